@@ -1,0 +1,36 @@
+PYTHON ?= python3
+DATA ?= $(or $(EWS_TEST_DATA),../shared)/data
+BIN = .venv/bin
+
+.PHONY: install demo test lint models benchmark
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[airflow,dev]'
+	touch $@
+
+demo: install
+	$(BIN)/ews demo
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+models: install
+	$(BIN)/python -m ews.training.reference $(DATA)
+
+# statsforecast needs pandas 2, so it gets an environment of its own.
+.venv-peer/installed:
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/python -m pip install statsforecast==2.1.1
+	touch $@
+
+benchmark: install .venv-peer/installed
+	$(BIN)/python benchmarks/forecast_speed.py .venv-peer/bin/python

@@ -1,0 +1,1 @@
+"""A quarterly early-warning system for company insolvency."""

@@ -1,0 +1,26 @@
+"""Quarters: text such as 2023Q3 for people and the database, consecutive integers for arithmetic."""
+
+import re
+from datetime import date
+
+_QUARTER = re.compile(r"((?:19|20)[0-9]{2})Q([1-4])", re.IGNORECASE)
+
+
+def parse_quarter(text: str) -> int:
+    match = _QUARTER.fullmatch(text.strip())
+    if not match:
+        raise ValueError(f"{text!r} is not a quarter; write it like 2023Q3")
+    return int(match[1]) * 4 + int(match[2]) - 1
+
+
+def format_quarter(quarter: int) -> str:
+    year, index = divmod(int(quarter), 4)
+    return f"{year}Q{index + 1}"
+
+
+def quarter_of(day: date) -> int:
+    return day.year * 4 + (day.month - 1) // 3
+
+
+def shift_quarter(text: str, quarters: int) -> str:
+    return format_quarter(parse_quarter(text) + quarters)

@@ -1,0 +1,60 @@
+"""The names that files, tables, code and pages share."""
+
+from enum import StrEnum
+
+BALANCE_ITEMS = (
+    "total_assets",
+    "fixed_assets",
+    "current_assets",
+    "inventory",
+    "receivables",
+    "cash",
+    "equity",
+    "share_capital",
+    "retained_earnings",
+    "long_term_debt",
+    "long_term_liabilities",
+    "current_liabilities",
+    "total_liabilities",
+    "market_value",
+)
+FLOW_ITEMS = (
+    "revenue",
+    "cost_of_sales",
+    "profit_on_sales",
+    "operating_profit",
+    "financial_costs",
+    "pretax_profit",
+    "net_profit",
+    "depreciation",
+    "operating_cash_flow",
+)
+ITEMS = BALANCE_ITEMS + FLOW_ITEMS
+NEVER_NEGATIVE_ITEMS = tuple(item for item in BALANCE_ITEMS if item not in ("equity", "retained_earnings"))
+
+EVENT_KINDS = ("bankruptcy", "restructuring", "liquidation")
+SECTORS = ("production", "trade", "services")
+PKD_VERSIONS = (2007, 2025)
+PKD_GROUPINGS = ("section", "division", "group", "class")
+GROUPINGS = ("all", "sector", *PKD_GROUPINGS)
+UNCLASSIFIED = "unclassified"
+# Ids of generated companies start with this, so pages can say so however the files were loaded.
+GENERATED_PREFIX = "GENERATED-"
+
+LEVELS = ("low", "elevated", "high", "critical")
+LEVEL_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
+HORIZONS = (1, 2, 3, 4)
+
+
+class Status(StrEnum):
+    SCORED = "scored"
+    LATE = "late"
+    INCOMPLETE = "incomplete"
+    IN_PROCEEDINGS = "in_proceedings"
+    STOPPED_FILING = "stopped_filing"
+    NO_STATEMENTS = "no_statements"
+
+
+class AlertRule(StrEnum):
+    LEVEL_RISE = "level_rise"
+    LEVEL_FALL = "level_fall"
