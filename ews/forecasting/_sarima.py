@@ -1,0 +1,128 @@
+"""SARIMA: differencing by test, then orders, coefficients and drift by AICc over a grid."""
+
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ews.arrays import Floats, Labels
+from ews.forecasting._bank import Bank, Family
+from ews.forecasting._differencing import needs_difference, needs_seasonal_difference
+
+# Values tried for each coefficient, by the number of coefficients in the model.
+GRID_SIZES = {0: 1, 1: 39, 2: 13, 3: 6}
+LARGEST_PARTIAL_CORRELATION = 0.95
+
+
+class Order(NamedTuple):
+    ar: int
+    ma: int
+    seasonal_ar: int
+    seasonal_ma: int
+
+
+def autocovariances(order: Order, coefficients: Floats, period: int, lags: int) -> Floats:
+    """Autocovariances for unit innovations, one row for each row of coefficients (in the order's sequence).
+
+    They are the inverse Fourier transform of the spectral density, on a grid fine enough that the slowest
+    decay in the bank has died out before it wraps around.
+    """
+    frequencies = 1024 * period + 2 * lags
+    backshift = np.exp(-2j * np.pi * np.fft.rfftfreq(frequencies))
+    ar, ma, seasonal_ar, seasonal_ma = np.split(coefficients, np.cumsum(order)[:-1], axis=1)
+
+    def gain(terms: Floats, spacing: int) -> Floats:
+        powers = backshift ** (spacing * np.arange(1, terms.shape[1] + 1)[:, None])
+        return (1 + terms @ powers.real) ** 2 + (terms @ powers.imag) ** 2
+
+    density = gain(ma, 1) * gain(seasonal_ma, period) / (gain(-ar, 1) * gain(-seasonal_ar, period))
+    return np.fft.irfft(density, frequencies)[:, :lags].copy()
+
+
+def coefficient_grid(order: Order) -> Floats:
+    """A grid over partial autocorrelations, so that every candidate is stationary and invertible."""
+    count = sum(order)
+    axis = np.linspace(-LARGEST_PARTIAL_CORRELATION, LARGEST_PARTIAL_CORRELATION, GRID_SIZES[count])
+    grid = np.array(list(product(axis, repeat=count)))
+    if order.ar == 2:
+        grid[:, 0] *= 1 - grid[:, 1]
+    if order.ma == 2:
+        grid[:, order.ar] *= 1 + grid[:, order.ar + 1]
+    return grid
+
+
+def toeplitz(autocovariance: Floats, size: int) -> Floats:
+    times = np.arange(size)
+    return autocovariance[:, abs(times[:, None] - times)]
+
+
+@lru_cache(maxsize=8)
+def _grid_autocovariances(period: int, lags: int) -> dict[Order, Floats]:
+    seasonal = range(2 if period > 1 else 1)
+    orders = [Order(*counts) for counts in product(range(3), range(3), seasonal, seasonal)]
+    return {
+        order: autocovariances(order, coefficient_grid(order), period, lags)
+        for order in sorted(orders, key=sum)
+        if sum(order) in GRID_SIZES
+    }
+
+
+def _name(order: Order, differences: int, seasonal_differences: int, period: int) -> str:
+    name = f"ARIMA({order.ar},{differences},{order.ma})"
+    if order.seasonal_ar or seasonal_differences or order.seasonal_ma:
+        name += f"({order.seasonal_ar},{seasonal_differences},{order.seasonal_ma})[{period}]"
+    return name
+
+
+@lru_cache(maxsize=48)
+def _bank(points: int, period: int, steps: int, differences: int, seasonal_differences: int) -> Bank:
+    size = points + steps
+    constants = {0: {" with mean": 1}, 1: {"": 0, " with drift": 1}, 2: {"": 0}}
+    # Rounding the lags up lets banks of neighbouring lengths share one table of autocovariances.
+    table = _grid_autocovariances(period, 32 * -(-size // 32))
+    families = [
+        Family(
+            name=_name(order, differences, seasonal_differences, period) + suffix,
+            covariance=toeplitz(autocovariance, size),
+            design=np.ones((1, size, regressors)),
+            parameters=sum(order) + regressors + 1,
+        )
+        for order, autocovariance in table.items()
+        for suffix, regressors in constants[differences + seasonal_differences].items()
+        if points >= 2 * period or not (order.seasonal_ar or order.seasonal_ma)
+    ]
+    return Bank(families, points)
+
+
+def _undo_difference(history: Floats, changes: Floats, lag: int) -> Floats:
+    path = np.hstack([history[:, -lag:], changes])
+    for step in range(lag, path.shape[1]):
+        path[:, step] += path[:, step - lag]
+    return path[:, lag:]
+
+
+def _forecast_with_lags(series: Floats, lags: list[int], bank: Bank) -> tuple[Floats, Labels]:
+    if not lags:
+        return bank.forecast(series)
+    lag = lags[0]
+    changes, names = _forecast_with_lags(series[:, lag:] - series[:, :-lag], lags[1:], bank)
+    return _undo_difference(series, changes, lag), names
+
+
+def forecast_sarima(series: Floats, period: int, steps: int) -> tuple[Floats, Labels]:
+    """Forecasts and model names for complete, standardised series of one length."""
+    seasonal = needs_seasonal_difference(series, period)
+    regular = needs_difference(series)
+    if seasonal.any():
+        regular[seasonal] = needs_difference(series[seasonal, period:] - series[seasonal, :-period])
+
+    values = np.empty((len(series), steps))
+    names = np.empty(len(series), dtype=object)
+    for differences, seasonal_differences in product((0, 1), repeat=2):
+        rows = (regular == differences) & (seasonal == seasonal_differences)
+        if rows.any():
+            lags = [period] * seasonal_differences + [1] * differences
+            bank = _bank(series.shape[1] - sum(lags), period, steps, differences, seasonal_differences)
+            values[rows], names[rows] = _forecast_with_lags(series[rows], lags, bank)
+    return values, names
