@@ -1,0 +1,80 @@
+"""Flows over the trailing year, from statements that cover any number of months."""
+
+import numpy as np
+import pandas as pd
+
+from ews.arrays import Flags, Floats, Ints
+from ews.ratios.panel import Panel, quarter_numbers
+from ews.vocabulary import FLOW_ITEMS
+
+FEWEST_MONTHS_TO_ANNUALISE = 6
+
+
+def exact_flow(flow: Floats, months: Ints, quarters: int) -> Floats:
+    """The flow of the `quarters` that end at each column, where statements add or subtract to exactly that.
+
+    A statement is the rise of a running total between two quarter ends. Two ends that a chain of statements
+    links have a known difference. That one rule covers quarters, half-years, years and year-to-date figures.
+    """
+    companies, width = flow.shape
+    before = max(quarters, int(months.max(initial=0)) // 3)
+    rows = np.arange(companies)
+    total = np.zeros((companies, before + width))
+    chain = np.tile(np.arange(before + width), (companies, 1))
+    linking = ~np.isnan(flow) & (months > 0) & (months % 3 == 0)
+    for column in range(width):
+        linked = rows[linking[:, column]]
+        end = before + column
+        start = end - months[linked, column] // 3
+        total[linked, end] = total[linked, start] + flow[linked, column]
+        chain[linked, end] = chain[linked, start]
+    ends, starts = slice(before, None), slice(before - quarters, before - quarters + width)
+    chained = np.where(chain[:, ends] == chain[:, starts], total[:, ends] - total[:, starts], np.nan)
+    return np.where(months == 3 * quarters, flow, chained)
+
+
+def trailing_year(flow: Floats, months: Ints) -> tuple[Floats, Flags]:
+    """The trailing year's flow at each statement, and where it had to be scaled from other than 12 months."""
+    year = exact_flow(flow, months, 4)
+    rows, columns = np.nonzero(np.isnan(year) & (months > 0))
+    year[rows, columns] = _annualise(flow, months, rows, columns)
+    annualised = np.zeros(flow.shape, dtype=bool)
+    annualised[rows, columns] = ~np.isnan(year[rows, columns])
+    return year, annualised
+
+
+def _annualise(flow: Floats, months: Ints, rows: Ints, columns: Ints) -> Floats:
+    """Walks back through the year over statements that do not overlap, and scales their sum to 12 months."""
+    total, covered = np.zeros(len(rows)), np.zeros(len(rows))
+    back = np.zeros(len(rows), dtype=np.int64)
+    for _ in range(4):
+        at = np.maximum(columns - back, 0)
+        value, length = flow[rows, at], months[rows, at]
+        span = -(-length // 3)
+        counts = ~np.isnan(value) & (back <= columns) & ((back == 0) | (back + span <= 4))
+        total += np.where(counts, value, 0)
+        covered += np.where(counts, length, 0)
+        back += np.where(counts, span, 1)
+    enough = covered >= FEWEST_MONTHS_TO_ANNUALISE
+    return np.divide(total * 12, covered, out=np.full(len(rows), np.nan), where=enough)
+
+
+def with_quarterly_flows(statements: pd.DataFrame) -> pd.DataFrame:
+    """Turns each longer statement into its last quarter, where earlier ones give that for all its flows."""
+    longer = (statements["months"] > 3).to_numpy(dtype=bool)
+    if not longer.any():
+        return statements
+    companies, periods = pd.Index(statements["company_id"].unique()), quarter_numbers(statements["period"])
+    panel = Panel.of(statements, companies, range(periods.min(), periods.max() + 1), FLOW_ITEMS)
+    cells = companies.get_indexer(statements["company_id"]), periods - panel.quarters.start
+    quarterly = np.column_stack(
+        [exact_flow(panel.items[item], panel.months, 1)[cells] for item in FLOW_ITEMS]
+    )
+    known = statements[list(FLOW_ITEMS)].notna().to_numpy()
+    derived = longer & known.any(axis=1) & (known == ~np.isnan(quarterly)).all(axis=1)
+
+    statements = statements.copy()
+    # Rounded below a grosz, to drop the noise of subtracting binary fractions.
+    statements.loc[derived, list(FLOW_ITEMS)] = quarterly[derived].round(6)
+    statements.loc[derived, "months"] = 3
+    return statements

@@ -1,0 +1,65 @@
+"""Every company's ratios at each of its statements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ews.arrays import Flags, Floats, Ints
+from ews.ratios.balances import BALANCE_SHEET_ITEMS, usable_balances
+from ews.ratios.catalogue import RATIOS
+from ews.ratios.flows import trailing_year
+from ews.ratios.panel import Panel, filing_interval, latest_column
+
+YEARLY_FLOWS = ("revenue", "operating_profit", "net_profit", "depreciation")
+RATIO_ITEMS = BALANCE_SHEET_ITEMS + YEARLY_FLOWS
+
+
+@dataclass(frozen=True)
+class RatioHistory:
+    """Arrays shaped (company, quarter); `values` has the variables as a third axis."""
+
+    companies: pd.Index
+    quarters: range
+    variables: tuple[str, ...]
+    values: Floats
+    filed: Flags
+    interval: Ints  # quarters until the next statement is due
+    annualised: Flags  # some flow was scaled from other than 12 months
+    total_assets: Floats
+    revenue: Floats  # of the trailing year
+
+
+def ratio_history(
+    statements: pd.DataFrame, companies: pd.Index, quarters: range, variables: Sequence[str]
+) -> RatioHistory:
+    panel = Panel.of(statements, companies, quarters, RATIO_ITEMS)
+    items = usable_balances({item: panel.items[item] for item in BALANCE_SHEET_ITEMS})
+    annualised = np.zeros(panel.months.shape, dtype=bool)
+    for item in YEARLY_FLOWS:
+        items[item], scaled = trailing_year(panel.items[item], panel.months)
+        annualised |= scaled
+    return RatioHistory(
+        companies=companies,
+        quarters=quarters,
+        variables=tuple(variables),
+        values=np.stack([RATIOS[name].of(items) for name in variables], axis=2),
+        filed=panel.months > 0,
+        interval=filing_interval(panel.months),
+        annualised=annualised,
+        total_assets=items["total_assets"],
+        revenue=items["revenue"],
+    )
+
+
+def yearly_steps(history: RatioHistory, rows: Ints, columns: Ints, steps: int) -> Floats:
+    """Ratios a year apart that end at the given cells, oldest first, shaped (cells, steps, variables).
+
+    A step with no ratios takes the latest from up to three quarters before it; failing that it is NaN.
+    """
+    latest = latest_column(np.asarray(~np.isnan(history.values).all(axis=2)))
+    wanted = columns[:, None] - 4 * np.arange(steps)[::-1]
+    found = latest[rows[:, None], np.maximum(wanted, 0)]
+    recent = (found >= 0) & (found <= wanted) & (wanted - found < 4)
+    return np.where(recent[:, :, None], history.values[rows[:, None], found], np.nan)

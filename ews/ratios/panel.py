@@ -1,0 +1,61 @@
+"""Statements laid out as (company, quarter) arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ews.arrays import Flags, Floats, Ints
+from ews.quarters import parse_quarter
+
+
+def quarter_numbers(periods: pd.Series) -> Ints:
+    codes, distinct = pd.factorize(periods)
+    return np.array([parse_quarter(period) for period in distinct], dtype=np.int64)[codes]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Each statement sits in the column of the quarter it ends in. NaN is unknown."""
+
+    companies: pd.Index
+    quarters: range
+    months: Ints  # covered by the statement's flows; 0 where there is no statement
+    items: dict[str, Floats]
+
+    @classmethod
+    def of(
+        cls, statements: pd.DataFrame, companies: pd.Index, quarters: range, items: Sequence[str]
+    ) -> "Panel":
+        """Statements of other companies or quarters are left out, which is what rules out look-ahead."""
+        rows = companies.get_indexer(statements["company_id"])
+        columns = quarter_numbers(statements["period"]) - quarters.start
+        inside = (rows >= 0) & (columns >= 0) & (columns < len(quarters))
+        shape = (len(companies), len(quarters))
+
+        def spread(column: str, absent: float) -> Floats:
+            values = np.full(shape, absent)
+            if column in statements:
+                values[rows[inside], columns[inside]] = statements[column].to_numpy(dtype=float)[inside]
+            return values
+
+        months = spread("months", 0.0).astype(np.int64)
+        return cls(companies, quarters, months, {item: spread(item, np.nan) for item in items})
+
+
+def latest_column(present: Flags) -> Ints:
+    """For every cell, the latest column at or before it where `present` holds, or -1."""
+    return np.maximum.accumulate(np.where(present, np.arange(present.shape[1]), -1), axis=1)
+
+
+def filing_interval(months: Ints) -> Ints:
+    """Quarters until the next statement is due (1, 2 or 4), as it looked at each statement.
+
+    Nine months of flows filed a quarter after the half-year come from a quarterly filer, so the gap since
+    the previous statement counts as well as the months covered.
+    """
+    previous = np.pad(latest_column(months > 0)[:, :-1], ((0, 0), (1, 0)), constant_values=-1)
+    gap = np.where(previous >= 0, np.arange(months.shape[1]) - previous, 4)
+    quarters = np.minimum(months // 3, gap)
+    return np.select([quarters >= 4, quarters == 2], [4, 2], 1)

@@ -1,0 +1,1 @@
+"""Labelled samples to fitted models."""
