@@ -1,0 +1,1 @@
+"""The steps of a run: the only place where the store meets the mathematics."""

@@ -1,0 +1,65 @@
+"""Opens, fills and publishes runs. The CLI and the DAG both come through here."""
+
+from collections.abc import Callable
+
+from ews.errors import EwsError
+from ews.models.reference import reference_firth, reference_lstm
+from ews.pipeline.context import RunContext
+from ews.pipeline.steps import STEPS
+from ews.quarters import format_quarter, parse_quarter
+from ews.settings import RunSettings
+from ews.store import inputs, runs
+from ews.store.database import Engine
+from ews.threat.industries import commonest_version
+from ews.threat.standing import LONGEST_DELAY
+
+
+def quarters_to_run(engine: Engine, quarter: str | None = None, since: str | None = None) -> list[str]:
+    """From `since` to `quarter`, which is by default the latest with a statement."""
+    with engine.connect() as connection:
+        span = inputs.statement_span(connection)
+    if span is None:
+        raise EwsError("There are no statements yet. Load some with `ews ingest FILE`.")
+    first, last = map(parse_quarter, span)
+    end = parse_quarter(quarter) if quarter else last
+    start = parse_quarter(since) if since else end
+    if not first <= end <= last + LONGEST_DELAY:
+        raise EwsError(f"Nothing can be scored in {quarter}: the statements run from {span[0]} to {span[1]}.")
+    if start > end:
+        raise EwsError(f"The first quarter to run, {since}, is after the last, {format_quarter(end)}.")
+    return [format_quarter(number) for number in range(max(start, first), end + 1)]
+
+
+def open_run(engine: Engine, quarter: str, settings: RunSettings) -> RunContext:
+    """Fixes the loads, models and settings that every step will use."""
+    with engine.begin() as connection:
+        load_id = inputs.last_load(connection)
+        if settings.pkd_version is None:
+            version = commonest_version(inputs.monitored_companies(connection, load_id, quarter))
+            settings = settings.model_copy(update={"pkd_version": version})
+        firth, lstm = (
+            runs.store_model(connection, model.kind, model.name, model.model_dump_json())
+            for model in (reference_firth(), reference_lstm())
+        )
+        return RunContext(engine, runs.create_draft(connection, quarter, load_id, firth, lstm, settings))
+
+
+def run_step(context: RunContext, step: str) -> None:
+    results = STEPS[step](context)
+    with context.engine.begin() as connection:
+        runs.store_step(connection, context.run.id, step, results)
+
+
+def publish_run(context: RunContext) -> None:
+    with context.engine.begin() as connection:
+        runs.publish(connection, context.run.id, list(STEPS))
+
+
+def run_quarter(
+    engine: Engine, quarter: str, settings: RunSettings, announce: Callable[[str], None] = lambda _: None
+) -> None:
+    context = open_run(engine, quarter, settings)
+    for step in STEPS:
+        announce(f"{quarter}: {step}")
+        run_step(context, step)
+    publish_run(context)

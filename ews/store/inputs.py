@@ -1,0 +1,73 @@
+"""Companies, statements and events as they stood after a given load."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, Table, and_, func, or_, select
+
+from ews.store.bulk import read_frame
+from ews.store.tables import companies, events, loads, statements
+from ews.vocabulary import ITEMS
+
+
+def _valid_at(table: Table, load_id: int) -> ColumnElement[bool]:
+    return and_(
+        table.c.load_id <= load_id, or_(table.c.superseded_by.is_(None), table.c.superseded_by > load_id)
+    )
+
+
+def last_load(connection: Connection) -> int:
+    return connection.scalar(select(func.max(loads.c.id))) or 0
+
+
+def statement_span(connection: Connection) -> tuple[str, str] | None:
+    """The first and last quarter with a statement."""
+    first, last = connection.execute(
+        select(func.min(statements.c.period), func.max(statements.c.period))
+    ).one()
+    return (first, last) if first else None
+
+
+def monitored_companies(connection: Connection, load_id: int, quarter: str) -> pd.DataFrame:
+    """Those in a companies file, and those with a statement up to `quarter`, in order of id.
+
+    A company known only from its statements joins with the first of them, so a later file cannot change who
+    was monitored in an earlier quarter.
+    """
+    declared = select(companies).where(_valid_at(companies, load_id)).subquery()
+    filers = (
+        select(statements.c.company_id, func.max(statements.c.period).label("last_period"))
+        .where(_valid_at(statements, load_id), statements.c.period <= quarter)
+        .group_by(statements.c.company_id)
+        .subquery()
+    )
+    company_id = func.coalesce(declared.c.company_id, filers.c.company_id).label("company_id")
+    query = (
+        select(
+            company_id,
+            func.coalesce(declared.c.name, filers.c.company_id).label("name"),
+            *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
+            filers.c.last_period,
+        )
+        .outerjoin_from(declared, filers, declared.c.company_id == filers.c.company_id, full=True)
+        .order_by(company_id)
+    )
+    return read_frame(connection, query).set_index("company_id")
+
+
+def read_statements(
+    connection: Connection,
+    load_id: int,
+    first: str,
+    last: str,
+    columns: Sequence[str] = ("published", *ITEMS),
+) -> pd.DataFrame:
+    query = select(*statements.c["company_id", "period", "months", *columns]).where(
+        _valid_at(statements, load_id), statements.c.period.between(first, last)
+    )
+    return read_frame(connection, query)
+
+
+def read_events(connection: Connection, load_id: int, last: str) -> pd.DataFrame:
+    query = select(*events.c["company_id", "period", "kind", "ended"])
+    return read_frame(connection, query.where(_valid_at(events, load_id), events.c.period <= last))

@@ -1,0 +1,101 @@
+"""Published results as whole tables, each in a stable order. One query each, so never half a run."""
+
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, Integer, Select, Table, and_, case, cast, select
+
+from ews.store.bulk import read_frame
+from ews.store.runs import PUBLISHED
+from ews.store.tables import aggregates, alerts, contributions, forecasts, industries, ratios, runs, scores
+from ews.vocabulary import GROUPINGS, HORIZONS
+
+_FIRST_SCORE_COLUMNS = (
+    *(
+        "status",
+        "threat",
+        "pd",
+        "level",
+        "threat_ahead",
+        "pd_ahead",
+        "level_ahead",
+        "lstm_class",
+        "lstm_zone",
+    ),
+    "name",
+)
+
+
+def _other_columns(table: Table, *taken: str) -> list[Any]:
+    return [column for column in table.c if not column.primary_key and column.name not in taken]
+
+
+def _published(table: Table, quarter: str | None, *columns: Any) -> Select[Any]:
+    query = select(*columns).join_from(table, runs, table.c.run_id == runs.c.id).where(PUBLISHED)
+    return (query.where(runs.c.quarter == quarter) if quarter else query).order_by(runs.c.quarter)
+
+
+def published_scores(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    columns = *scores.c[_FIRST_SCORE_COLUMNS], *_other_columns(scores, *_FIRST_SCORE_COLUMNS)
+    query = _published(scores, quarter, scores.c.company_id, runs.c.quarter, *columns)
+    return read_frame(connection, query.order_by(scores.c.company_id))
+
+
+def published_forecasts(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    key = forecasts.c.company_id, runs.c.quarter, forecasts.c.variable
+    query = _published(forecasts, quarter, *key, *_other_columns(forecasts))
+    return read_frame(connection, query.order_by(forecasts.c.company_id, forecasts.c.variable))
+
+
+def published_contributions(
+    connection: Connection, quarter: str | None, company_id: str | None = None
+) -> pd.DataFrame:
+    query = _published(
+        contributions,
+        quarter,
+        contributions.c.company_id,
+        runs.c.quarter,
+        contributions.c.variable,
+        ratios.c.value,
+        contributions.c.contribution,
+        forecasts.c[f"value_{HORIZONS[-1]}"].label("value_ahead"),
+        contributions.c.contribution_ahead,
+    )
+    for table in (ratios, forecasts):
+        query = query.join(table, and_(*(table.c[key.name] == key for key in contributions.primary_key)))
+    if company_id is not None:
+        query = query.where(contributions.c.company_id == company_id)
+    return read_frame(connection, query.order_by(contributions.c.company_id, contributions.c.variable))
+
+
+def published_aggregates(
+    connection: Connection, quarter: str | None, grouping: str | None = None
+) -> pd.DataFrame:
+    key = runs.c.quarter, aggregates.c.grouping, aggregates.c.code
+    version = cast(runs.c.settings["pkd_version"].astext, Integer)
+    query = _published(
+        aggregates,
+        quarter,
+        *key,
+        *_other_columns(aggregates),
+        industries.c.name,
+        version.label("pkd_version"),
+    )
+    query = query.outerjoin(
+        industries, and_(industries.c.code == aggregates.c.code, industries.c.version == version)
+    )
+    if grouping is not None:
+        query = query.where(aggregates.c.grouping == grouping)
+    depth = case({name: depth for depth, name in enumerate(GROUPINGS)}, value=aggregates.c.grouping)
+    return read_frame(connection, query.order_by(depth, aggregates.c.code))
+
+
+def published_alerts(
+    connection: Connection, quarter: str | None, company_id: str | None = None
+) -> pd.DataFrame:
+    status = case((alerts.c.withdrawn_by.is_(None), "open"), else_="withdrawn").label("status")
+    query = select(*alerts.c["company_id", "quarter", "rule", "message", "from_level", "to_level"], status)
+    for column, wanted in ((alerts.c.quarter, quarter), (alerts.c.company_id, company_id)):
+        if wanted is not None:
+            query = query.where(column == wanted)
+    return read_frame(connection, query.order_by(*alerts.c["quarter", "company_id", "rule"]))

@@ -1,0 +1,24 @@
+"""Places each company in a sector and in one version of the PKD hierarchy."""
+
+import pandas as pd
+
+from ews.pkd import lineage, sector_of
+from ews.vocabulary import PKD_GROUPINGS, PKD_VERSIONS, UNCLASSIFIED
+
+
+def commonest_version(companies: pd.DataFrame) -> int:
+    return max(PKD_VERSIONS, key=lambda version: (companies["pkd_version"] == version).sum())
+
+
+def classify(companies: pd.DataFrame, version: int) -> pd.DataFrame:
+    """`sector` and a `pkd_*` column for each grouping. A sector the user gave wins over the code's."""
+    codes = companies[f"pkd_{version}"]
+    lineages = {code: lineage(code, version) for code in codes.dropna().unique()}
+    placed = pd.DataFrame({"sector": companies["sector"]}, dtype=object)
+    for own_version in PKD_VERSIONS:
+        own_codes = companies["pkd"].where(companies["pkd_version"] == own_version)
+        sectors = {code: sector_of(code, own_version) for code in own_codes.dropna().unique()}
+        placed["sector"] = placed["sector"].fillna(own_codes.map(sectors))
+    for grouping in PKD_GROUPINGS:
+        placed[f"pkd_{grouping}"] = codes.map({code: path.get(grouping) for code, path in lineages.items()})
+    return placed.astype(object).fillna(UNCLASSIFIED)
