@@ -1,0 +1,128 @@
+"""The commands and their options."""
+
+from datetime import date
+from enum import StrEnum
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ews.intake.options import Flows, ReadOptions, Unit
+from ews.quarters import format_quarter, parse_quarter, quarter_of
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+class ExportTable(StrEnum):
+    STATEMENTS = "statements"
+    SCORES = "scores"
+    FORECASTS = "forecasts"
+    CONTRIBUTIONS = "contributions"
+    AGGREGATES = "aggregates"
+    ALERTS = "alerts"
+
+
+def _quarter(text: str | None) -> str | None:
+    try:
+        return None if text is None else format_quarter(parse_quarter(text))
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _quarter_option(help_text: str) -> Any:
+    return typer.Option(callback=_quarter, metavar="2023Q3", help=help_text)
+
+
+def _last_full_quarter() -> str:
+    return format_quarter(quarter_of(date.today()) - 1)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ews {version('ews')}")
+        raise typer.Exit
+
+
+Port = Annotated[int, typer.Option(min=0, max=65535, help="Port on 127.0.0.1; 0 takes a free one.")]
+Companies = Annotated[int, typer.Option(min=1, help="How many companies to generate.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same companies.")]
+
+
+@app.callback()
+def ews(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """A quarterly early-warning system for company insolvency."""
+
+
+@app.command()
+def ingest(
+    files: Annotated[list[Path], typer.Argument(help="CSV files, gzipped or not, or folders of them.")],
+    unit: Annotated[Unit, typer.Option(help="The unit of the amounts.")] = Unit.THOUSANDS,
+    flows: Annotated[
+        Flows, typer.Option(help="What flows cover where `months` is not given; ytd counts from January.")
+    ] = Flows.QUARTER,
+    again: Annotated[
+        bool, typer.Option("--again", help="Load files that were loaded before, undoing later corrections.")
+    ] = False,
+) -> None:
+    """Load companies, statements and events. If any file is bad, nothing is stored."""
+    from ews.cli import actions
+
+    actions.load_files(files, ReadOptions(unit, flows), again)
+
+
+@app.command()
+def run(
+    quarter: Annotated[
+        str | None, _quarter_option("The quarter to run; by default the latest with data.")
+    ] = None,
+    since: Annotated[str | None, _quarter_option("Also run every earlier quarter from this one.")] = None,
+) -> None:
+    """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
+    from ews.cli import actions
+
+    actions.run_quarters(quarter, since)
+
+
+@app.command()
+def export(
+    table: ExportTable,
+    quarter: Annotated[str | None, _quarter_option("One quarter; by default all.")] = None,
+) -> None:
+    """Write a table as CSV to standard output."""
+    from ews.cli import actions
+
+    actions.export(table, quarter)
+
+
+@app.command()
+def serve(port: Port = 8050) -> None:
+    """Serve the dashboard on this computer."""
+    from ews.cli import actions
+
+    actions.serve(port)
+
+
+@app.command()
+def demo(companies: Companies = 600, seed: Seed = 1, port: Port = 8050) -> None:
+    """Score generated companies in a database of their own, and serve the dashboard."""
+    from ews.cli import actions
+
+    actions.demo(companies, seed, _last_full_quarter(), port)
+
+
+@app.command()
+def generate(
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
+    companies: Companies = 600,
+    seed: Seed = 1,
+    quarter: Annotated[
+        str | None, _quarter_option("The last quarter; by default the last that ended.")
+    ] = None,
+) -> None:
+    """Write generated companies, statements and events as CSV."""
+    from ews.cli import actions
+
+    actions.generate(folder, companies, seed, quarter or _last_full_quarter())

@@ -1,0 +1,50 @@
+"""What every command shares: the database, and progress on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from ews.errors import EwsError
+from ews.settings import Settings
+from ews.store.database import CONNECTION_ERRORS, Engine, open_database, short_cause
+
+LOG_EVERY_SECONDS = 2
+
+
+@contextmanager
+def database(settings: Settings) -> Iterator[Engine]:
+    engine = open_database(settings)
+    try:
+        yield engine
+    except CONNECTION_ERRORS as error:
+        raise EwsError(f"The database failed ({short_cause(error)}). Repeat the command.") from None
+    finally:
+        engine.dispose()
+
+
+@contextmanager
+def progress(stages: int | None = None) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call as each stage begins: a bar on a terminal, occasional lines in a log."""
+    console = Console(stderr=True)
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Starting", total=stages, completed=-1)
+        last_line = -float("inf")
+
+        def announce(stage: str) -> None:
+            nonlocal last_line
+            bar.update(task, description=stage, advance=1)
+            if not console.is_terminal and time.monotonic() - last_line > LOG_EVERY_SECONDS:
+                last_line = time.monotonic()
+                print(stage, file=sys.stderr, flush=True)
+
+        yield announce

@@ -1,0 +1,1 @@
+"""The Dash dashboard. It reads through ews.store and computes no score."""

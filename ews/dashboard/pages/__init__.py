@@ -1,0 +1,1 @@
+"""One file a page. Each has a `render` that takes a View."""

@@ -1,0 +1,1 @@
+"""Generated companies, for trying the product and for measuring its speed. Never evidence of accuracy."""

@@ -1,0 +1,99 @@
+"""Generated companies, statements and events in the format that `ews ingest` takes."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ews.demo.industries import INDUSTRIES
+from ews.demo.simulation import Accounts, simulate
+from ews.errors import EwsError
+from ews.quarters import format_quarter, parse_quarter
+from ews.vocabulary import FLOW_ITEMS, GENERATED_PREFIX
+
+QUARTERS = 28
+NAMES = (
+    "Alder",
+    "Birch",
+    "Cedar",
+    "Elm",
+    "Hazel",
+    "Larch",
+    "Linden",
+    "Maple",
+    "Oak",
+    "Pine",
+    "Rowan",
+    "Willow",
+)
+FILING_INTERVALS = {1: 0.88, 2: 0.08, 4: 0.04}
+LATE_SHARE = 0.03
+NEWCOMER_SHARE = 0.08
+
+
+def generate(count: int, seed: int, last_quarter: str) -> dict[str, pd.DataFrame]:
+    random = np.random.default_rng(seed)
+    end = parse_quarter(last_quarter)
+    quarters = range(end + 1 - QUARTERS, end + 1)
+    periods = np.array([format_quarter(quarter) for quarter in quarters])
+    industry = INDUSTRIES.sample(count, replace=True, weights="frequency", random_state=random).reset_index()
+    accounts = simulate(industry, quarters, random)
+
+    numbers = pd.Series(np.arange(1, count + 1)).astype(str)
+    ids = GENERATED_PREFIX + numbers.str.zfill(5)
+    companies = pd.DataFrame(
+        {
+            "company_id": ids,
+            "name": random.choice(NAMES, count)
+            + (" " + industry["trade_name"] + " " + numbers + " (generated)"),
+            "pkd": industry["pkd"],
+            "pkd_version": 2007,
+            "legal_form": random.choice(["sp. z o.o.", "SA"], count, p=[0.85, 0.15]),
+            "employees": np.ceil(accounts.items["revenue"][:, :4].sum(axis=1) / 600).astype(int),
+        }
+    )
+    failed = accounts.failure < QUARTERS
+    events = pd.DataFrame(
+        {
+            "company_id": ids[failed],
+            "period": periods[accounts.failure[failed].astype(int)],
+            "kind": random.choice(["bankruptcy", "restructuring"], failed.sum()),
+        }
+    )
+    statements = _statements(accounts, ids, quarters, periods, random)
+    return {"companies": companies, "statements": statements, "events": events}
+
+
+def _statements(
+    accounts: Accounts, ids: pd.Series, quarters: range, periods: np.ndarray, random: np.random.Generator
+) -> pd.DataFrame:
+    count, time = len(ids), np.arange(QUARTERS)
+    interval = random.choice(list(FILING_INTERVALS), count, p=list(FILING_INTERVALS.values()))
+    first = np.where(random.random(count) < NEWCOMER_SHARE, random.integers(0, QUARTERS - 4, count), 0)
+    delay = np.where(random.random(count) < LATE_SHARE, random.integers(1, 4, count), 0)
+    last = np.minimum(QUARTERS - 1 - delay, accounts.failure - 1)
+    due = (np.array(quarters) + 1) % interval[:, None] == 0
+    rows, columns = np.nonzero(due & (time >= (first + interval - 1)[:, None]) & (time <= last[:, None]))
+
+    table = {"company_id": ids.to_numpy()[rows], "period": periods[columns], "months": 3 * interval[rows]}
+    for item, values in accounts.items.items():
+        if item in FLOW_ITEMS:
+            total = np.pad(values, ((0, 0), (1, 0))).cumsum(axis=1)
+            reported = total[rows, columns + 1] - total[rows, columns + 1 - interval[rows]]
+        else:
+            reported = values[rows, columns]
+        table[item] = reported.round().astype(np.int64)
+    return pd.DataFrame(table)
+
+
+def write_generated(folder: Path, count: int, seed: int, last_quarter: str) -> list[Path]:
+    tables = {
+        folder / f"generated_{kind}.csv": table for kind, table in generate(count, seed, last_quarter).items()
+    }
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, table in tables.items():
+            table.to_csv(path, index=False)
+    except OSError as error:
+        raise EwsError(f"Cannot write to {folder}: {error.strerror}.") from None
+    return list(tables)
