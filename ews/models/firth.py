@@ -35,7 +35,7 @@ class FirthModel(BaseModel, frozen=True):
     ) -> Self:
         from firthmodels import FirthLogisticRegression
 
-        fit = FirthLogisticRegression(backend="numpy", max_iter=100, gtol=1e-7, xtol=1e-7)
+        fit = FirthLogisticRegression(backend="numpy", max_iter=100)
         fit.fit(scale.weakness(ratios) - MEDIAN_WEAKNESS, failed.astype(int), sample_weight=weights)
         if not fit.converged_:
             raise EwsError(f"The Firth regression {name!r} did not converge.")

@@ -43,5 +43,4 @@ def read_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
         skip_blank_lines=False,
-        float_precision="round_trip",
     )

@@ -1,0 +1,39 @@
+import pandas as pd
+import pytest
+
+from ews.demo.generator import generate
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return generate(2000, 1, "2023Q4")
+
+
+def test_the_seed_decides(tables):
+    pd.testing.assert_frame_equal(generate(2000, 1, "2023Q4")["statements"], tables["statements"])
+    assert not generate(2000, 2, "2023Q4")["statements"].equals(tables["statements"])
+
+
+def test_every_company_is_labelled_and_its_books_balance(tables):
+    assert tables["companies"]["name"].str.endswith("(generated)").all()
+    statements = tables["statements"]
+    assert statements.eval(
+        "total_assets == equity + total_liabilities == fixed_assets + current_assets"
+    ).all()
+    assert (statements[["fixed_assets", "cash", "long_term_liabilities", "revenue"]] >= 0).all(axis=None)
+    assert set(statements["months"]) == {3, 6, 12}
+
+
+def test_builders_have_a_season_and_a_downturn(tables):
+    builders = tables["statements"].merge(tables["companies"]).query("pkd == '41.20' and months == 3")
+    turnover = builders.eval("revenue / total_assets").groupby(builders["period"]).median()
+    assert turnover["2019Q3"] > 1.3 * turnover["2019Q1"]
+    assert turnover["2022Q3"] < 0.92 * turnover["2019Q3"]
+
+
+def test_failures_are_rare_and_slow(tables):
+    assert 0.02 < len(tables["events"]) / 2000 < 0.1
+    failed = tables["statements"].merge(tables["events"], on="company_id", suffixes=("", "_failed"))
+    assert (failed["period"] < failed["period_failed"]).all()
+    equity = failed.eval("equity / total_assets").groupby(failed["company_id"])
+    assert equity.nth(-1).median() < equity.nth(-5).median() < equity.nth(-9).median()

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+from scipy.special import expit, logit
+from scipy.stats import percentileofscore
+
+from ews.models.firth import FirthModel, default_probability
+from ews.models.reference import reference_firth
+from ews.models.scale import WeaknessScale
+from ews.ratios.catalogue import RATIOS
+
+MODEL = reference_firth()
+company = st.tuples(*(st.floats(RATIOS[name].low, RATIOS[name].high) for name in MODEL.variables)).map(
+    np.array
+)
+
+
+@pytest.mark.parametrize("separated", [False, True])
+def test_the_fit_maximises_the_weighted_penalised_likelihood(separated):
+    random = np.random.default_rng(0)
+    ratios = random.normal(size=(120, 2))
+    failed = ratios[:, 0] + (0 if separated else random.normal(size=120)) < -1
+    weights = np.where(failed, 1, 0.2)
+    scale = WeaknessScale.fit(["roa", "leverage"], [ratios])
+    design = np.column_stack([np.ones(120), scale.weakness(ratios) - 0.25])
+
+    def loss(coefficients):
+        odds = design @ coefficients
+        information = design.T * (weights * expit(odds) * expit(-odds)) @ design
+        return -(weights @ (failed * odds - np.logaddexp(0, odds)) + np.linalg.slogdet(information)[1] / 2)
+
+    model = FirthModel.fit(scale, ratios, failed, weights, name="test", fitted_on="test")
+    expected = minimize(loss, np.zeros(3), method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-12}).x
+    np.testing.assert_allclose([model.baseline, *model.coefficients], expected, atol=1e-3)
+
+
+def test_weakness_is_the_squared_share_that_looks_better():
+    population = np.random.default_rng(1).standard_t(2, size=(5000, 2))
+    weakness = WeaknessScale.fit(["roa", "leverage"], [population]).weakness(np.array([[-1.0, -1.0]]))
+    below = [percentileofscore(column, -1) / 100 for column in population.T]
+    np.testing.assert_allclose(weakness[0], [(1 - below[0]) ** 2, below[1] ** 2], atol=0.005)
+
+
+@given(company, st.integers(0, len(MODEL.variables) - 1), st.floats(0, 1))
+def test_a_worse_ratio_never_lowers_the_threat(ratios, index, step):
+    worse = ratios.copy()
+    worse[index] += step if RATIOS[MODEL.variables[index]].higher_is_worse else -step
+    before, after = MODEL.threat(np.array([ratios, worse]))
+    assert 0 < before <= after + 1e-12 < 1
+
+
+def test_a_median_company_has_no_contributions():
+    median = np.median(MODEL.scale.quantiles, axis=1)[None]
+    np.testing.assert_allclose(MODEL.contributions(median), 0, atol=1e-12)
+    assert logit(MODEL.threat(median)[0]) == pytest.approx(MODEL.baseline)
+
+
+def test_leaving_an_item_out_does_not_flatter_a_weak_company():
+    complete, partial = MODEL.threat(np.array([[-0.5, -0.5, 1.5, -0.6], [-0.5, np.nan, 1.5, np.nan]]))
+    assert partial == pytest.approx(complete, abs=0.03)
+
+
+def test_pd_follows_bayes_rule():
+    likelihood_ratio, base_rate = 4, 0.02
+    expected = likelihood_ratio * base_rate / (likelihood_ratio * base_rate + 1 - base_rate)
+    np.testing.assert_allclose(default_probability(np.array([0.8, 0.5]), base_rate), [expected, base_rate])
