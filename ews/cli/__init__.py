@@ -1,5 +1,6 @@
 """The `ews` command. Commands import what they need when they run, so that help answers at once."""
 
+import io
 import sys
 
 from ews.cli.commands import app
@@ -7,6 +8,9 @@ from ews.errors import EwsError
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Whatever the locale, a redirected export or summary must be able to hold Polish names.
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
     try:
         app()
     except EwsError as error:

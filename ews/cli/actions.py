@@ -1,6 +1,5 @@
 """What the commands do, apart from how they are spelled."""
 
-import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -47,8 +46,6 @@ def _run(engine: Engine, settings: Settings, quarters: list[str]) -> None:
 def export(table: str, quarter: str | None) -> None:
     with database(load_settings()) as engine:
         frame = exports.export_table(engine, table, quarter)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="")
     exports.write_csv(frame, sys.stdout)
 
 

@@ -60,7 +60,7 @@ def _add_line(
 
 def level_shares(population: pd.DataFrame) -> Figure:
     """`population` has the aggregate of all companies for each quarter, the one on show last."""
-    quarters = [*population["quarter"], "A year ahead"]
+    quarters = [*population["quarter"], "A year<br>ahead"]
     figure = _figure(300, barmode="stack", bargap=0.35 if len(quarters) > 3 else 0.7, yaxis_tickformat=".0%")
     for level in reversed(LEVEL_PATTERNS):
         figure.add_bar(

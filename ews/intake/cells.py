@@ -14,14 +14,14 @@ LONGEST_IDENTIFIER = 200
 MOST_MONTHS = 24
 
 _PKD = re.compile(r"([0-9]{2}(?:\.[0-9]{2})?)|([0-9]{2})\.?([0-9]{2})\.?[A-Z]|([0-9]{2})([0-9]{2})")
-_SPREADSHEET_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
+_SPREADSHEET_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+|[0-9]+\.0")
 
 
 def identifier(text: str) -> str:
     if len(text) > LONGEST_IDENTIFIER:
         raise ValueError(f"longer than {LONGEST_IDENTIFIER} characters")
     if _SPREADSHEET_NUMBER.fullmatch(text):
-        raise ValueError(f"{text!r} is an identifier that a spreadsheet rounded; format the column as text")
+        raise ValueError(f"{text!r} is an identifier saved as a number; format the column as text")
     return text
 
 

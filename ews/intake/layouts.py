@@ -73,10 +73,6 @@ LAYOUTS = (STATEMENTS, EVENTS, COMPANIES)
 
 
 def recognise(header: list[str], row: int, problems: Problems) -> Layout:
-    if len(header) == 1 and any(separator in header[0] for separator in ";\t|"):
-        raise problems.refuse(
-            "the columns are not separated by commas; save the file as comma-separated CSV", row
-        )
     known = {name for layout in LAYOUTS for name in layout.parsers}
     for name, count in Counter(header).items():
         if count > 1 and name in known:

@@ -1,13 +1,12 @@
 """Reads a file into a checked table."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ews.errors import EwsError
@@ -18,7 +17,7 @@ from ews.intake.layouts import Layout, recognise
 from ews.intake.options import ReadOptions
 from ews.intake.problems import Problems
 
-CHUNK_ROWS = 20_000
+CHUNK_ROWS = 10_000
 SUFFIXES = (".csv", ".csv.gz")
 
 Row = tuple[int, list[str]]
@@ -64,12 +63,16 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     header_row, header = next(rows, (0, []))
     if not header:
         raise problems.refuse("the file is empty")
+    if len(header) == 1 and set(header[0]) & set(";\t|"):
+        raise problems.refuse(
+            "the columns are not separated by commas; save the file with commas", header_row
+        )
     header = ["_".join(name.lower().split()) for name in header]
     layout = recognise(header, header_row, problems)
 
     chunks = [_parse(chunk, header, layout, problems) for chunk in _chunks(rows, len(header), problems)]
     problems.raise_if_any()
-    frame = pd.concat(chunks or [_parse([], header, layout, problems)])
+    frame = pd.concat(chunks)
     warnings = _unrecognised(header, layout)
     frame = getattr(Completion(options, problems, warnings), layout.kind)(frame)
     problems.raise_if_any()
@@ -78,35 +81,41 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     return Table(path, hashlib.sha256(content).hexdigest(), layout.kind, frame, warnings)
 
 
-def _chunks(rows: Iterator[Row], width: int, problems: Problems) -> Iterator[list[Row]]:
-    while chunk := list(islice(rows, CHUNK_ROWS)):
-        for row, values in chunk:
+def _chunks(rows: Iterator[Row], width: int, problems: Problems) -> Iterator[pd.DataFrame]:
+    """Frames of unparsed cells, indexed by row number. The last may be empty, and there is always one."""
+    while True:
+        numbers, texts = [], []
+        for row, values in rows:
             if len(values) != width:
                 problems.add(f"{len(values)} cells, but the header has {width}", row)
-        yield [(row, values) for row, values in chunk if len(values) == width]
+                continue
+            numbers.append(row)
+            texts += values
+            if len(numbers) == CHUNK_ROWS:
+                break
+        yield pd.DataFrame(np.array(texts, dtype=object).reshape(-1, width), index=numbers, dtype=object)
+        if len(numbers) < CHUNK_ROWS:
+            return
 
 
-def _parse(chunk: list[Row], header: list[str], layout: Layout, problems: Problems) -> pd.DataFrame:
-    def column(position: int, name: str, parse: Callable[[str], Any]) -> pd.Series:
-        parsed = []
-        for row, values in chunk:
-            value = None
-            if text := values[position].strip():
-                try:
-                    value = parse(text)
-                except ValueError as error:
-                    problems.add(str(error), row, name)
-            elif name in layout.required:
-                problems.add("the cell is empty, but a value is required", row, name)
-            parsed.append(value)
-        return pd.Series(parsed, dtype=float if parse in (cells.amount, cells.non_negative) else object)
+def _parse(chunk: pd.DataFrame, header: list[str], layout: Layout, problems: Problems) -> pd.DataFrame:
+    known = {name: chunk[position] for position, name in enumerate(header) if name in layout.parsers}
+    return pd.DataFrame({name: _parse_column(texts, name, layout, problems) for name, texts in known.items()})
 
-    columns = {
-        name: column(position, name, layout.parsers[name])
-        for position, name in enumerate(header)
-        if name in layout.parsers
-    }
-    return pd.DataFrame(columns).set_axis([row for row, _ in chunk])
+
+def _parse_column(texts: pd.Series, name: str, layout: Layout, problems: Problems) -> pd.Series:
+    parse, parsed = layout.parsers[name], []
+    for row, cell in zip(texts.index.tolist(), texts.tolist(), strict=True):
+        value = None
+        if text := cell.strip():
+            try:
+                value = parse(text)
+            except ValueError as error:
+                problems.add(str(error), row, name)
+        elif name in layout.required:
+            problems.add("the cell is empty, but a value is required", row, name)
+        parsed.append(value)
+    return pd.Series(parsed, texts.index, float if parse in (cells.amount, cells.non_negative) else object)
 
 
 def _unrecognised(header: list[str], layout: Layout) -> list[str]:

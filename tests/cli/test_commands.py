@@ -40,6 +40,14 @@ def test_faults_go_to_standard_error_without_a_traceback(new_database_url, write
         assert "Traceback" not in result.stderr
 
 
+def test_polish_names_are_written_in_any_locale(new_database_url, write, monkeypatch):
+    url = new_database_url()
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    loaded = ews("ingest", write("company_id,period,cash\nŁódź,2023Q1,1\n", "żółć.csv"), database_url=url)
+    assert "żółć.csv: statements, 1 new" in loaded.stdout
+    assert "Łódź,2023Q1" in ews("export", "statements", database_url=url).stdout
+
+
 def test_the_demo_stays_out_of_the_users_database(new_database_url, tmp_path):
     url = new_database_url()
     with serving("demo", "--companies", 30, home=tmp_path, database_url=url) as address:

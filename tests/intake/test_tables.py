@@ -54,13 +54,15 @@ def test_the_same_table_saved_differently(write, content):
         (CLEAN + ",2023Q1,1,1\n", "row 4, column company_id: the cell is empty"),
         (
             CLEAN + "5.2E+09,2023Q1,1,1\n",
-            "row 4, column company_id: '5.2E+09' is an identifier that a spreadsheet",
+            "row 4, column company_id: '5.2E+09' is an identifier saved as a number",
         ),
         (CLEAN + "x,2023Q1,1,5,1\n", "row 4: 5 cells, but the header has 4"),
         (CLEAN + "x,2023Q1,1", "row 4: 3 cells, but the header has 4"),
         (CLEAN + '"x,2023Q1,1,1\n', "row 4: broken CSV"),
         (CLEAN + "007,2023Q1,9,9\n", "row 4, column period: the same company_id and period as row 2"),
         (CLEAN + "x\0,2023Q1,1,1\n", "row 4: a zero byte"),
+        ("company_id,name,nip\nx,X,5260250274.0\n", "row 2, column nip: '5260250274.0' is an identifier"),
+        (CLEAN.replace(",", "\t"), "row 1: the columns are not separated by commas"),
         (CLEAN.replace(",", ";"), "row 1: the columns are not separated by commas"),
         ("company_id,period,revenue,revenue\n", "row 1, column revenue: the column appears more than once"),
         (
@@ -113,6 +115,13 @@ def test_many_faults_are_listed_together_and_counted(write):
         read(write(HEADER + "x,2023Q1,?,1\n" * 30))
     assert len(str(error.value).splitlines()) == 21
     assert str(error.value).endswith("and 10 more")
+
+
+@pytest.mark.parametrize("rows", [3, 4, 5])
+def test_no_row_is_lost_between_chunks(write, monkeypatch, rows):
+    monkeypatch.setattr("ews.intake.tables.CHUNK_ROWS", 2)
+    frame = read(write(HEADER + "".join(f"c{row},2023Q1,{row},\n" for row in range(rows)))).frame
+    assert frame["total_assets"].to_dict() == {row + 2: row for row in range(rows)}
 
 
 def test_an_unknown_column_is_reported_with_a_suggestion(write):
