@@ -34,3 +34,4 @@ models: install
 
 benchmark: install .venv-peer/installed
 	$(BIN)/python benchmarks/forecast_speed.py .venv-peer/bin/python
+	$(BIN)/python benchmarks/forecast_gpw.py $(DATA)
