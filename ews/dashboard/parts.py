@@ -9,6 +9,7 @@ from plotly.graph_objects import Figure
 
 from ews.dashboard.view import View
 from ews.ratios.catalogue import RATIOS
+from ews.threat.levels import format_threat
 from ews.vocabulary import Status
 
 UNKNOWN = "–"
@@ -25,6 +26,10 @@ STATUS_LABELS: dict[str, str] = {
 
 def number(value: Any, pattern: str = ".2f") -> str:
     return UNKNOWN if pd.isna(value) else format(value, pattern)
+
+
+def threat(value: Any) -> str:
+    return UNKNOWN if pd.isna(value) else format_threat(value)
 
 
 def driver_label(variable: Any) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 from ews.store import browsing, results, runs
 from ews.store.browsing import Selection
 from ews.store.database import Engine
+from ews.threat.levels import format_threat
 from ews.vocabulary import LEVELS, AlertRule, Status
 
 MOST_RISES_NAMED = 5
@@ -37,7 +38,7 @@ def summarise(engine: Engine, quarter: str) -> str:
     for company in risen.itertuples():
         before = "new" if pd.isna(company.previous_level) else company.previous_level
         name = "".join(character if character.isprintable() else " " for character in company.name)
-        lines.append(f"    {name}: {before} -> {company.level}, threat {company.threat:.2f}")
+        lines.append(f"    {name}: {before} -> {company.level}, threat {format_threat(company.threat)}")
     return "\n".join(lines)
 
 

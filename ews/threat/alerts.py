@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ews.ratios.catalogue import RATIOS
+from ews.threat.levels import format_threat
 from ews.vocabulary import LEVEL_RANKS, AlertRule
 
 
@@ -28,7 +29,7 @@ def _message(row: dict) -> str:
         move = f"Newly scored at {row['level']}"
     else:
         move = f"Level {'rose' if row['rose'] else 'fell'} from {row['previous_level']} to {row['level']}"
-    message = f"{move} (threat {row['threat']:.2f})."
+    message = f"{move} (threat {format_threat(row['threat'])})."
     if row["rose"] and pd.notna(row["main_driver"]):
         message += f" Main driver: {RATIOS[row['main_driver']].label.lower()}."
     return message

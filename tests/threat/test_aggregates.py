@@ -4,12 +4,17 @@ import pytest
 
 from ews.threat.aggregates import aggregate
 from ews.threat.industries import classify
-from ews.threat.levels import level_of
+from ews.threat.levels import format_threat, level_of
 
 
 def test_a_threshold_belongs_to_the_level_above():
     levels = level_of(np.array([0.499, 0.5, 0.7, 0.79, 0.8, 1]), (0.5, 0.7, 0.8))
     assert list(levels) == ["low", "elevated", "high", "high", "critical", "critical"]
+
+
+def test_a_shown_threat_never_rounds_up_to_the_next_level():
+    shown = [format_threat(threat) for threat in (0.799999, 0.8, 0.57, 0.29)]
+    assert shown == ["0.79", "0.80", "0.57", "0.29"]
 
 
 def test_statistics_by_hand():

@@ -73,7 +73,7 @@ def _tiles(view: View, now: pd.Series) -> html.Div:
         else f"Last quarter: {now['previous_level']}"
     )
     tiles = [
-        parts.tile("Threat", [number(now["threat"]), parts.level_badge(now["level"])], before),
+        parts.tile("Threat", [parts.threat(now["threat"]), parts.level_badge(now["level"])], before),
         parts.tile(
             "Chance of insolvency within a year",
             number(now["pd"], ".1%"),
@@ -81,7 +81,7 @@ def _tiles(view: View, now: pd.Series) -> html.Div:
         ),
         parts.tile(
             "Threat a year ahead",
-            [number(now["threat_ahead"]), parts.level_badge(now["level_ahead"])],
+            [parts.threat(now["threat_ahead"]), parts.level_badge(now["level_ahead"])],
             f"Chance in the year after: {number(now['pd_ahead'], '.1%')}",
         ),
         parts.tile(

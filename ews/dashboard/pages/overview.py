@@ -74,7 +74,7 @@ def _rises(view: View) -> html.Section:
             parts.company_link(view, company),
             parts.level_badge(company.previous_level),
             parts.level_badge(company.level),
-            number(company.threat),
+            parts.threat(company.threat),
         )
         for company in browsing.list_companies(view.connection, view.run, risen, MOST_RISES).itertuples()
     ]

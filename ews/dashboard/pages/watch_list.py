@@ -109,7 +109,7 @@ def _row(view: View, company: Any) -> tuple[Any, ...]:
     return (
         parts.company_link(view, company),
         html.Span([parts.level_badge(company.level), move]),
-        number(company.threat),
+        parts.threat(company.threat),
         number(company.pd, ".1%"),
         parts.level_badge(company.level_ahead),
         parts.UNKNOWN
