@@ -24,3 +24,11 @@ def quarter_of(day: date) -> int:
 
 def shift_quarter(text: str, quarters: int) -> str:
     return format_quarter(parse_quarter(text) + quarters)
+
+
+def canonical_quarter(text: str) -> str:
+    return format_quarter(parse_quarter(text))
+
+
+def last_full_quarter(day: date) -> str:
+    return format_quarter(quarter_of(day) - 1)

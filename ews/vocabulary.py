@@ -44,6 +44,8 @@ GENERATED_PREFIX = "GENERATED-"
 LEVELS = ("low", "elevated", "high", "critical")
 LEVEL_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
 HORIZONS = (1, 2, 3, 4)
+# The method of a forecast that fell back.
+LAST_VALUE = "last value"
 
 
 class Status(StrEnum):

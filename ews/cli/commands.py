@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ews.intake.options import Flows, ReadOptions, Unit
-from ews.quarters import format_quarter, parse_quarter, quarter_of
+from ews.quarters import canonical_quarter, last_full_quarter
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -25,17 +25,13 @@ class ExportTable(StrEnum):
 
 def _quarter(text: str | None) -> str | None:
     try:
-        return None if text is None else format_quarter(parse_quarter(text))
+        return None if text is None else canonical_quarter(text)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
 
 
 def _quarter_option(help_text: str) -> Any:
     return typer.Option(callback=_quarter, metavar="2023Q3", help=help_text)
-
-
-def _last_full_quarter() -> str:
-    return format_quarter(quarter_of(date.today()) - 1)
 
 
 def _show_version(asked: bool) -> None:
@@ -110,7 +106,7 @@ def demo(companies: Companies = 600, seed: Seed = 1, port: Port = 8050) -> None:
     """Score generated companies in a database of their own, and serve the dashboard."""
     from ews.cli import actions
 
-    actions.demo(companies, seed, _last_full_quarter(), port)
+    actions.demo(companies, seed, last_full_quarter(date.today()), port)
 
 
 @app.command()
@@ -125,4 +121,4 @@ def generate(
     """Write generated companies, statements and events as CSV."""
     from ews.cli import actions
 
-    actions.generate(folder, companies, seed, quarter or _last_full_quarter())
+    actions.generate(folder, companies, seed, quarter or last_full_quarter(date.today()))

@@ -9,6 +9,7 @@ from ews.arrays import Floats, Ints, Labels
 from ews.forecasting._ets import forecast_ets
 from ews.forecasting._gaps import fill_gaps
 from ews.forecasting._sarima import forecast_sarima
+from ews.vocabulary import LAST_VALUE
 
 FEWEST_POINTS = 8
 LARGEST_MISSING_SHARE = 1 / 3
@@ -80,7 +81,7 @@ def _forecast_into(result: Forecast, rows: Ints, values: Floats, period: int, wi
     notes = {**fallbacks, "gaps filled": points < length, "last points missing": missing_at_end > 0}
     result.note[rows] = np.select(list(notes.values()), list(notes), "")
     result.sarima[rows] = result.ets[rows] = recent[:, -1:]
-    result.sarima_model[rows] = result.ets_model[rows] = "last value"
+    result.sarima_model[rows] = result.ets_model[rows] = LAST_VALUE
 
     modelled = ~np.any(list(fallbacks.values()), axis=0)
     horizon = result.sarima.shape[1]

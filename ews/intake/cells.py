@@ -6,7 +6,8 @@ from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
-from ews.quarters import format_quarter, parse_quarter, quarter_of
+from ews.quarters import canonical_quarter, format_quarter, quarter_of
+from ews.vocabulary import PKD_VERSIONS
 
 # Larger amounts are faults, and would cost sums their precision.
 LARGEST_AMOUNT = 1e15
@@ -53,7 +54,7 @@ def months(text: str) -> int:
 
 @lru_cache(maxsize=1024)
 def quarter(text: str) -> str:
-    return format_quarter(parse_quarter(text))
+    return canonical_quarter(text)
 
 
 @lru_cache(maxsize=16384)
@@ -86,7 +87,7 @@ def pkd(text: str) -> str:
 
 
 def pkd_version(text: str) -> int:
-    return int(one_of(("2007", "2025"))(text.removesuffix(".0")))
+    return int(one_of([str(version) for version in PKD_VERSIONS])(text.removesuffix(".0")))
 
 
 def one_of(choices: Sequence[str]) -> Callable[[str], str]:

@@ -37,7 +37,7 @@ class Completion:
             default = 3 * frame["period"].str[-1].astype(int) if self.options.flows == Flows.YTD else 3
             stated = frame.get("months", pd.Series(None, index=frame.index, dtype=float))
             frame["months"] = stated.astype(float).fillna(default).astype(int)
-        self._refuse_future(frame, "period")
+        self._refuse_future(frame)
 
         negative = frame[[item for item in NEVER_NEGATIVE_ITEMS if item in frame]] < 0
         rows = negative.index[negative.any(axis=1)]
@@ -61,12 +61,14 @@ class Completion:
         self._refuse(
             frame.get("ended", absent).astype("str") < frame["period"], "ended", "it ends before it begins"
         )
-        self._refuse_future(frame, "period")
+        self._refuse_future(frame)
         return frame
 
-    def _refuse_future(self, frame: pd.DataFrame, column: str) -> None:
+    def _refuse_future(self, frame: pd.DataFrame) -> None:
         current = format_quarter(quarter_of(date.today()))
-        self._refuse(frame[column] > current, column, f"the quarter is in the future (it is now {current})")
+        self._refuse(
+            frame["period"] > current, "period", f"the quarter is in the future (it is now {current})"
+        )
 
     def _refuse(self, faulty: pd.Series, column: str, cause: str) -> None:
         for row in faulty.index[faulty]:

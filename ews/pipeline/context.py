@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from ews.models.firth import FirthModel
-from ews.models.lstm import TwoStepLstm
+from ews.models.lstm import YEARS, TwoStepLstm
 from ews.quarters import format_quarter, parse_quarter
 from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
 from ews.store import inputs, runs
@@ -16,7 +16,7 @@ from ews.threat.standing import Standing, standing_in
 # Quarters read before the window: a late annual filer's window ends up to seven quarters back, and its
 # first trailing year, built from year-to-date figures, needs up to eight more.
 HISTORY_MARGIN = 16
-LSTM_QUARTERS = 16
+LSTM_QUARTERS = 4 * YEARS
 
 
 @dataclass

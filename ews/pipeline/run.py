@@ -10,7 +10,6 @@ from ews.quarters import format_quarter, parse_quarter
 from ews.settings import RunSettings
 from ews.store import inputs, runs
 from ews.store.database import Engine
-from ews.threat.industries import commonest_version
 from ews.threat.standing import LONGEST_DELAY
 
 
@@ -35,7 +34,7 @@ def open_run(engine: Engine, quarter: str, settings: RunSettings) -> RunContext:
     with engine.begin() as connection:
         load_id = inputs.last_load(connection)
         if settings.pkd_version is None:
-            version = commonest_version(inputs.monitored_companies(connection, load_id, quarter))
+            version = inputs.commonest_pkd_version(connection, load_id)
             settings = settings.model_copy(update={"pkd_version": version})
         firth, lstm = (
             runs.store_model(connection, model.kind, model.name, model.model_dump_json())

@@ -6,7 +6,7 @@ from ews.store import browsing, results, runs
 from ews.store.browsing import Selection
 from ews.store.database import Engine
 from ews.threat.levels import format_threat
-from ews.vocabulary import LEVELS, AlertRule, Status
+from ews.vocabulary import LAST_VALUE, LEVELS, AlertRule, Status
 
 MOST_RISES_NAMED = 5
 
@@ -28,7 +28,7 @@ def summarise(engine: Engine, quarter: str) -> str:
     others = ", ".join(f"{number:,} {status.replace('_', ' ')}" for status, number in statuses.items())
     lines = [
         f"{quarter}{' (generated data)' * generated}: {count:,} of {monitored:,} companies scored, "
-        f"{count - forecasts.get('last value', 0):,} of them with a SARIMA+ETS forecast",
+        f"{count - forecasts.get(LAST_VALUE, 0):,} of them with a SARIMA+ETS forecast",
         f"  The rest:     {others or 'none'}",
         f"  Now:          {_by_level(now)}",
         f"  A year ahead: {_by_level(ahead)}",

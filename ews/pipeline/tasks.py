@@ -8,7 +8,7 @@ from ews.pipeline import run
 from ews.pipeline.context import RunContext
 from ews.pipeline.ingest import ingest
 from ews.pipeline.summary import summarise
-from ews.quarters import format_quarter, quarter_of
+from ews.quarters import last_full_quarter
 from ews.settings import load_settings
 from ews.store.database import open_database
 
@@ -32,7 +32,7 @@ def open_run(quarter: str | None, when: datetime) -> int:
     """By default for the last quarter that ended before `when`, or the latest with a statement if earlier."""
     settings = load_settings()
     engine = open_database(settings)
-    quarter = quarter or min(format_quarter(quarter_of(when) - 1), run.quarters_to_run(engine)[-1])
+    quarter = quarter or min(last_full_quarter(when), run.quarters_to_run(engine)[-1])
     return run.open_run(engine, run.quarters_to_run(engine, quarter)[-1], settings.for_run()).run.id
 
 

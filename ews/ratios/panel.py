@@ -19,7 +19,6 @@ def quarter_numbers(periods: pd.Series) -> Ints:
 class Panel:
     """Each statement sits in the column of the quarter it ends in. NaN is unknown."""
 
-    companies: pd.Index
     quarters: range
     months: Ints  # covered by the statement's flows; 0 where there is no statement
     items: dict[str, Floats]
@@ -41,7 +40,7 @@ class Panel:
             return values
 
         months = spread("months", 0.0).astype(np.int64)
-        return cls(companies, quarters, months, {item: spread(item, np.nan) for item in items})
+        return cls(quarters, months, {item: spread(item, np.nan) for item in items})
 
 
 def latest_column(present: Flags) -> Ints:

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, or_, select
 
 from ews.store.bulk import read_frame
-from ews.store.runs import PUBLISHED, Run
+from ews.store.results import select_published
+from ews.store.runs import Run
 from ews.store.tables import alerts, companies, forecasts, industries, models, ratios, runs, scores
 from ews.vocabulary import GENERATED_PREFIX, PKD_GROUPINGS, AlertRule
 
@@ -80,18 +81,17 @@ def count_by(
     return dict(connection.execute(query.order_by(value)).all())
 
 
+def _company_history(connection: Connection, table: Table, company_id: str, until: str) -> pd.DataFrame:
+    query = select_published(table, None, runs.c.quarter, table)
+    return read_frame(connection, query.where(runs.c.quarter <= until, table.c.company_id == company_id))
+
+
 def company_scores(connection: Connection, company_id: str, until: str) -> pd.DataFrame:
-    query = select(runs.c.quarter, scores).join_from(scores, runs, scores.c.run_id == runs.c.id)
-    query = query.where(PUBLISHED, runs.c.quarter <= until, scores.c.company_id == company_id)
-    return read_frame(connection, query.order_by(runs.c.quarter))
+    return _company_history(connection, scores, company_id, until)
 
 
 def company_ratios(connection: Connection, company_id: str, until: str) -> pd.DataFrame:
-    query = select(runs.c.quarter, *ratios.c["variable", "value"]).join_from(
-        ratios, runs, ratios.c.run_id == runs.c.id
-    )
-    query = query.where(PUBLISHED, runs.c.quarter <= until, ratios.c.company_id == company_id)
-    return read_frame(connection, query.order_by(runs.c.quarter))
+    return _company_history(connection, ratios, company_id, until)
 
 
 def company_forecasts(connection: Connection, run: Run, company_id: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Connection, Table, and_, func, or_, select
 
 from ews.store.bulk import read_frame
 from ews.store.tables import companies, events, loads, statements
-from ews.vocabulary import ITEMS
+from ews.vocabulary import ITEMS, PKD_VERSIONS
 
 
 def _valid_at(table: Table, load_id: int) -> ColumnElement[bool]:
@@ -26,6 +26,13 @@ def statement_span(connection: Connection) -> tuple[str, str] | None:
         select(func.min(statements.c.period), func.max(statements.c.period))
     ).one()
     return (first, last) if first else None
+
+
+def commonest_pkd_version(connection: Connection, load_id: int) -> int:
+    """The older version wins a tie."""
+    counts = (func.count().filter(companies.c.pkd_version == version) for version in PKD_VERSIONS)
+    users = list(connection.execute(select(*counts).where(_valid_at(companies, load_id))).one())
+    return PKD_VERSIONS[users.index(max(users))]
 
 
 def monitored_companies(connection: Connection, load_id: int, quarter: str) -> pd.DataFrame:

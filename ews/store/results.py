@@ -11,17 +11,15 @@ from ews.store.tables import aggregates, alerts, contributions, forecasts, indus
 from ews.vocabulary import GROUPINGS, HORIZONS
 
 _FIRST_SCORE_COLUMNS = (
-    *(
-        "status",
-        "threat",
-        "pd",
-        "level",
-        "threat_ahead",
-        "pd_ahead",
-        "level_ahead",
-        "lstm_class",
-        "lstm_zone",
-    ),
+    "status",
+    "threat",
+    "pd",
+    "level",
+    "threat_ahead",
+    "pd_ahead",
+    "level_ahead",
+    "lstm_class",
+    "lstm_zone",
     "name",
 )
 
@@ -30,27 +28,28 @@ def _other_columns(table: Table, *taken: str) -> list[Any]:
     return [column for column in table.c if not column.primary_key and column.name not in taken]
 
 
-def _published(table: Table, quarter: str | None, *columns: Any) -> Select[Any]:
+def select_published(table: Table, quarter: str | None, *columns: Any) -> Select[Any]:
+    """From the published runs' rows of a result table, in order of quarter."""
     query = select(*columns).join_from(table, runs, table.c.run_id == runs.c.id).where(PUBLISHED)
     return (query.where(runs.c.quarter == quarter) if quarter else query).order_by(runs.c.quarter)
 
 
 def published_scores(connection: Connection, quarter: str | None) -> pd.DataFrame:
     columns = *scores.c[_FIRST_SCORE_COLUMNS], *_other_columns(scores, *_FIRST_SCORE_COLUMNS)
-    query = _published(scores, quarter, scores.c.company_id, runs.c.quarter, *columns)
+    query = select_published(scores, quarter, scores.c.company_id, runs.c.quarter, *columns)
     return read_frame(connection, query.order_by(scores.c.company_id))
 
 
 def published_forecasts(connection: Connection, quarter: str | None) -> pd.DataFrame:
     key = forecasts.c.company_id, runs.c.quarter, forecasts.c.variable
-    query = _published(forecasts, quarter, *key, *_other_columns(forecasts))
+    query = select_published(forecasts, quarter, *key, *_other_columns(forecasts))
     return read_frame(connection, query.order_by(forecasts.c.company_id, forecasts.c.variable))
 
 
 def published_contributions(
     connection: Connection, quarter: str | None, company_id: str | None = None
 ) -> pd.DataFrame:
-    query = _published(
+    query = select_published(
         contributions,
         quarter,
         contributions.c.company_id,
@@ -73,7 +72,7 @@ def published_aggregates(
 ) -> pd.DataFrame:
     key = runs.c.quarter, aggregates.c.grouping, aggregates.c.code
     version = cast(runs.c.settings["pkd_version"].astext, Integer)
-    query = _published(
+    query = select_published(
         aggregates,
         quarter,
         *key,

@@ -6,10 +6,6 @@ from ews.pkd import lineage, sector_of
 from ews.vocabulary import PKD_GROUPINGS, PKD_VERSIONS, UNCLASSIFIED
 
 
-def commonest_version(companies: pd.DataFrame) -> int:
-    return max(PKD_VERSIONS, key=lambda version: (companies["pkd_version"] == version).sum())
-
-
 def classify(companies: pd.DataFrame, version: int) -> pd.DataFrame:
     """`sector` and a `pkd_*` column for each grouping. A sector the user gave wins over the code's."""
     codes = companies[f"pkd_{version}"]

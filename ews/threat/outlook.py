@@ -13,7 +13,7 @@ from ews.vocabulary import HORIZONS
 
 def forecast_variables(history: RatioHistory, standing: Standing, window: int) -> pd.DataFrame:
     """One row for each company with a score and each variable, with a column for each method and horizon."""
-    intervals = history.interval[standing.rows, standing.columns]
+    intervals = standing.at_basis(history.interval)
     parts = []
     for interval in (1, 2, 4):
         chosen = intervals == interval

@@ -11,7 +11,7 @@ from ews.ratios.history import RatioHistory, yearly_steps
 from ews.settings import RunSettings
 from ews.threat.levels import DECIMALS, level_of
 from ews.threat.standing import Standing
-from ews.vocabulary import HORIZONS, Status
+from ews.vocabulary import HORIZONS, LAST_VALUE, Status
 
 REASONS = {
     Status.LATE: "The statement is late",
@@ -58,10 +58,10 @@ def score_companies(
     periods = np.array([format_quarter(quarter) for quarter in history.quarters], dtype=object)
     scores["statement_period"] = periods[standing.columns]
     scores["total_assets"] = standing.at_basis(history.total_assets)
-    fell_back = (forecasts["sarima_model"] == "last value").to_numpy().reshape(shape)
+    fell_back = (forecasts["sarima_model"] == LAST_VALUE).to_numpy().reshape(shape)
     unforecast = fell_back | np.isnan(ahead)
     scores["forecast"] = np.select(
-        [unforecast.all(axis=1), fell_back.any(axis=1)], ["last value", "partial"], "full"
+        [unforecast.all(axis=1), fell_back.any(axis=1)], [LAST_VALUE, "partial"], "full"
     )
     scores["note"] = _caveats(scores["statement_period"], history, standing, now, fell_back)
 
@@ -81,7 +81,7 @@ def _caveats(
         return (sentence + names.str[2:] + ". ").where(flags.any(axis=1), "")
 
     carried = standing.status[standing.rows] != Status.SCORED
-    annualised = history.annualised[standing.rows, standing.columns]
+    annualised = standing.at_basis(history.annualised)
     return (
         ("The score is carried from " + periods.astype(str) + ". ").where(carried, "")
         + np.where(now[:, history.variables.index("leverage")] > 1, "Liabilities exceed assets. ", "")

@@ -1,9 +1,11 @@
 """Who can be scored in a quarter, from which statement, and why the others cannot."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ews.arrays import Flags, Floats, Ints, Labels
 from ews.ratios.history import RatioHistory
@@ -22,7 +24,7 @@ class Standing:
     rows: Ints  # the companies that get a score: the scored, and those carrying their last one
     columns: Ints  # for each of those, the statement that the score rests on
 
-    def at_basis(self, array: Floats) -> Floats:
+    def at_basis(self, array: NDArray[Any]) -> NDArray[Any]:
         return array[self.rows, self.columns]
 
 

@@ -100,8 +100,14 @@ def _industries(view: View) -> html.Section:
         for group in groups.sort_values("mean_threat", ascending=False, kind="stable").itertuples()
     ]
     header = (
-        *(GROUPING_LABELS[grouping], "Companies", "Mean threat", "Median", "By assets", "Mean, a year ahead"),
-        *("High or critical", "The same, a year ahead"),
+        GROUPING_LABELS[grouping],
+        "Companies",
+        "Mean threat",
+        "Median",
+        "By assets",
+        "Mean, a year ahead",
+        "High or critical",
+        "The same, a year ahead",
     )
     return parts.card(
         "Industries",

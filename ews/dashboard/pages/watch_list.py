@@ -83,14 +83,15 @@ def _listing(view: View, selection: Selection, count: int) -> html.Section:
         return dcc.Link(label + " ▾" * (order == sort), href=view.changed(sort=order))
 
     header = (
-        *(sortable("Company", "name"), "Level", sortable("Threat", "threat"), "PD"),
-        *(
-            sortable("A year ahead", "ahead"),
-            "LSTM",
-            "Main driver",
-            "Sector",
-            sortable("Assets, thousands", "assets"),
-        ),
+        sortable("Company", "name"),
+        "Level",
+        sortable("Threat", "threat"),
+        "PD",
+        sortable("A year ahead", "ahead"),
+        "LSTM",
+        "Main driver",
+        "Sector",
+        sortable("Assets, thousands", "assets"),
     )
     pager = [
         dcc.Link("← Previous", href=view.changed(page=page - 1)) if page > 1 else None,
