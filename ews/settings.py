@@ -1,7 +1,7 @@
 """Settings, read from EWS_* environment variables."""
 
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from platformdirs import user_data_path
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
@@ -19,6 +19,7 @@ class RunSettings(BaseModel):
     threshold_high: float = Field(default=0.7, gt=0, lt=1)
     threshold_critical: float = Field(default=0.8, gt=0, lt=1)
     forecast_window: int = Field(default=16, ge=8, le=80)
+    forecast_method: Literal["blend", "mean", "var"] = "blend"
     pkd_version: int | None = None
 
     @property

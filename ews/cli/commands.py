@@ -4,14 +4,17 @@ from datetime import date
 from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from ews.cli import model_commands
+from ews.cli.options import quarter_option
 from ews.intake.options import Flows, ReadOptions, Unit
-from ews.quarters import canonical_quarter, last_full_quarter
+from ews.quarters import last_full_quarter
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(model_commands.app)
 
 
 class ExportTable(StrEnum):
@@ -21,17 +24,6 @@ class ExportTable(StrEnum):
     CONTRIBUTIONS = "contributions"
     AGGREGATES = "aggregates"
     ALERTS = "alerts"
-
-
-def _quarter(text: str | None) -> str | None:
-    try:
-        return None if text is None else canonical_quarter(text)
-    except ValueError as error:
-        raise typer.BadParameter(str(error)) from None
-
-
-def _quarter_option(help_text: str) -> Any:
-    return typer.Option(callback=_quarter, metavar="2023Q3", help=help_text)
 
 
 def _show_version(asked: bool) -> None:
@@ -72,9 +64,9 @@ def ingest(
 @app.command()
 def run(
     quarter: Annotated[
-        str | None, _quarter_option("The quarter to run; by default the latest with data.")
+        str | None, quarter_option("The quarter to run; by default the latest with data.")
     ] = None,
-    since: Annotated[str | None, _quarter_option("Also run every earlier quarter from this one.")] = None,
+    since: Annotated[str | None, quarter_option("Also run every earlier quarter from this one.")] = None,
 ) -> None:
     """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
     from ews.cli import actions
@@ -85,7 +77,7 @@ def run(
 @app.command()
 def export(
     table: ExportTable,
-    quarter: Annotated[str | None, _quarter_option("One quarter; by default all.")] = None,
+    quarter: Annotated[str | None, quarter_option("One quarter; by default all.")] = None,
 ) -> None:
     """Write a table as CSV to standard output."""
     from ews.cli import actions
@@ -115,7 +107,7 @@ def generate(
     companies: Companies = 600,
     seed: Seed = 1,
     quarter: Annotated[
-        str | None, _quarter_option("The last quarter; by default the last that ended.")
+        str | None, quarter_option("The last quarter; by default the last that ended.")
     ] = None,
 ) -> None:
     """Write generated companies, statements and events as CSV."""

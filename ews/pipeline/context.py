@@ -1,11 +1,14 @@
 """What a run's steps work from. All of it follows from the run's record, so any process can rebuild it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from ews.models.firth import FirthModel
+from ews.arrays import Floats, Ints
+from ews.models.firth import FirthModel, default_probability
 from ews.models.lstm import YEARS, TwoStepLstm
 from ews.quarters import format_quarter, parse_quarter
 from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
@@ -72,7 +75,17 @@ class RunContext:
             quarter, self.history, self.events, self.companies["last_period"].notna().to_numpy()
         )
 
+    def score_ahead(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
+        """The threat, pd and rank of the level if `standing.rows[cells]` had these variables in a year."""
+        settings, threat = self.run.settings, self.firth.threat(values)
+        rank = np.searchsorted(settings.thresholds, threat, side="right")
+        return threat, default_probability(threat, settings.base_rate), rank
+
     def result(self, name: str) -> pd.DataFrame:
         """What an earlier step of this run stored."""
         with self.engine.connect() as connection:
             return runs.read_result(connection, self.run.id, name)
+
+
+Results = dict[str, pd.DataFrame]
+Step = Callable[[RunContext], Results]

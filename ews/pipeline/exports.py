@@ -2,15 +2,14 @@
 
 from typing import TextIO
 
-import numpy as np
 import pandas as pd
 
 from ews.errors import EwsError
-from ews.quarters import shift_quarter
+from ews.pipeline.forecast_export import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
 from ews.store import inputs, results, runs
 from ews.store.database import Connection, Engine
-from ews.vocabulary import HORIZONS, ITEMS
+from ews.vocabulary import ITEMS
 
 # A spreadsheet runs a cell that starts with one of these as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -43,21 +42,9 @@ def _statements(connection: Connection, quarter: str | None) -> pd.DataFrame:
     return statements.sort_values(["company_id", "period"])
 
 
-def _forecasts(connection: Connection, quarter: str | None) -> pd.DataFrame:
-    """One row a horizon; the store keeps the four side by side to save space."""
-    wide = results.published_forecasts(connection, quarter)
-    long = wide.loc[wide.index.repeat(len(HORIZONS)), ["company_id", "quarter", "variable"]]
-    long["horizon"] = np.tile(HORIZONS, len(wide))
-    targets = {made: [shift_quarter(made, h) for h in HORIZONS] for made in wide["quarter"].unique()}
-    long["target_quarter"] = [target for made in wide["quarter"] for target in targets[made]]
-    for method in ("value", "sarima", "ets"):
-        long[method] = wide[[f"{method}_{h}" for h in HORIZONS]].to_numpy().ravel()
-    return long.join(wide[["sarima_model", "ets_model", "note"]]).reset_index(drop=True)
-
-
 _RESULTS = {
     "scores": results.published_scores,
-    "forecasts": _forecasts,
+    "forecasts": forecasts_by_horizon,
     "contributions": results.published_contributions,
     "aggregates": results.published_aggregates,
     "alerts": results.published_alerts,

@@ -1,72 +1,21 @@
 """The steps between opening a run and publishing it. Each returns the tables it adds to the run."""
 
-from collections.abc import Callable
-
-import pandas as pd
-
-from ews.pipeline.context import RunContext
-from ews.quarters import format_quarter
-from ews.store import runs
-from ews.threat.aggregates import aggregate
+from ews.pipeline import forecast_steps, scoring_steps
+from ews.pipeline.context import Results, RunContext, Step
 from ews.threat.alerts import level_crossings
-from ews.threat.industries import classify
-from ews.threat.outlook import forecast_variables
-from ews.threat.scoring import levels_in, score_companies
-
-Results = dict[str, pd.DataFrame]
-
-
-def ratios(context: RunContext) -> Results:
-    history, standing = context.history, context.standing
-    values = pd.DataFrame(
-        standing.at_basis(history.values).round(8),
-        index=history.companies[standing.rows],
-        columns=pd.Index(history.variables, name="variable"),
-    )
-    return {"ratios": values.stack().rename("value").reset_index()}
-
-
-def forecasts(context: RunContext) -> Results:
-    return {
-        "forecasts": forecast_variables(
-            context.history, context.standing, context.run.settings.forecast_window
-        )
-    }
-
-
-def scores(context: RunContext) -> Results:
-    settings = context.run.settings
-    table, contributions = score_companies(
-        context.history, context.standing, context.result("forecasts"), context.firth, context.lstm, settings
-    )
-    table["name"] = context.companies["name"]
-    table["previous_level"] = _previous_levels(context)
-    assert settings.pkd_version, "open_run settles the version"
-    table = table.join(classify(context.companies, settings.pkd_version))
-    return {"scores": table.reset_index(), "contributions": contributions}
-
-
-def aggregates(context: RunContext) -> Results:
-    return {"aggregates": aggregate(context.result("scores"))}
 
 
 def alerts(context: RunContext) -> Results:
     return {"crossings": level_crossings(context.result("scores"))}
 
 
-def _previous_levels(context: RunContext) -> pd.Series:
-    """The levels shown for the quarter before; if it was never run, what they would have been.
-
-    Recomputing a published quarter would hide a crossing made by a statement that arrived after its run.
-    """
-    quarter = context.quarter - 1
-    with context.engine.connect() as connection:
-        if previous := runs.published_runs(connection).get(format_quarter(quarter)):
-            shown = runs.read_result(connection, previous.id, "scores", ("company_id", "level"))
-            return shown.set_index("company_id")["level"]
-    return levels_in(context.history, context.standing_in(quarter), context.firth, context.run.settings)
-
-
-STEPS: dict[str, Callable[[RunContext], Results]] = {
-    step.__name__: step for step in (ratios, forecasts, scores, aggregates, alerts)
+STEPS: dict[str, Step] = {
+    step.__name__: step
+    for step in (
+        *scoring_steps.BEFORE_FORECASTS,
+        *forecast_steps.BEFORE_SCORES,
+        *scoring_steps.AFTER_FORECASTS,
+        *forecast_steps.AFTER_AGGREGATES,
+        alerts,
+    )
 }

@@ -8,7 +8,11 @@ from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, or_
 from ews.store.bulk import read_frame
 from ews.store.results import select_published
 from ews.store.runs import Run
-from ews.store.tables import alerts, companies, forecasts, industries, models, ratios, runs, scores
+from ews.store.tables.alerts import alerts
+from ews.store.tables.inputs import companies, industries
+from ews.store.tables.outlook import forecasts
+from ews.store.tables.runs import models, runs
+from ews.store.tables.scores import ratios, scores
 from ews.vocabulary import GENERATED_PREFIX, PKD_GROUPINGS, AlertRule
 
 SORT_ORDERS = {

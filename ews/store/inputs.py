@@ -6,7 +6,7 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, and_, func, or_, select
 
 from ews.store.bulk import read_frame
-from ews.store.tables import companies, events, loads, statements
+from ews.store.tables.inputs import companies, events, loads, statements
 from ews.vocabulary import ITEMS, PKD_VERSIONS
 
 

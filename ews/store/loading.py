@@ -21,8 +21,8 @@ from sqlalchemy import (
     tuple_,
 )
 
-from ews.store import tables
 from ews.store.bulk import copy_in
+from ews.store.tables import inputs as tables
 from ews.vocabulary import FLOW_ITEMS
 
 VERSIONED = {table.name: table for table in (tables.companies, tables.statements, tables.events)}

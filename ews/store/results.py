@@ -7,7 +7,11 @@ from sqlalchemy import Connection, Integer, Select, Table, and_, case, cast, sel
 
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED
-from ews.store.tables import aggregates, alerts, contributions, forecasts, industries, ratios, runs, scores
+from ews.store.tables.alerts import alerts
+from ews.store.tables.inputs import industries
+from ews.store.tables.outlook import forecasts
+from ews.store.tables.runs import runs
+from ews.store.tables.scores import aggregates, contributions, ratios, scores
 from ews.vocabulary import GROUPINGS, HORIZONS
 
 _FIRST_SCORE_COLUMNS = (
@@ -24,7 +28,7 @@ _FIRST_SCORE_COLUMNS = (
 )
 
 
-def _other_columns(table: Table, *taken: str) -> list[Any]:
+def other_columns(table: Table, *taken: str) -> list[Any]:
     return [column for column in table.c if not column.primary_key and column.name not in taken]
 
 
@@ -35,15 +39,9 @@ def select_published(table: Table, quarter: str | None, *columns: Any) -> Select
 
 
 def published_scores(connection: Connection, quarter: str | None) -> pd.DataFrame:
-    columns = *scores.c[_FIRST_SCORE_COLUMNS], *_other_columns(scores, *_FIRST_SCORE_COLUMNS)
+    columns = *scores.c[_FIRST_SCORE_COLUMNS], *other_columns(scores, *_FIRST_SCORE_COLUMNS)
     query = select_published(scores, quarter, scores.c.company_id, runs.c.quarter, *columns)
     return read_frame(connection, query.order_by(scores.c.company_id))
-
-
-def published_forecasts(connection: Connection, quarter: str | None) -> pd.DataFrame:
-    key = forecasts.c.company_id, runs.c.quarter, forecasts.c.variable
-    query = select_published(forecasts, quarter, *key, *_other_columns(forecasts))
-    return read_frame(connection, query.order_by(forecasts.c.company_id, forecasts.c.variable))
 
 
 def published_contributions(
@@ -76,7 +74,7 @@ def published_aggregates(
         aggregates,
         quarter,
         *key,
-        *_other_columns(aggregates),
+        *other_columns(aggregates),
         industries.c.name,
         version.label("pkd_version"),
     )

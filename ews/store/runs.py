@@ -14,7 +14,9 @@ from ews.errors import EwsError
 from ews.settings import RunSettings
 from ews.store.bulk import copy_in, read_frame
 from ews.store.database import Lock, hold
-from ews.store.tables import SCHEMA, alerts, crossings, metadata, models, runs
+from ews.store.tables import SCHEMA, metadata
+from ews.store.tables.alerts import alerts, crossings
+from ews.store.tables.runs import models, runs
 
 PUBLISHED = runs.c.state == "published"
 

@@ -1,0 +1,18 @@
+"""Options that several commands share."""
+
+from typing import Any
+
+import typer
+
+from ews.quarters import canonical_quarter
+
+
+def _quarter(text: str | None) -> str | None:
+    try:
+        return None if text is None else canonical_quarter(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def quarter_option(help_text: str) -> Any:
+    return typer.Option(callback=_quarter, metavar="2023Q3", help=help_text)

@@ -1,0 +1,26 @@
+"""What a study found, as plain data that a terminal or an HTML report can show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: Mapping[str, tuple[ArrayLike, ArrayLike]]  # x and y for each name in the legend
+    kind: Literal["lines", "bars"] = "lines"
+    diagonal: bool = False  # the line y = x, for ROC and calibration
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    paragraphs: Sequence[str] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by caption; the index is not shown
+    charts: Sequence[Chart] = ()

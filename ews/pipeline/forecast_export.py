@@ -1,0 +1,21 @@
+"""Stored forecasts in the shape that users export."""
+
+import numpy as np
+import pandas as pd
+
+from ews.quarters import shift_quarter
+from ews.store.database import Connection
+from ews.store.outlook import published_forecasts
+from ews.vocabulary import HORIZONS
+
+
+def forecasts_by_horizon(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    """One row a horizon; the store keeps the four side by side to save space."""
+    wide = published_forecasts(connection, quarter)
+    long = wide.loc[wide.index.repeat(len(HORIZONS)), ["company_id", "quarter", "variable"]]
+    long["horizon"] = np.tile(HORIZONS, len(wide))
+    targets = {made: [shift_quarter(made, h) for h in HORIZONS] for made in wide["quarter"].unique()}
+    long["target_quarter"] = [target for made in wide["quarter"] for target in targets[made]]
+    for method in ("value", "sarima", "ets"):
+        long[method] = wide[[f"{method}_{h}" for h in HORIZONS]].to_numpy().ravel()
+    return long.join(wide[["sarima_model", "ets_model", "note"]]).reset_index(drop=True)

@@ -1,0 +1,52 @@
+"""What the tables are built from."""
+
+from typing import Any
+
+from sqlalchemy import (
+    Column,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    text,
+)
+
+SCHEMA = "ews"
+metadata = MetaData(schema=SCHEMA)
+
+# Byte order, so that exports are sorted alike on every server.
+Code = Text(collation="C")
+
+
+def key_column(name: str) -> Column[str]:
+    return Column(name, Code, primary_key=True)
+
+
+def columns_of(type_: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, type_) for name in names]
+
+
+def now_and_ahead(type_: Any, *names: str) -> list[Column[Any]]:
+    return columns_of(type_, *names, *(f"{name}_ahead" for name in names))
+
+
+def versioned_table(name: str, key: tuple[str, ...], *columns: Column[Any]) -> Table:
+    """A row is valid from the load that brought it until the load that superseded it.
+
+    Like the results below, these bulk tables have no foreign keys: checking one for each row slows COPY
+    several times over.
+    """
+    return Table(
+        name,
+        metadata,
+        *map(key_column, key),
+        Column("load_id", Integer, primary_key=True),
+        Column("superseded_by", Integer),
+        *columns,
+        Index(f"{name}_current", *key, unique=True, postgresql_where=text("superseded_by IS NULL")),
+    )
+
+
+def result_table(name: str, *columns: Column[Any]) -> Table:
+    return Table(name, metadata, Column("run_id", Integer, primary_key=True), *columns)

@@ -1,0 +1,55 @@
+"""What users load."""
+
+from sqlalchemy import (
+    Column,
+    Date,
+    DateTime,
+    Double,
+    Integer,
+    SmallInteger,
+    Table,
+    Text,
+    func,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+from ews.store.tables.base import Code, columns_of, key_column, metadata, versioned_table
+from ews.vocabulary import ITEMS
+
+loads = Table(
+    "loads",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("loaded_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    Column("file", Text, nullable=False),
+    Column("sha256", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("options", JSONB, nullable=False),
+    Column("rows", Integer, nullable=False),
+    Column("warnings", ARRAY(Text), nullable=False),
+)
+companies = versioned_table(
+    "companies",
+    ("company_id",),
+    Column("name", Text, nullable=False),
+    Column("pkd_version", SmallInteger),
+    *columns_of(Text, "pkd", "pkd_2007", "pkd_2025", "sector", "legal_form", "nip", "krs"),
+    *columns_of(Double, "employees", "exposure"),
+)
+statements = versioned_table(
+    "statements",
+    ("company_id", "period"),
+    Column("months", SmallInteger, nullable=False),
+    Column("published", Date),
+    *columns_of(Double, *ITEMS),
+)
+events = versioned_table(
+    "events", ("company_id", "period", "kind"), Column("date", Date), Column("ended", Code)
+)
+industries = Table(
+    "industries",
+    metadata,
+    Column("version", SmallInteger, primary_key=True),
+    key_column("code"),
+    Column("name", Text, nullable=False),
+)

@@ -1,0 +1,39 @@
+"""What a run finds for each company and group."""
+
+from sqlalchemy import (
+    Column,
+    Double,
+    Integer,
+    Text,
+)
+
+from ews.store.tables.base import columns_of, key_column, now_and_ahead, result_table
+from ews.vocabulary import LEVELS, PKD_GROUPINGS
+
+ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
+contributions = result_table(
+    "contributions", key_column("company_id"), key_column("variable"), *now_and_ahead(Double, "contribution")
+)
+scores = result_table(
+    "scores",
+    key_column("company_id"),
+    Column("name", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    *now_and_ahead(Double, "threat", "pd", "lstm_distress"),
+    *now_and_ahead(Text, "level", "lstm_class", "lstm_zone"),
+    *columns_of(Text, "previous_level", "main_driver", "statement_period", "forecast", "note", "sector"),
+    *columns_of(Text, *(f"pkd_{grouping}" for grouping in PKD_GROUPINGS)),
+    Column("total_assets", Double),
+)
+aggregates = result_table(
+    "aggregates",
+    key_column("grouping"),
+    key_column("code"),
+    Column("companies", Integer, nullable=False),
+    Column("total_assets", Double),
+    *now_and_ahead(
+        Double,
+        *("mean_threat", "median_threat", "weighted_threat", "mean_pd"),
+        *(f"share_{level}" for level in LEVELS),
+    ),
+)

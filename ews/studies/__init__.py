@@ -1,0 +1,1 @@
+"""The papers' procedures, applied to a sample of statements."""
