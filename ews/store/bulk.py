@@ -4,9 +4,12 @@ import io
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Double, Integer, Select, Table
+import pyarrow as pa
+from pyarrow import compute, csv
+from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table
 
 CHUNK_ROWS = 100_000
+_FRAME_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 
 def copy_in(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
@@ -15,32 +18,46 @@ def copy_in(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
     command = f"COPY {names.format_table(table)} ({columns}) FROM STDIN (FORMAT csv)"
     cursor = connection.connection.cursor()
     for start in range(0, len(frame), CHUNK_ROWS):
-        # With both characters as the line end, a text that holds either one is quoted.
-        rows = frame.iloc[start : start + CHUNK_ROWS].to_csv(index=False, header=False, lineterminator="\r\n")
-        cursor.copy_expert(command, io.StringIO(rows, newline=""))
+        chunk = frame.iloc[start : start + CHUNK_ROWS]
+        rows = io.BytesIO()
+        arrays = {name: _array(values) for name, values in chunk.items()}
+        csv.write_csv(pa.table(arrays), rows, csv.WriteOptions(include_header=False))
+        rows.seek(0)
+        cursor.copy_expert(command, rows, size=1 << 20)
+
+
+def _array(values: pd.Series) -> pa.Array:
+    array = pa.array(values, from_pandas=True)
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
+        return compute.if_else(compute.equal(array, ""), None, array)
+    return array
 
 
 def read_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
-    """Numbers as floats or nullable integers; everything else, dates too, as text."""
+    """Numbers as floats or nullable integers, flags as nullable booleans; the rest, dates too, as text."""
     compiled = query.compile(dialect=connection.dialect, compile_kwargs={"render_postcompile": True})
     cursor = connection.connection.cursor()
     rows = io.BytesIO()
     cursor.copy_expert(
         cursor.mogrify(f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)", compiled.params), rows
     )
-    rows.seek(0)
-    types = {
-        name: float
-        if isinstance(column.type, Double)
-        else "Int64"
-        if isinstance(column.type, Integer)
-        else str
-        for name, column in query.selected_columns.items()
-    }
-    return pd.read_csv(
-        rows,
-        dtype=types,
-        keep_default_na=False,
-        na_values=[""],
-        skip_blank_lines=False,
+    table = csv.read_csv(
+        pa.BufferReader(rows.getbuffer()),
+        csv.ReadOptions(use_threads=False, block_size=1 << 24),
+        csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False),
+        csv.ConvertOptions(
+            column_types={name: _arrow_type(column.type) for name, column in query.selected_columns.items()},
+            null_values=[""],
+            strings_can_be_null=True,
+            true_values=["t"],
+            false_values=["f"],
+        ),
     )
+    return table.to_pandas(types_mapper=_FRAME_TYPES.get)
+
+
+def _arrow_type(type_: Any) -> pa.DataType:
+    kinds = ((Double, pa.float64()), (Integer, pa.int64()), (Boolean, pa.bool_()))
+    return next((arrow for kind, arrow in kinds if isinstance(type_, kind)), pa.large_string())

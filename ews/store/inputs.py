@@ -54,6 +54,7 @@ def monitored_companies(connection: Connection, load_id: int, quarter: str) -> p
             company_id,
             func.coalesce(declared.c.name, filers.c.company_id).label("name"),
             *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
+            *declared.c["legal_form", "nip", "krs", "employees", "exposure"],
             filers.c.last_period,
         )
         .outerjoin_from(declared, filers, declared.c.company_id == filers.c.company_id, full=True)
