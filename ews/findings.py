@@ -24,3 +24,5 @@ class Section:
     paragraphs: Sequence[str] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by caption; the index is not shown
     charts: Sequence[Chart] = ()
+    # A format such as ".1%" by column name. Other numbers get three decimals, or none when whole or large.
+    formats: Mapping[str, str] = field(default_factory=dict)

@@ -1,0 +1,67 @@
+"""Sections of findings as text for a terminal, or as one HTML file that needs nothing else."""
+
+import textwrap
+from collections.abc import Sequence
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ews.findings import Section
+from ews.reports.cells import Column, columns_of
+
+TEXT_WIDTH = 110
+NO_ROWS = "Nothing to show."
+
+
+def as_text(sections: Sequence[Section]) -> str:
+    """Paragraphs and tables; charts are for HTML alone."""
+    blocks = []
+    for section in sections:
+        title = _printable(section.title)
+        blocks.append(f"{title}\n{'=' * len(title)}")
+        blocks += [textwrap.fill(_printable(paragraph), TEXT_WIDTH) for paragraph in section.paragraphs]
+        for caption, table in section.tables.items():
+            body = NO_ROWS if table.empty else _text_table(columns_of(table, section.formats))
+            blocks.append(f"{_printable(caption)}\n{body}")
+    return "\n\n".join(blocks) + "\n"
+
+
+def as_html(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
+    return templates().get_template("sections.html").render(title=title, subtitle=subtitle, sections=sections)
+
+
+@cache
+def templates() -> Environment:
+    """Other reports extend `page.html`, and take tables and charts from `parts.html`."""
+    from ews.reports.charts import as_svg
+
+    environment = Environment(
+        loader=PackageLoader("ews.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(columns_of=columns_of, as_svg=as_svg, no_rows=NO_ROWS)
+    return environment
+
+
+def _text_table(columns: list[Column]) -> str:
+    """Headings wrap to the width of their cells, which keeps wide tables on the screen."""
+    cells = [[_printable(cell) for cell in column.cells] for column in columns]
+    headings = [
+        textwrap.wrap(_printable(column.heading), max(10, *map(len, texts)), break_long_words=False)
+        for column, texts in zip(columns, cells, strict=True)
+    ]
+    depth = max(map(len, headings))
+    padded = []
+    for column, heading, texts in zip(columns, headings, cells, strict=True):
+        width = max(map(len, heading + texts))
+        lines = [""] * (depth - len(heading)) + heading + ["-" * width] + texts
+        padded.append([line.rjust(width) if column.is_numeric else line.ljust(width) for line in lines])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def _printable(text: str) -> str:
+    """Keeps line breaks and a terminal's escape codes in users' text from acting."""
+    return "".join(character if character.isprintable() else " " for character in text)
