@@ -1,0 +1,225 @@
+"""Chen's way from many ratios to a few: screening, a pruned measurement model, backward elimination."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.feature_selection import SelectorMixin
+from sklearn.impute import SimpleImputer
+from sklearn.pipeline import Pipeline
+from sklearn.utils import ClassifierTags, Tags
+from sklearn.utils.validation import check_is_fitted
+
+from ews.arrays import Flags, Floats
+from ews.estimators._base import (
+    BinaryClassifier,
+    independent_columns,
+    new_rows,
+    training_rows,
+    variable_names,
+)
+from ews.estimators._factors import ConfirmatoryFactorAnalysis, Factors
+from ews.estimators._linear import MaximumLikelihoodLogit
+from ews.estimators._transforms import LogisticTransform
+
+LEAST_FIT = {"NFI": 0.9, "CFI": 0.9, "GFI": 0.9}
+MOST_MISFIT = {"RMSR": 0.01, "RMSEA": 0.1}
+# An item with less of its variance to itself would make the correlations all but singular.
+LEAST_OWN_VARIANCE = 1e-3
+REFITS_A_STEP = 3
+
+
+class _Selector(SelectorMixin, BaseEstimator):
+    support_: Flags
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.classifier_tags = ClassifierTags(multi_class=False)
+        return tags
+
+    def _get_support_mask(self) -> Flags:
+        check_is_fitted(self)
+        return self.support_
+
+
+class MannWhitneyScreen(_Selector):
+    """Keeps the variables whose failures and survivors differ at `alpha`.
+
+    `table_` has each variable's Kolmogorov-Smirnov test of normality (Lilliefors') and Mann-Whitney test,
+    whose z is negative where failures are lower.
+    """
+
+    def __init__(self, alpha: float = 0.05) -> None:
+        self.alpha = alpha
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        values, failed, _ = training_rows(self, X, y)
+        tests = [_tests(column[~np.isnan(column)], failed[~np.isnan(column)]) for column in values.T]
+        self.table_ = pd.DataFrame(tests, index=variable_names(self), columns=["ks", "ks_p", "z", "p"])
+        self.support_ = (self.table_["p"] < self.alpha).to_numpy()
+        return self
+
+
+class MeasurementModelSelector(_Selector):
+    """Keeps the items of a confirmatory factor model, pruned until it fits.
+
+    Items go that alone classify under `least_accuracy` correctly, then those loading under `least_loading`,
+    then those whose removal most lowers the standardised RMSR. A factor left with one item goes with it.
+    `factors` is as in ConfirmatoryFactorAnalysis, and may name columns that X lacks.
+    The results are `model_`, `dropped_` (reasons by item) and `adequate_`.
+    """
+
+    def __init__(
+        self, factors: Factors | None = None, least_accuracy: float = 0.6, least_loading: float = 0.5
+    ) -> None:
+        self.factors = factors
+        self.least_accuracy = least_accuracy
+        self.least_loading = least_loading
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        values, failed, weights = training_rows(self, X, y, sample_weight)
+        frame = pd.DataFrame(values, columns=variable_names(self))
+        factors = self.factors or {"factor": list(frame)}
+        self.dropped_: dict[str, str] = {}
+
+        def remaining(*also_without: str) -> dict[str, list[str]]:
+            present = set(frame) - set(self.dropped_) - set(also_without)
+            left = {name: [item for item in items if item in present] for name, items in factors.items()}
+            return {name: items for name, items in left.items() if len(items) > 1}
+
+        def fitted(*also_without: str) -> ConfirmatoryFactorAnalysis:
+            if len(_items(remaining(*also_without))) < 3:
+                raise ValueError("Too few variables both tell failures from survivors and share a factor.")
+            return ConfirmatoryFactorAnalysis(remaining(*also_without)).fit(frame, sample_weight=weights)
+
+        named = [item for item in _items(factors) if item in frame]
+        self._drop_weak_and_repeated(frame[named], failed, weights)
+        model = fitted()
+        while True:
+            loadings = model.loadings_.abs()
+            spare = [item for items in remaining().values() if len(items) > 2 for item in items]
+            if loadings.min() < self.least_loading:
+                self.dropped_[loadings.idxmin()] = f"loading under {self.least_loading:.2f}"
+                model = fitted()
+            elif spare and not is_adequate(model.indices_):
+                suspects = (model.residuals_[spare] ** 2).sum().nlargest(REFITS_A_STEP).index
+                trials = {item: fitted(item) for item in suspects}
+                item, model = min(trials.items(), key=lambda trial: trial[1].indices_["SRMR"])
+                self.dropped_[item] = "to lower the residuals"
+            else:
+                break
+        alone = [item for item in named if item not in self.dropped_ and item not in model.loadings_]
+        self.dropped_ |= dict.fromkeys(alone, "left alone in its factor")
+        self.model_, self.adequate_ = model, is_adequate(model.indices_)
+        self.support_ = frame.columns.isin(model.loadings_.index)
+        return self
+
+    def _drop_weak_and_repeated(self, frame: pd.DataFrame, failed: Flags, weights: Floats) -> None:
+        accuracy = pd.Series(0.0, index=frame.columns)
+        for item in frame:
+            values = frame[[item]].to_numpy()
+            accuracy[item] = _quiet_logit(values, failed, weights).score(values, failed, weights)
+        weak = accuracy < self.least_accuracy
+        self.dropped_ |= dict.fromkeys(accuracy.index[weak], f"classifies under {self.least_accuracy:.0%}")
+        best_first = accuracy[~weak].sort_values(ascending=False, kind="stable").index
+        repeated = best_first[~independent_columns(frame[best_first].to_numpy(), LEAST_OWN_VARIANCE)]
+        self.dropped_ |= dict.fromkeys(repeated, "repeats other items")
+
+
+class BackwardElimination(BinaryClassifier):
+    """A logit that loses its least significant variable, by Wald's test, until all pass `alpha`.
+
+    One variable always stays. `steps_` has a row for each model, `support_` marks the last one's variables,
+    and `model_` is its MaximumLikelihoodLogit.
+    """
+
+    def __init__(self, alpha: float = 0.05) -> None:
+        self.alpha = alpha
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        values, failed, weights = training_rows(self, X, y, sample_weight)
+        names, total, rate = variable_names(self), weights.sum(), np.average(failed, weights=weights)
+        empty_deviance = 2 * total * stats.entropy([rate, 1 - rate])
+        self.support_ = np.ones(len(names), dtype=bool)
+        steps, removed = [], None
+        while True:
+            model = _quiet_logit(values[:, self.support_], failed, weights)
+            right = model.predict(values[:, self.support_]) == failed
+            explained = np.expm1((model.deviance_ - empty_deviance) / total)
+            steps.append(
+                {
+                    "removed": removed,
+                    "variables": int(self.support_.sum()),
+                    "deviance": model.deviance_,
+                    "nagelkerke": explained / np.expm1(-empty_deviance / total),
+                    "type_i": np.average(right, weights=weights * failed),
+                    "type_ii": np.average(right, weights=weights * ~failed),
+                    "overall": np.average(right, weights=weights),
+                }
+            )
+            with np.errstate(divide="ignore", invalid="ignore"):
+                self.chi_squares_ = np.nan_to_num((model.coef_ / model.standard_errors_) ** 2)
+            if self.support_.sum() == 1 or stats.chi2.sf(self.chi_squares_.min(), 1) < self.alpha:
+                break
+            weakest = np.flatnonzero(self.support_)[self.chi_squares_.argmin()]
+            self.support_[weakest], removed = False, names[weakest]
+        self.model_, self.steps_ = model, pd.DataFrame(steps)
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        values = new_rows(self, X)
+        return self.model_.decision_function(values[:, self.support_])
+
+
+def chen_pipeline(factors: Factors) -> Pipeline:
+    """The whole method, for a frame of raw ratios whose failures and survivors weigh about the same.
+
+    Weights go to `fit` as `prune__sample_weight` and `eliminate__sample_weight`.
+    """
+    steps = [
+        ("screen", MannWhitneyScreen()),
+        ("steady", LogisticTransform()),
+        ("fill", SimpleImputer(strategy="median")),
+        ("prune", MeasurementModelSelector(factors)),
+        ("eliminate", BackwardElimination()),
+    ]
+    return Pipeline(steps).set_output(transform="pandas")
+
+
+def is_adequate(indices: Mapping[str, float]) -> bool:
+    return all(indices[name] >= least for name, least in LEAST_FIT.items()) and all(
+        indices[name] <= most for name, most in MOST_MISFIT.items()
+    )
+
+
+def _items(factors: Mapping[str, Iterable[str]]) -> list[str]:
+    return [item for items in factors.values() for item in items]
+
+
+def _quiet_logit(values: Floats, failed: Flags, weights: Floats) -> MaximumLikelihoodLogit:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return MaximumLikelihoodLogit().fit(values, failed, weights)
+
+
+def _tests(values: Floats, failed: Flags) -> tuple[float, float, float, float]:
+    from statsmodels.stats.diagnostic import lilliefors
+
+    if len(values) < 4 or np.ptp(values) == 0 or failed.all() or not failed.any():
+        return np.nan, np.nan, np.nan, np.nan
+    test = stats.mannwhitneyu(values[failed], values[~failed], use_continuity=False, method="asymptotic")
+    pairs = failed.sum() * (~failed).sum()
+    variance = stats.tiecorrect(stats.rankdata(values)) * pairs * (len(values) + 1) / 12
+    return *lilliefors(values), (test.statistic - pairs / 2) / np.sqrt(variance), test.pvalue
