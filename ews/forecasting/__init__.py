@@ -1,5 +1,7 @@
-"""Automatic SARIMA and ETS forecasts for many short series at once: arrays in, arrays out."""
+"""Automatic forecasts for many short series at once: arrays in, arrays out."""
 
 from ews.forecasting._batch import Forecast, forecast
+from ews.forecasting._ets import ETS_FORMS
+from ews.forecasting._var import SystemForecast, forecast_system
 
-__all__ = ["Forecast", "forecast"]
+__all__ = ["ETS_FORMS", "Forecast", "SystemForecast", "forecast", "forecast_system"]

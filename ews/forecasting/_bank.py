@@ -5,17 +5,19 @@ covariance C. Profiling out b and s^2 leaves a likelihood that depends on y only
 and a forecast that is linear in y.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from ews.arrays import Floats, Labels
+from ews.arrays import Floats, Ints
+from ews.forecasting._compiled import kernel
 
 # Series arrive standardised. Among exact fits, this floor lets the penalty decide instead of rounding noise.
 RESIDUAL_FLOOR = 1e-9
-# Keeps the (series, candidates) block of criteria in cache and memory bounded.
-BLOCK_ROWS = 256
+# Every block is padded to this many series: it stays in cache, and BLAS adds in one order whatever the batch.
+LANES = 64
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Profile:
 
     residual_form: Floats  # (candidates, points, points): y' A y is the weighted residual sum of squares
     log_determinant: Floats  # (candidates,)
+    log_information: Floats  # log|X' C^-1 X|, which the restricted likelihood adds
     forecast_map: Floats  # (candidates, steps, points)
 
 
@@ -42,41 +45,130 @@ def profile(family: Family, points: int) -> Profile:
     precision = np.linalg.inv(observed)
     design, future_design = family.design[:, :points], family.design[:, points:]
     weighted = design.swapaxes(1, 2) @ precision
-    coefficient_map = np.linalg.solve(weighted @ design, weighted)
+    information = weighted @ design
+    coefficient_map = np.linalg.solve(information, weighted)
     residual_form = precision - weighted.swapaxes(1, 2) @ coefficient_map
-    forecast_map = future_design @ coefficient_map + family.covariance[:, points:, :points] @ residual_form
-    return Profile(residual_form, np.linalg.slogdet(observed).logabsdet, forecast_map)
+    return Profile(
+        residual_form,
+        np.linalg.slogdet(observed).logabsdet,
+        np.linalg.slogdet(information).logabsdet,
+        future_design @ coefficient_map + family.covariance[:, points:, :points] @ residual_form,
+    )
+
+
+def aicc_penalty(parameters: int, points: int) -> float:
+    """With no point to spare the usual penalty is infinite. This one lets an all but exact fit through."""
+    return 2 * parameters * points / max(points - parameters - 1, 1)
+
+
+def form_weights(aicc: Floats, average: bool) -> Floats:
+    """Akaike weights down the first axis; without `average`, all the weight goes to the lowest AICc."""
+    if not average:
+        return (np.arange(len(aicc))[:, None] == aicc.argmin(axis=0)).astype(float)
+    weights = np.exp((aicc.min(axis=0) - aicc) / 2)
+    # np.sum would add in another order for a single series.
+    return weights / reduce(np.add, weights)
+
+
+def in_lanes(series: Floats) -> Floats:
+    """(series, columns) as (blocks, columns, LANES), the last block padded with the last series."""
+    rows = np.minimum(np.arange(-(-len(series) // LANES) * LANES), len(series) - 1)
+    return np.ascontiguousarray(series[rows].reshape(-1, LANES, series.shape[1]).swapaxes(1, 2))
+
+
+def from_lanes(blocks: Floats, count: int) -> Floats:
+    return blocks.swapaxes(1, 2).reshape(-1, blocks.shape[1])[:count]
 
 
 class Bank:
-    """Picks the candidate with the lowest AICc for each series of a given length."""
+    """Weighs the candidates of several forms for series of one length.
+
+    Within a form, each candidate counts by its restricted likelihood. On short series the single best one
+    too often sits on the edge of the grid, and forecasts worse.
+    """
 
     def __init__(self, families: Sequence[Family], points: int) -> None:
+        fits = [profile(family, points) for family in families]
+        self.names = np.array([family.name for family in families], dtype=object)
+        self._points = points
+        self._penalties = np.array([[aicc_penalty(family.parameters, points)] for family in families])
+        self._sizes = np.array([len(family.covariance) for family in families])
+        self._starts = np.r_[0, self._sizes.cumsum()]
+        self._freedom = np.array([points - family.design.shape[2] for family in families])
         self._rows, self._columns = np.triu_indices(points)
-        both_triangles = np.where(self._rows == self._columns, 1.0, 2.0)
-        criteria, maps, names = [], [], []
-        for family in families:
-            spare_points = points - family.parameters - 1
-            if spare_points < 1:
-                continue
-            fit = profile(family, points)
-            penalty = 2 * family.parameters * points / spare_points
-            # AICc = n log(RSS) + log|C| + penalty rises with RSS times this factor, so no log is needed.
-            factor = np.exp((fit.log_determinant + penalty) / points)[:, None]
-            form = fit.residual_form[:, self._rows, self._columns] * both_triangles
-            criteria.append(np.hstack([form, np.full_like(factor, RESIDUAL_FLOOR)]) * factor)
-            maps.append(fit.forecast_map)
-            names += [family.name] * len(factor)
-        self._criteria = np.ascontiguousarray(np.concatenate(criteria).T)
-        self._maps = np.concatenate(maps)
-        self._names = np.array(names, dtype=object)
+        forms = np.concatenate([fit.residual_form[:, self._rows, self._columns] for fit in fits])
+        self._forms = np.ascontiguousarray(forms * np.where(self._rows == self._columns, 1.0, 2.0))
+        # Each likelihood is a power of the residual sum of squares times one of these, so no log is needed.
+        determinants = np.concatenate([fit.log_determinant for fit in fits])
+        information = np.concatenate([fit.log_information for fit in fits])
+        self._full_factor = np.exp(determinants / points)
+        self._restricted_factor = np.exp((determinants + information) / self._freedom.repeat(self._sizes))
+        maps = np.concatenate([fit.forecast_map for fit in fits])
+        self._maps = np.ascontiguousarray(maps.reshape(len(maps), -1).T)
 
-    def forecast(self, series: Floats) -> tuple[Floats, Labels]:
-        """The winners' forecasts, shaped (series, steps), and their names."""
-        winners = np.empty(len(series), dtype=np.int64)
-        for start in range(0, len(series), BLOCK_ROWS):
-            block = series[start : start + BLOCK_ROWS]
-            products = np.ones((len(block), len(self._rows) + 1))
-            np.multiply(block[:, self._rows], block[:, self._columns], out=products[:, :-1])
-            winners[start : start + BLOCK_ROWS] = (products @ self._criteria).argmin(axis=1)
-        return np.einsum("shn,sn->sh", self._maps[winners], series), self._names[winners]
+    def _weigh(self, blocks: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """For each block, the candidates' weights within their forms, and each form's AICc."""
+        for block in blocks:
+            weights = self._forms @ (block[self._rows] * block[self._columns])
+            least = _squares_to_weights(
+                weights, self._starts, self._freedom, self._full_factor, self._restricted_factor
+            )
+            yield weights, self._points * np.log(least) + self._penalties
+
+    def estimate(self, series: Floats, grids: Sequence[Floats]) -> Floats:
+        """The weighted mean of each form's rows of parameters, shaped (blocks, forms, parameters, LANES)."""
+        spans = list(zip(grids, self._starts, self._starts[1:], strict=False))
+        return np.array(
+            [
+                [grid.T @ weights[start:end] for grid, start, end in spans]
+                for weights, _ in self._weigh(in_lanes(series))
+            ]
+        )
+
+    def forecast(self, series: Floats, steps: int, average: bool) -> tuple[Floats, Ints]:
+        """The forecasts, shaped (series, steps), and the form with the lowest AICc."""
+        blocks, paths, winners = in_lanes(series), [], []
+        for block, (weights, aicc) in zip(blocks, self._weigh(blocks), strict=True):
+            weights *= form_weights(aicc, average).repeat(self._sizes, axis=0)
+            maps = self._maps[: steps * self._points] @ weights
+            paths.append((maps.reshape(steps, self._points, LANES) * block).sum(axis=1))
+            winners.append(aicc.argmin(axis=0))
+        return from_lanes(np.array(paths), len(series)), np.concatenate(winners)[: len(series)]
+
+
+@kernel
+def _squares_to_weights(
+    squares: Floats, starts: Ints, freedom: Ints, full_factor: Floats, restricted_factor: Floats
+) -> Floats:
+    """Turns (candidates, LANES) sums of squares into weights in place, and returns each form's best fit."""
+    least = np.full((len(freedom), LANES), np.inf)
+    best, total, ratio, power = np.empty(LANES), np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    for form in range(len(freedom)):
+        for lane in range(LANES):
+            best[lane], total[lane] = np.inf, 0.0
+        lowest = least[form]
+        for candidate in range(starts[form], starts[form + 1]):
+            row, full, restricted = squares[candidate], full_factor[candidate], restricted_factor[candidate]
+            for lane in range(LANES):
+                value = max(row[lane], 0.0) + RESIDUAL_FLOOR
+                lowest[lane] = min(lowest[lane], value * full)
+                row[lane] = value * restricted
+                best[lane] = min(best[lane], value * restricted)
+        for candidate in range(starts[form], starts[form + 1]):
+            row = squares[candidate]
+            for lane in range(LANES):
+                ratio[lane] = best[lane] / row[lane]
+                power[lane] = np.sqrt(ratio[lane]) if freedom[form] % 2 else 1.0
+            for _ in range(freedom[form] // 2):
+                for lane in range(LANES):
+                    power[lane] *= ratio[lane]
+            for lane in range(LANES):
+                row[lane] = power[lane]
+                total[lane] += power[lane]
+        for lane in range(LANES):
+            total[lane] = 1 / total[lane]
+        for candidate in range(starts[form], starts[form + 1]):
+            row = squares[candidate]
+            for lane in range(LANES):
+                row[lane] *= total[lane]
+    return least

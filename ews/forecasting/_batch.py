@@ -1,21 +1,27 @@
 """Sorts a batch of series into those a model can take and those that fall back, and forecasts both."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ews.arrays import Floats, Ints, Labels
-from ews.forecasting._ets import forecast_ets
-from ews.forecasting._gaps import fill_gaps
+from ews.forecasting._ets import STABLE_FORMS, Form, forecast_ets, forms_named
+from ews.forecasting._gaps import fill_gaps, spikes
 from ews.forecasting._sarima import forecast_sarima
+from ews.forecasting._threads import in_parallel
 from ews.vocabulary import LAST_VALUE
 
-FEWEST_POINTS = 8
+FEWEST_POINTS = 5
 LARGEST_MISSING_SHARE = 1 / 3
 MOST_MISSING_AT_END = 8
 CONSTANT_RELATIVE_RANGE = 1e-10
-CHUNK_ROWS = 20_000
+SORTED_ROWS = 100_000
+FITTED_ROWS = 2048
 
 
 @dataclass(frozen=True)
@@ -33,11 +39,21 @@ class Forecast:
         return self.sarima / 2 + self.ets / 2
 
 
-def forecast(history: ArrayLike, horizon: int = 4, period: int = 4, *, window: int | None = None) -> Forecast:
+def forecast(
+    history: ArrayLike,
+    horizon: int = 4,
+    period: int = 4,
+    *,
+    window: int | None = None,
+    ets_forms: Iterable[str] | None = None,
+    average: bool = True,
+) -> Forecast:
     """Forecasts the `horizon` steps after the last column of `history`, shaped (series, time).
 
     NaN and infinite values are unknown. `period` is the number of steps in a year. Each series is fitted on
     the `window` steps that end at its last known value: by default 16, or four years if that is more.
+    `ets_forms` are names from ETS_FORMS; by default, the stable ones. The forms of a family count by their
+    Akaike weights, and the one with the lowest AICc is named; without `average`, it alone counts.
     """
     values = np.asarray(history, dtype=np.float64)
     if values.ndim != 2:
@@ -47,6 +63,7 @@ def forecast(history: ArrayLike, horizon: int = 4, period: int = 4, *, window: i
     for name, value in {"horizon": horizon, "period": period, "window": window}.items():
         if value < 1:
             raise ValueError(f"{name} must be at least 1, not {value}")
+    forms = STABLE_FORMS if ets_forms is None else forms_named(ets_forms)
 
     count = len(values)
     result = Forecast(
@@ -57,20 +74,37 @@ def forecast(history: ArrayLike, horizon: int = 4, period: int = 4, *, window: i
         note=np.full(count, "no data", dtype=object),
     )
     with_data = np.flatnonzero(np.isfinite(values).any(axis=1))
-    for start in range(0, len(with_data), CHUNK_ROWS):
-        rows = with_data[start : start + CHUNK_ROWS]
-        _forecast_into(result, rows, values[rows], period, window)
+    tasks = [
+        task
+        for rows in _chunks(with_data, SORTED_ROWS)
+        for task in _sort_into(result, rows, values[rows], period, window)
+    ]
+    in_parallel(partial(_fit_into, result, period, forms, average), tasks)
     return result
 
 
-def _forecast_into(result: Forecast, rows: Ints, values: Floats, period: int, window: int) -> None:
+class _Task(NamedTuple):
+    """Series of one length, each divided by its magnitude."""
+
+    rows: Ints
+    scaled: Floats
+    magnitude: Floats
+    missing_at_end: Ints
+
+
+def _chunks(rows: Ints, size: int) -> list[Ints]:
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
+
+
+def _sort_into(result: Forecast, rows: Ints, values: Floats, period: int, window: int) -> Iterator[_Task]:
+    """Gives every series its note and its last value, and yields those that a model can take."""
     recent, missing_at_end = _last_window(values, window)
+    spiked = spikes(_by_magnitude(recent)[0], period)
+    recent[spiked] = np.nan
     known = ~np.isnan(recent)
     points = known.sum(axis=1)
     length = recent.shape[1] - known.argmax(axis=1)
-    # Dividing by the magnitude first keeps squares of extreme values finite.
-    magnitude = np.nanmax(abs(recent), axis=1, keepdims=True)
-    scaled = recent / np.where(magnitude > 0, magnitude, 1)
+    scaled, magnitude = _by_magnitude(recent)
 
     fallbacks = {
         "short series": points < FEWEST_POINTS,
@@ -78,24 +112,43 @@ def _forecast_into(result: Forecast, rows: Ints, values: Floats, period: int, wi
         "too many gaps": length - points > LARGEST_MISSING_SHARE * length,
         "no recent data": missing_at_end > MOST_MISSING_AT_END,
     }
-    notes = {**fallbacks, "gaps filled": points < length, "last points missing": missing_at_end > 0}
-    result.note[rows] = np.select(list(notes.values()), list(notes), "")
+    notes = {
+        **fallbacks,
+        "outliers replaced": spiked.any(axis=1),
+        "gaps filled": points < length,
+        "last points missing": missing_at_end > 0,
+    }
+    result.note[rows] = np.array([*notes, ""], dtype=object)[
+        np.select(list(notes.values()), list(range(len(notes))), -1)
+    ]
     result.sarima[rows] = result.ets[rows] = recent[:, -1:]
     result.sarima_model[rows] = result.ets_model[rows] = LAST_VALUE
 
     modelled = ~np.any(list(fallbacks.values()), axis=0)
+    for size, late in product(np.unique(length[modelled]).tolist(), (False, True)):
+        group = np.flatnonzero(modelled & (length == size) & ((missing_at_end > 0) == late))
+        for part in _chunks(group, FITTED_ROWS):
+            yield _Task(rows[part], scaled[part, -size:], magnitude[part], missing_at_end[part])
+
+
+def _fit_into(result: Forecast, period: int, forms: Sequence[Form], average: bool, task: _Task) -> None:
+    series, centre, spread = _standardise(task.scaled, period)
     horizon = result.sarima.shape[1]
-    for size in np.unique(length[modelled]).tolist():
-        group = modelled & (length == size)
-        series, centre, spread = _standardise(scaled[group, -size:], period)
-        wanted_steps = missing_at_end[group, None] + np.arange(horizon)
-        for method, forecasts, names in (
-            (forecast_sarima, result.sarima, result.sarima_model),
-            (forecast_ets, result.ets, result.ets_model),
-        ):
-            path, names[rows[group]] = method(series, period, horizon + MOST_MISSING_AT_END)
-            standardised = np.take_along_axis(path, wanted_steps, axis=1)
-            forecasts[rows[group]] = (standardised * spread + centre) * magnitude[group]
+    steps = horizon + (MOST_MISSING_AT_END if task.missing_at_end.any() else 0)
+    # Rounding must not turn a zero into a small positive number.
+    zero = np.where(np.nanmin(task.scaled, axis=1, keepdims=True) > 0, -centre / spread, np.inf)
+    sarima, result.sarima_model[task.rows] = forecast_sarima(series, period, steps, average)
+    ets, result.ets_model[task.rows] = forecast_ets(series, zero, period, steps, forms, average)
+    for path, forecasts in ((sarima, result.sarima), (ets, result.ets)):
+        standardised = np.take_along_axis(path, task.missing_at_end[:, None] + np.arange(horizon), axis=1)
+        with np.errstate(over="ignore"):
+            forecasts[task.rows] = np.nan_to_num((standardised * spread + centre) * task.magnitude)
+
+
+def _by_magnitude(series: Floats) -> tuple[Floats, Floats]:
+    """Dividing by the magnitude keeps differences and squares of extreme values finite."""
+    magnitude = np.nanmax(abs(series), axis=1, keepdims=True)
+    return series / np.where(magnitude > 0, magnitude, 1), magnitude
 
 
 def _last_window(values: Floats, window: int) -> tuple[Floats, Ints]:

@@ -43,7 +43,11 @@ def needs_difference(series: Floats) -> Flags:
 
 
 def needs_seasonal_difference(series: Floats, period: int) -> Flags:
-    # The moving average uses up one cycle, and a season seen only once always looks perfect.
-    if period == 1 or series.shape[1] < 3 * period:
+    points = series.shape[1]
+    if period == 1 or points < max(2 * period, period + 4):
         return np.zeros(len(series), dtype=bool)
-    return seasonal_strength(series, period) > SEASONAL_STRENGTH_LIMIT
+    if points >= 3 * period:
+        return seasonal_strength(series, period) > SEASONAL_STRENGTH_LIMIT
+    # The moving average uses up one cycle, and a season seen only once always looks perfect.
+    yearly, stepwise = (series[:, period:] - series[:, :-period]).var(axis=1), np.diff(series).var(axis=1)
+    return yearly + NO_VARIANCE < (1 - SEASONAL_STRENGTH_LIMIT) * stepwise

@@ -1,72 +1,133 @@
-"""Additive exponential smoothing: trend, season and smoothing parameters by AICc over a grid."""
+"""Exponential smoothing: Hyndman's thirty forms, weighed by AICc."""
 
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from ews.arrays import Floats, Labels
-from ews.forecasting._bank import Bank, Family
+from ews.forecasting import _ets_filter
+from ews.forecasting._bank import RESIDUAL_FLOOR, aicc_penalty, form_weights, from_lanes, in_lanes
+from ews.forecasting._ets_filter import ADDITIVE, DAMPED_MULTIPLICATIVE, MULTIPLICATIVE, NONE
+from ews.forecasting._smoothing import Shape, estimate_smoothing, smoothing_count
 
-DAMPING = (0.8, 0.86, 0.92, 0.98)
-# Values tried for alpha, and for each of beta and gamma, by the number of parameters in the model.
-GRID_SIZES = {1: (50, 1), 2: (20, 8), 3: (12, 6), 4: (10, 4)}
-SMOOTHING_RANGE = (0.0001, 0.9999)
+CODES = {"N": NONE, "A": ADDITIVE, "Ad": ADDITIVE, "M": MULTIPLICATIVE, "Md": DAMPED_MULTIPLICATIVE}
+ITERATIONS = 3
+# Below this spread, as a share of the mean, a multiplicative form is its additive twin plus rounding noise.
+LEAST_VARIATION = 1e-4
 
 
-def ets_family(trend: str, season: str, smoothing: Floats, period: int, size: int) -> Family:
-    """The form ETS(A, trend, season) for rows of (alpha, beta, gamma, phi) in error-correction form."""
-    alpha, beta, gamma, phi = (column[:, None] for column in smoothing.T)
-    times = np.arange(size)
-    damped_steps = np.cumsum(phi ** (times + 1), axis=1)
+class Form(NamedTuple):
+    error: str
+    trend: str
+    season: str
 
-    # The share of an error that is still in the series 0, 1, 2... periods later.
-    later = alpha + beta * damped_steps[:, :-1] + gamma * (times[1:] % period == 0)
-    response = np.hstack([np.ones_like(alpha), later])
-    errors_to_series = np.tril(response[:, abs(times[:, None] - times)])
+    @property
+    def name(self) -> str:
+        return f"ETS({self.error},{self.trend},{self.season})"
 
-    initial_states = [np.ones_like(damped_steps)]
-    if trend != "N":
-        initial_states.append(damped_steps)
-    if season != "N":
-        # One seasonal state is implied by the level.
-        initial_states += [np.broadcast_to(times % period == s, damped_steps.shape) for s in range(1, period)]
-    return Family(
-        name=f"ETS(A,{trend},{season})",
-        covariance=errors_to_series @ errors_to_series.swapaxes(1, 2),
-        design=np.stack(initial_states, axis=2),
-        parameters=_smoothing_count(trend, season) + len(initial_states) + 1,
+    @property
+    def additive(self) -> bool:
+        return "M" not in "".join(self)
+
+    @property
+    def stable(self) -> bool:
+        """The others divide by a state that can reach zero, so their forecasts have infinite variance."""
+        if self.error == "A":
+            return self.additive
+        return not (self.trend.startswith("M") and self.season == "A")
+
+    @property
+    def shape(self) -> Shape:
+        return self.trend.replace("M", "A"), self.season.replace("M", "A")
+
+    def states(self, period: int) -> int:
+        return 1 + (self.trend != "N") + (period - 1) * (self.season != "N")
+
+    def parameters(self, period: int) -> int:
+        return smoothing_count(self.trend, self.season) + self.states(period) + 1
+
+
+FORMS = tuple(Form(e, t, s) for e, s, t in product("AM", "NAM", ("N", "A", "Ad", "M", "Md")))
+ETS_FORMS = tuple(form.name for form in FORMS)
+# It fits any series, so it stands in where none of the forms asked for can.
+SIMPLEST = FORMS[0]
+STABLE_FORMS = tuple(form for form in FORMS if form.stable)
+
+
+def forms_named(names: Iterable[str]) -> list[Form]:
+    wanted = {names} if isinstance(names, str) else set(names)
+    if not wanted or wanted - set(ETS_FORMS):
+        unknown = sorted(wanted - set(ETS_FORMS))
+        raise ValueError(f"ets_forms must be names from ETS_FORMS, such as 'ETS(M,Ad,M)', not {unknown}")
+    return [form for form in FORMS if form.name in wanted]
+
+
+def fit_form(
+    form: Form, blocks: Floats, smoothing: Floats, period: int, steps: int, iterations: int = ITERATIONS
+) -> tuple[Floats, Floats]:
+    """The deviance and forecasts at the best initial states. Arrays are shaped (blocks, rows, LANES)."""
+    return _ets_filter.fit(
+        blocks,
+        smoothing,
+        _first_states(form, blocks, period),
+        RESIDUAL_FLOOR * blocks.var(axis=1, keepdims=True),
+        form.error == "M",
+        CODES[form.trend],
+        CODES[form.season],
+        period,
+        1 if form.additive else iterations,
+        steps,
     )
 
 
-def _smoothing_count(trend: str, season: str) -> int:
-    return 1 + (trend != "N") + (trend == "Ad") + (season != "N")
+def _first_states(form: Form, blocks: Floats, period: int) -> Floats:
+    """Where the search starts: the first year's level and seasons, and no trend."""
+    level = blocks[:, :period].mean(axis=1, keepdims=True)
+    states = [level]
+    if form.trend != "N":
+        states.append(np.full_like(level, form.trend.startswith("M")))
+    if form.season != "N":
+        first_year = blocks[:, : period - 1]
+        states.append(first_year / level if form.season == "M" else first_year - level)
+    return np.concatenate(states, axis=1)
 
 
-def _smoothing_grid(trend: str, season: str) -> Floats:
-    """A grid over the usual region: beta below alpha, and gamma below 1 - alpha."""
-    alphas, others = GRID_SIZES[_smoothing_count(trend, season)]
-    # Squaring puts more values near zero, where short series most often have their optimum.
-    shares = np.linspace(SMOOTHING_RANGE[0] ** 0.5, SMOOTHING_RANGE[1] ** 0.5, others) ** 2
-    grid = product(
-        np.linspace(*SMOOTHING_RANGE, alphas),
-        shares if trend != "N" else [0.0],
-        shares if season != "N" else [0.0],
-        DAMPING if trend == "Ad" else [1.0],
-    )
-    return np.array([(alpha, alpha * b, (1 - alpha) * g, phi) for alpha, b, g, phi in grid])
+def forecast_ets(
+    series: Floats, zero: Floats, period: int, steps: int, forms: Sequence[Form], average: bool
+) -> tuple[Floats, Labels]:
+    """Forecasts and model names for complete, standardised series of one length.
 
-
-@lru_cache(maxsize=24)
-def _bank(points: int, period: int, steps: int) -> Bank:
-    seasons = ("N", "A") if period > 1 and points >= 2 * period else ("N",)
-    families = [
-        ets_family(trend, season, _smoothing_grid(trend, season), period, points + steps)
-        for season, trend in product(seasons, ("N", "A", "Ad"))
-    ]
-    return Bank(families, points)
-
-
-def forecast_ets(series: Floats, period: int, steps: int) -> tuple[Floats, Labels]:
-    """Forecasts and model names for complete, standardised series of one length."""
-    return _bank(series.shape[1], period, steps).forecast(series)
+    `zero`, shaped (series, 1), is where each series' own zero lies after standardising, or infinity to
+    rule out the multiplicative forms.
+    """
+    count, points = series.shape
+    seasonal = period > 1 and points >= 2 * period
+    asked = [form for form in forms if (seasonal or form.season == "N") and points >= form.states(period) + 2]
+    forms = list(dict.fromkeys([SIMPLEST, *asked]))
+    aicc, paths = np.full((len(forms), count), np.inf), np.zeros((len(forms), count, steps))
+    positive = ((series > zero) & (-zero < 1 / LEAST_VARIATION)).all(axis=1)
+    for additive, rows in ((True, np.arange(count)), (False, np.flatnonzero(positive))):
+        chosen = {index: form for index, form in enumerate(forms) if form.additive == additive}
+        if not chosen or not len(rows):
+            continue
+        origin, unit = (np.zeros((count, 1)), np.ones((count, 1))) if additive else (zero[rows], -zero[rows])
+        values = (series[rows] - origin) / unit
+        # A multiplicative form is close to the additive one of the same shape on the series' logarithm.
+        guide = values if additive else np.log(values) * unit
+        shapes = tuple(dict.fromkeys(form.shape for form in chosen.values()))
+        smoothing, blocks = estimate_smoothing(guide, shapes, period), in_lanes(values)
+        for index, form in chosen.items():
+            deviance, path = fit_form(form, blocks, smoothing[form.shape], period, steps)
+            penalty = aicc_penalty(form.parameters(period), points)
+            aicc[index, rows] = (from_lanes(deviance, len(rows)) + 2 * points * np.log(unit))[:, 0] + penalty
+            paths[index, rows] = from_lanes(path, len(rows)) * unit + origin
+    if SIMPLEST not in asked:
+        aicc[0, np.isfinite(aicc[1:]).any(axis=0)] = np.inf
+    # A multiplicative trend through a jump can explode.
+    reach = np.ptp(series, axis=1, keepdims=True) * np.arange(2, steps + 2)
+    paths = np.clip(np.nan_to_num(paths, copy=False), -reach, reach, out=paths)
+    values = reduce(np.add, form_weights(aicc, average)[:, :, None] * paths)
+    return values, np.array([form.name for form in forms], dtype=object)[aicc.argmin(axis=0)]

@@ -1,8 +1,24 @@
-"""Fills the holes inside series, so that a bank built for complete series can take them."""
+"""Finds spikes and fills holes, so that a bank built for complete series can take any series."""
 
 import numpy as np
 
-from ews.arrays import Floats
+from ews.arrays import Flags, Floats
+
+SPIKE_RANGES = 5
+
+
+def spikes(series: Floats, period: int) -> Flags:
+    """Up to two points on each side that lie several times the others' range away, and were come back from.
+
+    Fewer than a season's repeats can count, so a sharp season stays. So does a jump that lasts to the end.
+    """
+    points = (~np.isnan(series)).sum(axis=1, keepdims=True)
+    spare = np.clip(points // max(period, 4) - 1, 0, 2)
+    ordered = np.sort(series, axis=1)
+    low, high = (np.take_along_axis(ordered, rank, axis=1) for rank in (spare, points - 1 - spare))
+    margin = SPIKE_RANGES * (high - low)
+    far = (series < low - margin) | (series > high + margin)
+    return far & ~np.logical_and.accumulate((far | np.isnan(series))[:, ::-1], axis=1)[:, ::-1]
 
 
 def fill_gaps(series: Floats, period: int) -> Floats:

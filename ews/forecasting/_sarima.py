@@ -11,8 +11,7 @@ from ews.forecasting._bank import Bank, Family
 from ews.forecasting._differencing import needs_difference, needs_seasonal_difference
 
 # Values tried for each coefficient, by the number of coefficients in the model.
-GRID_SIZES = {0: 1, 1: 39, 2: 13, 3: 6}
-LARGEST_PARTIAL_CORRELATION = 0.95
+GRID_SIZES = {0: 1, 1: 11, 2: 5, 3: 3}
 
 
 class Order(NamedTuple):
@@ -28,7 +27,7 @@ def autocovariances(order: Order, coefficients: Floats, period: int, lags: int) 
     They are the inverse Fourier transform of the spectral density, on a grid fine enough that the slowest
     decay in the bank has died out before it wraps around.
     """
-    frequencies = 1024 * period + 2 * lags
+    frequencies = 256 * period + 2 * lags
     backshift = np.exp(-2j * np.pi * np.fft.rfftfreq(frequencies))
     ar, ma, seasonal_ar, seasonal_ma = np.split(coefficients, np.cumsum(order)[:-1], axis=1)
 
@@ -43,7 +42,8 @@ def autocovariances(order: Order, coefficients: Floats, period: int, lags: int) 
 def coefficient_grid(order: Order) -> Floats:
     """A grid over partial autocorrelations, so that every candidate is stationary and invertible."""
     count = sum(order)
-    axis = np.linspace(-LARGEST_PARTIAL_CORRELATION, LARGEST_PARTIAL_CORRELATION, GRID_SIZES[count])
+    # The midpoints of equal cells.
+    axis = np.linspace(-1, 1, 2 * GRID_SIZES[count] + 1)[1::2]
     grid = np.array(list(product(axis, repeat=count)))
     if order.ar == 2:
         grid[:, 0] *= 1 - grid[:, 1]
@@ -75,7 +75,7 @@ def _name(order: Order, differences: int, seasonal_differences: int, period: int
     return name
 
 
-@lru_cache(maxsize=48)
+@lru_cache(maxsize=128)
 def _bank(points: int, period: int, steps: int, differences: int, seasonal_differences: int) -> Bank:
     size = points + steps
     constants = {0: {" with mean": 1}, 1: {"": 0, " with drift": 1}, 2: {"": 0}}
@@ -90,7 +90,8 @@ def _bank(points: int, period: int, steps: int, differences: int, seasonal_diffe
         )
         for order, autocovariance in table.items()
         for suffix, regressors in constants[differences + seasonal_differences].items()
-        if points >= 2 * period or not (order.seasonal_ar or order.seasonal_ma)
+        if (points >= 2 * period or not (order.seasonal_ar or order.seasonal_ma))
+        and points > sum(order) + regressors + 2
     ]
     return Bank(families, points)
 
@@ -102,27 +103,36 @@ def _undo_difference(history: Floats, changes: Floats, lag: int) -> Floats:
     return path[:, lag:]
 
 
-def _forecast_with_lags(series: Floats, lags: list[int], bank: Bank) -> tuple[Floats, Labels]:
+def _forecast_with_lags(
+    series: Floats, lags: list[int], bank: Bank, steps: int, average: bool
+) -> tuple[Floats, Labels]:
     if not lags:
-        return bank.forecast(series)
+        values, winners = bank.forecast(series, steps, average)
+        return values, bank.names[winners]
     lag = lags[0]
-    changes, names = _forecast_with_lags(series[:, lag:] - series[:, :-lag], lags[1:], bank)
+    changes, names = _forecast_with_lags(series[:, lag:] - series[:, :-lag], lags[1:], bank, steps, average)
     return _undo_difference(series, changes, lag), names
 
 
-def forecast_sarima(series: Floats, period: int, steps: int) -> tuple[Floats, Labels]:
+def forecast_sarima(series: Floats, period: int, steps: int, average: bool) -> tuple[Floats, Labels]:
     """Forecasts and model names for complete, standardised series of one length."""
     seasonal = needs_seasonal_difference(series, period)
     regular = needs_difference(series)
     if seasonal.any():
         regular[seasonal] = needs_difference(series[seasonal, period:] - series[seasonal, :-period])
+    # On a short series KPSS seldom rejects, so its silence is no proof that a difference is not needed.
+    differenced_share = np.where(regular, 1.0, 0.5 if average else 0.0)
 
-    values = np.empty((len(series), steps))
+    values = np.zeros((len(series), steps))
     names = np.empty(len(series), dtype=object)
-    for differences, seasonal_differences in product((0, 1), repeat=2):
-        rows = (regular == differences) & (seasonal == seasonal_differences)
+    for differences, seasonal_differences in product((1, 0), repeat=2):
+        share = differenced_share if differences else 1 - differenced_share
+        rows = (share > 0) & (seasonal == seasonal_differences)
         if rows.any():
             lags = [period] * seasonal_differences + [1] * differences
-            bank = _bank(series.shape[1] - sum(lags), period, steps, differences, seasonal_differences)
-            values[rows], names[rows] = _forecast_with_lags(series[rows], lags, bank)
+            # Rounding the steps up lets nearby horizons share a bank.
+            shape = series.shape[1] - sum(lags), period, 12 * -(-steps // 12)
+            bank = _bank(*shape, differences, seasonal_differences)
+            path, names[rows] = _forecast_with_lags(series[rows], lags, bank, steps, average)
+            values[rows] += share[rows, None] * path
     return values, names

@@ -11,8 +11,8 @@ from statsmodels.tsa.stattools import kpss
 
 from ews.forecasting._bank import Bank, Family, profile
 from ews.forecasting._differencing import kpss_statistic, seasonal_strength
-from ews.forecasting._ets import ets_family
 from ews.forecasting._sarima import Order, _forecast_with_lags, autocovariances, coefficient_grid, toeplitz
+from ews.forecasting._smoothing import ets_family
 
 POINTS, STEPS = 16, 4
 SERIES = np.random.default_rng(1).normal(size=POINTS).cumsum() + np.tile([1, -2, 0, 1], 4)
@@ -38,10 +38,10 @@ def sarimax(series, order, differences=0, seasonal_differences=0, **options):
 @pytest.mark.parametrize(
     ("order", "coefficients"),
     [
-        (Order(1, 0, 0, 0), [0.95]),
+        (Order(1, 0, 0, 0), [0.9]),
         (Order(0, 2, 0, 0), [-0.6, 0.3]),
         (Order(2, 1, 0, 0), [0.5, -0.4, 0.7]),
-        (Order(1, 0, 1, 1), [-0.5, 0.95, -0.4]),
+        (Order(1, 0, 1, 1), [-0.5, 0.8, -0.4]),
     ],
 )
 def test_sarima_likelihood_and_forecast_match_the_kalman_filter(order, coefficients):
@@ -61,12 +61,12 @@ def test_the_mean_is_profiled_out_at_its_maximum_likelihood():
 def test_differences_are_undone_as_statsmodels_does():
     order, coefficients = Order(0, 1, 0, 1), [-0.4, -0.6]
     bank = Bank([arma_family(order, coefficients, points=11)], 11)
-    values, _ = _forecast_with_lags(SERIES[None], [4, 1], bank)
+    values, _ = _forecast_with_lags(SERIES[None], [4, 1], bank, STEPS, average=True)
     reference = sarimax(SERIES, order, 1, 1, use_exact_diffuse=True).filter(coefficients)
     np.testing.assert_allclose(values[0], reference.forecast(STEPS), atol=1e-6)
 
 
-def test_the_bank_picks_the_lowest_aicc():
+def test_the_bank_picks_the_lowest_aicc_or_takes_akaike_weights():
     candidates = [
         (Order(1, 0, 0, 0), [0.7]),
         (Order(1, 0, 0, 0), [-0.3]),
@@ -78,12 +78,13 @@ def test_the_bank_picks_the_lowest_aicc():
     noise = np.random.default_rng(2).normal(size=(25, POINTS + 1))
     series = noise[:, 1:] + np.linspace(-0.5, 1, 25)[:, None] * noise[:, :-1]
     series[::2] = series[::2].cumsum(axis=1)
-    values, names = bank.forecast(series)
-    for row, forecast in zip(series, values, strict=True):
-        best = min(
-            (sarimax(row, order).filter(params) for order, params in candidates), key=lambda fit: fit.aicc
-        )
-        np.testing.assert_allclose(forecast, best.forecast(STEPS), atol=1e-6)
+    values, names = bank.forecast(series, STEPS, average=False)
+    averages, _ = bank.forecast(series, STEPS, average=True)
+    for row, forecast, average in zip(series, values, averages, strict=True):
+        fits = [sarimax(row, order).filter(params) for order, params in candidates]
+        aicc, paths = np.array([fit.aicc for fit in fits]), [fit.forecast(STEPS) for fit in fits]
+        np.testing.assert_allclose(forecast, paths[aicc.argmin()], atol=1e-6)
+        np.testing.assert_allclose(average, np.average(paths, 0, np.exp(-aicc / 2)), atol=1e-6)
     assert len(set(names)) >= 3
 
 

@@ -1,0 +1,215 @@
+"""Hyndman's state equations for all thirty ETS forms, run over LANES series at once.
+
+Arrays have the series as their last axis. `smoothing` holds alpha, beta, gamma and phi. `states` holds the
+initial level, then the trend if there is one, then all seasons but the last, which the others imply.
+"""
+
+import numpy as np
+
+from ews.arrays import Floats
+from ews.forecasting._bank import LANES
+from ews.forecasting._compiled import kernel
+
+NONE, ADDITIVE, MULTIPLICATIVE, DAMPED_MULTIPLICATIVE = range(4)
+NUDGE = 1e-6
+RIDGE = 1e-12
+
+
+@kernel
+def predict(
+    series: Floats, smoothing: Floats, states: Floats, trend: int, season: int, period: int, out: Floats
+) -> None:
+    """Fills `out` with one-step predictions, and any rows beyond the series with forecasts."""
+    level, growth, base = states[0].copy(), np.zeros(LANES), np.empty(LANES)
+    seasons = np.zeros((period, LANES))
+    if trend != NONE:
+        growth = states[1].copy()
+    if season != NONE:
+        for lane in range(LANES):
+            seasons[period - 1, lane] = period if season == MULTIPLICATIVE else 0
+        for index in range(period - 1):
+            for lane in range(LANES):
+                seasons[index, lane] = states[len(states) - period + 1 + index, lane]
+                seasons[period - 1, lane] -= seasons[index, lane]
+    alpha, beta, gamma, phi = smoothing[0], smoothing[1], smoothing[2], smoothing[3]
+    error = np.empty(LANES)
+
+    for time in range(len(out)):
+        current, mean = seasons[time % period], out[time]
+        if trend == DAMPED_MULTIPLICATIVE:
+            for lane in range(LANES):
+                growth[lane] = np.exp(phi[lane] * np.log(growth[lane]))
+        if trend >= MULTIPLICATIVE:
+            for lane in range(LANES):
+                base[lane] = level[lane] * growth[lane]
+        else:
+            for lane in range(LANES):
+                growth[lane] *= phi[lane]
+                base[lane] = level[lane] + growth[lane]
+        for lane in range(LANES):
+            mean[lane] = (
+                base[lane] * current[lane] if season == MULTIPLICATIVE else base[lane] + current[lane]
+            )
+        observed = series[time] if time < len(series) else mean
+        if season == MULTIPLICATIVE:
+            for lane in range(LANES):
+                raw = observed[lane] - mean[lane]
+                error[lane] = raw / current[lane]
+                current[lane] += gamma[lane] * raw / base[lane]
+        else:
+            for lane in range(LANES):
+                error[lane] = observed[lane] - mean[lane]
+                current[lane] += gamma[lane] * error[lane]
+        if trend >= MULTIPLICATIVE:
+            for lane in range(LANES):
+                growth[lane] += beta[lane] * error[lane] / level[lane]
+        else:
+            for lane in range(LANES):
+                growth[lane] += beta[lane] * error[lane]
+        for lane in range(LANES):
+            level[lane] = base[lane] + alpha[lane] * error[lane]
+
+
+@kernel
+def deviance(series: Floats, means: Floats, relative: bool, floor: Floats) -> Floats:
+    """n log(sum of squared errors), plus 2 sum(log mean) for relative errors; infinite where that fails."""
+    squares, product, logs = floor.copy(), np.ones(LANES), np.zeros(LANES)
+    for time in range(len(series)):
+        observed, mean = series[time], means[time]
+        for lane in range(LANES):
+            divisor = max(mean[lane], 0.0) if relative else 1.0
+            squares[lane] += ((observed[lane] - mean[lane]) / divisor) ** 2
+            product[lane] *= divisor
+        # One log for many points, but not so many that their product leaves the range of a float.
+        if relative and (time % 16 == 15 or time == len(series) - 1):
+            for lane in range(LANES):
+                logs[lane] += np.log(product[lane])
+                product[lane] = 1.0
+    for lane in range(LANES):
+        value = len(series) * np.log(squares[lane]) + 2 * logs[lane]
+        squares[lane] = value if np.isfinite(value) else np.inf
+    return squares
+
+
+@kernel
+def _newton_step(series: Floats, means: Floats, slopes: Floats, relative: bool) -> Floats:
+    """The Gauss-Newton change of the states, given how each prediction moves with each of them."""
+    count, points = len(slopes), len(series)
+    # The errors are the last row, so that one elimination handles the right-hand side too.
+    rows, inverse = np.empty((count + 1, points, LANES)), np.ones((points, LANES))
+    for time in range(points):
+        for lane in range(LANES):
+            if relative:
+                inverse[time, lane] = 1 / means[time, lane]
+            rows[count, time, lane] = (series[time, lane] - means[time, lane]) * inverse[time, lane]
+    for state in range(count):
+        # The likelihood scales relative errors by the geometric mean of the predictions, which moves too.
+        shift = np.zeros(LANES)
+        for time in range(points if relative else 0):
+            for lane in range(LANES):
+                shift[lane] += slopes[state, time, lane] * inverse[time, lane] * (1 / points)
+        for time in range(points):
+            row, slope, error, scale = (
+                rows[state, time],
+                slopes[state, time],
+                rows[count, time],
+                inverse[time],
+            )
+            for lane in range(LANES):
+                gain = (1 + error[lane]) * scale[lane] if relative else 1.0
+                row[lane] = slope[lane] * gain - error[lane] * shift[lane]
+
+    normal = np.zeros((count, count + 1, LANES))
+    for state in range(count):
+        for other in range(state, count + 1):
+            total = normal[state, other]
+            for time in range(points):
+                left, right = rows[state, time], rows[other, time]
+                for lane in range(LANES):
+                    total[lane] += left[lane] * right[lane]
+    return _solve(normal)
+
+
+@kernel
+def _solve(normal: Floats) -> Floats:
+    """Solves symmetric systems from their upper triangles, with the right-hand side as the last column."""
+    count = len(normal)
+    step, factor = np.empty((count, LANES)), np.empty(LANES)
+    for pivot in range(count):
+        for row in range(pivot + 1, count):
+            for lane in range(LANES):
+                factor[lane] = normal[pivot, row, lane] / (normal[pivot, pivot, lane] + RIDGE)
+            for column in range(row, count + 1):
+                target, source = normal[row, column], normal[pivot, column]
+                for lane in range(LANES):
+                    target[lane] -= factor[lane] * source[lane]
+    for row in range(count - 1, -1, -1):
+        target = normal[row, count]
+        for column in range(row + 1, count):
+            for lane in range(LANES):
+                target[lane] -= normal[row, column, lane] * step[column, lane]
+        for lane in range(LANES):
+            step[row, lane] = target[lane] / (normal[row, row, lane] + RIDGE)
+    return step
+
+
+@kernel
+def fit(
+    blocks: Floats,
+    smoothing: Floats,
+    first_states: Floats,
+    floors: Floats,
+    relative: bool,
+    trend: int,
+    season: int,
+    period: int,
+    iterations: int,
+    steps: int,
+) -> tuple[Floats, Floats]:
+    """Moves each block's initial states to their maximum likelihood, and gives deviances and forecasts."""
+    points, count = blocks.shape[1], first_states.shape[1]
+    deviances, forecasts = np.empty((len(blocks), 1, LANES)), np.empty((len(blocks), steps, LANES))
+    means, trial = np.empty((points + steps, LANES)), np.empty((points + steps, LANES))
+    slopes = np.empty((count, points, LANES))
+    linear = trend <= ADDITIVE and season <= ADDITIVE
+    nudge = 1.0 if linear else NUDGE
+    for block in range(len(blocks)):
+        series, states, stride = blocks[block], first_states[block].copy(), np.ones(LANES)
+        predict(series, smoothing[block], states, trend, season, period, means)
+        best = deviance(series, means, relative, floors[block, 0])
+        for iteration in range(iterations):
+            for state in range(count if iteration == 0 or not linear else 0):
+                nudged, slope = states.copy(), slopes[state]
+                for lane in range(LANES):
+                    nudged[state, lane] += nudge
+                predict(series, smoothing[block], nudged, trend, season, period, slope)
+                for time in range(points):
+                    for lane in range(LANES):
+                        slope[time, lane] = (slope[time, lane] - means[time, lane]) * (1 / nudge)
+            moved = _newton_step(series, means, slopes, relative)
+            for state in range(count):
+                for lane in range(LANES):
+                    moved[state, lane] = states[state, lane] + stride[lane] * moved[state, lane]
+            predict(series, smoothing[block], moved, trend, season, period, trial)
+            reached = deviance(series, trial, relative, floors[block, 0])
+            _keep_better(moved, states, reached, best)
+            _keep_better(trial, means, reached, best)
+            for lane in range(LANES):
+                if reached[lane] <= best[lane]:
+                    best[lane] = reached[lane]
+                else:
+                    stride[lane] /= 3
+        for lane in range(LANES):
+            deviances[block, 0, lane] = best[lane]
+        for step in range(steps):
+            for lane in range(LANES):
+                forecasts[block, step, lane] = means[points + step, lane]
+    return deviances, forecasts
+
+
+@kernel
+def _keep_better(new: Floats, old: Floats, reached: Floats, best: Floats) -> None:
+    for row in range(len(old)):
+        source, target = new[row], old[row]
+        for lane in range(LANES):
+            target[lane] = source[lane] if reached[lane] <= best[lane] else target[lane]

@@ -1,0 +1,25 @@
+"""Spreads independent tasks over the cores. BLAS and the compiled loops release the interpreter's lock."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Task = TypeVar("Task")
+# Beyond this, the Python between the compiled calls is the limit.
+MOST_THREADS = 4
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def in_parallel(work: Callable[[Task], None], tasks: Sequence[Task]) -> None:
+    """Takes over the threads that BLAS would use, so OMP_NUM_THREADS limits these too."""
+    allowed = min((pool["num_threads"] for pool in _blas().info()), default=os.cpu_count() or 1)
+    with _blas().limit(limits=1), ThreadPoolExecutor(min(allowed, MOST_THREADS)) as pool:
+        list(pool.map(work, tasks))
