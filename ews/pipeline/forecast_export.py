@@ -6,7 +6,10 @@ import pandas as pd
 from ews.quarters import shift_quarter
 from ews.store.database import Connection
 from ews.store.outlook import published_forecasts
+from ews.store.tables.outlook import BOUNDS
 from ews.vocabulary import HORIZONS
+
+COLUMNS = ("value", "sarima", "ets", "sarima_model", "ets_model", "note", "method", *BOUNDS, "learned_from")
 
 
 def forecasts_by_horizon(connection: Connection, quarter: str | None) -> pd.DataFrame:
@@ -16,6 +19,9 @@ def forecasts_by_horizon(connection: Connection, quarter: str | None) -> pd.Data
     long["horizon"] = np.tile(HORIZONS, len(wide))
     targets = {made: [shift_quarter(made, h) for h in HORIZONS] for made in wide["quarter"].unique()}
     long["target_quarter"] = [target for made in wide["quarter"] for target in targets[made]]
-    for method in ("value", "sarima", "ets"):
-        long[method] = wide[[f"{method}_{h}" for h in HORIZONS]].to_numpy().ravel()
-    return long.join(wide[["sarima_model", "ets_model", "note"]]).reset_index(drop=True)
+    for name in COLUMNS:
+        if name in wide:
+            long[name] = wide[name].array.repeat(len(HORIZONS))
+        else:
+            long[name] = wide[[f"{name}_{h}" for h in HORIZONS]].to_numpy().ravel()
+    return long.reset_index(drop=True)

@@ -3,56 +3,93 @@
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Floats, Ints
-from ews.forecasting import forecast
+from ews.arrays import Floats, Ints, Labels
+from ews.forecasting.blend import BOUNDS, Rule
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
+from ews.ratios.panel import Panel
+from ews.threat.calibration import Calibration, calibration_from
+from ews.threat.projection import INTERVALS, Projection, project
 from ews.threat.standing import LONGEST_DELAY, Standing
-from ews.vocabulary import HORIZONS
+from ews.vocabulary import HORIZONS, LAST_VALUE
+
+CHUNK_COMPANIES = 5000
 
 
-def forecast_variables(history: RatioHistory, standing: Standing, window: int) -> pd.DataFrame:
-    """One row for each company with a score and each variable, with a column for each method and horizon."""
+def forecast_variables(
+    history: RatioHistory,
+    standing: Standing,
+    window: int,
+    method: str = "blend",
+    calibration: Calibration | None = None,
+    flows: Panel | None = None,
+) -> pd.DataFrame:
+    """One row for each company with a score and each variable, with a column for each figure and horizon."""
+    calibration = calibration or calibration_from([], history.variables, method)
     intervals = standing.at_basis(history.interval)
-    parts = []
-    for interval in (1, 2, 4):
-        chosen = intervals == interval
-        rows, columns = standing.rows[chosen], standing.columns[chosen]
-        parts.append(_forecast_filers(history, rows, columns, standing.quarter, interval, window))
+    parts: list[pd.DataFrame] = []
+    for interval in INTERVALS:
+        filers = np.flatnonzero(intervals == interval)
+        oldest_basis = interval - 1 + LONGEST_DELAY
+        steps = -(-(oldest_basis + HORIZONS[-1]) // interval)
+        for chosen in np.array_split(filers, len(filers) // CHUNK_COMPANIES + 1):
+            if parts and not len(chosen):
+                continue
+            rows, columns = standing.rows[chosen], standing.columns[chosen]
+            projection = project(history, flows, (rows, columns), interval, window, steps, method == "var")
+            age = standing.quarter - history.quarters.start - columns
+            parts.append(
+                _table(history.companies[rows], projection, age, method, calibration.rules[interval])
+            )
     return pd.concat(parts, ignore_index=True)
 
 
-def _forecast_filers(
-    history: RatioHistory, rows: Ints, columns: Ints, quarter: int, interval: int, window: int
+def forecast_paths(projection: Projection, index: int, method: str, rule: Rule) -> dict[str, Floats]:
+    """A variable's value, the ends of its intervals and the scale of its errors, at each step."""
+    value = projection.path(index, method, rule)
+    steps, interval = value.shape[1], projection.interval
+    scale = rule.scales(projection.evidence[index], interval, steps)
+    bounds = np.array(rule.bounds)[rule.rows_for(interval * np.arange(1, steps + 1))[0]]
+    paths = {"value": value, "scale": scale}
+    for (name, share), errors in zip(BOUNDS.items(), bounds.T, strict=True):
+        outward = np.minimum(errors, 0) if share < 0.5 else np.maximum(errors, 0)
+        paths[name] = RATIOS[projection.variables[index]].clip(value + scale * outward)
+    return paths
+
+
+def _table(
+    companies: pd.Index, projection: Projection, age: Ints, method: str, rules: dict[str, Rule]
 ) -> pd.DataFrame:
-    points, variables = window // interval, len(history.variables)
-    past = columns[:, None] - interval * np.arange(points)[::-1]
-    series = np.where((past >= 0)[:, :, None], history.values[rows[:, None], np.maximum(past, 0)], np.nan)
-    series = series.swapaxes(1, 2).reshape(-1, points)
-
-    oldest_basis = interval - 1 + LONGEST_DELAY
-    result = forecast(series, -(-(oldest_basis + HORIZONS[-1]) // interval), 4 // interval, window=points)
-    age = np.repeat(quarter - history.quarters.start - columns, variables)
-    steps = (age[:, None] + np.array(HORIZONS)) / interval
-    paths = {
-        method: _between_steps(series[:, -1], getattr(result, method), steps)
-        for method in ("sarima", "ets", "mean")
+    steps = (age[:, None] + np.array(HORIZONS)) / projection.interval
+    figures: dict[str, list[Floats]] = {}
+    for index, name in enumerate(projection.variables):
+        paths = forecast_paths(projection, index, method, rules[name])
+        paths |= {"sarima": projection.sarima[:, index], "ets": projection.ets[:, index]}
+        last = projection.evidence[index].recent[:, -1]
+        for figure, path in paths.items():
+            start = 0 * last if figure == "scale" else last
+            figures.setdefault(figure, []).append(_between_steps(start, path, steps).round(8))
+    columns = {
+        f"{figure}_{h}": np.stack([path[:, h - 1] for path in by_variable], axis=1).ravel()
+        for figure, by_variable in figures.items()
+        for h in (HORIZONS[-1:] if figure == "scale" else HORIZONS)
     }
-
-    names = np.tile(np.array(history.variables, dtype=object), len(rows))
-    paths["value"] = paths.pop("mean")
-    for name in history.variables:
-        paths["value"][names == name] = RATIOS[name].clip(paths["value"][names == name])
     return pd.DataFrame(
         {
-            "company_id": history.companies[rows].repeat(variables),
-            "variable": names,
-            "sarima_model": result.sarima_model,
-            "ets_model": result.ets_model,
-            "note": result.note,
-            **{f"{method}_{h}": path[:, h - 1].round(8) for method, path in paths.items() for h in HORIZONS},
+            "company_id": companies.repeat(len(projection.variables)),
+            "variable": np.tile(np.array(projection.variables, dtype=object), len(companies)),
+            "method": _methods(projection, method).ravel(),
+            **{name: projection.labels[name].ravel() for name in ("sarima_model", "ets_model", "note")},
+            **columns,
+            "learned_from": np.tile([rules[name].cases for name in projection.variables], len(companies)),
         }
     )
+
+
+def _methods(projection: Projection, method: str) -> Labels:
+    models, systems = projection.labels["sarima_model"], projection.labels["system"]
+    modelled = np.where(systems != "", systems, "blend" if method == "blend" else "mean")
+    return np.where((models == LAST_VALUE) | (models == "none"), models, modelled)
 
 
 def _between_steps(last: Floats, path: Floats, steps: Floats) -> Floats:

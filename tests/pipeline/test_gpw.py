@@ -59,4 +59,5 @@ def test_a_company_scores_the_same_alone(new_engine, gpw, write):
         ingest(engine, [write(loaded)])
         run_quarter(engine, "2023Q3", RunSettings())
         results.append(export_table(engine, "scores").set_index("company_id").loc["RFK"])
-    pd.testing.assert_series_equal(*results)
+    # The year ahead also rests on what the run learned from the other companies.
+    pd.testing.assert_series_equal(*(result.filter(regex="^(?!.*(_ahead|chance_))") for result in results))

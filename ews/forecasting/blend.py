@@ -1,0 +1,187 @@
+"""Blends a variable's simple forecasts, and sizes their errors, by what happened to other companies.
+
+Everything here is about one variable. A step is one filing period, and a lead is a distance in quarters.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from pydantic import BaseModel
+
+from ews.arrays import Flags, Floats, Ints
+
+# The ends of the 95% and 80% intervals.
+BOUNDS = {"lower_95": 0.025, "lower_80": 0.1, "upper_80": 0.9, "upper_95": 0.975}
+# The prior weights count for as much as about this many cases.
+PRIOR_CASES = 300
+# A series is regular where its yearly changes differ by less than this share of its range.
+REGULAR_NOISE = 0.05
+FADING = 0.8
+# Keeps logarithms finite, as a share of the population's spread.
+SMALL = 0.02
+SIGNALS = ("plain", "flows", "usual flows", "own median", "year before", "pull", "capped pull", "drift")
+
+
+def row_medians(values: Floats) -> Floats:
+    """Of each row's known values, or NaN. np.nanmedian is many times slower, and warns."""
+    ordered, known = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
+    return np.take_along_axis(ordered, np.hstack([(known - 1) // 2, known // 2]), axis=1).mean(axis=1)
+
+
+def _mean(values: Floats, weights: Floats | float = 1.0) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values * weights, axis=1) / (~np.isnan(values) * weights).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What each company's own series says. Paths are shaped (series, steps), and NaN where there is none."""
+
+    recent: Floats  # (series, points)
+    modelled: Flags
+    plain: Floats  # the mean of SARIMA and ETS
+    flows: Floats  # the trailing year, once the coming periods' forecast flows have entered it
+    usual_flows: Floats  # the same, if those periods were like the median recent one
+
+    def take(self, rows: Flags | Ints) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @cached_property
+    def last(self) -> Floats:
+        latest = -1 - np.isnan(self.recent[:, ::-1]).argmin(axis=1)
+        return self.recent[np.arange(len(self.recent)), latest]
+
+    @cached_property
+    def median(self) -> Floats:
+        return row_medians(self.recent)
+
+    @cached_property
+    def movement(self) -> Floats:
+        """The mean size of a step, the latest counting most."""
+        steps = abs(np.diff(self.recent))
+        return _mean(steps, np.power(FADING, np.arange(steps.shape[1])[::-1]))
+
+    def regularity(self, period: int) -> Floats:
+        """1 for a line, a season or their sum, falling to 0 long before a series looks like a random walk."""
+        changes = self.recent[:, period:] - self.recent[:, :-period]
+        noise = _mean((changes - _mean(changes)[:, None]) ** 2)
+        span = np.fmax.reduce(self.recent, axis=1) - np.fmin.reduce(self.recent, axis=1)
+        telling = ((~np.isnan(changes)).sum(axis=1) >= 4) & (span > 0)
+        return np.where(telling, 1 - noise / np.where(telling, REGULAR_NOISE * span, 1) ** 2, 0).clip(0, 1)
+
+
+class Rule(BaseModel):
+    """What was learned about a variable. Nested lists have a row for each lead."""
+
+    cases: int  # learned from; 0 for a built-in rule
+    centre: float
+    spread: float
+    movement: float  # of a typical company in a quarter
+    leads: list[int]
+    weights: list[list[float]]  # of SIGNALS
+    scale_weights: list[list[float]]
+    bounds: list[list[float]]  # errors at BOUNDS, in scales
+    scenarios: list[float] = []  # errors a year ahead, in scales; entry n of every variable is one company's
+
+    def rows_for(self, leads: Ints) -> tuple[Ints, Floats]:
+        """The row that serves each lead, and the lead as a multiple of that row's."""
+        rows = np.searchsorted(self.leads, leads).clip(max=len(self.leads) - 1)
+        return rows, leads / np.array(self.leads)[rows]
+
+    def blend(self, evidence: Evidence, interval: int) -> Floats:
+        """Series that no model took keep their last value, and regular ones the plain forecast."""
+        steps = evidence.plain.shape[1]
+        rows, reach = self.rows_for(interval * np.arange(1, steps + 1))
+        weights = np.array(self.weights)[rows] * np.minimum(reach, 1)[:, None]
+        blended = evidence.last[:, None] + (self._signals(evidence, interval) * weights).sum(axis=2)
+        trust = np.where(evidence.modelled, evidence.regularity(4 // interval), 1)[:, None]
+        return trust * evidence.plain + (1 - trust) * blended
+
+    def scales(self, evidence: Evidence, interval: int, steps: int) -> Floats:
+        """The size of error to expect at each step. Past the last lead it grows as a random walk's does."""
+        rows, reach = self.rows_for(interval * np.arange(1, steps + 1))
+        logs = (self._unrest(evidence, interval)[:, None] * np.array(self.scale_weights)[rows]).sum(axis=2)
+        return self.spread * np.exp(logs) * np.sqrt(reach)
+
+    def _movement(self, evidence: Evidence, interval: int) -> Floats:
+        return np.where(np.isnan(evidence.movement), self.movement, evidence.movement / np.sqrt(interval))
+
+    def _signals(self, evidence: Evidence, interval: int) -> Floats:
+        """Changes from the last value, shaped (series, steps, SIGNALS)."""
+        last, period = evidence.last[:, None], 4 // interval
+        year_before = evidence.recent[:, np.arange(evidence.plain.shape[1]) % period - period]
+        year_before[:, period - 1 :: period] = evidence.recent[:, -period - 1, None]
+        # A restless company far from the others tends to come back; a calm one is just different.
+        movement = self._movement(evidence, interval)[:, None]
+        restless, distance = movement / (movement + self.spread / 2), self.centre - last
+        paths = evidence.plain, evidence.flows, evidence.usual_flows, evidence.median[:, None], year_before
+        pulls = distance, self.spread * np.tanh(distance / self.spread / 2), self.spread
+        signals = np.broadcast_arrays(*(path - last for path in paths), *(restless * pull for pull in pulls))
+        return np.nan_to_num(np.stack(signals, axis=2))
+
+    def _unrest(self, evidence: Evidence, interval: int) -> Floats:
+        """Logarithms of what foretells a large error, shaped (series, 5) with the constant."""
+        movement = self._movement(evidence, interval)
+        scatter = np.where(
+            np.isnan(evidence.movement), movement, _mean(abs(evidence.recent - evidence.median[:, None]))
+        )
+        distance = abs(evidence.last - self.centre) + self.spread / 2
+        sizes = np.column_stack([movement, scatter, distance, abs(evidence.last)]) / self.spread
+        return np.column_stack([np.ones(len(sizes)), np.log(sizes + SMALL)])
+
+
+def median_regression(design: Floats, target: Floats, prior: Floats, prior_cases: float) -> Floats:
+    """Least absolute deviations by reweighted least squares, drawn towards `prior`."""
+    typical = abs(target).mean() or 1.0
+    ridge = np.diag(prior_cases * (design**2).mean(axis=0) / typical + 1e-9 * typical)
+    weights = np.full(len(target), 1 / typical)
+    for _ in range(20):
+        weighted = design.T * weights
+        coefficients = np.linalg.solve(weighted @ design + ridge, weighted @ target + ridge @ prior)
+        weights = 1 / np.maximum(abs(target - design @ coefficients), SMALL * typical)
+    return coefficients
+
+
+def learn_weights(evidence: Evidence, actual: Floats, interval: int, prior: Rule | None) -> Rule:
+    """A rule that can blend. `actual` has a column for each step of a year, with some known in each."""
+    last, leads = evidence.last, interval * np.arange(1, actual.shape[1] + 1)
+    centre = float(np.median(last))
+    deviations = abs(last - centre)
+    rule = Rule(
+        cases=len(last),
+        centre=centre,
+        # Most companies may share one value, such as no long-term debt.
+        spread=max(1.5 * np.median(deviations), deviations.mean() / 4, 1e-6),
+        movement=np.median(np.nan_to_num(evidence.movement)) / np.sqrt(interval),
+        leads=leads.tolist(),
+        weights=[],
+        scale_weights=[],
+        bounds=[],
+    )
+    start = (
+        np.array(prior.weights)[prior.rows_for(leads)[0]] if prior else np.zeros((len(leads), len(SIGNALS)))
+    )
+    signals = rule._signals(evidence, interval)
+    # Halfway between absolute and relative errors, so that a few wild companies do not set the weights.
+    emphasis = (rule._movement(evidence, interval) + rule.spread / 4) ** -0.5
+    for step, outcome in enumerate(actual.T):
+        known = ~np.isnan(outcome) & evidence.modelled
+        design, target = (signals[:, step] * emphasis[:, None])[known], ((outcome - last) * emphasis)[known]
+        rule.weights.append(median_regression(design, target, start[step], PRIOR_CASES).tolist())
+    return rule
+
+
+def learn_errors(rule: Rule, evidence: Evidence, errors: Floats, interval: int) -> Floats:
+    """Adds scales and bounds to the rule, and returns the errors in scales."""
+    unrest = rule._unrest(evidence, interval)
+    for error in errors.T:
+        known = ~np.isnan(error)
+        size = np.log(abs(error[known]) / rule.spread + SMALL)
+        rule.scale_weights.append(
+            median_regression(unrest[known], size, np.zeros(unrest.shape[1]), 1).tolist()
+        )
+    standardised = errors / rule.scales(evidence, interval, errors.shape[1])
+    rule.bounds = np.nanquantile(standardised, list(BOUNDS.values()), axis=0).T.tolist()
+    return standardised

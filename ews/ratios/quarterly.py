@@ -1,0 +1,50 @@
+"""Ratios from the flows of one filing period, which show a turn sooner than a trailing year does."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ews.arrays import Floats, Ints
+from ews.ratios.catalogue import RATIOS, Ratio
+from ews.ratios.flows import exact_flow
+from ews.ratios.history import RatioHistory
+from ews.ratios.panel import Panel
+from ews.vocabulary import FLOW_ITEMS
+
+
+def summed_flows(ratio: Ratio) -> list[str]:
+    """The flows of a ratio that divides flows by a balance, and so adds up over a year; else none."""
+    read: dict[str, Floats] = defaultdict(lambda: np.ones(1))
+    ratio.numerator(read)
+    adds_up = ratio.denominator == "total_assets" and all(item in FLOW_ITEMS for item in read)
+    return list(read) if adds_up else []
+
+
+def flows_behind(variables: Sequence[str]) -> list[str]:
+    return sorted({item for name in variables for item in summed_flows(RATIOS[name])})
+
+
+def flow_panel(statements: pd.DataFrame, history: RatioHistory) -> Panel:
+    return Panel.of(statements, history.companies, history.quarters, flows_behind(history.variables))
+
+
+def period_ratios(history: RatioHistory, flows: Panel, rows: Ints, interval: int) -> Floats:
+    """Each variable from the flows of `interval` quarters at a yearly rate: (rows, quarters, variables).
+
+    NaN where the statements do not give those flows, and for a variable that does not add up over a year.
+    """
+    per_year = 4 // interval
+    rates = {
+        item: per_year * exact_flow(flow[rows], flows.months[rows], interval)
+        for item, flow in flows.items.items()
+    }
+    values = np.full((len(rows), *history.values.shape[1:]), np.nan)
+    for index, name in enumerate(history.variables):
+        ratio = RATIOS[name]
+        if summed_flows(ratio):
+            balance = history.total_assets[rows]
+            quotient = ratio.numerator(rates) / np.where(balance > 0, balance, np.nan)
+            values[:, :, index] = np.clip(quotient, per_year * ratio.low, per_year * ratio.high)
+    return values
