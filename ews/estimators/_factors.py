@@ -91,15 +91,25 @@ def _estimate(observed: Floats, owner: Ints) -> tuple[Floats, Floats, Floats, bo
     for inside in member.T.astype(bool):
         sizes, vectors = np.linalg.eigh(observed[inside][:, inside])
         start[inside] = 0.9 * np.sqrt(sizes[-1]) * vectors[:, -1]
+    # Steps in these units change the fit about equally, which saves most of the iterations.
+    own = np.clip(1 / np.linalg.inv(observed).diagonal(), 0.02, 1)
+    unit = np.concatenate([np.sqrt(own), np.full(items, 2.0), np.ones(factors**2)])
+    low = np.repeat([-2, np.log(LEAST_UNIQUENESS), -np.inf], [items, items, factors**2])
+    high = np.repeat([2, 1, np.inf], [items, items, factors**2])
+
+    def in_units(trial: Floats) -> tuple[float, Floats]:
+        value, gradient = discrepancy(trial * unit)
+        return value, gradient * unit
+
     result = minimize(
-        discrepancy,
-        np.concatenate([start, np.log(1 - start**2), np.eye(factors).ravel()]),
+        in_units,
+        np.concatenate([start, np.log(1 - start**2), np.eye(factors).ravel()]) / unit,
         jac=True,
         method="L-BFGS-B",
-        bounds=[(-2, 2)] * items + [(np.log(LEAST_UNIQUENESS), 1)] * items + [(None, None)] * factors**2,
-        options={"ftol": 1e-12, "gtol": 1e-6, "maxiter": 2000},
+        bounds=np.column_stack([low / unit, high / unit]),
+        options={"ftol": 1e-11, "gtol": 1e-5, "maxiter": 2000},
     )
-    loadings, uniqueness, units, _ = unpack(result.x)
+    loadings, uniqueness, units, _ = unpack(result.x * unit)
     signs = np.where(loadings[member.argmax(axis=0)] < 0, -1, 1)  # a factor points as its first item does
     return loadings * signs[owner], uniqueness, units @ units.T * np.outer(signs, signs), bool(result.success)
 

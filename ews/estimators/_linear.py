@@ -32,15 +32,18 @@ class LinearClassifier(BinaryClassifier):
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         values, failed, weights = training_rows(self, X, y, sample_weight)
         self.used_ = independent_columns(values)
+        scaled, self._mean, self._deviation = standardised(values[:, self.used_], weights)
+        slopes, middle = self._solve(scaled, failed.astype(np.float64), weights)
         self.coef_ = np.zeros(len(self.used_))
-        outcome = failed.astype(np.float64)
-        self.coef_[self.used_], self.intercept_ = self._solve(values[:, self.used_], outcome, weights)
+        self.coef_[self.used_] = slopes / self._deviation
+        self.intercept_ = float(middle - self.coef_[self.used_] @ self._mean)
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:
         return new_rows(self, X) @ self.coef_ + self.intercept_
 
     def _solve(self, values: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, float]:
+        """Coefficients and intercept for the standardised values."""
         raise NotImplementedError
 
 
@@ -51,16 +54,14 @@ class MaximumLikelihoodLogit(LinearClassifier):
     """
 
     def _solve(self, values: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, float]:
-        scaled, mean, deviation = standardised(values, weights)
-        design = np.column_stack([scaled, np.ones(len(scaled))])
+        design = np.column_stack([values, np.ones(len(values))])
         theta, covariance, self.deviance_, self.converged_ = _newton(design, outcome, weights)
         if not self.converged_:
             message = "The likelihood has no finite maximum: the classes may be separated. Try FirthLogit."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         self.standard_errors_ = np.full(len(self.used_), np.nan)
-        self.standard_errors_[self.used_] = np.sqrt(abs(covariance.diagonal()[:-1])) / deviation
-        coefficients = theta[:-1] / deviation
-        return coefficients, float(theta[-1] - coefficients @ mean)
+        self.standard_errors_[self.used_] = np.sqrt(abs(covariance.diagonal()[:-1])) / self._deviation
+        return theta[:-1], theta[-1]
 
 
 class HiddenLogit(MaximumLikelihoodLogit):
@@ -85,35 +86,34 @@ class HiddenLogit(MaximumLikelihoodLogit):
 
 
 class FirthLogit(LinearClassifier):
-    """Logistic regression under Jeffreys' prior, by firthmodels, whose own fit is `model_`."""
+    """Logistic regression under Jeffreys' prior, by firthmodels. It stays finite under separation."""
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Profile-likelihood intervals of the coefficients in use, and of the intercept."""
+        """Profile-likelihood intervals of the coefficients in use."""
         check_is_fitted(self)
-        names = [*np.array(variable_names(self))[self.used_].tolist(), "intercept"]
-        bounds = self.model_.conf_int(alpha=1 - level, method="pl")
+        names = np.array(variable_names(self))[self.used_]
+        bounds = self._model.conf_int(alpha=1 - level, method="pl")[:-1] / self._deviation[:, None]
         return pd.DataFrame(bounds, index=names, columns=["low", "high"])
 
     def _solve(self, values: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, float]:
         from firthmodels import FirthLogisticRegression
 
-        self.model_ = FirthLogisticRegression(backend="numpy", max_iter=500, gtol=1e-6, xtol=1e-6)
-        self.model_.fit(values, outcome.astype(int), sample_weight=weights)
-        self.converged_ = self.model_.converged_
-        return self.model_.coef_, float(self.model_.intercept_)
+        self._model = FirthLogisticRegression(backend="numpy", max_iter=500, gtol=1e-6, xtol=1e-6)
+        self._model.fit(values, outcome.astype(int), sample_weight=weights)
+        self.converged_ = self._model.converged_
+        return self._model.coef_, float(self._model.intercept_)
 
 
 class FisherDiscriminant(LinearClassifier):
     """Flags a company past the midpoint of the two classes' means, whatever the classes' sizes."""
 
     def _solve(self, values: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, float]:
-        scaled, mean, deviation = standardised(values, weights)
-        means = np.array([np.average(scaled, axis=0, weights=weights * (outcome == k)) for k in (0, 1)])
-        within = scaled - means[outcome.astype(int)]
+        means = np.array([np.average(values, axis=0, weights=weights * (outcome == k)) for k in (0, 1)])
+        within = values - means[outcome.astype(int)]
         pooled = (within.T * weights) @ within / max(weights.sum() - 2, 1)
         # The ridge keeps a variable that is constant within each class, and so parts them perfectly.
         beta = np.linalg.solve(pooled + 1e-6 * np.eye(len(pooled)), means[1] - means[0])
-        return beta / deviation, float(-beta @ (means.mean(axis=0) + mean / deviation))
+        return beta, -beta @ means.mean(axis=0)
 
 
 def _newton(design: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, Floats, float, bool]:
@@ -134,7 +134,7 @@ def _newton(design: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, F
         step = covariance @ design.T @ (weights * (outcome * expit(-odds) - (1 - outcome) * expit(odds)))
         if abs(step).max() < 1e-8 * max(1, abs(theta).max()):
             # Under quasi-separation the steps also stop, once the information has lost a direction.
-            converged = bool(np.linalg.matrix_rank(information, hermitian=True) == len(theta))
+            converged = bool(np.linalg.matrix_rank(information, rtol=1e-13) == len(theta))
             break
         if current < 1e-6:
             break

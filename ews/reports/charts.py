@@ -84,7 +84,7 @@ def _draw(axes: Axes, chart: Chart) -> list[mpl.artist.Artist]:
             width = 0.8 / len(series)
             handles.append(axes.bar(x - 0.4 + width * (index + 0.5), y, width, color=colour))
         else:
-            marker = "o" if len(x) <= MOST_MARKERS else ""
+            marker = "o" if len(x) <= MOST_MARKERS and len(set(x)) == len(x) else ""
             handles += axes.plot(x, y, color=colour, linestyle=dash, linewidth=1.4, marker=marker, ms=3)
     return handles
 

@@ -12,7 +12,7 @@ from ews.findings import Section
 from ews.studies import metrics
 from ews.studies.catalogue import NOT_BUILT, VARIABLES
 from ews.studies.collinearity import CONDITION_LIMIT, collinearity
-from ews.studies.comparison import Comparison, p_value
+from ews.studies.comparison import Comparison, counts, p_value
 from ews.studies.lesson import Lesson, Rows
 from ews.studies.rivals import CHEN, MODEL_13_COEFFICIENTS, model_13, screen
 from ews.studies.stability import stability
@@ -151,8 +151,8 @@ def published_model(title: str, comparison: Comparison) -> Section:
     rows = []
     for sample, each in (("Training", comparison.lesson.everyone), ("Out of sample", comparison.test)):
         score = model_13(each.variables)
-        if scored := int((~np.isnan(score)).sum()):
-            rows.append({"Sample": sample, "Statements": scored, **_accuracy(each.failed, score)})
+        if not np.isnan(score).all():
+            rows.append({"Sample": sample, **_accuracy(each.failed, score)})
     if not rows:
         raise ValueError("It needs a P/E, and no statement has both a market value and a net profit.")
     paragraphs = [
@@ -177,4 +177,5 @@ def _relative(lesson: Lesson, rows: Rows, names: list[str], filled: bool = False
 def _accuracy(failed: Flags, log_odds: Floats) -> dict[str, float]:
     cells = metrics.Confusion.at(failed, log_odds, 0)
     shares = cells.type_i_accuracy, cells.type_ii_accuracy
-    return dict(zip(ACCURACIES, (*shares, sum(shares) / 2), strict=True), AUC=metrics.auc(failed, log_odds))
+    accuracies = dict(zip(ACCURACIES, (*shares, sum(shares) / 2), strict=True))
+    return {**counts(failed, log_odds), **accuracies, "AUC": metrics.auc(failed, log_odds)}

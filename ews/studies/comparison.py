@@ -5,8 +5,11 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from ews.arrays import Flags
 from ews.studies.lesson import Lesson, Rows
+from ews.studies.metrics import coverage
 from ews.studies.rivals import Rival, fit_rivals
 
 
@@ -35,6 +38,11 @@ class Comparison:
         if failures == 0:
             return f"{text} With no failure among them, sensitivity and AUC cannot be measured."
         return text if failures >= 50 else f"{text} So few failures make every figure on them rough."
+
+
+def counts(failed: Flags, score: ArrayLike) -> dict[str, float]:
+    """Columns that show what a method left unscored."""
+    return dict(zip(("Scored", "Failures"), coverage(failed, score), strict=True))
 
 
 def p_value(p: float) -> str | None:

@@ -7,7 +7,7 @@ from scipy.stats import gaussian_kde
 from ews.findings import Chart, Section
 from ews.studies import metrics
 from ews.studies.catalogue import VARIABLES
-from ews.studies.comparison import Comparison
+from ews.studies.comparison import Comparison, counts
 from ews.studies.lesson import FEWEST_OF_A_CLASS, Rows
 from ews.studies.rivals import BAYES, LINEAR, compared_variables
 from ews.vocabulary import SECTORS
@@ -42,6 +42,7 @@ def distributions(title: str, comparison: Comparison) -> Section:
             else "The companies have no sector, so the distributions cannot be shown by sector."
         )
     else:
+        paragraphs.append(f"A sector is shown where it has {FEWEST_OF_A_CLASS} statements before a failure.")
         tables["Medians by sector"] = by_sector
     return Section(title, paragraphs, tables, charts, dict.fromkeys(["Mean", "Deviation", *DECILES], ",.3f"))
 
@@ -52,7 +53,7 @@ def classifiers(title: str, comparison: Comparison) -> Section:
     paragraphs = [
         f"All five use the same ratios: {'; '.join(labels)}. Naive Bayes takes their values, and the others "
         "their ranks among the training rows. Each cut-off is the log-odds with the best sum of sensitivity "
-        "and specificity in the teaching set.",
+        "and specificity in the teaching set. A statement that lacks most of the ratios is not scored.",
         comparison.describe_test(),
     ]
     inside, outside, curves = [], [], {}
@@ -78,7 +79,7 @@ def classifiers(title: str, comparison: Comparison) -> Section:
 
 def _efficiency(rows: Rows, score: np.ndarray, cut_off: float) -> dict[str, float]:
     cells = metrics.Confusion.at(rows.failed, score, cut_off)
-    return {"AUC": metrics.auc(rows.failed, score), **cells.as_row()}
+    return {**counts(rows.failed, score), "AUC": metrics.auc(rows.failed, score), **cells.as_row()}
 
 
 def _densities(label: str, column: pd.Series, samples: dict[str, pd.Series]) -> Chart:

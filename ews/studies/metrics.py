@@ -74,6 +74,12 @@ class Confusion:
         }
 
 
+def coverage(failed: ArrayLike, score: ArrayLike) -> tuple[int, int]:
+    """How many rows have a score, and how many of those failed."""
+    failed, _ = _scored(failed, score)
+    return len(failed), int(failed.sum())
+
+
 def auc(failed: ArrayLike, score: ArrayLike) -> float:
     failed, score = _scored(failed, score)
     return float(roc_auc_score(failed, rankdata(score))) if _has_both(failed) else np.nan
@@ -174,8 +180,7 @@ def summary(
     owners, counts = _resamples(companies, draws, seed)
     rows = []
     for _, score in scores.items():
-        outcomes, _ = _scored(failed, score)
-        row: dict[str, float] = {"rows": len(outcomes), "failures": int(outcomes.sum())}
+        row: dict[str, float] = dict(zip(("rows", "failures"), coverage(failed, score), strict=True))
         resampled = _measure_resamples(failed, score, owners, counts)
         for name, measure in zip(MEASURES, (auc, average_precision, top_recall, brier), strict=True):
             row[name] = measure(failed, score)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ews.findings import Section
 from ews.studies import metrics
-from ews.studies.comparison import Comparison
+from ews.studies.comparison import Comparison, counts
 from ews.studies.rivals import SYUKUR, altman_z, lstm_inputs
 
 SHARES = ("Four classes right", "Two classes right", "Failures flagged", "Survivors flagged")
@@ -26,7 +26,7 @@ def published_lstm(title: str, comparison: Comparison) -> Section:
             right = (predicted == own).mean(), ((predicted == "A") == (own == "A")).mean()
             shares = dict(zip(SHARES, (*right, cells.sensitivity, 1 - cells.specificity), strict=True))
             areas = {"AUC": metrics.auc(failed, rival.score(variables)), "AUC of Z": metrics.auc(failed, -z)}
-            rows.append({"Sample": sample, "Statements": len(z), **shares, **areas})
+            rows.append({"Sample": sample, **counts(failed, z), **shares, **areas})
     paragraphs = [
         f"Statements are ranked by Altman's {formula}. The lowest 5% are class A, the distress zone, and the "
         "rest fall into tertiles B, C and D. The network learns these classes from the "
