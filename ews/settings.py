@@ -14,7 +14,7 @@ from ews.vocabulary import PKD_VERSIONS
 class RunSettings(BaseModel):
     """The settings that change results. Each run records its own."""
 
-    base_rate: float = Field(default=0.01, gt=0, lt=1)
+    base_rate: float | None = Field(default=None, gt=0, lt=1)  # by default, the active models' own
     threshold_elevated: float = Field(default=0.5, gt=0, lt=1)
     threshold_high: float = Field(default=0.7, gt=0, lt=1)
     threshold_critical: float = Field(default=0.8, gt=0, lt=1)

@@ -34,6 +34,7 @@ NEVER_NEGATIVE_ITEMS = tuple(item for item in BALANCE_ITEMS if item not in ("equ
 
 EVENT_KINDS = ("bankruptcy", "restructuring", "liquidation")
 SECTORS = ("production", "trade", "services")
+GENERAL = "general"  # the Firth model for companies of any sector
 PKD_VERSIONS = (2007, 2025)
 PKD_GROUPINGS = ("section", "division", "group", "class")
 GROUPINGS = ("all", "sector", *PKD_GROUPINGS)
@@ -55,6 +56,31 @@ class Status(StrEnum):
     IN_PROCEEDINGS = "in_proceedings"
     STOPPED_FILING = "stopped_filing"
     NO_STATEMENTS = "no_statements"
+
+
+class Verdict(StrEnum):
+    """What one of the four paths says about a company."""
+
+    CLEAR = "clear"
+    WATCH = "watch"
+    WARNING = "warning"
+    UNKNOWN = "unknown"
+
+
+PATHS = ("signs", "formulas", "firth", "lstm")
+FORMULA_NAMES = ("altman_z", "altman_z_prime", "altman_z_double_prime", "maczynska_g", "poznan")
+LEGAL_SIGNS = {
+    "negative_equity": "Liabilities exceed assets",
+    "over_indebted": "Liabilities have exceeded assets for over 24 months",
+    "article_233": "Losses exceed the reserves and half of the share capital (article 233)",
+    "article_397": "Losses exceed the reserves and a third of the share capital (article 397)",
+    "overdue_statement": "The statement is overdue",
+}
+RATIO_SIGNS = {
+    "repeated_loss": "A net loss in each of the last two years",
+    "illiquid": "Current liabilities exceed current assets",
+}
+SIGNS = LEGAL_SIGNS | RATIO_SIGNS
 
 
 class AlertRule(StrEnum):

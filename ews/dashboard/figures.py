@@ -100,13 +100,13 @@ def threat_history(scores: pd.DataFrame, thresholds: Sequence[float]) -> Figure:
         figure.add_annotation(
             text=level, xref="paper", x=1, xanchor="left", y=(low + high) / 2, showarrow=False
         )
-    _add_line(figure, "Threat", quarters, scores["threat"], ".3f")
+    _add_line(figure, "Risk", quarters, scores["risk"], ".3f")
     if pd.notna(now["threat_ahead"]):
         _add_line(
             figure,
             "From forecast variables",
             [quarters[-1], ahead],
-            now[["threat", "threat_ahead"]],
+            now[["risk", "risk_ahead"]],
             ".3f",
             "dot",
         )

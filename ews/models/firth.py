@@ -1,13 +1,12 @@
 """Kaczmarek's threat measure: a Firth logistic regression on a balanced case-control sample."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel
 from scipy.special import expit, logit
 
-from ews.arrays import Flags, Floats
-from ews.errors import EwsError
+from ews.arrays import Floats
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
 
 
@@ -20,45 +19,28 @@ class FirthModel(BaseModel, frozen=True):
     fitted_on: str
     scale: WeaknessScale
     baseline: float  # log-odds of a company with the reference median in every variable
-    coefficients: list[float]
-
-    @classmethod
-    def fit(
-        cls,
-        scale: WeaknessScale,
-        ratios: Floats,
-        failed: Flags,
-        weights: Floats,
-        *,
-        name: str,
-        fitted_on: str,
-    ) -> Self:
-        from firthmodels import FirthLogisticRegression
-
-        fit = FirthLogisticRegression(backend="numpy", max_iter=100)
-        fit.fit(scale.weakness(ratios) - MEDIAN_WEAKNESS, failed.astype(int), sample_weight=weights)
-        if not fit.converged_:
-            raise EwsError(f"The Firth regression {name!r} did not converge.")
-        return cls(
-            name=name,
-            fitted_on=fitted_on,
-            scale=scale,
-            baseline=fit.intercept_,
-            coefficients=fit.coef_.tolist(),
-        )
+    coefficients: list[float]  # 0 for a variable of the scale that was not selected
+    intervals: dict[str, tuple[float | None, float | None]] = {}  # 95% profile likelihood, by variable
 
     @property
     def variables(self) -> tuple[str, ...]:
         return self.scale.variables
 
-    def contributions(self, ratios: Floats) -> Floats:
+    @property
+    def selected(self) -> dict[str, float]:
+        return {name: value for name, value in zip(self.variables, self.coefficients, strict=True) if value}
+
+    def contributions(self, weakness: Floats) -> Floats:
         """What each variable adds to the baseline log-odds."""
-        return (self.scale.weakness(ratios) - MEDIAN_WEAKNESS) * np.array(self.coefficients)
+        return (weakness - MEDIAN_WEAKNESS) * np.array(self.coefficients)
+
+    def log_odds(self, weakness: Floats) -> Floats:
+        return self.baseline + self.contributions(weakness).sum(axis=1)
 
     def threat(self, ratios: Floats) -> Floats:
-        return expit(self.baseline + self.contributions(ratios).sum(axis=1))
+        return expit(self.log_odds(self.scale.weakness(ratios)))
 
 
-def default_probability(threat: Floats, base_rate: float) -> Floats:
-    """Swaps the teaching set's even prior odds for those of the monitored population."""
-    return expit(logit(threat) + logit(base_rate))
+def default_probability(risk: Floats, base_rate: float) -> Floats:
+    """Swaps even prior odds for those of the monitored population."""
+    return expit(logit(risk) + logit(base_rate))

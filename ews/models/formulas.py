@@ -1,26 +1,68 @@
 """Published discriminant formulas. A lower score is worse."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
 
 from ews.arrays import Floats
+from ews.ratios.catalogue import RATIOS
 
 Ratios = Callable[[str], Floats]
 
 
-def altman_z_double_prime(ratio: Ratios) -> Floats:
-    return (
-        6.56 * ratio("working_capital")
-        + 3.26 * ratio("retained_earnings")
-        + 6.72 * ratio("operating_roa")
-        + 1.05 * ratio("equity_cover")
-    )
+@dataclass(frozen=True)
+class Formula:
+    label: str
+    weights: Mapping[str, float]
+    constant: float = 0
+    threatened_below: float = 0
+
+    def __call__(self, ratio: Ratios) -> Floats:
+        """NaN where a ratio is unknown."""
+        terms = (weight * _term(name, ratio) for name, weight in self.weights.items())
+        return np.asarray(sum(terms, self.constant))
 
 
-def maczynska_g(ratio: Ratios) -> Floats:
-    return (
-        9.498 * ratio("operating_roa")
-        + 3.566 * (1 - ratio("leverage"))
-        + 2.903 * ratio("debt_cover")
-        + 0.452 * ratio("current_ratio")
-        - 1.498
-    )
+def _term(name: str, ratio: Ratios) -> Floats:
+    """Equity's ratios come from leverage, so that they follow its forecast."""
+    if name == "equity_share":
+        return 1 - ratio("leverage")
+    if name == "equity_cover":
+        with np.errstate(divide="ignore"):
+            return RATIOS[name].clip(np.divide(1, ratio("leverage")) - 1)
+    return ratio(name)
+
+
+def _altman(label: str, cover: str, weights: tuple[float, ...], threatened_below: float) -> Formula:
+    names = ("working_capital", "retained_earnings", "operating_roa", cover, "turnover")
+    return Formula(label, dict(zip(names, weights, strict=False)), threatened_below=threatened_below)
+
+
+FORMULAS = {
+    "altman_z": _altman("Altman's Z", "market_cover", (1.2, 1.4, 3.3, 0.6, 1.0), 1.81),
+    "altman_z_prime": _altman("Altman's Z'", "equity_cover", (0.717, 0.847, 3.107, 0.420, 0.998), 1.23),
+    "altman_z_double_prime": _altman("Altman's Z''", "equity_cover", (6.56, 3.26, 6.72, 1.05), 1.10),
+    "maczynska_g": Formula(
+        "Mączyńska's G",
+        {"operating_roa": 9.498, "equity_share": 3.566, "debt_cover": 2.903, "current_ratio": 0.452},
+        -1.498,
+    ),
+    "poznan": Formula(
+        "Poznań formula",
+        {"roa": 3.562, "quick_ratio": 1.588, "constant_capital": 4.288, "sales_margin": 6.719},
+        -2.368,
+    ),
+}
+
+
+def margins(ratio: Ratios) -> Floats:
+    """How far each formula is on the threatened side of its cut-off, shaped (cases, formulas)."""
+    return np.column_stack([formula.threatened_below - formula(ratio) for formula in FORMULAS.values()])
+
+
+def consensus(ratio: Ratios) -> Floats:
+    """The mean margin of the formulas that can be computed, each damped so that no extreme one decides."""
+    damped = np.arcsinh(margins(ratio))
+    known = (~np.isnan(damped)).sum(axis=1)
+    return np.nansum(damped, axis=1) / np.where(known, known, np.nan)

@@ -1,21 +1,25 @@
-"""The two-step LSTM of Syukur et al.: four classes from a network, then two zones from a rule."""
+"""The two-step LSTM of Syukur et al.: four classes from a network, then two zones from a rule.
+
+torch fits the network. It is read here in NumPy, because torch takes seconds to load.
+"""
 
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel
+from scipy.special import ndtri, softmax
 
-from ews.arrays import Floats, Labels
+from ews.arrays import Flags, Floats, Ints, Labels
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
 
-YEARS = 4
 CLASSES = ("A", "B", "C", "D")
+OUTERMOST_RANK = 0.005
 
 
 class TwoStepLstm(BaseModel, frozen=True):
-    """Saved and stored as its JSON, weights included."""
+    """Saved and stored as its JSON, weights included. Format 1 reads weaknesses, and 2 normal scores."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     kind: Literal["lstm"] = "lstm"
     name: str
     fitted_on: str
@@ -28,19 +32,42 @@ class TwoStepLstm(BaseModel, frozen=True):
         return self.scale.variables
 
     def class_probabilities(self, sequences: Floats) -> Floats:
-        """For yearly ratios shaped (companies, years, variables); a year may be all NaN."""
-        from ews.models.network import Network  # torch takes seconds to load
+        """For yearly ratios shaped (companies, years, variables); an earlier year may be all NaN."""
+        now = self.scale.weakness(sequences[:, -1])
+        return self.after(sequences[:, :-1], np.arange(len(sequences)), now)
 
-        network = Network(len(self.variables) + 1, self.hidden_size, len(CLASSES))
-        network.set_weights(self.weights)
-        return network.probabilities(network_inputs(self.scale, sequences))
+    def after(self, past: Floats, owners: Ints, weakness: Floats) -> Floats:
+        """Class probabilities for rows of weaknesses, each following the years `past[owner]`."""
+        weights = {name: np.array(values) for name, values in self.weights.items()}
+        bias = weights["lstm.bias_ih_l0"] + weights["lstm.bias_hh_l0"]
+        entering, recurring = weights["lstm.weight_ih_l0"].T, weights["lstm.weight_hh_l0"].T
+        hidden = cell = np.zeros((len(past), self.hidden_size))
+        for year in network_inputs(self.scale, past, self.format).swapaxes(0, 1):
+            hidden, cell = _step(year @ entering + hidden @ recurring + bias, cell)
+        carried = hidden @ recurring + bias + entering[-1]
+        hidden, _ = _step(_encode(weakness, self.format) @ entering[:-1] + carried[owners], cell[owners])
+        return softmax(hidden @ weights["output.weight"].T + weights["output.bias"], axis=1)
 
 
-def network_inputs(scale: WeaknessScale, sequences: Floats) -> Floats:
-    """Centred weakness of each variable, and a last input that says whether the year is known."""
-    known = ~np.isnan(sequences).all(axis=2)
+def _step(gates: Floats, cell: Floats) -> tuple[Floats, Floats]:
+    # The logistic function by way of tanh, which NumPy computes several times faster.
+    halves = np.repeat([0.5, 0.5, 1, 0.5], cell.shape[1])
+    enter, forget, candidate, leave = np.split(np.tanh(gates * halves), 4, axis=1)
+    cell = ((1 + forget) * cell + (1 + enter) * candidate) / 2
+    return (1 + leave) * np.tanh(cell) / 2, cell
+
+
+def _encode(weakness: Floats, version: int) -> Floats:
+    if version == 1:
+        return weakness / MEDIAN_WEAKNESS - 1
+    return ndtri(OUTERMOST_RANK + (1 - 2 * OUTERMOST_RANK) * np.sqrt(weakness))
+
+
+def network_inputs(scale: WeaknessScale, sequences: Floats, version: int = 2) -> Floats:
+    """Each variable's rank as a normal score, and a last input that says whether the year is known."""
+    known: Flags = np.asarray(~np.isnan(sequences).all(axis=2))
     inputs = np.zeros((*known.shape, sequences.shape[2] + 1))
-    inputs[known, :-1] = (scale.weakness(sequences[known]) - MEDIAN_WEAKNESS) / MEDIAN_WEAKNESS
+    inputs[known, :-1] = _encode(scale.weakness(sequences[known]), version)
     inputs[known, -1] = 1
     return inputs
 

@@ -11,6 +11,8 @@ from ews.ratios.catalogue import RATIOS
 
 RANKS = np.linspace(0, 1, 201)
 MEDIAN_WEAKNESS = 0.25
+# Keeps the estimate of an unknown variable steady when the known ones nearly repeat each other.
+RIDGE = 1e-3
 
 
 class WeaknessScale(BaseModel, frozen=True):
@@ -23,20 +25,36 @@ class WeaknessScale(BaseModel, frozen=True):
     quantiles: list[list[float]]  # one evenly spaced list for each variable
     mean: list[float]
     covariance: list[list[float]]
+    higher_is_worse: list[bool] | None = None  # by default, as the catalogue says
 
     @classmethod
-    def fit(cls, variables: Sequence[str], populations: Sequence[Floats]) -> Self:
-        """Each population counts the same, whatever its size."""
-        complete = [values[~np.isnan(values).any(axis=1)] for values in populations]
-        pooled = np.concatenate(complete)
-        weights = np.concatenate([np.full(len(values), 1 / len(values)) for values in complete])
-        quantiles = np.quantile(pooled, RANKS, axis=0, weights=weights, method="inverted_cdf").T.tolist()
-        weakness = _weakness(pooled, variables, quantiles)
+    def fit(
+        cls,
+        variables: Sequence[str],
+        population: Floats,
+        weights: Floats | None = None,
+        higher_is_worse: Sequence[bool] | None = None,
+    ) -> Self:
+        weights = np.ones(len(population)) if weights is None else weights
+        quantiles = [
+            np.quantile(column[known], RANKS, weights=weights[known], method="inverted_cdf").tolist()
+            if known.any()
+            else [0.0, 0.0]
+            for column, known in zip(population.T, ~np.isnan(population.T), strict=True)
+        ]
+        worse = _directions(variables) if higher_is_worse is None else list(map(bool, higher_is_worse))
+        weakness = _weakness(population, worse, quantiles)
+        known_weight = weights @ ~np.isnan(weakness)
+        mean = np.full(len(variables), MEDIAN_WEAKNESS)
+        np.divide(weights @ np.nan_to_num(weakness), known_weight, out=mean, where=known_weight > 0)
+        centred = np.nan_to_num(weakness - mean)
+        covariance = centred.T * weights @ centred / weights.sum() + RIDGE * np.eye(len(mean))
         return cls(
             variables=tuple(variables),
             quantiles=quantiles,
-            mean=np.average(weakness, axis=0, weights=weights).tolist(),
-            covariance=np.atleast_2d(np.cov(weakness.T, aweights=weights)).tolist(),
+            mean=mean.round(10).tolist(),
+            covariance=covariance.round(10).tolist(),
+            higher_is_worse=worse,
         )
 
     def weakness(self, ratios: Floats) -> Floats:
@@ -44,12 +62,14 @@ class WeaknessScale(BaseModel, frozen=True):
 
         An average value would flatter a weak company for leaving an item out.
         """
-        weakness = _weakness(ratios, self.variables, self.quantiles)
+        weakness = _weakness(ratios, self.higher_is_worse or _directions(self.variables), self.quantiles)
         mean, covariance = np.array(self.mean), np.array(self.covariance)
         unknown = np.isnan(weakness)
-        patterns = unknown @ (1 << np.arange(len(mean)))
-        for pattern in np.unique(patterns[patterns > 0]):
-            rows = np.flatnonzero(patterns == pattern)
+        gaps = np.flatnonzero(unknown.any(axis=1))
+        packed = np.ascontiguousarray(np.packbits(unknown[gaps], axis=1))
+        distinct, patterns = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), return_inverse=True)
+        for pattern in range(len(distinct)):
+            rows = gaps[patterns == pattern]
             absent = unknown[rows[0]]
             slopes = np.linalg.solve(covariance[~absent][:, ~absent], covariance[~absent][:, absent])
             expected = mean[absent] + (weakness[rows][:, ~absent] - mean[~absent]) @ slopes
@@ -57,10 +77,15 @@ class WeaknessScale(BaseModel, frozen=True):
         return weakness
 
 
-def _weakness(ratios: Floats, variables: Sequence[str], quantiles: list[list[float]]) -> Floats:
+def _directions(variables: Sequence[str]) -> list[bool]:
+    return [name in RATIOS and RATIOS[name].higher_is_worse for name in variables]
+
+
+def _weakness(ratios: Floats, higher_is_worse: Sequence[bool], quantiles: list[list[float]]) -> Floats:
     weakness = np.empty(ratios.shape)
-    for index, (name, values) in enumerate(zip(variables, quantiles, strict=True)):
+    for index, (worse, values) in enumerate(zip(higher_is_worse, quantiles, strict=True)):
         knots, tie, counts = np.unique(values, return_inverse=True, return_counts=True)
         rank = np.interp(ratios[:, index], knots, np.bincount(tie, np.linspace(0, 1, len(values))) / counts)
-        weakness[:, index] = (rank if RATIOS[name].higher_is_worse else 1 - rank) ** 2
-    return weakness
+        weakness[:, index] = (rank if worse else 1 - rank) ** 2
+    # With a single knot, interpolation answers even for NaN.
+    return np.where(np.isnan(ratios), np.nan, weakness)

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from ews.arrays import Floats, Ints
-from ews.models.firth import FirthModel, default_probability
-from ews.models.lstm import YEARS, TwoStepLstm
+from ews.models.cases import YEARS
+from ews.models.model_set import ModelSet
+from ews.pipeline.active_models import models_of_run
 from ews.quarters import format_quarter, parse_quarter
 from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
 from ews.store import inputs, runs
 from ews.store.database import Engine
+from ews.threat.industries import classify
+from ews.threat.scoring import Scorer
 from ews.threat.standing import Standing, standing_in
 
 # Quarters read before the window: a late annual filer's window ends up to seven quarters back, and its
@@ -37,14 +39,9 @@ class RunContext:
         return parse_quarter(self.run.quarter)
 
     @cached_property
-    def firth(self) -> FirthModel:
+    def models(self) -> ModelSet:
         with self.engine.connect() as connection:
-            return FirthModel.model_validate_json(runs.model_document(connection, self.run.firth_model))
-
-    @cached_property
-    def lstm(self) -> TwoStepLstm:
-        with self.engine.connect() as connection:
-            return TwoStepLstm.model_validate_json(runs.model_document(connection, self.run.lstm_model))
+            return models_of_run(connection, self.run)
 
     @cached_property
     def companies(self) -> pd.DataFrame:
@@ -64,7 +61,7 @@ class RunContext:
             statements = inputs.read_statements(
                 connection, self.run.load_id, format_quarter(quarters.start), self.run.quarter, RATIO_ITEMS
             )
-        return ratio_history(statements, self.companies.index, quarters, self.firth.variables)
+        return ratio_history(statements, self.companies.index, quarters, self.models.variables)
 
     @cached_property
     def standing(self) -> Standing:
@@ -75,11 +72,24 @@ class RunContext:
             quarter, self.history, self.events, self.companies["last_period"].notna().to_numpy()
         )
 
+    @cached_property
+    def placed(self) -> pd.DataFrame:
+        """Each company's sector and place in the PKD hierarchy."""
+        assert self.run.settings.pkd_version, "open_run settles the version"
+        return classify(self.companies, self.run.settings.pkd_version)
+
+    @cached_property
+    def facts(self) -> pd.DataFrame:
+        """What the scores need to know about a company besides its statements."""
+        return self.placed[["sector"]].join(self.companies["legal_form"])
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer(self.history, self.standing, self.facts, self.models, self.run.settings)
+
     def score_ahead(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
         """The threat, pd and rank of the level if `standing.rows[cells]` had these variables in a year."""
-        settings, threat = self.run.settings, self.firth.threat(values)
-        rank = np.searchsorted(settings.thresholds, threat, side="right")
-        return threat, default_probability(threat, settings.base_rate), rank
+        return self.scorer.ahead_briefly(cells, values)
 
     def result(self, name: str) -> pd.DataFrame:
         """What an earlier step of this run stored."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ews.errors import EwsError
-from ews.models.reference import reference_firth, reference_lstm
+from ews.pipeline.active_models import active_models
 from ews.pipeline.context import RunContext
 from ews.pipeline.steps import STEPS
 from ews.quarters import format_quarter, parse_quarter
@@ -11,6 +11,7 @@ from ews.settings import RunSettings
 from ews.store import inputs, runs
 from ews.store.database import Engine
 from ews.threat.standing import LONGEST_DELAY
+from ews.vocabulary import GENERAL
 
 
 def quarters_to_run(engine: Engine, quarter: str | None = None, since: str | None = None) -> list[str]:
@@ -36,11 +37,16 @@ def open_run(engine: Engine, quarter: str, settings: RunSettings) -> RunContext:
         if settings.pkd_version is None:
             version = inputs.commonest_pkd_version(connection, load_id)
             settings = settings.model_copy(update={"pkd_version": version})
-        firth, lstm = (
+        models = active_models(connection)
+        if settings.base_rate is None:
+            settings = settings.model_copy(update={"base_rate": models.combination.base_rate})
+        firth, lstm, whole = (
             runs.store_model(connection, model.kind, model.name, model.model_dump_json())
-            for model in (reference_firth(), reference_lstm())
+            for model in (models.firth[GENERAL], models.lstm, models)
         )
-        return RunContext(engine, runs.create_draft(connection, quarter, load_id, firth, lstm, settings))
+        return RunContext(
+            engine, runs.create_draft(connection, quarter, load_id, firth, lstm, whole, settings)
+        )
 
 
 def run_step(context: RunContext, step: str) -> None:

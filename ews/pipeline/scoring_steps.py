@@ -6,8 +6,8 @@ from ews.pipeline.context import Results, RunContext, Step
 from ews.quarters import format_quarter
 from ews.store import runs
 from ews.threat.aggregates import aggregate
-from ews.threat.industries import classify
-from ews.threat.scoring import levels_in, score_companies
+from ews.threat.levels import DECIMALS
+from ews.threat.scoring import score_companies, score_now
 
 
 def ratios(context: RunContext) -> Results:
@@ -21,15 +21,24 @@ def ratios(context: RunContext) -> Results:
 
 
 def scores(context: RunContext) -> Results:
-    settings = context.run.settings
-    table, contributions = score_companies(
-        context.history, context.standing, context.result("forecasts"), context.firth, context.lstm, settings
-    )
-    table["name"] = context.companies["name"]
+    table, contributions = score_companies(context.scorer, context.result("forecasts"))
     table["previous_level"] = _previous_levels(context)
-    assert settings.pkd_version, "open_run settles the version"
-    table = table.join(classify(context.companies, settings.pkd_version))
+    table = table.join(context.companies[["name", "nip", "krs", "employees", "exposure"]]).join(
+        context.placed
+    )
     return {"scores": table.reset_index(), "contributions": contributions}
+
+
+def drift(context: RunContext) -> Results:
+    """From the stored results, which hold every company however the run was divided."""
+    scored = context.result("scores").query("status == 'scored'").set_index("company_id")
+    values = context.result("ratios").pivot(index="company_id", columns="variable", values="value")
+    values = scored[["risk"]].join(values).reindex(columns=list(context.models.population))
+    rows = [
+        (name, values[name].count(), round(reference.psi(values[name].to_numpy(dtype=float)), DECIMALS))
+        for name, reference in context.models.population.items()
+    ]
+    return {"drift": pd.DataFrame(rows, columns=["variable", "companies", "psi"])}
 
 
 def aggregates(context: RunContext) -> Results:
@@ -46,8 +55,9 @@ def _previous_levels(context: RunContext) -> pd.Series:
         if previous := runs.published_runs(connection).get(format_quarter(quarter)):
             shown = runs.read_result(connection, previous.id, "scores", ("company_id", "level"))
             return shown.set_index("company_id")["level"]
-    return levels_in(context.history, context.standing_in(quarter), context.firth, context.run.settings)
+    standing = context.standing_in(quarter)
+    return score_now(context.history, standing, context.facts, context.models, context.run.settings)["level"]
 
 
 BEFORE_FORECASTS: tuple[Step, ...] = (ratios,)
-AFTER_FORECASTS: tuple[Step, ...] = (scores, aggregates)
+AFTER_FORECASTS: tuple[Step, ...] = (scores, drift, aggregates)

@@ -2,13 +2,15 @@
 
 import pandas as pd
 
-from ews.store import browsing, results, runs
+from ews.models.drift import LARGE, MODERATE
+from ews.store import browsing, registry, results, runs
 from ews.store.browsing import Selection
 from ews.store.database import Engine
-from ews.threat.levels import format_threat
 from ews.vocabulary import LAST_VALUE, LEVELS, AlertRule, Status
 
 MOST_RISES_NAMED = 5
+# With fewer, chance alone gives a PSI near the first customary limit.
+FEWEST_FOR_DRIFT = 100
 
 
 def summarise(engine: Engine, quarter: str) -> str:
@@ -22,6 +24,8 @@ def summarise(engine: Engine, quarter: str) -> str:
         )
         alerts = results.published_alerts(connection, quarter).query("status == 'open'")["rule"]
         risen = browsing.list_companies(connection, run, Selection(risen=True), MOST_RISES_NAMED)
+        drift = runs.read_result(connection, run.id, "drift").set_index("variable")
+        models = registry.name_of(connection, run.model_set or run.firth_model)
         generated = browsing.holds_generated_data(connection)
 
     monitored, count = sum(statuses.values()), statuses.pop(Status.SCORED, 0)
@@ -32,14 +36,26 @@ def summarise(engine: Engine, quarter: str) -> str:
         f"  The rest:     {others or 'none'}",
         f"  Now:          {_by_level(now)}",
         f"  A year ahead: {_by_level(ahead)}",
+        f"  Models:       {models}",
+        f"  Drift (PSI):  {_drift(drift)}",
         f"  Alerts:       {(alerts == AlertRule.LEVEL_RISE).sum():,} up a level, "
         f"{(alerts == AlertRule.LEVEL_FALL).sum():,} down",
     ]
     for company in risen.itertuples():
         before = "new" if pd.isna(company.previous_level) else company.previous_level
         name = "".join(character if character.isprintable() else " " for character in company.name)
-        lines.append(f"    {name}: {before} -> {company.level}, threat {format_threat(company.threat)}")
+        lines.append(f"    {name}: {before} -> {company.level}, pd {company.pd:.1%}")
     return "\n".join(lines)
+
+
+def _drift(drift: pd.DataFrame) -> str:
+    psi = drift.loc[drift["companies"] >= FEWEST_FOR_DRIFT, "psi"]
+    if "risk" not in psi:
+        return f"not judged with fewer than {FEWEST_FOR_DRIFT} companies"
+    risk = psi.pop("risk")
+    reading = "a large shift" if risk >= LARGE else "a moderate shift" if risk >= MODERATE else "stable"
+    shifted = ", ".join(f"{name} {value:.2f}" for name, value in psi[psi >= LARGE].nlargest(3).items())
+    return f"{risk:.2f} in risk against the training data, {reading}" + f"; most in {shifted}" * bool(shifted)
 
 
 def _by_level(counts: dict[str, int]) -> str:

@@ -3,18 +3,9 @@
 import numpy as np
 
 from ews.arrays import Floats
-from ews.vocabulary import NEVER_NEGATIVE_ITEMS
+from ews.vocabulary import BALANCE_ITEMS, NEVER_NEGATIVE_ITEMS
 
-BALANCE_SHEET_ITEMS = (
-    "total_assets",
-    "fixed_assets",
-    "current_assets",
-    "equity",
-    "retained_earnings",
-    "long_term_liabilities",
-    "current_liabilities",
-    "total_liabilities",
-)
+BALANCE_SHEET_ITEMS = BALANCE_ITEMS
 
 
 def usable_balances(reported: dict[str, Floats]) -> dict[str, Floats]:

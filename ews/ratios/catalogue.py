@@ -36,6 +36,30 @@ class Ratio:
         return f"{value:.1%}" if self.is_percentage else f"{value:.2f}"
 
 
+def _either(first: Floats, second: Floats) -> Floats:
+    return np.where(np.isnan(first), second, first)
+
+
+def _accumulated_profit(items: Items) -> Floats:
+    """A Polish statement's retained earnings omit the year's profit and all that was moved to reserves."""
+    equity = items["total_assets"] - items["total_liabilities"]
+    return _either(equity - items["share_capital"], items["retained_earnings"])
+
+
+def _constant_capital(items: Items) -> Floats:
+    liabilities = items["total_liabilities"]
+    long_term = _either(items["long_term_liabilities"], liabilities - items["current_liabilities"])
+    return items["total_assets"] - liabilities + long_term
+
+
+def _multiple(label: str, numerator: Callable[[Items], Floats], denominator: str, high: float) -> Ratio:
+    return Ratio(label, numerator, denominator, 0, high, is_percentage=False)
+
+
+def _burden(label: str, item: str, high: float) -> Ratio:
+    return Ratio(label, lambda s: s[item], "total_assets", 0, high, higher_is_worse=True)
+
+
 RATIOS = {
     "roa": Ratio("Net profit / assets", lambda s: s["net_profit"], "total_assets", -2, 1),
     "operating_roa": Ratio(
@@ -61,9 +85,7 @@ RATIOS = {
     "current_ratio": Ratio(
         "Current ratio", lambda s: s["current_assets"], "current_liabilities", 0, 20, is_percentage=False
     ),
-    "retained_earnings": Ratio(
-        "Retained earnings / assets", lambda s: s["retained_earnings"], "total_assets", -10, 1
-    ),
+    "retained_earnings": Ratio("Accumulated profit / assets", _accumulated_profit, "total_assets", -10, 1),
     "equity_cover": Ratio(
         "Equity / liabilities",
         lambda s: s["total_assets"] - s["total_liabilities"],
@@ -72,4 +94,54 @@ RATIOS = {
         50,
         is_percentage=False,
     ),
+    "quick_ratio": _multiple(
+        "Quick ratio", lambda s: s["current_assets"] - s["inventory"], "current_liabilities", 20
+    ),
+    "cash_ratio": _multiple("Cash / current liabilities", lambda s: s["cash"], "current_liabilities", 20),
+    "liquid_assets": Ratio(
+        "Current assets other than inventory and receivables / assets",
+        lambda s: s["current_assets"] - s["inventory"] - s["receivables"],
+        "total_assets",
+        0,
+        1,
+    ),
+    "constant_capital": Ratio(
+        "Equity and long-term liabilities / assets", _constant_capital, "total_assets", -5, 1
+    ),
+    "short_leverage": _burden("Current liabilities / assets", "current_liabilities", 5),
+    "long_debt": _burden("Long-term debt / assets", "long_term_debt", 3),
+    "financial_burden": _burden("Financial costs / assets", "financial_costs", 1),
+    "short_cover": Ratio(
+        "Operating profit / current liabilities",
+        lambda s: s["operating_profit"],
+        "current_liabilities",
+        -10,
+        10,
+    ),
+    "cash_flow_cover": Ratio(
+        "Operating cash flow / liabilities", lambda s: s["operating_cash_flow"], "total_liabilities", -3, 3
+    ),
+    "other_result": Ratio(
+        "Net profit less operating profit / assets",
+        lambda s: s["net_profit"] - s["operating_profit"],
+        "total_assets",
+        -1,
+        1,
+    ),
+    "turnover": _multiple("Revenue / assets", lambda s: s["revenue"], "total_assets", 10),
+    "short_turnover": _multiple(
+        "Revenue / current liabilities", lambda s: s["revenue"], "current_liabilities", 50
+    ),
+    "sales_margin": Ratio("Profit on sales / revenue", lambda s: s["profit_on_sales"], "revenue", -2, 1),
+    "market_cover": _multiple(
+        "Market value / liabilities", lambda s: s["market_value"], "total_liabilities", 100
+    ),
+    "market_to_assets": _multiple("Market value / assets", lambda s: s["market_value"], "total_assets", 50),
+    "earnings_yield": Ratio("Net profit / market value", lambda s: s["net_profit"], "market_value", -20, 2),
 }
+# Logarithms of amounts. Only models trained on the user's own data read them: they depend on the currency.
+SIZES = {f"log_{item}": item for item in ("total_assets", "revenue", "total_liabilities", "market_value")}
+
+
+def variable_of(name: str, items: Items) -> Floats:
+    return np.log(np.maximum(items[SIZES[name]], 1e-3)) if name in SIZES else RATIOS[name].of(items)

@@ -11,8 +11,11 @@ from ews.ratios.balances import BALANCE_SHEET_ITEMS, usable_balances
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.flows import trailing_year
 from ews.ratios.panel import Panel, filing_interval, latest_column
+from ews.vocabulary import FLOW_ITEMS
 
-YEARLY_FLOWS = ("revenue", "operating_profit", "net_profit", "depreciation")
+# Only these decide whether a statement is said to be scaled to a year.
+MAIN_FLOWS = ("revenue", "operating_profit", "net_profit", "depreciation")
+YEARLY_FLOWS = FLOW_ITEMS
 RATIO_ITEMS = BALANCE_SHEET_ITEMS + YEARLY_FLOWS
 
 
@@ -29,6 +32,7 @@ class RatioHistory:
     annualised: Flags  # some flow was scaled from other than 12 months
     total_assets: Floats
     revenue: Floats  # of the trailing year
+    items: dict[str, Floats]  # usable balances, and flows of the trailing year
 
 
 def ratio_history(
@@ -39,7 +43,7 @@ def ratio_history(
     annualised = np.zeros(panel.months.shape, dtype=bool)
     for item in YEARLY_FLOWS:
         items[item], scaled = trailing_year(panel.items[item], panel.months)
-        annualised |= scaled
+        annualised |= scaled & (item in MAIN_FLOWS)
     return RatioHistory(
         companies=companies,
         quarters=quarters,
@@ -50,16 +54,16 @@ def ratio_history(
         annualised=annualised,
         total_assets=items["total_assets"],
         revenue=items["revenue"],
+        items=items,
     )
 
 
-def yearly_steps(history: RatioHistory, rows: Ints, columns: Ints, steps: int) -> Floats:
-    """Ratios a year apart that end at the given cells, oldest first, shaped (cells, steps, variables).
+def yearly_columns(history: RatioHistory, rows: Ints, columns: Ints, steps: int) -> Ints:
+    """Columns a year apart that end at the given cells, oldest first, shaped (cells, steps).
 
-    A step with no ratios takes the latest from up to three quarters before it; failing that it is NaN.
+    A step with no ratios takes the latest from up to three quarters before it; failing that it is -1.
     """
     latest = latest_column(np.asarray(~np.isnan(history.values).all(axis=2)))
     wanted = columns[:, None] - 4 * np.arange(steps)[::-1]
     found = latest[rows[:, None], np.maximum(wanted, 0)]
-    recent = (found >= 0) & (found <= wanted) & (wanted - found < 4)
-    return np.where(recent[:, :, None], history.values[rows[:, None], found], np.nan)
+    return np.where((found <= wanted) & (wanted - found < 4), found, -1)

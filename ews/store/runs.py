@@ -29,12 +29,12 @@ class Run:
     firth_model: str
     lstm_model: str
     settings: RunSettings
+    model_set: str | None
 
     @classmethod
     def from_row(cls, row: Any) -> "Run":
-        return cls(
-            row.id, row.quarter, row.load_id, row.firth_model, row.lstm_model, RunSettings(**row.settings)
-        )
+        settings = RunSettings(**row.settings)
+        return cls(row.id, row.quarter, row.load_id, row.firth_model, row.lstm_model, settings, row.model_set)
 
 
 def store_model(connection: Connection, kind: str, name: str, document: str) -> str:
@@ -55,6 +55,7 @@ def create_draft(
     load_id: int,
     firth_model: str,
     lstm_model: str,
+    model_set: str,
     settings: RunSettings,
 ) -> Run:
     draft = runs.insert().values(
@@ -63,6 +64,7 @@ def create_draft(
         load_id=load_id,
         firth_model=firth_model,
         lstm_model=lstm_model,
+        model_set=model_set,
         settings=settings.model_dump(),
         ews_version=version("ews"),
     )

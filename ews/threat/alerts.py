@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ews.ratios.catalogue import RATIOS
-from ews.threat.levels import format_threat
-from ews.vocabulary import LEVEL_RANKS, AlertRule
+from ews.vocabulary import LEGAL_SIGNS, LEVEL_RANKS, AlertRule
 
 
 def level_crossings(scores: pd.DataFrame) -> pd.DataFrame:
@@ -29,7 +28,9 @@ def _message(row: dict) -> str:
         move = f"Newly scored at {row['level']}"
     else:
         move = f"Level {'rose' if row['rose'] else 'fell'} from {row['previous_level']} to {row['level']}"
-    message = f"{move} (threat {format_threat(row['threat'])})."
+    message = f"{move} (chance of insolvency {row['pd']:.1%})."
+    if row["rose"] and pd.notna(row["signs"]):
+        message += "".join(f" {LEGAL_SIGNS[sign]}." for sign in row["signs"].split() if sign in LEGAL_SIGNS)
     if row["rose"] and pd.notna(row["main_driver"]):
         message += f" Main driver: {RATIOS[row['main_driver']].label.lower()}."
     return message

@@ -1,99 +1,138 @@
-"""Scores the present and the forecast variables with both models."""
+"""Scores companies on their present variables and on forecast ones. Nothing here reads the store."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Flags, Floats
-from ews.models.firth import FirthModel, default_probability
-from ews.models.lstm import YEARS, TwoStepLstm, two_steps
+from ews.arrays import Flags, Floats, Ints
+from ews.models.cases import Cases
+from ews.models.firth import default_probability
+from ews.models.formulas import FORMULAS, margins
+from ews.models.lstm import two_steps
+from ews.models.model_set import ModelSet, Opinions
 from ews.quarters import format_quarter
-from ews.ratios.history import RatioHistory, yearly_steps
+from ews.ratios.history import RatioHistory
 from ews.settings import RunSettings
-from ews.threat.levels import DECIMALS, level_of
+from ews.threat import verdicts
+from ews.threat.levels import DECIMALS, level_of, level_ranks
+from ews.threat.notes import caveats, listing, with_reasons
+from ews.threat.signs import Signs, any_legal, legal_ahead, legal_forms, warning_signs
 from ews.threat.standing import Standing
-from ews.vocabulary import HORIZONS, LAST_VALUE, Status
-
-REASONS = {
-    Status.LATE: "The statement is late",
-    Status.INCOMPLETE: "The latest statement lacks usable assets, liabilities or six months of profit",
-    Status.IN_PROCEEDINGS: "In insolvency proceedings",
-    Status.STOPPED_FILING: "The statement is more than a year overdue",
-    Status.NO_STATEMENTS: "No statement up to this quarter",
-}
+from ews.vocabulary import HORIZONS, LAST_VALUE, PATHS, Verdict
 
 
-def score_companies(
-    history: RatioHistory,
-    standing: Standing,
-    forecasts: pd.DataFrame,
-    firth: FirthModel,
-    lstm: TwoStepLstm,
-    settings: RunSettings,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Scores, indexed by every company in the history, and each variable's contribution to them."""
-    companies, variables = history.companies[standing.rows], history.variables
-    long_index = pd.MultiIndex.from_product([companies, variables], names=["company_id", "variable"])
+@dataclass
+class Scorer:
+    """`facts` is indexed by company, with `sector` and `legal_form`."""
+
+    history: RatioHistory
+    standing: Standing
+    facts: pd.DataFrame
+    models: ModelSet
+    settings: RunSettings
+
+    @cached_property
+    def companies(self) -> pd.Index:
+        return self.history.companies[self.standing.rows]
+
+    @cached_property
+    def cases(self) -> Cases:
+        return Cases.of(self.history, self.standing.rows, self.standing.columns, self.facts["sector"])
+
+    @cached_property
+    def signs(self) -> Signs:
+        forms = legal_forms(self.facts["legal_form"].reindex(self.history.companies))
+        column = self.standing.quarter - self.history.quarters.start
+        return warning_signs(self.history, self.cases, forms, column)
+
+    def now(self) -> pd.DataFrame:
+        """One row for each company that has a score."""
+        cases, opinions = self.cases, self.models.opinions(self.cases)
+        scores = self._scores(opinions, any_legal(self.signs))
+        scores["verdict_signs"] = verdicts.of_signs(self.signs)
+        scores["verdict_formulas"] = verdicts.of_formulas(margins(cases.now))
+        scores["paths_warning"] = sum(scores[f"verdict_{path}"] == Verdict.WARNING for path in PATHS)
+        scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs), " ")
+        for name, formula in FORMULAS.items():
+            scores[name] = formula(cases.now).round(DECIMALS)
+        scores["firth_model"] = self.models.firth_used(cases)
+        shares = self.models.contributions(cases).round(DECIMALS)
+        strongest = np.array(self.models.variables)[shares.argmax(axis=1)]
+        scores["main_driver"] = np.where(shares.max(axis=1) > 0, strongest, None)
+        return scores
+
+    def ahead(self, values: Floats) -> pd.DataFrame:
+        """From a row of `models.variables` a year on for each company that has a score."""
+        cases, legal_sign = self._a_year_on(np.arange(len(values)), values)
+        return self._scores(self.models.opinions(cases), legal_sign).add_suffix("_ahead")
+
+    def ahead_briefly(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
+        """The threat, pd and level's rank for any number of futures of `standing.rows[cells]`."""
+        cases, legal_sign = self._a_year_on(cells, values)
+        opinions = self.models.opinions(cases)
+        ranks = level_ranks(opinions.risk, self.settings.thresholds, legal_sign)
+        return opinions.threat.round(DECIMALS), self._pd(opinions), ranks
+
+    def _a_year_on(self, cells: Ints, values: Floats) -> tuple[Cases, Flags]:
+        cases = self.cases.take(cells).a_year_on(self.models.variables, values)
+        return cases, legal_ahead(self.signs, cells, cases.now("leverage"))
+
+    def _pd(self, opinions: Opinions) -> Floats:
+        base_rate = self.settings.base_rate or self.models.combination.base_rate
+        return default_probability(opinions.risk.round(DECIMALS), base_rate).round(DECIMALS + 4)
+
+    def _scores(self, opinions: Opinions, legal_sign: Flags) -> pd.DataFrame:
+        classes, zones = two_steps(opinions.classes)
+        columns = {
+            "threat": opinions.threat.round(DECIMALS),
+            "risk": opinions.risk.round(DECIMALS),
+            "pd": self._pd(opinions),
+            "level": level_of(opinions.risk, self.settings.thresholds, legal_sign),
+            "lstm_class": classes,
+            "lstm_zone": zones,
+            "lstm_distress": opinions.classes[:, 0].round(DECIMALS),
+            "verdict_firth": verdicts.of_firth(opinions.threat, self.settings.thresholds),
+            "verdict_lstm": verdicts.of_lstm(classes),
+        }
+        return pd.DataFrame(columns, index=self.companies)
+
+
+def score_now(
+    history: RatioHistory, standing: Standing, facts: pd.DataFrame, models: ModelSet, settings: RunSettings
+) -> pd.DataFrame:
+    """Present-day scores and verdicts, as a run would store them. It needs no forecasts."""
+    return Scorer(history, standing, facts, models, settings).now()
+
+
+def score_companies(scorer: Scorer, forecasts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Scores, indexed by every company in the history, and each variable's contribution to the threat."""
+    history, standing, models = scorer.history, scorer.standing, scorer.models
+    long_index = pd.MultiIndex.from_product(
+        [scorer.companies, models.variables], names=["company_id", "variable"]
+    )
     forecasts = forecasts.set_index(["company_id", "variable"]).reindex(long_index)
-    shape = (len(companies), len(variables))
-
-    now = standing.at_basis(history.values)
+    shape = (len(scorer.companies), len(models.variables))
     ahead = forecasts[f"value_{HORIZONS[-1]}"].to_numpy(dtype=float).reshape(shape)
-    years = yearly_steps(history, standing.rows, standing.columns, YEARS)
-    years_ahead = np.concatenate([years[:, 1:], ahead[:, None]], axis=1)
 
-    scores = pd.DataFrame(index=companies)
     contributions = pd.DataFrame(index=long_index)
-    for suffix, ratios, sequences in (("", now, years), ("_ahead", ahead, years_ahead)):
-        threat = firth.threat(ratios).round(DECIMALS)
-        probabilities = lstm.class_probabilities(sequences)
-        scores[f"threat{suffix}"] = threat
-        scores[f"pd{suffix}"] = default_probability(threat, settings.base_rate).round(DECIMALS + 4)
-        scores[f"level{suffix}"] = level_of(threat, settings.thresholds)
-        scores[f"lstm_class{suffix}"], scores[f"lstm_zone{suffix}"] = two_steps(probabilities)
-        scores[f"lstm_distress{suffix}"] = probabilities[:, 0].round(DECIMALS)
-        contributions[f"contribution{suffix}"] = firth.contributions(ratios).ravel().round(DECIMALS)
+    for suffix, cases in (("", scorer.cases), ("_ahead", scorer.cases.a_year_on(models.variables, ahead))):
+        contributions[f"contribution{suffix}"] = models.contributions(cases).ravel().round(DECIMALS)
 
-    shares = contributions["contribution"].to_numpy().reshape(shape)
-    scores["main_driver"] = np.where(shares.max(axis=1) > 0, np.array(variables)[shares.argmax(axis=1)], None)
+    scores = scorer.now().join(scorer.ahead(ahead))
     periods = np.array([format_quarter(quarter) for quarter in history.quarters], dtype=object)
     scores["statement_period"] = periods[standing.columns]
     scores["total_assets"] = standing.at_basis(history.total_assets)
-    fell_back = (forecasts["sarima_model"] == LAST_VALUE).to_numpy().reshape(shape)
+    scores["revenue"] = standing.at_basis(history.revenue).round(DECIMALS)
+    fell_back = (forecasts["sarima_model"] == LAST_VALUE).to_numpy().reshape(shape) & ~np.isnan(ahead)
     unforecast = fell_back | np.isnan(ahead)
     scores["forecast"] = np.select(
         [unforecast.all(axis=1), fell_back.any(axis=1)], [LAST_VALUE, "partial"], "full"
     )
-    scores["note"] = _caveats(scores["statement_period"], history, standing, now, fell_back)
+    scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
 
     scores = scores.reindex(history.companies).assign(status=standing.status)
-    reason = scores["status"].map({str(status): f"{text}. " for status, text in REASONS.items()})
-    scores["note"] = (reason.fillna("").astype(str) + scores["note"].fillna("").astype(str)).str.strip()
+    scores["paths_warning"] = scores["paths_warning"].astype("Int64")
+    scores["note"] = with_reasons(scores["status"], scores["note"])
     return scores, contributions.reset_index()
-
-
-def _caveats(
-    periods: pd.Series, history: RatioHistory, standing: Standing, now: Floats, fell_back: Flags
-) -> pd.Series:
-    def naming(flags: Flags, sentence: str) -> pd.Series:
-        names = pd.Series("", index=periods.index, dtype=str)
-        for index, name in enumerate(history.variables):
-            names += np.where(flags[:, index], f", {name}", "")
-        return (sentence + names.str[2:] + ". ").where(flags.any(axis=1), "")
-
-    carried = standing.status[standing.rows] != Status.SCORED
-    annualised = standing.at_basis(history.annualised)
-    return (
-        ("The score is carried from " + periods.astype(str) + ". ").where(carried, "")
-        + np.where(now[:, history.variables.index("leverage")] > 1, "Liabilities exceed assets. ", "")
-        + np.where(annualised, "Flows are scaled to a year from other than 12 months. ", "")
-        + naming(np.isnan(now), "Unknown, so estimated from the other variables: ")
-        + naming(fell_back, "Forecast by the last value: ")
-    )
-
-
-def levels_in(
-    history: RatioHistory, standing: Standing, firth: FirthModel, settings: RunSettings
-) -> pd.Series:
-    """The levels alone, for the companies that have one."""
-    threat = firth.threat(standing.at_basis(history.values))
-    return pd.Series(level_of(threat, settings.thresholds), index=history.companies[standing.rows])

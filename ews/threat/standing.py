@@ -15,6 +15,7 @@ from ews.vocabulary import Status
 LONGEST_DELAY = 4
 PROCEEDINGS_QUARTERS = 8
 PROFIT_RATIOS = ("roa", "operating_roa")
+ESSENTIAL_RATIOS = (*PROFIT_RATIOS, "leverage")
 
 
 @dataclass(frozen=True)

@@ -1,100 +1,88 @@
-"""Rebuilds the reference models and prints how they do on data they were not fitted on.
+"""Rebuilds the shipped models from US statements up to 2014 and the UCI Polish companies.
 
-Usage: python -m ews.training.reference DATA_FOLDER [--out FOLDER]   (or `make models`)
+Usage: python -m ews.training.reference DATA_FOLDER [--out FILE]   (or `make models`)
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from sklearn.metrics import roc_auc_score
+import pandas as pd
 
-from ews.arrays import Floats
-from ews.models.firth import FirthModel, default_probability
-from ews.models.formulas import maczynska_g
-from ews.models.lstm import TwoStepLstm
-from ews.models.reference import FOLDER
-from ews.settings import RunSettings
-from ews.threat.levels import level_of
-from ews.training.samples import Sample, read_statement_sample, read_uci_sample
-from ews.training.threat_model import fit_firth
-from ews.training.two_step import fit_lstm
-from ews.vocabulary import LEVELS
+from ews.models.formulas import FORMULAS
+from ews.models.model_set import ModelSet
+from ews.models.reference import FILE
+from ews.quarters import parse_quarter
+from ews.ratios.catalogue import RATIOS
+from ews.studies.metrics import auc
+from ews.threat.standing import ESSENTIAL_RATIOS
+from ews.training.combination import fit_combination
+from ews.training.fitting import REPEATED, TrainingOptions, combined, fit_members, hold_out
+from ews.training.public_data import UCI_COLUMNS, pooled, read_statement_sample, read_uci_sample, reweighted
+from ews.training.samples import Sample
+from ews.training.variable_search import search_variables
 
-VARIABLES = ("roa", "operating_roa", "leverage", "working_capital")
-US_TRAINING, US_VALIDATION, US_TEST = (1999, 2011), (2012, 2014), (2015, 2018)
-US_BEFORE_TEST = (US_TRAINING[0], US_VALIDATION[1])
-# GPW events are recorded up to 2015Q4, so the year after a statement is known only up to 2014Q4.
-GPW_LABELLED = (2004, 2014)
+NAME = "shipped models 2"
+FITTED_ON = "US listed companies 1999-2014 (Lombardo et al.) and Polish companies (Zięba et al.)"
+LAST_US_QUARTER = parse_quarter("2014Q4")
+BASE_RATE = 0.01
+# Forecast too, so that Mączyńska's formula has its own year ahead. They also stand in for unknown ratios.
+COMPANIONS = [name for name in FORMULAS["maczynska_g"].weights if name in RATIOS]
 
 
-def build(us: Sample, uci: Sample) -> tuple[FirthModel, TwoStepLstm]:
-    firth = fit_firth(
-        [us.years(*US_BEFORE_TEST), uci],
-        VARIABLES,
-        name="reference Firth 1",
-        fitted_on="US listed companies 1999-2014 (Lombardo et al.) and Polish companies (Zięba et al.)",
+def build(us: Sample, uci: Sample) -> ModelSet:
+    """Every choice is made on statements that the trial models were not fitted on."""
+    us, uci = reweighted(us, BASE_RATE), reweighted(uci, BASE_RATE)
+    candidates = [
+        name for name in UCI_COLUMNS if name not in REPEATED and not np.isnan(us.cases.now(name)).all()
+    ]
+    steps = search_variables(us, uci, candidates)
+    print(
+        steps.set_axis(["Variable added", "AUC, US to UCI", "AUC, UCI to US"], axis=1)
+        .round(3)
+        .to_string(index=False)
     )
-    lstm = fit_lstm(
-        us.years(*US_TRAINING),
-        us.years(*US_VALIDATION),
-        firth.scale,
-        name="reference LSTM 1",
-        fitted_on="US listed companies 1999-2011, stopped early on 2012-14 (Lombardo et al.)",
-    )
-    return firth, lstm
+    selected = steps["variable"].tolist()
+    names = list(dict.fromkeys([*ESSENTIAL_RATIOS, *selected, *COMPANIONS]))
 
+    def fit(sample: Sample) -> ModelSet:
+        return fit_members(sample, names, TrainingOptions(), NAME, selected)
 
-def _auc(sample: Sample, risk: Floats) -> str:
-    return f"{roc_auc_score(sample.failed, risk):.3f}"
-
-
-def _print_row(title: str, sample: Sample, firth: FirthModel, lstm: TwoStepLstm) -> None:
-    sample = sample.take(~np.isnan(maczynska_g(sample.ratio)))
-    cells = (
-        title,
-        f"{len(sample.failed):,}",
-        str(len(np.unique(sample.company[sample.failed]))),
-        _auc(sample, firth.threat(sample.ratios(VARIABLES))),
-        _auc(sample, lstm.class_probabilities(sample.yearly_ratios(VARIABLES))[:, 0]),
-        _auc(sample, -maczynska_g(sample.ratio)),
-    )
-    print("| " + " | ".join(cells) + " |")
-
-
-def _print_levels(sample: Sample, firth: FirthModel) -> None:
-    settings = RunSettings()
-    threat = firth.threat(sample.ratios(VARIABLES))
-    levels, pd = level_of(threat, settings.thresholds), default_probability(threat, settings.base_rate)
-    print("\n| Level, US 2015-18 | Statements | Mean pd | Failed within a year |")
-    for level in LEVELS:
-        rows = levels == level
-        print(f"| {level} | {rows.sum():,} | {pd[rows].mean():.2%} | {sample.failed[rows].mean():.2%} |")
+    # A user's companies are neither the same as these nor wholly unlike them, so both kinds of test count.
+    earlier, later, _ = hold_out(us, 0)
+    half = np.arange(len(uci)) % 2 == 0
+    on_both = fit(pooled([reweighted(earlier, BASE_RATE), reweighted(uci.take(half), BASE_RATE)]))
+    tests = {
+        "US to UCI": (fit(us), uci),
+        "UCI to US": (fit(uci), us),
+        "Both to later US years": (on_both, reweighted(later, BASE_RATE)),
+        "Both to the other half of UCI": (on_both, reweighted(uci.take(~half), BASE_RATE)),
+    }
+    found = {
+        title: pd.DataFrame(fitted.opinions(test.cases).members) for title, (fitted, test) in tests.items()
+    }
+    aucs = {title: found[title].apply(partial(auc, test.failed)) for title, (_, test) in tests.items()}
+    print(pd.DataFrame(aucs).T.round(3).to_string())
+    members = {name: values.to_numpy() for name, values in pd.concat(found).items()}
+    held_out, both = pooled([test for _, test in tests.values()]), pooled([us, uci])
+    # Each test counts as a hundred failures, whatever its size.
+    say = np.concatenate([np.full(len(test), 100 / test.events) for _, test in tests.values()])
+    models = combined(fit(both), fit_combination(members, held_out.failed, held_out.weight * say), both)
+    fallbacks = dict.fromkeys(models.fallbacks, "The public data has no industry codes.")
+    return models.model_copy(update={"fitted_on": FITTED_ON, "fallbacks": fallbacks})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with us/, uci/ and gpw/")
-    parser.add_argument("--out", type=Path, default=FOLDER)
+    parser.add_argument("data", type=Path, help="the folder with us/ and uci/")
+    parser.add_argument("--out", type=Path, default=FILE)
     arguments = parser.parse_args()
 
-    us = read_statement_sample(arguments.data / "us")
-    uci = read_uci_sample(arguments.data / "uci" / "polish_5year.arff")
-    firth, lstm = build(us, uci)
-    for model in (firth, lstm):
-        (arguments.out / f"{model.kind}.json").write_text(model.model_dump_json() + "\n", encoding="utf-8")
-
-    print(f"Baseline log-odds {firth.baseline:.2f}")
-    for name, coefficient, quantiles in zip(
-        VARIABLES, firth.coefficients, firth.scale.quantiles, strict=True
-    ):
-        print(f"{name}: coefficient {coefficient:.2f}, reference median {np.median(quantiles):.3f}")
-    print("\n| AUC on | Statements | Failures | Firth | LSTM | Mączyńska's G |")
-    _print_row("US 2015-18", us.years(*US_TEST), firth, lstm)
-    us_only = fit_firth([us.years(*US_BEFORE_TEST)], VARIABLES, name="transfer check", fitted_on="US")
-    _print_row("UCI Polish (Firth refitted on US alone)", uci, us_only, lstm)
-    _print_row("GPW 2004-14", read_statement_sample(arguments.data / "gpw").years(*GPW_LABELLED), firth, lstm)
-    _print_levels(us.years(*US_TEST), firth)
+    us = read_statement_sample(arguments.data / "us").between(0, LAST_US_QUARTER)
+    models = build(us, read_uci_sample(arguments.data / "uci" / "polish_5year.arff"))
+    arguments.out.write_text(models.model_dump_json() + "\n", encoding="utf-8")
+    print(f"{models.combination}\nWritten to {arguments.out}; `ews models show shipped` describes them.")
 
 
 if __name__ == "__main__":

@@ -1,105 +1,152 @@
-"""Labelled samples from the public data sets: each row is a statement and what followed within a year."""
+"""Labelled samples: each row is a statement, and whether insolvency followed within a year."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from scipy.io import arff
 
 from ews.arrays import Flags, Floats, Ints
-from ews.models.lstm import YEARS
-from ews.ratios.catalogue import RATIOS
-from ews.ratios.history import ratio_history, yearly_steps
+from ews.models.cases import Cases
+from ews.quarters import format_quarter
+from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
+from ews.threat.signs import any_legal, legal_forms, warning_signs
+from ews.threat.standing import ESSENTIAL_RATIOS, standing_in
+from ews.vocabulary import Status
 
-# Attr6, 9, 21, 22, 24 and 27 give the label away through how rows were recorded, so none is here.
-UCI_COLUMNS = {
-    "roa": "Attr1",
-    "leverage": "Attr2",
-    "working_capital": "Attr3",
-    "current_ratio": "Attr4",
-    "operating_roa": "Attr7",
-    "equity_cover": "Attr8",
-    "debt_cover": "Attr26",
-}
-UCI_LOG_ASSETS, UCI_TURNOVER = "Attr29", "Attr36"
+HORIZON = 4
 
 
 @dataclass(frozen=True)
 class Sample:
-    variables: tuple[str, ...]
-    sequences: Floats  # (rows, years, variables), the statement itself last
-    failed: Flags
-    company: Ints
-    quarter: Ints
-    size: Floats  # (rows, 2): logarithms of total assets and revenue
+    """`table` has a row for each case.
 
-    def ratio(self, name: str) -> Floats:
-        return self.sequences[:, -1, self.variables.index(name)]
+    Its columns are `company_id`, `quarter`, `failed`, `quarters_left` until the next event, `weight`,
+    `sector`, `pkd`, `legal_form`, `legal_sign` and the number of `signs`.
+    """
 
-    def ratios(self, names: Sequence[str]) -> Floats:
-        return self.yearly_ratios(names)[:, -1]
+    table: pd.DataFrame
+    cases: Cases
+    items: Mapping[str, Floats] = field(default_factory=dict)
+    left_out: Mapping[str, int] = field(default_factory=dict)  # statements, by reason
 
-    def yearly_ratios(self, names: Sequence[str]) -> Floats:
-        return self.sequences[:, :, [self.variables.index(name) for name in names]]
+    def __len__(self) -> int:
+        return len(self.table)
 
-    def years(self, first: int, last: int) -> "Sample":
-        return self.take((self.quarter // 4 >= first) & (self.quarter // 4 <= last))
+    @property
+    def failed(self) -> Flags:
+        return self.table["failed"].to_numpy(dtype=bool)
+
+    @property
+    def quarter(self) -> Ints:
+        return self.table["quarter"].to_numpy(dtype=np.int64)
+
+    @property
+    def weight(self) -> Floats:
+        return self.table["weight"].to_numpy(dtype=float)
+
+    @property
+    def events(self) -> int:
+        """Failed companies: a quarterly filer gives four rows for one failure."""
+        return self.table.loc[self.failed, "company_id"].nunique()
+
+    @property
+    def span(self) -> tuple[str, str]:
+        return format_quarter(self.quarter.min()), format_quarter(self.quarter.max())
 
     def take(self, rows: Flags | Ints) -> "Sample":
-        arrays = [field.name for field in fields(self) if field.name != "variables"]
-        return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
+        return replace(self, table=self.table.iloc[rows].reset_index(drop=True), cases=self.cases.take(rows))
+
+    def between(self, first: float, last: float) -> "Sample":
+        return self.take((self.quarter >= first) & (self.quarter <= last))
+
+    def known_before(self, quarter: int) -> "Sample":
+        """The statements whose whole year of outcome lies before the quarter."""
+        return self.take(self.quarter + HORIZON < quarter)
+
+    def with_items(self) -> pd.DataFrame:
+        """The table with every item, and as `<item>_before` its value a year earlier."""
+        rows, (before, now) = self.cases.rows, self.cases.steps[:, -2:].T
+        columns = {}
+        for item, values in self.items.items():
+            columns[item] = values[rows, now]
+            columns[f"{item}_before"] = np.where(before >= 0, values[rows, before], np.nan)
+        return self.table[["company_id", "quarter", "failed", "sector", "pkd", "legal_form"]].assign(
+            **columns
+        )
 
 
-def _log_size(total_assets: Floats, revenue: Floats) -> Floats:
-    return np.log(np.column_stack([total_assets, np.fmax(revenue, total_assets / 1000)]))
+def labelled_sample(
+    statements: pd.DataFrame, events: pd.DataFrame, facts: pd.DataFrame, events_until: int | None = None
+) -> Sample:
+    """`facts` is indexed by company, with `sector`, `pkd` and `legal_form`.
 
-
-def sample_from_statements(statements: pd.DataFrame, events: pd.DataFrame) -> Sample:
-    """Leaves out statements with no profit or leverage, and those from a company's first event onwards."""
-    companies = pd.Index(statements["company_id"].unique()).sort_values()
-    periods = quarter_numbers(statements["period"])
-    history = ratio_history(statements, companies, range(periods.min(), periods.max() + 1), list(RATIOS))
-    first_event = (
-        events.assign(quarter=quarter_numbers(events["period"])).groupby("company_id")["quarter"].min()
+    Outcomes are known up to `events_until`, by default the last event: later silence is not survival.
+    """
+    periods, began = quarter_numbers(statements["period"]), quarter_numbers(events["period"])
+    events_until = began.max(initial=0) if events_until is None else events_until
+    history = ratio_history(
+        statements, facts.index, range(periods.min(), periods.max() + 1), ESSENTIAL_RATIOS
     )
-    quarters_left = first_event.reindex(companies).fillna(np.inf).to_numpy()[:, None] - history.quarters
+    scorable, in_proceedings = _standings(history, events)
 
-    essentials = history.values[:, :, [history.variables.index(name) for name in ("roa", "leverage")]]
-    usable = ~np.isnan(essentials).any(axis=2) & (history.total_assets > 0) & (quarters_left > 0)
-    rows, columns = np.nonzero(usable)
-    return Sample(
-        variables=history.variables,
-        sequences=yearly_steps(history, rows, columns, YEARS),
-        failed=quarters_left[usable] <= 4,
-        company=rows,
-        quarter=columns + history.quarters.start,
-        size=_log_size(history.total_assets[usable], history.revenue[usable]),
+    rows, columns = facts.index.get_indexer(statements["company_id"]), periods - history.quarters.start
+    following = _next_events(statements, periods, events.assign(began=began))
+    reasons = {
+        "The company was already in proceedings": in_proceedings[rows, columns],
+        "The statement cannot be scored": ~scorable[rows, columns],
+        "The outcome is not yet known": periods + HORIZON > events_until,
+        "Published after the event": following["too_late"].to_numpy(),
+    }
+    reason = np.select(list(reasons.values()), range(len(reasons)), -1)
+    kept = np.flatnonzero(reason < 0)
+    kept = kept[np.lexsort((rows[kept], columns[kept]))]
+
+    cases = Cases.of(history, rows[kept], columns[kept], facts["sector"])
+    signs = warning_signs(history, cases, legal_forms(facts["legal_form"]), columns[kept])
+    quarters_left = following["began"].to_numpy(dtype=float)[kept] - periods[kept]
+    table = facts[["sector", "pkd", "legal_form"]].iloc[rows[kept]].rename_axis("company_id").reset_index()
+    table = table.assign(
+        quarter=periods[kept],
+        failed=quarters_left <= HORIZON,
+        quarters_left=quarters_left,
+        weight=1.0,
+        legal_sign=any_legal(signs),
+        signs=np.sum(list(signs.values()), axis=0),
     )
+    left_out = {text: int((reason == index).sum()) for index, text in enumerate(reasons)}
+    return Sample(table, cases, history.items, left_out)
 
 
-def read_statement_sample(folder: Path) -> Sample:
-    statements = pd.read_csv(next(folder.glob("statements.csv*")), dtype={"company_id": str})
-    events = pd.read_csv(folder / "events.csv", dtype={"company_id": str})
-    return sample_from_statements(statements.assign(months=statements.get("months", 3)), events)
+def _standings(history: RatioHistory, events: pd.DataFrame) -> tuple[Flags, Flags]:
+    """Where a run would score that quarter's own statement, and where it would find proceedings."""
+    scorable, in_proceedings = np.zeros_like(history.filed), np.zeros_like(history.filed)
+    for column in np.flatnonzero(history.filed.any(axis=0)):
+        standing = standing_in(history.quarters[column], history, events, history.filed[:, column])
+        scorable[standing.rows[standing.columns == column], column] = True
+        in_proceedings[:, column] = standing.status == Status.IN_PROCEEDINGS
+    return scorable, in_proceedings
 
 
-def read_uci_sample(path: Path) -> Sample:
-    """One statement a company, so earlier years are unknown. Duplicate and incomplete rows are dropped."""
-    table = pd.DataFrame(arff.loadarff(path)[0]).drop_duplicates()
-    table = table.dropna(subset=[*UCI_COLUMNS.values(), UCI_LOG_ASSETS, UCI_TURNOVER])
-    sequences = np.full((len(table), YEARS, len(RATIOS)), np.nan)
-    for index, (name, ratio) in enumerate(RATIOS.items()):
-        if name in UCI_COLUMNS:
-            sequences[:, -1, index] = ratio.clip(table[UCI_COLUMNS[name]].to_numpy())
-    total_assets = 10 ** table[UCI_LOG_ASSETS].to_numpy()
-    return Sample(
-        variables=tuple(RATIOS),
-        sequences=sequences,
-        failed=(table["class"] == b"1").to_numpy(),
-        company=np.arange(len(table)),
-        quarter=np.zeros(len(table), dtype=np.int64),
-        size=_log_size(total_assets, total_assets * table[UCI_TURNOVER].to_numpy()),
+def _next_events(statements: pd.DataFrame, periods: Ints, events: pd.DataFrame) -> pd.DataFrame:
+    """For each statement, when the company's next event `began`, and if the statement came `too_late`."""
+    # An event known only by its quarter may have come on the first day.
+    first_day = pd.to_datetime([f"{began // 4}-{began % 4 * 3 + 1:02}-01" for began in events["began"]])
+    day = pd.to_datetime(events["date"]).fillna(pd.Series(first_day, events.index))
+    left = pd.DataFrame({"company_id": statements["company_id"].astype(str).array, "quarter": periods})
+    right = events[["company_id", "began"]].astype({"company_id": str}).assign(day=day)
+    left = left.sort_values("quarter")
+    found = pd.merge_asof(
+        left,
+        right.sort_values(["began", "day"]),
+        left_on="quarter",
+        right_on="began",
+        by="company_id",
+        direction="forward",
+        allow_exact_matches=False,
+    )
+    found = found.set_axis(left.index).sort_index()
+    return found.assign(
+        too_late=pd.to_datetime(statements["published"]).to_numpy() >= found["day"].to_numpy()
     )

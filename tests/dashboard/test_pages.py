@@ -62,7 +62,7 @@ def test_from_the_overview_to_a_company(page, site):
     company = scores.set_index("company_id").loc[ODD_ID]
     expect(page.locator("h1")).to_have_text(ODD_NAME)
     expect(page.locator(".tile .value").first).to_have_text(f"{str(company['threat'])[:4]}■ critical")
-    expect(page.locator(".drivers .barlayer .point")).to_have_count(4)
+    expect(page.locator(".drivers .barlayer .point")).to_have_count(6)
     expect(page.locator(".variables .js-plotly-plot")).to_have_count(4)
     expect(page.locator("main")).to_contain_text("Level rose from low to critical")
 

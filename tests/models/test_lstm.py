@@ -1,26 +1,27 @@
+from pathlib import Path
+
 import numpy as np
-from scipy.special import expit, softmax
+import pytest
+import torch
 
-from ews.models.lstm import network_inputs, two_steps
-from ews.models.reference import reference_lstm
+from ews.models.lstm import TwoStepLstm, network_inputs, two_steps
+from ews.models.reference import shipped_models
+from ews.training.network import Network
 
-MODEL = reference_lstm()
-STRONG, WEAK, UNKNOWN = [0.12, 0.15, 0.2, 0.5], [-0.4, -0.3, 1.2, -0.4], [np.nan] * 4
+MODEL = shipped_models().lstm
+FIRST_FORMAT = TwoStepLstm.model_validate_json((Path(__file__).parent / "format1" / "lstm.json").read_bytes())
+STRONG, WEAK, UNKNOWN = [0.12, 0.15, 0.2, 3, 0.8, 4], [-0.4, -0.3, 1.2, 0.3, -0.3, 0.5], [np.nan] * 6
 
 
-def test_the_saved_weights_give_what_the_lstm_equations_give():
-    sequences = np.array([[UNKNOWN, STRONG, STRONG, WEAK], [WEAK, WEAK, STRONG, STRONG]])
-    weights = {name: np.array(values) for name, values in MODEL.weights.items()}
-    hidden = cell = np.zeros((2, MODEL.hidden_size))
-    for year in network_inputs(MODEL.scale, sequences).swapaxes(0, 1):
-        gates = year @ weights["lstm.weight_ih_l0"].T + hidden @ weights["lstm.weight_hh_l0"].T
-        enter, forget, candidate, leave = np.split(
-            gates + weights["lstm.bias_ih_l0"] + weights["lstm.bias_hh_l0"], 4, 1
-        )
-        cell = expit(forget) * cell + expit(enter) * np.tanh(candidate)
-        hidden = expit(leave) * np.tanh(cell)
-    expected = softmax(hidden @ weights["output.weight"].T + weights["output.bias"], axis=1)
-    np.testing.assert_allclose(MODEL.class_probabilities(sequences), expected)
+@pytest.mark.parametrize("model", [MODEL, FIRST_FORMAT])
+def test_numpy_gives_what_torch_gives(model):
+    random = np.random.default_rng(0)
+    sequences = random.normal(0.3, 0.5, (50, 4, len(model.variables)))
+    sequences[:10, :2] = sequences[20:30, :, 1] = np.nan
+    network = Network(len(model.variables) + 1, model.hidden_size, 4).double()
+    network.load_state_dict({name: torch.tensor(np.array(rows)) for name, rows in model.weights.items()})
+    expected = network(torch.from_numpy(network_inputs(model.scale, sequences, model.format))).softmax(dim=1)
+    np.testing.assert_allclose(model.class_probabilities(sequences), expected.detach(), atol=1e-12)
 
 
 def test_long_and_short_histories_are_told_apart_alike():

@@ -50,7 +50,7 @@ def test_a_single_company_with_one_annual_statement_is_scored(engine, write):
     assert company[["name", "sector", "forecast"]].tolist() == ["x", "unclassified", "last value"]
     assert company["note"] == (
         "Liabilities exceed assets. Unknown, so estimated from the other variables: "
-        "operating_roa, working_capital. Forecast by the last value: roa, leverage."
+        "operating_roa, quick_ratio, debt_cover, current_ratio. Forecast by the last value: roa, leverage."
     )
 
 
@@ -110,7 +110,7 @@ def test_the_base_rate_and_thresholds_are_configurable(engine, write):
     run_quarter(engine, "2023Q3", RunSettings(base_rate=0.5, threshold_elevated=0.01, threshold_high=0.02))
     after = scores(engine).loc["a"]
     assert (before["level"], after["level"]) == ("low", "high")
-    assert before["pd"] < 0.01 < after["pd"] == after["threat"] == before["threat"]
+    assert before["pd"] < 0.01 < after["pd"] == after["risk"] == before["risk"]
 
 
 def test_repeated_and_simultaneous_runs_change_nothing(engine, write):

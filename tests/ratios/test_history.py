@@ -4,7 +4,7 @@ import pytest
 
 from ews.quarters import parse_quarter
 from ews.ratios.catalogue import RATIOS
-from ews.ratios.history import ratio_history, yearly_steps
+from ews.ratios.history import ratio_history, yearly_columns
 from tests.support import filings, together
 
 QUARTERS = range(parse_quarter("2020Q1"), parse_quarter("2024Q1"))
@@ -72,10 +72,13 @@ def test_yearly_steps_reach_back_within_a_year_and_never_forward():
         filings("a", "2023Q1", "2023Q1", months=12, total_liabilities=200),
         filings("a", "2023Q4", "2023Q4", months=12, total_liabilities=300),
     )
-    steps = yearly_steps(history_of(statements), np.array([0]), np.array([15]), 5)
-    np.testing.assert_array_equal(
-        steps[0, :, list(RATIOS).index("leverage")], [np.nan, np.nan, 0.1, np.nan, 0.3]
-    )
+    steps = yearly_columns(history_of(statements), np.array([0]), np.array([15]), 5)
+    assert steps.tolist() == [[-1, -1, 5, -1, 15]]
+
+
+def test_accumulated_profit_counts_the_reserves_where_share_capital_is_known():
+    assert last_ratios(retained_earnings=-10)["retained_earnings"] == -0.01
+    assert last_ratios(retained_earnings=-10, share_capital=100)["retained_earnings"] == 0.6
 
 
 def test_gpw_matches_a_plain_pandas_calculation(data):

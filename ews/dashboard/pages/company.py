@@ -24,7 +24,7 @@ def render(view: View) -> list[Any]:
     now = scores.iloc[-1]
     page: list[Any] = [parts.heading(now["name"], _description(view, now)), _notice(now)]
     history = parts.card(
-        "Threat by quarter",
+        "Risk by quarter",
         parts.chart(figures.threat_history(scores, view.run.settings.thresholds)),
         hint="At 0.5, a company looks as much like those that failed as like those that survived.",
     )
@@ -77,7 +77,7 @@ def _tiles(view: View, now: pd.Series) -> html.Div:
         parts.tile(
             "Chance of insolvency within a year",
             number(now["pd"], ".1%"),
-            f"Assuming a base rate of {view.run.settings.base_rate * 100:g}%",
+            f"Assuming a base rate of {view.run.settings.base_rate:.2%}",
         ),
         parts.tile(
             "Threat a year ahead",
@@ -85,7 +85,7 @@ def _tiles(view: View, now: pd.Series) -> html.Div:
             f"Chance in the year after: {number(now['pd_ahead'], '.1%')}",
         ),
         parts.tile(
-            "Second opinion: two-step LSTM",
+            "Two-step LSTM",
             f"{now['lstm_class']}, {now['lstm_zone']}",
             f"A year ahead: {now['lstm_class_ahead']}, {now['lstm_zone_ahead']}",
         ),

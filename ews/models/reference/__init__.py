@@ -1,16 +1,19 @@
-"""The models that ship with the product. `make models` rebuilds the files beside this one."""
+"""The models that ship with the product. `make models` rebuilds the file beside this one."""
 
+from functools import cache
 from pathlib import Path
 
 from ews.models.firth import FirthModel
-from ews.models.lstm import TwoStepLstm
+from ews.models.model_set import ModelSet
+from ews.vocabulary import GENERAL
 
-FOLDER = Path(__file__).parent
+FILE = Path(__file__).with_name("models.json")
+
+
+@cache
+def shipped_models() -> ModelSet:
+    return ModelSet.model_validate_json(FILE.read_bytes())
 
 
 def reference_firth() -> FirthModel:
-    return FirthModel.model_validate_json((FOLDER / "firth.json").read_bytes())
-
-
-def reference_lstm() -> TwoStepLstm:
-    return TwoStepLstm.model_validate_json((FOLDER / "lstm.json").read_bytes())
+    return shipped_models().firth[GENERAL]

@@ -33,10 +33,35 @@ runs = Table(
     Column("load_id", Integer, ForeignKey(loads.c.id), nullable=False),  # the last load that the run sees
     Column("firth_model", Code, ForeignKey(models.c.digest), nullable=False),
     Column("lstm_model", Code, ForeignKey(models.c.digest), nullable=False),
+    Column("model_set", Code, ForeignKey(models.c.digest)),  # NULL if the run used those two alone
     Column("settings", JSONB, nullable=False),
     Column("ews_version", Text, nullable=False),
     Column("finished_steps", ARRAY(Text), nullable=False, server_default="{}"),
     Column("started_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
     Column("published_at", DateTime(timezone=True)),
     Index("runs_published", "quarter", unique=True, postgresql_where=text("state = 'published'")),
+)
+trainings = Table(
+    "trainings",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("model_set", Code, ForeignKey(models.c.digest), nullable=False),
+    Column("trained_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    Column("load_id", Integer, ForeignKey(loads.c.id), nullable=False),
+    Column("first_quarter", Code, nullable=False),
+    Column("last_quarter", Code, nullable=False),
+    Column("statements", Integer, nullable=False),
+    Column("events", Integer, nullable=False),
+    Column("options", JSONB, nullable=False),
+    Column("metrics", JSONB, nullable=False),
+    Column("ews_version", Text, nullable=False),
+)
+# The latest that is not rolled back says which models are active.
+activations = Table(
+    "activations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("training_id", Integer, ForeignKey(trainings.c.id)),  # NULL for the shipped models
+    Column("activated_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    Column("rolled_back_at", DateTime(timezone=True)),
 )

@@ -8,7 +8,7 @@ from sqlalchemy import (
 )
 
 from ews.store.tables.base import columns_of, key_column, now_and_ahead, result_table
-from ews.vocabulary import LEVELS, PKD_GROUPINGS
+from ews.vocabulary import FORMULA_NAMES, LEVELS, PKD_GROUPINGS
 
 ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
 contributions = result_table(
@@ -24,6 +24,16 @@ scores = result_table(
     *columns_of(Text, "previous_level", "main_driver", "statement_period", "forecast", "note", "sector"),
     *columns_of(Text, *(f"pkd_{grouping}" for grouping in PKD_GROUPINGS)),
     Column("total_assets", Double),
+    *now_and_ahead(Double, "risk"),
+    *columns_of(Text, "verdict_signs", "verdict_formulas"),
+    *now_and_ahead(Text, "verdict_firth", "verdict_lstm"),
+    Column("paths_warning", Integer),
+    *columns_of(Text, "signs", "firth_model"),
+    *columns_of(Double, *FORMULA_NAMES, "revenue", "employees", "exposure"),
+    *columns_of(Text, "nip", "krs", "warnings", "pkd_note"),
+)
+drift = result_table(
+    "drift", key_column("variable"), Column("companies", Integer, nullable=False), Column("psi", Double)
 )
 aggregates = result_table(
     "aggregates",

@@ -1,0 +1,77 @@
+"""The trained models, and which of them runs use."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, func, select
+
+from ews.store.bulk import read_frame
+from ews.store.inputs import _valid_at
+from ews.store.tables.inputs import events
+from ews.store.tables.runs import activations, models, trainings
+
+_STANDING = select(activations).where(activations.c.rolled_back_at.is_(None))
+_LATEST = _STANDING.order_by(activations.c.id.desc()).limit(1)
+
+
+@dataclass(frozen=True)
+class Training:
+    id: int
+    model_set: str  # the digest of the models' document
+    trained_at: datetime
+    load_id: int
+    first_quarter: str
+    last_quarter: str
+    statements: int
+    events: int
+    options: dict[str, Any]
+    metrics: dict[str, Any]
+
+
+def next_training_id(connection: Connection) -> int:
+    return connection.execute(
+        select(func.nextval(func.pg_get_serial_sequence(trainings.fullname, "id")))
+    ).scalar_one()
+
+
+def add_training(connection: Connection, **values: Any) -> None:
+    connection.execute(trainings.insert().values(**values, ews_version=version("ews")))
+
+
+def all_trainings(connection: Connection) -> dict[int, Training]:
+    """By id, oldest first."""
+    query = select(*(trainings.c[field.name] for field in fields(Training))).order_by(trainings.c.id)
+    return {row.id: Training(*row) for row in connection.execute(query)}
+
+
+def active_training(connection: Connection) -> Training | None:
+    """None while the shipped models are active."""
+    latest = connection.execute(_LATEST).first()
+    return all_trainings(connection)[latest.training_id] if latest and latest.training_id else None
+
+
+def activate(connection: Connection, training_id: int | None) -> None:
+    active = active_training(connection)
+    if training_id != (active.id if active else None):
+        connection.execute(activations.insert().values(training_id=training_id))
+
+
+def roll_back(connection: Connection) -> bool:
+    """Undoes the latest activation that still stands; False if there is none."""
+    if latest := connection.execute(_LATEST.with_for_update()).first():
+        connection.execute(
+            activations.update().where(activations.c.id == latest.id).values(rolled_back_at=func.now())
+        )
+    return latest is not None
+
+
+def name_of(connection: Connection, digest: str) -> str:
+    return connection.execute(select(models.c.name).where(models.c.digest == digest)).scalar_one()
+
+
+def dated_events(connection: Connection, load_id: int) -> pd.DataFrame:
+    query = select(*events.c["company_id", "period", "date", "ended"]).where(_valid_at(events, load_id))
+    return read_frame(connection, query)
