@@ -3,13 +3,13 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Integer, Select, Table, and_, case, cast, select
+from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, select
 
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED
 from ews.store.tables.alerts import alerts
 from ews.store.tables.inputs import industries
-from ews.store.tables.outlook import forecasts
+from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
 from ews.store.tables.scores import aggregates, contributions, ratios, scores
 from ews.vocabulary import GROUPINGS, HORIZONS
@@ -32,6 +32,10 @@ def other_columns(table: Table, *taken: str) -> list[Any]:
     return [column for column in table.c if not column.primary_key and column.name not in taken]
 
 
+def _same_key(table: Table, other: Table) -> ColumnElement[bool]:
+    return and_(*(table.c[key.name] == key for key in other.primary_key))
+
+
 def select_published(table: Table, quarter: str | None, *columns: Any) -> Select[Any]:
     """From the published runs' rows of a result table, in order of quarter."""
     query = select(*columns).join_from(table, runs, table.c.run_id == runs.c.id).where(PUBLISHED)
@@ -39,8 +43,13 @@ def select_published(table: Table, quarter: str | None, *columns: Any) -> Select
 
 
 def published_scores(connection: Connection, quarter: str | None) -> pd.DataFrame:
-    columns = *scores.c[_FIRST_SCORE_COLUMNS], *other_columns(scores, *_FIRST_SCORE_COLUMNS)
+    columns = (
+        *scores.c[_FIRST_SCORE_COLUMNS],
+        *other_columns(scores, *_FIRST_SCORE_COLUMNS),
+        *other_columns(outlooks),
+    )
     query = select_published(scores, quarter, scores.c.company_id, runs.c.quarter, *columns)
+    query = query.outerjoin(outlooks, _same_key(outlooks, scores))
     return read_frame(connection, query.order_by(scores.c.company_id))
 
 
@@ -59,7 +68,7 @@ def published_contributions(
         contributions.c.contribution_ahead,
     )
     for table in (ratios, forecasts):
-        query = query.join(table, and_(*(table.c[key.name] == key for key in contributions.primary_key)))
+        query = query.join(table, _same_key(table, contributions))
     if company_id is not None:
         query = query.where(contributions.c.company_id == company_id)
     return read_frame(connection, query.order_by(contributions.c.company_id, contributions.c.variable))
@@ -77,7 +86,9 @@ def published_aggregates(
         *other_columns(aggregates),
         industries.c.name,
         version.label("pkd_version"),
+        *other_columns(aggregate_outlooks),
     )
+    query = query.outerjoin(aggregate_outlooks, _same_key(aggregate_outlooks, aggregates))
     query = query.outerjoin(
         industries, and_(industries.c.code == aggregates.c.code, industries.c.version == version)
     )
