@@ -15,13 +15,18 @@ from ews.arrays import Flags, Floats, Ints
 # The ends of the 95% and 80% intervals.
 BOUNDS = {"lower_95": 0.025, "lower_80": 0.1, "upper_80": 0.9, "upper_95": 0.975}
 # The prior weights count for as much as about this many cases.
-PRIOR_CASES = 300
+PRIOR_CASES = 250
+# A signal that only this many companies show keeps about half its weight.
+DOUBTED_COMPANIES = 2
 # A series is regular where its yearly changes differ by less than this share of its range.
 REGULAR_NOISE = 0.05
 FADING = 0.8
 # Keeps logarithms finite, as a share of the population's spread.
 SMALL = 0.02
-SIGNALS = ("plain", "flows", "usual flows", "own median", "year before", "pull", "capped pull", "drift")
+SIGNALS = (
+    *("plain", "flows", "recent flows", "usual flows", "year before"),
+    *("own median, near", "own median, far", "centre, near", "centre, far", "drift"),
+)
 
 
 def row_medians(values: Floats) -> Floats:
@@ -43,7 +48,8 @@ class Evidence:
     modelled: Flags
     plain: Floats  # the mean of SARIMA and ETS
     flows: Floats  # the trailing year, once the coming periods' forecast flows have entered it
-    usual_flows: Floats  # the same, if those periods were like the median recent one
+    recent_flows: Floats  # the same, if those periods were like the median one of the last year
+    usual_flows: Floats  # or of the last two years
 
     def take(self, rows: Flags | Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -113,13 +119,22 @@ class Rule(BaseModel):
         last, period = evidence.last[:, None], 4 // interval
         year_before = evidence.recent[:, np.arange(evidence.plain.shape[1]) % period - period]
         year_before[:, period - 1 :: period] = evidence.recent[:, -period - 1, None]
+        paths = evidence.plain, evidence.flows, evidence.recent_flows, evidence.usual_flows, year_before
         # A restless company far from the others tends to come back; a calm one is just different.
         movement = self._movement(evidence, interval)[:, None]
-        restless, distance = movement / (movement + self.spread / 2), self.centre - last
-        paths = evidence.plain, evidence.flows, evidence.usual_flows, evidence.median[:, None], year_before
-        pulls = distance, self.spread * np.tanh(distance / self.spread / 2), self.spread
-        signals = np.broadcast_arrays(*(path - last for path in paths), *(restless * pull for pull in pulls))
+        restless = movement / (movement + self.spread / 2)
+        pulls = *self._near_and_far(self.centre - last), self.spread
+        signals = np.broadcast_arrays(
+            *(path - last for path in paths),
+            *self._near_and_far(evidence.median[:, None] - last),
+            *(restless * pull for pull in pulls),
+        )
         return np.nan_to_num(np.stack(signals, axis=2))
+
+    def _near_and_far(self, distance: Floats) -> tuple[Floats, Floats]:
+        """The part within about two spreads, and the rest: extremes revert faster."""
+        near = 2 * self.spread * np.tanh(distance / (2 * self.spread))
+        return near, distance - near
 
     def _unrest(self, evidence: Evidence, interval: int) -> Floats:
         """Logarithms of what foretells a large error, shaped (series, 5) with the constant."""
@@ -132,7 +147,7 @@ class Rule(BaseModel):
         return np.column_stack([np.ones(len(sizes)), np.log(sizes + SMALL)])
 
 
-def median_regression(design: Floats, target: Floats, prior: Floats, prior_cases: float) -> Floats:
+def median_regression(design: Floats, target: Floats, prior: Floats, prior_cases: Floats | float) -> Floats:
     """Least absolute deviations by reweighted least squares, drawn towards `prior`."""
     typical = abs(target).mean() or 1.0
     ridge = np.diag(prior_cases * (design**2).mean(axis=0) / typical + 1e-9 * typical)
@@ -144,7 +159,15 @@ def median_regression(design: Floats, target: Floats, prior: Floats, prior_cases
     return coefficients
 
 
-def learn_weights(evidence: Evidence, actual: Floats, interval: int, prior: Rule | None) -> Rule:
+def _companies_behind(signals: Floats, companies: Ints) -> Floats:
+    """For each signal, Kish's effective number of companies. One company's overlapping years count once."""
+    masses = np.array([np.bincount(companies, signal**2) for signal in signals.T]) + 1e-100
+    return masses.sum(axis=1) ** 2 / (masses**2).sum(axis=1)
+
+
+def learn_weights(
+    evidence: Evidence, actual: Floats, companies: Ints, interval: int, prior: Rule | None
+) -> Rule:
     """A rule that can blend. `actual` has a column for each step of a year, with some known in each."""
     last, leads = evidence.last, interval * np.arange(1, actual.shape[1] + 1)
     centre = float(np.median(last))
@@ -164,12 +187,16 @@ def learn_weights(evidence: Evidence, actual: Floats, interval: int, prior: Rule
         np.array(prior.weights)[prior.rows_for(leads)[0]] if prior else np.zeros((len(leads), len(SIGNALS)))
     )
     signals = rule._signals(evidence, interval)
-    # Halfway between absolute and relative errors, so that a few wild companies do not set the weights.
-    emphasis = (rule._movement(evidence, interval) + rule.spread / 4) ** -0.5
+    # Between absolute and relative errors, so that a few wild companies do not set the weights.
+    emphasis = (rule._movement(evidence, interval) + rule.spread / 4) ** -0.75
     for step, outcome in enumerate(actual.T):
         known = ~np.isnan(outcome) & evidence.modelled
         design, target = (signals[:, step] * emphasis[:, None])[known], ((outcome - last) * emphasis)[known]
-        rule.weights.append(median_regression(design, target, start[step], PRIOR_CASES).tolist())
+        doubt = known.sum() * DOUBTED_COMPANIES / _companies_behind(signals[known, step], companies[known])
+        pull = PRIOR_CASES + doubt
+        rule.weights.append(
+            median_regression(design, target, start[step] * PRIOR_CASES / pull, pull).tolist()
+        )
     return rule
 
 

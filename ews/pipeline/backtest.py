@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ews.findings import Chart, Section
-from ews.models.reference import reference_firth
+from ews.pipeline.active_models import active_models
 from ews.pipeline.forecast_steps import quarters_behind, sampled_past
 from ews.quarters import format_quarter, parse_quarter
 from ews.settings import RunSettings
@@ -26,9 +26,9 @@ def forecast_backtest(engine: Engine, settings: RunSettings, since: str | None) 
         if span is None:
             return [Section(TITLE, ["There are no statements to forecast from."])]
         companies = inputs.monitored_companies(connection, load_id, span[1])
+        variables = active_models(connection).variables
     earliest, last = map(parse_quarter, span)
     first = max(parse_quarter(since) if since else last - 3 - DEFAULT_ORIGINS, earliest)
-    variables = reference_firth().variables
     filers = companies.index[companies["last_period"] >= format_quarter(first - ORIGINS)]
     quarters = range(quarters_behind(min(first, last), settings.forecast_window).start, last + 1)
     forecast_quarters = max(last - max(first - ORIGINS, earliest), 1)

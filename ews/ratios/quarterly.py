@@ -11,14 +11,14 @@ from ews.ratios.catalogue import RATIOS, Ratio
 from ews.ratios.flows import exact_flow
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import Panel
-from ews.vocabulary import FLOW_ITEMS
+from ews.vocabulary import BALANCE_ITEMS, FLOW_ITEMS
 
 
 def summed_flows(ratio: Ratio) -> list[str]:
     """The flows of a ratio that divides flows by a balance, and so adds up over a year; else none."""
     read: dict[str, Floats] = defaultdict(lambda: np.ones(1))
     ratio.numerator(read)
-    adds_up = ratio.denominator == "total_assets" and all(item in FLOW_ITEMS for item in read)
+    adds_up = ratio.denominator in BALANCE_ITEMS and all(item in FLOW_ITEMS for item in read)
     return list(read) if adds_up else []
 
 
@@ -44,7 +44,7 @@ def period_ratios(history: RatioHistory, flows: Panel, rows: Ints, interval: int
     for index, name in enumerate(history.variables):
         ratio = RATIOS[name]
         if summed_flows(ratio):
-            balance = history.total_assets[rows]
+            balance = history.items[ratio.denominator][rows]
             quotient = ratio.numerator(rates) / np.where(balance > 0, balance, np.nan)
             values[:, :, index] = np.clip(quotient, per_year * ratio.low, per_year * ratio.high)
     return values

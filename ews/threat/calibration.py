@@ -152,13 +152,14 @@ def calibration_from(samples: Sequence[Cases], variables: Sequence[str], method:
 def learn(cases: Cases, method: str, priors: dict[str, Rule]) -> tuple[dict[str, Rule], float]:
     """Rules for the variables with enough cases, and the shared error."""
     rules, errors, interval = {}, {}, cases.projection.interval
+    companies = pd.factorize(cases.companies)[0]
     for index, name in enumerate(cases.projection.variables):
         evidence, actual = cases.projection.evidence[index], cases.actual[:, index]
         usable = ~np.isnan(evidence.recent[:, -1])
         if (~np.isnan(actual[usable & evidence.modelled])).sum(axis=0).min() < FEWEST_CASES:
             continue
         evidence = evidence.take(usable)
-        rules[name] = learn_weights(evidence, actual[usable], interval, priors.get(name))
+        rules[name] = learn_weights(evidence, actual[usable], companies[usable], interval, priors.get(name))
         missed = (actual - cases.projection.path(index, method, rules[name]))[usable]
         errors[name] = np.full(len(usable), np.nan)
         errors[name][usable] = learn_errors(rules[name], evidence, missed, interval)[:, -1]

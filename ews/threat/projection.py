@@ -19,7 +19,6 @@ INTERVALS = (1, 2, 4)
 FEWEST_STEPS = 8
 SYSTEM_QUARTERS = 32
 LARGEST_SYSTEM = 4
-USUAL_QUARTERS = 6
 
 
 @dataclass(frozen=True)
@@ -89,13 +88,14 @@ def project(
     evidence = []
     for index, name in enumerate(history.variables):
         clip, past = RATIOS[name].clip, rates[:, index]
-        usual = row_medians(past[:, -USUAL_QUARTERS // interval :])[:, None].repeat(steps, axis=1)
+        lately, usual = (row_medians(past[:, -n * period :])[:, None].repeat(steps, axis=1) for n in (1, 2))
         evidence.append(
             Evidence(
-                recent=recent[:, index],
+                recent=recent[:, index].copy(),  # contiguous, so sums run in one order in any batch
                 modelled=_modelled(result).reshape(shape)[:, index],
                 plain=clip(plain[:, index]),
                 flows=clip(_trailing_years(past, coming[:, index], period)),
+                recent_flows=clip(_trailing_years(past, lately, period)),
                 usual_flows=clip(_trailing_years(past, usual, period)),
             )
         )
