@@ -1,13 +1,11 @@
 """What the commands do, apart from how they are spelled."""
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from ews.cli.session import database, progress
 from ews.demo.generator import write_generated
 from ews.errors import EwsError
-from ews.intake.options import ReadOptions
 from ews.pipeline import exports
 from ews.pipeline.ingest import ingest
 from ews.pipeline.run import quarters_to_run, run_quarter
@@ -20,16 +18,9 @@ from ews.store.database import Engine
 DEMO_QUARTERS = 8
 
 
-def load_files(paths: Sequence[Path], options: ReadOptions, again: bool) -> None:
-    with database(load_settings()) as engine, progress() as announce:
-        report = ingest(engine, paths, options, again=again, announce=announce)
-    for warning in report.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(report.outcomes))
-
-
-def run_quarters(quarter: str | None, since: str | None) -> None:
+def run_quarters(quarter: str | None, since: str | None, pkd_version: int | None) -> None:
     settings = load_settings()
+    settings.pkd_version = pkd_version or settings.pkd_version
     with database(settings) as engine:
         _run(engine, settings, quarters_to_run(engine, quarter, since))
 

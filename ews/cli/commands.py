@@ -8,17 +8,21 @@ from typing import Annotated
 
 import typer
 
-from ews.cli import model_commands
-from ews.cli.options import quarter_option
-from ews.intake.options import Flows, ReadOptions, Unit
+from ews.cli import intake_commands, model_commands
+from ews.cli.options import PkdVersion, quarter_option
 from ews.quarters import last_full_quarter
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(intake_commands.app)
 app.add_typer(model_commands.app)
 
 
 class ExportTable(StrEnum):
     STATEMENTS = "statements"
+    COMPANIES = "companies"
+    EVENTS = "events"
+    WARNINGS = "warnings"
+    REJECTED = "rejected"
     SCORES = "scores"
     FORECASTS = "forecasts"
     CONTRIBUTIONS = "contributions"
@@ -45,33 +49,19 @@ def ews(
 
 
 @app.command()
-def ingest(
-    files: Annotated[list[Path], typer.Argument(help="CSV files, gzipped or not, or folders of them.")],
-    unit: Annotated[Unit, typer.Option(help="The unit of the amounts.")] = Unit.THOUSANDS,
-    flows: Annotated[
-        Flows, typer.Option(help="What flows cover where `months` is not given; ytd counts from January.")
-    ] = Flows.QUARTER,
-    again: Annotated[
-        bool, typer.Option("--again", help="Load files that were loaded before, undoing later corrections.")
-    ] = False,
-) -> None:
-    """Load companies, statements and events. If any file is bad, nothing is stored."""
-    from ews.cli import actions
-
-    actions.load_files(files, ReadOptions(unit, flows), again)
-
-
-@app.command()
 def run(
     quarter: Annotated[
         str | None, quarter_option("The quarter to run; by default the latest with data.")
     ] = None,
     since: Annotated[str | None, quarter_option("Also run every earlier quarter from this one.")] = None,
+    pkd_version: Annotated[
+        PkdVersion | None, typer.Option(help="The version of PKD to aggregate in.")
+    ] = None,
 ) -> None:
     """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
     from ews.cli import actions
 
-    actions.run_quarters(quarter, since)
+    actions.run_quarters(quarter, since, int(pkd_version) if pkd_version else None)
 
 
 @app.command()

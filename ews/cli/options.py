@@ -1,10 +1,16 @@
 """Options that several commands share."""
 
+from enum import StrEnum
 from typing import Any
 
 import typer
 
 from ews.quarters import canonical_quarter
+
+
+class PkdVersion(StrEnum):
+    OLD = "2007"
+    NEW = "2025"
 
 
 def _quarter(text: str | None) -> str | None:

@@ -1,99 +1,95 @@
-"""Parsers for one trimmed, non-empty cell. Each raises ValueError with the cause."""
+"""Parsers for one trimmed, non-empty cell of text. Each raises ValueError with the cause."""
 
 import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from datetime import date
-from functools import lru_cache
+import unicodedata
+from collections.abc import Callable, Mapping
 
-from ews.quarters import canonical_quarter, format_quarter, quarter_of
+from ews.intake import numbers
+from ews.intake.captions import names_currency, stated_units
+from ews.intake.dates import MONTHS, ROMAN, day, plain
+from ews.intake.options import Unit
 from ews.vocabulary import PKD_VERSIONS
 
-# Larger amounts are faults, and would cost sums their precision.
-LARGEST_AMOUNT = 1e15
 LONGEST_IDENTIFIER = 200
 MOST_MONTHS = 24
 
-_PKD = re.compile(r"([0-9]{2}(?:\.[0-9]{2})?)|([0-9]{2})\.?([0-9]{2})\.?[A-Z]|([0-9]{2})([0-9]{2})")
-_SPREADSHEET_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+|[0-9]+\.0")
+_SPREADSHEET_NUMBER = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+|[0-9]+\.0", re.IGNORECASE)
+# How people, and our own exports, keep a spreadsheet from touching a text.
+_GUARDED = re.compile(r"""="(.*)"|'([-=+@0-9].*)""", re.DOTALL)
 
 
-def identifier(text: str) -> str:
-    if len(text) > LONGEST_IDENTIFIER:
+def text(cell: str) -> str:
+    guarded = _GUARDED.fullmatch(cell)
+    cell = (guarded[1] or guarded[2] or cell) if guarded else cell
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ")
+
+
+def identifier(cell: str) -> str:
+    if len(cell) > LONGEST_IDENTIFIER:
         raise ValueError(f"longer than {LONGEST_IDENTIFIER} characters")
-    if _SPREADSHEET_NUMBER.fullmatch(text):
-        raise ValueError(f"{text!r} is an identifier saved as a number; format the column as text")
-    return text
+    if _SPREADSHEET_NUMBER.fullmatch(cell):
+        raise ValueError(f"{cell!r} is an identifier saved as a number; format the column as text")
+    return text(cell)
 
 
-def amount(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = float("nan")
-    if value != value or "_" in text:
-        raise ValueError(f"{text!r} is not a number; write it like -1234.5, or leave the cell empty")
-    if abs(value) > LARGEST_AMOUNT:
-        raise ValueError(f"{text!r} is too large to be an amount")
-    return value
+def _register_number(cell: str, prefix: str) -> str:
+    digits = identifier(re.sub(r"(?<=[0-9])[.,]0$", "", cell))
+    return re.sub(rf"^(?:{prefix})+|[-.,\s]", "", digits.upper()).lstrip(":")
 
 
-def non_negative(text: str) -> float:
-    value = amount(text)
-    if value < 0:
-        raise ValueError(f"{text!r} is negative")
-    return value
+def krs(cell: str) -> str:
+    """Spreadsheets drop its leading zeros, which its fixed length gives back."""
+    digits = _register_number(cell, "KRS")
+    if not re.fullmatch("[0-9]{1,10}", digits):
+        raise ValueError(f"{cell!r} is not a KRS number, which has ten digits")
+    return digits.zfill(10)
 
 
-def months(text: str) -> int:
-    value = amount(text)
+def nip(cell: str) -> str:
+    """Only tidied: a wrong one is kept, and reported where companies are matched."""
+    return _register_number(cell, "NIP[: ]*|PL")
+
+
+def months(cell: str) -> int:
+    value = numbers.number(cell)
     if not value.is_integer() or not 1 <= value <= MOST_MONTHS:
-        raise ValueError(f"{text!r} is not a whole number of months from 1 to {MOST_MONTHS}")
+        raise ValueError(f"{cell!r} is not a whole number of months from 1 to {MOST_MONTHS}")
     return int(value)
 
 
-@lru_cache(maxsize=1024)
-def quarter(text: str) -> str:
-    return canonical_quarter(text)
+def month_of_year(cell: str) -> int:
+    """A month's number or name, or a day in it."""
+    words = plain(cell).removesuffix(".0")
+    if match := re.fullmatch(r"(?:(?:28|29|30|31)[-./ ]+)?([0-9]{1,2}|[a-z]+)\.?", words):
+        month = int(match[1]) if match[1].isdigit() else (MONTHS | ROMAN).get(match[1], 0)
+        if not 1 <= month <= 12:
+            raise ValueError(f"{cell!r} is not a month; write its number, from 1 to 12")
+        return month
+    return day(cell).month
 
 
-@lru_cache(maxsize=16384)
-def day(text: str) -> date:
-    with suppress(ValueError):
-        value = date.fromisoformat(text)
-        if 1900 <= value.year < 2100:
-            return value
-    raise ValueError(f"{text!r} is not a date; write it like 2023-11-14")
+def unit(cell: str) -> Unit:
+    units = stated_units([cell]) or ({Unit.ONES} if names_currency(cell) or cell == "1" else set())
+    if len(units) != 1:
+        raise ValueError(f"{cell!r} is not a unit; write zł, tys. zł or mln zł")
+    return units.pop()
 
 
-def quarter_or_day(text: str) -> str:
-    for parse in (quarter, lambda text: format_quarter(quarter_of(day(text)))):
-        with suppress(ValueError):
-            return parse(text)
-    raise ValueError(f"{text!r} is neither a quarter like 2023Q3 nor a date like 2023-11-14")
+def pkd_version(cell: str) -> int:
+    version = plain(cell).removeprefix("pkd").strip().removesuffix(".0")
+    if version not in map(str, PKD_VERSIONS):
+        raise ValueError(f"{cell!r} is not one of {', '.join(map(str, PKD_VERSIONS))}")
+    return int(version)
 
 
-def pkd(text: str) -> str:
-    """A class or a division; a subclass is cut to its class.
-
-    A code like 41.2 is refused: it may be the group, or the class 41.20 after a spreadsheet.
-    """
-    match = _PKD.fullmatch(text.upper())
-    if not match:
-        raise ValueError(
-            f"{text!r} is not a PKD code; write it like 01.11, 01.11.Z or 0111Z, with every zero"
-        )
-    return ".".join(filter(None, match.groups()))
-
-
-def pkd_version(text: str) -> int:
-    return int(one_of([str(version) for version in PKD_VERSIONS])(text.removesuffix(".0")))
-
-
-def one_of(choices: Sequence[str]) -> Callable[[str], str]:
-    def parse(text: str) -> str:
-        if text.lower() not in choices:
-            raise ValueError(f"{text!r} is not one of {', '.join(choices)}")
-        return text.lower()
+def one_of(patterns: Mapping[str, str]) -> Callable[[str], str]:
+    def parse(cell: str) -> str:
+        words = plain(cell)
+        # "Dismissed" and "petition" rows in a register's extract are not proceedings that opened.
+        if not re.search(r"\b(?:nie|not|no|brak)\b|oddal|umorz|wniosek|zakonc|dismiss|petition", words):
+            for choice, pattern in patterns.items():
+                if re.search(pattern, words):
+                    return choice
+        raise ValueError(f"{cell!r} is not one of {', '.join(patterns)}")
 
     return parse

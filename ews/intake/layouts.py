@@ -1,95 +1,54 @@
 """The three kinds of table: their columns, and how a header tells them apart."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection
 
-from ews.intake import cells
-from ews.intake.problems import Problems
-from ews.vocabulary import EVENT_KINDS, ITEMS, SECTORS
+from ews.vocabulary import ITEMS
 
+IDENTITY = ("company_id", "krs", "nip")
+FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure")
+TIMING = ("period", "year", "quarter", "month", "date")
+AMOUNTS = (*ITEMS, "total_funding")
+# What describes a statement, beside its company and period.
+DETAILS = ("period_start", "months", "fiscal_year_end", "published", "unit", "filed_as")
+# From the weakest. A statement replaces none that stands later here, nor the company's own for that period.
+FILED_AS = ("consolidated comparative", "comparative", "consolidated")
+# Where a company's id came from, if not from a companies file's own column. Such an id gives way to that one.
+FROM_NUMBER, FROM_STATEMENTS = "number", "statements"
 
-@dataclass(frozen=True)
-class Layout:
-    kind: str
-    parsers: Mapping[str, Callable[[str], Any]]
-    required: tuple[str, ...]
-    key: tuple[str, ...]
-    any_of: tuple[str, ...] = ()
-
-    def lacking(self, header: list[str]) -> list[str]:
-        lacking = [name for name in self.required if name not in header]
-        if self.any_of and not set(self.any_of) & set(header):
-            lacking.append(f"one of {', '.join(self.any_of[:4])}{'...' if len(self.any_of) > 4 else ''}")
-        return lacking
-
-
-COMPANIES = Layout(
-    "companies",
-    {
-        "company_id": cells.identifier,
-        "name": str,
-        "pkd": cells.pkd,
-        "pkd_version": cells.pkd_version,
-        "sector": cells.one_of(SECTORS),
-        "legal_form": str,
-        "nip": cells.identifier,
-        "krs": cells.identifier,
-        "employees": cells.non_negative,
-        "exposure": cells.non_negative,
-    },
-    required=("company_id", "name"),
-    key=("company_id",),
-)
-STATEMENTS = Layout(
-    "statements",
-    {
-        "company_id": cells.identifier,
-        "period": cells.quarter,
-        "months": cells.months,
-        "published": cells.day,
-        **dict.fromkeys(ITEMS, cells.amount),
-    },
-    required=("company_id", "period"),
-    key=("company_id", "period"),
-    any_of=ITEMS,
-)
-EVENTS = Layout(
-    "events",
-    {
-        "company_id": cells.identifier,
-        "period": cells.quarter,
-        "date": cells.day,
-        "kind": cells.one_of(EVENT_KINDS),
-        "ended": cells.quarter_or_day,
-    },
-    required=("company_id", "kind"),
-    key=("company_id", "period", "kind"),
-    any_of=("period", "date"),
-)
-# Companies come last: the other two often carry a name column as well.
-LAYOUTS = (STATEMENTS, EVENTS, COMPANIES)
+COLUMNS = {
+    "companies": (*IDENTITY, *FACTS),
+    "statements": (*IDENTITY, *FACTS, *TIMING, *DETAILS, *AMOUNTS),
+    "events": (*IDENTITY, "name", *TIMING, "kind", "ended"),
+}
+KEYS = {
+    "companies": ["company_id"],
+    "statements": ["company_id", "period"],
+    "events": ["company_id", "period", "kind"],
+}
 
 
-def recognise(header: list[str], row: int, problems: Problems) -> Layout:
-    known = {name for layout in LAYOUTS for name in layout.parsers}
-    for name, count in Counter(header).items():
-        if count > 1 and name in known:
-            problems.add("the column appears more than once", row, name)
-    problems.raise_if_any()
+def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
+    """The kind that these columns come nearest to, and what it would still need."""
 
-    # A name alone must not turn a faulty table of statements or events into one of companies.
-    looks_dated = bool({"period", "kind", *ITEMS} & set(header))
-    candidates = LAYOUTS[:-1] if looks_dated else LAYOUTS
-    for layout in candidates:
-        if not layout.lacking(header):
-            return layout
-    nearest = max(
-        candidates, key=lambda layout: (len(set(layout.parsers) & set(header)), -len(layout.lacking(header)))
-    )
-    raise problems.refuse(
-        "the header is not that of companies, statements or events; "
-        f"for {nearest.kind} it lacks {' and '.join(nearest.lacking(header))}",
-        row,
-    )
+    def has(*wanted: str) -> bool:
+        return any(name in names for name in wanted)
+
+    needs = {"company_id, KRS or NIP (or --company)": has(*IDENTITY)}
+    dated = has("period", "date", "year", "quarter")
+    # A name beside them must not turn a faulty table of statements or events into one of companies.
+    if has(*AMOUNTS) or (has("period") and not has("kind")):
+        kind = "statements"
+        needs |= {"period (or --period)": dated, "an item such as total_assets": has(*AMOUNTS)}
+    elif has("kind", "ended") and (dated or not has(*FACTS[1:])):
+        kind = "events"
+        needs |= {"period or date": dated, "kind": has("kind")}
+    else:
+        kind = "companies"
+        needs = {"company_id, KRS or NIP": has(*IDENTITY), "name": has("name")}
+    return kind, [need for need, met in needs.items() if not met]
+
+
+def settle_company(names: list[str | None]) -> list[str | None]:
+    """A column called "Firma" is the id, unless another column is."""
+    meaning = "name" if set(IDENTITY) & set(names) else "company_id"
+    return [(None if meaning in names else meaning) if name == "company" else name for name in names]

@@ -1,6 +1,7 @@
 """What the user says about files that the files do not say themselves."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -10,22 +11,56 @@ class Unit(StrEnum):
     THOUSANDS = "thousands"
     MILLIONS = "millions"
 
+    def in_thousands(self, amounts: Any) -> Any:
+        if self == Unit.THOUSANDS:
+            return amounts
+        # Rounded below a grosz, or 1.005 million would be 1004.9999999999999 thousand.
+        return round(amounts / 1000 if self == Unit.ONES else amounts * 1000, 7)
+
 
 class Flows(StrEnum):
     QUARTER = "quarter"
     YTD = "ytd"
+    YEAR = "year"
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+class DateOrder(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+    YMD = "ymd"
+
+
+class CostSign(StrEnum):
+    POSITIVE = "positive"
+    NEGATIVE = "negative"
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    unit: Unit = Unit.THOUSANDS
-    flows: Flows = Flows.QUARTER
+    """None leaves it to the file."""
 
-    def in_thousands(self, amounts: Any) -> Any:
-        if self.unit == Unit.ONES:
-            return amounts / 1000
-        # Rounded, or 1.005 million would be 1004.9999999999999 thousand.
-        return (amounts * 1000).round(5) if self.unit == Unit.MILLIONS else amounts
+    unit: Unit | None = None
+    flows: Flows | None = None
+    fiscal_year_end: int | None = None
+    decimal: DecimalMark | None = None
+    dates: DateOrder | None = None
+    costs: CostSign | None = None
+    encoding: str | None = None
+    company: str | None = None
+    period: str | None = None
+    pkd_version: int | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)  # folded name to ours, or to IGNORED
+    skip_bad_rows: bool = False
+
+    def record(self) -> dict[str, Any]:
+        """What a load keeps, to tell later whether the same file is being read the same way."""
+        given = {name: value for name, value in asdict(self).items() if value}
+        return {"unit": Unit.THOUSANDS, "flows": Flows.QUARTER, **given}
 
 
 DEFAULT_OPTIONS = ReadOptions()

@@ -1,34 +1,111 @@
 """What is wrong with a file, and where."""
 
+import json
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ews.errors import EwsError
+import pandas as pd
 
-MOST_SHOWN = 20
+from ews.errors import EwsError
+from ews.intake.records import Place, Records
+
+MOST_SHOWN = 1000
+MOST_NAMED = 8
+ANYWHERE = Place()
+
+
+def some_of(names: Sequence[object], most: int = MOST_NAMED) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + rest
+
+
+def refusal(file: str, cause: str, place: Place = ANYWHERE) -> EwsError:
+    return EwsError(place.say(file, cause))
 
 
 @dataclass
 class Problems:
-    """Collects a file's faults, so that the user sees them together and not one a try."""
+    """Collects a file's faults, so that the user sees them together and not one a try.
+
+    A fault of one record can be skipped with that record. A fault of the file cannot.
+    """
 
     file: str
-    shown: list[str] = field(default_factory=list)
-    count: int = 0
+    warnings: list[str] = field(default_factory=list)
+    _of_file: list[str] = field(default_factory=list)
+    _of_records: dict[int, list[tuple[str | None, str]]] = field(default_factory=lambda: defaultdict(list))
+    _tables: list[Records] = field(default_factory=list)
+    _starts: list[int] = field(default_factory=lambda: [0])
 
-    def add(self, cause: str, row: int | None = None, column: str | None = None) -> None:
-        self.count += 1
-        if self.count <= MOST_SHOWN:
-            place = [self.file, f"row {row}" if row else "", f"column {column}" if column else ""]
-            self.shown.append(f"{', '.join(filter(None, place))}: {cause}")
+    def number(self, records: Records) -> pd.RangeIndex:
+        """Gives a table's records the numbers by which faults refer to them."""
+        self._tables.append(records)
+        self._starts.append(self._starts[-1] + len(records.cells))
+        return pd.RangeIndex(*self._starts[-2:])
 
-    def error(self) -> EwsError:
-        hidden = self.count - len(self.shown)
-        return EwsError("\n".join(self.shown + [f"{self.file}: and {hidden:,} more"] * (hidden > 0)))
+    def add(self, cause: str, place: Place = ANYWHERE) -> None:
+        self._of_file.append(place.say(self.file, cause))
 
-    def refuse(self, cause: str, row: int | None = None) -> EwsError:
-        self.add(cause, row)
-        return self.error()
+    def refuse(self, cause: str, place: Place = ANYWHERE) -> EwsError:
+        self.add(cause, place)
+        return self._error()
 
-    def raise_if_any(self) -> None:
-        if self.count:
-            raise self.error()
+    def reject(self, records: Iterable[int], column: str | None, cause: str) -> None:
+        for record in records:
+            self._of_records[record].append((column, cause))
+
+    def reject_where(self, faulty: pd.Series, column: str | None, cause: str) -> None:
+        self.reject(faulty.index[faulty.fillna(False).to_numpy(dtype=bool)], column, cause)
+
+    def warn(self, cause: str, place: Place = ANYWHERE) -> None:
+        self.warnings.append(place.say("", cause))
+
+    @property
+    def found(self) -> bool:
+        return bool(self._of_file or self._of_records)
+
+    def sound(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The records with no fault so far."""
+        return frame[~frame.index.isin(list(self._of_records))] if self._of_records else frame
+
+    def place(self, record: int, column: str | None = None) -> Place:
+        records, position = self._find(record)
+        return records.place(position, column)
+
+    def raise_if_any(self, skip_bad_rows: bool = False) -> None:
+        if self._of_file or (self._of_records and not skip_bad_rows):
+            raise self._error()
+
+    def rejected(self, among: Iterable[int]) -> pd.DataFrame:
+        """The faulty records as they were written, with their reasons."""
+        rows = []
+        for record in filter(self._of_records.__contains__, among):
+            records, position = self._find(record)
+            reasons = (
+                self.place(record, column)._replace(sheet=None).say("", cause)
+                for column, cause in self._of_records[record]
+            )
+            place = records.place(position)
+            cells = json.dumps(records.as_written(position), ensure_ascii=False)
+            rows.append((record, place.sheet, place.row, "; ".join(reasons), cells))
+        return pd.DataFrame(rows, columns=["record", "sheet", "row", "reason", "cells"])
+
+    def _find(self, record: int) -> tuple[Records, int]:
+        table = bisect_right(self._starts, record) - 1
+        return self._tables[table], record - self._starts[table]
+
+    def _error(self) -> EwsError:
+        faults = [
+            (record, *fault) for record in sorted(self._of_records) for fault in self._of_records[record]
+        ]
+        lines = self._of_file + [
+            self.place(record, column).say(self.file, cause) for record, column, cause in faults[:MOST_SHOWN]
+        ]
+        lines = list(dict.fromkeys(lines))
+        if len(faults) > MOST_SHOWN:
+            lines.append(f"{self.file}: and {len(faults) - MOST_SHOWN:,} more")
+        if faults and not self._of_file:
+            lines.append(f"{self.file}: --skip-bad-rows would load the other rows, and keep these for export")
+        return EwsError("\n".join(lines))

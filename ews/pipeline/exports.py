@@ -7,7 +7,7 @@ import pandas as pd
 from ews.errors import EwsError
 from ews.pipeline.forecast_export import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
-from ews.store import inputs, results, runs
+from ews.store import inputs, quality, results, runs
 from ews.store.database import Connection, Engine
 from ews.vocabulary import ITEMS
 
@@ -17,8 +17,9 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def export_table(engine: Engine, table: str, quarter: str | None = None) -> pd.DataFrame:
     with engine.connect() as connection:
-        if table == "statements":
-            return _statements(connection, quarter)
+        if table in _INPUTS:
+            frame = _INPUTS[table](connection)
+            return frame[frame["period"] == quarter] if quarter and "period" in frame else frame
         if quarter and quarter not in runs.published_runs(connection):
             raise EwsError(f"{quarter} has no published run. Make one with `ews run --quarter {quarter}`.")
         return _RESULTS[table](connection, quarter)
@@ -31,17 +32,24 @@ def write_csv(frame: pd.DataFrame, output: TextIO) -> None:
     frame.to_csv(output, index=False, lineterminator="\n")
 
 
-def _statements(connection: Connection, quarter: str | None) -> pd.DataFrame:
-    span = inputs.statement_span(connection)
-    if span is None:
-        return pd.DataFrame(columns=["company_id", "period", "months", "published", *ITEMS])
-    statements = inputs.read_statements(connection, inputs.last_load(connection), span[0], quarter or span[1])
-    statements = with_quarterly_flows(statements)
-    if quarter:
-        statements = statements[statements["period"] == quarter]
-    return statements.sort_values(["company_id", "period"])
+def _statements(connection: Connection) -> pd.DataFrame:
+    first, last = inputs.statement_span(connection) or ("", "")
+    columns = ("published", *ITEMS, "filed_as")
+    statements = inputs.read_statements(connection, inputs.last_load(connection), first, last, columns)
+    return with_quarterly_flows(statements).sort_values(["company_id", "period"])
 
 
+def _companies(connection: Connection) -> pd.DataFrame:
+    return inputs.current_companies(connection).drop(columns="known_from")
+
+
+_INPUTS = {
+    "statements": _statements,
+    "companies": _companies,
+    "events": inputs.current_events,
+    "warnings": quality.all_warnings,
+    "rejected": quality.rejected,
+}
 _RESULTS = {
     "scores": results.published_scores,
     "forecasts": forecasts_by_horizon,

@@ -1,23 +1,39 @@
 """Loads files: all of them, or none."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
 
 from ews.errors import EwsError
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
-from ews.intake.pkd_codes import industry_names
-from ews.intake.tables import Table, find_files, read_table
-from ews.store import loading
+from ews.intake.problems import some_of
+from ews.intake.records import printable
+from ews.intake.sources import Finder
+from ews.pipeline.loader import FileReport, Loader
+from ews.pipeline.quality import recheck
+from ews.store import inputs, loading, runs
 from ews.store.database import Connection, Engine, Lock, hold
-
-MOST_IDS_NAMED = 5
 
 
 @dataclass
 class IngestReport:
-    outcomes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    files: list[FileReport] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)  # about the files together, and the stored history
+    stale_quarters: list[str] = field(default_factory=list)  # published from figures that have now changed
+
+    @property
+    def outcomes(self) -> list[str]:
+        lines = [f"{file.file}: {outcome}" for file in self.files for outcome in file.outcomes]
+        if stale := self.stale_quarters:
+            which = f"quarter {stale[0]}" if len(stale) == 1 else f"quarters {some_of(stale, 12)}"
+            command = f"ews run --since {stale[0]} --quarter {stale[-1]}"
+            lines.append(f"This affects the published {which}. To bring them up to date: {command}")
+        return list(map(printable, lines))
+
+    @property
+    def warnings(self) -> list[str]:
+        of_files = [f"{file.file}: {warning}" for file in self.files for warning in file.warnings]
+        return list(map(printable, of_files + self.findings))
 
 
 def ingest(
@@ -26,54 +42,45 @@ def ingest(
     options: ReadOptions = DEFAULT_OPTIONS,
     *,
     again: bool = False,
+    dry_run: bool = False,
     announce: Callable[[str], None] = lambda _: None,
 ) -> IngestReport:
-    """A file that was loaded before is passed over unless `again`, so it cannot undo a later correction."""
-    tables = _read_all(find_files(paths), options, announce)
-    report = IngestReport()
-    with engine.begin() as connection:
+    """A dry run does all the same work, and rolls it back."""
+    finder, report, refusals = Finder(), IngestReport(), []
+    files = finder.files(paths)
+    with engine.connect() as connection:
         hold(connection, Lock.INGEST)
-        for table in tables:
-            announce(f"Storing {table.path.name}")
-            earlier = None if again else loading.loaded_before(connection, table.sha256, asdict(options))
-            if earlier:
-                report.outcomes.append(f"{table.path}: already loaded on {earlier:%Y-%m-%d}; nothing changed")
-            else:
-                report.outcomes.append(_store(connection, table, options))
-                report.warnings += [f"{table.path}: {warning}" for warning in table.warnings]
-        if unknown := loading.events_of_unknown_companies(connection):
-            named = ", ".join(unknown[:MOST_IDS_NAMED]) + "..." * (len(unknown) > MOST_IDS_NAMED)
-            report.warnings.append(f"events name companies that no other file has yet: {named}")
+        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options)
+        for path, named in files:
+            try:
+                for source in finder.sources(path, named):
+                    announce(printable(f"Loading {PurePath(source.name).name}"))
+                    try:
+                        report.files.append(loader.load(source, again, dry_run))
+                    except EwsError as error:
+                        refusals.append(str(error))
+            except EwsError as error:
+                refusals.append(str(error))
+        if refusals:
+            raise EwsError("\n".join([*refusals, "Nothing was stored."]))
+        if finder.passed_over:
+            report.findings.append(
+                f"not a table or a statement, so not loaded: {some_of(finder.passed_over)}"
+            )
+        if inputs.last_load(connection) >= first_load:
+            announce("Checking")
+            _conclude(connection, loader, first_load, report)
+        if not dry_run:
+            connection.commit()
     return report
 
 
-def _read_all(files: list[Path], options: ReadOptions, announce: Callable[[str], None]) -> list[Table]:
-    tables, refusals = [], []
-    for path in files:
-        announce(f"Reading {path.name}")
-        try:
-            tables.append(read_table(path, options))
-        except EwsError as error:
-            refusals.append(str(error))
-    if refusals:
-        raise EwsError("\n".join([*refusals, "Nothing was stored."]))
-    return tables
-
-
-def _store(connection: Connection, table: Table, options: ReadOptions) -> str:
-    has_codes = "pkd" in table.frame and table.frame["pkd"].notna().any()
-    if has_codes and not loading.has_industry_names(connection):
-        loading.store_industry_names(connection, industry_names())
-    changes = loading.store_load(
-        connection,
-        table.kind,
-        table.frame,
-        file=str(table.path),
-        sha256=table.sha256,
-        options=asdict(options),
-        warnings=table.warnings,
-    )
-    return (
-        f"{table.path}: {table.kind}, {changes.new:,} new, {changes.corrected:,} corrected, "
-        f"{changes.unchanged:,} unchanged"
-    )
+def _conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
+    if joined := loader.join_aliases():
+        moves = [f"{alias} is now {target}" for alias, target in joined.items()]
+        report.findings.append(f"matched by KRS or NIP: {some_of(moves)}")
+    report.findings += recheck(connection, first_load)
+    if unknown := loading.events_of_unknown_companies(connection):
+        report.findings.append(f"events name companies that no other file has yet: {some_of(unknown)}")
+    if changed := loading.first_changed_period(connection, first_load):
+        report.stale_quarters = [quarter for quarter in runs.published_runs(connection) if quarter >= changed]

@@ -3,7 +3,7 @@
 import logging
 from datetime import datetime
 
-from ews.intake.tables import csv_files_under
+from ews.intake.sources import files_under, is_readable
 from ews.pipeline import run
 from ews.pipeline.context import RunContext
 from ews.pipeline.ingest import ingest
@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 def load_inbox() -> None:
     settings = load_settings()
     inbox = settings.home / "inbox"
-    if not (files := csv_files_under(inbox)):
+    if not (files := list(filter(is_readable, files_under(inbox)))):
         logger.info("No files in %s", inbox)
         return
     report = ingest(open_database(settings), files)

@@ -16,6 +16,7 @@ def exact_flow(flow: Floats, months: Ints, quarters: int) -> Floats:
     A statement is the rise of a running total between two quarter ends. Two ends that a chain of statements
     links have a known difference. That one rule covers quarters, half-years, years and year-to-date figures.
     """
+    flow, months = _after_ragged_start(flow, months)
     companies, width = flow.shape
     before = max(quarters, int(months.max(initial=0)) // 3)
     rows = np.arange(companies)
@@ -31,6 +32,20 @@ def exact_flow(flow: Floats, months: Ints, quarters: int) -> Floats:
     ends, starts = slice(before, None), slice(before - quarters, before - quarters + width)
     chained = np.where(chain[:, ends] == chain[:, starts], total[:, ends] - total[:, starts], np.nan)
     return np.where(months == 3 * quarters, flow, chained)
+
+
+def _after_ragged_start(flow: Floats, months: Ints) -> tuple[Floats, Ints]:
+    """A first year may begin inside a quarter. Its totals (2, 5, 8 months) still differ by quarters."""
+    rows, columns = np.nonzero((months % 3 != 0) & (months > 3))
+    if not len(rows):
+        return flow, months
+    later_flow, later_months = flow.copy(), months.copy()
+    for back in range(int(months.max()) // 3, 0, -1):
+        earlier = months[rows, np.maximum(columns - back, 0)]
+        same_start = (columns >= back) & (earlier > 0) & (earlier == months[rows, columns] - 3 * back)
+        at = rows[same_start], columns[same_start]
+        later_flow[at], later_months[at] = flow[at] - flow[at[0], at[1] - back], 3 * back
+    return later_flow, later_months
 
 
 def trailing_year(flow: Floats, months: Ints) -> tuple[Floats, Flags]:

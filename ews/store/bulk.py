@@ -35,7 +35,7 @@ def _array(values: pd.Series) -> pa.Array:
     return array
 
 
-def read_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
+def read_frame(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
     """Numbers as floats or nullable integers, flags as nullable booleans; the rest, dates too, as text."""
     compiled = query.compile(dialect=connection.dialect, compile_kwargs={"render_postcompile": True})
     cursor = connection.connection.cursor()

@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Table, and_, func, or_, select
+from sqlalchemy import ARRAY, ColumnElement, Connection, Table, Text, and_, any_, func, literal, or_, select
 
+from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
 from ews.store.tables.inputs import companies, events, loads, statements
 from ews.vocabulary import ITEMS, PKD_VERSIONS
 
 
-def _valid_at(table: Table, load_id: int) -> ColumnElement[bool]:
+def valid_at(table: Table, load_id: int) -> ColumnElement[bool]:
     return and_(
         table.c.load_id <= load_id, or_(table.c.superseded_by.is_(None), table.c.superseded_by > load_id)
     )
+
+
+def is_among(column: ColumnElement[str], texts: Sequence[str]) -> ColumnElement[bool]:
+    """As one array, where IN would take a parameter for each."""
+    return column == any_(literal(list(texts), ARRAY(Text)))
 
 
 def last_load(connection: Connection) -> int:
@@ -31,7 +37,7 @@ def statement_span(connection: Connection) -> tuple[str, str] | None:
 def commonest_pkd_version(connection: Connection, load_id: int) -> int:
     """The older version wins a tie."""
     counts = (func.count().filter(companies.c.pkd_version == version) for version in PKD_VERSIONS)
-    users = list(connection.execute(select(*counts).where(_valid_at(companies, load_id))).one())
+    users = list(connection.execute(select(*counts).where(valid_at(companies, load_id))).one())
     return PKD_VERSIONS[users.index(max(users))]
 
 
@@ -41,10 +47,10 @@ def monitored_companies(connection: Connection, load_id: int, quarter: str) -> p
     A company known only from its statements joins with the first of them, so a later file cannot change who
     was monitored in an earlier quarter.
     """
-    declared = select(companies).where(_valid_at(companies, load_id)).subquery()
+    declared = select(companies).where(valid_at(companies, load_id)).subquery()
     filers = (
         select(statements.c.company_id, func.max(statements.c.period).label("last_period"))
-        .where(_valid_at(statements, load_id), statements.c.period <= quarter)
+        .where(valid_at(statements, load_id), statements.c.period <= quarter)
         .group_by(statements.c.company_id)
         .subquery()
     )
@@ -58,6 +64,7 @@ def monitored_companies(connection: Connection, load_id: int, quarter: str) -> p
             filers.c.last_period,
         )
         .outerjoin_from(declared, filers, declared.c.company_id == filers.c.company_id, full=True)
+        .where(or_(declared.c.known_from.is_distinct_from(FROM_STATEMENTS), filers.c.company_id.is_not(None)))
         .order_by(company_id)
     )
     return read_frame(connection, query).set_index("company_id")
@@ -71,11 +78,25 @@ def read_statements(
     columns: Sequence[str] = ("published", *ITEMS),
 ) -> pd.DataFrame:
     query = select(*statements.c["company_id", "period", "months", *columns]).where(
-        _valid_at(statements, load_id), statements.c.period.between(first, last)
+        valid_at(statements, load_id), statements.c.period.between(first, last)
     )
     return read_frame(connection, query)
 
 
 def read_events(connection: Connection, load_id: int, last: str) -> pd.DataFrame:
     query = select(*events.c["company_id", "period", "kind", "ended"])
-    return read_frame(connection, query.where(_valid_at(events, load_id), events.c.period <= last))
+    return read_frame(connection, query.where(valid_at(events, load_id), events.c.period <= last))
+
+
+def current_companies(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
+    columns = (column for column in companies.c if column.name not in ("load_id", "superseded_by"))
+    query = select(*columns).where(companies.c.superseded_by.is_(None)).order_by(companies.c.company_id)
+    return read_frame(
+        connection, query if ids is None else query.where(is_among(companies.c.company_id, ids))
+    )
+
+
+def current_events(connection: Connection) -> pd.DataFrame:
+    key = events.c["company_id", "period", "kind"]
+    query = select(*key, *events.c["date", "ended"]).where(events.c.superseded_by.is_(None))
+    return read_frame(connection, query.order_by(*key))

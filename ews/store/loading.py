@@ -1,6 +1,8 @@
 """Stores companies, statements and events as new versions. Nothing is overwritten."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass
 from datetime import datetime
 from typing import Any
 
@@ -21,22 +23,31 @@ from sqlalchemy import (
     tuple_,
 )
 
+from ews.intake.layouts import FILED_AS
 from ews.store.bulk import copy_in
 from ews.store.tables import inputs as tables
 from ews.vocabulary import FLOW_ITEMS
 
-VERSIONED = {table.name: table for table in (tables.companies, tables.statements, tables.events)}
+VERSIONED = {
+    table.name: table
+    for table in (tables.companies, tables.statements, tables.events, tables.statement_warnings)
+}
+ROWS_WORTH_ANALYSING = 1000
 _BOOKKEEPING = ("load_id", "superseded_by")
 
 
 @dataclass(frozen=True)
 class Changes:
-    new: int
-    corrected: int
-    unchanged: int
+    new: int = 0
+    corrected: int = 0
+    unchanged: int = 0
+    outranked: int = 0  # not stored, because a statement of more authority is
+
+    def __add__(self, other: "Changes") -> "Changes":
+        return Changes(*map(sum, zip(astuple(self), astuple(other), strict=True)))
 
 
-def loaded_before(connection: Connection, sha256: str, options: dict[str, str]) -> datetime | None:
+def loaded_before(connection: Connection, sha256: str, options: dict[str, Any]) -> datetime | None:
     """When this content was last loaded, if that was with these options."""
     loads = tables.loads
     last = connection.execute(
@@ -45,47 +56,74 @@ def loaded_before(connection: Connection, sha256: str, options: dict[str, str]) 
     return last.loaded_at if last and last.options == options else None
 
 
-def store_load(connection: Connection, kind: str, frame: pd.DataFrame, **load: Any) -> Changes:
-    """The caller holds the ingest lock, so loads commit in the order of their ids.
+def open_load(connection: Connection, kind: str, **load: Any) -> int:
+    """The caller holds the ingest lock, so loads commit in the order of their ids."""
+    return connection.execute(
+        tables.loads.insert().values(kind=kind, **load).returning(tables.loads.c.id)
+    ).scalar_one()
 
-    A column that the frame lacks keeps its earlier value, so a balance sheet and an income statement may
-    come in separate files.
-    """
-    new_load = tables.loads.insert().values(kind=kind, rows=len(frame), **load).returning(tables.loads.c.id)
-    load_id = connection.execute(new_load).scalar_one()
-    table = VERSIONED[kind]
-    incoming = Table(
-        "incoming", MetaData(), *(Column(name, table.c[name].type) for name in frame), prefixes=["TEMPORARY"]
-    )
+
+def key_of(table: Table) -> list[str]:
+    return [column.name for column in table.primary_key if column.name not in _BOOKKEEPING]
+
+
+def values_of(table: Table) -> list[str]:
+    """The key too."""
+    return [column.name for column in table.c if column.name not in _BOOKKEEPING]
+
+
+def authority(statements: Any) -> ColumnElement[int]:
+    ranks = {name: rank for rank, name in enumerate(FILED_AS)}
+    return case(ranks, value=statements.c.filed_as, else_=len(ranks))
+
+
+@contextmanager
+def staged(connection: Connection, frame: pd.DataFrame, like: Mapping[str, Any]) -> Iterator[Table]:
+    """The frame as a temporary table, with the types of the columns in `like`."""
+    columns = (Column(name, like[name].type) for name in frame)
+    incoming = Table("incoming", MetaData(), *columns, prefixes=["TEMPORARY"])
     incoming.create(connection)
     copy_in(connection, incoming, frame)
     connection.execute(text("ANALYZE incoming"))
-
-    key = [column.name for column in table.primary_key if column.name not in _BOOKKEEPING]
-
-    def same_key(other: Any) -> ColumnElement[bool]:
-        return and_(*(other.c[name] == incoming.c[name] for name in key))
-
-    is_current = and_(same_key(table), table.c.superseded_by.is_(None))
-    differs = tuple_(*incoming.c).is_distinct_from(tuple_(*(table.c[name] for name in frame)))
-    corrected = connection.execute(
-        table.update().where(is_current, differs).values(superseded_by=load_id)
-    ).rowcount
-
-    old = table.alias("old")
-    names = [column.name for column in table.c if column.name not in _BOOKKEEPING]
-    versions = (
-        select(literal(load_id), *(_new_value(name, incoming, old) for name in names))
-        .outerjoin_from(incoming, old, and_(same_key(old), old.c.superseded_by == load_id))
-        .where(~exists().where(is_current))
-    )
-    insert = (
-        table.insert().from_select(["load_id", *names], versions).execution_options(preserve_rowcount=True)
-    )
-    stored = connection.execute(insert).rowcount
+    yield incoming
     incoming.drop(connection)
-    connection.execute(text(f"ANALYZE {table.fullname}"))
-    return Changes(new=stored - corrected, corrected=corrected, unchanged=len(frame) - stored)
+
+
+def store_rows(connection: Connection, load_id: int, kind: str, frame: pd.DataFrame) -> Changes:
+    """A column that the frame lacks keeps its earlier value, so two halves of a statement may come apart."""
+    table = VERSIONED[kind]
+    old = table.alias("old")
+    if table is tables.statements and "filed_as" not in frame:
+        frame = frame.assign(filed_as=None)
+    with staged(connection, frame, dict(table.c.items())) as incoming:
+
+        def same_key(other: Any) -> ColumnElement[bool]:
+            return and_(*(other.c[name] == incoming.c[name] for name in key_of(table)))
+
+        is_current = and_(same_key(table), table.c.superseded_by.is_(None))
+        is_replaced = and_(same_key(old), old.c.superseded_by == load_id)
+        outranked = 0
+        if table is tables.statements:
+            is_replaced &= authority(old) == authority(incoming)
+            if frame["filed_as"].notna().any():
+                weaker = incoming.delete().where(is_current, authority(incoming) < authority(table))
+                outranked = connection.execute(weaker).rowcount
+
+        differs = tuple_(*incoming.c).is_distinct_from(tuple_(*(table.c[name] for name in frame)))
+        corrected = connection.execute(
+            table.update().where(is_current, differs).values(superseded_by=load_id)
+        ).rowcount
+        names = values_of(table)
+        versions = (
+            select(literal(load_id), *(_new_value(name, incoming, old) for name in names))
+            .outerjoin_from(incoming, old, is_replaced)
+            .where(~exists().where(is_current))
+        )
+        insert = table.insert().from_select(["load_id", *names], versions)
+        stored = connection.execute(insert.execution_options(preserve_rowcount=True)).rowcount
+    if stored >= ROWS_WORTH_ANALYSING:
+        connection.execute(text(f"ANALYZE {table.fullname}"))
+    return Changes(stored - corrected, corrected, len(frame) - stored - outranked, outranked)
 
 
 def _new_value(name: str, incoming: Table, old: Any) -> ColumnElement[Any]:
@@ -99,12 +137,38 @@ def _new_value(name: str, incoming: Table, old: Any) -> ColumnElement[Any]:
     return old.c[name]
 
 
+def keep_warnings(connection: Connection, load_id: int, warnings: list[str]) -> None:
+    connection.execute(tables.loads.update().where(tables.loads.c.id == load_id).values(warnings=warnings))
+
+
+def store_rejected(connection: Connection, load_id: int, rows: pd.DataFrame) -> None:
+    copy_in(connection, tables.rejected_rows, rows.assign(load_id=load_id))
+
+
+def first_changed_period(connection: Connection, first_load: int) -> str | None:
+    """Of the statements and events that loads from `first_load` on brought or corrected."""
+    firsts = (
+        select(func.min(table.c.period)).where(table.c.load_id >= first_load).scalar_subquery()
+        for table in (tables.statements, tables.events)
+    )
+    return connection.scalar(select(func.least(*firsts)))
+
+
 def has_industry_names(connection: Connection) -> bool:
     return connection.execute(select(exists(tables.industries.select()))).scalar_one()
 
 
 def store_industry_names(connection: Connection, names: pd.DataFrame) -> None:
     copy_in(connection, tables.industries, names)
+
+
+def store_polish_names(connection: Connection, names: pd.DataFrame) -> int:
+    industries = tables.industries
+    with staged(connection, names, dict(industries.c.items())) as incoming:
+        same = (industries.c[name] == incoming.c[name] for name in ("version", "code"))
+        return connection.execute(
+            industries.update().where(*same).values(name_pl=incoming.c.name_pl)
+        ).rowcount
 
 
 def events_of_unknown_companies(connection: Connection) -> list[str]:

@@ -18,3 +18,12 @@ def classify(companies: pd.DataFrame, version: int) -> pd.DataFrame:
     for grouping in PKD_GROUPINGS:
         placed[f"pkd_{grouping}"] = codes.map({code: path.get(grouping) for code, path in lineages.items()})
     return placed.astype(object).fillna(UNCLASSIFIED)
+
+
+def split_notes(companies: pd.DataFrame, version: int) -> pd.Series:
+    """For companies whose code has no one counterpart in the version that is aggregated."""
+    own, placed = companies["pkd"].astype("str"), companies[f"pkd_{version}"].astype("str")
+    splits = own.notna() & (placed.str.len().fillna(0) < own.str.len())
+    outcome = ("only under " + placed).fillna("in no section")
+    source = "PKD " + companies["pkd_version"].astype("str") + " code " + own
+    return (source + f" splits in PKD {version}, so the company is counted " + outcome + ".").where(splits)

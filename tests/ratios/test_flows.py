@@ -83,3 +83,18 @@ def test_quarters_are_derived_only_where_the_statements_give_them():
     ).reindex(columns=["company_id", "period", "months", *FLOW_ITEMS])
     derived = with_quarterly_flows(statements)
     assert derived[["months", "revenue"]].to_numpy().tolist() == [[3, 0.1], [3, 0.2], [3, 1], [9, 6], [12, 9]]
+
+
+@given(st.lists(st.integers(-99, 99), min_size=1, max_size=14), st.integers(1, 18), st.data())
+def test_running_totals_give_back_their_quarters_and_no_others(true, first_year, data):
+    """The first year has any length, may start inside a quarter, and any statement may be missing."""
+    first_quarters = -(-first_year // 3)
+    year_starts = [0 if at < first_quarters else at - (at - first_quarters) % 4 for at in range(len(true))]
+    filed = np.array(data.draw(st.lists(st.booleans(), min_size=len(true), max_size=len(true))))
+    totals = [sum(true[start : at + 1]) for at, start in enumerate(year_starts)]
+    months = np.array(
+        [3 * (at - start + 1) - (-first_year % 3) * (not start) for at, start in enumerate(year_starts)]
+    )
+    quarters = exact_flow(one(np.where(filed, totals, nan)), one(months * filed), 1)[0]
+    derivable = filed & ((months == 3) | ((months > 3) & np.roll(filed, 1)))
+    np.testing.assert_array_equal(quarters, np.where(derivable, true, nan))

@@ -35,6 +35,7 @@ companies = versioned_table(
     Column("pkd_version", SmallInteger),
     *columns_of(Text, "pkd", "pkd_2007", "pkd_2025", "sector", "legal_form", "nip", "krs"),
     *columns_of(Double, "employees", "exposure"),
+    Column("known_from", Text),  # empty if a companies file gave the id
 )
 statements = versioned_table(
     "statements",
@@ -42,6 +43,7 @@ statements = versioned_table(
     Column("months", SmallInteger, nullable=False),
     Column("published", Date),
     *columns_of(Double, *ITEMS),
+    Column("filed_as", Text),  # one of FILED_AS, or empty for the company's own statement of that period
 )
 events = versioned_table(
     "events", ("company_id", "period", "kind"), Column("date", Date), Column("ended", Code)
@@ -52,4 +54,18 @@ industries = Table(
     Column("version", SmallInteger, primary_key=True),
     key_column("code"),
     Column("name", Text, nullable=False),
+    Column("name_pl", Text),
+)
+statement_warnings = versioned_table(
+    "statement_warnings", ("company_id", "period", "check"), Column("message", Text, nullable=False)
+)
+rejected_rows = Table(
+    "rejected_rows",
+    metadata,
+    Column("load_id", Integer, primary_key=True),
+    Column("record", Integer, primary_key=True),
+    Column("sheet", Text),
+    Column("row", Integer),
+    Column("reason", Text, nullable=False),
+    Column("cells", Text, nullable=False),
 )

@@ -1,0 +1,71 @@
+"""A workbook to fill in, which `ews ingest` reads back."""
+
+from pathlib import Path
+
+from xlsxwriter import Workbook
+
+from ews.intake.synonyms import SYNONYMS
+from ews.vocabulary import EVENT_KINDS, ITEMS, PKD_VERSIONS, SECTORS
+
+ROWS = 100_000
+_SHEETS = {
+    "companies": (
+        "company_id",
+        "name",
+        "nip",
+        "krs",
+        "pkd",
+        "pkd_version",
+        "sector",
+        "legal_form",
+        "employees",
+        "exposure",
+    ),
+    "statements": ("company_id", "period", "months", "published", *ITEMS),
+    "events": ("company_id", "date", "kind", "ended"),
+}
+_CHOICES = {"pkd_version": PKD_VERSIONS, "sector": SECTORS, "kind": EVENT_KINDS}
+_HELP = {
+    "company_id": "Your own id, the same on every sheet. Or leave it empty and give KRS or NIP.",
+    "period": "The quarter in which the statement ends, such as 2023Q3, or its last day.",
+    "months": "The months that the flows cover: 3 for a quarter (the default), 9 for January to September.",
+    "pkd": "Such as 10.11.Z.",
+    "ended": "The quarter or day on which proceedings ended, if they have.",
+}
+_TITLES = {
+    "companies": "One row a company. Exposure in thousands.",
+    "statements": "One row a company and period. Amounts in thousands, costs positive.",
+    "events": "One row for each insolvency proceeding.",
+}
+
+
+def write_template(path: Path) -> None:
+    with path.open("xb") as file, Workbook(file) as book:
+        # Text, so that a spreadsheet keeps leading zeros and does not make a date of a PKD code.
+        text = book.add_format({"num_format": "@"})
+        formats = {
+            **dict.fromkeys((*ITEMS, "exposure"), book.add_format({"num_format": "#,##0.0"})),
+            **dict.fromkeys(("published", "date"), book.add_format({"num_format": "yyyy-mm-dd"})),
+            **dict.fromkeys(("months", "employees", "pkd_version")),
+        }
+        heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"})
+        polish = book.add_format(
+            {"italic": True, "text_wrap": True, "valign": "top", "font_color": "#555555"}
+        )
+        for kind, names in _SHEETS.items():
+            sheet = book.add_worksheet(kind)
+            sheet.write_string(0, 0, _TITLES[kind])
+            sheet.set_row(1, 48)
+            sheet.freeze_panes(3, 1)
+            for at, name in enumerate(names):
+                sheet.set_column(at, at, 40 if name == "name" else 21, formats.get(name, text))
+                if name in ITEMS:
+                    sheet.write_string(1, at, SYNONYMS[name][1].capitalize(), polish)
+                sheet.write_string(2, at, name, heading)
+                rule = (
+                    {"validate": "list", "source": list(_CHOICES[name])}
+                    if name in _CHOICES
+                    else {"validate": "any"}
+                )
+                if name in _CHOICES or name in _HELP:
+                    sheet.data_validation(3, at, ROWS, at, rule | {"input_message": _HELP.get(name, "")})

@@ -1,0 +1,68 @@
+"""Warnings about statements, and the rows that loads rejected."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, Table, Text, and_, cast, exists, func, literal, select
+
+from ews.store.bulk import read_frame
+from ews.store.inputs import valid_at
+from ews.store.loading import key_of, staged, store_rows
+from ews.store.tables.inputs import loads, rejected_rows, statement_warnings, statements
+
+
+def _touched(table: Table, first_load: int) -> ColumnElement[bool]:
+    """The current rows of companies whose statements the loads from `first_load` on changed."""
+    versions = statements.alias()
+    changed = func.greatest(versions.c.load_id, versions.c.superseded_by) >= first_load
+    return and_(
+        table.c.superseded_by.is_(None), table.c.company_id.in_(select(versions.c.company_id).where(changed))
+    )
+
+
+def touched_histories(connection: Connection, first_load: int, items: Sequence[str]) -> pd.DataFrame:
+    query = select(*statements.c["company_id", "period", "months", *items])
+    return read_frame(connection, query.where(_touched(statements, first_load)))
+
+
+def replace_warnings(connection: Connection, first_load: int, load_id: int, warnings: pd.DataFrame) -> None:
+    """For the companies of `touched_histories`. A warning that a correction answered ends with it."""
+    table, key = statement_warnings, key_of(statement_warnings)
+    with staged(connection, warnings[key], dict(table.c.items())) as found:
+        still_found = exists().where(*(found.c[name] == table.c[name] for name in key))
+        connection.execute(
+            table.update().where(_touched(table, first_load), ~still_found).values(superseded_by=load_id)
+        )
+    store_rows(connection, load_id, table.name, warnings)
+
+
+def current_warnings(connection: Connection, first_load: int = 0) -> pd.DataFrame:
+    """Those raised by loads from `first_load` on, each with the file that its statement came from."""
+    table = statement_warnings
+    same = (statements.c[name] == table.c[name] for name in key_of(statements))
+    query = (
+        select(*table.c["company_id", "period", "check", "message"], loads.c.file)
+        .join_from(table, statements, and_(*same, statements.c.superseded_by.is_(None)))
+        .join(loads, loads.c.id == statements.c.load_id)
+        .where(table.c.superseded_by.is_(None), table.c.load_id >= first_load)
+    )
+    return read_frame(connection, query.order_by(*table.c[*key_of(table)]))
+
+
+def all_warnings(connection: Connection) -> pd.DataFrame:
+    """About statements, and then about how files were read."""
+    message = cast(func.unnest(loads.c.warnings), Text).label("message")
+    of_files = select(literal("file").label("check"), message, loads.c.file).order_by(loads.c.id)
+    return pd.concat([current_warnings(connection), read_frame(connection, of_files)], ignore_index=True)
+
+
+def warnings_between(connection: Connection, load_id: int, first: str, last: str) -> pd.DataFrame:
+    table = statement_warnings
+    query = select(*table.c["company_id", "period", "message"]).order_by(*table.c[*key_of(table)])
+    return read_frame(connection, query.where(valid_at(table, load_id), table.c.period.between(first, last)))
+
+
+def rejected(connection: Connection) -> pd.DataFrame:
+    query = select(loads.c.file, loads.c.kind, *rejected_rows.c["sheet", "row", "reason", "cells"])
+    query = query.join_from(rejected_rows, loads, loads.c.id == rejected_rows.c.load_id)
+    return read_frame(connection, query.order_by(*rejected_rows.primary_key))

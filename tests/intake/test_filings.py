@@ -1,0 +1,163 @@
+import base64
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from ews.errors import EwsError
+from ews.intake.dates import plain
+from ews.intake.filing_lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
+from ews.intake.names import Names
+from ews.intake.options import Flows, Unit
+from tests.intake.filings import BALANCE, FULL, filing, section
+from tests.intake.reading import read, rows
+
+XSD = "{http://www.w3.org/2001/XMLSchema}"
+FLOWS = ("revenue", "profit_on_sales", "operating_profit", "pretax_profit", "net_profit")
+
+
+@pytest.mark.parametrize(
+    ("name", "company", "period", "assets", "revenue", "net_profit"),
+    [
+        ("faurecia", "0000403805", "2020Q4", 920_751, 1_059_315, 43_422),
+        ("example", "0000012345", "2018Q4", 116_493.41399, 81_474.46082, 6613.76131),
+        ("trefl", "0000036560", "2020Q4", 232_210.97908, 247_188.51681, 19_632.74513),
+        ("vasco", "0000521192", "2023Q4", 2429.33483, 4947.83269, 210.55619),
+        ("asaj", "0000044519", "2024Q4", 171_392.73845, 435_412.0164, -12_905.41628),
+        ("erontrans", "0000188378", "2024Q4", 181_785.08369, 496_110.57086, -13_444.54338),
+        ("mla", "0000265544", "2024Q2", 11_698.43088, 10_995.22983, 533.63881),
+        ("elektrob", "0000547812", "2024Q4", 3736.88199, 3593.99553, 79.82437),
+    ],
+)
+def test_real_filings(data, name, company, period, assets, revenue, net_profit):
+    frame = read(next((data / "e-sprawozdania").glob(f"*{name}.xml")).read_bytes())
+    assert rows(frame, "company_id", "period", "months", "total_assets", "revenue", "net_profit")[1] == [
+        *(company, period, 12),
+        *(assets, revenue, net_profit),
+    ]
+    assert rows(frame, "period", "filed_as")[0] == [f"{int(period[:4]) - 1}{period[4:]}", "comparative"]
+    assert (frame["equity"] + frame["total_liabilities"]).tolist() == pytest.approx(
+        frame["total_assets"], rel=1e-3
+    )
+
+
+def test_each_line_is_what_its_schema_calls_it(data):
+    """A single line's own description, read as a table's label would be, names the same item."""
+    sections = [("Bilans", family, "", layout) for family, layout in BALANCE_SHEETS.items()]
+    sections += [("RZiS", *key, layout) for key, layout in INCOME_STATEMENTS.items()]
+    sections += [("RachPrzeplywow", *key, layout) for key, layout in CASH_FLOWS.items()]
+    checked = 0
+    for name, family, variant, layout in sections:
+        if family == "Skonsolidowana":
+            continue
+        schema = ElementTree.parse(
+            next((data / "e-sprawozdania" / "xsd").glob(f"Jednostka{family}Struktury*"))
+        )
+        lines = schema.find(f"{XSD}complexType[@name='{name}Jednostka{family}']")
+        lines = lines.find(f".//{XSD}element[@name='{variant}']") if variant else lines
+        for item, line in layout.items():
+            if " " not in line:
+                label = lines.findtext(f".//{XSD}element[@name='{line}']/{XSD}annotation/{XSD}documentation")
+                assert Names().of(label) == item or (item == "long_term_debt" and "kredytow" in plain(label))
+                checked += 1
+    assert checked > 60
+
+
+@pytest.mark.parametrize(
+    ("root", "sections", "flows"),
+    [
+        ("JednostkaInnaWTys", FULL, [900, 100, 90, 80, 60]),
+        (
+            "JednostkaMalaWTys",
+            section("BilansJednostkaMala", **BALANCE)
+            + section("RZiSJednostkaMala", "RZiSPor", A=900, C=100, D=5, E=15, F=1, G=11, H=80, J=60),
+            [900, 100, 90, 80, 60],
+        ),
+        (
+            "JednostkaMalaWTys",
+            section("BilansJednostkaInna", **BALANCE)
+            + section("RZiSJednostkaInna", "RZiSKalk", A=900, E=7, F=100, I=90, J=1, L=80, O=60),
+            [900, 100, 90, 80, 60],
+        ),
+        (
+            "JednostkaMikroWTys",
+            section("BilansJednostkaMikro", **BALANCE)
+            + section("RZiSJednostkaMikro", A=900, B=800, C=5, D=25, E=20, F=60),
+            [900, 100, None, 80, 60],
+        ),
+        (
+            "SkonsolidowanaJednostkaInnaWTys",
+            section("SkonsolidowanyBilans", **BALANCE | {"Pasywa_A": 650, "Pasywa_B": 50, "Pasywa_D": 300})
+            + section("SkonsolidowanyRZiS", "RZiSPor", A=900, C=100, F=90, I=1, L=2, N=80, S=60),
+            [900, 100, 90, 80, 60],
+        ),
+        (
+            "SkonsolidowanaJednostkaInnaWTys",
+            section("Bilans", **BALANCE | {"Pasywa_A": 650, "Pasywa_B": 50, "Pasywa_D": 300})
+            + section("RZiS", "RZiSKalk", A=900, F=100, I=90, L=1, O=2, R=80, W=60),
+            [900, 100, 90, 80, 60],
+        ),
+    ],
+    ids=["full", "small", "small in full", "micro", "group by nature", "group by function"],
+)
+def test_the_same_year_in_every_schema(root, sections, flows):
+    assert rows(read(filing(sections, root)), "equity", "total_liabilities", *FLOWS)[1] == [700, 300, *flows]
+    in_zloty = read(filing(sections, root.removesuffix("WTys")), unit=Unit.MILLIONS, flows=Flows.QUARTER)
+    assert rows(in_zloty, "months", "total_assets", "net_profit") == [[12, 0.5, 0.03], [12, 1, 0.06]]
+
+
+def test_a_missing_line_is_zero_only_where_its_total_is_explained():
+    itemised = FULL.replace(section("Bilans", **BALANCE), section("Bilans", **BALANCE, Pasywa_B_III=300))
+    assert rows(read(filing(itemised)), "long_term_liabilities", "inventory")[1] == [0, None]
+
+
+def test_a_long_first_year_has_no_comparatives():
+    first = re.sub(r"KwotaB>[0-9.]+<", "KwotaB>0.00<", filing(start="2022-10-03"))
+    assert rows(read(first), "period", "months") == [["2023Q4", 15]]
+
+
+def signature(content):
+    return (
+        f'<ds:Signature xmlns:ds="urn:ds"><ds:SignatureValue>AAAA</ds:SignatureValue>{content}</ds:Signature>'
+    )
+
+
+SIGNER = "<ds:Object><ds:NazwaFirmy>Signer</ds:NazwaFirmy><ds:Pesel>0123456789</ds:Pesel></ds:Object>"
+WRAPPED = {
+    "enveloped": filing(extra=signature(SIGNER)),
+    "enveloping": signature(f"{SIGNER}<ds:Object>{filing().partition('?>')[2]}</ds:Object>"),
+    "base64": signature(f"{SIGNER}<ds:Object>{base64.encodebytes(filing().encode()).decode()}</ds:Object>"),
+    "other prefixes": filing()
+    .replace("t:", "")
+    .replace("xmlns:t", "xmlns")
+    .replace("j:", "ns7:")
+    .replace(":j=", ":ns7="),
+    "cp1250": filing().replace("UTF-8", "windows-1250").encode("cp1250"),
+    "utf-16": filing().encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("way", WRAPPED)
+def test_signed_or_saved_otherwise(way):
+    assert rows(read(WRAPPED[way]), "krs", "nip", "name", "legal_form", "pkd", "total_assets")[1] == [
+        *("0000000042", "5260250274", "Próba Sp. z o.o.", "sp. z o.o.", "10.11", 1000)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "a DTD or entities"),
+        ("<a>" * 600 + "</a>" * 600, "nested past the limit"),
+        (filing()[:-200], r"row \d+: broken XML"),
+        (filing(root="Bank"), "<Bank> is not an e-Sprawozdanie"),
+        (signature(SIGNER), "only a signature"),
+        (filing().replace(">900<", ">9OO<"), "RZiSPor/A/KwotaA: '9OO' is not a number"),
+        (filing(FULL.replace("j:L>", "j:S>")), "RZiS is not laid out as its schema says"),
+        (filing(section("Bilans", **BALANCE)), "has no RZiS"),
+    ],
+    ids=lambda value: value[:15],
+)
+def test_refusals(content, cause):
+    with pytest.raises(EwsError, match=f"bad.xml.*{cause}"):
+        read(content, "bad.xml")
