@@ -112,12 +112,20 @@ def read_codes(columns: Columns) -> pd.DataFrame:
     return pd.DataFrame.from_dict(resolved, orient="index", columns=names).astype({"pkd_version": "Int64"})
 
 
+def _keeps_its_meaning(code: str) -> bool:
+    """Whether the two versions' codes of this spelling have any activity in common."""
+    return any(
+        all(code in lineage(link[version], version).values() for version in PKD_VERSIONS)
+        for link in _class_links()
+    )
+
+
 def _point_out_guesses(versions: dict[str, int], columns: Columns) -> None:
     old, new = PKD_VERSIONS
     unsure = [
         code
         for code, version in sorted(versions.items())
-        if version == old and code in _standard(new) and not code.startswith(convert(code, old, new) or "?")
+        if version == old and code in _standard(new) and not _keeps_its_meaning(code)
     ]
     if unsure:
         columns.problems.warn(
