@@ -8,13 +8,29 @@ from typing import Annotated
 
 import typer
 
-from ews.cli import intake_commands, model_commands
+from ews.cli import (
+    alert_commands,
+    care_commands,
+    intake_commands,
+    model_commands,
+    report_commands,
+    scheduler_commands,
+    user_commands,
+)
 from ews.cli.options import PkdVersion, quarter_option
 from ews.quarters import last_full_quarter
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.add_typer(intake_commands.app)
-app.add_typer(model_commands.app)
+for group in (
+    intake_commands,
+    model_commands,
+    report_commands,
+    care_commands,
+    alert_commands,
+    user_commands,
+    scheduler_commands,
+):
+    app.add_typer(group.app)
 
 
 class ExportTable(StrEnum):

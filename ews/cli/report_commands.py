@@ -1,0 +1,5 @@
+"""The command that writes sector reports."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The command that starts Airflow."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The commands for the dashboard's users."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,8 @@
+"""Alert rules, their handling and their delivery."""
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    pass
