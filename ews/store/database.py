@@ -28,6 +28,7 @@ class Lock(IntEnum):
     MIGRATION = 1
     INGEST = 2
     PUBLICATION = 3
+    DELIVERY = 4
 
 
 def hold(connection: Connection, lock: Lock) -> None:
