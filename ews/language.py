@@ -30,13 +30,13 @@ class Language(StrEnum):
     def percent(self, share: float | None, decimals: int = 1, signed: bool = False) -> str:
         return self._format(share, f"{'+' * signed}z,.{decimals}%")
 
-    def count(self, number: int, english: tuple[str, str], polish: tuple[str, str, str]) -> str:
+    def counted(self, number: int, english: tuple[str, str], polish: tuple[str, str, str]) -> str:
         """The number with its noun. Polish has forms for 1 (firma), 2-4 (firmy) and 5 (firm)."""
         few = number % 10 in (2, 3, 4) and number % 100 not in (12, 13, 14)
         return f"{self.number(number)} {self(english[number != 1], polish[0 if number == 1 else 2 - few])}"
 
     def companies(self, number: int) -> str:
-        return self.count(number, ("company", "companies"), ("firma", "firmy", "firm"))
+        return self.counted(number, ("company", "companies"), ("firma", "firmy", "firm"))
 
     def quarter(self, quarter: str) -> str:
         year, index = quarter.split("Q")
