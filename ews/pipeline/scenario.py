@@ -1,0 +1,81 @@
+"""Rescores companies of a published run under a scenario, with that run's loads, models and settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ews.models.model_set import ModelSet
+from ews.pipeline.active_models import models_of_run
+from ews.pipeline.context import HISTORY_MARGIN, LSTM_QUARTERS
+from ews.quarters import format_quarter, parse_quarter
+from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
+from ews.store import reporting
+from ews.store.database import Connection
+from ews.store.outlook import statements_of
+from ews.store.runs import Run
+from ews.threat.scoring import score_now
+from ews.threat.standing import standing_in
+from ews.threat.stress import Scenario, stressed_history
+
+__all__ = ["Rescored", "Scenario", "rescore"]
+
+CHUNK_COMPANIES = 5000
+MOST_MODELS_KEPT = 8
+AMOUNTS = ("revenue", "operating_profit", "net_profit", "total_assets", "total_liabilities")
+_parsed: dict[tuple[str | None, ...], ModelSet] = {}
+
+
+@dataclass(frozen=True)
+class Rescored:
+    """Both frames are indexed by company. They hold the columns of `score_now`, each of `variables`,
+    `equity` and the AMOUNTS (in thousands; flows are those of the trailing year)."""
+
+    before: pd.DataFrame
+    after: pd.DataFrame
+    variables: tuple[str, ...]
+
+
+def rescore(connection: Connection, run: Run, companies: Sequence[str], scenario: Scenario) -> Rescored:
+    """Companies to which the run gave no score are left out."""
+    models = cached_models(connection, run)
+    facts = reporting.facts_of(connection, run, companies)
+    if facts.empty:
+        columns = ["threat", "risk", "pd", "level", *models.variables, *AMOUNTS, "equity"]
+        nobody = pd.DataFrame(index=facts.index, columns=columns)
+        return Rescored(nobody, nobody, models.variables)
+    chunks = (facts.iloc[start : start + CHUNK_COMPANIES] for start in range(0, len(facts), CHUNK_COMPANIES))
+    before, after = zip(*(_both(connection, run, models, chunk, scenario) for chunk in chunks), strict=True)
+    return Rescored(pd.concat(before), pd.concat(after), models.variables)
+
+
+def cached_models(connection: Connection, run: Run) -> ModelSet:
+    """Digests name the content, so one cache serves every database."""
+    key = run.model_set, run.firth_model, run.lstm_model
+    if (models := _parsed.get(key)) is None:
+        if len(_parsed) >= MOST_MODELS_KEPT:
+            _parsed.clear()
+        models = _parsed[key] = models_of_run(connection, run)
+    return models
+
+
+def _both(
+    connection: Connection, run: Run, models: ModelSet, facts: pd.DataFrame, scenario: Scenario
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    ids, quarter = facts.index.tolist(), parse_quarter(run.quarter)
+    length = max(run.settings.forecast_window, LSTM_QUARTERS) + HISTORY_MARGIN
+    quarters = range(quarter + 1 - length, quarter + 1)
+    span = format_quarter(quarters.start), run.quarter
+    statements = statements_of(connection, run.load_id, ids, span, RATIO_ITEMS)
+    history = ratio_history(statements, facts.index, quarters, models.variables)
+    events = reporting.events_of(connection, run, ids)
+    standing = standing_in(quarter, history, events, np.ones(len(ids), dtype=bool))
+
+    def scored(history: RatioHistory) -> pd.DataFrame:
+        figures = dict(zip(history.variables, standing.at_basis(history.values).T, strict=True))
+        figures |= {item: standing.at_basis(history.items[item]) for item in AMOUNTS}
+        figures["equity"] = figures["total_assets"] - figures["total_liabilities"]
+        return score_now(history, standing, facts, models, run.settings).assign(**figures)
+
+    return scored(history), scored(stressed_history(history, standing, scenario))
