@@ -1,0 +1,28 @@
+"""Who may use the dashboard. No password or session token is stored, only hashes of them."""
+
+from sqlalchemy import Column, DateTime, ForeignKey, Integer, Table, Text, func
+
+from ews.store.tables.base import Code, key_column, metadata
+
+users = Table(
+    "users",
+    metadata,
+    key_column("name"),
+    Column("role", Text, nullable=False),
+    Column("password_hash", Text),  # empty for someone who signs in through the proxy
+)
+sessions = Table(
+    "sessions",
+    metadata,
+    key_column("token_hash"),
+    Column("name", Code, ForeignKey(users.c.name, ondelete="CASCADE"), nullable=False),
+    Column("expires_at", DateTime(timezone=True), nullable=False),
+)
+sign_in_attempts = Table(
+    "sign_in_attempts",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name_hash", Text, nullable=False),  # people type passwords into the wrong field
+    Column("address", Text, nullable=False),
+    Column("made_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+)

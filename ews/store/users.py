@@ -1,0 +1,69 @@
+"""Users, their sessions and their failed attempts to sign in."""
+
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Connection, Row, func, select
+from sqlalchemy.dialects.postgresql import insert
+
+from ews.store.tables.access import sessions, sign_in_attempts, users
+
+
+def all_users(connection: Connection) -> list[Row[Any]]:
+    return list(connection.execute(select(users).order_by(users.c.name)))
+
+
+def find_user(connection: Connection, name: str) -> Row[Any] | None:
+    return connection.execute(select(users).where(users.c.name == name)).first()
+
+
+def save_user(connection: Connection, name: str, role: str, password_hash: str | None) -> None:
+    """Also signs the user out everywhere."""
+    values = {"role": role, "password_hash": password_hash}
+    connection.execute(
+        insert(users).values(name=name, **values).on_conflict_do_update(index_elements=["name"], set_=values)
+    )
+    connection.execute(sessions.delete().where(sessions.c.name == name))
+
+
+def remove_user(connection: Connection, name: str) -> bool:
+    return connection.execute(users.delete().where(users.c.name == name)).rowcount > 0
+
+
+def open_session(connection: Connection, name: str, token_hash: str, lasting: timedelta) -> None:
+    connection.execute(sessions.delete().where(sessions.c.expires_at < func.now()))
+    connection.execute(
+        sessions.insert().values(token_hash=token_hash, name=name, expires_at=func.now() + lasting)
+    )
+
+
+def session_user(connection: Connection, token_hash: str) -> Row[Any] | None:
+    valid = sessions.c.token_hash == token_hash, sessions.c.expires_at > func.now()
+    return connection.execute(select(users).join(sessions).where(*valid)).first()
+
+
+def close_session(connection: Connection, token_hash: str) -> None:
+    connection.execute(sessions.delete().where(sessions.c.token_hash == token_hash))
+
+
+def count_attempts(
+    connection: Connection, name_hash: str, address: str, window: timedelta
+) -> tuple[int, int]:
+    """For the name and from the address. Others wait for the transaction, so none slips past."""
+    attempts = sign_in_attempts
+    connection.exec_driver_sql(f"LOCK TABLE {attempts.fullname} IN SHARE ROW EXCLUSIVE MODE")
+    connection.execute(attempts.delete().where(attempts.c.made_at < func.now() - window))
+    counts = (
+        func.count().filter(attempts.c.name_hash == name_hash),
+        func.count().filter(attempts.c.address == address),
+    )
+    of_name, from_address = connection.execute(select(*counts)).one()
+    return of_name, from_address
+
+
+def record_attempt(connection: Connection, name_hash: str, address: str) -> None:
+    connection.execute(sign_in_attempts.insert().values(name_hash=name_hash, address=address))
+
+
+def forget_attempts(connection: Connection, name_hash: str) -> None:
+    connection.execute(sign_in_attempts.delete().where(sign_in_attempts.c.name_hash == name_hash))
