@@ -9,6 +9,7 @@ import typer
 from ews.cli.options import PkdVersion
 from ews.errors import EwsError
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
+from ews.text import printable
 
 if TYPE_CHECKING:
     from ews.pipeline.ingest import IngestReport
@@ -94,8 +95,6 @@ def ingest(
 
 
 def _show_reading(report: "IngestReport") -> None:
-    from ews.intake.records import printable
-
     for file in report.files:
         print(printable(file.file), *(f"  {line}" for line in file.account), sep="\n")
         for kind, rows in file.previews.items():

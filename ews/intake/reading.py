@@ -18,7 +18,7 @@ from ews.intake.layouts import kind_of
 from ews.intake.names import IGNORED, Names, fold, suggestion
 from ews.intake.options import CostSign, ReadOptions
 from ews.intake.problems import Problems, some_of
-from ews.intake.records import Place, Records, printable
+from ews.intake.records import Place, Records
 from ews.intake.safe_xml import is_markup
 from ews.intake.setting import Setting
 from ews.intake.sheets import Sheet
@@ -27,6 +27,7 @@ from ews.intake.stacked import read_long, read_wide
 from ews.intake.statements import read_statements
 from ews.intake.synonyms import SYNONYMS
 from ews.intake.workbooks import PARQUET_SIGNATURE, WORKBOOK_SIGNATURES, read_parquet, read_workbook
+from ews.text import printable
 
 _READERS = {"companies": read_companies, "statements": read_statements, "events": read_events}
 _UNREAD = {

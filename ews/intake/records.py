@@ -6,11 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ews.arrays import Ints
-
-
-def printable(line: str) -> str:
-    """A file's own text must not move the cursor or start a line of its own."""
-    return "".join(character if character.isprintable() else " " for character in line)
+from ews.text import printable
 
 
 class Place(NamedTuple):

@@ -7,12 +7,12 @@ from pathlib import Path, PurePath
 from ews.errors import EwsError
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.problems import some_of
-from ews.intake.records import printable
 from ews.intake.sources import Finder
 from ews.pipeline.loader import FileReport, Loader
 from ews.pipeline.quality import recheck
 from ews.store import inputs, loading, runs
 from ews.store.database import Connection, Engine, Lock, hold
+from ews.text import printable
 
 
 @dataclass
