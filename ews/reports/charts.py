@@ -2,7 +2,9 @@
 
 import io
 import re
+import threading
 import warnings
+from collections.abc import Callable
 from itertools import cycle
 
 import matplotlib as mpl
@@ -38,29 +40,36 @@ _STYLE = {
     "grid.color": GRID,
     "legend.frameon": False,
 }
+# Matplotlib's settings are global, and the dashboard makes reports in several threads.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def as_svg(chart: Chart, name: str = "chart") -> Markup:
     """`name` keeps the ids of this chart apart from those of others on the page."""
-    with mpl.rc_context(), warnings.catch_warnings():
+    return drawn(lambda: _figure(chart), name)
+
+
+def drawn(draw: Callable[[], Figure], name: str) -> Markup:
+    """Any figure, in the reports' style."""
+    with _ONE_AT_A_TIME, mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE | {"svg.hashsalt": name})  # type: ignore[arg-type]
         # The browser draws the text, with fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         text = io.StringIO()
         no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        _figure(chart).savefig(text, format="svg", metadata=no_metadata)
+        draw().savefig(text, format="svg", metadata=no_metadata)
     svg = text.getvalue()
     svg = re.sub(r"<style.*?</style>|<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.DOTALL)
     return Markup(re.sub(r'<g id="[^"]*"', "<g", svg))
 
 
 def _figure(chart: Chart) -> Figure:
-    names = [_label(name) for name in chart.series]
+    names = [short_label(name) for name in chart.series]
     columns = 2 if max(map(len, names), default=0) <= 30 else 1
     legend_rows = -(-len(names) // columns) if len(names) > 1 else 0
     figure = Figure(figsize=(WIDTH, HEIGHT + LEGEND_ROW * legend_rows), layout="constrained")
-    axes = figure.add_subplot(xlabel=_label(chart.x_label), ylabel=_label(chart.y_label))
+    axes = figure.add_subplot(xlabel=short_label(chart.x_label), ylabel=short_label(chart.y_label))
     axes.grid(axis="y")
     handles = _draw(axes, chart)
     if chart.diagonal:
@@ -96,14 +105,16 @@ def _by_category(
     distinct = dict.fromkeys(value for x, _ in series for value in x.tolist())
     places = {value: place for place, value in enumerate(distinct)}
     step = max(-(-len(places) // MOST_TICKS), 1)
-    labels = [f"{value:g}" if isinstance(value, float) else _label(value, 28) for value in places][::step]
+    labels = [f"{value:g}" if isinstance(value, float) else short_label(value, 28) for value in places][
+        ::step
+    ]
     axes.set_xticks(range(0, len(places), step), labels)
     if len(labels) * max(map(len, labels), default=0) > 48:
-        for label in axes.get_xticklabels():
-            label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
+        for tick in axes.get_xticklabels():
+            tick.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
     return [(np.array([places[value] for value in x.tolist()]), y) for x, y in series]
 
 
-def _label(text: object, longest: int = LONGEST_LABEL) -> str:
+def short_label(text: object, longest: int = LONGEST_LABEL) -> str:
     line = " ".join(str(text).split())
     return line if len(line) <= longest else line[: longest - 1] + "…"

@@ -1,0 +1,91 @@
+"""All that a sector report may say. For a public one, what is withheld never gets this far: it is NaN."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ews.language import Language
+from ews.settings import RunSettings
+from ews.terms import GROUPING_NAMES, SECTOR_NAMES
+from ews.threat.scope import ECONOMY, Scope
+from ews.threat.stress import Scenario
+from ews.vocabulary import GROUPINGS, UNCLASSIFIED
+
+SMALL_GROUP = 10
+FEWEST_RANKED = 3
+
+
+@dataclass(frozen=True)
+class Stress:
+    scenario: Scenario
+    target: Scope
+    # companies, pd_before, pd_after, rose, fell, at_risk_before, at_risk_after and without_revenue
+    figures: pd.Series
+    matrix: pd.DataFrame | None = None  # companies by level before (rows) and after
+    companies: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Facts:
+    quarter: str
+    scope: Scope
+    language: Language
+    public: bool
+    generated: bool
+    settings: RunSettings
+    models: str
+    drift: float  # the PSI of risk among all companies; NaN if they are too few
+    names: dict[str, str]  # of PKD codes
+    groups: pd.DataFrame  # by grouping and code: the economy, the scope and the groups within it
+    trend: pd.DataFrame  # the scope, by quarter, with `economy_pd`
+    previous: str | None  # the quarter that changes are measured from
+    unscored: float
+    reasons: dict[str, int]  # companies without a score, by status
+    stress: Stress | None = None
+    companies: pd.DataFrame | None = None  # every one monitored in the scope
+    ratios: pd.DataFrame = field(default_factory=pd.DataFrame)  # medians: now, year_ago and economy
+
+    @property
+    def has_figures(self) -> bool:
+        return self.scope.key in self.groups.index
+
+    @property
+    def whole(self) -> pd.Series:
+        return self.groups.loc[self.scope.key]
+
+    @property
+    def economy_pd(self) -> float:
+        """For comparison, so NaN in a report on the economy itself."""
+        return self.trend["economy_pd"].iloc[-1]
+
+    def name(self, scope: Scope) -> str:
+        say = self.language
+        if scope == ECONOMY:
+            return say.of(GROUPING_NAMES["all"])
+        if scope.grouping == "sector" or scope.code == UNCLASSIFIED:
+            return say.of(SECTOR_NAMES[scope.code])
+        return f"{scope.code} {self.names.get(scope.code, '')}".strip()
+
+    def parts(self, grouping: str) -> pd.DataFrame:
+        """The groups of one grouping below the scope, by code, with their names."""
+        below = GROUPINGS.index(grouping) > GROUPINGS.index(self.scope.grouping)
+        rows = self.groups[(self.groups.index.get_level_values("grouping") == grouping) & below]
+        rows = rows.droplevel("grouping")
+        return rows.assign(
+            name=pd.Series([self.name(Scope(grouping, c)) for c in rows.index], rows.index, str)
+        )
+
+    def ranked(self, grouping: str, by: str, size: str = "companies") -> tuple[pd.DataFrame, int]:
+        """Worst first, and the least size admitted: tiny groups would fill both ends of any ranking."""
+        rows = self.parts(grouping).drop(UNCLASSIFIED, errors="ignore").dropna(subset=by)
+        floors = (SMALL_GROUP, FEWEST_RANKED)
+        least = next((floor for floor in floors if (rows[size] >= floor).sum() >= floor), 1)
+        return rows[rows[size] >= least].sort_values(by, ascending=False, kind="stable"), least
+
+    @property
+    def movers_grouping(self) -> str:
+        return "division" if self.scope.grouping in ("all", "sector", "section") else "class"
+
+    @property
+    def scored(self) -> pd.DataFrame | None:
+        return None if self.companies is None else self.companies[self.companies["status"] == "scored"]

@@ -1,0 +1,158 @@
+"""The charts of a sector report."""
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ews.language import Language
+from ews.quarters import shift_quarter
+from ews.reports.charts import AXIS, COLOURS, INK, MUTED, drawn, short_label
+from ews.reports.facts import Facts
+from ews.reports.tables import Kind, written
+from ews.terms import GROUPING_NAMES, LEVEL_NAMES
+
+ACCENT, WORSE, BETTER = COLOURS[:3]
+# From light to dark, so that levels stay apart on a black-and-white print.
+LEVEL_COLOURS = {"elevated": "#f0cf7f", "high": "#de7a35", "critical": "#8f1d28"}
+FULL_WIDTH, HALF_WIDTH = 8.0, 3.9  # inches
+AHEAD = 4
+
+
+def outlook_chart(facts: Facts) -> Markup:
+    """The mean PD so far, and a fan to its band in a year."""
+
+    def draw() -> Figure:
+        say, trend, whole = facts.language, facts.trend, facts.whole
+        figure, axes = _canvas(FULL_WIDTH, 2.5)
+        x, now = np.arange(len(trend)), whole["mean_pd"]
+        name = short_label(facts.name(facts.scope), 40)
+        shown: list = [(axes.plot(x, trend["mean_pd"], color=ACCENT, lw=2, marker="o", ms=3.5)[0], name)]
+        if trend["economy_pd"].notna().any():
+            line = axes.plot(x, trend["economy_pd"], color=MUTED, lw=1.1, ls=":", marker=".", ms=3)[0]
+            shown.append((line, say.of(GROUPING_NAMES["all"])))
+        _tag(axes, (x[-1], now), written(now, Kind.CHANCE, say), (0, 7), "center", weight="bold")
+        quarters = trend.index.tolist()
+        if pd.notna(expected := whole["expected_pd_ahead"]):
+            quarters += [shift_quarter(facts.quarter, step + 1) for step in range(AHEAD)]
+            span = [x[-1], x[-1] + AHEAD]
+            line = axes.plot(span, [now, expected], color=ACCENT, ls="--", marker="o", ms=3.5, mfc="white")[0]
+            shown.append((line, say("Forecast", "Prognoza")))
+            for width, colour, layer in ((80, "#b7c9e2", 0.7), (95, "#e0e8f3", 0.6)):
+                low, high = (whole[f"mean_pd_ahead_{end}_{width}"] for end in ("lower", "upper"))
+                fan = axes.fill_between(span, [now, low], [now, high], color=colour, lw=0, zorder=layer)
+                shown.append((fan, say(f"{width}% band", f"Przedział {width}%")))
+            _tag(
+                axes, (span[1], expected), written(expected, Kind.CHANCE, say), (6, -3), "left", weight="bold"
+            )
+        axes.set(xlim=(-0.4, len(quarters) - 0.1), ylim=(0, axes.get_ylim()[1] * 1.1))
+        _quarters(axes, quarters, say, most=16)
+        _percentages(axes, say)
+        _legend(figure, shown)
+        return figure
+
+    return drawn(draw, "outlook")
+
+
+def levels_chart(facts: Facts) -> Markup | None:
+    """Where a public report withholds the levels, high and critical together may still be known."""
+    say, trend = facts.language, facts.trend
+    shares = trend[[*reversed(LEVEL_COLOURS)]].div(trend["companies"], axis=0)
+    together = trend["share_at_risk"].where(shares["high"].isna())
+    if not shares.sum().sum() + together.sum():
+        return None
+
+    def draw() -> Figure:
+        figure, axes = _canvas(HALF_WIDTH, 2.3)
+        x, top, shown = np.arange(len(trend)), np.zeros(len(trend)), []
+        for level, share in shares.dropna(axis=1, how="all").fillna(0).items():
+            bars = axes.bar(x, share, 0.7, top, color=LEVEL_COLOURS[level], edgecolor="white", lw=0.5)
+            shown.append((bars, say.of(LEVEL_NAMES[level])))
+            top = top + share.to_numpy()
+        if together.notna().any():
+            bars = axes.bar(
+                x, together.fillna(0), 0.7, color="#b94e2e", edgecolor="white", lw=0, hatch="////"
+            )
+            shown.append((bars, say("high or critical", "wysoki lub krytyczny")))
+        for place in x[trend["share_at_risk"].isna()]:
+            _tag(axes, (place, 0), "–", (0, 3), "center")
+        axes.set_ylim(0, max(top.max(), together.fillna(0).max()) * 1.08)
+        _quarters(axes, trend.index.tolist(), say, most=8)
+        _percentages(axes, say)
+        _legend(figure, shown, 2 if len(shown) > 3 else 3)
+        return figure
+
+    return drawn(draw, "levels")
+
+
+def causes_chart(facts: Facts) -> Markup | None:
+    say, whole = facts.language, facts.whole
+    if pd.isna(whole["like_for_like"]):
+        return None
+    stayed, entered, left = (say.number(whole[count]) for count in ("stayed", "entered", "left"))
+    bars = {
+        say(f"Same companies ({stayed})", f"Te same firmy ({stayed})"): whole["like_for_like"],
+        say(f"Entered ({entered})", f"Weszły do grupy ({entered})"): whole["entry_effect"],
+        say(f"Left ({left})", f"Wyszły z grupy ({left})"): whole["exit_effect"],
+        say("Whole change", "Cała zmiana"): whole["change"],
+    }
+
+    def draw() -> Figure:
+        figure, axes = _canvas(HALF_WIDTH, 2.3)
+        values = np.array(list(bars.values()))
+        colours = [WORSE if values[0] > 0 else BETTER, "#9aa5b5", "#9aa5b5", ACCENT]
+        drawn_bars = axes.barh(range(len(bars)), values, 0.55, color=colours)
+        axes.bar_label(drawn_bars, [written(value, Kind.POINTS, say) for value in values], padding=4)
+        # A change too small to matter must not fill the chart.
+        room = max(0.4 * np.ptp([0, *values]), 0.03 * whole["mean_pd"])
+        axes.set(xlim=(min(0, *values) - room, max(0, *values) + room), xticks=[])
+        axes.set_yticks(range(len(bars)), list(bars), color=INK)
+        axes.axvline(0, color=AXIS, lw=1)
+        axes.invert_yaxis()
+        axes.grid(False)
+        axes.spines["bottom"].set_visible(False)
+        return figure
+
+    return drawn(draw, "causes")
+
+
+def _canvas(width: float, height: float) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    axes = figure.add_subplot()
+    axes.grid(axis="y")
+    axes.spines["left"].set_visible(False)
+    axes.tick_params(axis="y", length=0)
+    return figure, axes
+
+
+def _tag(
+    axes: Axes, at: tuple[float, float], text: str, offset: tuple[int, int], side: str, weight: str = "normal"
+) -> None:
+    axes.annotate(text, at, offset, textcoords="offset points", ha=side, color=INK, weight=weight)
+
+
+def _quarters(axes: Axes, quarters: list[str], say: Language, most: int) -> None:
+    """The quarter, and under it the year where that changes."""
+    places, labels, year = range(len(quarters) - 1, -1, -(1 + (len(quarters) > 2 * most)))[::-1], [], ""
+    for place in places:
+        this_year, index = quarters[place].split("Q")
+        name = say(f"Q{index}", say.quarter(quarters[place]).split()[0] + " kw." * (most > 8))
+        labels.append(name + f"\n{this_year}" * (this_year != year))
+        year = this_year
+    axes.set_xticks(places, labels)
+
+
+def _percentages(axes: Axes, say: Language) -> None:
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    step = 100 * np.diff(axes.get_yticks()[:2])[0]
+    decimals = max(0, int(np.ceil(-np.log10(step) - 1e-9)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: say.percent(value, decimals)))
+
+
+def _legend(figure: Figure, shown: list, columns: int = 5) -> None:
+    handles, names = zip(*shown, strict=True)
+    figure.legend(
+        handles, names, loc="outside lower center", ncols=columns, columnspacing=1.4, handlelength=1.6
+    )

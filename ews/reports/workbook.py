@@ -1,0 +1,145 @@
+"""A sector report as a workbook: the findings, then every table in full, in native numbers."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from ews.quarters import shift_quarter
+from ews.reports import method, tables
+from ews.reports.facts import SMALL_GROUP, Facts
+from ews.reports.sentences import findings, stress_verdict
+from ews.reports.sheets import ACCENT, Book, Placed
+from ews.reports.tables import Table, columns, of_companies
+from ews.terms import GROUPING_NAMES
+from ews.threat.composition import COUNTS, EFFECTS, MOVES
+from ews.threat.scope import Scope
+from ews.vocabulary import LEVELS
+
+CHARTED_CLASSES = 10
+_BANDS = tuple(f"mean_pd_ahead_{end}_{width}" for width in (80, 95) for end in ("lower", "upper"))
+_NOW = ("companies", "is_small", "mean_pd", "at_risk", "share_at_risk")
+_AHEAD = ("expected_pd_ahead", *_BANDS)
+_COMPANY = (
+    *("name", "company_id", "pkd_class", "status", "level", "pd", "threat", "level_before", "change"),
+    *("level_ahead", "pd_ahead", "total_assets", "exposure", "main_driver", "signs"),
+)
+
+
+def as_workbook(facts: Facts) -> bytes:
+    say, content = facts.language, io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        workbook.set_properties({"title": method.subtitle(facts), "author": "ews"})
+        stamp = " · ".join((facts.name(facts.scope), method.subtitle(facts), method.audience(facts)))
+        book = Book(workbook, say, stamp, method.generated_warning(facts))
+        summary = book.sheet(say("Findings", "Wnioski"), facts.name(facts.scope))
+        row = summary.notes(findings(facts) if facts.has_figures else [method.no_figures(facts)])
+        if facts.has_figures:
+            trend = book.sheet(say("Trend", "Trend")).listing(_trend(facts))
+            summary.chart(row, _trend_chart(workbook, trend, facts))
+            _details(book, facts)
+        if facts.companies is not None:
+            table = of_companies(say("Companies", "Firmy"), facts.companies, _COMPANY, say)
+            book.sheet(table.title).listing(table)
+        trust = method.trust(facts) if facts.has_figures else []
+        book.sheet(say("Method", "Metoda")).notes(trust + method.method(facts))
+    return content.getvalue()
+
+
+def _details(book: Book, facts: Facts) -> None:
+    say = facts.language
+    profile = book.sheet(say("Levels", "Poziomy"))
+    profile.table(tables.of_levels(facts))
+    if facts.reasons:
+        profile.table(tables.of_coverage(facts))
+    if len(facts.ratios):
+        profile.table(tables.of_ratios(facts))
+
+    classes, _ = facts.ranked("class", "mean_pd")
+    if len(classes):
+        sheet = book.sheet(say("Riskiest classes", "Najbardziej zagrożone klasy"))
+        placed = sheet.listing(_groups(classes, facts, ("name", *_NOW, *_AHEAD[:3])))
+        sheet.chart(placed.first_row, _classes_chart(book.workbook, placed, facts), len(placed.keys) + 1)
+    movers, _ = facts.ranked(facts.movers_grouping, "like_for_like", "stayed")
+    if len(movers):
+        keys: tuple[str, ...] = ("name", *_NOW[:3], "change", *EFFECTS, *COUNTS, *MOVES)
+        book.sheet(say("Movers", "Zmiany")).listing(_groups(movers, facts, keys))
+
+    rows = facts.groups.reset_index()
+    rows["name"] = [facts.name(Scope(*key)) for key in facts.groups.index]
+    rows["grouping"] = [say.of(GROUPING_NAMES[grouping]) for grouping in rows["grouping"]]
+    keys = ("name", "grouping", "code", *_NOW, *LEVELS, "mean_threat", "total_assets", *_AHEAD)
+    keys += ("expected_share_at_risk", "change", *EFFECTS, *COUNTS, *MOVES)
+    book.sheet(say("Groups", "Grupy")).listing(_groups(rows, facts, keys))
+
+    if (stress := facts.stress) and pd.notna(stress.figures["pd_after"]):
+        sheet = book.sheet(say("Stress test", "Scenariusz"), stress_verdict(facts, stress))
+        sheet.table(tables.of_stress(facts, stress))
+        if moves := tables.of_moves(stress, say):
+            sheet.table(moves)
+        if stress.companies is not None:
+            keys = ("name", "company_id", "level", "level_after", "pd", "pd_after", "change")
+            sheet.table(of_companies(say("Companies", "Firmy"), stress.companies, keys, say))
+
+
+def _groups(rows: pd.DataFrame, facts: Facts, keys: tuple[str, ...]) -> Table:
+    say = facts.language
+    rows = rows.assign(is_small=(rows["companies"] < SMALL_GROUP).map({True: say("yes", "tak"), False: None}))
+    return Table("", columns(rows, keys, say))
+
+
+def _trend(facts: Facts) -> Table:
+    """With the next four quarters. The forecast starts from today's figure, so that it can be drawn."""
+    ahead = [shift_quarter(facts.quarter, step + 1) for step in range(4)]
+    rows = facts.trend.reindex([*facts.trend.index, *ahead])
+    for key in _AHEAD:
+        rows.loc[[facts.quarter, ahead[-1]], key] = facts.whole[["mean_pd", key]].to_numpy()
+    rows["quarter"] = rows.index.map(facts.language.quarter)
+    keys = ("quarter", "companies", "mean_pd", "economy_pd", *_AHEAD, *LEVELS, "at_risk", "share_at_risk")
+    return Table(
+        "", columns(rows, keys, facts.language, expected_pd_ahead=facts.language("Forecast", "Prognoza"))
+    )
+
+
+def _trend_chart(workbook: Any, trend: Placed, facts: Facts) -> Any:
+    chart, band = workbook.add_chart({"type": "line"}), {"color": "#7f9fca", "width": 1, "dash_type": "dash"}
+    lines = {
+        "mean_pd": {"color": ACCENT, "width": 2.25},
+        "economy_pd": {"color": "#5d6879", "width": 1.25, "dash_type": "round_dot"},
+        "expected_pd_ahead": {"color": ACCENT, "width": 1.75, "dash_type": "dash"},
+        **dict.fromkeys(_BANDS[:2], band),
+    }
+    for key, line in lines.items():
+        if key in trend.keys:
+            dots = {"type": "circle", "size": 4, "fill": {"color": ACCENT}, "border": {"color": ACCENT}}
+            chart.add_series(
+                trend.series(key) | {"line": line} | ({"marker": dots} if key == "mean_pd" else {})
+            )
+    chart.show_blanks_as("span")
+    chart.set_legend({"position": "bottom"})
+    chart.set_y_axis({"min": 0, "num_format": "0.0%", "major_gridlines": _GRID, "line": {"none": True}})
+    _dress(
+        chart,
+        facts.language("Mean PD, with the forecast a year ahead", "Średnie PD i prognoza na rok naprzód"),
+    )
+    return chart
+
+
+def _classes_chart(workbook: Any, classes: Placed, facts: Facts) -> Any:
+    chart = workbook.add_chart({"type": "bar"})
+    chart.add_series(classes.series("mean_pd", CHARTED_CLASSES) | {"fill": {"color": ACCENT}, "gap": 60})
+    chart.set_legend({"none": True})
+    chart.set_y_axis({"reverse": True})
+    chart.set_x_axis({"num_format": "0.0%", "major_gridlines": _GRID})
+    _dress(chart, facts.language("PKD classes with the highest mean PD", "Klasy PKD o najwyższym średnim PD"))
+    return chart
+
+
+_GRID = {"visible": True, "line": {"color": "#e8ebf0"}}
+
+
+def _dress(chart: Any, title: str) -> None:
+    chart.set_title({"name": title, "name_font": {"size": 11}})
+    chart.set_chartarea({"border": {"none": True}})
+    chart.set_size({"width": 900, "height": 380})
