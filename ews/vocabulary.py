@@ -68,6 +68,7 @@ class Verdict(StrEnum):
 
 
 PATHS = ("signs", "formulas", "firth", "lstm")
+PD_METHOD = "Combination (pd)"  # in validation tables and stored metrics
 FORMULA_NAMES = ("altman_z", "altman_z_prime", "altman_z_double_prime", "maczynska_g", "poznan")
 LEGAL_SIGNS = {
     "negative_equity": "Liabilities exceed assets",

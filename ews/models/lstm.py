@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel
-from scipy.special import ndtri, softmax
+from scipy.special import logit, ndtri, softmax
 
 from ews.arrays import Flags, Floats, Ints, Labels
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
@@ -70,6 +70,11 @@ def network_inputs(scale: WeaknessScale, sequences: Floats, version: int = 2) ->
     inputs[known, :-1] = _encode(scale.weakness(sequences[known]), version)
     inputs[known, -1] = 1
     return inputs
+
+
+def distress_log_odds(probabilities: Floats) -> Floats:
+    """At even prior odds: in training, class A was one of four of the same size."""
+    return logit(probabilities[:, 0].clip(1e-9, 1 - 1e-9)) + np.log(len(CLASSES) - 1)
 
 
 def two_steps(probabilities: Floats) -> tuple[Labels, Labels]:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 from pydantic import BaseModel
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from ews.arrays import Floats, Labels
 from ews.models.boosting import BoostedTrees
@@ -13,12 +13,11 @@ from ews.models.cases import Cases
 from ews.models.drift import Distribution
 from ews.models.firth import FirthModel
 from ews.models.formulas import consensus
-from ews.models.lstm import TwoStepLstm
+from ews.models.lstm import TwoStepLstm, distress_log_odds
 from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import RATIOS
 from ews.vocabulary import GENERAL, SECTORS
 
-MEMBERS = ("formulas", "firth", "lstm", "boosting")
 # Small enough for the working arrays to stay in the processor's cache.
 BATCH = 8192
 
@@ -64,6 +63,14 @@ class ModelSet(BaseModel, frozen=True):
         """For a run that recorded only these two: its levels followed the Firth model alone."""
         return cls(name=firth.name, fitted_on=firth.fitted_on, firth={GENERAL: firth}, lstm=lstm)
 
+    def named(self, name: str) -> Self:
+        firth = {
+            group: model.model_copy(update={"name": f"{name}, {group} Firth"})
+            for group, model in self.firth.items()
+        }
+        lstm = self.lstm.model_copy(update={"name": f"{name}, LSTM"})
+        return self.model_copy(update={"name": name, "firth": firth, "lstm": lstm})
+
     @property
     def scale(self) -> WeaknessScale:
         return self.firth[GENERAL].scale
@@ -107,7 +114,7 @@ class ModelSet(BaseModel, frozen=True):
         members = {
             "formulas": np.where(np.isnan(formulas), firth, formulas),
             "firth": firth,
-            "lstm": logit(classes[:, 0].clip(1e-9, 1 - 1e-9)) + np.log(3),  # class A was a quarter of the set
+            "lstm": distress_log_odds(classes),
         }
         if self.boosting:
             members["boosting"] = self.boosting.log_odds(weakness)

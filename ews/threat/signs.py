@@ -16,7 +16,7 @@ Signs = dict[str, Flags]
 OVER_INDEBTED_QUARTERS = 8
 # Matched in order against the form's letters alone, because "sp. z o.o. sp.k." is a partnership.
 LEGAL_FORMS = {
-    "joint_stock_partnership": r"ska$|komandytowoakcyjn",
+    "joint_stock_partnership": r"^ska$|(zoo|sa)ska$|komandytowoakcyjn",
     "other": r"spk$|komandytow|spj$|jawn|^psa$|prosta|spp$|partners|^sc$|cywiln|spółdziel|spoldziel"
     r"|jdg|fundacj|stowarzysz|jednoosobowadzia|soleprop|cooperative",
     "limited": r"zoo|ograniczon|^llc$|^ltd$|limited",

@@ -1,7 +1,7 @@
 """From a labelled sample to a calibrated set of models."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import BaseModel
@@ -27,6 +27,7 @@ FEWEST_EVENTS = 30
 MOST_RATIOS = 12  # each is forecast in every run
 LEAST_KNOWN_SHARE = 0.5
 VALIDATION_SHARE = 1 / 3
+HALF_LIFE = 20  # quarters after which a statement counts half
 MARKET_VARIABLES = ("market_cover", "market_to_assets", "earnings_yield", "log_market_value")
 # These rank companies just as leverage and short_leverage do, or nearly.
 REPEATED = ("equity_cover", "constant_capital")
@@ -49,19 +50,18 @@ class Trained:
     out_of_time: bool
 
 
-def train(
-    sample: Sample, options: TrainingOptions, name: str, announce: Announce = lambda _: None
-) -> Trained:
+def train(sample: Sample, options: TrainingOptions, announce: Announce = lambda _: None) -> Trained:
     """The combination is chosen on held-out statements; then the members are fitted again on all."""
     if shortage := why_too_few(sample):
         raise EwsError(f"{shortage} Nothing was trained, and runs keep their present models.")
     earlier, validation, out_of_time = hold_out(sample, options.seed)
+    sample, earlier, validation = map(_favouring_recent, (sample, earlier, validation))
     announce("Fitting on the earlier statements")
-    trial = fit_members(earlier, shortlist(earlier, options), options, name)
+    trial = fit_members(earlier, shortlist(earlier, options), options)
     members = trial.opinions(validation.cases).members
     combination = fit_combination(members, validation.failed, validation.weight * _independence(validation))
     announce("Fitting on all statements")
-    models = combined(fit_members(sample, shortlist(sample, options), options, name), combination, sample)
+    models = combined(fit_members(sample, shortlist(sample, options), options), combination, sample)
     return Trained(
         models, trial.model_copy(update={"combination": combination}), earlier, validation, out_of_time
     )
@@ -91,29 +91,29 @@ def hold_out(sample: Sample, seed: int) -> tuple[Sample, Sample, bool]:
     return sample.take(~held), sample.take(held), False
 
 
-def shortlist(sample: Sample, options: TrainingOptions) -> list[str]:
-    """The ratios that a status needs, those that boosting gains most from, and the sizes."""
+def shortlist(sample: Sample, options: TrainingOptions) -> WeaknessScale:
+    """A scale of the ratios that a status needs, those that boosting gains most from, and the sizes."""
     barred = (*REPEATED, *(MARKET_VARIABLES if options.book_only else ()))
     names = [
         name
         for name in (*RATIOS, *SIZES)
         if name not in barred and np.mean(~np.isnan(sample.cases.now(name))) >= LEAST_KNOWN_SHARE
     ]
-    weakness = _survivors_scale(sample, names).weakness(sample.cases.values(names))
+    weakness = survivors_scale(sample, names).weakness(sample.cases.values(names))
     booster = boost(weakness, sample.failed, sample.weight, [name in RATIOS for name in names], options.seed)
     ranked = [names[index] for index in np.argsort(-booster.feature_importance("gain"), kind="stable")]
     ratios = list(dict.fromkeys([*ESSENTIAL_RATIOS, *(name for name in ranked if name in RATIOS)]))
-    return [*ratios[:MOST_RATIOS], *(name for name in names if name in SIZES)]
+    return survivors_scale(sample, [*ratios[:MOST_RATIOS], *(name for name in names if name in SIZES)])
 
 
 def fit_members(
-    sample: Sample, names: Sequence[str], options: TrainingOptions, name: str, firth_names: Sequence[str] = ()
+    sample: Sample, scale: WeaknessScale, options: TrainingOptions, firth_names: Sequence[str] = ()
 ) -> ModelSet:
     """`firth_names` fixes the Firth models' variables; otherwise each selects its own."""
     fitted_on = "{:,} statements of {} to {}, with {:,} failures".format(
         len(sample), *sample.span, sample.events
     )
-    scale = _survivors_scale(sample, names)
+    names = scale.variables
     weakness = scale.weakness(sample.cases.values(names))
 
     def firth(group: str, part: Sample, part_weakness: Floats) -> FirthModel:
@@ -125,7 +125,7 @@ def fit_members(
             *teaching, [index for index, each in enumerate(names) if each in RATIOS]
         )
         counts = f"{part.events:,} failures and {(~part.failed[rows]).sum():,} matched statements"
-        return fit_firth(scale, *teaching, columns, name=f"{name}, {group} Firth", fitted_on=counts)
+        return fit_firth(scale, *teaching, columns, name=group, fitted_on=counts)
 
     models, fallbacks = {GENERAL: firth(GENERAL, sample, weakness)}, {}
     for index, sector in enumerate(SECTORS):
@@ -143,12 +143,12 @@ def fit_members(
     classes = four_classes(sample.failed, _soundness(sample, models[GENERAL].log_odds(weakness)))
     years = sample.cases.years(names)
     return ModelSet(
-        name=name,
+        name="unnamed",
         fitted_on=fitted_on,
         firth=models,
         fallbacks=fallbacks,
         lstm=fit_lstm(
-            scale, years, classes, sample.weight, name=f"{name}, LSTM", fitted_on=fitted_on, seed=options.seed
+            scale, years, classes, sample.weight, name="LSTM", fitted_on=fitted_on, seed=options.seed
         ),
         boosting=fit_trees(
             weakness, sample.failed, sample.weight, [each in RATIOS for each in names], options.seed
@@ -169,7 +169,12 @@ def combined(models: ModelSet, combination: Combination, sample: Sample) -> Mode
     return models.model_copy(update={"population": population})
 
 
-def _survivors_scale(sample: Sample, names: Sequence[str]) -> WeaknessScale:
+def _favouring_recent(sample: Sample) -> Sample:
+    weight = 0.5 ** ((sample.quarter.max() - sample.quarter) / HALF_LIFE)
+    return replace(sample, table=sample.table.assign(weight=weight / weight.mean()))
+
+
+def survivors_scale(sample: Sample, names: Sequence[str]) -> WeaknessScale:
     return WeaknessScale.fit(names, sample.cases.values(names)[~sample.failed], sample.weight[~sample.failed])
 
 

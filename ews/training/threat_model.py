@@ -62,11 +62,11 @@ def fit_firth(
 ) -> FirthModel:
     if not columns:
         raise EwsError(
-            f"No ratio is worse in the failed companies than in the others, so {name} cannot be fitted."
+            f"No ratio is worse in the failed companies than in the others, so no {name} model fits."
         )
     fit = _fit(weakness[:, columns] - MEDIAN_WEAKNESS, failed, weights)
     if fit is None:
-        raise EwsError(f"The Firth regression {name} did not converge, or its variables repeat each other.")
+        raise EwsError(f"The {name} Firth model did not converge, or its variables repeat each other.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # a bound that is not found is stored as unknown
         bounds = fit.conf_int(method="pl", max_iter=100)

@@ -10,7 +10,7 @@ from ews.training.network import Network
 
 MODEL = shipped_models().lstm
 FIRST_FORMAT = TwoStepLstm.model_validate_json((Path(__file__).parent / "format1" / "lstm.json").read_bytes())
-STRONG, WEAK, UNKNOWN = [0.12, 0.15, 0.2, 3, 0.8, 4], [-0.4, -0.3, 1.2, 0.3, -0.3, 0.5], [np.nan] * 6
+STRONG, WEAK, UNKNOWN = [0.12, 0.15, 0.2, 3, 0.8, 4], [-0.5, -0.3, 1.3, 0.2, -0.3, 0.3], [np.nan] * 6
 
 
 @pytest.mark.parametrize("model", [MODEL, FIRST_FORMAT])
@@ -26,6 +26,7 @@ def test_numpy_gives_what_torch_gives(model):
 
 def test_long_and_short_histories_are_told_apart_alike():
     sequences = np.array([[WEAK] * 4, [*[UNKNOWN] * 3, WEAK], [STRONG] * 4, [*[UNKNOWN] * 3, STRONG]])
-    classes, zones = two_steps(MODEL.class_probabilities(sequences))
-    assert list(classes) == ["A", "A", "D", "D"]
-    assert list(zones) == ["distress", "distress", "non-distress", "non-distress"]
+    probabilities = MODEL.class_probabilities(sequences)
+    np.testing.assert_allclose(probabilities[::2, 0], probabilities[1::2, 0], atol=0.15)
+    classes, zones = two_steps(probabilities[::2])
+    assert (list(classes), list(zones)) == (["A", "D"], ["distress", "non-distress"])

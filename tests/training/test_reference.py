@@ -8,12 +8,12 @@ from sklearn.metrics import roc_auc_score
 from ews.models.model_set import ModelSet
 from ews.models.reference import shipped_models
 from ews.training.public_data import UCI_COLUMNS, UCI_LEAKS, read_statement_sample
-from ews.training.reference import LAST_US_QUARTER
+from ews.training.reference import LAST_QUARTER
 
 
 @pytest.fixture(scope="module")
 def held_out(data):
-    return read_statement_sample(data / "us").between(LAST_US_QUARTER + 1, np.inf)
+    return read_statement_sample(data / "us").between(LAST_QUARTER + 1, np.inf)
 
 
 def test_the_command_rebuilds_the_shipped_models(data, held_out, tmp_path):

@@ -1,0 +1,175 @@
+"""The models that runs use, as scikit-learn estimators for any table of ratios.
+
+NaN is an unknown ratio. Of two classes, the greater is the failure. The classes count the same in fitting,
+so `predict_proba` assumes even odds, as `threat` does.
+"""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import logit
+from sklearn.base import clone
+from sklearn.model_selection import StratifiedKFold, cross_val_predict
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from ews.arrays import Flags, Floats
+from ews.errors import EwsError
+from ews.estimators._base import BinaryClassifier, new_rows, training_rows, variable_names
+from ews.models.formulas import FORMULAS
+from ews.models.lstm import distress_log_odds
+from ews.models.scale import WeaknessScale
+from ews.ratios.catalogue import RATIOS
+from ews.studies.metrics import auc
+from ews.training.combination import fit_combination
+from ews.training.threat_model import fit_firth, select_variables
+from ews.training.trees import fit_trees
+
+__all__ = ["CombinedModel", "FirthThreat", "MonotoneBoosting", "OutcomeLSTM", "PublishedFormula"]
+
+
+class _OnRatios(BinaryClassifier):
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+def _fit_scale(names: Sequence[str], values: Floats, failed: Flags) -> WeaknessScale:
+    """A column named as in the catalogue has its direction from there, and any other from the data."""
+    worse = [
+        RATIOS[name].higher_is_worse if name in RATIOS else auc(failed, column) > 0.5
+        for name, column in zip(names, values.T, strict=True)
+    ]
+    return WeaknessScale.fit(names, values[~failed], higher_is_worse=worse)
+
+
+class FirthThreat(_OnRatios):
+    """Firth's regression on weaknesses, with forward selection. `monotone` allows no negative coefficient."""
+
+    def __init__(self, select: bool = True, monotone: bool = True) -> None:
+        self.select = select
+        self.monotone = monotone
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        values, failed, _ = training_rows(self, X, y)
+        scale = _fit_scale(variable_names(self), values, failed)
+        teaching = scale.weakness(values), failed, np.where(failed, 1, failed.sum() / (~failed).sum())
+        columns = list(range(values.shape[1]))
+        if self.select:
+            columns = select_variables(*teaching, columns, monotone=self.monotone)
+        try:
+            self.model_ = fit_firth(scale, *teaching, columns, name="requested", fitted_on="")
+        except EwsError as error:
+            raise ValueError(str(error)) from None
+        self.coef_, self.intervals_ = np.array([self.model_.coefficients]), self.model_.intervals
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        values = new_rows(self, X)
+        return self.model_.log_odds(self.model_.scale.weakness(values))
+
+
+class MonotoneBoosting(_OnRatios):
+    """Boosted trees in which a worse ratio never lowers the score."""
+
+    def __init__(self, random_state: int = 0) -> None:
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        values, failed, weights = training_rows(self, X, y)
+        self.scale_ = _fit_scale(variable_names(self), values, failed)
+        monotone = [True] * values.shape[1]
+        self.model_ = fit_trees(self.scale_.weakness(values), failed, weights, monotone, self.random_state)
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        values = new_rows(self, X)
+        return self.model_.log_odds(self.scale_.weakness(values))
+
+
+class OutcomeLSTM(_OnRatios):
+    """The two-step LSTM with the failures as class A. X holds `years` blocks of columns, oldest first."""
+
+    def __init__(self, years: int = 1, random_state: int = 0) -> None:
+        self.years = years
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike, z_score: ArrayLike | None = None) -> Self:
+        """`z_score` ranks the survivors into classes B-D; by default their mean weakness does."""
+        from ews.training.two_step import fit_lstm, four_classes
+
+        values, failed, weights = training_rows(self, X, y)
+        if values.shape[1] % self.years:
+            raise ValueError(f"{values.shape[1]} columns cannot be split into {self.years} years.")
+        sequences = values.reshape(len(values), self.years, -1)
+        now = sequences[:, -1]
+        scale = _fit_scale(variable_names(self)[-now.shape[1] :], now, failed)
+        soundness = -scale.weakness(now).mean(axis=1) if z_score is None else np.asarray(z_score, dtype=float)
+        classes = four_classes(failed, soundness)
+        if not all(map(len, classes)):
+            raise ValueError("Classes B, C and D need at least one survivor each.")
+        self.model_ = fit_lstm(
+            scale, sequences, classes, weights, name="", fitted_on="", seed=self.random_state
+        )
+        return self
+
+    def class_probabilities(self, X: ArrayLike) -> Floats:
+        """Of A, B, C and D."""
+        values = new_rows(self, X)
+        return self.model_.class_probabilities(values.reshape(len(values), self.years, -1))
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        return distress_log_odds(self.class_probabilities(X))
+
+
+class PublishedFormula(_OnRatios):
+    """One of FORMULAS, on a frame whose columns are named as in the catalogue. Fitting learns nothing."""
+
+    def __init__(self, name: str = "maczynska_g") -> None:
+        self.name = name
+
+    def fit(self, X: pd.DataFrame, y: ArrayLike) -> Self:
+        if self.name not in FORMULAS:
+            raise ValueError(f"{self.name!r} is not one of {', '.join(FORMULAS)}.")
+        training_rows(self, X, y)
+        return self
+
+    def decision_function(self, X: pd.DataFrame) -> Floats:
+        """How far the score is below the formula's cut-off; NaN where a ratio is unknown."""
+        columns = dict(zip(variable_names(self), new_rows(self, X).T, strict=True))
+        try:
+            return FORMULAS[self.name].threatened_below - FORMULAS[self.name](columns.__getitem__)
+        except KeyError as error:
+            raise ValueError(f"{self.name} needs a column {error}.") from None
+
+
+class CombinedModel(_OnRatios):
+    """Weighs its members by cross-validation. Here `predict_proba` is calibrated to the share of failures."""
+
+    def __init__(self, members: Sequence[BinaryClassifier] | None = None, cv: int = 3) -> None:
+        self.members = members
+        self.cv = cv
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        _, failed, weights = training_rows(self, X, y)
+        members = self.members or (FirthThreat(), OutcomeLSTM(), MonotoneBoosting())
+        folds = StratifiedKFold(self.cv, shuffle=True, random_state=0)
+        held_out = {
+            str(index): np.nan_to_num(
+                cross_val_predict(member, X, failed, cv=folds, method="decision_function")
+            )
+            for index, member in enumerate(members)
+        }
+        self.combination_ = fit_combination(held_out, failed, weights)
+        self.weights_ = np.array(list(self.combination_.weights.values()))
+        self.members_ = [clone(member).fit(X, failed) for member in members]
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        opinions = np.nan_to_num([member.decision_function(X) for member in self.members_])
+        return logit(self.combination_.base_rate) + self.combination_.intercept + self.weights_ @ opinions

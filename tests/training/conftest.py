@@ -1,0 +1,20 @@
+import pytest
+
+from ews.training import trees, two_step
+from ews.training.samples import labelled_sample
+from tests.training.economy import economy
+
+
+@pytest.fixture(scope="module")
+def quick_fits():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(two_step, "STEPS", 60)
+        patch.setattr(trees, "TREES", 60)
+        yield
+
+
+@pytest.fixture(scope="session")
+def sample():
+    companies, statements, events = economy()
+    facts = companies.set_index("company_id").assign(pkd=None, legal_form=None)
+    return labelled_sample(statements.assign(published=None), events.assign(date=None, ended=None), facts)
