@@ -77,7 +77,7 @@ class ModelSet(BaseModel, frozen=True):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The ratios, which are forecast. On the scale, any sizes follow them."""
+        """The ratios, which are forecast. On the scale, any other variables follow them."""
         return tuple(name for name in self.scale.variables if name in RATIOS)
 
     def firth_used(self, cases: Cases) -> Labels:

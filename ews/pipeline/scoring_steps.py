@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ews.pipeline.context import Results, RunContext, Step
+from ews.pipeline.quality import warnings_behind
 from ews.quarters import format_quarter
 from ews.store import runs
 from ews.threat.aggregates import aggregate
@@ -22,6 +23,8 @@ def ratios(context: RunContext) -> Results:
 
 def scores(context: RunContext) -> Results:
     table, contributions = score_companies(context.scorer, context.result("forecasts"))
+    periods = table["statement_period"].dropna()
+    table["warnings"] = warnings_behind(context.engine, context.run.load_id, periods)
     table["previous_level"] = _previous_levels(context)
     table = table.join(context.companies[["name", "nip", "krs", "employees", "exposure"]]).join(
         context.placed

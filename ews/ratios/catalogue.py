@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ews.arrays import Floats
 
@@ -141,7 +142,14 @@ RATIOS = {
 }
 # Logarithms of amounts. Only models trained on the user's own data read them: they depend on the currency.
 SIZES = {f"log_{item}": item for item in ("total_assets", "revenue", "total_liabilities", "market_value")}
+# The logarithm of the market value against its peak.
+DRAWDOWN, PEAK_QUARTERS = "market_drawdown", 12
 
 
 def variable_of(name: str, items: Items) -> Floats:
+    """A ratio, a size or the drawdown, from items shaped (company, quarter)."""
+    if name == DRAWDOWN:
+        value = variable_of("log_market_value", items)
+        padded = np.pad(value, ((0, 0), (PEAK_QUARTERS, 0)), constant_values=np.nan)
+        return value - np.fmax.reduce(sliding_window_view(padded, PEAK_QUARTERS + 1, axis=1), axis=2)
     return np.log(np.maximum(items[SIZES[name]], 1e-3)) if name in SIZES else RATIOS[name].of(items)

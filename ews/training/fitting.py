@@ -13,7 +13,7 @@ from ews.models.firth import FirthModel
 from ews.models.formulas import FORMULAS
 from ews.models.model_set import Combination, ModelSet
 from ews.models.scale import WeaknessScale
-from ews.ratios.catalogue import RATIOS, SIZES
+from ews.ratios.catalogue import DRAWDOWN, RATIOS, SIZES
 from ews.threat.standing import ESSENTIAL_RATIOS
 from ews.training.combination import fit_combination
 from ews.training.matching import Matching, teaching_set
@@ -27,8 +27,8 @@ FEWEST_EVENTS = 30
 MOST_RATIOS = 12  # each is forecast in every run
 LEAST_KNOWN_SHARE = 0.5
 VALIDATION_SHARE = 1 / 3
-HALF_LIFE = 20  # quarters after which a statement counts half
-MARKET_VARIABLES = ("market_cover", "market_to_assets", "earnings_yield", "log_market_value")
+HALF_LIFE = 12  # quarters after which a statement counts half
+MARKET_VARIABLES = ("market_cover", "market_to_assets", "earnings_yield", "log_market_value", DRAWDOWN)
 # These rank companies just as leverage and short_leverage do, or nearly.
 REPEATED = ("equity_cover", "constant_capital")
 
@@ -92,18 +92,20 @@ def hold_out(sample: Sample, seed: int) -> tuple[Sample, Sample, bool]:
 
 
 def shortlist(sample: Sample, options: TrainingOptions) -> WeaknessScale:
-    """A scale of the ratios that a status needs, those that boosting gains most from, and the sizes."""
+    """A scale of the ratios that a status needs or boosting gains most from, and the other variables."""
     barred = (*REPEATED, *(MARKET_VARIABLES if options.book_only else ()))
     names = [
         name
-        for name in (*RATIOS, *SIZES)
+        for name in (*RATIOS, *SIZES, DRAWDOWN)
         if name not in barred and np.mean(~np.isnan(sample.cases.now(name))) >= LEAST_KNOWN_SHARE
     ]
     weakness = survivors_scale(sample, names).weakness(sample.cases.values(names))
-    booster = boost(weakness, sample.failed, sample.weight, [name in RATIOS for name in names], options.seed)
+    booster = boost(
+        weakness, sample.failed, sample.weight, [name not in SIZES for name in names], options.seed
+    )
     ranked = [names[index] for index in np.argsort(-booster.feature_importance("gain"), kind="stable")]
     ratios = list(dict.fromkeys([*ESSENTIAL_RATIOS, *(name for name in ranked if name in RATIOS)]))
-    return survivors_scale(sample, [*ratios[:MOST_RATIOS], *(name for name in names if name in SIZES)])
+    return survivors_scale(sample, [*ratios[:MOST_RATIOS], *(name for name in names if name not in RATIOS)])
 
 
 def fit_members(
@@ -151,7 +153,7 @@ def fit_members(
             scale, years, classes, sample.weight, name="LSTM", fitted_on=fitted_on, seed=options.seed
         ),
         boosting=fit_trees(
-            weakness, sample.failed, sample.weight, [each in RATIOS for each in names], options.seed
+            weakness, sample.failed, sample.weight, [each not in SIZES for each in names], options.seed
         ),
     )
 

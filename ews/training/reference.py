@@ -70,10 +70,14 @@ def build(us: Sample, uci: Sample, gpw: Sample) -> ModelSet:
     both = pooled([us, uci])
     scale = survivors_scale(both, names)
     earlier, later, _ = hold_out(us, 0)
-    trial, models = (fit_members(sample, scale, TrainingOptions(), selected) for sample in (earlier, us))
+    trial, on_us, on_both = (
+        fit_members(each, scale, TrainingOptions(), selected) for each in (earlier, us, both)
+    )
+    # On US data alone, where dormant shells survive any ratios, the LSTM clears a ruined newcomer.
+    models = on_us.model_copy(update={"lstm": on_both.lstm})
     trials = {
         "Later US years": Trial.of(trial, later),
-        "UCI Polish": Trial.of(models, uci),
+        "UCI Polish": Trial.of(on_us, uci),
         "GPW": Trial.of(models, gpw.take(~np.isnan(G(gpw.cases.now)))),
     }
     shares = _best_shares(list(trials.values()))

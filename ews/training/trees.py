@@ -14,14 +14,15 @@ TREES = 250
 FAILURES_PER_TREE, SURVIVORS_PER_TREE = 0.8, 0.2
 PARAMETERS = {
     "objective": "binary",
-    "learning_rate": 0.04,
+    "learning_rate": 0.05,
     "max_depth": DEPTH,
     "num_leaves": 2**DEPTH,
-    "feature_fraction": 0.5,
+    "extra_trees": True,
+    "feature_fraction": 0.3,
     "pos_bagging_fraction": FAILURES_PER_TREE,
     "neg_bagging_fraction": SURVIVORS_PER_TREE,
     "bagging_freq": 1,
-    "lambda_l2": 10,
+    "lambda_l2": 30,
     "max_bin": 63,
     "use_missing": False,
     "deterministic": True,

@@ -14,7 +14,7 @@ STEPS = 1000
 ROWS_PER_CLASS = 64
 LEARNING_RATE = 0.01
 WEIGHT_DECAY = 0.01
-SHORTENED_SHARE = 0.3
+SHORTENED_SHARE = 0.5
 
 
 def four_classes(failed: Flags, soundness: Floats) -> list[Ints]:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from ews.quarters import parse_quarter
-from ews.ratios.catalogue import RATIOS
+from ews.ratios.catalogue import RATIOS, variable_of
 from ews.ratios.history import ratio_history, yearly_columns
 from tests.support import filings, together
 
@@ -90,3 +90,11 @@ def test_gpw_matches_a_plain_pandas_calculation(data):
     roa = pd.Series(history.values[:, QUARTERS.index(parse_quarter("2022Q4")), 0], index=history.companies)
     assert len(expected) > 350
     np.testing.assert_allclose(roa[expected.index], expected)
+
+
+def test_the_drawdown_is_from_the_peak_of_the_last_three_years():
+    values = np.full((1, 18), np.nan)
+    values[0, 1::4] = [400, 100, 200, 50, 100]
+    drawdown = variable_of("market_drawdown", {"market_value": values})
+    np.testing.assert_allclose(np.exp(drawdown[0, 1::4]), [1, 0.25, 0.5, 0.125, 0.5])
+    assert np.isnan(drawdown[0, ::4]).all()
