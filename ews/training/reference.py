@@ -29,6 +29,7 @@ NAME = "shipped models 2"
 FITTED_ON = "US listed companies 1999-2014 (Lombardo et al.), and scaled and weighed with Polish ones"
 LAST_QUARTER = parse_quarter("2014Q4")
 BASE_RATE = 0.01
+SMALLEST_US_ASSETS = 10  # millions of dollars
 EVENTS_PER_TEST = 100  # so that each test has the same say in the calibration, whatever its size
 G = FORMULAS["maczynska_g"]
 # Forecast too, so that Mączyńska's formula has its own year ahead. They also stand in for unknown ratios.
@@ -70,14 +71,12 @@ def build(us: Sample, uci: Sample, gpw: Sample) -> ModelSet:
     both = pooled([us, uci])
     scale = survivors_scale(both, names)
     earlier, later, _ = hold_out(us, 0)
-    trial, on_us, on_both = (
-        fit_members(each, scale, TrainingOptions(), selected) for each in (earlier, us, both)
+    trial, models = (
+        fit_members(_without_shells(each), scale, TrainingOptions(), selected) for each in (earlier, us)
     )
-    # On US data alone, where dormant shells survive any ratios, the LSTM clears a ruined newcomer.
-    models = on_us.model_copy(update={"lstm": on_both.lstm})
     trials = {
         "Later US years": Trial.of(trial, later),
-        "UCI Polish": Trial.of(on_us, uci),
+        "UCI Polish": Trial.of(models, uci),
         "GPW": Trial.of(models, gpw.take(~np.isnan(G(gpw.cases.now)))),
     }
     shares = _best_shares(list(trials.values()))
@@ -93,6 +92,11 @@ def build(us: Sample, uci: Sample, gpw: Sample) -> ModelSet:
     models = combined(models, _calibrated(shares, list(trials.values())), both).named(NAME)
     fallbacks = dict.fromkeys(models.fallbacks, "The public data has no industry codes.")
     return models.model_copy(update={"fitted_on": FITTED_ON, "fallbacks": fallbacks})
+
+
+def _without_shells(us: Sample) -> Sample:
+    """Tiny listed shells outlive any ratios, and would teach that the very worst companies are safe."""
+    return us.take(us.cases.now("log_total_assets") >= np.log(SMALLEST_US_ASSETS))
 
 
 def _best_shares(trials: list[Trial]) -> pd.Series:

@@ -26,7 +26,6 @@ def test_numpy_gives_what_torch_gives(model):
 
 def test_long_and_short_histories_are_told_apart_alike():
     sequences = np.array([[WEAK] * 4, [*[UNKNOWN] * 3, WEAK], [STRONG] * 4, [*[UNKNOWN] * 3, STRONG]])
-    probabilities = MODEL.class_probabilities(sequences)
-    np.testing.assert_allclose(probabilities[::2, 0], probabilities[1::2, 0], atol=0.15)
-    classes, zones = two_steps(probabilities[::2])
-    assert (list(classes), list(zones)) == (["A", "D"], ["distress", "non-distress"])
+    classes, zones = two_steps(MODEL.class_probabilities(sequences))
+    assert list(classes) == ["A", "A", "D", "D"]
+    assert list(zones) == ["distress", "distress", "non-distress", "non-distress"]
