@@ -13,7 +13,7 @@ from ews.arrays import Floats, Ints, Labels
 from ews.forecasting._ets import STABLE_FORMS, Form, forecast_ets, forms_named
 from ews.forecasting._gaps import fill_gaps, spikes
 from ews.forecasting._sarima import forecast_sarima
-from ews.forecasting._threads import in_parallel
+from ews.forecasting.threads import in_parallel
 from ews.vocabulary import LAST_VALUE
 
 FEWEST_POINTS = 5

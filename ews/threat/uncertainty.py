@@ -8,6 +8,7 @@ from scipy.special import betaincinv
 
 from ews.arrays import Floats, Ints
 from ews.forecasting.blend import BOUNDS
+from ews.forecasting.threads import in_parallel
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
 from ews.threat.calibration import SCENARIOS, Calibration
@@ -44,12 +45,14 @@ def company_outlooks(
     intervals = standing.at_basis(history.interval)
 
     outcomes = np.empty((3, len(companies), 1 + SCENARIOS))
-    for start in range(0, len(companies), CHUNK_COMPANIES):
+
+    def score_from(start: int) -> None:
         cells = np.arange(start, min(start + CHUNK_COMPANIES, len(companies)))
         draws = np.clip(values[cells] + scales[cells] * scenarios[intervals[cells]], low, high)
         scored = score(cells.repeat(1 + SCENARIOS), draws.reshape(-1, len(variables)))
         outcomes[:, cells] = np.reshape(scored, (3, len(cells), -1))
 
+    in_parallel(score_from, range(0, len(companies), CHUNK_COMPANIES))
     threat, chance, rank = outcomes
     columns = {
         **_intervals("threat_ahead", threat, DECIMALS),

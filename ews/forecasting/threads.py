@@ -1,4 +1,4 @@
-"""Spreads independent tasks over the cores. BLAS and the compiled loops release the interpreter's lock."""
+"""Spreads independent tasks over the cores. NumPy and the compiled loops release the interpreter's lock."""
 
 import os
 from collections.abc import Callable, Sequence
