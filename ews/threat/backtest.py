@@ -20,11 +20,11 @@ SYSTEM = "VAR/VECM"
 SYSTEM_CASES = 400
 
 
-def replay(history: RatioHistory, flows: Panel, first: int, window: int) -> pd.DataFrame:
+def replay(history: RatioHistory, flows: Panel, first: int, window: int, learn: bool = True) -> pd.DataFrame:
     """A row for each statement from `first` on, variable and lead in quarters whose outcome is known.
 
     It holds each method's absolute error, and whether the blend's intervals held the outcome. VAR and VECM
-    are slow, so only a sample of the rows has them.
+    are slow, so only a sample of the rows has them. Without `learn`, the rules are the built-in ones.
     """
     parts: list[pd.DataFrame] = []
     for interval in INTERVALS:
@@ -40,7 +40,7 @@ def replay(history: RatioHistory, flows: Panel, first: int, window: int) -> pd.D
         cases.projection.system[needed.cumsum()[few] - 1] = systems.system
         for origin in np.unique(origins[tested]).tolist():
             sample = cases.take(sample_for(origin, cases.companies, cases.origins, "blend"))
-            rules = calibration_from([sample], history.variables, "blend").rules[interval]
+            rules = calibration_from([sample] if learn else [], history.variables, "blend").rules[interval]
             parts.extend(_errors(cases.take(cases.origins == origin), rules))
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
