@@ -1,9 +1,7 @@
 """The commands and their options."""
 
-from datetime import date
 from enum import StrEnum
 from importlib.metadata import version
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,16 +13,17 @@ from ews.cli import (
     model_commands,
     report_commands,
     scheduler_commands,
+    serve_commands,
     user_commands,
 )
 from ews.cli.options import PkdVersion, quarter_option
-from ews.quarters import last_full_quarter
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for group in (
     intake_commands,
     model_commands,
     report_commands,
+    serve_commands,
     care_commands,
     alert_commands,
     user_commands,
@@ -50,11 +49,6 @@ def _show_version(asked: bool) -> None:
     if asked:
         print(f"ews {version('ews')}")
         raise typer.Exit
-
-
-Port = Annotated[int, typer.Option(min=0, max=65535, help="Port on 127.0.0.1; 0 takes a free one.")]
-Companies = Annotated[int, typer.Option(min=1, help="How many companies to generate.")]
-Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same companies.")]
 
 
 @app.callback()
@@ -89,34 +83,3 @@ def export(
     from ews.cli import actions
 
     actions.export(table, quarter)
-
-
-@app.command()
-def serve(port: Port = 8050) -> None:
-    """Serve the dashboard on this computer."""
-    from ews.cli import actions
-
-    actions.serve(port)
-
-
-@app.command()
-def demo(companies: Companies = 600, seed: Seed = 1, port: Port = 8050) -> None:
-    """Score generated companies in a database of their own, and serve the dashboard."""
-    from ews.cli import actions
-
-    actions.demo(companies, seed, last_full_quarter(date.today()), port)
-
-
-@app.command()
-def generate(
-    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
-    companies: Companies = 600,
-    seed: Seed = 1,
-    quarter: Annotated[
-        str | None, quarter_option("The last quarter; by default the last that ended.")
-    ] = None,
-) -> None:
-    """Write generated companies, statements and events as CSV."""
-    from ews.cli import actions
-
-    actions.generate(folder, companies, seed, quarter or last_full_quarter(date.today()))

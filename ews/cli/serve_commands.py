@@ -1,0 +1,47 @@
+"""The commands that serve the dashboard, on the user's data or on generated companies."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ews.cli.options import quarter_option
+from ews.quarters import last_full_quarter
+
+app = typer.Typer()
+
+Port = Annotated[int, typer.Option(min=0, max=65535, help="Port on 127.0.0.1; 0 takes a free one.")]
+Companies = Annotated[int, typer.Option(min=1, help="How many companies to generate.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same companies.")]
+
+
+@app.command()
+def serve(port: Port = 8050) -> None:
+    """Serve the dashboard on this computer."""
+    from ews.cli import serving
+
+    serving.serve(port)
+
+
+@app.command()
+def demo(companies: Companies = 600, seed: Seed = 1, port: Port = 8050) -> None:
+    """Score generated companies in a database of their own, and serve the dashboard."""
+    from ews.cli import serving
+
+    serving.demo(companies, seed, last_full_quarter(date.today()), port)
+
+
+@app.command()
+def generate(
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
+    companies: Companies = 600,
+    seed: Seed = 1,
+    quarter: Annotated[
+        str | None, quarter_option("The last quarter; by default the last that ended.")
+    ] = None,
+) -> None:
+    """Write generated companies, statements and events as CSV."""
+    from ews.cli import serving
+
+    serving.generate(folder, companies, seed, quarter or last_full_quarter(date.today()))
