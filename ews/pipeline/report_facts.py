@@ -19,8 +19,6 @@ from ews.threat.scope import ECONOMY, Scope
 from ews.vocabulary import GROUPINGS, LEVELS, PKD_GROUPINGS, UNCLASSIFIED, Status
 
 TREND_QUARTERS = 12
-# Public figures keep no more digits than a page shows.
-PUBLIC_DECIMALS = 4
 _OUTLOOK = (
     "expected_pd_ahead",
     *(f"mean_pd_ahead_{end}_{width}" for width in (80, 95) for end in ("lower", "upper")),
@@ -66,8 +64,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         reasons=reasons,
     )
     if sources.public:
-        rounded = {name: getattr(facts, name).round(PUBLIC_DECIMALS) for name in ("groups", "trend")}
-        return replace(facts, **rounded)
+        return facts
     return replace(facts, companies=_companies(sources, inside), ratios=_ratios(sources, scope))
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ews.errors import EwsError
-from ews.pipeline.report_facts import PUBLIC_DECIMALS
 from ews.pipeline.report_sources import Sources
 from ews.pipeline.scenario import Scenario, rescore
 from ews.reports.facts import Facts, Stress
@@ -45,7 +44,7 @@ def _public(
     allowed = stress_release(now, after, release)
     if named.key not in allowed.mean:
         return withheld
-    figures = _figures(now[hit], after[hit]).round(PUBLIC_DECIMALS)
+    figures = _figures(now[hit], after[hit])
     if named.key not in allowed.moves:
         figures[["rose", "fell"]] = np.nan
     if named.key not in allowed.at_risk:

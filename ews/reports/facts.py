@@ -9,7 +9,7 @@ from ews.settings import RunSettings
 from ews.terms import GROUPING_NAMES, SECTOR_NAMES
 from ews.threat.scope import ECONOMY, Scope
 from ews.threat.stress import Scenario
-from ews.vocabulary import GROUPINGS, UNCLASSIFIED
+from ews.vocabulary import GROUPINGS, PKD_GROUPINGS, UNCLASSIFIED
 
 SMALL_GROUP = 10
 FEWEST_RANKED = 3
@@ -58,22 +58,24 @@ class Facts:
         """For comparison, so NaN in a report on the economy itself."""
         return self.trend["economy_pd"].iloc[-1]
 
-    def name(self, scope: Scope) -> str:
+    def name(self, scope: Scope, with_code: bool = True) -> str:
         say = self.language
         if scope == ECONOMY:
             return say.of(GROUPING_NAMES["all"])
         if scope.grouping == "sector" or scope.code == UNCLASSIFIED:
             return say.of(SECTOR_NAMES[scope.code])
-        return f"{scope.code} {self.names.get(scope.code, '')}".strip()
+        if scope.code not in self.names:
+            return f"PKD {scope.code}"
+        return self.names[scope.code] + f" ({scope.code})" * with_code
 
     def parts(self, grouping: str) -> pd.DataFrame:
         """The groups of one grouping below the scope, by code, with their names."""
         below = GROUPINGS.index(grouping) > GROUPINGS.index(self.scope.grouping)
         rows = self.groups[(self.groups.index.get_level_values("grouping") == grouping) & below]
         rows = rows.droplevel("grouping")
-        return rows.assign(
-            name=pd.Series([self.name(Scope(grouping, c)) for c in rows.index], rows.index, str)
-        )
+        names = [self.name(Scope(grouping, code), with_code=False) for code in rows.index]
+        codes = rows.index.where((rows.index != UNCLASSIFIED) & (grouping != "sector"))
+        return rows.assign(name=pd.Series(names, rows.index, str), code=codes).rename_axis(index=None)
 
     def ranked(self, grouping: str, by: str, size: str = "companies") -> tuple[pd.DataFrame, int]:
         """Worst first, and the least size admitted: tiny groups would fill both ends of any ranking."""
@@ -81,6 +83,13 @@ class Facts:
         floors = (SMALL_GROUP, FEWEST_RANKED)
         least = next((floor for floor in floors if (rows[size] >= floor).sum() >= floor), 1)
         return rows[rows[size] >= least].sort_values(by, ascending=False, kind="stable"), least
+
+    @property
+    def telling_grouping(self) -> str | None:
+        """The finest whose ranking covers at least half as many companies as the widest ranking does."""
+        rankings = {grouping: self.ranked(grouping, "mean_pd")[0] for grouping in PKD_GROUPINGS}
+        covered = {grouping: rows["companies"].sum() for grouping, rows in rankings.items() if len(rows) > 1}
+        return next((g for g in reversed(covered) if 2 * covered[g] >= max(covered.values())), None)
 
     @property
     def movers_grouping(self) -> str:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ews.models.drift import LARGE, MODERATE
 from ews.reports.facts import SMALL_GROUP, Facts
-from ews.reports.sentences import Finding, joined
+from ews.reports.wording import Finding, joined
 from ews.terms import GROUPING_NAMES
 from ews.threat.scope import ECONOMY
 from ews.threat.stress import TAX_RATE
@@ -32,9 +32,9 @@ def audience(facts: Facts) -> str:
 
 def generated_warning(facts: Facts) -> str:
     return facts.generated * facts.language(
-        "Generated data: this report includes companies that do not exist, and says nothing about the "
+        "Generated data: this report rests on companies that do not exist, and says nothing about the "
         "economy.",
-        "Dane wygenerowane: raport obejmuje firmy, które nie istnieją, i nie opisuje rzeczywistej "
+        "Dane wygenerowane: raport opiera się na firmach, które nie istnieją, i nie opisuje rzeczywistej "
         "gospodarki.",
     )
 
@@ -63,7 +63,7 @@ def no_figures(facts: Facts) -> Finding:
 def trust(facts: Facts) -> list[Finding]:
     say = facts.language
     rate = say.percent(facts.settings.base_rate or 0.01)
-    notes = [
+    return [
         Finding(
             say("Trust the order more than the size.", "Kolejność jest pewniejsza niż skala."),
             say(
@@ -90,7 +90,6 @@ def trust(facts: Facts) -> list[Finding]:
             ),
         ),
     ]
-    return notes
 
 
 def _drift(facts: Facts) -> Finding:
@@ -185,10 +184,13 @@ def method(facts: Facts) -> list[Finding]:
             say("Forecast.", "Prognoza."),
             say(
                 "Each company's ratios are forecast four quarters on with time-series models, varied by past "
-                "errors and scored again. The 80% band should hold the outcome four times in five.",
-                "Wskaźniki każdej firmy prognozuje się na cztery kwartały modelami szeregów czasowych, "
-                "zaburza dotychczasowymi błędami i ocenia ponownie. Przedział 80% powinien objąć wynik w "
-                "czterech przypadkach na pięć.",
+                "errors and scored again. A group's forecast is the mean of those variants, so it usually "
+                "lies above its companies' own central forecasts. The 80% band should hold the outcome four "
+                "times in five.",
+                "Wskaźniki każdej firmy prognozuje się na cztery kwartały modelami szeregów czasowych, a "
+                "następnie ocenia w wielu wariantach odpowiadających dotychczasowym błędom. Prognoza dla "
+                "grupy to średnia z tych wariantów, więc zwykle przewyższa centralne prognozy jej firm. "
+                "Przedział 80% powinien objąć wynik w czterech przypadkach na pięć.",
             ),
         ),
     ]

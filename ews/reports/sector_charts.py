@@ -26,19 +26,22 @@ def outlook_chart(facts: Facts) -> Markup:
 
     def draw() -> Figure:
         say, trend, whole = facts.language, facts.trend, facts.whole
-        figure, axes = _canvas(FULL_WIDTH, 2.5)
+        figure, axes = _canvas(FULL_WIDTH, 2.2)
         x, now = np.arange(len(trend)), whole["mean_pd"]
         name = short_label(facts.name(facts.scope), 40)
         shown: list = [(axes.plot(x, trend["mean_pd"], color=ACCENT, lw=2, marker="o", ms=3.5)[0], name)]
         if trend["economy_pd"].notna().any():
             line = axes.plot(x, trend["economy_pd"], color=MUTED, lw=1.1, ls=":", marker=".", ms=3)[0]
             shown.append((line, say.of(GROUPING_NAMES["all"])))
-        _tag(axes, (x[-1], now), written(now, Kind.CHANCE, say), (0, 7), "center", weight="bold")
+        lift = -13 if facts.economy_pd > now else 7
+        _tag(axes, (x[-1], now), written(now, Kind.CHANCE, say), (0, lift), "center", weight="bold")
         quarters = trend.index.tolist()
         if pd.notna(expected := whole["expected_pd_ahead"]):
             quarters += [shift_quarter(facts.quarter, step + 1) for step in range(AHEAD)]
             span = [x[-1], x[-1] + AHEAD]
-            line = axes.plot(span, [now, expected], color=ACCENT, ls="--", marker="o", ms=3.5, mfc="white")[0]
+            line = axes.plot(span, [now, expected], "o--", color=ACCENT, ms=3.5, mfc="white", markevery=[1])[
+                0
+            ]
             shown.append((line, say("Forecast", "Prognoza")))
             for width, colour, layer in ((80, "#b7c9e2", 0.7), (95, "#e0e8f3", 0.6)):
                 low, high = (whole[f"mean_pd_ahead_{end}_{width}"] for end in ("lower", "upper"))
@@ -56,7 +59,7 @@ def outlook_chart(facts: Facts) -> Markup:
     return drawn(draw, "outlook")
 
 
-def levels_chart(facts: Facts) -> Markup | None:
+def levels_chart(facts: Facts, alone: bool) -> Markup | None:
     """Where a public report withholds the levels, high and critical together may still be known."""
     say, trend = facts.language, facts.trend
     shares = trend[[*reversed(LEVEL_COLOURS)]].div(trend["companies"], axis=0)
@@ -65,7 +68,7 @@ def levels_chart(facts: Facts) -> Markup | None:
         return None
 
     def draw() -> Figure:
-        figure, axes = _canvas(HALF_WIDTH, 2.3)
+        figure, axes = _canvas(FULL_WIDTH, 1.9) if alone else _canvas(HALF_WIDTH, 2.3)
         x, top, shown = np.arange(len(trend)), np.zeros(len(trend)), []
         for level, share in shares.dropna(axis=1, how="all").fillna(0).items():
             bars = axes.bar(x, share, 0.7, top, color=LEVEL_COLOURS[level], edgecolor="white", lw=0.5)
@@ -79,9 +82,9 @@ def levels_chart(facts: Facts) -> Markup | None:
         for place in x[trend["share_at_risk"].isna()]:
             _tag(axes, (place, 0), "–", (0, 3), "center")
         axes.set_ylim(0, max(top.max(), together.fillna(0).max()) * 1.08)
-        _quarters(axes, trend.index.tolist(), say, most=8)
+        _quarters(axes, trend.index.tolist(), say, most=16 if alone else 8)
         _percentages(axes, say)
-        _legend(figure, shown, 2 if len(shown) > 3 else 3)
+        _legend(figure, shown, 2 if len(shown) > 3 and not alone else 4)
         return figure
 
     return drawn(draw, "levels")
@@ -89,7 +92,7 @@ def levels_chart(facts: Facts) -> Markup | None:
 
 def causes_chart(facts: Facts) -> Markup | None:
     say, whole = facts.language, facts.whole
-    if pd.isna(whole["like_for_like"]):
+    if pd.isna(whole["like_for_like"]) or not whole["entered"] + whole["left"]:
         return None
     stayed, entered, left = (say.number(whole[count]) for count in ("stayed", "entered", "left"))
     bars = {

@@ -1,19 +1,32 @@
 """A sector report as one HTML file that needs nothing else and prints on A4."""
 
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
+from ews.language import Phrase
 from ews.reports import method, tables
-from ews.reports.facts import Facts
+from ews.reports.facts import FEWEST_RANKED, Facts
 from ews.reports.sections import templates
 from ews.reports.sector_charts import causes_chart, levels_chart, outlook_chart
-from ews.reports.sentences import chance, findings, points, stress_verdict
-from ews.reports.tables import Kind, Table, of_companies, of_groups, written
+from ews.reports.sentences import findings
+from ews.reports.stress_sentences import stress_verdict
+from ews.reports.tables import Band, Kind, Table, of_companies, of_groups, written
+from ews.reports.wording import chance, joined, points
 from ews.vocabulary import GROUPINGS
 
-MOST_CLASSES, MOST_MOVERS, MOST_COMPANIES = 10, 5, 12
+MOST_CLASSES, MOST_MOVERS, MOST_COMPANIES = 8, 5, 10
 _RISK = ("companies", "mean_pd", "share_at_risk", "expected_pd_ahead")
+# Polish typesetting leaves no one-letter word at the end of a line.
+_LONE_LETTER = re.compile(r"(?<!\S)([aiouwzAIOUWZ]) ")
+_PLURALS = {
+    "section": Phrase("PKD sections", "Sekcje PKD"),
+    "division": Phrase("PKD divisions", "Działy PKD"),
+    "group": Phrase("PKD groups", "Grupy PKD"),
+    "class": Phrase("PKD classes", "Klasy PKD"),
+}
 
 
 class Tile(NamedTuple):
@@ -44,20 +57,22 @@ def as_page(facts: Facts) -> str:
             written=lambda value, kind: written(value, kind, say),
             Kind=Kind,
             bars=_bars,
+            typeset=lambda text: say(text, _LONE_LETTER.sub("\\1\xa0", text)),
         )
     )
 
 
 def _figures(facts: Facts) -> dict[str, object]:
+    causes = causes_chart(facts)
     return {
         "tiles": _tiles(facts),
         "findings": findings(facts),
         "outlook_chart": outlook_chart(facts),
-        "levels_chart": levels_chart(facts),
-        "causes_chart": causes_chart(facts),
+        "levels_chart": levels_chart(facts, alone=causes is None),
+        "causes_chart": causes,
         "ratios": tables.of_ratios(facts) if len(facts.ratios) else None,
-        "forecast": [table for table in (tables.of_levels(facts), _outlooks(facts)) if table],
-        "riskiest": [table for table in (_classes(facts), _worst_companies(facts)) if table],
+        "forecast": [table for table in (_outlooks(facts), tables.of_levels(facts)) if table],
+        "riskiest": [table for table in (*_rankings(facts), _worst_companies(facts)) if table],
         "movers": [table for table in (*_moving_groups(facts), _moving_companies(facts)) if table],
         "stress": _stress(facts),
         "trust": method.trust(facts),
@@ -80,45 +95,62 @@ def _tiles(facts: Facts) -> list[Tile]:
             withheld if pd.isna(whole["at_risk"]) else say.companies(int(whole["at_risk"])),
         ),
         Tile(
-            say("Mean PD in a year", "Średnie PD za rok"),
+            say("Mean PD a year ahead", "Średnie PD za rok"),
             chance(whole["expected_pd_ahead"], say),
             say(f"80% band {low}–{high}", f"przedział 80%: {low}–{high}"),
         ),
         Tile(
             say("Companies scored", "Ocenione firmy"),
             say.number(whole["companies"]),
-            "" if pd.isna(facts.unscored) else say(f"of {monitored} monitored", f"monitorowane: {monitored}"),
+            "" if pd.isna(facts.unscored) else say(f"of {monitored} monitored", f"spośród {monitored}"),
         ),
     ]
 
 
 def _outlooks(facts: Facts) -> Table | None:
-    """The parts one step below the scope; for the economy, its sectors and sections."""
+    """The scope and its parts one step down; for the economy, the sectors."""
     say, depth = facts.language, GROUPINGS.index(facts.scope.grouping)
-    if depth + 1 == len(GROUPINGS):
-        return None
-    grouping = GROUPINGS[depth + 1]
-    keys = ("companies", "mean_pd", "expected_pd_ahead", "mean_pd_ahead_lower_80", "mean_pd_ahead_upper_80")
-    title = say("The year ahead, part by part", "Prognoza dla poszczególnych części")
-    return of_groups(title, facts.parts(grouping), grouping, keys, say, "expected_pd_ahead")
-
-
-def _floor_note(facts: Facts, shown: int, among: int, least: int) -> str:
-    say = facts.language
-    count = say(f"{shown} of {among} shown.", f"Pokazano {shown} z {among}.") * (shown < among)
-    floor = say(
-        f" Groups of under {least} companies are not ranked.", f" Ranking pomija grupy poniżej {least} firm."
+    grouping = GROUPINGS[min(depth + 1, len(GROUPINGS) - 1)]
+    total = facts.groups.loc[[facts.scope.key]].assign(name=say("Total", "Razem"))
+    rows = pd.concat([facts.parts(grouping), total], ignore_index=True).dropna(subset="expected_pd_ahead")
+    title = say("Mean PD a year ahead", "Średnie PD za rok")
+    note = say(
+        "The bar is the 80% band, the dot the forecast, and the line today's figure.",
+        "Pasek to przedział 80%, kropka to prognoza, a kreska to stan obecny.",
     )
-    return (count + floor * (least > 1 and not (facts.public and least <= 3))).strip()
+    table = of_groups(title, rows, grouping, ("companies", "mean_pd", "expected_pd_ahead"), say, "", note)
+    ends = rows[["mean_pd", "mean_pd_ahead_lower_80", "expected_pd_ahead", "mean_pd_ahead_upper_80"]]
+    return replace(table, bands=[Band(*row) for row in ends.to_numpy()])
 
 
-def _classes(facts: Facts) -> Table:
-    say, (rows, least) = facts.language, facts.ranked("class", "mean_pd")
-    shown = rows.head(MOST_CLASSES)
-    title = say("PKD classes with the highest mean PD", "Klasy PKD o najwyższym średnim PD")
+def _floor_note(facts: Facts, least: int) -> str:
+    return facts.language(
+        f"Groups of under {least} companies are not ranked.",
+        f"Ranking pomija grupy liczące mniej niż {least} firm" + ("y." if least == FEWEST_RANKED else "."),
+    ) * (least > (FEWEST_RANKED if facts.public else 1))
+
+
+def _ranking(facts: Facts, grouping: str, most: int) -> Table:
+    say, (rows, least) = facts.language, facts.ranked(grouping, "mean_pd")
+    title = say(
+        f"{_PLURALS[grouping].en} with the highest mean PD",
+        f"{_PLURALS[grouping].pl} o najwyższym średnim PD",
+    )
+    covered, whole = say.number(rows["companies"].sum()), say.number(facts.whole["companies"])
+    reach = say(
+        f"The whole ranking covers {covered} of {whole} companies.",
+        f"Cały ranking obejmuje {covered} z {whole} firm.",
+    ) * bool(rows["companies"].sum() < facts.whole["companies"])
     return of_groups(
-        title, shown, "class", _RISK, say, "mean_pd", _floor_note(facts, len(shown), len(rows), least)
+        title, rows.head(most), grouping, _RISK, say, "mean_pd", joined(reach, _floor_note(facts, least))
     )
+
+
+def _rankings(facts: Facts) -> list[Table]:
+    """Where classes are too small to tell much, a broader ranking comes first."""
+    broader = facts.telling_grouping
+    first = [_ranking(facts, broader, MOST_MOVERS)] if broader and broader != "class" else []
+    return [*first, _ranking(facts, "class", MOST_CLASSES)]
 
 
 def _worst_companies(facts: Facts) -> Table | None:
@@ -143,7 +175,7 @@ def _moving_groups(facts: Facts) -> list[Table]:
         say("Where they strengthened most", "Gdzie poprawiła się najbardziej"): rows[real < 0].iloc[::-1],
     }
     return [
-        of_groups(title, side.head(MOST_MOVERS), grouping, keys, say, "", _floor_note(facts, 0, 0, least))
+        of_groups(title, side.head(MOST_MOVERS), grouping, keys, say, "", _floor_note(facts, least))
         for title, side in sides.items()
     ]
 

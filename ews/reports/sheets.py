@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ews.language import Language
-from ews.reports.sentences import Finding
 from ews.reports.tables import Column, Kind, Table
+from ews.reports.wording import Finding
 from ews.terms import LEVEL_NAMES
 
 ACCENT, NAVY, MUTED = "#1f4e8c", "#14233c", "#5d6879"
@@ -92,7 +92,7 @@ class Sheet:
             return
         # XlsxWriter takes a string of this shape for ready-made XML.
         if text.startswith("<r>") and text.endswith("</r>"):
-            self.cells.write_rich_string(row, column, text[:1], text[1:], self.book.styles[style])
+            self.cells.write_rich_string(row, column, text[0], text[1:-1], text[-1], self.book.styles[style])
         else:
             self.cells.write_string(row, column, text, self.book.styles[style])
 

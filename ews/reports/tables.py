@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -32,6 +32,13 @@ class Column:
     values: list[Any]
 
 
+class Band(NamedTuple):
+    now: float
+    low: float
+    expected: float
+    high: float
+
+
 @dataclass(frozen=True)
 class Table:
     title: str
@@ -39,6 +46,7 @@ class Table:
     note: str = ""
     bar: str = ""  # the key of a column that the page also draws
     small: Sequence[bool] = ()  # for each row
+    bands: Sequence[Band] = ()  # for each row, drawn in a last column
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -63,11 +71,11 @@ HEADINGS: dict[str, tuple[Kind, str, str]] = {
     "mean_pd": (Kind.CHANCE, "Mean PD", "Średnie PD"),
     "economy_pd": (Kind.CHANCE, "Mean PD, all companies", "Średnie PD, wszystkie firmy"),
     "at_risk": (Kind.COUNT, "High or critical", "Wysoki lub krytyczny"),
-    "share_at_risk": (Kind.SHARE, "Share high or critical", "Udział: wysoki lub krytyczny"),
+    "share_at_risk": (Kind.SHARE, "Share high or critical", "Odsetek: wysoki lub krytyczny"),
     "at_risk_before": (Kind.COUNT, "High or critical now", "Wysoki lub krytyczny obecnie"),
     "at_risk_after": (Kind.COUNT, "High or critical in the scenario", "Wysoki lub krytyczny w scenariuszu"),
-    "expected_share_at_risk": (Kind.SHARE, "That share in a year", "Ten udział za rok"),
-    "expected_pd_ahead": (Kind.CHANCE, "PD in a year", "PD za rok"),
+    "expected_share_at_risk": (Kind.SHARE, "That share a year ahead", "Ten odsetek za rok"),
+    "expected_pd_ahead": (Kind.CHANCE, "PD a year ahead", "PD za rok"),
     "mean_pd_ahead_lower_80": (Kind.CHANCE, "80% band from", "Przedział 80% od"),
     "mean_pd_ahead_upper_80": (Kind.CHANCE, "80% band to", "Przedział 80% do"),
     "mean_pd_ahead_lower_95": (Kind.CHANCE, "95% band from", "Przedział 95% od"),
@@ -84,14 +92,14 @@ HEADINGS: dict[str, tuple[Kind, str, str]] = {
     "fell": (Kind.COUNT, "Level fell", "Spadek poziomu"),
     "pd": (Kind.CHANCE, "PD", "PD"),
     "pd_before": (Kind.CHANCE, "PD before", "PD poprzednio"),
-    "pd_ahead": (Kind.CHANCE, "PD in a year", "PD za rok"),
+    "pd_ahead": (Kind.CHANCE, "PD a year ahead", "PD za rok"),
     "pd_after": (Kind.CHANCE, "PD in the scenario", "PD w scenariuszu"),
     "level": (Kind.LEVEL, "Level", "Poziom"),
     "level_before": (Kind.LEVEL, "Level before", "Poziom poprzednio"),
-    "level_ahead": (Kind.LEVEL, "Level in a year", "Poziom za rok"),
+    "level_ahead": (Kind.LEVEL, "Level a year ahead", "Poziom za rok"),
     "level_after": (Kind.LEVEL, "Level in the scenario", "Poziom w scenariuszu"),
     "share": (Kind.SHARE, "Share", "Udział"),
-    "expected_share": (Kind.SHARE, "Expected in a year", "Oczekiwany za rok"),
+    "expected_share": (Kind.SHARE, "Share expected a year ahead", "Udział oczekiwany za rok"),
     **{level: (Kind.COUNT, name.en.title(), name.pl.title()) for level, name in LEVEL_NAMES.items()},
 }
 
@@ -131,7 +139,8 @@ def of_groups(
     note: str = "",
 ) -> Table:
     rows = rows.assign(composition=rows["entry_effect"] + rows["exit_effect"])
-    shown = columns(rows, ("name", *keys), say, name=say.of(GROUPING_NAMES[grouping]))
+    first = ("code", "name") if rows["code"].notna().any() else ("name",)
+    shown = columns(rows, (*first, *keys), say, name=say.of(GROUPING_NAMES[grouping]), code="PKD")
     return Table(title, shown, note, bar, (rows["companies"] < SMALL_GROUP).tolist())
 
 
@@ -160,8 +169,11 @@ def of_levels(facts: Facts) -> Table:
             "expected_share": [whole[f"expected_share_{level}"] for level in levels],
         }
     )
-    title = say("Levels now and in a year", "Poziomy zagrożenia dziś i za rok")
-    return Table(title, columns(rows, list(rows), say))
+    title = say("Levels now and a year ahead", "Poziomy zagrożenia dziś i za rok")
+    note = say(
+        "Today's counts by level are withheld.", "Obecną liczbę firm na poszczególnych poziomach ukryto."
+    )
+    return Table(title, columns(rows, list(rows), say), note * bool(rows["companies"].isna().any()))
 
 
 def of_ratios(facts: Facts) -> Table:
@@ -207,7 +219,7 @@ def of_moves(stress: Stress, say: Language) -> Table | None:
 def of_stress(facts: Facts, stress: Stress) -> Table:
     """The stressed companies, and where they are only a part of the scope, the whole of it too."""
     say, hit, whole = facts.language, stress.figures, facts.whole
-    rows = [{"name": say("Under the scenario", "Objęte scenariuszem"), **hit}]
+    rows = [{"name": say("Stressed companies", "Firmy objęte scenariuszem"), **hit}]
     if hit["companies"] < whole["companies"]:
         added = (hit["pd_after"] - hit["pd_before"]) * hit["companies"] / whole["companies"]
         rows.append(
@@ -229,4 +241,6 @@ def of_stress(facts: Facts, stress: Stress) -> Table:
         f"Companies that report no revenue, which changes in revenue and margin cannot move: {missing}.",
         f"Firmy bez wykazanych przychodów, na które zmiana przychodów i marży nie wpływa: {missing}.",
     )
-    return Table(say("Result", "Wynik"), shown, note * bool(hit["without_revenue"] > 0))
+    return Table(
+        say("Before and after", "Przed wstrząsem i po nim"), shown, note * bool(hit["without_revenue"] > 0)
+    )

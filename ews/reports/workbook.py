@@ -9,8 +9,9 @@ import xlsxwriter
 from ews.quarters import shift_quarter
 from ews.reports import method, tables
 from ews.reports.facts import SMALL_GROUP, Facts
-from ews.reports.sentences import findings, stress_verdict
+from ews.reports.sentences import findings
 from ews.reports.sheets import ACCENT, Book, Placed
+from ews.reports.stress_sentences import stress_verdict
 from ews.reports.tables import Table, columns, of_companies
 from ews.terms import GROUPING_NAMES
 from ews.threat.composition import COUNTS, EFFECTS, MOVES
@@ -59,15 +60,15 @@ def _details(book: Book, facts: Facts) -> None:
     classes, _ = facts.ranked("class", "mean_pd")
     if len(classes):
         sheet = book.sheet(say("Riskiest classes", "Najbardziej zagrożone klasy"))
-        placed = sheet.listing(_groups(classes, facts, ("name", *_NOW, *_AHEAD[:3])))
+        placed = sheet.listing(_groups(classes, facts, ("name", "code", *_NOW, *_AHEAD[:3])))
         sheet.chart(placed.first_row, _classes_chart(book.workbook, placed, facts), len(placed.keys) + 1)
     movers, _ = facts.ranked(facts.movers_grouping, "like_for_like", "stayed")
     if len(movers):
-        keys: tuple[str, ...] = ("name", *_NOW[:3], "change", *EFFECTS, *COUNTS, *MOVES)
+        keys: tuple[str, ...] = ("name", "code", *_NOW[:3], "change", *EFFECTS, *COUNTS, *MOVES)
         book.sheet(say("Movers", "Zmiany")).listing(_groups(movers, facts, keys))
 
     rows = facts.groups.reset_index()
-    rows["name"] = [facts.name(Scope(*key)) for key in facts.groups.index]
+    rows["name"] = [facts.name(Scope(*key), with_code=False) for key in facts.groups.index]
     rows["grouping"] = [say.of(GROUPING_NAMES[grouping]) for grouping in rows["grouping"]]
     keys = ("name", "grouping", "code", *_NOW, *LEVELS, "mean_threat", "total_assets", *_AHEAD)
     keys += ("expected_share_at_risk", "change", *EFFECTS, *COUNTS, *MOVES)

@@ -1,0 +1,224 @@
+import html
+import io
+import re
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from ews.errors import EwsError
+from ews.language import Language
+from ews.pipeline.exports import export_table
+from ews.pipeline.ingest import ingest
+from ews.pipeline.report import Scenario, Scope, report_facts, sector_report
+from ews.pipeline.report_facts import gather
+from ews.pipeline.report_sources import Sources
+from ews.pipeline.run import run_quarter
+from ews.reports.change_sentences import change_finding
+from ews.settings import RunSettings
+from ews.threat.release import AT_RISK_LEVELS
+from ews.vocabulary import LEVELS
+from tests.reports.subtraction import reveals_dominated, reveals_few, sums
+from tests.reports.world import HOSTILE, HOSTILE_INDUSTRY, LONE_CLASS, QUARTERS, UNSCORED_CLASS, world
+from tests.support import ews, filings
+
+__all__ = ["world"]
+SLUMP = Scenario(revenue=-0.15)
+
+
+@pytest.fixture(scope="module")
+def scores(world):
+    return export_table(world, "scores", QUARTERS[-1]).set_index("company_id")
+
+
+@pytest.fixture(scope="module")
+def scored(scores):
+    return scores[scores["status"] == "scored"]
+
+
+def page(engine, **options):
+    return sector_report(engine, **options).decode()
+
+
+def words(markup):
+    return " ".join(html.unescape(re.sub(r"<style.*?</style>|<[^>]+>", " ", markup, flags=re.DOTALL)).split())
+
+
+def workbook(engine, **options):
+    return openpyxl.load_workbook(io.BytesIO(sector_report(engine, kind="xlsx", **options)))
+
+
+def cells(book):
+    return [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value is not None]
+
+
+def listing(sheet):
+    heading, *rows = sheet.iter_rows(min_row=4, values_only=True)
+    return pd.DataFrame(rows, columns=heading)
+
+
+def test_the_findings_come_first_and_agree_with_the_exports(world, scores, scored):
+    markup = page(world)
+    sections = " ".join(re.findall(r'<section id="(\w+)"', markup))
+    assert sections == "findings trend forecast riskiest movers trust method"
+    text, risky = words(markup), scored["level"].isin(AT_RISK_LEVELS)
+    total = export_table(world, "aggregates").query("grouping == 'all'").iloc[-2:]
+    assert f"The mean chance of insolvency is {scored['pd'].mean():.2%}." in text
+    assert f"{risky.sum()} companies ({risky.mean():.1%}) are at a high or critical level." in text
+    assert f"{len(scores) - len(scored)} of {len(scores)} companies could not be scored." in text
+    assert f"band: {total['mean_pd_ahead_lower_80'].iloc[1]:.2%} to" in text
+    assert "Generated data" in text and "† A small group" in text and "PD assumes that 2.0%" in text
+    assert not re.search(r"\b(nan|None|NA)\b", text)
+    assert all(target.startswith("#") for target in re.findall(r'(?:href="|src="|url\()([^")]+)', markup))
+
+
+def test_a_polish_report_has_polish_words_and_numbers(world, scored):
+    markup = page(world, scope=Scope.of(sector="Trade"), language="pl", scenario=Scenario(-0.15, -2.5))
+    text, mean = words(markup), scored.query("sector == 'trade'")["pd"].mean()
+    assert '<html lang="pl">' in markup and "III kw. 2023" in text and "Dane wygenerowane" in text
+    assert f"wynosi {mean:.2%}".replace(".", ",") in text
+    assert "spadek przychodów o 15%, spadek marży operacyjnej o 2,5 p.p. " in text
+    assert not re.search(r"\d\.\d+%|\b(companies|level|mean|forecast)\b", text)
+
+
+def test_an_earlier_report_shows_nothing_later(world):
+    facts = report_facts(world, QUARTERS[1])
+    assert (facts.trend.index.tolist(), facts.previous) == (list(QUARTERS[:2]), QUARTERS[0])
+    assert "movers" not in page(world, quarter=QUARTERS[0])
+
+
+@pytest.mark.parametrize(
+    ("total", "real", "verdict"),
+    [
+        (0.2, 0.15, "Companies have weakened."),
+        (0.2, 0.0, "The rise in threat comes mainly from who is counted."),
+        (-0.2, 0.1, "Companies have weakened, though entries and exits hide it."),
+        (-0.3, -0.1, "Companies have strengthened, but less than the mean suggests."),
+        (0.01, 0.01, "Threat is broadly stable."),
+    ],
+)
+def test_the_verdict_tells_worsening_from_turnover(world, total, real, verdict):
+    facts = report_facts(world)
+    groups = facts.groups.assign(mean_pd=0.01, change=total / 100, like_for_like=real / 100, left=4)
+    assert change_finding(replace(facts, groups=groups)).verdict == verdict
+
+
+def test_names_stay_text_in_the_page_and_its_charts(world):
+    markup = page(world, scope=Scope.of(pkd="05.10"), scenario=SLUMP)
+    assert "<script" not in markup and "<r>" not in markup
+    assert all(name in words(markup) for name in HOSTILE)
+    assert f">{html.escape(HOSTILE_INDUSTRY)} (05.10)</text>" in markup
+
+
+def test_the_workbook_has_native_numbers_and_no_formula(world, scores, scored):
+    book = workbook(world, scenario=SLUMP)
+    assert {cell.data_type for cell in cells(book)} == {"s", "n"}
+    companies = listing(book["Companies"]).set_index("Id")
+    assert companies.loc[["h0", "h1", "h2", "h3"], "Company"].tolist() == list(HOSTILE)
+    assert companies["PD"].dropna().to_dict() == pytest.approx(scores["pd"].dropna().to_dict())
+    assert companies["Change, pp"].min() < 0
+    classes = listing(book["Groups"]).query("Grouping == 'Class'").set_index("Code")
+    assert classes["Mean PD"].to_dict() == pytest.approx(
+        scored.groupby("pkd_class")["pd"].mean().to_dict(), abs=1e-9
+    )
+    assert book["Trend"]["C5"].number_format == "0.00%"
+    assert len(book["Findings"]._charts) == len(book["Riskiest classes"]._charts) == 1
+    assert all("Generated data" in sheet["A3"].value for sheet in book)
+
+
+def test_a_stress_on_one_sector_moves_its_companies_alone(world, scored):
+    facts = report_facts(world, scenario=SLUMP, stressed=Scope.of("trade"))
+    trade, matrix = scored.query("sector == 'trade'"), facts.stress.matrix
+    assert matrix.sum(axis=1).tolist() == [(trade["level"] == level).sum() for level in LEVELS]
+    assert np.triu(matrix, 1).sum() == facts.stress.figures["rose"] > 0
+    assert set(facts.stress.companies.index) == set(trade.index)
+    with pytest.raises(EwsError, match="no scored company of sector trade"):
+        report_facts(world, scope=Scope.of("services"), scenario=SLUMP, stressed=Scope.of("trade"))
+
+
+def test_a_public_report_names_no_company(world, scores):
+    options = {"public": True, "scenario": SLUMP}
+    text = words(page(world, **options)) + " ".join(
+        str(cell.value) for cell in cells(workbook(world, **options))
+    )
+    assert "Public version" in text and "would go from" in text
+    assert not [name for name in [*scores["name"], "GENERATED-", LONE_CLASS] if name in text]
+
+
+def test_all_public_reports_of_a_quarter_together_reveal_no_secret_set(world, scored):
+    everything = report_facts(world).groups.index
+    with world.connect() as connection:
+        sources = Sources.open(connection, None, public=True)
+        scopes = [Scope(*key) for key in everything if key[0] in ("all", "sector") or key[1] in ("C", "41")]
+        reports = [gather(sources, scope, Language.EN) for scope in scopes]
+    shown = pd.concat([facts.groups for facts in reports])
+    # Each report is a cut from the economy's.
+    pd.testing.assert_frame_equal(shown, reports[0].groups.loc[shown.index])
+    shown = reports[0].groups
+    assert 10 < len(shown) < len(everything)
+    assert all(facts.has_figures == pd.notna(facts.trend["mean_pd"].iloc[-1]) for facts in reports)
+
+    each, assets = np.ones(len(scored)), (scored["total_assets"] / 100).round()
+    assert not reveals_few(sums(shown.index, scored), each)
+    assert not reveals_dominated(sums(shown.index, scored), assets, assets)
+    counted = {"at_risk": AT_RISK_LEVELS} | {level: [level] for level in LEVELS}
+    for column, levels in counted.items():
+        assert not reveals_few(sums(shown[column].dropna().index, scored), scored["level"].isin(levels) * 1.0)
+
+
+def test_a_tiny_scope_is_withheld_just_like_an_empty_one(world):
+    tiny, empty = (
+        words(page(world, scope=Scope.of(pkd=code), public=True)) for code in (LONE_CLASS, "03.12")
+    )
+    assert "withheld" in tiny and tiny.partition("Findings")[2] == empty.partition("Findings")[2]
+    assert {
+        cell.data_type for cell in cells(workbook(world, scope=Scope.of(pkd=LONE_CLASS), public=True))
+    } == {"s"}
+    stress = report_facts(world, public=True, scenario=SLUMP, stressed=Scope.of(pkd=LONE_CLASS)).stress
+    assert stress.figures.isna().all() and stress.matrix is None
+
+
+def test_a_group_with_no_score_says_why(world):
+    assert "No statements 1" in words(page(world, scope=Scope.of(pkd=UNSCORED_CLASS)))
+    assert listing(workbook(world, scope=Scope.of(pkd=UNSCORED_CLASS))["Companies"])["Id"].tolist() == [
+        "silent"
+    ]
+
+
+def test_one_unclassified_company_gets_a_report_until_it_stops_filing(engine, write):
+    with pytest.raises(EwsError, match="no results yet"):
+        sector_report(engine)
+    ingest(engine, [write(filings("a", "2023Q1", "2023Q2"))])
+    for quarter, sentence in (("2023Q2", "The group is small"), ("2023Q4", "No company in this group")):
+        run_quarter(engine, quarter, RunSettings())
+        text = words(page(engine, scenario=SLUMP))
+        assert sentence in text and "Generated" not in text
+        assert "withheld" in page(engine, public=True)
+        assert workbook(engine, language="pl").sheetnames[0] == "Wnioski"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"quarter": "2020Q1"}, "2020Q1 has no published run"),
+        ({"quarter": "soon"}, "not a quarter"),
+        ({"scope": Scope("class", "03.12")}, "No company is monitored in class 03.12"),
+        ({"language": "de"}, "en or pl"),
+        ({"kind": "pdf"}, "html or xlsx"),
+    ],
+)
+def test_what_cannot_be_reported_is_explained(world, options, message):
+    with pytest.raises(EwsError, match=message):
+        sector_report(world, **options)
+
+
+def test_the_command_writes_the_file_or_says_why_not(world, tmp_path):
+    url, out = world.url.render_as_string(hide_password=False), tmp_path / "new" / "Raport.XLSX"
+    flags = ("--language", "pl", "--stress-revenue", -15, "--stress-pkd", "f")
+    assert ews("report", "--out", out, *flags, database_url=url).returncode == 0
+    assert "spadek przychodów o 15% w branży" in openpyxl.load_workbook(out)["Scenariusz"]["A1"].value
+    refused = ews("report", "--out", out, "--pkd", "building", database_url=url)
+    assert (refused.returncode, "is not a PKD code" in refused.stderr) == (1, True)
+    assert list(out.parent.iterdir()) == [out]
