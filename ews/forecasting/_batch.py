@@ -20,6 +20,7 @@ FEWEST_POINTS = 5
 LARGEST_MISSING_SHARE = 1 / 3
 MOST_MISSING_AT_END = 8
 CONSTANT_RELATIVE_RANGE = 1e-10
+EXACT_LENGTHS, LENGTH_STEP = 24, 8
 SORTED_ROWS = 100_000
 FITTED_ROWS = 2048
 
@@ -99,6 +100,8 @@ def _chunks(rows: Ints, size: int) -> list[Ints]:
 def _sort_into(result: Forecast, rows: Ints, values: Floats, period: int, window: int) -> Iterator[_Task]:
     """Gives every series its note and its last value, and yields those that a model can take."""
     recent, missing_at_end = _last_window(values, window)
+    if period <= 4:
+        _round_lengths(recent, window)
     spiked = spikes(_by_magnitude(recent)[0], period)
     recent[spiked] = np.nan
     known = ~np.isnan(recent)
@@ -143,6 +146,13 @@ def _fit_into(result: Forecast, period: int, forms: Sequence[Form], average: boo
         standardised = np.take_along_axis(path, task.missing_at_end[:, None] + np.arange(horizon), axis=1)
         with np.errstate(over="ignore"):
             forecasts[task.rows] = np.nan_to_num((standardised * spread + centre) * task.magnitude)
+
+
+def _round_lengths(recent: Floats, window: int) -> None:
+    """Each length needs banks of its own, and long ones are slow to build, so nearby lengths share one."""
+    length = recent.shape[1] - np.isnan(recent).argmin(axis=1)
+    spare = np.where(length < window, (length - EXACT_LENGTHS).clip(min=0) % LENGTH_STEP, 0)
+    recent[np.arange(recent.shape[1]) < (recent.shape[1] - length + spare)[:, None]] = np.nan
 
 
 def _by_magnitude(series: Floats) -> tuple[Floats, Floats]:
