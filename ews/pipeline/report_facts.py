@@ -16,7 +16,7 @@ from ews.store import registry, reporting
 from ews.threat.composition import COUNTS, EFFECTS, MOVES, decompose
 from ews.threat.release import AT_RISK_LEVELS, Release, change_release, coverage_release
 from ews.threat.scope import ECONOMY, Scope
-from ews.vocabulary import GROUPINGS, LEVELS, PKD_GROUPINGS, UNCLASSIFIED, Status
+from ews.vocabulary import GROUPINGS, LEVELS, PD_METHOD, PKD_GROUPINGS, UNCLASSIFIED, Status
 
 TREND_QUARTERS = 12
 _OUTLOOK = (
@@ -55,6 +55,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         generated=reporting.holds_generated_companies(connection, run),
         settings=run.settings,
         models=registry.name_of(connection, run.model_set or run.firth_model),
+        auc=_auc(sources),
         drift=_drift(sources),
         names=reporting.industry_names(connection, run, polish=language == Language.PL),
         groups=_groups(sources, scope),
@@ -152,6 +153,13 @@ def _coverage(sources: Sources, scope: Scope, inside: pd.DataFrame) -> tuple[flo
     quarter = sources.run.quarter
     total, each = coverage_release(sources.monitored(quarter), sources.release(quarter))
     return sum(reasons.values()) if scope.key in total else np.nan, reasons if scope.key in each else {}
+
+
+def _auc(sources: Sources) -> float:
+    for training in registry.all_trainings(sources.connection).values():
+        if training.model_set == sources.run.model_set:
+            return training.metrics.get(PD_METHOD, {}).get("auc") or np.nan
+    return np.nan
 
 
 def _drift(sources: Sources) -> float:

@@ -83,7 +83,7 @@ def _change_verdict(total: float, real: float, floor: float, say: Language) -> s
                 "Kondycja firm się poprawiła, ale mniej, niż sugeruje średnia.",
             )
         return say("Companies have strengthened.", "Kondycja firm się poprawiła.")
-    if abs(total) < floor or abs(real) >= abs(total - real):
+    if abs(total) < floor or 1.5 * abs(real) >= abs(total - real):
         return say("Threat is broadly stable.", "Zagrożenie jest zasadniczo stabilne.")
     return say(
         f"The {'rise' if total > 0 else 'fall'} in threat comes mainly from who is counted.",

@@ -34,6 +34,7 @@ class Facts:
     generated: bool
     settings: RunSettings
     models: str
+    auc: float  # of models trained on the user's companies, on held-out statements; else NaN
     drift: float  # the PSI of risk among all companies; NaN if they are too few
     names: dict[str, str]  # of PKD codes
     groups: pd.DataFrame  # by grouping and code: the economy, the scope and the groups within it

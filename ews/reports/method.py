@@ -76,6 +76,7 @@ def trust(facts: Facts) -> list[Finding]:
                 "oceny banków i ubezpieczycieli.",
             ),
         ),
+        _validation(facts),
         _drift(facts),
         Finding(
             say("The band is not a worst case.", "Przedział to nie najgorszy wariant."),
@@ -90,6 +91,33 @@ def trust(facts: Facts) -> list[Finding]:
             ),
         ),
     ]
+
+
+def _validation(facts: Facts) -> Finding:
+    say = facts.language
+    if pd.isna(facts.auc):
+        return Finding(
+            say("The model comes from other companies.", "Model powstał na danych innych firm."),
+            say(
+                "It was fitted on public data, and this report does not measure its accuracy on the "
+                "monitored ones.",
+                "Oszacowano go na danych publicznych, a raport nie mierzy jego trafności dla firm "
+                "monitorowanych.",
+            ),
+        )
+    share, auc = say.percent(facts.auc, 0), say.number(facts.auc, 2)
+    return Finding(
+        say(
+            "The model was trained on the monitored companies.",
+            "Model wyuczono na danych monitorowanych firm.",
+        ),
+        say(
+            f"In its validation a failing company got a higher PD than a surviving one in {share} of pairs "
+            f"(AUC {auc}). The same data tuned it, which flatters that a little.",
+            f"W walidacji firma upadająca miała wyższe PD niż firma, która przetrwała, w {share} par (AUC "
+            f"{auc}). Wynik jest nieco zawyżony, bo na tych samych danych dostrojono model.",
+        ),
+    )
 
 
 def _drift(facts: Facts) -> Finding:

@@ -8,7 +8,7 @@ from ews.reports.stress_sentences import stress_finding
 from ews.reports.wording import Finding, chance, in_companies, joined, of_firms, points
 from ews.terms import STATUS_NAMES, ratio_name
 from ews.threat.release import AT_RISK_LEVELS
-from ews.vocabulary import LEGAL_SIGNS
+from ews.vocabulary import LEGAL_SIGNS, LEVELS
 
 # A mean PD that is within this part of the economy's is called similar.
 SIMILAR = 0.1
@@ -66,8 +66,13 @@ def _stakes(facts: Facts) -> str:
     say, scored = facts.language, facts.scored
     if scored is None or not (risky := scored["level"].isin(AT_RISK_LEVELS)).any():
         return ""
+
+    def share(amounts: pd.Series) -> str:
+        part = amounts[risky].sum() / amounts.sum()
+        return say("under ", "mniej niż ") + say.percent(0.001) if 0 < part < 0.001 else say.percent(part)
+
     shares = [
-        f"{say.percent(scored.loc[risky, column].sum() / scored[column].sum())} {name}"
+        f"{share(scored[column])} {name}"
         for column, name in (
             ("total_assets", say("of the assets", "aktywów")),
             ("exposure", say("of the exposure", "ekspozycji")),
@@ -135,18 +140,18 @@ def _causes(facts: Facts) -> Finding | None:
     say, scored = facts.language, facts.scored
     if scored is None:
         return None
-    risky = scored[scored["level"].isin(AT_RISK_LEVELS)]
-    drivers = risky["main_driver"].value_counts().sort_index()
-    if drivers.empty:
+    weak = scored[scored["level"] != LEVELS[0]]
+    drivers = weak["main_driver"].value_counts().sort_index()
+    if drivers.empty or drivers.max() < 2:
         return None
     ratio, count = ratio_name(drivers.idxmax(), say), say.number(drivers.max())
     verdict = say(
         f"The commonest weak point is {ratio.lower()}.", f"Najczęstszy słaby punkt: {ratio.lower()}."
     )
     text = say(
-        f"It is the main driver for {count} of the {say.companies(len(risky))} at a high or critical level.",
-        f"Ten wskaźnik najmocniej obciąża ocenę {count} z {say.number(len(risky))} "
-        f"{'firmy' if len(risky) == 1 else 'firm'} o poziomie wysokim lub krytycznym.",
+        f"It is the main driver for {count} of the {say.companies(len(weak))} above the low level.",
+        f"Ten wskaźnik najmocniej obciąża ocenę {count} z {of_firms(len(weak))} o poziomie wyższym niż "
+        "niski.",
     )
     if legal := scored["signs"].fillna("").str.contains("|".join(LEGAL_SIGNS)).sum():
         text += say(

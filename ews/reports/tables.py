@@ -74,7 +74,7 @@ HEADINGS: dict[str, tuple[Kind, str, str]] = {
     "share_at_risk": (Kind.SHARE, "Share high or critical", "Odsetek: wysoki lub krytyczny"),
     "at_risk_before": (Kind.COUNT, "High or critical now", "Wysoki lub krytyczny obecnie"),
     "at_risk_after": (Kind.COUNT, "High or critical in the scenario", "Wysoki lub krytyczny w scenariuszu"),
-    "expected_share_at_risk": (Kind.SHARE, "That share a year ahead", "Ten odsetek za rok"),
+    "expected_share_at_risk": (Kind.SHARE, "High or critical a year ahead", "Wysoki lub krytyczny za rok"),
     "expected_pd_ahead": (Kind.CHANCE, "PD a year ahead", "PD za rok"),
     "mean_pd_ahead_lower_80": (Kind.CHANCE, "80% band from", "Przedział 80% od"),
     "mean_pd_ahead_upper_80": (Kind.CHANCE, "80% band to", "Przedział 80% do"),

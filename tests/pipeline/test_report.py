@@ -17,9 +17,11 @@ from ews.pipeline.report_facts import gather
 from ews.pipeline.report_sources import Sources
 from ews.pipeline.run import run_quarter
 from ews.reports.change_sentences import change_finding
+from ews.reports.method import trust
 from ews.settings import RunSettings
+from ews.store import registry
 from ews.threat.release import AT_RISK_LEVELS
-from ews.vocabulary import LEVELS
+from ews.vocabulary import LEVELS, PD_METHOD
 from tests.reports.subtraction import reveals_dominated, reveals_few, sums
 from tests.reports.world import HOSTILE, HOSTILE_INDUSTRY, LONE_CLASS, QUARTERS, UNSCORED_CLASS, world
 from tests.support import ews, filings
@@ -84,9 +86,19 @@ def test_a_polish_report_has_polish_words_and_numbers(world, scored):
 
 
 def test_an_earlier_report_shows_nothing_later(world):
-    facts = report_facts(world, QUARTERS[1])
-    assert (facts.trend.index.tolist(), facts.previous) == (list(QUARTERS[:2]), QUARTERS[0])
-    assert "movers" not in page(world, quarter=QUARTERS[0])
+    text = words(page(world, quarter=QUARTERS[0]))
+    assert QUARTERS[0] in text and QUARTERS[1] not in text and "movers" not in text
+    assert report_facts(world, QUARTERS[0]).trend.index.tolist() == [QUARTERS[0]]
+
+
+def test_a_trained_model_is_quoted_with_its_own_validation(world):
+    with world.connect() as connection:  # never committed
+        sources = Sources.open(connection, None, public=False)
+        assert "other companies" in trust(gather(sources, Scope(), Language.EN))[1].verdict
+        run, span = sources.run, {"first_quarter": "2020Q1", "last_quarter": "2022Q1"}
+        found = {"statements": 900, "events": 40, "options": {}, "metrics": {PD_METHOD: {"auc": 0.812}}}
+        registry.add_training(connection, model_set=run.model_set, load_id=run.load_id, **span, **found)
+        assert "(AUC 0.81)" in trust(gather(sources, Scope(), Language.EN))[1].text
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""One database with three published quarters, shared by the tests of reports and scenarios."""
+"""One database with two published quarters, shared by the tests of reports and scenarios."""
 
 import tempfile
 from functools import cache
@@ -15,7 +15,7 @@ from ews.settings import RunSettings, Settings
 from ews.store.database import open_database
 from tests.support import FAILING, filings, together
 
-QUARTERS = ("2023Q1", "2023Q2", "2023Q3")
+QUARTERS = ("2023Q2", "2023Q3")
 HOSTILE = ("<script>alert(1)</script>", "=1+1", "{=1+1}", "<r>&</r>")
 HOSTILE_INDUSTRY = r"=<script>$\frac{$"
 LONE_CLASS, UNSCORED_CLASS = "03.11", "02.10"
