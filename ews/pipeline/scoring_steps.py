@@ -7,6 +7,7 @@ from ews.pipeline.quality import warnings_behind
 from ews.quarters import format_quarter
 from ews.store import runs
 from ews.threat.aggregates import aggregate
+from ews.threat.industries import split_notes
 from ews.threat.levels import DECIMALS
 from ews.threat.scoring import score_companies, score_now
 
@@ -29,6 +30,8 @@ def scores(context: RunContext) -> Results:
     table = table.join(context.companies[["name", "nip", "krs", "employees", "exposure"]]).join(
         context.placed
     )
+    assert context.run.settings.pkd_version, "open_run settles the version"
+    table["pkd_note"] = split_notes(context.companies, context.run.settings.pkd_version)
     return {"scores": table.reset_index(), "contributions": contributions}
 
 
