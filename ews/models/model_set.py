@@ -20,6 +20,8 @@ from ews.vocabulary import GENERAL, SECTORS
 
 # Small enough for the working arrays to stay in the processor's cache.
 BATCH = 8192
+# So that rounding never makes failure certain or impossible.
+LEAST_RISK = 1e-6
 
 
 class Combination(BaseModel, frozen=True):
@@ -30,7 +32,8 @@ class Combination(BaseModel, frozen=True):
     base_rate: float = 0.01  # the yearly failure rate that `pd` assumes unless the user sets one
 
     def risk(self, members: dict[str, Floats]) -> Floats:
-        return expit(sum((weight * members[name] for name, weight in self.weights.items()), self.intercept))
+        log_odds = sum((weight * members[name] for name, weight in self.weights.items()), self.intercept)
+        return expit(log_odds).clip(LEAST_RISK, 1 - LEAST_RISK)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ews.models.formulas import FORMULAS
 from ews.models.model_set import Combination, ModelSet
 from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import DRAWDOWN, RATIOS, SIZES
+from ews.threat.levels import DECIMALS
 from ews.threat.standing import ESSENTIAL_RATIOS
 from ews.training.combination import fit_combination
 from ews.training.matching import Matching, teaching_set
@@ -162,7 +163,7 @@ def combined(models: ModelSet, combination: Combination, sample: Sample) -> Mode
     """With the combination, and the distributions that later runs are compared with."""
     models = models.model_copy(update={"combination": combination})
     values = {name: sample.cases.now(name) for name in models.variables}
-    values["risk"] = models.opinions(sample.cases).risk
+    values["risk"] = models.opinions(sample.cases).risk.round(DECIMALS)  # as runs store it
     population = {
         name: Distribution.of(found, sample.weight)
         for name, found in values.items()

@@ -6,13 +6,13 @@ import pytest
 from scipy.special import expit, logit
 
 from ews.errors import EwsError
-from ews.models.model_set import ModelSet
+from ews.models.model_set import Combination, ModelSet
 from ews.quarters import parse_quarter
 from ews.settings import RunSettings
 from ews.training import performance, validation
 from ews.training.combination import fit_combination
 from ews.training.description import susceptibility
-from ews.training.fitting import TrainingOptions, hold_out, train
+from ews.training.fitting import TrainingOptions, combined, hold_out, train
 from ews.training.trees import as_numbers, boost
 
 pytestmark = pytest.mark.usefixtures("quick_fits")
@@ -39,6 +39,13 @@ def test_each_sector_learns_its_own_cause_and_a_thin_one_falls_back(sample, mode
 def test_the_same_seed_gives_the_same_document_and_it_reads_back(sample, models):
     assert train(sample, OPTIONS).models.model_dump_json() == models.model_dump_json()
     assert ModelSet.model_validate_json(models.model_dump_json()) == models
+
+
+def test_the_training_data_shows_no_drift_even_where_risks_round_to_the_same(sample, models):
+    steep = combined(models, Combination(intercept=-10, weights={"firth": 3}), sample)
+    stored = steep.opinions(sample.cases).risk.round(6)
+    assert 0 < stored.min() == np.median(stored)
+    assert steep.population["risk"].psi(stored) < 0.001
 
 
 def test_too_few_events_are_refused(sample):
