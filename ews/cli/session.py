@@ -10,17 +10,17 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from ews.errors import EwsError
 from ews.settings import Settings
-from ews.store.database import CONNECTION_ERRORS, Engine, open_database, short_cause
+from ews.store.database import DATABASE_ERRORS, Engine, open_database, short_cause
 
 LOG_EVERY_SECONDS = 2
 
 
 @contextmanager
-def database(settings: Settings) -> Iterator[Engine]:
-    engine = open_database(settings)
+def database(settings: Settings, *, migrate: bool = True) -> Iterator[Engine]:
+    engine = open_database(settings, migrate=migrate)
     try:
         yield engine
-    except CONNECTION_ERRORS as error:
+    except DATABASE_ERRORS as error:
         raise EwsError(f"The database failed ({short_cause(error)}). Repeat the command.") from None
     finally:
         engine.dispose()

@@ -2,25 +2,35 @@
 
 from enum import IntEnum
 from pathlib import Path
+from typing import Any
 
 import psycopg2
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import URL, Connection, Engine, create_engine, func, inspect, make_url, select
-from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
-from sqlalchemy.schema import CreateSchema
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
 from ews.errors import EwsError
 from ews.settings import Settings
-from ews.store.tables import SCHEMA
+from ews.store import schema
 
-__all__ = ["CONNECTION_ERRORS", "Connection", "Engine", "Lock", "hold", "open_database", "short_cause"]
+__all__ = [
+    "APPLICATION_NAME",
+    "CONNECTION_ERRORS",
+    "DATABASE_ERRORS",
+    "Connection",
+    "Engine",
+    "Lock",
+    "address",
+    "hold",
+    "open_database",
+    "short_cause",
+]
 
 # COPY goes to the driver directly, so its faults arrive unwrapped.
-CONNECTION_ERRORS = (OperationalError, psycopg2.OperationalError)
-CONNECT_TIMEOUT_SECONDS = "10"
+CONNECTION_ERRORS = (OperationalError, InterfaceError, psycopg2.OperationalError, psycopg2.InterfaceError)
+DATABASE_ERRORS = (DBAPIError, psycopg2.Error)
+APPLICATION_NAME = "ews"
+# In seconds. Without the probes, a server that vanished from the network is awaited for two hours.
+_PATIENCE = {"connect_timeout": "10", "keepalives_idle": "60", "keepalives_interval": "10"}
 _LOCK_SPACE = int.from_bytes(b"ews")
 
 
@@ -37,18 +47,37 @@ def hold(connection: Connection, lock: Lock) -> None:
 
 
 def short_cause(error: Exception) -> str:
-    return str(getattr(error, "orig", error)).strip().splitlines()[0]
+    return " ".join(str(getattr(error, "orig", error)).strip().partition("\n")[0].split())
 
 
-def open_database(settings: Settings) -> Engine:
+def address(url: URL) -> str:
+    """Without the password, which may also be among the parameters."""
+    place = "&".join(f"{name}={url.query[name]}" for name in ("host", "port") if name in url.query)
+    bare = URL.create("postgresql", url.username, None, url.host, url.port, url.database)
+    return f"{bare}?{place}" if place else str(bare)
+
+
+def open_database(settings: Settings, *, migrate: bool = True) -> Engine:
     url = _url(settings)
-    engine = create_engine(url, pool_pre_ping=True, client_encoding="utf8")
+    # The locks rely on each statement seeing what was committed before it, whatever the server's default.
+    engine = create_engine(
+        url,
+        pool_pre_ping=True,
+        client_encoding="utf8",
+        isolation_level="READ COMMITTED",
+        connect_args={"application_name": APPLICATION_NAME},
+    )
+    if settings.database_url is None:
+        _restart_when_down(engine, settings.home)
     try:
-        with engine.begin() as connection:
-            _migrate(connection)
-    except DBAPIError as error:
-        place = url.set(query={}).render_as_string(hide_password=True)
-        raise EwsError(f"Cannot open the database {place}: {short_cause(error)}") from None
+        with engine.connect() as connection:
+            behind = schema.stored_revision(connection) != schema.latest_revision()
+        if behind and migrate:
+            with engine.begin() as connection:
+                hold(connection, Lock.MIGRATION)
+                schema.upgrade(connection)
+    except DATABASE_ERRORS as error:
+        raise EwsError(f"Cannot open the database {address(url)}: {short_cause(error)}") from None
     return engine
 
 
@@ -57,32 +86,28 @@ def _url(settings: Settings) -> URL:
         from ews.store.embedded import embedded_url
 
         return embedded_url(settings.home)
-    advice = "EWS_DATABASE_URL must look like postgresql://user:password@host/database."
+    advice = "EWS_DATABASE_URL must look like postgresql://user:password@host/database"
     try:
         url = make_url(settings.database_url.get_secret_value())
     except (ArgumentError, ValueError):
-        raise EwsError(advice) from None
+        raise EwsError(f"{advice}.") from None
     if url.get_backend_name() not in ("postgresql", "postgres"):
-        raise EwsError(advice)
-    return url.set(
-        drivername="postgresql+psycopg2", query={"connect_timeout": CONNECT_TIMEOUT_SECONDS, **url.query}
-    )
+        raise EwsError(f"{advice}.")
+    if "@" in f"{url.host}{url.database}":  # the rest of a password, which messages would show
+        raise EwsError(f"{advice}, with any other @ written as %40.")
+    return url.set(drivername="postgresql+psycopg2", query={**_PATIENCE, **url.query})
 
 
-def _migrate(connection: Connection) -> None:
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-    scripts = ScriptDirectory.from_config(config)
+def _restart_when_down(engine: Engine, home: Path) -> None:
+    """Nothing else watches over the embedded server while a dashboard or a long run uses it."""
+    from ews.store.embedded import embedded_url
 
-    revision = MigrationContext.configure(
-        connection, opts={"version_table_schema": SCHEMA}
-    ).get_current_revision()
-    if revision == scripts.get_current_head():
-        return
-    if revision is not None and revision not in {script.revision for script in scripts.walk_revisions()}:
-        raise EwsError(f"The database was written by a newer ews (schema {revision}); upgrade this one.")
-    hold(connection, Lock.MIGRATION)
-    # Asked first, because even CREATE SCHEMA IF NOT EXISTS needs a right that the schema's owner may lack.
-    if not inspect(connection).has_schema(SCHEMA):
-        connection.execute(CreateSchema(SCHEMA))
-    command.upgrade(config, "head")
+    @event.listens_for(engine, "do_connect")
+    def connect(_dialect: Any, _record: Any, _arguments: Any, parameters: dict[str, Any]) -> Any:
+        try:
+            return psycopg2.connect(**parameters)
+        except psycopg2.OperationalError as refusal:
+            try:
+                return psycopg2.connect(**{**parameters, **embedded_url(home).query})
+            except EwsError as error:
+                raise psycopg2.OperationalError(str(error)) from refusal

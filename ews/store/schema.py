@@ -1,0 +1,52 @@
+"""The schema's revision, and the migrations that raise it."""
+
+from functools import cache
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, inspect, text
+from sqlalchemy.schema import CreateSchema
+
+from ews.errors import EwsError
+from ews.store.tables import SCHEMA
+
+VERSION_TABLE = f"{SCHEMA}.alembic_version"
+
+
+@cache
+def known_revisions() -> tuple[str, ...]:
+    """Oldest first."""
+    scripts = ScriptDirectory.from_config(_config()).walk_revisions()
+    return tuple(script.revision for script in scripts)[::-1]
+
+
+def latest_revision() -> str:
+    return known_revisions()[-1]
+
+
+def stored_revision(connection: Connection) -> str | None:
+    """None for an empty database. One from a newer ews is refused."""
+    context = MigrationContext.configure(connection, opts={"version_table_schema": SCHEMA})
+    revision = context.get_current_revision()
+    if revision is not None and revision not in known_revisions():
+        raise EwsError(f"The database was written by a newer ews (schema {revision}); upgrade this one.")
+    return revision
+
+
+def upgrade(connection: Connection, revision: str = "head") -> None:
+    """The caller holds the migration lock. Until it commits, backups and commands that start must wait."""
+    if stored_revision(connection):
+        connection.execute(text(f"LOCK TABLE {VERSION_TABLE} IN ACCESS EXCLUSIVE MODE"))
+    # Asked first, because even CREATE SCHEMA IF NOT EXISTS needs a right that the schema's owner may lack.
+    elif not inspect(connection).has_schema(SCHEMA):
+        connection.execute(CreateSchema(SCHEMA))
+    command.upgrade(_config(connection), revision)
+
+
+def _config(connection: Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    return config
