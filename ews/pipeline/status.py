@@ -1,0 +1,74 @@
+"""What an operator asks first: which database, which models, what ran last, and who is still to be told."""
+
+from datetime import datetime
+from importlib.metadata import version
+
+from ews.intake.records import printable
+from ews.pipeline.active_models import active_models
+from ews.settings import Settings
+from ews.store import outbox, registry, runs
+from ews.store.database import Connection, Engine, address
+from ews.store.status import DatabaseStatus, database_status
+
+LABEL_WIDTH = 14
+
+
+def describe_status(engine: Engine, settings: Settings) -> str:
+    with engine.connect() as connection:
+        found = database_status(connection)
+        place = address(engine.url) if settings.database_url else f"embedded, in {settings.home / 'postgres'}"
+        load = found.last_load
+        facts = {
+            "Database": [place, f"PostgreSQL {found.server_version}, {found.size}"],
+            "Schema": [f"{found.revision} (ews {version('ews')})"],
+            "Models": [_models(connection)],
+            "Last load": [f"{load.file}, {moment(load.loaded_at)}" if load else "none"],
+            "Last run": [_last_run(found)],
+            "Published": [_published(connection, found)],
+            "Undelivered": _undelivered(connection) or ["none"],
+        }
+    return "\n".join(
+        f"{'' if position else label + ':':{LABEL_WIDTH}}{printable(line)}"
+        for label, lines in facts.items()
+        for position, line in enumerate(lines)
+    )
+
+
+def moment(time: datetime) -> str:
+    return f"{time.astimezone():%Y-%m-%d %H:%M %Z}"
+
+
+def _models(connection: Connection) -> str:
+    if training := registry.active_training(connection):
+        name = registry.name_of(connection, training.model_set)
+        return f"{name} (training {training.id}, on {training.first_quarter} to {training.last_quarter})"
+    return f"{active_models(connection).name} (shipped)"
+
+
+def _last_run(found: DatabaseStatus) -> str:
+    if (run := found.last_run) is None:
+        return "none"
+    if run.state == "draft":
+        return f"{run.quarter}, started {moment(run.started_at)}, not finished: running or interrupted"
+    return f"{run.quarter}, {run.state} {moment(run.published_at or run.started_at)}"
+
+
+def _published(connection: Connection, found: DatabaseStatus) -> str:
+    quarters = list(runs.published_runs(connection))
+    shown = (
+        f"{len(quarters)} quarters, {quarters[0]} to {quarters[-1]}" if quarters[1:] else "".join(quarters)
+    )
+    others = (
+        f"; {label}: {count:,}"
+        for state, label in (("superseded", "superseded runs"), ("draft", "drafts"))
+        if (count := found.runs_by_state.get(state))
+    )
+    return (shown or "none") + "".join(others)
+
+
+def _undelivered(connection: Connection) -> list[str]:
+    return [
+        f"{row.recipient}: {row.alerts:,} alert{'s' * (row.alerts != 1)}"
+        + (f"; attempt {row.attempts} failed: {row.last_error}" if row.attempts else "")
+        for row in outbox.undelivered(connection).itertuples()
+    ]
