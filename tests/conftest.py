@@ -1,3 +1,7 @@
+import atexit
+import os
+import shutil
+import tempfile
 import uuid
 
 import pytest
@@ -6,7 +10,17 @@ from sqlalchemy import create_engine, text
 from ews.settings import Settings
 from ews.store.database import open_database
 from ews.store.embedded import embedded_url
+from tests.databases import COLLAPSE, STEADY, load_and_run
 from tests.support import SHARED, require
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    """A starting pytest closes the temporary folder that runs share, which cuts root's servers off."""
+    if os.name == "posix" and os.geteuid() == 0 and not config.option.basetemp:
+        own = tempfile.mkdtemp(prefix="ews-tests-", dir=os.environ.get("PYTEST_DEBUG_TEMPROOT"))
+        config.option.basetemp = own
+        atexit.register(shutil.rmtree, own, ignore_errors=True)  # after the servers, which register later
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -26,14 +40,17 @@ def data():
 
 @pytest.fixture(scope="session")
 def new_database_url(tmp_path_factory):
-    """Makes empty databases on one real server."""
+    """Makes databases on one real server: empty, or copies of one that nobody is connected to."""
     server = embedded_url(tmp_path_factory.mktemp("server"))
     admin = create_engine(server, isolation_level="AUTOCOMMIT")
+    with admin.connect() as connection:  # flushing hundreds of databases to disk takes minutes
+        connection.execute(text("ALTER SYSTEM SET fsync = off"))
+        connection.execute(text("SELECT pg_reload_conf()"))
 
-    def create():
+    def create(template="template1"):
         name = f"test_{uuid.uuid4().hex}"
         with admin.connect() as connection:
-            connection.execute(text(f"CREATE DATABASE {name}"))
+            connection.execute(text(f"CREATE DATABASE {name} TEMPLATE {template}"))
         return server.set(database=name).render_as_string(hide_password=False)
 
     yield create
@@ -44,8 +61,8 @@ def new_database_url(tmp_path_factory):
 def new_engine(new_database_url):
     engines = []
 
-    def create():
-        engines.append(open_database(Settings(database_url=new_database_url())))
+    def create(template="template1", migrate=True):
+        engines.append(open_database(Settings(database_url=new_database_url(template)), migrate=migrate))
         return engines[-1]
 
     yield create
@@ -56,6 +73,23 @@ def new_engine(new_database_url):
 @pytest.fixture
 def engine(new_engine):
     return new_engine()
+
+
+@pytest.fixture(scope="session")
+def _three_runs(new_database_url, tmp_path_factory):
+    engine = open_database(Settings(database_url=new_database_url()))
+    file = tmp_path_factory.mktemp("runs") / "statements.csv"
+    for statements in (STEADY, COLLAPSE, COLLAPSE.assign(net_profit=-310.0)):
+        statements.to_csv(file, index=False)
+        load_and_run(engine, file)
+    engine.dispose()
+    return engine.url.database
+
+
+@pytest.fixture
+def used(new_engine, _three_runs):
+    """One quarter, run three times. Run 2 raised an alert, and run 3 is published."""
+    return new_engine(_three_runs)
 
 
 @pytest.fixture

@@ -1,0 +1,132 @@
+"""Kills, restarts and races. Each ends in what one undisturbed load and run would have shown."""
+
+import signal
+
+import pytest
+
+from ews.pipeline.ingest import ingest
+from ews.pipeline.steps import STEPS
+from ews.settings import Settings
+from ews.store.database import open_database
+from ews.store.embedded import POSTGRES_MAJOR_VERSION, SUPERUSER
+from ews.store.server import Server
+from tests.databases import QUARTER, STEADY, contents, load_and_run, shown, sql
+from tests.failures.moments import before_writing, in_step, kill, succeeds
+from tests.forked import ews_on
+from tests.support import FAILING, filings, finish, together
+
+# Withdraws the alerts about one company, and raises some about the other.
+CORRECTION = together(filings("a", QUARTER, QUARTER), filings("b", QUARTER, QUARTER, FAILING))
+
+
+@pytest.fixture
+def correction(write):
+    return write(CORRECTION)
+
+
+@pytest.fixture
+def undisturbed(used, new_engine, correction):
+    used.dispose()
+    twin = new_engine(used.url.database)
+    load_and_run(twin, correction)
+    expected = shown(twin)
+    assert all(expected[view] != shown(used)[view] for view in ("bi_scores", "bi_alerts", "bi_statements"))
+    return expected
+
+
+def rows(engine):
+    return {name: rows for name, rows in contents(engine).items() if not name.endswith("_seq")}
+
+
+def test_a_killed_ingest_stores_nothing_and_can_be_repeated(used, write):
+    files = write("company_id,name\nc,Carbon\n", "1.csv"), write(filings("c", "2023Q1", QUARTER), "2.csv")
+    before = rows(used)
+    with before_writing(used, "statements") as barrier:
+        process = barrier.start("ingest", *files)
+        barrier.wait()
+        written = (
+            "SELECT FROM pg_locks WHERE relation = 'ews.companies'::regclass AND mode = 'RowExclusiveLock'"
+        )
+        assert sql(used, written)
+        assert kill(process) == -signal.SIGKILL
+    assert rows(used) == before
+
+    assert ews_on(used, "ingest", *files).returncode == 0
+    added = {name: len(found) - len(before[name]) for name, found in rows(used).items()}
+    assert [added[name] for name in ("loads", "companies", "statements")] == [2, 1, 3]
+
+
+def test_a_run_killed_in_any_step_or_while_publishing_shows_nothing(used, correction, undisturbed):
+    ingest(used, [correction])
+    before = shown(used)
+    for finished, step in enumerate([*STEPS, None]):
+        with in_step(used, step) if step else before_writing(used, "alerts") as barrier:
+            process = barrier.start("run")
+            barrier.wait()
+            assert shown(used) == before, step
+            assert kill(process) == -signal.SIGKILL
+        last = sql(used, "SELECT state, cardinality(finished_steps) FROM ews.runs ORDER BY id DESC LIMIT 1")
+        assert last == [("draft", finished)], step
+        assert shown(used) == before, step
+
+    assert ews_on(used, "run").returncode == 0
+    assert shown(used) == undisturbed
+
+
+def test_two_runs_at_once_publish_one_quarter_and_each_alert_once(used, correction, undisturbed):
+    ingest(used, [correction])
+    with before_writing(used, "alerts") as barrier:
+        processes = barrier.start("run"), barrier.start("run")
+        barrier.wait()
+    assert succeeds(processes[0]) == succeeds(processes[1])
+    assert shown(used) == undisturbed
+
+
+def test_a_run_does_not_see_what_two_ingests_load_meanwhile(used, correction, undisturbed):
+    before = shown(used)
+    with in_step(used, next(iter(STEPS))) as paused:
+        run = paused.start("run")
+        paused.wait()
+        with before_writing(used, "statements") as barrier:
+            barrier.processes.append(run)
+            ingests = barrier.start("ingest", correction), barrier.start("ingest", correction)
+            barrier.wait()
+        for process in ingests:
+            succeeds(process)
+    succeeds(run)
+    assert shown(used) == before | {"bi_statements": undisturbed["bi_statements"]}
+    assert sql(used, "SELECT count(*) FROM ews.loads") == [(4,)]
+
+
+@pytest.mark.parametrize(("mode", "table"), [("fast", "scores"), ("immediate", "alerts")])
+def test_a_restart_of_postgresql_mid_run_gets_one_line_and_a_rerun_completes(
+    own_server, write, correction, undisturbed, mode, table
+):
+    engine, server = own_server
+    load_and_run(engine, write(STEADY))
+    ingest(engine, [correction], again=True)
+    before = shown(engine)
+    with before_writing(engine, table) as barrier:
+        process = barrier.start("run")
+        barrier.wait()
+        server._call("pg_ctl", "-D", server.data, "-m", mode, "stop").check_returncode()
+        server.ensure_running()
+    result = finish(process)
+    assert result.returncode == 1
+    (message,) = (line for line in result.stderr.splitlines() if not line.startswith(QUARTER))
+    assert message.startswith("The database failed (")
+    assert shown(engine) == before
+
+    assert ews_on(engine, "run").returncode == 0
+    assert shown(engine)["bi_scores"] == undisturbed["bi_scores"] != before["bi_scores"]
+    standing = "SELECT company_id FROM ews.bi_alerts WHERE rule = 'level_rise' AND status = 'open'"
+    assert sql(engine, standing) == [("b",)]
+
+
+@pytest.fixture(scope="module")
+def own_server(tmp_path_factory):
+    """Commands reach it by its address, as they would a user's own server."""
+    home = tmp_path_factory.mktemp("restarts")
+    engine = open_database(Settings(home=home))
+    yield engine, Server(home / "postgres", POSTGRES_MAJOR_VERSION, SUPERUSER)
+    engine.dispose()
