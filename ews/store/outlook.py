@@ -6,7 +6,7 @@ import pandas as pd
 from sqlalchemy import Connection, select
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import _valid_at
+from ews.store.inputs import valid_at
 from ews.store.results import other_columns, select_published
 from ews.store.tables.inputs import statements
 from ews.store.tables.outlook import forecasts
@@ -27,7 +27,7 @@ def statements_of(
     items: Sequence[str],
 ) -> pd.DataFrame:
     query = select(*statements.c["company_id", "period", "months", *items]).where(
-        _valid_at(statements, load_id),
+        valid_at(statements, load_id),
         statements.c.company_id.in_(companies),
         statements.c.period.between(*span),
     )
