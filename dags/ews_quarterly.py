@@ -9,7 +9,17 @@ from typing import Any
 import pendulum
 from airflow.sdk import CronTriggerTimetable, Param, dag, task
 
-STEPS = ("ratios", "forecasts", "scores", "aggregates", "alerts")
+STEPS = (
+    "ratios",
+    "calibration",
+    "forecasts",
+    "scores",
+    "drift",
+    "aggregates",
+    "outlooks",
+    "aggregate_outlooks",
+    "alerts",
+)
 
 
 @dag(

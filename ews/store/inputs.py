@@ -17,9 +17,6 @@ def valid_at(table: Table, load_id: int) -> ColumnElement[bool]:
     )
 
 
-_valid_at = valid_at
-
-
 def is_among(column: ColumnElement[str], texts: Sequence[str]) -> ColumnElement[bool]:
     """As one array, where IN would take a parameter for each."""
     return column == any_(literal(list(texts), ARRAY(Text)))

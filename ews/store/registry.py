@@ -9,7 +9,7 @@ import pandas as pd
 from sqlalchemy import Connection, func, select
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import _valid_at
+from ews.store.inputs import valid_at
 from ews.store.tables.inputs import events
 from ews.store.tables.runs import activations, models, trainings
 
@@ -73,5 +73,5 @@ def name_of(connection: Connection, digest: str) -> str:
 
 
 def dated_events(connection: Connection, load_id: int) -> pd.DataFrame:
-    query = select(*events.c["company_id", "period", "date", "ended"]).where(_valid_at(events, load_id))
+    query = select(*events.c["company_id", "period", "date", "ended"]).where(valid_at(events, load_id))
     return read_frame(connection, query)
