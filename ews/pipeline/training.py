@@ -185,16 +185,16 @@ def _data(evidence: Evidence, folds: Sequence[Fold] = ()) -> Section:
 
 
 def _how_tested(folds: Sequence[Fold], start: int, sample: Sample) -> str:
+    known = "The shipped models know US and Warsaw-listed companies up to 2014, so those are no fair test."
     if folds[0].training is not None:
         return (
             "Models were trained afresh for each period, on statements whose whole year of outcome came "
-            "before it. The shipped models know US listed companies up to 2014, so on those their line is "
-            "no test."
+            f"before it. {known}"
         )
     return (
         f"Training needs {FEWEST_EVENTS} failures known before the test starts in {format_quarter(start)}, "
         f"and there are {sample.known_before(start).events}. So these are the shipped models, untrained, on "
-        f"{folds[0].test.events} failures. A few failures can expose a bad model, but cannot rank good ones."
+        f"{folds[0].test.events} failures. A few can expose a bad model, but cannot rank good ones. {known}"
     )
 
 
