@@ -47,6 +47,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
             f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
         )
     unscored, reasons = _coverage(sources, scope, inside)
+    trend = _trend(sources, scope)
     facts = Facts(
         quarter=run.quarter,
         scope=scope,
@@ -59,8 +60,9 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         drift=_drift(sources),
         names=reporting.industry_names(connection, run, polish=language == Language.PL),
         groups=_groups(sources, scope),
-        trend=_trend(sources, scope),
+        trend=trend,
         previous=sources.previous,
+        new_model_from=sources.new_model_from(min(trend.index[0], sources.previous or run.quarter)),
         unscored=unscored,
         reasons=reasons,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import pandas as pd
 
@@ -47,6 +48,17 @@ class Sources:
     @cached_property
     def previous(self) -> str | None:
         return max((quarter for quarter in self.runs if quarter < self.run.quarter), default=None)
+
+    def new_model_from(self, since: str) -> str | None:
+        """The latest quarter after `since` whose scores are not on the scale of the run before it."""
+        scales = {
+            quarter: (run.model_set, run.firth_model, run.settings.base_rate, run.settings.thresholds)
+            for quarter, run in self.runs.items()
+            if quarter >= since
+        }
+        return max(
+            (later for earlier, later in pairwise(scales) if scales[earlier] != scales[later]), default=None
+        )
 
     def shares_codes(self, quarter: str) -> bool:
         """A code means something else in the other version of the PKD."""

@@ -25,8 +25,15 @@ def change_finding(facts: Facts) -> Finding | None:
     if old == new:
         text = say(f"The mean PD is {new}, as in {since}", f"Średnie PD wynosi {new}, tak jak w {since}")
     year_ago = shift_quarter(facts.quarter, -4)
-    if year_ago != facts.previous and pd.notna(earlier := facts.trend["mean_pd"].get(year_ago)):
+    if (
+        year_ago >= (facts.new_model_from or "")
+        and year_ago != facts.previous
+        and pd.notna(earlier := facts.trend["mean_pd"].get(year_ago))
+    ):
         text += say(f" (a year ago: {chance(earlier, say)})", f" (rok temu: {chance(earlier, say)})")
+    if facts.new_model_from == facts.quarter:
+        verdict = say("The last two runs do not compare.", "Dwa ostatnie wyniki nie są porównywalne.")
+        return Finding(verdict, joined(f"{text}.", new_model_warning(facts)))
     if pd.isna(real):
         side = 0 if abs(total) < floor else 1 if total > 0 else 2
         verdict = say(
@@ -47,6 +54,19 @@ def change_finding(facts: Facts) -> Finding | None:
         )
     return Finding(
         _change_verdict(total, real, floor, say), joined(f"{text}.", causes, level_moves(whole, say))
+    )
+
+
+def new_model_warning(facts: Facts) -> str:
+    if facts.new_model_from is None:
+        return ""
+    say = facts.language
+    quarter = say.quarter(facts.new_model_from)
+    return say(
+        f"The model or its settings changed in {quarter}, so a move at that point need not come from the "
+        "companies.",
+        f"W {quarter} zmieniono model lub jego ustawienia, więc różnica w tym kwartale nie musi wynikać z "
+        "kondycji firm.",
     )
 
 

@@ -40,6 +40,7 @@ class Facts:
     groups: pd.DataFrame  # by grouping and code: the economy, the scope and the groups within it
     trend: pd.DataFrame  # the scope, by quarter, with `economy_pd`
     previous: str | None  # the quarter that changes are measured from
+    new_model_from: str | None  # the latest quarter whose models or scale differ from the run before
     unscored: float
     reasons: dict[str, int]  # companies without a score, by status
     stress: Stress | None = None
@@ -83,7 +84,8 @@ class Facts:
         rows = self.parts(grouping).drop(UNCLASSIFIED, errors="ignore").dropna(subset=by)
         floors = (SMALL_GROUP, FEWEST_RANKED)
         least = next((floor for floor in floors if (rows[size] >= floor).sum() >= floor), 1)
-        return rows[rows[size] >= least].sort_values(by, ascending=False, kind="stable"), least
+        kept = rows[rows[size] >= least].sort_values(by, ascending=False, kind="stable")
+        return kept, least if len(kept) < len(rows) else 1
 
     @property
     def telling_grouping(self) -> str | None:

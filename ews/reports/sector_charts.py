@@ -142,7 +142,8 @@ def _quarters(axes: Axes, quarters: list[str], say: Language, most: int) -> None
     for place in places:
         this_year, index = quarters[place].split("Q")
         name = say(f"Q{index}", say.quarter(quarters[place]).split()[0] + " kw." * (most > 8))
-        labels.append(name + f"\n{this_year}" * (this_year != year))
+        crowded = not year and index == "4" and len(quarters) > most
+        labels.append(name + f"\n{this_year}" * (this_year != year and not crowded))
         year = this_year
     axes.set_xticks(places, labels)
 

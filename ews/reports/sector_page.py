@@ -8,6 +8,7 @@ import pandas as pd
 
 from ews.language import Phrase
 from ews.reports import method, tables
+from ews.reports.change_sentences import new_model_warning
 from ews.reports.facts import FEWEST_RANKED, Facts
 from ews.reports.sections import templates
 from ews.reports.sector_charts import causes_chart, levels_chart, outlook_chart
@@ -66,6 +67,7 @@ def _figures(facts: Facts) -> dict[str, object]:
     causes = causes_chart(facts)
     return {
         "tiles": _tiles(facts),
+        "new_model": new_model_warning(facts),
         "findings": findings(facts),
         "outlook_chart": outlook_chart(facts),
         "levels_chart": levels_chart(facts, alone=causes is None),

@@ -126,7 +126,11 @@ def _places(facts: Facts) -> Finding | None:
             f"Spośród publikowanych grup zagrożenie jest największe w {place}.",
         )
     movers, _ = facts.ranked(grouping := facts.movers_grouping, "like_for_like", "stayed")
-    if len(movers) > 1 and round((first := movers.iloc[0])["like_for_like"], 4) > 0:
+    if (
+        facts.new_model_from != facts.quarter
+        and len(movers) > 1
+        and round((first := movers.iloc[0])["like_for_like"], 4) > 0
+    ):
         rise = f"{points(first['like_for_like'], say)} ({size(first)})"
         text += say(
             f" Companies weakened most in {grouping} {first['code']}, “{first['name']}”: {rise}.",

@@ -8,6 +8,7 @@ import xlsxwriter
 
 from ews.quarters import shift_quarter
 from ews.reports import method, tables
+from ews.reports.change_sentences import new_model_warning
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.sentences import findings
 from ews.reports.sheets import ACCENT, Book, Placed
@@ -37,7 +38,9 @@ def as_workbook(facts: Facts) -> bytes:
         summary = book.sheet(say("Findings", "Wnioski"), facts.name(facts.scope))
         row = summary.notes(findings(facts) if facts.has_figures else [method.no_figures(facts)])
         if facts.has_figures:
-            trend = book.sheet(say("Trend", "Trend")).listing(_trend(facts))
+            sheet = book.sheet(say("Trend", "Trend"))
+            trend = sheet.listing(_trend(facts))
+            sheet.text(sheet.row + 1, 0, new_model_warning(facts), "warning")
             summary.chart(row, _trend_chart(workbook, trend, facts))
             _details(book, facts)
         if facts.companies is not None:

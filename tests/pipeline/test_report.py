@@ -1,13 +1,17 @@
 import html
 import io
 import re
+import shutil
 from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from playwright.sync_api import sync_playwright
+from typer.testing import CliRunner
 
+from ews.cli.report_commands import app
 from ews.errors import EwsError
 from ews.language import Language
 from ews.pipeline.exports import export_table
@@ -24,7 +28,7 @@ from ews.threat.release import AT_RISK_LEVELS
 from ews.vocabulary import LEVELS, PD_METHOD
 from tests.reports.subtraction import reveals_dominated, reveals_few, sums
 from tests.reports.world import HOSTILE, HOSTILE_INDUSTRY, LONE_CLASS, QUARTERS, UNSCORED_CLASS, world
-from tests.support import ews, filings
+from tests.support import ews, filings, require
 
 __all__ = ["world"]
 SLUMP = Scenario(revenue=-0.15)
@@ -89,6 +93,27 @@ def test_an_earlier_report_shows_nothing_later(world):
     text = words(page(world, quarter=QUARTERS[0]))
     assert QUARTERS[0] in text and QUARTERS[1] not in text and "movers" not in text
     assert report_facts(world, QUARTERS[0]).trend.index.tolist() == [QUARTERS[0]]
+
+
+def test_another_scale_or_version_of_pkd_does_not_pass_for_a_change(world):
+    with world.connect() as connection:
+        sources = Sources.open(connection, None, public=False)
+        run = sources.runs[QUARTERS[0]]
+        settings = run.settings.model_copy(update={"base_rate": 0.01, "pkd_version": 2025})
+        sources.runs[QUARTERS[0]] = replace(run, settings=settings)
+        economy, section = (gather(sources, scope, Language.EN) for scope in (Scope(), Scope.of(pkd="C")))
+    assert change_finding(economy).verdict == "The last two runs do not compare."
+    assert change_finding(section) is None and len(section.trend) == 1
+
+
+def test_a_public_trend_follows_each_quarters_own_decision(world):
+    with world.connect() as connection:
+        sources = Sources.open(connection, None, public=True)
+        then = sources.release(QUARTERS[0])
+        scope = Scope(*min(then.groups - then.levels))
+        assert gather(sources, scope, Language.EN).trend.loc[QUARTERS[0], list(LEVELS)].isna().all()
+        lone = gather(sources, Scope.of(pkd=LONE_CLASS), Language.EN)
+    assert lone.trend.drop(columns="economy_pd").isna().all(axis=None)
 
 
 def test_a_trained_model_is_quoted_with_its_own_validation(world):
@@ -226,11 +251,44 @@ def test_what_cannot_be_reported_is_explained(world, options, message):
         sector_report(world, **options)
 
 
-def test_the_command_writes_the_file_or_says_why_not(world, tmp_path):
+def test_the_command_writes_the_file(world, tmp_path):
     url, out = world.url.render_as_string(hide_password=False), tmp_path / "new" / "Raport.XLSX"
     flags = ("--language", "pl", "--stress-revenue", -15, "--stress-pkd", "f")
     assert ews("report", "--out", out, *flags, database_url=url).returncode == 0
     assert "spadek przychodów o 15% w branży" in openpyxl.load_workbook(out)["Scenariusz"]["A1"].value
-    refused = ews("report", "--out", out, "--pkd", "building", database_url=url)
-    assert (refused.returncode, "is not a PKD code" in refused.stderr) == (1, True)
     assert list(out.parent.iterdir()) == [out]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--out r.pdf", "must end in .html or .xlsx"),
+        ("--out r.html --pkd building", "is not a PKD code"),
+        ("--out r.html --sector farming", "is not a sector"),
+        ("--out r.html --pkd F --sector trade", "not both"),
+        ("--out r.html --stress-pkd F", "Say what changes"),
+        ("--out r.html --stress-revenue -150", "from -100 to 500%"),
+    ],
+)
+def test_the_command_refuses_wrong_flags(flags, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    error = CliRunner().invoke(app, flags).exception
+    assert isinstance(error, EwsError) and message in str(error)
+    assert not list(tmp_path.iterdir())
+
+
+def test_in_a_browser_the_page_fits_a4_and_runs_nothing(world):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    require(chromium, "Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+        # A4 less its margins, in CSS pixels.
+        tab, events = browser.new_page(viewport={"width": 688, "height": 1000}, offline=True), []
+        for event in ("console", "request", "pageerror"):
+            tab.on(event, lambda happened: events.append(happened))
+        tab.emulate_media(media="print")
+        tab.set_content(page(world, language="pl", scenario=SLUMP))
+        assert tab.evaluate("[document.documentElement.scrollWidth, document.scripts.length]") == [688, 0]
+        assert HOSTILE[0] in tab.inner_text("#riskiest") and events == []

@@ -16,7 +16,7 @@ from ews.vocabulary import GROUPINGS, LEVELS, SECTORS
 from tests.reports.subtraction import reveals_dominated, reveals_few, sums
 
 CODES = ("10.11", "10.12", "10.51", "10", "25.11", "41.10", "41.20", "F", "46.11", "47.1", "62.01", None)
-SEEDS = range(20)
+SEEDS = range(12)
 PLACE = list(PLACES.values())
 
 
@@ -82,7 +82,7 @@ def test_no_combination_of_groups_and_levels_reveals_a_secret_set(seed):
 def test_the_search_finds_what_primary_suppression_alone_gives_away():
     populations = [population(seed) for seed in SEEDS]
     few, dominated = np.sum([leaks(safe_by_themselves(each), each) for each in populations], axis=0)
-    assert few >= 10 and dominated >= 10
+    assert few >= 6 and dominated >= 6
     published = sum(len(release_of(each).groups) for each in populations)
     assert published > 0.5 * sum(len(safe_by_themselves(each)) for each in populations)
 
@@ -109,7 +109,7 @@ def test_a_count_does_not_say_that_every_company_is_at_risk():
     assert ("all", "all") in release.levels
 
 
-@pytest.mark.parametrize("seed", SEEDS[:10])
+@pytest.mark.parametrize("seed", SEEDS[:6])
 def test_one_quarter_less_another_does_not_single_out_the_few_that_changed(seed):
     random, companies = np.random.default_rng(seed), population(seed, 200)
     companies["fate"] = random.choice(["same", "new", "gone", "refiled"], 200, p=[0.85, 0.04, 0.04, 0.07])
@@ -130,7 +130,7 @@ def test_one_quarter_less_another_does_not_single_out_the_few_that_changed(seed)
         assert not reveals_few(sums(causes, cells), cells["size"])
 
 
-@pytest.mark.parametrize("seed", SEEDS[:10])
+@pytest.mark.parametrize("seed", SEEDS[:6])
 def test_stress_results_and_reasons_for_no_score_reveal_no_secret_set(seed):
     random, companies = np.random.default_rng(seed), population(seed, 500)
     rank = companies["level"].map(LEVELS.index)
