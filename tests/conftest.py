@@ -5,12 +5,12 @@ import tempfile
 import uuid
 
 import pytest
-from sqlalchemy import create_engine, text
+from sqlalchemy import create_engine
 
 from ews.settings import Settings
 from ews.store.database import open_database
 from ews.store.embedded import embedded_url
-from tests.databases import COLLAPSE, STEADY, load_and_run
+from tests.databases import COLLAPSE, STEADY, load_and_run, sql
 from tests.support import SHARED, require
 
 
@@ -39,26 +39,28 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def new_database_url(tmp_path_factory):
-    """Makes databases on one real server: empty, or copies of one that nobody is connected to."""
-    server = embedded_url(tmp_path_factory.mktemp("server"))
-    admin = create_engine(server, isolation_level="AUTOCOMMIT")
-    with admin.connect() as connection:  # flushing hundreds of databases to disk takes minutes
-        connection.execute(text("ALTER SYSTEM SET fsync = off"))
-        connection.execute(text("SELECT pg_reload_conf()"))
-
-    def create(template="template1"):
-        name = f"test_{uuid.uuid4().hex}"
-        with admin.connect() as connection:
-            connection.execute(text(f"CREATE DATABASE {name} TEMPLATE {template}"))
-        return server.set(database=name).render_as_string(hide_password=False)
-
-    yield create
+def _admin(tmp_path_factory):
+    admin = create_engine(embedded_url(tmp_path_factory.mktemp("server")), isolation_level="AUTOCOMMIT")
+    sql(admin, "ALTER SYSTEM SET fsync = off")  # flushing hundreds of databases to disk takes minutes
+    sql(admin, "SELECT pg_reload_conf()")
+    yield admin
     admin.dispose()
 
 
+@pytest.fixture(scope="session")
+def new_database_url(_admin):
+    """Makes databases on one real server: empty, or copies of one that nobody is connected to."""
+
+    def create(template="template1"):
+        name = f"test_{uuid.uuid4().hex}"
+        sql(_admin, f"CREATE DATABASE {name} TEMPLATE {template}")
+        return _admin.url.set(database=name).render_as_string(hide_password=False)
+
+    return create
+
+
 @pytest.fixture
-def new_engine(new_database_url):
+def new_engine(_admin, new_database_url):
     engines = []
 
     def create(template="template1", migrate=True):
@@ -68,6 +70,7 @@ def new_engine(new_database_url):
     yield create
     for engine in engines:
         engine.dispose()
+        sql(_admin, f"DROP DATABASE {engine.url.database} WITH (FORCE)")
 
 
 @pytest.fixture

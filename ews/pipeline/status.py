@@ -22,7 +22,7 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Database": [place, f"PostgreSQL {found.server_version}, {found.size}"],
             "Schema": [f"{found.revision} (ews {version('ews')})"],
             "Models": [_models(connection)],
-            "Last load": [f"{load.file}, {moment(load.loaded_at)}" if load else "none"],
+            "Last load": [f"{load.file}, {_moment(load.loaded_at)}" if load else "none"],
             "Last run": [_last_run(found)],
             "Published": [_published(connection, found)],
             "Undelivered": _undelivered(connection) or ["none"],
@@ -34,7 +34,7 @@ def describe_status(engine: Engine, settings: Settings) -> str:
     )
 
 
-def moment(time: datetime) -> str:
+def _moment(time: datetime) -> str:
     return f"{time.astimezone():%Y-%m-%d %H:%M %Z}"
 
 
@@ -42,15 +42,15 @@ def _models(connection: Connection) -> str:
     if training := registry.active_training(connection):
         name = registry.name_of(connection, training.model_set)
         return f"{name} (training {training.id}, on {training.first_quarter} to {training.last_quarter})"
-    return f"{active_models(connection).name} (shipped)"
+    return active_models(connection).name
 
 
 def _last_run(found: DatabaseStatus) -> str:
     if (run := found.last_run) is None:
         return "none"
     if run.state == "draft":
-        return f"{run.quarter}, started {moment(run.started_at)}, not finished: running or interrupted"
-    return f"{run.quarter}, {run.state} {moment(run.published_at or run.started_at)}"
+        return f"{run.quarter}, started {_moment(run.started_at)}, not finished: running or interrupted"
+    return f"{run.quarter}, {run.state} {_moment(run.published_at or run.started_at)}"
 
 
 def _published(connection: Connection, found: DatabaseStatus) -> str:

@@ -24,7 +24,7 @@ def test_status_names_what_is_stored_and_no_password(used):
     assert "hunter" not in result.stdout + result.stderr
     assert used.url.database in shown["Database"]
     assert shown["Schema"].startswith(schema.latest_revision())
-    assert shown["Models"] == f"{shipped_models().name} (shipped)"
+    assert shown["Models"] == shipped_models().name
     assert shown["Last run"].startswith("2023Q3, published 20")
     assert shown["Published"] == "2023Q3; superseded runs: 2"
     assert shown["Undelivered"] == "credit desk: 1 alert; attempt 3 failed: refused again"
