@@ -10,23 +10,14 @@ from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validat
 
 from ews.errors import EwsError
 from ews.language import Language
+from ews.vocabulary import AlertRule
 
-Rule = Literal[
-    "level_rise",
-    "level_fall",
-    "forecast_rise",
-    "threat_jump",
-    "legal_sign",
-    "statement_overdue",
-    "group_rise",
-    "group_fall",
-]
 RaisedLevel = Literal["elevated", "high", "critical"]
 Part = TypeVar("Part", bound=BaseModel)
 
 
 class AlertRules(BaseModel, extra="forbid", frozen=True):
-    off: tuple[Rule, ...] = ()
+    off: tuple[AlertRule, ...] = ()
     lowest_level: RaisedLevel = "elevated"
     lowest_forecast_level: RaisedLevel = "high"
     threat_jump: float = Field(default=0.25, gt=0, le=1)
@@ -42,7 +33,7 @@ class Recipient(BaseModel, extra="forbid", frozen=True):
     language: Language = Language.EN
     sectors: tuple[Literal["production", "trade", "services", "unclassified"], ...] = ()
     pkd: tuple[str, ...] = ()
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[AlertRule, ...] = ()
 
     @field_validator("pkd")
     @classmethod

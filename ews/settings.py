@@ -7,6 +7,7 @@ from platformdirs import user_data_path
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from ews.alert_settings import AlertRules, AlertsFile
 from ews.errors import EwsError
 from ews.vocabulary import PKD_VERSIONS
 
@@ -21,6 +22,7 @@ class RunSettings(BaseModel):
     forecast_window: int = Field(default=16, ge=8, le=80)
     forecast_method: Literal["blend", "mean", "var"] = "blend"
     pkd_version: int | None = None
+    alert_rules: AlertRules = AlertRules()
 
     @property
     def thresholds(self) -> tuple[float, float, float]:
@@ -48,14 +50,20 @@ class Settings(BaseSettings, RunSettings):
 
     home: Path = Field(default_factory=lambda: user_data_path("ews", appauthor=False))
     database_url: SecretStr | None = None
+    alerts_file: Path | None = None
 
     @field_validator("home")
     @classmethod
     def _absolute(cls, home: Path) -> Path:
         return home.expanduser().resolve()
 
+    @property
+    def alerts(self) -> AlertsFile:
+        return AlertsFile(path=self.alerts_file or self.home / "alerts.toml", required=bool(self.alerts_file))
+
     def for_run(self) -> RunSettings:
-        return RunSettings(**self.model_dump(include=set(RunSettings.model_fields)))
+        values = self.model_dump(include=set(RunSettings.model_fields))
+        return RunSettings.model_validate(values | {"alert_rules": self.alerts.rules()})
 
 
 def load_settings() -> Settings:

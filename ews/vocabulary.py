@@ -87,3 +87,9 @@ SIGNS = LEGAL_SIGNS | RATIO_SIGNS
 class AlertRule(StrEnum):
     LEVEL_RISE = "level_rise"
     LEVEL_FALL = "level_fall"
+    FORECAST_RISE = "forecast_rise"
+    THREAT_JUMP = "threat_jump"
+    LEGAL_SIGN = "legal_sign"
+    STATEMENT_OVERDUE = "statement_overdue"
+    GROUP_RISE = "group_rise"
+    GROUP_FALL = "group_fall"

@@ -16,8 +16,8 @@ from ews.vocabulary import LEGAL_SIGNS, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, UNCL
 
 OVERDUE = "overdue_statement"
 WATCHED_GROUPS = {"sector": "sector", "class": "pkd_class"}
-# What the rules need from the quarter before.
-COMPARED = ("status", "level", "level_ahead", "threat", "signs", *WATCHED_GROUPS.values())
+# What the rules need from the quarter before, beside the groups.
+COMPARED = ("status", "level", "level_ahead", "threat", "signs")
 COLUMNS = ["company_id", "rule", "grouping", "name", "sector", "pkd_section", "pkd", "from_level", "to_level"]
 HIGH = LEVEL_RANKS["high"]
 
@@ -33,7 +33,7 @@ def find_crossings(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The crossings, and the states for next quarter. Both frames of scores are indexed by company."""
     watches = Watches(states)
-    finder = _Finder(scores, before.reindex(columns=list(COMPARED)), watches, rules, thresholds)
+    finder = _Finder(scores, before, watches, rules, thresholds)
     crossings = []
     for rule, found, say in (*finder.of_companies(), *finder.of_groups()):
         if rule not in rules.off:

@@ -42,7 +42,9 @@ class ExportTable(StrEnum):
     FORECASTS = "forecasts"
     CONTRIBUTIONS = "contributions"
     AGGREGATES = "aggregates"
+    DRIFT = "drift"
     ALERTS = "alerts"
+    ALERT_HISTORY = "alert-history"
 
 
 def _show_version(asked: bool) -> None:
@@ -67,11 +69,16 @@ def run(
     pkd_version: Annotated[
         PkdVersion | None, typer.Option(help="The version of PKD to aggregate in.")
     ] = None,
+    notify: Annotated[
+        bool | None, typer.Option(help="Send new alerts. By default yes, but not with --since.")
+    ] = None,
 ) -> None:
     """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
     from ews.cli import actions
 
-    actions.run_quarters(quarter, since, int(pkd_version) if pkd_version else None)
+    actions.run_quarters(
+        quarter, since, int(pkd_version) if pkd_version else None, since is None if notify is None else notify
+    )
 
 
 @app.command()

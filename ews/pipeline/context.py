@@ -14,6 +14,7 @@ from ews.quarters import format_quarter, parse_quarter
 from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
 from ews.store import inputs, runs
 from ews.store.database import Engine
+from ews.store.shards import EVERYONE, Shard
 from ews.threat.industries import classify
 from ews.threat.scoring import Scorer
 from ews.threat.standing import Standing, standing_in
@@ -24,10 +25,16 @@ HISTORY_MARGIN = 16
 LSTM_QUARTERS = 4 * YEARS
 
 
+def quarters_read(run: runs.Run) -> range:
+    end = parse_quarter(run.quarter) + 1
+    return range(end - max(run.settings.forecast_window, LSTM_QUARTERS) - HISTORY_MARGIN, end)
+
+
 @dataclass
 class RunContext:
     engine: Engine
     run: runs.Run
+    shard: Shard = EVERYONE
 
     @classmethod
     def resume(cls, engine: Engine, run_id: int) -> "RunContext":
@@ -46,7 +53,7 @@ class RunContext:
     @cached_property
     def companies(self) -> pd.DataFrame:
         with self.engine.connect() as connection:
-            return inputs.monitored_companies(connection, self.run.load_id, self.run.quarter)
+            return inputs.monitored_companies(connection, self.run.load_id, self.run.quarter, self.shard)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -54,14 +61,16 @@ class RunContext:
             return inputs.read_events(connection, self.run.load_id, self.run.quarter)
 
     @cached_property
-    def history(self) -> RatioHistory:
-        length = max(self.run.settings.forecast_window, LSTM_QUARTERS) + HISTORY_MARGIN
-        quarters = range(self.quarter + 1 - length, self.quarter + 1)
+    def statements(self) -> pd.DataFrame:
+        span = format_quarter(quarters_read(self.run).start), self.run.quarter
         with self.engine.connect() as connection:
-            statements = inputs.read_statements(
-                connection, self.run.load_id, format_quarter(quarters.start), self.run.quarter, RATIO_ITEMS
-            )
-        return ratio_history(statements, self.companies.index, quarters, self.models.variables)
+            return inputs.read_statements(connection, self.run.load_id, *span, RATIO_ITEMS, self.shard)
+
+    @cached_property
+    def history(self) -> RatioHistory:
+        return ratio_history(
+            self.statements, self.companies.index, quarters_read(self.run), self.models.variables
+        )
 
     @cached_property
     def standing(self) -> Standing:
@@ -91,10 +100,10 @@ class RunContext:
         """The threat, pd and rank of the level if `standing.rows[cells]` had these variables in a year."""
         return self.scorer.ahead_briefly(cells, values)
 
-    def result(self, name: str) -> pd.DataFrame:
-        """What an earlier step of this run stored."""
+    def result(self, name: str, *columns: str) -> pd.DataFrame:
+        """What an earlier step of this run stored, for the shard's companies."""
         with self.engine.connect() as connection:
-            return runs.read_result(connection, self.run.id, name)
+            return runs.read_result(connection, self.run.id, name, columns, self.shard)
 
 
 Results = dict[str, pd.DataFrame]

@@ -7,7 +7,7 @@ import pandas as pd
 from ews.errors import EwsError
 from ews.pipeline.forecast_export import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
-from ews.store import inputs, quality, results, runs
+from ews.store import alerts, inputs, quality, results, runs
 from ews.store.database import Connection, Engine
 from ews.vocabulary import ITEMS
 
@@ -55,5 +55,7 @@ _RESULTS = {
     "forecasts": forecasts_by_horizon,
     "contributions": results.published_contributions,
     "aggregates": results.published_aggregates,
-    "alerts": results.published_alerts,
+    "drift": results.published_drift,
+    "alerts": alerts.published_alerts,
+    "alert-history": alerts.history,
 }

@@ -7,12 +7,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ews.pipeline.context import HISTORY_MARGIN, Results, RunContext, Step
+from ews.pipeline.context import HISTORY_MARGIN, Results, RunContext
 from ews.quarters import format_quarter
 from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
 from ews.ratios.panel import Panel
-from ews.ratios.quarterly import flow_panel, flows_behind
-from ews.store import inputs, runs
+from ews.ratios.quarterly import flow_panel
 from ews.store.database import Engine
 from ews.store.outlook import statements_of
 from ews.threat.calibration import MOST_COMPANIES, ORIGINS, Calibration, calibrate, lottery
@@ -45,26 +44,22 @@ def calibration(context: RunContext) -> Results:
         context.run.load_id,
         filers[lottery(filers)[:MOST_COMPANIES]],
         quarters_behind(quarter, settings.forecast_window),
-        context.history.variables,
+        context.models.variables,
     )
     learned = calibrate(history, flows, quarter, settings.forecast_window, settings.forecast_method)
     return {"calibrations": pd.DataFrame({"document": [learned.model_dump_json()]})}
 
 
 def forecasts(context: RunContext) -> Results:
-    settings, history, flows = context.run.settings, context.history, None
-    if settings.forecast_method == "blend":
-        span = format_quarter(history.quarters[0]), context.run.quarter
-        with context.engine.connect() as connection:
-            items = flows_behind(history.variables)
-            flows = flow_panel(inputs.read_statements(connection, context.run.load_id, *span, items), history)
+    settings, history = context.run.settings, context.history
+    flows = flow_panel(context.statements, history) if settings.forecast_method == "blend" else None
     window, method = settings.forecast_window, settings.forecast_method
     table = forecast_variables(history, context.standing, window, method, _calibration(context), flows)
     return {"forecasts": table}
 
 
 def outlooks(context: RunContext) -> Results:
-    ahead = _stored(context, "forecasts", "company_id", "variable", *YEAR_AHEAD)
+    ahead = context.result("forecasts", "company_id", "variable", *YEAR_AHEAD)
     table = company_outlooks(
         context.history, context.standing, ahead, _calibration(context), context.score_ahead
     )
@@ -79,12 +74,3 @@ def aggregate_outlooks(context: RunContext) -> Results:
 
 def _calibration(context: RunContext) -> Calibration:
     return Calibration.model_validate_json(context.result("calibrations")["document"].item())
-
-
-def _stored(context: RunContext, name: str, *columns: str) -> pd.DataFrame:
-    with context.engine.connect() as connection:
-        return runs.read_result(connection, context.run.id, name, columns)
-
-
-BEFORE_SCORES: tuple[Step, ...] = (calibration, forecasts)
-AFTER_AGGREGATES: tuple[Step, ...] = (outlooks, aggregate_outlooks)

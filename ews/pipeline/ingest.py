@@ -26,7 +26,7 @@ class IngestReport:
         lines = [f"{file.file}: {outcome}" for file in self.files for outcome in file.outcomes]
         if stale := self.stale_quarters:
             which = f"quarter {stale[0]}" if len(stale) == 1 else f"quarters {some_of(stale, 12)}"
-            command = f"ews run --since {stale[0]} --quarter {stale[-1]}"
+            command = f"ews run --since {stale[0]} --quarter {stale[-1]} --notify"
             lines.append(f"This affects the published {which}. To bring them up to date: {command}")
         return list(map(printable, lines))
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ews.models.model_set import ModelSet
 from ews.pipeline.active_models import models_of_run
-from ews.pipeline.context import HISTORY_MARGIN, LSTM_QUARTERS
+from ews.pipeline.context import quarters_read
 from ews.quarters import format_quarter, parse_quarter
 from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
 from ews.store import reporting
@@ -64,8 +64,7 @@ def _both(
     connection: Connection, run: Run, models: ModelSet, facts: pd.DataFrame, scenario: Scenario
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     ids, quarter = facts.index.tolist(), parse_quarter(run.quarter)
-    length = max(run.settings.forecast_window, LSTM_QUARTERS) + HISTORY_MARGIN
-    quarters = range(quarter + 1 - length, quarter + 1)
+    quarters = quarters_read(run)
     span = format_quarter(quarters.start), run.quarter
     statements = statements_of(connection, run.load_id, ids, span, RATIO_ITEMS)
     history = ratio_history(statements, facts.index, quarters, models.variables)

@@ -1,21 +1,15 @@
 """The steps between opening a run and publishing it. Each returns the tables it adds to the run."""
 
-from ews.pipeline import forecast_steps, scoring_steps
-from ews.pipeline.context import Results, RunContext, Step
-from ews.threat.alerts import level_crossings
+from ews.pipeline.context import Step
+from ews.pipeline.forecast_steps import aggregate_outlooks, calibration, forecasts, outlooks
+from ews.pipeline.scoring_steps import aggregates, alerts, drift, ratios, scores
 
-
-def alerts(context: RunContext) -> Results:
-    return {"crossings": level_crossings(context.result("scores"))}
-
-
-STEPS: dict[str, Step] = {
-    step.__name__: step
-    for step in (
-        *scoring_steps.BEFORE_FORECASTS,
-        *forecast_steps.BEFORE_SCORES,
-        *scoring_steps.AFTER_FORECASTS,
-        *forecast_steps.AFTER_AGGREGATES,
-        alerts,
-    )
+# The steps of this stage see each company alone, so it can be divided among processes and machines.
+SHARDED = "score"
+_STAGES: dict[str, tuple[Step, ...]] = {
+    "calibrate": (calibration,),
+    SHARDED: (ratios, forecasts, scores, outlooks),
+    "conclude": (drift, aggregates, aggregate_outlooks, alerts),
 }
+STAGES = {stage: [step.__name__ for step in steps] for stage, steps in _STAGES.items()}
+STEPS = {step.__name__: step for steps in _STAGES.values() for step in steps}

@@ -3,9 +3,11 @@
 import pandas as pd
 
 from ews.models.drift import LARGE, MODERATE
-from ews.store import browsing, registry, results, runs
+from ews.store import browsing, registry, runs
+from ews.store.alerts import published_alerts
 from ews.store.browsing import Selection
 from ews.store.database import Engine
+from ews.text import printable
 from ews.vocabulary import LAST_VALUE, LEVELS, AlertRule, Status
 
 MOST_RISES_NAMED = 5
@@ -22,7 +24,7 @@ def summarise(engine: Engine, quarter: str) -> str:
             browsing.count_by(connection, run, column, scored)
             for column in ("forecast", "level", "level_ahead")
         )
-        alerts = results.published_alerts(connection, quarter).query("status == 'open'")["rule"]
+        alerts = published_alerts(connection, quarter).query("status == 'open'")["rule"]
         risen = browsing.list_companies(connection, run, Selection(risen=True), MOST_RISES_NAMED)
         drift = runs.read_result(connection, run.id, "drift").set_index("variable")
         models = registry.name_of(connection, run.model_set or run.firth_model)
@@ -39,12 +41,12 @@ def summarise(engine: Engine, quarter: str) -> str:
         f"  Models:       {models}",
         f"  Drift (PSI):  {_drift(drift)}",
         f"  Alerts:       {(alerts == AlertRule.LEVEL_RISE).sum():,} up a level, "
-        f"{(alerts == AlertRule.LEVEL_FALL).sum():,} down",
+        f"{(alerts == AlertRule.LEVEL_FALL).sum():,} down, "
+        f"{(~alerts.str.startswith('level_')).sum():,} others",
     ]
     for company in risen.itertuples():
         before = "new" if pd.isna(company.previous_level) else company.previous_level
-        name = "".join(character if character.isprintable() else " " for character in company.name)
-        lines.append(f"    {name}: {before} -> {company.level}, pd {company.pd:.1%}")
+        lines.append(f"    {printable(company.name)}: {before} -> {company.level}, pd {company.pd:.1%}")
     return "\n".join(lines)
 
 

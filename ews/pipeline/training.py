@@ -51,7 +51,7 @@ def read_evidence(engine: Engine, study: Study, until: str | None = None) -> Evi
             raise EwsError(f"There are no statements up to {last}: the first is of {span[0]}.")
         statements = inputs.read_statements(connection, load_id, span[0], last)
         companies = inputs.monitored_companies(connection, load_id, last)
-        events = registry.dated_events(connection, load_id)
+        events = inputs.read_events(connection, load_id)
         version = study.settings.pkd_version or inputs.commonest_pkd_version(connection, load_id)
         generated = browsing.holds_generated_data(connection)
     if events.empty:

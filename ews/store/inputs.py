@@ -7,6 +7,7 @@ from sqlalchemy import ARRAY, ColumnElement, Connection, Table, Text, and_, any_
 
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
+from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import companies, events, loads, statements
 from ews.vocabulary import ITEMS, PKD_VERSIONS
 
@@ -41,16 +42,18 @@ def commonest_pkd_version(connection: Connection, load_id: int) -> int:
     return PKD_VERSIONS[users.index(max(users))]
 
 
-def monitored_companies(connection: Connection, load_id: int, quarter: str) -> pd.DataFrame:
+def monitored_companies(
+    connection: Connection, load_id: int, quarter: str, shard: Shard = EVERYONE
+) -> pd.DataFrame:
     """Those in a companies file, and those with a statement up to `quarter`, in order of id.
 
     A company known only from its statements joins with the first of them, so a later file cannot change who
     was monitored in an earlier quarter.
     """
-    declared = select(companies).where(valid_at(companies, load_id)).subquery()
+    declared = select(companies).where(valid_at(companies, load_id), shard.of(companies)).subquery()
     filers = (
         select(statements.c.company_id, func.max(statements.c.period).label("last_period"))
-        .where(valid_at(statements, load_id), statements.c.period <= quarter)
+        .where(valid_at(statements, load_id), statements.c.period <= quarter, shard.of(statements))
         .group_by(statements.c.company_id)
         .subquery()
     )
@@ -76,16 +79,18 @@ def read_statements(
     first: str,
     last: str,
     columns: Sequence[str] = ("published", *ITEMS),
+    shard: Shard = EVERYONE,
 ) -> pd.DataFrame:
     query = select(*statements.c["company_id", "period", "months", *columns]).where(
-        valid_at(statements, load_id), statements.c.period.between(first, last)
+        valid_at(statements, load_id), statements.c.period.between(first, last), shard.of(statements)
     )
     return read_frame(connection, query)
 
 
-def read_events(connection: Connection, load_id: int, last: str) -> pd.DataFrame:
-    query = select(*events.c["company_id", "period", "kind", "ended"])
-    return read_frame(connection, query.where(valid_at(events, load_id), events.c.period <= last))
+def read_events(connection: Connection, load_id: int, last: str | None = None) -> pd.DataFrame:
+    query = select(*events.c["company_id", "period", "kind", "date", "ended"])
+    query = query.where(valid_at(events, load_id))
+    return read_frame(connection, query.where(events.c.period <= last) if last else query)
 
 
 def current_companies(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 from sqlalchemy import Connection, select
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import valid_at
+from ews.store.inputs import is_among, valid_at
 from ews.store.results import other_columns, select_published
 from ews.store.tables.inputs import statements
 from ews.store.tables.outlook import forecasts
@@ -28,7 +28,7 @@ def statements_of(
 ) -> pd.DataFrame:
     query = select(*statements.c["company_id", "period", "months", *items]).where(
         valid_at(statements, load_id),
-        statements.c.company_id.in_(companies),
+        is_among(statements.c.company_id, companies),
         statements.c.period.between(*span),
     )
     return read_frame(connection, query)

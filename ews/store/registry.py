@@ -5,12 +5,8 @@ from datetime import datetime
 from importlib.metadata import version
 from typing import Any
 
-import pandas as pd
 from sqlalchemy import Connection, func, select
 
-from ews.store.bulk import read_frame
-from ews.store.inputs import valid_at
-from ews.store.tables.inputs import events
 from ews.store.tables.runs import activations, models, trainings
 
 _STANDING = select(activations).where(activations.c.rolled_back_at.is_(None))
@@ -70,8 +66,3 @@ def roll_back(connection: Connection) -> bool:
 
 def name_of(connection: Connection, digest: str) -> str:
     return connection.execute(select(models.c.name).where(models.c.digest == digest)).scalar_one()
-
-
-def dated_events(connection: Connection, load_id: int) -> pd.DataFrame:
-    query = select(*events.c["company_id", "period", "date", "ended"]).where(valid_at(events, load_id))
-    return read_frame(connection, query)

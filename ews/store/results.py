@@ -5,13 +5,13 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, select
 
+from ews.store.alerts import published_alerts as published_alerts
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED
-from ews.store.tables.alerts import alerts
 from ews.store.tables.inputs import industries
 from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
-from ews.store.tables.scores import aggregates, contributions, ratios, scores
+from ews.store.tables.scores import aggregates, contributions, drift, ratios, scores
 from ews.vocabulary import GROUPINGS, HORIZONS
 
 _FIRST_SCORE_COLUMNS = (
@@ -84,7 +84,7 @@ def published_aggregates(
         quarter,
         *key,
         *other_columns(aggregates),
-        industries.c.name,
+        *industries.c["name", "name_pl"],
         version.label("pkd_version"),
         *other_columns(aggregate_outlooks),
     )
@@ -98,12 +98,6 @@ def published_aggregates(
     return read_frame(connection, query.order_by(depth, aggregates.c.code))
 
 
-def published_alerts(
-    connection: Connection, quarter: str | None, company_id: str | None = None
-) -> pd.DataFrame:
-    status = case((alerts.c.withdrawn_by.is_(None), "open"), else_="withdrawn").label("status")
-    query = select(*alerts.c["company_id", "quarter", "rule", "message", "from_level", "to_level"], status)
-    for column, wanted in ((alerts.c.quarter, quarter), (alerts.c.company_id, company_id)):
-        if wanted is not None:
-            query = query.where(column == wanted)
-    return read_frame(connection, query.order_by(*alerts.c["quarter", "company_id", "rule"]))
+def published_drift(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    query = select_published(drift, quarter, runs.c.quarter, drift.c.variable, *other_columns(drift))
+    return read_frame(connection, query.order_by(drift.c.variable))

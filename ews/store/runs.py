@@ -7,15 +7,16 @@ from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, exists, func, literal, select
+from sqlalchemy import Connection, exists, func, select
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.errors import EwsError
 from ews.settings import RunSettings
+from ews.store.alerts import merge_crossings
 from ews.store.bulk import copy_in, read_frame
 from ews.store.database import Lock, hold
+from ews.store.shards import EVERYONE, Shard
 from ews.store.tables import SCHEMA, metadata
-from ews.store.tables.alerts import alerts, crossings
 from ews.store.tables.runs import models, runs
 
 PUBLISHED = runs.c.state == "published"
@@ -30,11 +31,31 @@ class Run:
     lstm_model: str
     settings: RunSettings
     model_set: str | None
+    shard_starts: tuple[str, ...] = ()
 
     @classmethod
     def from_row(cls, row: Any) -> "Run":
         settings = RunSettings(**row.settings)
-        return cls(row.id, row.quarter, row.load_id, row.firth_model, row.lstm_model, settings, row.model_set)
+        return cls(
+            row.id,
+            row.quarter,
+            row.load_id,
+            row.firth_model,
+            row.lstm_model,
+            settings,
+            row.model_set,
+            tuple(row.shard_starts),
+        )
+
+    @property
+    def shards(self) -> int:
+        return len(self.shard_starts) + 1
+
+    def shard(self, number: int) -> Shard:
+        bounds = (None, *self.shard_starts, None)
+        if number not in range(self.shards):
+            raise EwsError(f"Run {self.id} has no shard {number}.")
+        return Shard(number, *bounds[number : number + 2]) if self.shard_starts else EVERYONE
 
 
 def store_model(connection: Connection, kind: str, name: str, document: str) -> str:
@@ -57,6 +78,7 @@ def create_draft(
     lstm_model: str,
     model_set: str,
     settings: RunSettings,
+    shard_starts: Sequence[str] = (),
 ) -> Run:
     draft = runs.insert().values(
         quarter=quarter,
@@ -66,6 +88,7 @@ def create_draft(
         lstm_model=lstm_model,
         model_set=model_set,
         settings=settings.model_dump(),
+        shard_starts=list(shard_starts),
         ews_version=version("ews"),
     )
     return Run.from_row(connection.execute(draft.returning(runs)).one())
@@ -81,68 +104,72 @@ def published_runs(connection: Connection) -> dict[str, Run]:
     return {row.quarter: Run.from_row(row) for row in rows}
 
 
-def read_result(connection: Connection, run_id: int, name: str, columns: Sequence[str] = ()) -> pd.DataFrame:
+def read_result(
+    connection: Connection, run_id: int, name: str, columns: Sequence[str] = (), shard: Shard = EVERYONE
+) -> pd.DataFrame:
     table = metadata.tables[f"{SCHEMA}.{name}"]
     chosen = [table.c[column] for column in columns] or [
         column for column in table.c if column.name != "run_id"
     ]
     return read_frame(
-        connection, select(*chosen).where(table.c.run_id == run_id).order_by(*table.primary_key)
+        connection,
+        select(*chosen).where(table.c.run_id == run_id, shard.of(table)).order_by(*table.primary_key),
     )
 
 
-def _lock_draft(connection: Connection, run_id: int) -> Any:
+def _lock_draft(connection: Connection, run_id: int, shared: bool) -> Any:
     """The run's row if it is still a draft. A retried task that finds it published has nothing left to do."""
-    return connection.execute(
-        select(runs).where(runs.c.id == run_id, runs.c.state == "draft").with_for_update()
-    ).first()
+    draft = select(runs).where(runs.c.id == run_id, runs.c.state == "draft")
+    return connection.execute(draft.with_for_update(read=shared, key_share=shared)).first()
 
 
-def store_step(connection: Connection, run_id: int, step: str, results: Mapping[str, pd.DataFrame]) -> None:
-    """Replaces what an earlier try of the step left."""
-    draft = _lock_draft(connection, run_id)
-    if draft is None:
+def store_step(
+    connection: Connection,
+    run_id: int,
+    step: str,
+    results: Mapping[str, pd.DataFrame],
+    shard: Shard = EVERYONE,
+) -> None:
+    """Replaces what an earlier try of the step left. Shards write side by side."""
+    if _lock_draft(connection, run_id, shared=True) is None:
         return
+    # A try that was given up for dead may still be writing.
+    connection.execute(
+        select(func.pg_advisory_xact_lock(func.hashtextextended(f"ews {run_id} {shard.mark(step)}", 0)))
+    )
     for name, frame in results.items():
         table = metadata.tables[f"{SCHEMA}.{name}"]
-        connection.execute(table.delete().where(table.c.run_id == run_id))
+        connection.execute(table.delete().where(table.c.run_id == run_id, shard.of(table)))
         copy_in(connection, table, frame.assign(run_id=run_id))
-    finished = sorted({*draft.finished_steps, step})
+    finished = func.array_append(func.array_remove(runs.c.finished_steps, shard.mark(step)), shard.mark(step))
     connection.execute(runs.update().where(runs.c.id == run_id).values(finished_steps=finished))
 
 
-def publish(connection: Connection, run_id: int, required_steps: Sequence[str]) -> None:
+def require_steps(connection: Connection, run: Run, steps: Sequence[str], before: str) -> None:
+    finished = set(connection.execute(select(runs.c.finished_steps).where(runs.c.id == run.id)).scalar_one())
+    shards = [run.shard(number) for number in range(run.shards)]
+    missing = [
+        step
+        for step in steps
+        if step not in finished and not {shard.mark(step) for shard in shards} <= finished
+    ]
+    if missing:
+        raise EwsError(f"Run {run.id} cannot be {before} before its steps {', '.join(missing)}.")
+
+
+def publish(connection: Connection, run_id: int, required_steps: Sequence[str], notify: bool) -> None:
     """Makes the run its quarter's result, unless one that saw later loads already is."""
     hold(connection, Lock.PUBLICATION)
-    draft = _lock_draft(connection, run_id)
+    draft = _lock_draft(connection, run_id, shared=False)
     if draft is None:
         return
-    if unfinished := [step for step in required_steps if step not in draft.finished_steps]:
-        raise EwsError(f"Run {run_id} cannot be published before its steps {', '.join(unfinished)}.")
+    require_steps(connection, Run.from_row(draft), required_steps, "published")
 
     this_run, incumbent = runs.c.id == run_id, PUBLISHED & (runs.c.quarter == draft.quarter)
     if connection.scalar(select(exists().where(incumbent, runs.c.load_id > draft.load_id))):
         connection.execute(runs.update().where(this_run).values(state="superseded"))
         return
+    is_history = connection.scalar(select(exists().where(PUBLISHED, runs.c.quarter > draft.quarter)))
     connection.execute(runs.update().where(incumbent).values(state="superseded"))
     connection.execute(runs.update().where(this_run).values(state="published", published_at=func.now()))
-    _merge_alerts(connection, run_id, draft.quarter)
-
-
-def _merge_alerts(connection: Connection, run_id: int, quarter: str) -> None:
-    found = crossings.c.run_id == run_id
-    key, details = ("company_id", "rule"), ("from_level", "to_level", "message")
-    raised = insert(alerts).from_select(
-        ["quarter", "raised_by", *key, *details],
-        select(literal(quarter), literal(run_id), *crossings.c[*key, *details])
-        .where(found)
-        .order_by(*crossings.c[key]),
-    )
-    renewed = {"withdrawn_by": None, **{name: raised.excluded[name] for name in details}}
-    connection.execute(raised.on_conflict_do_update(constraint="alerts_once", set_=renewed))
-
-    still_found = exists().where(found, *(crossings.c[name] == alerts.c[name] for name in key))
-    overturned = alerts.update().where(
-        alerts.c.quarter == quarter, alerts.c.withdrawn_by.is_(None), ~still_found
-    )
-    connection.execute(overturned.values(withdrawn_by=run_id))
+    merge_crossings(connection, run_id, draft.quarter, notify and not is_history)

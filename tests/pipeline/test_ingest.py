@@ -226,7 +226,7 @@ def test_a_restatement_names_the_published_quarters_it_affects(engine, write):
     assert ingest(engine, [write(filings("a", "2023Q1", "2023Q3"))]).stale_quarters == []
     report = ingest(engine, [write(filings("a", "2023Q1", "2023Q1", net_profit=-5))])
     assert report.outcomes[-1].endswith(
-        "2023Q1, 2023Q2. To bring them up to date: ews run --since 2023Q1 --quarter 2023Q2"
+        "2023Q1, 2023Q2. To bring them up to date: ews run --since 2023Q1 --quarter 2023Q2 --notify"
     )
 
 

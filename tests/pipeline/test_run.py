@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
+from ews.demo.generator import write_generated
 from ews.errors import EwsError
 from ews.models.reference import reference_firth
 from ews.pipeline.context import RunContext
 from ews.pipeline.exports import export_table
 from ews.pipeline.ingest import ingest
-from ews.pipeline.run import open_run, publish_run, quarters_to_run, run_quarter, run_step
+from ews.pipeline.run import open_run, publish_run, quarters_to_run, run_quarter, run_stage, run_step
 from ews.pipeline.steps import STEPS
 from ews.pipeline.summary import summarise
 from ews.settings import RunSettings
@@ -28,7 +29,12 @@ def scores(engine, quarter="2023Q3"):
 
 
 def alerts(engine):
-    return export_table(engine, "alerts")[["quarter", "rule", "to_level", "status"]].to_numpy().tolist()
+    return (
+        export_table(engine, "alerts")
+        .query("rule == 'level_rise'")[["quarter", "rule", "to_level", "status"]]
+        .to_numpy()
+        .tolist()
+    )
 
 
 def everything(engine):
@@ -143,7 +149,7 @@ def test_a_failure_while_publishing_leaves_the_earlier_run_in_place(engine, writ
     run_quarter(engine, "2023Q3", SETTINGS)
     before = everything(engine)
     ingest(engine, [write(COLLAPSE)])
-    monkeypatch.setattr(runs, "_merge_alerts", lambda *_: 1 / 0)
+    monkeypatch.setattr(runs, "merge_crossings", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         run_quarter(engine, "2023Q3", SETTINGS)
     assert everything(engine) == before
@@ -191,10 +197,36 @@ def test_alerts_for_recovery_and_newcomers_but_not_for_standing_levels(engine, w
         filings("new and sound", "2023Q3", "2023Q3", months=12),
     )
     ingest(engine, [write(statements)])
-    run_quarter(engine, "2023Q3", SETTINGS)
-    table = export_table(engine, "alerts").set_index("company_id")
-    assert table["rule"].to_dict() == {"new and weak": "level_rise", "recovered": "level_fall"}
+    for quarter in ("2023Q3", "2023Q4"):
+        run_quarter(engine, quarter, SETTINGS)
+    table = export_table(engine, "alerts").query("rule.str.startswith('level')").set_index("company_id")
+    assert table[["quarter", "rule"]].T.to_dict("list") == {
+        "new and weak": ["2023Q3", "level_rise"],
+        "recovered": ["2023Q4", "level_fall"],
+    }
     assert table.loc["recovered", "message"].startswith("Level fell from critical to low")
+
+
+def test_shards_in_any_order_and_tried_twice_equal_one_process(engine, tmp_path):
+    ingest(engine, write_generated(tmp_path, 40, 1, "2023Q3"))
+    run_quarter(engine, "2023Q3", SETTINGS)
+    whole = everything(engine)
+    context = open_run(engine, "2023Q3", SETTINGS, shards=3)
+    run_stage(context, "calibrate")
+
+    def score(shard):
+        run_stage(RunContext.resume(engine, context.run.id), "score", shard)
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(score, (2, 0, 2)))
+    with pytest.raises(EwsError, match="cannot be continued before its steps ratios"):
+        run_stage(context, "conclude")
+    score(1)
+    run_stage(context, "conclude")
+    publish_run(context)
+    with engine.connect() as connection:
+        assert runs.published_runs(connection)["2023Q3"].shards == 3
+    assert everything(engine) == whole
 
 
 def test_both_pkd_versions_aggregate_in_one(engine, write):

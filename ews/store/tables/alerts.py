@@ -5,6 +5,7 @@ from sqlalchemy import (
     Column,
     Date,
     DateTime,
+    Double,
     ForeignKey,
     Index,
     Integer,
@@ -35,6 +36,13 @@ DETAILS = (
 # What one run found. Publishing merges it into `alerts`, where each crossing stands once.
 crossings = result_table(
     "crossings", key_column("company_id"), key_column("rule"), *columns_of(Text, *DETAILS)
+)
+# The quarter before, as the run compared with it.
+baselines = result_table(
+    "baselines",
+    key_column("company_id"),
+    *columns_of(Text, "status", "level", "level_ahead", "signs"),
+    Column("threat", Double),
 )
 watches = result_table(
     "watches", key_column("watch"), key_column("subject"), *columns_of(SmallInteger, "held", "quarters_below")

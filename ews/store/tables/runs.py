@@ -37,6 +37,7 @@ runs = Table(
     Column("settings", JSONB, nullable=False),
     Column("ews_version", Text, nullable=False),
     Column("finished_steps", ARRAY(Text), nullable=False, server_default="{}"),
+    Column("shard_starts", ARRAY(Text), nullable=False, server_default="{}"),  # ids; the first shard has none
     Column("started_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
     Column("published_at", DateTime(timezone=True)),
     Index("runs_published", "quarter", unique=True, postgresql_where=text("state = 'published'")),

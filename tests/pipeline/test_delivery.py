@@ -1,0 +1,157 @@
+import logging
+from datetime import date, timedelta
+
+import pandas as pd
+import pytest
+
+from ews.alert_settings import AlertsFile
+from ews.errors import EwsError
+from ews.pipeline.delivery import deliver
+from ews.pipeline.exports import export_table
+from ews.pipeline.ingest import ingest
+from ews.pipeline.run import run_quarter
+from ews.settings import RunSettings
+from ews.store import alerts, outbox
+from ews.store.alerts import Action
+from ews.store.bulk import read_frame
+from tests.mail import free_port, mail_server, mail_url, webhook
+from tests.support import FAILING, ews, filings, together
+
+ODD_NAME = "<script>alert(1)</script>\nBcc: x@example.org"
+
+
+@pytest.fixture(autouse=True)
+def _no_waiting(monkeypatch):
+    monkeypatch.setattr("ews.pipeline.delivery.SECONDS_BEFORE_RETRIES", (0, 0))
+
+
+@pytest.fixture
+def loaded(engine, write):
+    """A builder and a shop, both of which collapse in 2023Q3."""
+    companies = pd.DataFrame(
+        {"company_id": ["builder", "shop"], "name": [ODD_NAME, "Żabka"], "pkd": ["41.20", "47.11"]}
+    )
+    collapse = {"net_profit": -3000, "operating_profit": -3000}
+    statements = [
+        part
+        for company in companies["company_id"]
+        for part in (
+            filings(company, "2022Q1", "2023Q2"),
+            filings(company, "2023Q3", "2023Q3", FAILING, **collapse),
+        )
+    ]
+    ingest(engine, [write(companies), write(together(*statements))])
+    return engine
+
+
+def recipients(write, **urls):
+    """Each value is an address, and what else its entry says."""
+    entries = (
+        f'[[recipients]]\nname = "{name}"\nurl = "{url}"\n{rest}\n' for name, (url, rest) in urls.items()
+    )
+    return AlertsFile(path=write("".join(entries), "alerts.toml"))
+
+
+def waiting(engine):
+    with engine.connect() as connection:
+        return outbox.undelivered(connection)
+
+
+def test_one_digest_each_routed_kept_while_the_server_is_down_and_never_repeated(loaded, write, caplog):
+    caplog.set_level(logging.DEBUG)
+    port = free_port()
+    with webhook([500]) as (hook, posts):
+        file = recipients(
+            write,
+            builders=(mail_url(port, "builders"), 'pkd = ["F"]'),
+            traders=(mail_url(port, "traders"), 'sectors = ["trade"]\nlanguage = "pl"'),
+            nobody=(mail_url(port, "nobody"), 'pkd = ["62"]'),
+            system=(f"json://user:hunter2@127.0.0.1:{hook}/secret-token", 'rules = ["level_rise"]'),
+        )
+        run_quarter(loaded, "2023Q3", RunSettings())
+        report = deliver(loaded, file)
+        assert (len(report.sent), len(report.failures)) == (1, 2)
+        assert waiting(loaded)[["recipient", "attempts"]].to_numpy().tolist() == [
+            ["builders", 3],
+            ["traders", 3],
+        ]
+
+        with mail_server(port) as mails:
+            assert deliver(loaded, file).failures == []
+            run_quarter(loaded, "2023Q3", RunSettings())
+            assert deliver(loaded, file).sent == []
+    assert waiting(loaded).empty
+    assert [post["title"] for post in posts] == ["ews, 2023Q3: 2 alerts"]
+    assert [mail["To"] for mail in mails] == ["builders@example.org", "traders@example.org"]
+    builders, traders = (mail.get_content() for mail in mails)
+    assert mails[0].get_content_type() == "text/plain"
+    assert "<script>alert(1)</script> Bcc: x@example.org (builder)" in builders and "Żabka" not in builders
+    assert mails[0]["Bcc"] is None
+    assert "Żabka" in traders and "krytyczny" in traders and "builder" not in traders
+    assert "hunter2" not in caplog.text
+
+
+def test_those_who_were_told_hear_of_a_withdrawal_and_the_history_records_all(loaded, write):
+    with webhook() as (hook, posts):
+        file = recipients(write, system=(f"json://127.0.0.1:{hook}", 'rules = ["level_rise"]'))
+        run_quarter(loaded, "2023Q3", RunSettings())
+        deliver(loaded, file)
+        with loaded.begin() as connection:
+            first = int(
+                read_frame(connection, alerts.alerts.select().where(alerts.alerts.c.rule == "level_rise"))[
+                    "id"
+                ].min()
+            )
+            tomorrow = str(date.today() + timedelta(1))
+            for action, value in (
+                (Action.ACKNOWLEDGE, ""),
+                (Action.ASSIGN, "b"),
+                (Action.SNOOZE, tomorrow),
+                (Action.CLOSE, "data_error"),
+            ):
+                alerts.act(connection, [first], "a", action, value, "=1+1")
+            for action, value in (
+                (Action.CLOSE, "bored"),
+                (Action.SNOOZE, "2020-01-01"),
+                (Action.COMMENT, ""),
+            ):
+                with pytest.raises(EwsError):
+                    alerts.act(connection, [first], "a", action, value)
+        ingest(loaded, [write(filings("builder", "2023Q3", "2023Q3"))])
+        run_quarter(loaded, "2023Q3", RunSettings())
+        deliver(loaded, file)
+    assert [post["title"] for post in posts] == ["ews, 2023Q3: 2 alerts", "ews, 2023Q3: 1 withdrawn"]
+    alert = export_table(loaded, "alerts").set_index(["company_id", "rule"]).loc["builder", "level_rise"]
+    assert alert[["status", "state", "assignee", "outcome"]].tolist() == [
+        "withdrawn",
+        "closed",
+        "b",
+        "data_error",
+    ]
+    history = export_table(loaded, "alert-history").query("rule == 'level_rise'")
+    assert history[["done_by", "action"]].to_numpy().tolist() == [
+        *(["a", action] for action in ("acknowledge", "assign", "snooze", "close")),
+        ["ews", "withdraw"],
+    ]
+
+
+def test_history_notifies_nobody(loaded, write):
+    ingest(loaded, [write(filings("other", "2024Q1", "2024Q1"))])
+    run_quarter(loaded, "2023Q3", RunSettings())
+    assert len(export_table(loaded, "alerts")) > 0
+    assert waiting(loaded).empty
+
+
+def test_the_command_sends_but_not_in_a_backfill_and_survives_a_dead_server(loaded, write):
+    port, url = free_port(), loaded.url.render_as_string(hide_password=False)
+    settings = {"database_url": url, "alerts_file": recipients(write, all=(mail_url(port, "all"), "")).path}
+    backfill = ews("run", "--since", "2023Q3", **settings)
+    assert (backfill.returncode, "Not sent" in backfill.stderr, len(waiting(loaded))) == (0, False, 0)
+
+    ingest(loaded, [write(filings("new", "2023Q3", "2023Q3", FAILING, months=12))])
+    run = ews("run", **settings)
+    assert (run.returncode, "Not sent to all" in run.stderr) == (0, True)
+    with mail_server(port) as mails:
+        assert ews("alerts", "send", **settings).stdout.startswith("Sent to all")
+    (body,) = (mail.get_body(("plain",)).get_content() for mail in mails)
+    assert "new" in body and "builder" not in body
