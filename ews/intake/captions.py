@@ -23,6 +23,7 @@ _A_SUM = re.compile(
 )
 _IN_ONES = re.compile(rf"\b(?:w|in) (?:pelnych )?{_CURRENCY}\b|^ones$")
 _BARE_CURRENCY = re.compile(rf"(?:^|[(\[_,] ?){_CURRENCY}(?:$|[)\]])")
+_PER_SHARE = re.compile(r"na (?:jedna )?akcje|per share")
 _BILLIONS = re.compile(r"\b(?:w|in) (?:mld|miliardach|billions)\b")
 _NOT_CUMULATIVE = re.compile(r"\b(?:nie|not|non)[- ]?(?:narastaj|cumulative|s?kumul)")
 _CUMULATIVE = re.compile(r"narastaj|od poczatku roku|kumulowan|cumulative|year.to.date|\bytd\b|\bf-?01\b")
@@ -32,12 +33,14 @@ COMPANY_FACTS = ("company_id", "company", "name", "nip", "krs", "pkd", "legal_fo
 
 
 def stated_units(texts: Iterable[str]) -> set[Unit]:
-    """A scale outranks plain złoty, which titles also mention for figures per share."""
-    texts = [_A_SUM.sub("", plain(text).replace("_", " ")) for text in texts]
-    if any(map(_BILLIONS.search, texts)):
-        raise ValueError("amounts in billions are not read; give them in millions or less")
-    scales = {unit for unit, pattern in _SCALES.items() if any(map(pattern.search, texts))}
-    return scales or ({Unit.ONES} if any(map(_IN_ONES.search, texts)) else set())
+    """Plain złoty do not count beside a scale on the same line, nor for figures per share."""
+    units: set[Unit] = set()
+    for text in (_A_SUM.sub("", plain(text).replace("_", " ")) for text in texts):
+        if _BILLIONS.search(text):
+            raise ValueError("amounts in billions are not read; give them in millions or less")
+        scales = {unit for unit, pattern in _SCALES.items() if pattern.search(text)}
+        units |= scales or ({Unit.ONES} if _IN_ONES.search(text) and not _PER_SHARE.search(text) else set())
+    return units
 
 
 def names_currency(text: str) -> bool:

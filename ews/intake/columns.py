@@ -1,7 +1,7 @@
 """Parses the columns of one table's records, each distinct text once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +26,7 @@ class Columns:
     problems: Problems
     usual_decimal: DecimalMark | None = None
     typed: bool = False
+    unusual: list[str] = field(default_factory=list)  # where the reading departs from the defaults
 
     def __post_init__(self) -> None:
         numbering = self.numbering = self.problems.number(self.records)
@@ -40,8 +41,9 @@ class Columns:
     def place(self) -> Place:
         return Place(self.records.sheet)
 
-    def say(self, how: str) -> None:
+    def say(self, how: str, unusual: bool = False) -> None:
         self.records.reading.append(how)
+        self.unusual += [how] * unusual
 
     def parse(self, name: str, parser: Callable[[str], Any], texts: pd.Series | None = None) -> pd.Series:
         """None where the cell is empty, unknown or faulty."""

@@ -15,10 +15,10 @@ import pandas as pd
 from ews.intake import limits
 from ews.intake.dates import day, plain
 from ews.intake.filing_lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
-from ews.intake.layouts import AMOUNTS
 from ews.intake.problems import Problems
 from ews.intake.records import Records
 from ews.intake.safe_xml import is_markup, parse_xml
+from ews.vocabulary import ITEMS
 
 _ROOT = re.compile(r"(Skonsolidowana)?Jednostka(Inna|Mala|Mikro)(?:W[A-Z]\w+)?")
 _SIGNATURES = ("Signature", "Signatures")
@@ -137,7 +137,7 @@ def _amounts(root: Element, family: str, year: str, problems: Problems) -> dict[
     amounts |= _evaluate(BALANCE_SHEETS[_family(balance, family)], balance, year, problems)
     return {
         name: "" if amounts.get(name) is None else f"{amounts[name]:f}e0"
-        for name in AMOUNTS
+        for name in (*ITEMS, "total_funding")
         if name != "market_value"
     }
 

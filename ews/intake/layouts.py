@@ -2,12 +2,19 @@
 
 from collections.abc import Collection
 
-from ews.vocabulary import ITEMS
+from ews.vocabulary import FLOW_ITEMS, ITEMS
 
 IDENTITY = ("company_id", "krs", "nip")
 FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure")
 TIMING = ("period", "year", "quarter", "month", "date")
-AMOUNTS = (*ITEMS, "total_funding")
+LOSSES = {
+    "loss_on_sales": "profit_on_sales",
+    "operating_loss": "operating_profit",
+    "pretax_loss": "pretax_profit",
+    "net_loss": "net_profit",
+}
+AMOUNTS = (*ITEMS, *LOSSES, "total_funding")
+FLOWS = (*FLOW_ITEMS, *LOSSES)
 # What describes a statement, beside its company and period.
 DETAILS = ("period_start", "months", "fiscal_year_end", "published", "unit", "filed_as")
 # From the weakest. A statement replaces none that stands later here, nor the company's own for that period.

@@ -17,7 +17,7 @@ MOST_LISTED = 40
 _NUMBERING = re.compile(r"^(?:(?:[a-z]|[ivx]+|[0-9]{1,3})(?:[.)] ?| (?=[a-z]{3})|(?<=[ivx0-9]) ))+|^[-•] ?")
 # Sums such as (A-B) or (poz. 01+02), units, and notes on how flows are counted.
 _ASIDES = re.compile(
-    r"\((?:poz\.? |w\. )?(?:\b(?:[a-z]|[ivx]+|[0-9]+)\b|[-+±/., ])+\)"
+    r"\((?:(?:poz|w|wiersze?)\.? ?)?(?:\b(?:[a-z]|[ivx]+|[0-9]+)\b|[-+±/., ])+\)"
     r"|\b(?:w |in )?(?:tys|tysiacach|mln|milionach|thousands?|millions?|000s?|[kmt]pln"
     r"|pln|zl|zlotych|eur|usd)\b"
     r"|\bw tym\b.*|\bnarastajaco\b|\bytd\b|(?<=pkd)[ _(]*20(?:07|25)\b"

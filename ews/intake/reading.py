@@ -45,11 +45,13 @@ class Reading:
     records: dict[str, list[pd.RangeIndex]] = field(default_factory=lambda: defaultdict(list))
     industry_names: list[pd.DataFrame] = field(default_factory=list)
     account: list[str] = field(default_factory=list)  # how each table was understood
+    unusual: list[str] = field(default_factory=list)
 
     def add(self, columns: Columns, described: str) -> None:
         records = columns.records
         self.frames[records.kind].append(_READERS[records.kind](columns))
         self.records[records.kind].append(columns.numbering)
+        self.unusual += [how for how in columns.unusual if how not in self.unusual]
         renamed = [f"{label!r} is {name}" for name, label in records.labels.items() if label != name]
         lines = ["; ".join([described, *records.reading]), *renamed]
         self.account += [

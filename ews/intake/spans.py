@@ -9,11 +9,11 @@ from ews.intake import cells
 from ews.intake.captions import stated_flows
 from ews.intake.columns import Columns
 from ews.intake.dates import day
+from ews.intake.layouts import FLOWS
 from ews.intake.options import Flows
 from ews.intake.periods import from_columns, opening_month, period
 from ews.intake.problems import Problems
 from ews.quarters import format_quarter, quarter_of
-from ews.vocabulary import FLOW_ITEMS
 
 _WORDS = {
     Flows.QUARTER: "per quarter",
@@ -77,9 +77,12 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     stated = columns.parse("months", cells.months).astype(float).fillna(measured)
     stated = stated.fillna(spelled.where(dated | (flows != Flows.YTD)))
     columns.problems.reject_where(stated > cells.MOST_MONTHS, name, f"longer than {cells.MOST_MONTHS} months")
-    if any(item in columns for item in FLOW_ITEMS):
+    if any(item in columns for item in FLOWS):
         assumed = f"flows {_WORDS[flows or Flows.QUARTER]}{' (the default)' * (flows is None)}"
-        columns.say(assumed if stated.isna().any() else "flows over the months that each statement gives")
+        if stated.isna().any():
+            columns.say(assumed, unusual=flows in (Flows.YTD, Flows.YEAR))
+        else:
+            columns.say("flows over the months that each statement gives")
 
     quarters = end // 3
     periods = quarters.map(
@@ -116,7 +119,7 @@ def _point_out_first_days(columns: Columns, texts: pd.Series) -> None:
 
 def _flows(columns: Columns) -> Flows | None:
     records, flag = columns.records, columns.options.flows
-    stated = stated_flows([*records.captions, *(records.labels.get(item, "") for item in FLOW_ITEMS)])
+    stated = stated_flows([*records.captions, *(records.labels.get(item, "") for item in FLOWS)])
     if stated == Flows.YTD and flag == Flows.QUARTER:
         cause = "the file says its flows are cumulative, not --flows quarter; drop the flag, or correct it"
         raise columns.problems.refuse(cause, columns.place)

@@ -1,16 +1,16 @@
 """Financial statements: amounts in thousands, costs positive, and flows over known months."""
 
+import numpy as np
 import pandas as pd
 
 from ews.intake import cells, quality
 from ews.intake.columns import Columns
 from ews.intake.companies import read_facts, read_identity
 from ews.intake.dates import day
-from ews.intake.layouts import AMOUNTS, FILED_AS, IDENTITY
+from ews.intake.layouts import AMOUNTS, FILED_AS, FLOWS, IDENTITY, LOSSES
 from ews.intake.options import CostSign
 from ews.intake.spans import read_spans
 from ews.intake.units import amounts_in_thousands
-from ews.vocabulary import FLOW_ITEMS
 
 COSTS = ("cost_of_sales", "financial_costs", "depreciation")
 # Real costs are sometimes negative, when a provision is reversed; nine in ten is a convention.
@@ -22,10 +22,11 @@ def read_statements(columns: Columns) -> pd.DataFrame:
     spans = read_spans(columns)
     amounts = amounts_in_thousands(columns, [name for name in AMOUNTS if name in columns])
     _make_costs_positive(amounts, columns)
+    _subtract_losses(amounts, columns)
     statements = pd.concat(
         [read_identity(columns), spans[["period"]], _with_assets(amounts, columns)], axis=1
     )
-    if any(name in columns for name in ("months", "period_start", *FLOW_ITEMS)):
+    if any(name in columns for name in ("months", "period_start", *FLOWS)):
         statements["months"] = spans["months"]
     if "published" in columns:
         statements["published"] = columns.dated("published", day)
@@ -33,7 +34,7 @@ def read_statements(columns: Columns) -> pd.DataFrame:
         statements["filed_as"] = columns.parse(
             "filed_as", cells.one_of({name: f"^{name}$" for name in FILED_AS})
         )
-    if any(item in columns for item in FLOW_ITEMS) and spans["assumed"].any():
+    if any(item in columns for item in FLOWS) and spans["assumed"].any():
         _refuse_unlikely_defaults(statements.join(spans[["assumed", "dated"]]), columns)
     return statements.join(read_facts(columns))
 
@@ -48,6 +49,14 @@ def _make_costs_positive(amounts: pd.DataFrame, columns: Columns) -> None:
     if turned and not stated:
         cause = f"{', '.join(turned)}: negative, so the sign is turned; --costs positive keeps it"
         columns.problems.warn(cause, columns.place)
+
+
+def _subtract_losses(amounts: pd.DataFrame, columns: Columns) -> None:
+    for name in amounts.columns.intersection(LOSSES):
+        loss, profit = amounts.pop(name).abs(), amounts.get(LOSSES[name], pd.Series(np.nan, amounts.index))
+        both = (loss > 0) & (profit.abs() > 0) & (profit != -loss)
+        columns.problems.reject_where(both, name, "there is both a profit and a loss")
+        amounts[LOSSES[name]] = profit.mask(loss > 0, -loss)
 
 
 def _with_assets(amounts: pd.DataFrame, columns: Columns) -> pd.DataFrame:

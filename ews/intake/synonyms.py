@@ -85,6 +85,12 @@ _NAMES = {
     "profit (loss) before tax; pre-tax profit; pretax income; income before taxes; ebt",
     "net_profit": "zysk (strata) netto; zysk netto; wynik finansowy netto; wynik netto; net profit (loss); "
     "net income; net result; profit after tax; profit for the period",
+    # The form F-01 has a line for a profit and another for a loss.
+    "loss_on_sales": "strata ze sprzedaży; strata na sprzedaży",
+    "operating_loss": "strata z działalności operacyjnej; "
+    "strata na działalności operacyjnej; strata operacyjna",
+    "pretax_loss": "strata brutto; loss before tax",
+    "net_loss": "strata netto",
     "depreciation": "amortyzacja; depreciation and amortisation; depreciation and amortization; d&a",
     "operating_cash_flow": "przepływy pieniężne netto z działalności operacyjnej; "
     "przepływy pieniężne z działalności operacyjnej; środki pieniężne netto z działalności operacyjnej; "

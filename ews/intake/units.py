@@ -25,7 +25,8 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str]) -> pd.DataFrame
         amounts[name] = pd.concat(parts)
     if names:
         said = " and ".join(dict.fromkeys(unit or "thousands (the default)" for unit in units.values()))
-        columns.say(f"amounts in {said}" if row_units.empty else "amounts in each row's own unit")
+        how = f"amounts in {said}" if row_units.empty else "amounts in each row's own unit"
+        columns.say(how, unusual=bool(set(units.values()) - {None, Unit.THOUSANDS}))
     return pd.DataFrame(amounts, index=columns.texts.index)
 
 

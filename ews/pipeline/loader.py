@@ -83,7 +83,8 @@ class Loader:
         if kind == "statements":
             self._fill_companies(about, problems.sound(facts).sort_values("period").drop(columns="period"))
         self._point_out_doubtful_ids(kind, facts["company_id"].unique().tolist(), problems)
-        report.outcomes.append(_outcome(kind, changes, len(rejected)))
+        read_as = f" (read as: {'; '.join(reading.unusual)})" * bool(reading.unusual and kind == "statements")
+        report.outcomes.append(_outcome(kind, changes, len(rejected)) + read_as)
         report.previews[kind] = pd.concat([frame.head(PREVIEW_ROWS) for frame in frames or matched]).head(
             PREVIEW_ROWS
         )

@@ -234,6 +234,7 @@ def test_a_unit_for_each_row():
     [
         ("w złotych", {"unit": Unit.THOUSANDS}, "says ones, but --unit says thousands"),
         ("w tys. zł lub w mln zł", {}, "both millions and thousands.*--unit"),
+        ("Alfa: w złotych\nBeta: w tys. zł", {}, "both ones and thousands.*--unit"),
         ("narastająco", {"flows": Flows.QUARTER}, "cumulative, not --flows quarter"),
     ],
 )
@@ -248,6 +249,14 @@ def test_costs_given_as_negative_numbers():
     assert "--costs positive" in read(content).attrs["warnings"]
     assert rows(read(content, costs=CostSign.POSITIVE), "cost_of_sales") == [[-5], [-6]]
     assert rows(read(content, costs=CostSign.NEGATIVE), "financial_costs") == [[-2], [1]]
+
+
+def test_profit_and_loss_on_lines_of_their_own():
+    header = "id;okres;Zysk netto (w. 30-31);Strata netto\n"
+    frame = read(header + "a;2023Q1;5;0\nb;2023Q1;0;7\nc;2023Q1;-;(8)\nd;2023Q1;;\n")
+    assert rows(frame, "net_profit") == [[5], [-7], [-8], [None]]
+    with pytest.raises(EwsError, match="row 2, column Strata netto: there is both a profit and a loss"):
+        read(header + "a;2023Q1;5;7\n")
 
 
 def test_the_period_may_stand_in_the_title():
