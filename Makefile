@@ -25,6 +25,7 @@ lint: install
 
 models: install
 	$(BIN)/python -m ews.training.reference $(DATA)
+	$(BIN)/python -m ews.threat.calibration_builder $(DATA)
 
 # statsforecast needs pandas 2, so it gets an environment of its own.
 .venv-peer/installed:
@@ -33,5 +34,14 @@ models: install
 	touch $@
 
 benchmark: install .venv-peer/installed
-	$(BIN)/python benchmarks/forecast_speed.py .venv-peer/bin/python
+	$(BIN)/python benchmarks/ingest_scale.py
+	$(BIN)/python benchmarks/models_us.py $(DATA)
+	$(BIN)/python benchmarks/models_uci.py $(DATA)
+	$(BIN)/python benchmarks/models_gpw.py $(DATA)
+	$(BIN)/python benchmarks/taiwan_lstm.py $(DATA)
+	$(BIN)/python benchmarks/forecast_speed.py .venv-peer/bin/python --sets M3 M1 Tourism
 	$(BIN)/python benchmarks/forecast_gpw.py $(DATA)
+	$(BIN)/python benchmarks/forecast_outlook.py $(DATA) gpw
+	$(BIN)/python benchmarks/forecast_outlook.py $(DATA) us
+	$(BIN)/python benchmarks/run_scale.py $(DATA)
+	$(BIN)/python benchmarks/dashboard_speed.py
