@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ews.errors import EwsError
 from ews.settings import Settings
@@ -27,22 +27,21 @@ def database(settings: Settings, *, migrate: bool = True) -> Iterator[Engine]:
 
 
 @contextmanager
-def progress(stages: int | None = None) -> Iterator[Callable[[str], None]]:
-    """Gives a function to call as each stage begins: a bar on a terminal, occasional lines in a log."""
+def progress() -> Iterator[Callable[[str], None]]:
+    """Gives a function to call as each stage begins: a spinner on a terminal, a few lines in a log."""
     console = Console(stderr=True)
     columns = (
         SpinnerColumn(),
         TextColumn("{task.description}", markup=False),
-        BarColumn(),
         TimeElapsedColumn(),
     )
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Starting", total=stages, completed=-1)
+        task = bar.add_task("Starting", total=None)
         last_line = -float("inf")
 
         def announce(stage: str) -> None:
             nonlocal last_line
-            bar.update(task, description=stage, advance=1)
+            bar.update(task, description=stage)
             if not console.is_terminal and time.monotonic() - last_line > LOG_EVERY_SECONDS:
                 last_line = time.monotonic()
                 print(stage, file=sys.stderr, flush=True)

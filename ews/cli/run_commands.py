@@ -1,0 +1,57 @@
+"""The commands that score a quarter and export the results."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ews.cli.options import PkdVersion, quarter_option
+
+app = typer.Typer()
+
+
+class ExportTable(StrEnum):
+    STATEMENTS = "statements"
+    COMPANIES = "companies"
+    EVENTS = "events"
+    WARNINGS = "warnings"
+    REJECTED = "rejected"
+    SCORES = "scores"
+    FORECASTS = "forecasts"
+    CONTRIBUTIONS = "contributions"
+    AGGREGATES = "aggregates"
+    DRIFT = "drift"
+    ALERTS = "alerts"
+    ALERT_HISTORY = "alert-history"
+
+
+@app.command()
+def run(
+    quarter: Annotated[
+        str | None, quarter_option("The quarter to run; by default the latest with data.")
+    ] = None,
+    since: Annotated[str | None, quarter_option("Also run every earlier quarter from this one.")] = None,
+    pkd_version: Annotated[
+        PkdVersion | None, typer.Option(help="The version of PKD to aggregate in.")
+    ] = None,
+    notify: Annotated[
+        bool | None, typer.Option(help="Send new alerts. By default yes, but not with --since.")
+    ] = None,
+) -> None:
+    """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
+    from ews.cli import actions
+
+    actions.run_quarters(
+        quarter, since, int(pkd_version) if pkd_version else None, since is None if notify is None else notify
+    )
+
+
+@app.command()
+def export(
+    table: ExportTable,
+    quarter: Annotated[str | None, quarter_option("One quarter; by default all.")] = None,
+) -> None:
+    """Write a table as CSV to standard output."""
+    from ews.cli import actions
+
+    actions.export(table, quarter)
