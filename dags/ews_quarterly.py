@@ -1,76 +1,86 @@
-"""The quarterly run. Wiring only: each task is one call into ews.pipeline.
+"""Computes and publishes one quarter: after each deadline, when statements change, or when asked."""
 
-The imports sit inside the tasks, so that parsing this file loads no model and opens no database.
-"""
-
-from datetime import timedelta
 from typing import Any
 
 import pendulum
-from airflow.sdk import CronTriggerTimetable, Param, dag, task
-
-STEPS = (
-    "ratios",
-    "calibration",
-    "forecasts",
-    "scores",
-    "drift",
-    "aggregates",
-    "outlooks",
-    "aggregate_outlooks",
-    "alerts",
+from airflow.sdk import AssetOrTimeSchedule, MultipleCronTriggerTimetable, Param, dag, task
+from ews_wiring import (
+    DEFAULTS,
+    OPERATION,
+    QUARTER_TO_RUN,
+    WITH_FILES,
+    deliver,
+    ingest,
+    next_quarter,
+    pipeline,
+    tell,
 )
 
 
+def kind_of(dag_run: Any) -> str:
+    if dag_run.run_type in ("scheduled", "asset_triggered"):
+        return "automatic"
+    return "backfill" if dag_run.run_type == "backfill" else "manual"
+
+
 @dag(
-    # Two months after each quarter ends, so that its statements have had time to arrive.
-    schedule=CronTriggerTimetable("0 6 1 3,6,9,12 *", timezone="Europe/Warsaw"),
-    start_date=pendulum.datetime(2004, 1, 1, tz="Europe/Warsaw"),
-    catchup=False,
-    max_active_runs=1,
-    default_args={"retries": 2, "retry_delay": timedelta(minutes=5)},
+    schedule=AssetOrTimeSchedule(
+        timetable=MultipleCronTriggerTimetable(*OPERATION.crons, timezone=OPERATION.timezone.key),
+        assets=[QUARTER_TO_RUN],
+    ),
+    start_date=pendulum.datetime(1990, 1, 1, tz=OPERATION.timezone.key),
     params={
         "quarter": Param(
             None,
             type=["null", "string"],
-            pattern=r"^[0-9]{4}Q[1-4]$",
-            description="Such as 2023Q3. Empty: the last quarter that has ended and has statements.",
-        )
+            pattern=r"^(19|20)[0-9]{2}Q[1-4]$",
+            description="Such as 2023Q3. Empty: the latest with statements whose deadline has passed.",
+        ),
+        "force": Param(False, type="boolean", description="Publish even if too few companies have filed."),
     },
-    tags=["ews"],
+    doc_md=__doc__,
+    **DEFAULTS,
 )
 def ews_quarterly() -> None:
-    @task
-    def ingest() -> None:
-        from ews.pipeline import tasks
-
-        tasks.load_inbox()
-
-    @task
+    @task(**WITH_FILES)
     def open_run(**context: Any) -> int:
-        from ews.pipeline import tasks
-
-        # A run triggered by hand may have no logical date.
-        when = context.get("logical_date") or context["dag_run"].run_after
-        return tasks.open_run(context["params"]["quarter"], when)
-
-    @task
-    def compute(ews_run: int, step: str) -> None:
-        from ews.pipeline import tasks
-
-        tasks.run_step(ews_run, step)
+        dag_run, params = context["dag_run"], context["params"]
+        # Manual and asset-triggered runs may have no logical date.
+        moment = dag_run.logical_date or dag_run.run_after
+        with pipeline() as tasks:
+            request = tasks.Request(kind_of(dag_run), moment, params["quarter"], params["force"])
+            return tasks.open_run(request, tell)
 
     @task
-    def publish(ews_run: int) -> None:
-        from ews.pipeline import tasks
+    def calibrate(ews_run: int) -> list[int]:
+        with pipeline() as tasks:
+            return tasks.run_stage(ews_run, "calibrate")
 
-        tasks.publish(ews_run)
+    @task
+    def score(ews_run: int, shard: int) -> None:
+        with pipeline() as tasks:
+            tasks.run_stage(ews_run, "score", shard)
+
+    @task
+    def conclude(ews_run: int) -> None:
+        with pipeline() as tasks:
+            tasks.run_stage(ews_run, "conclude")
+
+    @task
+    def publish(ews_run: int, **context: Any) -> None:
+        with pipeline() as tasks:
+            tasks.publish(ews_run, notify=kind_of(context["dag_run"]) != "backfill")
+
+    @task(**WITH_FILES)
+    def reports(ews_run: int) -> None:
+        with pipeline() as tasks:
+            tasks.write_reports(ews_run)
 
     ews_run: Any = open_run()
-    previous = ingest() >> ews_run
-    for step in STEPS:
-        previous = previous >> compute.override(task_id=step)(ews_run, step)
-    previous >> publish(ews_run)
+    ingest() >> ews_run
+    scores = score.partial(ews_run=ews_run).expand(shard=calibrate(ews_run))
+    # One correction can outdate many quarters. Each gets a DAG run of its own, oldest first.
+    scores >> conclude(ews_run) >> publish(ews_run) >> [deliver(), reports(ews_run), next_quarter()]
 
 
 ews_quarterly()

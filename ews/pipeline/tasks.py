@@ -1,50 +1,201 @@
-"""What the DAG's tasks call. Each runs in a process of its own, and only a run's id passes between them."""
+"""What the DAGs' tasks call. Each runs in a process of its own, and only ids pass between them."""
 
 import logging
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Literal
 
-from ews.intake.sources import files_under, is_readable
-from ews.pipeline import run
-from ews.pipeline.context import RunContext
-from ews.pipeline.ingest import ingest
-from ews.pipeline.summary import summarise
-from ews.quarters import last_full_quarter
+from ews.errors import EwsError
+from ews.pipeline import notices, plan
+from ews.pipeline.notices import Tell
+from ews.pipeline.operation import Operation, load_operation
 from ews.settings import load_settings
-from ews.store.database import open_database
+from ews.store import browsing, runs, scheduling
+from ews.store.database import Engine, open_database
+from ews.vocabulary import SECTORS
+
+# A quarter that keeps failing is started afresh this often, or as soon as more files come.
+PAUSE_AFTER_FAILURE = timedelta(hours=1)
 
 logger = logging.getLogger(__name__)
 
 
-def load_inbox() -> None:
+@dataclass(frozen=True)
+class Request:
+    """What a DAG run asks for."""
+
+    kind: Literal["automatic", "manual", "backfill"]
+    moment: datetime
+    quarter: str | None = None
+    force: bool = False
+
+
+class NothingToDo(Exception):
+    """The task is skipped, and so are those after it."""
+
+
+class Refused(EwsError):
+    """No retry can help."""
+
+
+@contextmanager
+def _database() -> Iterator[Engine]:
+    engine = open_database(load_settings())
+    try:
+        yield engine
+    finally:
+        engine.dispose()
+
+
+def load_inbox(tell: Tell) -> None:
+    from ews.pipeline.inbox import Inbox
+
+    operation = load_operation()
+    inbox = Inbox(operation.files)
+    with _database() as engine, inbox.turn():
+        if faults := inbox.load(engine, operation.settle_seconds):
+            tell(notices.faulty_flags(faults))
+        inbox.report_refusals(lambda reasons: tell(notices.quarantined(reasons, inbox.quarantine)))
+
+
+def require_work(tell: Tell) -> None:
+    """Returns only if some quarter needs a run."""
+    with _database() as engine:
+        quarter = _next_quarter(engine, load_operation(), tell)
+        with engine.connect() as connection:
+            if scheduling.tried_lately(connection, quarter, PAUSE_AFTER_FAILURE):
+                raise NothingToDo(f"A run of {quarter} is under way, or failed within the hour.")
+    logger.info("%s needs a run", quarter)
+
+
+def open_run(request: Request, tell: Tell) -> int:
+    from ews.pipeline import run
+
+    operation = load_operation()
+    with _database() as engine:
+        if request.kind == "automatic":
+            quarter = _next_quarter(engine, operation, tell)
+        else:
+            quarter = _asked_quarter(engine, operation, request)
+            if not request.force:
+                _hold_if_too_few(engine, operation, quarter, tell)
+        opened = run.open_run(engine, quarter, load_settings().for_run(), operation.shards).run
+    logger.info("Run %d is of %s, in %d shards", opened.id, quarter, opened.shards)
+    return opened.id
+
+
+def _next_quarter(engine: Engine, operation: Operation, tell: Tell) -> str:
+    with engine.connect() as connection:
+        found = plan.plan(connection, operation.last_due(datetime.now(UTC)), operation.least_filed)
+    if found.held:
+        tell(notices.held(found.held[0].quarter, list(map(str, found.held)), operation.least_filed))
+    if not found.ready:
+        raise NothingToDo(f"Held: only {found.held[0]}." if found.held else "No quarter needs a run.")
+    return found.ready[0]
+
+
+def _asked_quarter(engine: Engine, operation: Operation, request: Request) -> str:
+    from ews.pipeline.run import quarters_to_run
+
+    try:
+        quarter = request.quarter or operation.last_due(request.moment)
+        if request.kind == "manual" and not request.quarter:
+            quarter = min(quarter, quarters_to_run(engine)[-1])
+        return quarters_to_run(engine, quarter)[-1]
+    except EwsError as error:
+        raise (NothingToDo if request.kind == "backfill" else Refused)(str(error)) from None
+
+
+def _hold_if_too_few(engine: Engine, operation: Operation, quarter: str, tell: Tell) -> None:
+    with engine.connect() as connection:
+        published = list(runs.published_runs(connection))
+        # Only the quarter before counts: a person may leave any gap since the last published one.
+        filings = plan.count_filings(connection, quarter, [])
+    if quarter not in published and filings.too_few(operation.least_filed):
+        tell(notices.held(quarter, [str(filings)], operation.least_filed))
+        raise NothingToDo(f"Held: only {filings}.")
+
+
+def run_stage(run_id: int, stage: str, shard: int | None = None) -> list[int]:
+    """Gives the run's shards."""
+    from ews.pipeline import run
+    from ews.pipeline.context import RunContext
+
+    with _database() as engine:
+        context = RunContext.resume(engine, run_id)
+        run.run_stage(context, stage, shard)
+    return list(range(context.run.shards))
+
+
+def publish(run_id: int, notify: bool) -> None:
+    from ews.pipeline import run
+    from ews.pipeline.context import RunContext
+    from ews.pipeline.summary import summarise
+
+    with _database() as engine:
+        context = RunContext.resume(engine, run_id)
+        run.publish_run(context, notify=notify)
+        logger.info("%s", summarise(engine, context.run.quarter))
+
+
+def write_reports(run_id: int) -> None:
+    from ews.pipeline.report import ECONOMY, MEDIA_TYPES, Scope, sector_report
+
+    operation = load_operation()
+    with _database() as engine:
+        with engine.connect() as connection:
+            quarter = runs.get_run(connection, run_id).quarter
+            present = browsing.count_by(connection, runs.published_runs(connection)[quarter], "sector")
+        for scope in (ECONOMY, *(Scope("sector", sector) for sector in SECTORS)):
+            for kind in MEDIA_TYPES:
+                path = operation.files / "reports" / quarter / f"{scope.code}.{kind}"
+                if scope == ECONOMY or scope.code in present:
+                    _write(path, sector_report(engine, quarter, scope, operation.report_language, kind=kind))
+                else:
+                    path.unlink(missing_ok=True)
+
+
+def deliver_alerts(tell: Tell) -> None:
+    from ews.pipeline.delivery import deliver
+
+    with _database() as engine:
+        report = deliver(engine, load_settings().alerts)
+    for line in report.sent:
+        logger.info("%s", line)
+    if report.failures:
+        tell(notices.undelivered(report.failures))
+
+
+def train_challenger() -> int:
+    from ews.pipeline import challenger
+
+    settings = load_settings().for_run()
+    with _database() as engine:
+        try:
+            return challenger.train_challenger(engine, settings)
+        except EwsError as error:  # too few events, or nothing new
+            raise NothingToDo(str(error)) from None
+
+
+def validate_challenger(number: int, tell: Tell) -> None:
+    from ews.pipeline import challenger
+
     settings = load_settings()
-    inbox = settings.home / "inbox"
-    if not (files := list(filter(is_readable, files_under(inbox)))):
-        logger.info("No files in %s", inbox)
-        return
-    report = ingest(open_database(settings), files)
-    for outcome in report.outcomes:
-        logger.info("%s", outcome)
-    for warning in report.warnings:
-        logger.warning("%s", warning)
+    with _database() as engine:
+        findings, page = challenger.validate_challenger(engine, settings.for_run(), number)
+    card = load_operation().files / "reports" / "models" / f"{number}.html"
+    _write(card, page.encode())
+    if not tell(notices.challenger(number, findings, card)) and settings.alerts.delivery().operator:
+        raise EwsError(f"The operator could not be told that trained models {number} await a decision.")
 
 
-def open_run(quarter: str | None, when: datetime) -> int:
-    """By default for the last quarter that ended before `when`, or the latest with a statement if earlier."""
-    settings = load_settings()
-    engine = open_database(settings)
-    quarter = quarter or min(last_full_quarter(when), run.quarters_to_run(engine)[-1])
-    return run.open_run(engine, run.quarters_to_run(engine, quarter)[-1], settings.for_run()).run.id
-
-
-def run_step(run_id: int, step: str) -> None:
-    run.run_step(_resume(run_id), step)
-
-
-def publish(run_id: int) -> None:
-    context = _resume(run_id)
-    run.publish_run(context)
-    logger.info("%s", summarise(context.engine, context.run.quarter))
-
-
-def _resume(run_id: int) -> RunContext:
-    return RunContext.resume(open_database(load_settings()), run_id)
+def _write(path: Path, content: bytes) -> None:
+    """By way of another name, so that nobody opens half a report."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_bytes(content)
+    draft.replace(path)
+    logger.info("Wrote %s", path)

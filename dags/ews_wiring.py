@@ -1,0 +1,95 @@
+"""What the DAGs share: some tasks, the retries, and the way to the operator."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from types import ModuleType
+from typing import Any
+
+from airflow.sdk import Asset, Context, Variable, task
+from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
+
+from ews.pipeline import notices
+from ews.pipeline.operation import load_operation
+from ews.settings import load_settings
+
+OPERATION = load_operation()
+QUARTER_TO_RUN = Asset("ews_quarter_to_run")
+# For tasks that need the inbox, the reports folder or the alerts file.
+WITH_FILES: dict[str, Any] = {"queue": OPERATION.queue_with_files} if OPERATION.queue_with_files else {}
+
+logger = logging.getLogger("airflow.task")
+
+
+@contextmanager
+def pipeline() -> Iterator[ModuleType]:
+    """Imported here, so that parsing loads no model and opens no database."""
+    from ews.pipeline import tasks
+
+    try:
+        yield tasks
+    except tasks.NothingToDo as reason:
+        raise AirflowSkipException(str(reason)) from None
+    except tasks.Refused as error:
+        raise AirflowFailException(str(error)) from None
+
+
+def tell(notice: notices.Notice) -> bool:
+    """When each notice was last sent is kept in Airflow's database, since that of ews may be what failed."""
+    from ews.pipeline.delivery import tell_operator
+
+    logger.warning("%s\n%s", notice.title, notice.body)
+    key, now = re.sub(r"\W+", "_", notice.title), datetime.now(UTC)
+    last = notice.quiet_for and Variable.get(key, default=None)
+    if notice.quiet_for and last and now - datetime.fromisoformat(last) < notice.quiet_for:
+        return True
+    if cause := tell_operator(load_settings().alerts, notice.title, notice.body):
+        logger.warning("The operator was not told: %s", cause)
+    elif notice.quiet_for:
+        Variable.set(key, now.isoformat(), "When the operator was last sent this notice")
+    return cause is None
+
+
+@task(**WITH_FILES)
+def ingest() -> None:
+    with pipeline() as tasks:
+        tasks.load_inbox(tell)
+
+
+@task(outlets=[QUARTER_TO_RUN], **WITH_FILES)
+def next_quarter() -> None:
+    """Airflow updates an outlet only when its task succeeds, so this is skipped when no run is needed."""
+    with pipeline() as tasks:
+        tasks.require_work(tell)
+
+
+@task(**WITH_FILES)
+def deliver() -> None:
+    with pipeline() as tasks:
+        tasks.deliver_alerts(tell)
+
+
+def _task_failed(context: Context) -> None:
+    failed = context["ti"]
+    tell(notices.failure(failed.dag_id, failed.run_id, failed.task_id, context.get("exception")))
+
+
+def _run_failed(context: Context) -> None:
+    """Runs beside the scheduler, and speaks for a worker that died or has no alerts file."""
+    tell(notices.failure(context["dag"].dag_id, context["run_id"], None, None))
+
+
+DEFAULTS: dict[str, Any] = {
+    "catchup": False,
+    "max_active_runs": 1,
+    "on_failure_callback": _run_failed,
+    "tags": ["ews"],
+    "default_args": {
+        "retries": 3,
+        "retry_delay": timedelta(seconds=OPERATION.retry_seconds),
+        "execution_timeout": timedelta(hours=6),
+        "on_failure_callback": _task_failed,
+    },
+}

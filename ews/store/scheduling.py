@@ -1,0 +1,61 @@
+"""What the scheduler asks of PostgreSQL."""
+
+from datetime import timedelta
+
+from sqlalchemy import Connection, Engine, exists, func, select, text
+
+from ews.errors import EwsError
+from ews.store.database import DATABASE_ERRORS, short_cause
+from ews.store.inputs import last_load
+from ews.store.tables.inputs import companies, events, statements
+from ews.store.tables.runs import runs
+
+_ASYNC_PARAMETERS = {"host": "host", "port": "port", "sslmode": "ssl"}
+
+
+def first_changed_periods(connection: Connection, after_load: int) -> list[tuple[int, str]]:
+    """Later loads, each with the first period of the statements or events that it brought or corrected."""
+    return [
+        (load_id, period)
+        for table in (statements, events)
+        for load_id, period in connection.execute(
+            select(table.c.load_id, func.min(table.c.period))
+            .where(table.c.load_id > after_load)
+            .group_by(table.c.load_id)
+        )
+    ]
+
+
+def companies_changed(connection: Connection, after_load: int) -> bool:
+    return connection.execute(select(exists().where(companies.c.load_id > after_load))).scalar_one()
+
+
+def tried_lately(connection: Connection, quarter: str, within: timedelta) -> bool:
+    """Whether a run of the quarter, on the present loads, is under way or has just failed."""
+    draft = exists().where(
+        runs.c.quarter == quarter,
+        runs.c.state == "draft",
+        runs.c.load_id == last_load(connection),
+        runs.c.started_at > func.now() - within,
+    )
+    return connection.execute(select(draft)).scalar_one()
+
+
+def airflow_database(engine: Engine) -> tuple[str, str]:
+    """Creates Airflow's own database on the same server. Gives its address for psycopg2 and for asyncpg."""
+    with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        name = f"{connection.scalar(select(func.current_database()))}_airflow"
+        if not connection.scalar(text("SELECT 1 FROM pg_database WHERE datname = :name"), {"name": name}):
+            try:
+                quoted = connection.dialect.identifier_preparer.quote(name)
+                connection.exec_driver_sql(f"CREATE DATABASE {quoted} TEMPLATE template0 ENCODING 'UTF8'")
+            except DATABASE_ERRORS as error:
+                raise EwsError(
+                    f"Airflow needs the database {name}, which cannot be created: {short_cause(error)}. "
+                    "Have an administrator create it, with the role of ews as its owner."
+                ) from None
+    url = engine.url.set(database=name)
+    # asyncpg refuses the other parameters of libpq.
+    query = {theirs: url.query[ours] for ours, theirs in _ASYNC_PARAMETERS.items() if ours in url.query}
+    asynchronous = url.set(drivername="postgresql+asyncpg", query=query)
+    return url.render_as_string(hide_password=False), asynchronous.render_as_string(hide_password=False)

@@ -1,0 +1,69 @@
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from importlib.metadata import packages_distributions
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.support import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def files_in(folder):
+    found = (path for path in (ROOT / folder).rglob("*") if path.is_file())
+    return [path for path in found if "__pycache__" not in path.parts]
+
+
+def names(requirements):
+    return {canonicalize_name(Requirement(line).name) for line in requirements}
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    (file,) = WheelBuilder(str(ROOT)).build(
+        directory=str(tmp_path_factory.mktemp("wheel")), versions=["standard"]
+    )
+    with zipfile.ZipFile(file) as archive:
+        yield archive
+
+
+def test_the_wheel_carries_every_file_of_the_package_and_the_dags(wheel):
+    expected = {path.relative_to(ROOT).as_posix() for path in files_in("ews")}
+    expected |= {f"ews/{path.relative_to(ROOT).as_posix()}" for path in files_in("dags")}
+    assert {".css", ".html", ".json"} <= {path.suffix for path in files_in("ews")}
+    assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+
+
+def test_an_installed_scheduler_finds_its_dags(wheel, tmp_path):
+    wheel.extractall(tmp_path)
+    script = "from ews.cli.airflow_setup import dags_folder; print(dags_folder())"
+    found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert found.strip() == str(tmp_path / "ews" / "dags")
+
+
+def test_every_imported_package_is_a_declared_dependency():
+    imported = set()
+    for path in files_in("ews"):
+        for node in ast.walk(ast.parse(path.read_text())) if path.suffix == ".py" else ():
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    providers, declared = packages_distributions(), names(PROJECT["dependencies"])
+    foreign = imported - sys.stdlib_module_names - {"ews"}
+    assert "pandas" in foreign
+    assert {name for name in foreign if not names(providers[name]) & declared} == set()
+
+
+def test_every_dependency_is_pinned_without_an_address():
+    pins = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
+    extras = PROJECT["optional-dependencies"].values()
+    assert names(PROJECT["dependencies"]).union(*map(names, extras)) - names(pins) == {"ews"}
