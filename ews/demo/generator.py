@@ -29,6 +29,8 @@ NAMES = (
 FILING_INTERVALS = {1: 0.88, 2: 0.08, 4: 0.04}
 LATE_SHARE = 0.03
 NEWCOMER_SHARE = 0.08
+EXPOSURE_SHARES = (0.02, 0.3)  # of the company's liabilities
+NIP_WEIGHTS = (6, 5, 7, 2, 3, 4, 5, 6, 7)
 
 
 def generate(count: int, seed: int, last_quarter: str) -> dict[str, pd.DataFrame]:
@@ -61,7 +63,19 @@ def generate(count: int, seed: int, last_quarter: str) -> dict[str, pd.DataFrame
         }
     )
     statements = _statements(accounts, ids, quarters, periods, random)
+    lent = accounts.items["total_liabilities"][:, -1] * random.uniform(*EXPOSURE_SHARES, count)
+    companies = companies.assign(**_register_numbers(count), exposure=lent.round().astype(np.int64))
     return {"companies": companies, "statements": statements, "events": events}
+
+
+def _register_numbers(count: int) -> dict[str, pd.Series]:
+    """Well formed, but from ranges that no real company has: tax office 000, and KRS from 99."""
+    stems = np.arange(1, 2 * count + 10)
+    check = (stems[:, None] // 10 ** np.arange(8, -1, -1) % 10) @ NIP_WEIGHTS % 11
+    return {
+        "nip": pd.Series((stems * 10 + check)[check < 10][:count]).astype(str).str.zfill(10),
+        "krs": pd.Series(9_900_000_001 + np.arange(count)).astype(str),
+    }
 
 
 def _statements(

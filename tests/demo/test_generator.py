@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from stdnum.pl import nip
 
 from ews.demo.generator import generate
 
@@ -37,3 +38,11 @@ def test_failures_are_rare_and_slow(tables):
     assert (failed["period"] < failed["period_failed"]).all()
     equity = failed.eval("equity / total_assets").groupby(failed["company_id"])
     assert equity.nth(-1).median() < equity.nth(-5).median() < equity.nth(-9).median()
+
+
+def test_companies_have_numbers_staff_and_an_exposure(tables):
+    companies = tables["companies"]
+    assert companies["nip"].map(nip.is_valid).all()
+    assert companies["nip"].is_unique and companies["krs"].is_unique
+    assert companies["krs"].str.fullmatch("99[0-9]{8}").all()
+    assert (companies[["employees", "exposure"]] > 0).all(axis=None)
