@@ -6,22 +6,34 @@ from typing import Annotated
 
 import typer
 
+from ews.access.roles import SignIn
 from ews.cli.options import quarter_option
 from ews.quarters import last_full_quarter
 
 app = typer.Typer()
 
-Port = Annotated[int, typer.Option(min=0, max=65535, help="Port on 127.0.0.1; 0 takes a free one.")]
+LOOPBACK = "127.0.0.1"
+
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes a free one.")]
 Companies = Annotated[int, typer.Option(min=1, help="How many companies to generate.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same companies.")]
 
 
 @app.command()
-def serve(port: Port = 8050) -> None:
-    """Serve the dashboard on this computer."""
+def serve(
+    port: Port = 8050,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Any but loopback needs sign-in.")
+    ] = LOOPBACK,
+    sign_in: Annotated[
+        SignIn | None,
+        typer.Option(help="How users sign in; by default none on loopback, and users elsewhere."),
+    ] = None,
+) -> None:
+    """Serve the dashboard, by default to this computer alone."""
     from ews.cli import serving
 
-    serving.serve(port)
+    serving.serve(host, port, sign_in)
 
 
 @app.command()
@@ -29,7 +41,7 @@ def demo(companies: Companies = 600, seed: Seed = 1, port: Port = 8050) -> None:
     """Score generated companies in a database of their own, and serve the dashboard."""
     from ews.cli import serving
 
-    serving.demo(companies, seed, last_full_quarter(date.today()), port)
+    serving.demo(companies, seed, last_full_quarter(date.today()), LOOPBACK, port)
 
 
 @app.command()

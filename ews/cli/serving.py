@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ews.access.roles import SignIn
 from ews.cli.actions import run_and_summarise
 from ews.cli.session import database, progress
 from ews.demo.generator import write_generated
@@ -10,15 +11,16 @@ from ews.pipeline.ingest import ingest
 from ews.pipeline.run import quarters_to_run
 from ews.quarters import shift_quarter
 from ews.settings import Settings, load_settings
+from ews.store.runs import published_runs
 
 DEMO_QUARTERS = 8
 
 
-def serve(port: int, settings: Settings | None = None) -> None:
+def serve(host: str, port: int, sign_in: SignIn | None = None, settings: Settings | None = None) -> None:
     from ews.dashboard.server import serve_dashboard
 
     with database(settings or load_settings()) as engine:
-        serve_dashboard(engine, port)
+        serve_dashboard(engine, host, port, sign_in)
 
 
 def generate(folder: Path, companies: int, seed: int, last_quarter: str) -> None:
@@ -30,7 +32,7 @@ def generate(folder: Path, companies: int, seed: int, last_quarter: str) -> None
     print("\n".join(map(str, files)))
 
 
-def demo(companies: int, seed: int, last_quarter: str, port: int) -> None:
+def demo(companies: int, seed: int, last_quarter: str, host: str, port: int) -> None:
     """Each generated population gets a home and a database of its own, away from the user's data."""
     settings = load_settings()
     home = settings.home / "demo" / f"{companies}-{seed}-{last_quarter}"
@@ -39,7 +41,9 @@ def demo(companies: int, seed: int, last_quarter: str, port: int) -> None:
         with progress() as announce:
             announce(f"Generating {companies:,} companies in {home}")
             ingest(engine, write_generated(home / "files", companies, seed, last_quarter), announce=announce)
-        run_and_summarise(
-            engine, settings, quarters_to_run(engine, since=shift_quarter(last_quarter, 1 - DEMO_QUARTERS))
-        )
-    serve(port, settings)
+        with engine.connect() as connection:
+            published = published_runs(connection)
+        wanted = quarters_to_run(engine, since=shift_quarter(last_quarter, 1 - DEMO_QUARTERS))
+        if missing := [quarter for quarter in wanted if quarter not in published]:
+            run_and_summarise(engine, settings, missing)
+    serve(host, port, settings=settings)

@@ -1,32 +1,72 @@
-"""The application: its frame, its routes and the callbacks that keep the address up to date."""
+"""The application: its routes, its callbacks and what guards them."""
 
+import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from flask import Response
 
-from ews.dashboard.pages import company, overview, watch_list
-from ews.dashboard.parts import empty_state
-from ews.dashboard.view import View, parse_query, query_string
-from ews.store import browsing, runs
+from ews.access.guard import current_user, protect
+from ews.access.policy import Policy
+from ews.access.roles import SignIn
+from ews.dashboard import alert_work, downloads, frame, parts, upload
+from ews.dashboard.pages import alerts, company, data, models, overview, report, sectors, watch_list
+from ews.dashboard.parts import Page, empty_state
+from ews.dashboard.population import Populations
+from ews.dashboard.view import View, language_of, parse_query
+from ews.errors import EwsError
+from ews.language import Language
 from ews.store.database import CONNECTION_ERRORS, Engine
 
-PAGES = {"/": overview.render, "/watch-list": watch_list.render, "/company": company.render}
-MENU = {"/": "Overview", "/watch-list": "Watch list"}
+PAGES: dict[str, Callable[[View], Page]] = {
+    "/": overview.render,
+    "/sectors": sectors.render,
+    "/watch-list": watch_list.render,
+    "/company": company.render,
+    "/alerts": alerts.render,
+    "/report": report.render,
+    "/models": models.render,
+    "/data": data.render,
+}
+NEED_NO_RUN = ("/models", "/data")
+# Dash and Plotly write styles into the page, so only those may be inline.
+CONTENT_POLICY = (
+    "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+log = logging.getLogger(__name__)
 
 
-def create_app(engine: Engine) -> Dash:
+def create_app(engine: Engine, policy: Policy, populations: Populations) -> Dash:
+    here = Path(__file__).parent
     app = Dash(
         __name__,
-        title="ews: insolvency early warning",
+        title="ews",
         update_title="",
-        assets_folder=str(Path(__file__).with_name("assets")),
+        assets_folder=str(here / "assets"),
+        index_string=(here / "index.html").read_text(encoding="utf-8"),
         suppress_callback_exceptions=True,
     )
-    # There is no sign-in, so another site must not reach the data by pointing its name at loopback.
-    app.server.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
-    app.layout = html.Div([dcc.Location(id="address", refresh=False), html.Div(id="screen")])
+    app.layout = html.Div(
+        [
+            dcc.Location(id="address", refresh=False),
+            *(dcc.Store(id=name) for name in ("drawn", "alert-request", "alert-done")),
+            html.Div(id="screen"),
+            html.Div(id="notice", role="status"),
+        ]
+    )
+    protect(app.server, engine, policy)
+    app.server.config["MAX_CONTENT_LENGTH"] = upload.LARGEST_REQUEST
+    content_policy = CONTENT_POLICY.format(hashes=" ".join(app.csp_hashes()))
 
+    @app.server.after_request
+    def keep_to_this_host(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = content_policy
+        return response
+
+    @app.server.get("/health")
     def health() -> tuple[dict[str, str], int]:
         try:
             engine.connect().close()
@@ -34,86 +74,86 @@ def create_app(engine: Engine) -> Dash:
             return {"status": "database unreachable"}, 503
         return {"status": "ok"}, 200
 
-    app.server.add_url_rule("/health", view_func=health)
-
-    @app.callback(Output("screen", "children"), Input("address", "pathname"), Input("address", "search"))
-    def show(path: str, search: str | None) -> list[Any]:
-        try:
-            return _screen(engine, path, parse_query(search))
-        except CONNECTION_ERRORS:
-            return [
-                _header(),
-                html.Main(empty_state("The database cannot be reached", "Start it, then reload.")),
-            ]
-
     @app.callback(
-        Output("address", "search"),
-        Input({"parameter": ALL}, "value"),
-        State("address", "search"),
-        State({"shown": ALL}, "data"),
-        prevent_initial_call=True,
+        Output("screen", "children"),
+        Output("drawn", "data"),
+        Input("address", "pathname"),
+        Input("address", "search"),
+        Input("alert-done", "data"),
     )
-    def follow_controls(_values: list[Any], search: str | None, shown: list[dict[str, str]]) -> Any:
-        # A control also reports its value when it is drawn, which must not touch the address.
-        changes = {
-            control["id"]["parameter"]: control.get("value") or ""
-            for control in ctx.inputs_list[0]
-            if (control.get("value") or "") != shown[0].get(control["id"]["parameter"], "")
-        }
-        return query_string(parse_query(search), page=None, **changes) if changes else no_update
+    def show(path: str | None, search: str | None, _done: object) -> tuple[list[Any], dict[str, str]]:
+        query = parse_query(search)
+        say = language_of(query)
+        try:
+            with engine.connect() as connection:
+                view = View(connection, populations, current_user(), (path or "").rstrip("/") or "/", query)
+                page = _page(view)
+                screen = frame.framed(view, page.content, policy.sign_in == SignIn.USERS)
+        except Exception as error:
+            page = _failure(error, say)
+            screen = [*frame.bare_frame(say, f"/?lang={say}"), frame.main(page.content)]
+        return screen, {"title": f"{page.title} · ews", "lang": say}
 
+    def records(query: dict[str, str]) -> list[Any]:
+        with engine.connect() as connection:
+            return data.records(View(connection, populations, current_user(), "/data", query))
+
+    app.clientside_callback(ClientsideFunction("ews", "settle"), Input("drawn", "data"))
+    app.clientside_callback(ClientsideFunction("ews", "followPoint"), Input({"linked": ALL}, "clickData"))
+    alert_work.add_callback(app, engine)
+    upload.add_callback(app, engine, records)
+    downloads.add_routes(app.server, engine, populations)
     return app
 
 
-def _screen(engine: Engine, path: str, query: dict[str, str]) -> list[Any]:
-    with engine.connect() as connection:
-        published = runs.published_runs(connection)
-        if not published:
-            advice = "Load statements with “ews ingest FILE”, then score them with “ews run”."
-            return [_header(), html.Main(empty_state("No quarter is published yet", advice))]
-        asked = query.get("quarter", max(published))
-        view = View(connection, published.get(asked, published[max(published)]), path, query)
-        if asked not in published:
-            page = [empty_state(f"{asked} is not published", "Choose another quarter above.")]
-        elif path in PAGES:
-            page = PAGES[path](view)
-        else:
-            page = [empty_state("There is no such page", "Choose one from the menu above.")]
-
-        notice = "Generated data: these companies do not exist, and their scores say nothing about accuracy."
-        return [
-            dcc.Store(
-                id={"shown": "controls"}, data=query | {"quarter": asked if asked in published else ""}
-            ),
-            _header(_menu(view), _quarter_picker(list(published), asked)),
-            html.Div(notice, className="banner") if browsing.holds_generated_data(connection) else None,
-            html.Main(page),
-            html.Footer(
-                f"Models: {' and '.join(browsing.model_names(connection, view.run))}. Run {view.run.id}."
-            ),
-        ]
+def _message(title: str, advice: str, *actions: Any) -> Page:
+    return Page(title, [empty_state(title, advice, *actions)])
 
 
-def _header(*parts: Any) -> html.Header:
-    return html.Header(html.Div([html.Span("ews", className="brand"), *parts], className="bar"))
-
-
-def _menu(view: View) -> html.Nav:
-    return html.Nav(
-        [
-            dcc.Link(label, href=view.link(path), className="current" if path == view.path else "")
-            for path, label in MENU.items()
-        ]
+def _page(view: View) -> Page:
+    say = view.say
+    home = parts.link(
+        say("Go to the overview", "Przejdź do przeglądu"), view.link("/", quarter=None), "button"
     )
+    if view.path not in PAGES:
+        advice = say("Choose one from the menu above.", "Wybierz stronę z menu powyżej.")
+        return _message(say("There is no such page", "Nie ma takiej strony"), advice, home)
+    if not view.published and view.path not in NEED_NO_RUN:
+        return _message(
+            say("No quarter is published yet", "Nie opublikowano jeszcze żadnego kwartału"),
+            say(
+                "Upload statements, or load them with “ews ingest FILE”. Then score them with “ews run”.",
+                "Prześlij sprawozdania lub wczytaj je poleceniem „ews ingest PLIK”, "
+                "a potem uruchom „ews run”.",
+            ),
+            parts.link(say("Upload files", "Prześlij pliki"), view.link("/data"), "button primary"),
+        )
+    if view.published and view.quarter not in view.published:
+        return _message(
+            say(f"{view.quarter} is not published", f"Kwartał {view.quarter} nie został opublikowany"),
+            say("Choose another quarter above.", "Wybierz inny kwartał powyżej."),
+            home,
+        )
+    try:
+        return PAGES[view.path](view)
+    except EwsError as error:
+        return _message(
+            say("This address cannot be shown", "Nie można wyświetlić tego adresu"), str(error), home
+        )
 
 
-def _quarter_picker(quarters: list[str], chosen: str) -> html.Div:
-    picker = dcc.Dropdown(
-        quarters[::-1],
-        chosen if chosen in quarters else None,
-        id={"parameter": "quarter"},
-        clearable=False,
-        searchable=False,
-        placeholder="Choose",
+def _failure(error: Exception, say: Language) -> Page:
+    if isinstance(error, CONNECTION_ERRORS):
+        return _message(
+            say("The database cannot be reached", "Brak połączenia z bazą danych"),
+            say("Start it, then reload this page.", "Uruchom ją, a potem odśwież stronę."),
+        )
+    log.error("A page failed", exc_info=error)
+    return _message(
+        say("This page could not be drawn", "Nie udało się wyświetlić strony"),
+        say(
+            "Reload it. If that does not help, give its address to whoever runs ews: the log has the cause.",
+            "Odśwież ją. Jeśli to nie pomoże, przekaż jej adres administratorowi: "
+            "przyczyna jest w dzienniku.",
+        ),
     )
-    return html.Div([html.Span("Quarter"), picker], className="quarter")

@@ -1,4 +1,4 @@
-"""Serves the dashboard on loopback."""
+"""Serves the dashboard."""
 
 import logging
 import signal
@@ -6,24 +6,46 @@ import sys
 
 from waitress import create_server
 
+from ews.access.policy import choose_policy
+from ews.access.roles import SignIn
+from ews.dashboard import upload
 from ews.dashboard.app import create_app
+from ews.dashboard.population import HISTORY_QUARTERS, Populations
 from ews.errors import EwsError
+from ews.pipeline.scenario import cached_models
+from ews.store import runs
 from ews.store.database import Engine
 
-HOST = "127.0.0.1"
+THREADS = 8
 
 
-def serve_dashboard(engine: Engine, port: int) -> None:
+def serve_dashboard(engine: Engine, host: str, port: int, sign_in: SignIn | None) -> None:
+    policy, populations = choose_policy(engine, host, sign_in), Populations()
     # A page load asks for a dozen files at once, which waitress would report as a queue.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    app = create_app(engine, policy, populations).server
     try:
-        server = create_server(create_app(engine).server, host=HOST, port=port, threads=8)
-    except OSError as error:
+        server = create_server(
+            app, host=host, port=port, threads=THREADS, max_request_body_size=upload.LARGEST_REQUEST
+        )
+    except (OSError, ValueError) as error:
         raise EwsError(
-            f"Cannot listen on port {port}: {error.strerror}. Choose another with --port."
+            f"Cannot listen on {host}, port {port}: {getattr(error, 'strerror', None) or error}. "
+            "Choose another with --port or --host."
         ) from None
     # An ordinary exit lets the embedded database shut down too.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    print(f"Dashboard: http://{HOST}:{server.effective_port}", flush=True)
+    _read_ahead(engine, populations)
+    # A name such as localhost may stand for several addresses, each with a socket.
+    port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
+    print(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
     print("Press Ctrl+C to stop.", file=sys.stderr)
     server.run()
+
+
+def _read_ahead(engine: Engine, populations: Populations) -> None:
+    """So that the first analyst waits no longer than the others."""
+    with engine.connect() as connection:
+        for run in list(runs.published_runs(connection).values())[-HISTORY_QUARTERS:]:
+            populations.of(connection, run)
+            cached_models(connection, run)

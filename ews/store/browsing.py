@@ -1,28 +1,46 @@
 """Small, quick questions about a published run, for pages and summaries."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
 
 from ews.store.bulk import read_frame
-from ews.store.results import select_published
+from ews.store.inputs import is_among
 from ews.store.runs import Run
 from ews.store.tables.alerts import alerts
-from ews.store.tables.inputs import companies, industries
-from ews.store.tables.outlook import forecasts
-from ews.store.tables.runs import models, runs
-from ews.store.tables.scores import ratios, scores
-from ews.vocabulary import GENERATED_PREFIX, PKD_GROUPINGS, AlertRule
+from ews.store.tables.inputs import companies
+from ews.store.tables.outlook import outlooks
+from ews.store.tables.scores import scores
+from ews.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS
 
-SORT_ORDERS = {
-    "threat": scores.c.threat.desc().nulls_last(),
-    "ahead": scores.c.threat_ahead.desc().nulls_last(),
-    "assets": scores.c.total_assets.desc().nulls_last(),
-    "name": func.lower(scores.c.name),
+_POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
+_LEVEL_RANK = case(LEVEL_RANKS, value=scores.c.level)
+# Largest first, except for names.
+SORT_ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
+    "level": (_LEVEL_RANK, scores.c.pd),
+    "pd": (scores.c.pd,),
+    "threat": (scores.c.threat,),
+    "ahead": (scores.c.pd_ahead,),
+    "assets": (scores.c.total_assets,),
+    "exposure": (scores.c.exposure,),
+    "name": (func.lower(scores.c.name),),
 }
 GROUP_COLUMNS = {"sector": scores.c.sector, **{name: scores.c[f"pkd_{name}"] for name in PKD_GROUPINGS}}
-_POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
+# Below these, a company is micro, small or medium: the EU's limits, with a euro at 4.50 zł.
+MOST_EMPLOYEES = {"micro": 10, "small": 50, "medium": 250}
+MOST_REVENUE = {"micro": 9_000, "small": 45_000, "medium": 225_000}
+SIZE = case(
+    *((scores.c.employees < limit, name) for name, limit in MOST_EMPLOYEES.items()),
+    (scores.c.employees.is_not(None), "large"),
+    *((scores.c.revenue < limit, name) for name, limit in MOST_REVENUE.items()),
+    (scores.c.revenue.is_not(None), "large"),
+    else_="unknown",
+).label("size")
+ADVERSE = and_(alerts.c.grouping.is_(None), alerts.c.withdrawn_by.is_(None), alerts.c.rule != "level_fall")
 
 
 @dataclass(frozen=True)
@@ -31,36 +49,61 @@ class Selection:
 
     statuses: tuple[str, ...] = ()
     level: str | None = None
+    previous_level: str | None = None
     group: tuple[str, str] | None = None  # a grouping and a code
+    size: str = ""
     search: str = ""
     risen: bool = False
+    alert: str = ""  # "new" in the run's quarter, or "standing" from an earlier one
 
     def conditions(self, run: Run) -> list[ColumnElement[bool]]:
         conditions = [scores.c.run_id == run.id]
         if self.statuses:
             conditions.append(scores.c.status.in_(self.statuses))
-        if self.level:
-            conditions.append(scores.c.level == self.level)
+        for column, wanted in (
+            (scores.c.level, self.level),
+            (scores.c.previous_level, self.previous_level),
+            (SIZE, self.size),
+        ):
+            if wanted:
+                conditions.append(column == wanted)
         if self.group:
             conditions.append(GROUP_COLUMNS[self.group[0]] == self.group[1])
         if self.search:
-            found = (
-                func.strpos(_folded(column), _folded(self.search)) > 0
-                for column in scores.c["name", "company_id"]
-            )
-            conditions.append(or_(*found))
+            conditions.append(_found_by(self.search))
+        now = alerts.c.quarter == run.quarter
         if self.risen:
-            rise = and_(alerts.c.quarter == run.quarter, alerts.c.rule == AlertRule.LEVEL_RISE.value)
-            conditions.append(
-                exists().where(
-                    rise, alerts.c.company_id == scores.c.company_id, alerts.c.withdrawn_by.is_(None)
-                )
-            )
+            conditions.append(_alerted(now, alerts.c.rule == "level_rise"))
+        if self.alert == "new":
+            conditions.append(_alerted(now))
+        elif self.alert == "standing":
+            earlier = _alerted(alerts.c.quarter < run.quarter)
+            conditions += [scores.c.level != LEVELS[0], earlier, ~_alerted(now)]
         return conditions
 
 
-def _folded(text: ColumnElement[str] | str) -> ColumnElement[str]:
-    return func.lower(func.translate(text, *_POLISH_LETTERS))
+def _alerted(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+    return exists().where(ADVERSE, alerts.c.company_id == scores.c.company_id, *conditions)
+
+
+def contains(text: str, *columns: ColumnElement[str]) -> ColumnElement[bool]:
+    """Whatever the case and the Polish diacritics. A pattern spares folding every row."""
+    marked, bare = _POLISH_LETTERS
+    pattern = ""
+    for letter in text.translate(str.maketrans(marked, bare)):
+        forms = {letter, letter.lower(), letter.upper()}
+        forms |= {form for form, plain in zip(marked, bare, strict=True) if plain == letter.lower()}
+        listed = "".join(sorted(form for form in forms if len(form) == 1))
+        pattern += f"[{listed}]" if letter.isalpha() else re.escape(letter)
+    return or_(*(column.regexp_match(pattern) for column in columns))
+
+
+def _found_by(search: str) -> ColumnElement[bool]:
+    by_name = contains(search, *scores.c["name", "company_id"])
+    digits = re.sub(r"^(NIP|KRS)?:?(PL)?", "", re.sub(r"[\s-]", "", search).upper())
+    if not re.fullmatch("[0-9]+", digits):
+        return by_name
+    return or_(by_name, *(func.strpos(column, digits) > 0 for column in scores.c["nip", "krs"]))
 
 
 def count_companies(connection: Connection, run: Run, selection: Selection) -> int:
@@ -69,11 +112,34 @@ def count_companies(connection: Connection, run: Run, selection: Selection) -> i
     ).scalar_one()
 
 
+def _order(sort: str, reverse: bool) -> list[ColumnElement[Any]]:
+    ascending = (sort == "name") != reverse
+    keys = (key.asc() if ascending else key.desc() for key in SORT_ORDERS[sort])
+    return [*(key.nulls_last() for key in keys), scores.c.company_id]
+
+
 def list_companies(
-    connection: Connection, run: Run, selection: Selection, limit: int, offset: int = 0, sort: str = "threat"
+    connection: Connection,
+    run: Run,
+    selection: Selection,
+    limit: int | None,
+    offset: int = 0,
+    sort: str = "level",
+    reverse: bool = False,
 ) -> pd.DataFrame:
-    query = select(scores).where(*selection.conditions(run)).order_by(SORT_ORDERS[sort], scores.c.company_id)
-    return read_frame(connection, query.limit(limit).offset(offset))
+    order = _order(sort, reverse)
+    if limit is None:
+        return read_frame(connection, select(scores, SIZE).where(*selection.conditions(run)).order_by(*order))
+    # Sorting the ids alone keeps a late page as quick as the first.
+    page = select(scores.c.company_id).where(*selection.conditions(run)).order_by(*order)
+    return companies_among(connection, run, connection.scalars(page.limit(limit).offset(offset)).all())
+
+
+def companies_among(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:
+    """In the order of `ids`."""
+    query = select(scores).where(scores.c.run_id == run.id, is_among(scores.c.company_id, ids))
+    found = read_frame(connection, query)
+    return found.iloc[pd.Index(found["company_id"]).get_indexer(ids)]
 
 
 def count_by(
@@ -85,32 +151,19 @@ def count_by(
     return dict(connection.execute(query.order_by(value)).all())
 
 
-def _company_history(connection: Connection, table: Table, company_id: str, until: str) -> pd.DataFrame:
-    query = select_published(table, None, runs.c.quarter, table)
-    return read_frame(connection, query.where(runs.c.quarter <= until, table.c.company_id == company_id))
-
-
-def company_scores(connection: Connection, company_id: str, until: str) -> pd.DataFrame:
-    return _company_history(connection, scores, company_id, until)
-
-
-def company_ratios(connection: Connection, company_id: str, until: str) -> pd.DataFrame:
-    return _company_history(connection, ratios, company_id, until)
-
-
-def company_forecasts(connection: Connection, run: Run, company_id: str) -> pd.DataFrame:
-    query = select(forecasts).where(forecasts.c.run_id == run.id, forecasts.c.company_id == company_id)
-    return read_frame(connection, query).set_index("variable")
-
-
-def industry_name(connection: Connection, run: Run, code: str) -> str | None:
-    this_code = industries.c.version == run.settings.pkd_version, industries.c.code == code
-    return connection.scalar(select(industries.c.name).where(*this_code))
-
-
-def model_names(connection: Connection, run: Run) -> list[str]:
-    used = models.c.digest.in_((run.firth_model, run.lstm_model))
-    return list(connection.scalars(select(models.c.name).where(used).order_by(models.c.kind)))
+def population(connection: Connection, run: Run) -> pd.DataFrame:
+    """What sums over a run's companies need. `pd_ahead` is the expected one, which adds up over a group."""
+    same = and_(*(outlooks.c[key.name] == key for key in scores.primary_key))
+    query = select(
+        *scores.c["company_id", "status", "level", "previous_level", "pd"],
+        *scores.c["total_assets", "employees", "exposure"],
+        *GROUP_COLUMNS.values(),
+        func.coalesce(outlooks.c.expected_pd_ahead, scores.c.pd_ahead).label("pd_ahead"),
+        SIZE,
+    )
+    return read_frame(
+        connection, query.outerjoin_from(scores, outlooks, same).where(scores.c.run_id == run.id)
+    )
 
 
 def holds_generated_data(connection: Connection) -> bool:

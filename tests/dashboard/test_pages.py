@@ -1,145 +1,177 @@
-import re
-from urllib.error import HTTPError
-from urllib.request import Request, urlopen
+"""What the pages say, without a browser."""
+
+import io
+from urllib.parse import quote
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
+from sqlalchemy import create_engine
 
-from ews.demo.generator import write_generated
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings, Settings
-from ews.store.database import open_database
-from tests.support import FAILING, ews, filings, serving, together
+from ews.access.policy import Policy
+from ews.dashboard.app import PAGES, create_app
+from ews.dashboard.population import Populations
+from ews.models.reference import shipped_models
+from ews.store import inputs, registry, runs
+from ews.vocabulary import PD_METHOD
+from tests.dashboard.site import NAMED, ODD_ID, page_request, text_of, upload_request, work_request
+from tests.databases import sql
 
-ODD_ID, ODD_NAME = "a/b.c d&e=1#f", "<script>alert(1)</script> Żółć"
-
-
-@pytest.fixture(scope="module")
-def site(new_database_url, tmp_path_factory):
-    folder, url = tmp_path_factory.mktemp("files"), new_database_url()
-    write_generated(folder, 60, 1, "2023Q3")
-    names = {ODD_ID: ODD_NAME, "late": "Tardy SA", "insolvent": "Insolvent SA", "sparse": "Sparse SA"}
-    pd.DataFrame({"company_id": names.keys(), "name": names.values()}).to_csv(
-        folder / "names.csv", index=False
-    )
-    together(
-        filings(ODD_ID, "2019Q1", "2023Q2"),
-        filings(ODD_ID, "2023Q3", "2023Q3", FAILING),
-        filings("late", "2019Q1", "2023Q2", FAILING),
-        filings("insolvent", "2019Q1", "2023Q3", FAILING),
-        filings("sparse", "2022Q4", "2022Q4", months=12, current_assets=None),
-    ).to_csv(folder / "statements.csv", index=False)
-    (folder / "events.csv").write_text("company_id,period,kind\ninsolvent,2023Q3,bankruptcy\n")
-    engine = open_database(Settings(database_url=url))
-    ingest(engine, [folder])
-    for quarter in ("2023Q2", "2023Q3"):
-        run_quarter(engine, quarter, RunSettings())
-    scores = export_table(engine, "scores", "2023Q3")
-    engine.dispose()
-    with serving("serve", database_url=url) as address:
-        yield address, scores
+FAILED = ("could not be drawn", "Nie udało się wyświetlić", "cannot be shown", "Nie można wyświetlić")
+ADDRESSES = [
+    *(f"{path}?quarter={quarter}" for path in PAGES for quarter in ("2022Q3", "2023Q3")),
+    *(f"/sectors?by={by}&weight={weight}" for by, weight in (("class", "exposure"), ("group", "employees"))),
+    "/sectors?grouping=division&code=41&size=small&sort=change&compare=section:C,x:y,,class:41.20",
+    "/sectors?grouping=section&code=unclassified&weight=assets",
+    "/?grouping=class",
+    "/watch-list?grouping=class&code=41.20&sort=name&reverse=yes&previous=low&risen=yes&status=all",
+    "/alerts?alert=1&earlier=yes&stage=all&assignee=x",
+    *(
+        f"/company?id={quote(company_id)}&{tab}"
+        for company_id, *_ in NAMED
+        for tab in ("", "measure=threat", "tab=ratios", "tab=statements", "tab=what-if&revenue=-100&debt=500")
+    ),
+]
 
 
-def test_from_the_overview_to_a_company(page, site):
-    address, scores = site
-    scored = scores[scores["status"] == "scored"]
-    critical = scored[scored["level"] == "critical"]
-    page.goto(address)
-    expect(page.locator(".heading")).to_contain_text(f"{len(scored)} of 64 companies scored")
-    expect(page.locator(".banner")).to_contain_text("Generated data")
-    expect(page.locator(".barlayer .point")).to_have_count(9)
-    expect(page.locator(".rises")).to_contain_text(ODD_NAME)
-    expect(page.locator(".tile .value").first).to_have_text(str(len(critical)))
-
-    page.locator(".tile").first.click()
-    expect(page.locator("h1")).to_have_text("Watch list, 2023Q3")
-    expect(page.locator("tbody tr")).to_have_count(len(critical))
-    page.get_by_role("link", name=ODD_NAME).click()
-    page.reload()
-    company = scores.set_index("company_id").loc[ODD_ID]
-    expect(page.locator("h1")).to_have_text(ODD_NAME)
-    expect(page.locator(".tile .value").first).to_have_text(f"{str(company['threat'])[:4]}■ critical")
-    expect(page.locator(".drivers .barlayer .point")).to_have_count(6)
-    expect(page.locator(".variables .js-plotly-plot")).to_have_count(4)
-    expect(page.locator("main")).to_contain_text("Level rose from low to critical")
-
-
-def test_the_watch_list_is_ordered_paged_and_searchable(page, site):
-    address, scores = site
-    active = scores[scores["status"].isin(["scored", "late", "incomplete"])]
-    names = active.sort_values("threat", ascending=False, kind="stable")["name"].tolist()
-    page.goto(f"{address}/watch-list")
-    expect(page.locator("tbody a")).to_have_text(names[:25])
-    expect(page.locator("tr", has_text="Tardy SA")).to_contain_text("Statement late")
-    page.get_by_role("link", name="Next").click()
-    expect(page.locator("tbody a")).to_have_text(names[25:50])
-
-    for search, found in (("zolc", [ODD_NAME]), ("INSOLVENT", ["Insolvent SA"]), ("%' or 1=1 --", [])):
-        page.get_by_placeholder("Name or id").fill(search)
-        page.keyboard.press("Enter")
-        expect(page.locator("tbody a")).to_have_text(found)
-    page.go_back()
-    expect(page.locator("tbody a")).to_have_text(["Insolvent SA"])
-    expect(page.get_by_placeholder("Name or id")).to_have_value("INSOLVENT")
-
-
-def test_the_chosen_quarter_follows_the_analyst(page, site):
-    page.goto(site[0])
-    page.locator(".quarter button").click()
-    page.get_by_role("option", name="2023Q2").click()
-    expect(page.locator("h1")).to_have_text("Overview, 2023Q2")
-    page.get_by_role("link", name="Watch list").click()
-    expect(page.locator("h1")).to_have_text("Watch list, 2023Q2")
-    expect(page).to_have_url(re.compile(r"/watch-list\?quarter=2023Q2$"))
-
-
-def test_an_industry_leads_to_its_companies(page, site):
-    address, scores = site
-    page.goto(address)
-    page.get_by_role("link", name="PKD section").click()
-    page.get_by_role("link", name="F Construction").click()
-    builders = scores[(scores["pkd_section"] == "F") & scores["threat"].notna()]
-    expect(page.locator("h1")).to_have_text("Watch list, 2023Q3")
-    expect(page.locator("tbody a")).to_have_text(
-        builders.sort_values("threat", ascending=False)["name"].tolist()
-    )
+@pytest.mark.parametrize("language", ["en", "pl"])
+def test_every_page_is_drawn(ask, language):
+    for address in ADDRESSES:
+        text = ask(f"{address}&lang={language}")
+        assert not any(failure in text for failure in FAILED), address
+        assert not {"nan", "None", "nan%", "<NA>"} & set(
+            text.replace("None,", "").replace("None that", "").split()
+        ), address
 
 
 @pytest.mark.parametrize(
-    ("path", "text"),
+    ("address", "text"),
     [
         ("/watch-list?status=in_proceedings", "Insolvent SA"),
-        ("/watch-list?page=999&sort=x&level=y&search=%00", "Page 1 of 3"),
-        ("/company?id=insolvent", "In insolvency proceedings."),
+        ("/watch-list?page=999&sort=x&level=y&search=%00", "Page 3 of 3"),
+        ("/watch-list?search=nobody", "No company matches"),
+        ("/watch-list?grouping=class&code=x", "is not the code of a PKD class"),
+        ("/sectors?grouping=section&code=U", "No scored company here"),
+        ("/sectors?grouping=class&code=20.11&weight=exposure", "Add the column “exposure”"),
+        ("/sectors?grouping=division&code=41", "1 entering and 1 leaving"),
+        ("/company?id=insolvent", "Recorded: bankruptcy (2023Q3)"),
         ("/company?id=late", "The score is carried from 2023Q2."),
-        ("/company?id=sparse", "last value (short series)"),
+        ("/company?id=silent", "There is no statement."),
+        ("/company?id=sparse", "Unknown, so estimated from the other ratios"),
+        ("/company?id=sparse", "forecast by their last value"),
+        ("/company?id=bold&tab=statements", "fix.csv Net profit: 20 → 21"),
+        ("/company?id=bold&tab=statements", "A part exceeds its total"),
+        ("/company?id=late&tab=ratios", "Weaker than its peers"),
+        ("/company?id=late&tab=what-if&revenue=nan", "Revenue, %: give a number from -100 to 500."),
         ("/company?id=nobody", "No company “nobody” in 2023Q3"),
+        ("/alerts?alert=999999999", "There is no such alert."),
+        ("/report?pkd=4", "“4” is not a sector or a PKD code"),
+        ("/report?pkd=41.20.Z&revenue=-15&stressed=produkcja", "revenue −15% (Production)"),
         ("/?quarter=1999Q1", "1999Q1 is not published"),
         ("/elsewhere", "There is no such page"),
     ],
 )
-def test_unusual_addresses_explain_themselves(page, site, path, text):
-    page.goto(site[0] + path)
-    expect(page.locator("main")).to_contain_text(text)
+def test_pages_explain_themselves(ask, address, text):
+    assert text in ask(address)
 
 
-def test_an_empty_database_says_what_to_do(page, new_database_url):
-    with serving("serve", database_url=new_database_url()) as address:
-        page.goto(address)
-        expect(page.locator("main")).to_contain_text("ews ingest")
-        page.wait_for_load_state("networkidle")
+def exported(client, query, name="watch-list"):
+    return pd.read_csv(io.BytesIO(client.get(f"/download/{name}.csv?{query}").data), dtype={"nip": str})
 
 
-def test_health_answers_but_not_under_another_sites_name(site):
-    assert urlopen(f"{site[0]}/health").status == 200
-    with pytest.raises(HTTPError, match="400"):
-        urlopen(Request(f"{site[0]}/_dash-layout", headers={"Host": "other.example"}))
+@pytest.mark.parametrize(
+    ("search", "found"),
+    [
+        *(
+            (text, [ODD_ID])
+            for text in ("zolc", "ŻÓŁĆ", "PL 000-999-99-91", "KRS 9800000001", "b.c d&", "(1)<")
+        ),
+        ("INSOLVENT", ["insolvent"]),
+        *((text, []) for text in ("%' or 1=1 --", ".*", "[", "\\", "ß")),
+    ],
+)
+def test_search(client, search, found):
+    assert exported(client, f"search={quote(search)}")["company_id"].tolist() == found
 
 
-def test_a_taken_port_is_explained(site, new_database_url):
-    result = ews("serve", "--port", site[0].rsplit(":", 1)[1], database_url=new_database_url())
-    assert result.returncode == 1
-    assert "Choose another with --port" in result.stderr
+def test_the_export_holds_every_page_of_what_is_shown(client, scores):
+    builders = scores[(scores["pkd_section"] == "F") & (scores["status"] == "scored")]
+    found = exported(client, "grouping=section&code=F&status=scored&sort=assets&reverse=yes&page=2")
+    assert found["company_id"].tolist() == builders.sort_values("total_assets")["company_id"].tolist()
+    assert len(exported(client, "status=all")) == len(scores)
+    new, standing = (set(exported(client, f"alerted={kind}")["company_id"]) for kind in ("new", "standing"))
+    assert ODD_ID in new - standing and "formula" in standing - new
+    assert "'=1+1" in exported(client, "quarter=2023Q2", "alerts")["name"].tolist()
+
+
+def test_reports_follow_the_address(client):
+    public = client.get("/download/report.html?pkd=C&public=yes&lang=pl")
+    assert 'lang="pl"' in public.text and "Żółć" not in public.text
+    assert "Żółć" in client.get("/download/report.html?pkd=C&revenue=-15").text
+    assert client.get("/download/report.xlsx?grouping=sector&code=trade").data.startswith(b"PK")
+    for query in ("quarter=1999Q1", "pkd=<b>", "debt=x"):
+        refused = client.get(f"/download/report.html?{query}")
+        assert refused.status_code == 400 and "<b>" not in refused.text
+
+
+def test_the_track_record_counts_failures_after_the_score(ask, all_scores, site_engine):
+    with site_engine.connect() as connection:
+        events = inputs.current_events(connection)
+    failed = events.loc[events["period"].between("2022Q4", "2023Q3"), "company_id"]
+    critical = all_scores.query("quarter == '2022Q3' and status == 'scored' and level == 'critical'")
+    count = critical["company_id"].isin(failed).sum()
+    assert count and f"■ critical {len(critical)} {count} {count / len(critical):.1%}" in ask("/models")
+
+
+def test_trained_models_show_their_validation(ask, site_engine):
+    with site_engine.begin() as connection:
+        digest = runs.store_model(connection, "set", "trained models 1", shipped_models().model_dump_json())
+        metrics = {PD_METHOD: {"auc": 0.8123, "auc_low": 0.75, "auc_high": None, "top_recall": 0.6}}
+        span = {"first_quarter": "2019Q1", "last_quarter": "2022Q2", "statements": 1200, "events": 31}
+        registry.add_training(
+            connection, id=1, model_set=digest, load_id=1, options={}, metrics=metrics, **span
+        )
+        registry.activate(connection, 1)
+    assert "Model łączny (PD) 0,812 0,75" in ask("/models?lang=pl")
+
+
+@pytest.mark.parametrize(
+    ("asked", "text"),
+    [
+        ({"action": "close", "alerts": "1", "value": "x"}, "one of the outcomes"),
+        ({"action": "snooze", "alerts": "1", "value": "2001-01-01"}, "a day after today"),
+        ({"action": "acknowledge", "alerts": "1,999999"}, "There is no alert 999999"),
+        ({"action": "delete", "alerts": "1"}, "Reload the page"),
+    ],
+)
+def test_bad_work_on_alerts_is_refused(ask, site_engine, asked, text):
+    assert text in ask(work_request(**asked))
+    assert sql(site_engine, "SELECT count(*) FROM ews.alert_actions WHERE done_by <> 'ews'") == [(0,)]
+
+
+def test_a_bad_upload_is_named_and_stores_nothing(ask, site_engine):
+    rows, count = "company_id,period,cash\nu,2023Q1,1\nu,never,2\n", "SELECT count(*) FROM ews.loads"
+    before = sql(site_engine, count)
+    assert "Nothing was stored" in (text := ask(upload_request("..\\../bad.csv", rows, store=True)))
+    assert " bad.csv, row 3" in text
+    assert "1 rejected" in ask(upload_request("bad.csv", rows, skip_bad_rows="True"))
+    assert sql(site_engine, count) == before
+    ask(upload_request("bad.csv", rows, store=True, skip_bad_rows="True"))
+    assert sql(site_engine, "SELECT DISTINCT file FROM ews.loads WHERE file LIKE '%bad%'") == [("bad.csv",)]
+    assert "'never'" in ask("/data")
+
+
+def test_an_empty_or_lost_database_says_what_to_do(engine):
+    client = create_app(engine, Policy(), Populations()).server.test_client()
+
+    def shown(path):
+        return text_of(client.post("/_dash-update-component", json=page_request(path)).json["response"])
+
+    assert "ews ingest" in shown("/")
+    assert "Choose files" in shown("/data")
+    assert "The shipped models are active" in shown("/models")
+    assert client.get("/health").status_code == 200
+
+    lost = create_engine(engine.url.set(database="gone"))
+    client = create_app(lost, Policy(), Populations()).server.test_client()
+    assert "The database cannot be reached" in shown("/")
+    assert client.get("/health").status_code == 503

@@ -1,126 +1,306 @@
-"""The population: how many at each level, what rose, which industries, and who could not be scored."""
+"""The whole population: what got worse, where, and what the next year may bring."""
 
 from typing import Any
 
 import pandas as pd
-from dash import dcc, html
+from dash import html
 
-from ews.dashboard import figures, parts
-from ews.dashboard.parts import number
+from ews.alerts.wording import RULE_NAMES
+from ews.dashboard import charts, groups, listing, parts, words
+from ews.dashboard.parts import Finding, Page, card, link
+from ews.dashboard.population import Cut
 from ews.dashboard.view import View
-from ews.store import browsing, results
+from ews.quarters import shift_quarter
+from ews.store import alert_queue, browsing, reporting
+from ews.store.alert_queue import Queue
 from ews.store.browsing import Selection
-from ews.vocabulary import LEVELS, PKD_GROUPINGS, Status
+from ews.store.tables.outlook import BOUNDS
+from ews.terms import GROUPING_NAMES, STATUS_NAMES
+from ews.threat.scope import ECONOMY, PLACES
+from ews.vocabulary import LEVELS, UNCLASSIFIED, Status
 
-MOST_RISES = 7
-MOST_QUARTERS = 20
-SMALL_GROUP = 5
-GROUPING_LABELS = {"sector": "Sector", **{name: f"PKD {name}" for name in PKD_GROUPINGS}}
-
-
-def render(view: View) -> list[Any]:
-    statuses = browsing.count_by(view.connection, view.run, "status")
-    summary = f"{statuses.get(Status.SCORED, 0):,} of {sum(statuses.values()):,} companies scored."
-    rest = [
-        dcc.Link(f"{parts.STATUS_LABELS[status]}: {count:,}", href=view.link("/watch-list", status=status))
-        for status, count in statuses.items()
-        if status != Status.SCORED
-    ]
-    return [
-        parts.heading(f"Overview, {view.run.quarter}", summary + " Outside the figures below:" * bool(rest)),
-        html.Div(rest, className="chips") if rest else None,
-        _level_tiles(view),
-        html.Div([_trend(view), _rises(view)], className="columns"),
-        _industries(view),
-    ]
+ROWS = 6
+# With fewer companies, most divisions would be small groups.
+ENOUGH_FOR_DIVISIONS = 1000
 
 
-def _level_tiles(view: View) -> html.Div:
-    scored = Selection(statuses=(Status.SCORED,))
-    now, ahead = (
-        browsing.count_by(view.connection, view.run, name, scored) for name in ("level", "level_ahead")
+def render(view: View) -> Page:
+    say, statuses = view.say, view.population.statuses
+    title = f"{say('Overview', 'Przegląd')}, {say.quarter(view.quarter)}"
+    scored, monitored = statuses.get(Status.SCORED, 0), sum(statuses.values())
+    subtitle = say(
+        f"{say.number(scored)} of {say.companies(monitored)} scored",
+        f"Ocenione firmy: {say.number(scored)} z {say.number(monitored)}",
     )
-    total = max(sum(now.values()), 1)
-    tiles = [
-        dcc.Link(
-            parts.tile(
-                parts.level_badge(level),
-                f"{now.get(level, 0):,}",
-                f"{now.get(level, 0) / total:.1%} of scored · {ahead.get(level, 0):,} a year ahead",
-            ),
-            href=view.link("/watch-list", level=level, status=Status.SCORED),
+    if not scored:
+        advice = say(
+            "Load this quarter's statements, and run it again.",
+            "Wczytaj sprawozdania i przelicz go ponownie.",
         )
-        for level in reversed(LEVELS)
+        nothing = parts.empty_state(
+            say("No company has a score this quarter", "W tym kwartale brak ocen"), advice
+        )
+        return Page(title, [parts.heading(title, subtitle), nothing, _coverage(view)])
+
+    history = reporting.group_history(view.connection, view.history, *ECONOMY.key).sort_index()
+    outlook = reporting.groups_of(view.connection, view.run).loc[ECONOMY.key]
+    grouping = view.choice("grouping", PLACES, "division" if scored >= ENOUGH_FOR_DIVISIONS else "section")
+    industries = view.population.groups(Cut(), grouping, view.earlier_population).drop(
+        UNCLASSIFIED, errors="ignore"
+    )
+    whole = next(view.population.groups(Cut(), "all", view.earlier_population).itertuples())
+    found = [
+        groups.change_finding(view, whole),
+        _moves_finding(view),
+        groups.worst_finding(view, industries, grouping, lambda code: _industry(view, grouping, code)),
+        _forecast_finding(view, outlook),
     ]
-    return html.Div(tiles, className="tiles")
+    return Page(
+        title,
+        [
+            parts.heading(title, subtitle, groups.report_menu(view, ECONOMY)),
+            _tiles(view, history),
+            parts.findings(found),
+            parts.row(_level_history(view, history, outlook), _chance_history(view, history, outlook)),
+            parts.row(
+                parts.stack(_new_alerts(view), _coverage(view)),
+                parts.stack(_worsening(view, industries, grouping), _moves(view)),
+            ),
+        ],
+    )
 
 
-def _trend(view: View) -> html.Section:
-    title = "Share of companies above low"
-    population = results.published_aggregates(view.connection, None, "all")
-    population = population[population["quarter"] <= view.run.quarter].tail(MOST_QUARTERS)
-    if view.run.quarter not in population["quarter"].tolist():
-        return parts.card(title, hint="No company was scored in this quarter.")
-    return parts.card(title, parts.chart(figures.level_shares(population)))
+def _industry(view: View, grouping: str, code: str) -> str:
+    return view.link("/sectors", grouping=grouping, code=code)
 
 
-def _rises(view: View) -> html.Section:
-    title, risen = "Up a level this quarter", Selection(risen=True)
-    count = browsing.count_companies(view.connection, view.run, risen)
-    if not count:
-        return parts.card(title, hint="No company's level rose.", name="rises")
+def _companies(view: View, **filters: str) -> str:
+    return view.link("/watch-list", **{"status": Status.SCORED.value, **filters})
+
+
+def _tiles(view: View, history: pd.DataFrame) -> html.Div:
+    say, counts = view.say, view.population.level_counts()
+    scored, monitored = sum(counts.values()), sum(view.population.statuses.values())
+    tiles = []
+    for level in reversed(LEVELS):
+        detail = say.percent(counts[level] / scored)
+        if len(history) > 1:
+            before = history.iloc[-2]
+            step = counts[level] - round(before[f"share_{level}"] * before["companies"])
+            since = say.quarter(history.index[-2])
+            moved = f"{say.number(step, signed=True)} {say('since', 'od')} {since}"
+            detail += f" · {moved if step else say('unchanged', 'bez zmian')}"
+        badge, href = parts.level_badge(level, say), _companies(view, level=level)
+        tiles.append(parts.tile(badge, say.number(counts[level]), detail, href, f"of-{level}"))
+    share = f"{say.percent(1 - scored / monitored)} {say('of those monitored', 'monitorowanych')}"
+    unscored = say("Not scored", "Bez bieżącej oceny"), say.number(monitored - scored), share
+    return parts.tiles(*tiles, parts.tile(*unscored, _companies(view, status="unscored")))
+
+
+def _moves_finding(view: View) -> Finding | None:
+    say, moves = view.say, view.population.moves()
+    if not moves.any():
+        return None
+    ranks = range(len(LEVELS))
+    rose, fell = (sum(int(moves[a, b]) for a in ranks for b in ranks if (b - a) * way > 0) for way in (1, -1))
+    if not rose + fell:
+        text = say("Each is where it was a quarter ago.", "Każda ma ten sam poziom co kwartał wcześniej.")
+        return Finding(say("No company changed level.", "Żadna firma nie zmieniła poziomu."), text)
+    serious = say.number(int(moves[:2, 2:].sum()))
+    text = say(
+        f"{say.companies(rose)} moved up a level and {say.number(fell)} moved down. "
+        f"Newly high or critical: {serious}.",
+        f"Poziom zagrożenia wzrósł w {say.number(rose)} {'firmie' if rose == 1 else 'firmach'}, a spadł w "
+        f"{say.number(fell)}. Nowe firmy na poziomie wysokim lub krytycznym: {serious}.",
+    )
+    if rose == fell:
+        return Finding(say("As many improved as worsened.", "Zmiany poziomów się równoważą."), text)
+    if rose > fell:
+        return Finding(say("More worsened than improved.", "Przeważają zmiany na gorsze."), text, "worse")
+    return Finding(say("More improved than worsened.", "Przeważają zmiany na lepsze."), text, "better")
+
+
+def _expected(outlook: pd.Series, name: str, plain: str) -> float:
+    """A run from before there were outlooks has only the plain forecast."""
+    return outlook[plain] if pd.isna(outlook[name]) else outlook[name]
+
+
+def _ahead(outlook: pd.Series) -> charts.Ahead:
+    bounds = {bound: charts.known(outlook[f"mean_pd_ahead_{bound}"]) for bound in BOUNDS}
+    return charts.Ahead(charts.YEAR, _expected(outlook, "expected_pd_ahead", "mean_pd_ahead"), bounds)
+
+
+def _forecast_finding(view: View, outlook: pd.Series) -> Finding:
+    say, ahead, now = view.say, _ahead(outlook), outlook["mean_pd"]
+    low, high = ahead.bounds["lower_80"], ahead.bounds["upper_80"]
+    when, value = say.quarter(shift_quarter(view.quarter, charts.YEAR)), words.chance(ahead.value, say)
+    text = say(
+        f"The mean PD is expected to be {value} in {when}", f"Oczekiwane średnie PD w {when} to {value}"
+    )
+    if low is None or high is None:
+        return Finding(say("A year ahead.", "Prognoza na rok."), f"{text}.")
+    ends = words.chance(low, say), words.chance(high, say)
+    text += say(" (80% range: {} to {}).", " (przedział 80%: od {} do {}).").format(*ends)
+    if now < low:
+        return Finding(
+            say("A rise is likely within a year.", "W ciągu roku prawdopodobny wzrost."), text, "worse"
+        )
+    if now > high:
+        return Finding(
+            say("A fall is likely within a year.", "W ciągu roku prawdopodobny spadek."), text, "better"
+        )
+    return Finding(say("No clear change is forecast.", "Prognoza bez wyraźnej zmiany."), text)
+
+
+def _level_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> html.Section:
+    say = view.say
+    shares = {
+        quarter: {level: row[f"share_{level}"] for level in LEVELS}
+        for quarter, row in history.to_dict("index").items()
+    }
+    shares[shift_quarter(view.quarter, charts.YEAR)] = {
+        level: _expected(outlook, f"expected_share_{level}", f"share_{level}_ahead") for level in LEVELS
+    }
+    title = say("Companies above the low level", "Firmy powyżej poziomu niskiego")
+    hint = say(
+        "Share of those scored, and the share expected in a year.",
+        "Odsetek ocenionych firm oraz oczekiwany za rok.",
+    )
+    return card(
+        title, parts.chart(charts.level_history(shares, view.quarter, say), "levels", title), hint=hint
+    )
+
+
+def _chance_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> html.Section:
+    say = view.say
+    figure = charts.history(
+        history["mean_pd"].to_dict(), [_ahead(outlook)], say, lambda pd: words.chance(pd, say)
+    )
+    title = say("Mean PD", "Średnie PD")
+    hint = say("The bands are the forecast's 80% and 95% ranges.", "Pasma to przedziały prognozy: 80% i 95%.")
+    return card(title, parts.chart(figure, "chance", title), hint=hint)
+
+
+def _new_alerts(view: View) -> html.Section:
+    say = view.say
+    standing = Queue(view.quarter, stages=("new", "acknowledged", "snoozed", "closed"))
+    counts = alert_queue.count_alerts(view.connection, standing, "rule")
+    title, everything = (
+        say("New alerts", "Nowe alerty"),
+        link(say("All alerts →", "Wszystkie →"), view.link("/alerts")),
+    )
+    if not counts:
+        quiet = say(
+            "No threshold was crossed this quarter.", "W tym kwartale nie przekroczono żadnego progu."
+        )
+        return card(title, parts.note(quiet), tools=everything, name="rises")
+    chips = [
+        link([html.B(say.number(counts[rule])), say.of(name)], view.link("/alerts", rule=rule, stage="all"))
+        for rule, name in RULE_NAMES.items()
+        if rule in counts
+    ]
+    worst = browsing.list_companies(view.connection, view.run, Selection(alert="new"), ROWS - 1)
+    table = listing.company_table(view, worst, ("level", "pd")) if len(worst) else None
+    return card(title, html.Div(chips, className="chips"), table, tools=everything, name="rises")
+
+
+def _worsening(view: View, industries: pd.DataFrame, grouping: str) -> html.Section:
+    say = view.say
+    worse = groups.worsening(industries).head(ROWS)
     rows = [
         (
-            parts.company_link(view, company),
-            parts.level_badge(company.previous_level),
-            parts.level_badge(company.level),
-            parts.threat(company.threat),
+            link(
+                groups.marked_name(view, grouping, row.Index, row.companies),
+                _industry(view, grouping, row.Index),
+            ),
+            say.number(row.companies),
+            words.chance(row.mean_pd, say),
+            parts.change(row.real, say),
         )
-        for company in browsing.list_companies(view.connection, view.run, risen, MOST_RISES).itertuples()
+        for row in worse.itertuples()
     ]
-    more = dcc.Link(f"All {count:,}", href=view.link("/watch-list", risen="yes"), className="more")
-    table = parts.table(("Company", "From", "To", "Threat"), rows, numeric=[3])
-    return parts.card(title, table, more if count > MOST_RISES else None, name="rises")
+    header = say.of(GROUPING_NAMES[grouping]), say("Companies", "Firmy"), "PD", say("Change", "Zmiana")
+    content: Any = parts.table(header, rows, (1, 2, 3))
+    if view.earlier_population is None:
+        content = parts.note(
+            say(
+                "There is no earlier quarter to compare with. Score some with “ews run --since”.",
+                "Brak wcześniejszego kwartału do porównania. Przelicz historię poleceniem „ews run --since”.",
+            )
+        )
+    elif industries.empty:
+        content = parts.note(
+            say(
+                "Load a companies file with PKD codes to see this.",
+                "Wczytaj plik firm z kodami PKD, aby to zobaczyć.",
+            )
+        )
+    elif not rows:
+        content = parts.note(
+            say("No industry got noticeably worse.", "W żadnej branży nie widać wyraźnego pogorszenia.")
+        )
+    labels = {name: say.of(GROUPING_NAMES[name]) for name in PLACES}
+    hint = say(
+        "Change in mean PD among the companies scored in both quarters. Small groups come last.",
+        "Zmiana średniego PD wśród firm ocenionych w obu kwartałach. Małe grupy są na końcu.",
+    )
+    return card(
+        say("Fastest-worsening industries", "Branże o największym pogorszeniu"),
+        parts.segments(view, "grouping", labels, grouping),
+        content,
+        groups.small_note(worse, say),
+        hint=hint,
+        name="worsening",
+    )
 
 
-def _industries(view: View) -> html.Section:
-    grouping = view.choice("grouping", GROUPING_LABELS, "sector")
-    groups = results.published_aggregates(view.connection, view.run.quarter, grouping)
+def _moves(view: View) -> html.Section:
+    say, moves = view.say, view.population.moves()
+
+    def cell(before: int, now: int) -> Any:
+        if not moves[before, now]:
+            return parts.muted("·")
+        way = "same" if before == now else "up" if now > before else "down"
+        text = {"same": "", "up": "↑ ", "down": "↓ "}[way] + say.number(int(moves[before, now]))
+        return link(text, _companies(view, level=LEVELS[now], previous=LEVELS[before]), way)
+
+    ranks = range(len(LEVELS))
+    badges = [parts.level_badge(level, say) for level in LEVELS]
+    rows = [[badges[before], *(cell(before, now) for now in ranks)] for before in ranks]
+    hint = say(
+        "Rows are last quarter's level, and columns today's. Each figure opens its companies.",
+        "W wierszach poziom sprzed kwartału, w kolumnach obecny. Każda liczba prowadzi do listy firm.",
+    )
+    table = parts.table([say("From ↓  to →", "Z ↓  na →"), *badges], rows, name="matrix")
+    return card(say("Moves between levels", "Przejścia między poziomami"), table, hint=hint)
+
+
+def _coverage(view: View) -> html.Section:
+    say, statuses = view.say, view.population.statuses
+    meanings = {
+        Status.LATE: say("The last score is carried", "Obowiązuje ostatnia ocena"),
+        Status.INCOMPLETE: say(
+            "Assets, liabilities or profit are missing", "Brak aktywów, zobowiązań lub wyniku"
+        ),
+        Status.IN_PROCEEDINGS: say(
+            "An insolvency event is open", "Trwa upadłość, restrukturyzacja lub likwidacja"
+        ),
+        Status.STOPPED_FILING: say("Over a year overdue", "Opóźnienie przekracza rok"),
+        Status.NO_STATEMENTS: say("Nothing was loaded", "Nie wczytano żadnych danych"),
+    }
     rows = [
         (
-            _group_link(view, group),
-            f"{group.companies:,}",
-            *map(
-                number,
-                (group.mean_threat, group.median_threat, group.weighted_threat, group.mean_threat_ahead),
-            ),
-            number(group.share_high + group.share_critical, ".1%"),
-            number(group.share_high_ahead + group.share_critical_ahead, ".1%"),
+            link(words.capital(say.of(STATUS_NAMES[status])), _companies(view, status=status.value)),
+            parts.muted(meaning),
+            say.number(statuses[status]),
         )
-        for group in groups.sort_values("mean_threat", ascending=False, kind="stable").itertuples()
+        for status, meaning in meanings.items()
+        if status in statuses
     ]
-    header = (
-        GROUPING_LABELS[grouping],
-        "Companies",
-        "Mean threat",
-        "Median",
-        "By assets",
-        "Mean, a year ahead",
-        "High or critical",
-        "The same, a year ahead",
-    )
-    return parts.card(
-        "Industries",
-        parts.chips(view, "grouping", GROUPING_LABELS, grouping),
-        parts.table(header, rows, numeric=range(1, len(header))),
-        hint=f"Most threatened first, in PKD {view.run.settings.pkd_version}.",
-        name="industries",
-    )
-
-
-def _group_link(view: View, group: Any) -> html.Span:
-    label = group.code.capitalize() if pd.isna(group.name) else f"{group.code} {group.name}"
-    link = dcc.Link(label, href=view.link("/watch-list", grouping=group.grouping, code=group.code))
-    return html.Span(
-        [link, html.Span("small group", className="tag") if group.companies < SMALL_GROUP else None]
+    header = say("Reason", "Powód"), say("Meaning", "Znaczenie"), say("Companies", "Firmy")
+    complete = parts.note(say("Every company has a score.", "Każda firma ma bieżącą ocenę."))
+    return card(
+        say("Companies that could not be scored", "Firmy bez bieżącej oceny"),
+        parts.table(header, rows, [2]) if rows else complete,
+        hint=say("They stay out of the figures above.", "Nie są ujęte w powyższych statystykach."),
     )

@@ -1,122 +1,152 @@
 """The companies, most threatened first. Filtered, sorted and paged in the database."""
 
-from math import ceil
 from typing import Any
 
 import pandas as pd
-from dash import dcc, html
+from dash import html
 
-from ews.dashboard import parts
-from ews.dashboard.parts import number
-from ews.dashboard.view import View
+from ews.dashboard import listing, parts, words
+from ews.dashboard.parts import Page, Paging, link
+from ews.dashboard.view import CARRIED, View
 from ews.store import browsing
 from ews.store.browsing import Selection
-from ews.vocabulary import LEVEL_RANKS, LEVELS, Status
+from ews.terms import SECTOR_NAMES, STATUS_NAMES
+from ews.threat.scope import ECONOMY
+from ews.vocabulary import LEVELS, UNCLASSIFIED, Status
 
 PAGE_ROWS = 25
-ACTIVE = (Status.SCORED, Status.LATE, Status.INCOMPLETE)
+STATUSES: dict[str, tuple[str, ...]] = {
+    "": (Status.SCORED, Status.LATE, Status.INCOMPLETE),
+    "all": (),
+    "unscored": tuple(status for status in Status if status != Status.SCORED),
+    **{status.value: (status,) for status in Status},
+}
+EXPORTED = [
+    *("company_id", "name", "nip", "krs", "status", "level", "previous_level", "pd", "threat"),
+    *("level_ahead", "pd_ahead", "threat_ahead", "main_driver", "signs", "sector", "pkd_class", "size"),
+    *("statement_period", "total_assets", "revenue", "employees", "exposure"),
+]
 
 
-def render(view: View) -> list[Any]:
-    status = view.choice("status", parts.STATUS_LABELS)
-    grouping = view.choice("grouping", browsing.GROUP_COLUMNS)
-    search = view.query.get("search", "")
-    selection = Selection(
-        # Whoever is searched for by name is found, whatever their status.
-        statuses=(status,) if status else () if search.strip() else ACTIVE,
+def _status(view: View) -> str:
+    # Whoever is searched for is found, whatever their status.
+    return view.choice("status", STATUSES, "all" if view.search else "")
+
+
+def _selection(view: View) -> Selection:
+    return Selection(
+        statuses=STATUSES[_status(view)],
         level=view.choice("level", LEVELS),
-        group=(grouping, view.query.get("code", "")) if grouping else None,
-        search=search.strip(),
+        previous_level=view.choice("previous", LEVELS),
+        group=None if view.scope == ECONOMY else view.scope.key,
+        size=view.choice("size", words.SIZE_NAMES),
+        search=view.search,
         risen="risen" in view.query,
+        alert=view.choice("alerted", ("new", "standing")),
     )
-    present = browsing.count_by(view.connection, view.run, "status")
-    statuses = {
-        "": "All active",
-        **{name: label for name, label in parts.STATUS_LABELS.items() if name in present},
-    }
-    levels = {"": "Any level", **{level: f"{parts.LEVEL_MARKS[level]} {level}" for level in reversed(LEVELS)}}
-    filters = [
-        dcc.Input(
-            search,
-            id={"parameter": "search"},
-            debounce=True,
-            placeholder="Name or id, then Enter",
-            className="search",
-        ),
-        parts.chips(view, "level", levels, selection.level or ""),
-        parts.chips(view, "status", statuses, status),
-        _removable_filters(view, selection),
-    ]
+
+
+def _order(view: View) -> tuple[str, bool]:
+    return view.choice("sort", browsing.SORT_ORDERS, "level"), view.query.get("reverse") == "yes"
+
+
+def export(view: View) -> pd.DataFrame:
+    companies = browsing.list_companies(view.connection, view.run, _selection(view), None, 0, *_order(view))
+    companies = companies[EXPORTED]
+    companies.insert(1, "quarter", view.quarter)
+    return companies
+
+
+def render(view: View) -> Page:
+    say, selection = view.say, _selection(view)
     count = browsing.count_companies(view.connection, view.run, selection)
-    return [
-        parts.heading(
-            f"Watch list, {view.run.quarter}", f"{count:,} {'company' if count == 1 else 'companies'}."
-        ),
-        html.Div(filters, className="filters"),
-        _listing(view, selection, count)
-        if count
-        else parts.empty_state("No company matches", "Remove a filter."),
+    title = f"{say('Watch list', 'Lista obserwacyjna')}, {say.quarter(view.quarter)}"
+    download = link(say("Export CSV", "Eksportuj CSV"), view.download("watch-list.csv"), "button")
+    top = [
+        parts.heading(title, say.companies(count), download if count and view.user.is_analyst else None),
+        _filters(view, selection),
     ]
-
-
-def _removable_filters(view: View, selection: Selection) -> html.Div | None:
-    links = {}
-    if selection.group:
-        links[f"{selection.group[0].capitalize()}: {selection.group[1]}"] = view.changed(
-            grouping=None, code=None
+    if not count:
+        nothing = parts.empty_state(
+            say("No company matches", "Żadna firma nie spełnia kryteriów"),
+            say("Check the spelling, or remove a filter.", "Sprawdź pisownię albo usuń któryś z filtrów."),
+            link(say("Show all companies", "Pokaż wszystkie firmy"), view.link(view.path), "button"),
         )
+        return Page(title, [*top, nothing])
+    return Page(title, [*top, _table(view, selection, Paging(view, count, PAGE_ROWS))])
+
+
+def _filters(view: View, selection: Selection) -> html.Div:
+    say, anything = view.say, view.say("any", "dowolny")
+    levels = {"": anything, **{level: words.marked_level(level, say) for level in reversed(LEVELS)}}
+    alerts = {"": anything, "new": say("new", "nowy"), "standing": say("standing", "trwający")}
+    sizes = {
+        "": say("any", "dowolna"),
+        **{key: name.lower() for key, name in words.named(words.SIZE_NAMES, say).items()},
+    }
+    statuses = {
+        "": say("active", "aktywne"),
+        "all": say("all", "wszystkie"),
+        "unscored": say("not scored", "bez bieżącej oceny"),
+        **{status: say.of(name) for status, name in STATUS_NAMES.items()},
+    }
+    removable = {}
+    if selection.previous_level:
+        was = f"{say('Last quarter', 'Kwartał wcześniej')}: {words.level(selection.previous_level, say)}"
+        removable[was] = view.changed(previous=None)
     if selection.risen:
-        links["Up a level"] = view.changed(risen=None)
-    chips = [dcc.Link(f"{label} ×", href=href, className="current") for label, href in links.items()]
-    return html.Div(chips, className="chips") if chips else None
-
-
-def _listing(view: View, selection: Selection, count: int) -> html.Section:
-    pages = ceil(count / PAGE_ROWS)
-    page = int(view.choice("page", [str(page) for page in range(1, pages + 1)], "1"))
-    sort = view.choice("sort", browsing.SORT_ORDERS, "threat")
-    companies = browsing.list_companies(
-        view.connection, view.run, selection, PAGE_ROWS, (page - 1) * PAGE_ROWS, sort
+        removable[say("Up a level", "Wzrost poziomu")] = view.changed(risen=None)
+    filtered = view.query.keys() - {*CARRIED, "sort", "reverse", "page"}
+    return parts.toolbar(
+        parts.search_box(view.changed(), say("Name, id, NIP or KRS", "Nazwa, id, NIP lub KRS"), view.search),
+        parts.picker(view, say("Level", "Poziom"), "level", levels, selection.level or ""),
+        parts.picker(view, "Alert", "alerted", alerts, selection.alert),
+        _industries(view),
+        parts.picker(view, say("Size", "Wielkość"), "size", sizes, selection.size),
+        parts.picker(view, "Status", "status", statuses, _status(view)),
+        *(link(f"{label} ×", href, "button set") for label, href in removable.items()),
+        link(say("Clear", "Wyczyść"), view.link(view.path)) if filtered else None,
     )
 
-    def sortable(label: str, order: str) -> dcc.Link:
-        return dcc.Link(label + " ▾" * (order == sort), href=view.changed(sort=order))
 
-    header = (
-        sortable("Company", "name"),
-        "Level",
-        sortable("Threat", "threat"),
-        "PD",
-        sortable("A year ahead", "ahead"),
-        "LSTM",
-        "Main driver",
-        "Sector",
-        sortable("Assets, thousands", "assets"),
-    )
-    pager = [
-        dcc.Link("← Previous", href=view.changed(page=page - 1)) if page > 1 else None,
-        html.Span(f"Page {page:,} of {pages:,}"),
-        dcc.Link("Next →", href=view.changed(page=page + 1)) if page < pages else None,
+def _industries(view: View) -> html.Details:
+    say, anything = view.say, view.say("any", "dowolna")
+    sections = view.population.places["section"].categories
+    places = [
+        *(("sector", code) for code in SECTOR_NAMES),
+        *(("section", code) for code in sections if len(code) == 1),
     ]
-    table = parts.table(
-        header, [_row(view, company) for company in companies.itertuples()], numeric=[2, 3, 8]
+    entries = [link(anything, view.changed(grouping=None, code=None), current=view.scope == ECONOMY)]
+    entries += [
+        link(view.group_name(*key), view.changed(grouping=key[0], code=key[1]), current=view.scope.key == key)
+        for key in places
+    ]
+    chosen = view.scope != ECONOMY
+    is_code = view.scope.grouping != "sector" and view.scope.code != UNCLASSIFIED
+    shown = f"PKD {view.scope.code}" if is_code else view.group_name(*view.scope.key)
+    return parts.menu(
+        [parts.muted(say("Industry: ", "Branża: ")), shown if chosen else anything], entries, "set" * chosen
     )
-    return html.Section([table, html.Div(pager, className="pager")], className="card")
 
 
-def _row(view: View, company: Any) -> tuple[Any, ...]:
-    rose = LEVEL_RANKS.get(company.level, 0) > LEVEL_RANKS.get(company.previous_level, len(LEVELS))
-    move = html.Span(f"↑ from {company.previous_level}", className="move") if rose else None
-    return (
-        parts.company_link(view, company),
-        html.Span([parts.level_badge(company.level), move]),
-        parts.threat(company.threat),
-        number(company.pd, ".1%"),
-        parts.level_badge(company.level_ahead),
-        parts.UNKNOWN
-        if pd.isna(company.lstm_class)
-        else company.lstm_class + " distress" * (company.lstm_zone == "distress"),
-        parts.driver_label(company.main_driver),
-        company.sector,
-        number(company.total_assets, ",.0f"),
+def _table(view: View, selection: Selection, paging: Paging) -> html.Section:
+    sort, reverse = _order(view)
+    companies = browsing.list_companies(
+        view.connection, view.run, selection, PAGE_ROWS, paging.offset, sort, reverse
+    )
+
+    def sortable(name: str, label: str) -> Any:
+        if name not in browsing.SORT_ORDERS:
+            return label
+        if name != sort:
+            return link(label, view.changed(sort=name, reverse=None))
+        arrow = "↑" if (name == "name") != reverse else "↓"
+        return link(
+            f"{label}\xa0{arrow}", view.changed(sort=name, reverse=None if reverse else "yes"), current=True
+        )
+
+    columns = ["level", "alert", "pd", "threat", "ahead", "driver", "assets"]
+    columns += ["exposure"] * bool(view.population.weights["exposure"].any())
+    return html.Section(
+        [listing.company_table(view, companies, columns, sortable), paging.links()], className="card list"
     )

@@ -1,0 +1,46 @@
+"""The company that a page is about. Each tab reads only what it shows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ews.dashboard.view import View
+from ews.ratios.catalogue import RATIOS
+from ews.store import alert_queue, company_file
+from ews.store.company_file import AnyRow
+
+
+@dataclass
+class Subject:
+    view: View
+    history: dict[str, AnyRow]  # its scores, by quarter
+
+    @property
+    def now(self) -> AnyRow:
+        return self.history[self.view.quarter]
+
+    @cached_property
+    def earlier_quarter(self) -> str | None:
+        """The last before this one in which it had a score."""
+        scored = (
+            quarter for quarter, row in self.history.items() if row.level and quarter < self.view.quarter
+        )
+        return max(scored, default=None)
+
+    @cached_property
+    def outlook(self) -> AnyRow | None:
+        return company_file.outlook(self.view.connection, self.view.run, self.now.company_id)
+
+    @cached_property
+    def variables(self) -> dict[str, dict[str, AnyRow]]:
+        """By quarter, and then in the catalogue's order."""
+        found = company_file.variables(self.view.connection, self.view.history, self.now.company_id)
+        return {
+            quarter: {name: rows[name] for name in RATIOS if name in rows} for quarter, rows in found.items()
+        }
+
+    @cached_property
+    def alerted(self) -> list[str]:
+        company_id = self.now.company_id
+        return alert_queue.alerted_quarters(self.view.connection, [company_id], self.view.quarter).get(
+            company_id, []
+        )

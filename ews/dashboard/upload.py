@@ -1,0 +1,261 @@
+"""Files that an analyst uploads: read as a dry run first, and stored only when asked."""
+
+import base64
+import binascii
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
+from typing import Any, cast
+
+import pandas as pd
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+
+from ews.access.guard import require_analyst
+from ews.dashboard import parts
+from ews.dashboard.view import language_of, parse_query
+from ews.errors import EwsError
+from ews.intake.limits import MEBIBYTE
+from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
+from ews.language import Language, Phrase
+from ews.pipeline.ingest import IngestReport, ingest
+from ews.store.database import Engine
+from ews.text import printable
+
+LARGEST_UPLOAD = 50 * MEBIBYTE
+# The files come in base64, which takes four bytes for three.
+LARGEST_REQUEST = LARGEST_UPLOAD * 4 // 3 + MEBIBYTE
+MOST_LINES = 30
+MOST_FILES_SHOWN = 10
+CHOICES: dict[str, tuple[Phrase, dict[Any, Phrase]]] = {
+    "unit": (
+        Phrase("Amounts in", "Kwoty w"),
+        {
+            Unit.ONES: Phrase("ones", "złotych"),
+            Unit.THOUSANDS: Phrase("thousands", "tysiącach"),
+            Unit.MILLIONS: Phrase("millions", "milionach"),
+        },
+    ),
+    "flows": (
+        Phrase("Flows cover", "Wyniki obejmują"),
+        {
+            Flows.QUARTER: Phrase("a quarter", "kwartał"),
+            Flows.YTD: Phrase("the year to date", "okres od początku roku"),
+            Flows.YEAR: Phrase("a year", "rok"),
+        },
+    ),
+    "fiscal_year_end": (
+        Phrase("Last month of the year", "Ostatni miesiąc roku"),
+        {month: Phrase(str(month), str(month)) for month in range(1, 13)},
+    ),
+    "decimal": (
+        Phrase("Decimal mark", "Separator dziesiętny"),
+        {DecimalMark.POINT: Phrase("point", "kropka"), DecimalMark.COMMA: Phrase("comma", "przecinek")},
+    ),
+    "dates": (
+        Phrase("Dates", "Daty"),
+        {
+            DateOrder.DMY: Phrase("day first", "najpierw dzień"),
+            DateOrder.MDY: Phrase("month first", "najpierw miesiąc"),
+            DateOrder.YMD: Phrase("year first", "najpierw rok"),
+        },
+    ),
+    "costs": (
+        Phrase("Costs are", "Koszty są"),
+        {CostSign.POSITIVE: Phrase("positive", "dodatnie"), CostSign.NEGATIVE: Phrase("negative", "ujemne")},
+    ),
+    "encoding": (
+        Phrase("Encoding", "Kodowanie"),
+        {name: Phrase(name, name) for name in ("utf-8", "cp1250", "iso-8859-2", "cp852")},
+    ),
+    "pkd_version": (
+        Phrase("PKD version", "Wersja PKD"),
+        {year: Phrase(str(year), str(year)) for year in (2007, 2025)},
+    ),
+    "skip_bad_rows": (
+        Phrase("A bad row", "Błędny wiersz"),
+        {
+            False: Phrase("stops the load", "przerywa wczytywanie"),
+            True: Phrase("is skipped", "jest pomijany"),
+        },
+    ),
+}
+TEXTS = {
+    "company": Phrase("Company id", "Identyfikator firmy"),
+    "period": Phrase("Period, like 2023Q3", "Okres, np. 2023Q3"),
+}
+
+
+@dataclass(frozen=True)
+class _Uploaded:
+    """As much of a path as loading needs. The file keeps its own name, and never touches the disk."""
+
+    name: str
+    content: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+    def is_dir(self) -> bool:
+        return False
+
+    def open(self, _mode: str) -> io.BytesIO:
+        return io.BytesIO(self.content)
+
+    def stat(self) -> SimpleNamespace:
+        return SimpleNamespace(st_size=len(self.content))
+
+
+def panel(say: Language) -> list[Any]:
+    limit = LARGEST_UPLOAD // MEBIBYTE
+    invitation = [
+        html.Button(say("Choose files", "Wybierz pliki"), className="button primary"),
+        html.Span(say("or drop them here", "lub upuść je tutaj")),
+        parts.muted(
+            say(
+                f"CSV, Excel, Parquet, e-Sprawozdania XML or zip; up to {limit} MiB in all",
+                f"CSV, Excel, Parquet, e-Sprawozdania XML lub zip; łącznie do {limit} MiB",
+            )
+        ),
+    ]
+    options: list[Any] = [
+        (
+            label,
+            dcc.Dropdown(
+                [{"label": say.of(name), "value": str(value)} for value, name in names.items()],
+                "False" if option == "skip_bad_rows" else None,
+                id={"option": option},
+                placeholder=say("as the file says", "według pliku"),
+                searchable=False,
+                clearable=option != "skip_bad_rows",
+            ),
+        )
+        for option, (label, names) in CHOICES.items()
+    ]
+    options += [(label, dcc.Input(id={"option": option}, debounce=True)) for option, label in TEXTS.items()]
+    boxes = [html.Label([html.Span(say.of(label)), box], className="field") for label, box in options]
+    summary = html.Summary(say("Where a file does not say", "Gdy nie wynika to z pliku"))
+    drop = dcc.Upload(
+        html.Div(invitation),
+        id="files",
+        multiple=True,
+        className="drop",
+        className_active="drop active",
+        style_active={},
+    )
+    # The browser stops a larger choice before it is sent.
+    limits = parts.attributes(data_limit=LARGEST_UPLOAD, data_too_large=_too_large(say))
+    return [
+        html.Div(drop, **limits),
+        html.Details([summary, html.Div(boxes, className="options")], className="more"),
+        html.Div(id="reading", role="status"),
+        html.Button(
+            say("Load these files", "Wczytaj te pliki"), id="load", hidden=True, className="button primary"
+        ),
+    ]
+
+
+def add_callback(app: Dash, engine: Engine, records: Callable[[dict[str, str]], list[Any]]) -> None:
+    """`records` draws the list of loads again, for the parameters of the address."""
+
+    @app.callback(
+        Output("reading", "children"),
+        Output("load", "hidden"),
+        Input("files", "contents"),
+        Input({"option": ALL}, "value"),
+        Input("load", "n_clicks"),
+        State("files", "filename"),
+        State("address", "search"),
+        prevent_initial_call=True,
+    )
+    def read(
+        contents: list[str] | None,
+        _values: list[Any],
+        _clicks: int,
+        names: list[str] | None,
+        search: str | None,
+    ) -> tuple[Any, bool]:
+        require_analyst()
+        say, storing = language_of(parse_query(search)), ctx.triggered_id == "load"
+        if not contents:
+            return None, True
+        chosen = {box["id"]["option"]: box.get("value") for box in ctx.inputs_list[1]}
+        try:
+            report = ingest(engine, _files(names or [], contents, say), _options(chosen), dry_run=not storing)
+        except EwsError as error:
+            advice = say(
+                "Nothing was stored. Correct the file, or say above how to read it.",
+                "Niczego nie zapisano. Popraw plik albo wskaż powyżej, jak go odczytać.",
+            )
+            faults = [line for line in str(error).splitlines() if line != "Nothing was stored."]
+            return [parts.problem(advice), _lines(faults, say)], True
+        if not storing:
+            return _preview(report, say), False
+        set_props("records", {"children": records(parse_query(search))})
+        return _stored(report, say), True
+
+
+def _too_large(say: Language) -> str:
+    return say(
+        "These files are too large to upload. Send fewer at once, or load them with “ews ingest”.",
+        "Te pliki są za duże. Prześlij ich mniej naraz albo wczytaj je poleceniem „ews ingest”.",
+    )
+
+
+def _files(names: list[str], contents: list[str], say: Language) -> list[Path]:
+    try:
+        files = [
+            _Uploaded(printable(PureWindowsPath(name).name), base64.b64decode(text.partition(",")[2]))
+            for name, text in zip(names, contents, strict=True)
+        ]
+    except (binascii.Error, ValueError):
+        raise EwsError(say("The upload was damaged; repeat it.", "Plik dotarł uszkodzony; ponów.")) from None
+    if sum(len(file.content) for file in files) > LARGEST_UPLOAD:
+        raise EwsError(_too_large(say))
+    return cast(list[Path], files)
+
+
+def _options(chosen: dict[str, Any]) -> ReadOptions:
+    given: dict[str, Any] = {name: str(chosen.get(name) or "").strip() or None for name in TEXTS}
+    for option, (_, names) in CHOICES.items():
+        if (value := {str(value): value for value in names}.get(str(chosen.get(option)))) is not None:
+            given[option] = value
+    return ReadOptions(**given)
+
+
+def _lines(lines: list[str], say: Language, kind: str = "") -> html.Ul:
+    rest = len(lines) - MOST_LINES
+    more = [say(f"and {say.number(rest)} more", f"i jeszcze {say.number(rest)}")] * (rest > 0)
+    return html.Ul([html.Li(line) for line in lines[:MOST_LINES] + more], className=f"lines {kind}")
+
+
+def _preview(report: IngestReport, say: Language) -> list[Any]:
+    shown: list[Any] = [
+        parts.note(say("A preview: nothing is stored yet.", "To podgląd: niczego jeszcze nie zapisano."))
+    ]
+    for file in report.files[:MOST_FILES_SHOWN]:
+        shown += [html.H3(printable(file.file)), _lines(file.account, say)]
+        shown += [_first_rows(rows, say) for rows in file.previews.values() if len(rows)]
+    outcome = html.H3(say("What loading would do", "Skutek wczytania"))
+    return [*shown, outcome, _lines(report.outcomes, say), _lines(report.warnings, say, "warnings")]
+
+
+def _first_rows(rows: pd.DataFrame, say: Language) -> html.Div:
+    def written(cell: Any) -> str:
+        if pd.isna(cell):
+            return ""
+        return say.number(cell, 0 if cell % 1 == 0 else 3) if isinstance(cell, float) else str(cell)
+
+    rows = rows.dropna(axis=1, how="all")
+    numeric = [at for at, kind in enumerate(rows.dtypes) if pd.api.types.is_float_dtype(kind)]
+    cells = [[written(cell) for cell in row] for row in rows.itertuples(index=False)]
+    return parts.table(list(rows.columns), cells, numeric, name="preview")
+
+
+def _stored(report: IngestReport, say: Language) -> list[Any]:
+    done = say(
+        "Loaded. The scores change with the next “ews run” or scheduled run.",
+        "Wczytano. Oceny zmienią się po najbliższym „ews run” lub zaplanowanym przeliczeniu.",
+    )
+    return [parts.note(done, "done"), _lines(report.outcomes, say), _lines(report.warnings, say, "warnings")]

@@ -1,0 +1,86 @@
+"""Everything that is stored about one company. Each query goes by a primary key, whatever the population."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, Row, and_, select
+
+from ews.store.bulk import read_frame
+from ews.store.inputs import is_among, valid_at
+from ews.store.runs import Run
+from ews.store.tables.inputs import companies, events, loads, statement_warnings, statements
+from ews.store.tables.outlook import forecasts, outlooks
+from ews.store.tables.scores import contributions, ratios, scores
+
+AnyRow = Row[*tuple[Any, ...]]
+
+
+def score_history(connection: Connection, chosen: Sequence[Run], company_id: str) -> dict[str, AnyRow]:
+    """By quarter, in the order of the runs."""
+    quarters = {run.id: run.quarter for run in chosen}
+    query = select(scores).where(scores.c.run_id.in_(quarters), scores.c.company_id == company_id)
+    found = {row.run_id: row for row in connection.execute(query)}
+    return {quarter: found[run_id] for run_id, quarter in quarters.items() if run_id in found}
+
+
+def outlook(connection: Connection, run: Run, company_id: str) -> AnyRow | None:
+    query = select(outlooks).where(outlooks.c.run_id == run.id, outlooks.c.company_id == company_id)
+    return connection.execute(query).first()
+
+
+def variables(connection: Connection, chosen: Sequence[Run], company_id: str) -> dict[str, dict[str, AnyRow]]:
+    """Each variable's `value` and `contribution`, by quarter."""
+    same = and_(*(contributions.c[key.name] == key for key in ratios.primary_key))
+    quarters = {run.id: run.quarter for run in chosen}
+    query = (
+        select(*ratios.c["run_id", "variable", "value"], contributions.c.contribution)
+        .outerjoin_from(ratios, contributions, same)
+        .where(ratios.c.run_id.in_(quarters), ratios.c.company_id == company_id)
+    )
+    found: dict[str, dict[str, AnyRow]] = {quarter: {} for quarter in quarters.values()}
+    for row in connection.execute(query):
+        found[quarters[row.run_id]][row.variable] = row
+    return found
+
+
+def variable_forecasts(connection: Connection, run: Run, company_id: str) -> dict[str, AnyRow]:
+    query = select(forecasts).where(forecasts.c.run_id == run.id, forecasts.c.company_id == company_id)
+    return {row.variable: row for row in connection.execute(query)}
+
+
+def ratios_of(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:
+    query = select(*ratios.c["variable", "value"]).where(
+        ratios.c.run_id == run.id, is_among(ratios.c.company_id, ids), ratios.c.value.is_not(None)
+    )
+    return read_frame(connection, query)
+
+
+def legal_form(connection: Connection, run: Run, company_id: str) -> str | None:
+    this_one = companies.c.company_id == company_id, valid_at(companies, run.load_id)
+    return connection.scalar(select(companies.c.legal_form).where(*this_one))
+
+
+def events_of(connection: Connection, run: Run, company_id: str) -> Sequence[AnyRow]:
+    query = select(events).where(
+        events.c.company_id == company_id, valid_at(events, run.load_id), events.c.period <= run.quarter
+    )
+    return connection.execute(query.order_by(events.c.period)).all()
+
+
+def statement_versions(connection: Connection, company_id: str, until: str) -> Sequence[AnyRow]:
+    """Every version, with its file: the latest period first, and within it the latest version."""
+    query = (
+        select(statements, *loads.c["file", "loaded_at"])
+        .join_from(statements, loads, loads.c.id == statements.c.load_id)
+        .where(statements.c.company_id == company_id, statements.c.period <= until)
+    )
+    return connection.execute(query.order_by(statements.c.period.desc(), statements.c.load_id.desc())).all()
+
+
+def warnings_of(connection: Connection, company_id: str, until: str) -> Sequence[AnyRow]:
+    table = statement_warnings
+    query = select(table).where(
+        table.c.company_id == company_id, table.c.period <= until, table.c.superseded_by.is_(None)
+    )
+    return connection.execute(query.order_by(table.c.period.desc(), table.c.check)).all()

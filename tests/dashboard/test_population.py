@@ -1,0 +1,77 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from ews.dashboard.population import Cut, Population
+from ews.threat.composition import decompose
+from ews.threat.scope import Scope
+from ews.vocabulary import LEVELS
+
+
+def quarter(seed):
+    """Companies come, go, and change class and size from one seed to the next."""
+    random, count = np.random.default_rng(seed), 300
+    code = random.choice(["41.10", "41.20", "42.11", f"43.1{seed}"], count, p=[0.1, 0.7, 0.15, 0.05])
+    return pd.DataFrame(
+        {
+            "company_id": [f"c{number}" for number in random.choice(350, count, replace=False)],
+            "status": random.choice(["scored", "late"], count, p=[0.9, 0.1]),
+            "level": random.choice(LEVELS, count),
+            "previous_level": random.choice([*LEVELS, None], count),
+            **{name: random.random(count) for name in ("pd", "pd_ahead", "total_assets", "employees")},
+            "exposure": np.where(random.random(count) < 0.3, np.nan, random.random(count)),
+            "size": random.choice(["small", "large"], count, p=[0.8, 0.2]),
+            "sector": "production",
+            "pkd_section": "F",
+            **{
+                f"pkd_{name}": [text[:length] for text in code]
+                for name, length in (("division", 2), ("group", 4))
+            },
+            "pkd_class": code,
+        }
+    )
+
+
+def scored(frame):
+    return frame[frame["status"] == "scored"].set_index("company_id")
+
+
+@pytest.mark.parametrize("size", ["", "small"])
+def test_the_split_of_a_change_is_that_of_the_reports(size):
+    before, now = quarter(1), quarter(2)
+    found = Population.of(now).groups(Cut(size=size), "class", Population.of(before))
+    cut = (scored(frame[frame["size"].str.startswith(size)]) for frame in (before, now))
+    expected = decompose(*cut).loc["class"].loc[found.index]
+    assert len(found) == 4 and found["real"].notna().sum() >= 2
+    for name, values in {
+        "change": expected["change"],
+        "real": expected["like_for_like"],
+        "mix": expected["entry_effect"] + expected["exit_effect"],
+        "entered": expected["entered"],
+        "left": expected["left"],
+    }.items():
+        np.testing.assert_allclose(found[name], values, atol=1e-12)
+
+
+def test_weights_apply_within_the_cut():
+    before, now = (scored(quarter(seed)).query("pkd_division == '41'") for seed in (1, 2))
+    cut = Cut(Scope("division", "41"), weight="exposure")
+    found = Population.of(quarter(2)).groups(cut, "all", Population.of(quarter(1))).iloc[0]
+    weights, stayers = now["exposure"].fillna(0), now.index.intersection(before.index)
+    assert found["companies"] == len(now)
+    assert found["mean_pd"] == pytest.approx(np.average(now["pd"], weights=weights))
+    assert found["at_risk"] == pytest.approx(np.average(now["level"].isin(LEVELS[2:]), weights=weights))
+    assert found["real"] == pytest.approx(
+        np.average((now["pd"] - before["pd"])[stayers], weights=weights[stayers])
+    )
+
+
+def test_moves_count_companies_with_both_levels():
+    expected = pd.crosstab(scored(quarter(1))["previous_level"], scored(quarter(1))["level"])
+    np.testing.assert_array_equal(Population.of(quarter(1)).moves(), expected.loc[list(LEVELS), list(LEVELS)])
+
+
+def test_a_quarter_without_scores_has_no_groups_and_gives_no_change():
+    nobody = Population.of(quarter(1).assign(status="late"))
+    assert nobody.groups(Cut(), "class", Population.of(quarter(2))).empty
+    assert Population.of(quarter(2)).groups(Cut(), "class", nobody)["change"].isna().all()
