@@ -135,7 +135,10 @@ def pages(draw: random.Random, companies: int) -> dict[str, Callable[[], Address
         "company": company,
         "company, peers": lambda: company(tab="ratios"),
         "company, statements": lambda: company(tab="statements"),
-        "company, what-if": lambda: company(tab="what-if", revenue=-draw.randint(1, 40)),
+        # A copied quarter's scores do not follow from its statements, so it cannot be rescored.
+        "company, what-if": lambda: company(
+            tab="what-if", revenue=-draw.randint(1, 40), quarter=pick(QUARTERS[:2])
+        ),
         "alerts": lambda: ("/alerts", {"alert": draw.randint(1, 99), "earlier": pick(("", "", "yes"))}),
         "report": lambda: ("/report", group()),
         "models": lambda: ("/models", {}),
@@ -179,7 +182,7 @@ def browse(port: int, seed: int, companies: int, rounds: int) -> dict[str, list[
             path, query = makers[name]()
             quarter = draw.choice((LAST_QUARTER, draw.choice(QUARTERS)))
             times[name].append(
-                fetch(connection, path, query | {"quarter": quarter, "lang": draw.choice(("en", "pl"))})
+                fetch(connection, path, {"quarter": quarter, "lang": draw.choice(("en", "pl"))} | query)
             )
     return times
 

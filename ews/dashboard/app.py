@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import Response
 
+from ews.access.accounts import User
 from ews.access.guard import current_user, protect
 from ews.access.policy import Policy
 from ews.access.roles import SignIn
@@ -31,6 +33,8 @@ PAGES: dict[str, Callable[[View], Page]] = {
     "/data": data.render,
 }
 NEED_NO_RUN = ("/models", "/data")
+# The others wait their turn. Python runs one thread at a time, so more would only slow the larger pages.
+PAGES_AT_ONCE = 3
 # Dash and Plotly write styles into the page, so only those may be inline.
 CONTENT_POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
@@ -59,6 +63,7 @@ def create_app(engine: Engine, policy: Policy, populations: Populations) -> Dash
     )
     protect(app.server, engine, policy)
     app.server.config["MAX_CONTENT_LENGTH"] = upload.LARGEST_REQUEST
+    drawing = ThreadPoolExecutor(PAGES_AT_ONCE)
     content_policy = CONTENT_POLICY.format(hashes=" ".join(app.csp_hashes()))
 
     @app.server.after_request
@@ -82,11 +87,15 @@ def create_app(engine: Engine, policy: Policy, populations: Populations) -> Dash
         Input("alert-done", "data"),
     )
     def show(path: str | None, search: str | None, _done: object) -> tuple[list[Any], dict[str, str]]:
-        query = parse_query(search)
+        return drawing.submit(
+            draw, current_user(), (path or "").rstrip("/") or "/", parse_query(search)
+        ).result()
+
+    def draw(user: User, path: str, query: dict[str, str]) -> tuple[list[Any], dict[str, str]]:
         say = language_of(query)
         try:
             with engine.connect() as connection:
-                view = View(connection, populations, current_user(), (path or "").rstrip("/") or "/", query)
+                view = View(connection, populations, user, path, query)
                 page = _page(view)
                 screen = frame.framed(view, page.content, policy.sign_in == SignIn.USERS)
         except Exception as error:

@@ -4,7 +4,7 @@ A published run never changes, so it is read once. Any cut of it then takes a mi
 """
 
 from collections import OrderedDict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from threading import Lock
 
 import numpy as np
@@ -38,6 +38,8 @@ class Cut:
 
 @dataclass(frozen=True)
 class Population:
+    """The rows are in order of pd, highest first."""
+
     statuses: dict[str, int]  # of all monitored companies; the rest is about the scored ones
     ids: pa.Array
     places: dict[str, pd.Categorical]  # for each grouping, and "size"
@@ -46,10 +48,13 @@ class Population:
     previous_level: Ints  # -1 for none
     chance: Floats
     chance_ahead: Floats
+    _group_means: dict[tuple[str, ...], dict[str, float]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, monitored: pd.DataFrame) -> "Population":
-        scored = monitored[monitored["status"] == Status.SCORED]
+        scored = monitored[monitored["status"] == Status.SCORED].sort_values(
+            "pd", ascending=False, kind="stable"
+        )
         places = {
             name: pd.Categorical(scored[column]) for name, column in (PLACES | {"size": "size"}).items()
         }
@@ -83,6 +88,8 @@ class Population:
 
     def _sums(self, by: str, rows: Ints, values: Floats | None = None) -> Floats:
         place = self.places[by]
+        if by == "all":
+            return np.array([len(rows) if values is None else values.sum()], dtype=float)
         return np.bincount(place.codes[rows], values, len(place.categories)).astype(float)
 
     def _means(self, by: str, rows: Ints, weight: str, values: Floats) -> Floats:
@@ -90,7 +97,14 @@ class Population:
         total = self._sums(by, rows, weights)
         return self._sums(by, rows, weights * values) / np.where(total > 0, total, np.nan)
 
-    def mean_chances(self, cut: Cut, by: str = "all") -> dict[str, float]:
+    def mean_chance(self, cut: Cut) -> float:
+        """Remembered for a whole grouping at once, because a chart asks it of every quarter."""
+        key = cut.scope.grouping, cut.size, cut.weight
+        if key not in self._group_means:
+            self._group_means[key] = self.mean_chances(cut.of(ECONOMY), cut.scope.grouping)
+        return self._group_means[key].get(cut.scope.code, np.nan)
+
+    def mean_chances(self, cut: Cut, by: str) -> dict[str, float]:
         """NaN for a group with no company, or no weight."""
         rows = self.rows(cut)
         means = self._means(by, rows, cut.weight, self.chance[rows])

@@ -16,7 +16,7 @@ from ews.pipeline.scenario import cached_models
 from ews.store import runs
 from ews.store.database import Engine
 
-THREADS = 8
+THREADS = 12
 
 
 def serve_dashboard(engine: Engine, host: str, port: int, sign_in: SignIn | None) -> None:

@@ -118,21 +118,31 @@ def _order(sort: str, reverse: bool) -> list[ColumnElement[Any]]:
     return [*(key.nulls_last() for key in keys), scores.c.company_id]
 
 
-def list_companies(
+def all_companies(
+    connection: Connection, run: Run, selection: Selection, sort: str, reverse: bool
+) -> pd.DataFrame:
+    query = select(scores, SIZE).where(*selection.conditions(run))
+    return read_frame(connection, query.order_by(*_order(sort, reverse)))
+
+
+def page_of_ids(
     connection: Connection,
     run: Run,
     selection: Selection,
-    limit: int | None,
+    limit: int,
     offset: int = 0,
     sort: str = "level",
     reverse: bool = False,
-) -> pd.DataFrame:
-    order = _order(sort, reverse)
-    if limit is None:
-        return read_frame(connection, select(scores, SIZE).where(*selection.conditions(run)).order_by(*order))
-    # Sorting the ids alone keeps a late page as quick as the first.
-    page = select(scores.c.company_id).where(*selection.conditions(run)).order_by(*order)
-    return companies_among(connection, run, connection.scalars(page.limit(limit).offset(offset)).all())
+) -> tuple[Sequence[str], int]:
+    """With the number on all pages, from the same pass. Past the last page, that is 0."""
+    query = select(scores.c.company_id, func.count().over()).where(*selection.conditions(run))
+    rows = connection.execute(query.order_by(*_order(sort, reverse)).limit(limit).offset(offset)).all()
+    return [company_id for company_id, _ in rows], rows[0][1] if rows else 0
+
+
+def list_companies(connection: Connection, run: Run, selection: Selection, limit: int) -> pd.DataFrame:
+    """The most threatened."""
+    return companies_among(connection, run, page_of_ids(connection, run, selection, limit)[0])
 
 
 def companies_among(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:

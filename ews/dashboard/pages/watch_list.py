@@ -1,5 +1,6 @@
 """The companies, most threatened first. Filtered, sorted and paged in the database."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -51,15 +52,28 @@ def _order(view: View) -> tuple[str, bool]:
 
 
 def export(view: View) -> pd.DataFrame:
-    companies = browsing.list_companies(view.connection, view.run, _selection(view), None, 0, *_order(view))
+    companies = browsing.all_companies(view.connection, view.run, _selection(view), *_order(view))
     companies = companies[EXPORTED]
     companies.insert(1, "quarter", view.quarter)
     return companies
 
 
+def _page(view: View, selection: Selection) -> tuple[Sequence[str], int]:
+    def starting_at(offset: int) -> tuple[Sequence[str], int]:
+        return browsing.page_of_ids(view.connection, view.run, selection, PAGE_ROWS, offset, *_order(view))
+
+    page = view.whole_number("page") or 1
+    ids, count = starting_at((page - 1) * PAGE_ROWS)
+    if ids or page == 1:
+        return ids, count
+    return starting_at(
+        Paging(view, browsing.count_companies(view.connection, view.run, selection), PAGE_ROWS).offset
+    )
+
+
 def render(view: View) -> Page:
     say, selection = view.say, _selection(view)
-    count = browsing.count_companies(view.connection, view.run, selection)
+    ids, count = _page(view, selection)
     title = f"{say('Watch list', 'Lista obserwacyjna')}, {say.quarter(view.quarter)}"
     download = link(say("Export CSV", "Eksportuj CSV"), view.download("watch-list.csv"), "button")
     top = [
@@ -73,7 +87,7 @@ def render(view: View) -> Page:
             link(say("Show all companies", "Pokaż wszystkie firmy"), view.link(view.path), "button"),
         )
         return Page(title, [*top, nothing])
-    return Page(title, [*top, _table(view, selection, Paging(view, count, PAGE_ROWS))])
+    return Page(title, [*top, _table(view, ids, Paging(view, count, PAGE_ROWS))])
 
 
 def _filters(view: View, selection: Selection) -> html.Div:
@@ -129,11 +143,9 @@ def _industries(view: View) -> html.Details:
     )
 
 
-def _table(view: View, selection: Selection, paging: Paging) -> html.Section:
+def _table(view: View, ids: Sequence[str], paging: Paging) -> html.Section:
     sort, reverse = _order(view)
-    companies = browsing.list_companies(
-        view.connection, view.run, selection, PAGE_ROWS, paging.offset, sort, reverse
-    )
+    companies = browsing.companies_among(view.connection, view.run, ids)
 
     def sortable(name: str, label: str) -> Any:
         if name not in browsing.SORT_ORDERS:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from dash import html
 
@@ -126,7 +125,7 @@ def _tiles(drill: Drill, group: Any) -> html.Div:
     total = say("Open the list →", "Otwórz listę →")
     if cut.weight != "count":
         weighted, total = f"{say('weighted by', 'waga:')} {weight}", f"{weight}: {drill.amount(group.weight)}"
-    everyone = words.chance(view.population.mean_chances(cut.of(ECONOMY))["all"], say)
+    everyone = words.chance(view.population.mean_chance(cut.of(ECONOMY)), say)
     against = say("probability of insolvency in a year", "ryzyko niewypłacalności w ciągu roku")
     if cut.scope != ECONOMY:
         against = f"{say('all industries', 'wszystkie branże')}: {everyone}"
@@ -223,8 +222,7 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
 
 def _riskiest(drill: Drill) -> html.Section:
     view, say, population = drill.view, drill.view.say, drill.view.population
-    rows = population.rows(drill.cut)
-    worst = rows[np.argsort(-population.chance[rows], kind="stable")[:RISKIEST]]
+    worst = population.rows(drill.cut)[:RISKIEST]
     companies = browsing.companies_among(view.connection, view.run, population.ids_at(worst))
     return card(
         say("Most threatened companies", "Najbardziej zagrożone firmy"),

@@ -59,7 +59,7 @@ def company_map(drill: Drill, group: Any) -> html.Section:
     view, population = drill.view, drill.view.population
     weights, rows = population.weights[drill.cut.weight], population.rows(drill.cut)
     rows = rows[weights[rows] > 0]
-    largest = rows[np.lexsort((-population.chance[rows], -weights[rows]))[:MOST_TILES]]
+    largest = rows[np.argsort(-weights[rows], kind="stable")[:MOST_TILES]]
     companies = browsing.companies_among(view.connection, view.run, population.ids_at(largest))
     tiles = [
         charts.Tile(
@@ -80,9 +80,7 @@ def comparison(drill: Drill, by_default: list[Scope]) -> html.Section:
     populations = {run.quarter: view.population_of(run) for run in view.comparable}
 
     def line(scope: Scope) -> charts.Series:
-        return {
-            quarter: found.mean_chances(drill.cut.of(scope))["all"] for quarter, found in populations.items()
-        }
+        return {quarter: found.mean_chance(drill.cut.of(scope)) for quarter, found in populations.items()}
 
     def name(scope: Scope) -> str:
         return groups.marked_name(view, *scope.key, len(view.population.rows(drill.cut.of(scope))))
