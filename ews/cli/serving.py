@@ -11,6 +11,7 @@ from ews.pipeline.ingest import ingest
 from ews.pipeline.run import quarters_to_run
 from ews.quarters import shift_quarter
 from ews.settings import Settings, load_settings
+from ews.store.inputs import last_load
 from ews.store.runs import published_runs
 
 DEMO_QUARTERS = 8
@@ -40,10 +41,13 @@ def demo(companies: int, seed: int, last_quarter: str, host: str, port: int) -> 
     with database(settings) as engine:
         with progress() as announce:
             announce(f"Generating {companies:,} companies in {home}")
-            ingest(engine, write_generated(home / "files", companies, seed, last_quarter), announce=announce)
+            # The downturn is still deepening, so that there is something to warn of.
+            files = write_generated(home / "files", companies, seed, last_quarter, trough=-1)
+            ingest(engine, files, announce=announce)
         with engine.connect() as connection:
-            published = published_runs(connection)
+            loaded = last_load(connection)
+            current = [run.quarter for run in published_runs(connection).values() if run.load_id == loaded]
         wanted = quarters_to_run(engine, since=shift_quarter(last_quarter, 1 - DEMO_QUARTERS))
-        if missing := [quarter for quarter in wanted if quarter not in published]:
+        if missing := [quarter for quarter in wanted if quarter not in current]:
             run_and_summarise(engine, settings, missing)
     serve(host, port, settings=settings)

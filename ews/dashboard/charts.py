@@ -29,8 +29,8 @@ LINES = (
     ("#7a5aa6", "x"),
     ("#2b8db3", "star"),
 )
-# Darker is worse, so the scale also reads in grey.
-HEAT = [[0, "#f6f4ee"], [0.3, "#f5dfa6"], [0.65, "#e48c4a"], [1, "#8f1d28"]]
+# Darker is worse, so the scale also reads in grey. Dark text is legible on all of it.
+HEAT = [[0, "#f7f7f4"], [0.25, "#f5efdc"], [0.5, "#f5d995"], [0.75, "#eda368"], [1, "#df7060"]]
 YEAR = HORIZONS[-1]
 
 
@@ -218,14 +218,14 @@ class Tile(NamedTuple):
 
 
 def _tile_label(tile: Tile, side: float) -> str:
-    """`side` is that of a square of the tile's area, as a share of the map's."""
+    """`side` is that of a square of the tile's area, against that of a map half the page wide."""
     lines = textwrap.wrap(tile.name, max(1, int(56 * side)), break_long_words=False)
     fits = len(lines) < 22 * side - 1 and max(map(len, lines), default=0) <= 62 * side
-    return "<br>".join(map(plain, lines)) if fits else plain(tile.code, 14)
+    return "<br>".join(map(plain, lines)) if fits else plain(tile.code, 12, 3)
 
 
-def treemap(tiles: Sequence[Tile], hottest: float, say: Language) -> Figure:
-    whole = sum(tile.size for tile in tiles)
+def treemap(tiles: Sequence[Tile], hottest: float, say: Language, wide: bool) -> Figure:
+    whole = sum(tile.size for tile in tiles) / (2 if wide else 1)
 
     trace = {
         "type": "treemap",
@@ -241,7 +241,7 @@ def treemap(tiles: Sequence[Tile], hottest: float, say: Language) -> Figure:
         "customdata": [tile.href for tile in tiles],
         "hoverinfo": "text",
         "textinfo": "label+text",
-        "textfont": {"size": 12, "family": FONT},
+        "textfont": {"size": 12, "family": FONT, "color": INK},
         "pathbar": {"visible": False},
         "tiling": {"pad": 0},
         "marker": {
@@ -276,7 +276,7 @@ def heat_map(rows: Sequence[tuple[str, str, Series]], hottest: float, say: Langu
         ],
         "customdata": [[href] * len(quarters) for _, href, _ in rows],
         "texttemplate": "%{text}",
-        "textfont": {"size": 11},
+        "textfont": {"size": 11, "color": INK},
         "hoverinfo": "text",
         "hoverongaps": False,
         "colorscale": HEAT,

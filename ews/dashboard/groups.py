@@ -42,7 +42,9 @@ def change_finding(view: View, group: Any, weighted: bool = False) -> Finding | 
         return None
     say, since = view.say, view.say.quarter(view.comparable[-2].quarter)
     floor = NOTICEABLE * (group.mean_pd - group.change)
-    total, real, mix = (words.points(value, say) for value in (group.change, group.real, group.mix))
+    # Rounded first, so that the parts add up as printed.
+    shown = np.round([group.change, group.real], 4)
+    total, real, mix = (words.points(value, say) for value in (*shown, shown[0] - shown[1]))
     moved = say(
         f"Since {since} the mean PD has moved by {total}, to {words.chance(group.mean_pd, say)}.",
         f"Od {since} średnie PD zmieniło się o {total}, do {words.chance(group.mean_pd, say)}.",

@@ -1,5 +1,6 @@
 """Serves the dashboard."""
 
+import gc
 import logging
 import signal
 import sys
@@ -36,6 +37,8 @@ def serve_dashboard(engine: Engine, host: str, port: int, sign_in: SignIn | None
     # An ordinary exit lets the embedded database shut down too.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     _read_ahead(engine, populations)
+    # Or the collector would walk all the imported libraries in the middle of someone's request.
+    gc.freeze()
     # A name such as localhost may stand for several addresses, each with a socket.
     port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
     print(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)

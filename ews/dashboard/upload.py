@@ -13,7 +13,7 @@ import pandas as pd
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from ews.access.guard import require_analyst
-from ews.dashboard import parts
+from ews.dashboard import parts, words
 from ews.dashboard.view import language_of, parse_query
 from ews.errors import EwsError
 from ews.intake.limits import MEBIBYTE
@@ -231,26 +231,38 @@ def _lines(lines: list[str], say: Language, kind: str = "") -> html.Ul:
 
 
 def _preview(report: IngestReport, say: Language) -> list[Any]:
+    notice = say(
+        "A preview: nothing is stored yet. Loading would give this.",
+        "To podgląd: niczego jeszcze nie zapisano. Tak wyglądałby wynik wczytania.",
+    )
     shown: list[Any] = [
-        parts.note(say("A preview: nothing is stored yet.", "To podgląd: niczego jeszcze nie zapisano."))
+        parts.note(notice),
+        _lines(report.outcomes, say),
+        _lines(report.warnings, say, "warnings"),
     ]
     for file in report.files[:MOST_FILES_SHOWN]:
-        shown += [html.H3(printable(file.file)), _lines(file.account, say)]
-        shown += [_first_rows(rows, say) for rows in file.previews.values() if len(rows)]
-    outcome = html.H3(say("What loading would do", "Skutek wczytania"))
-    return [*shown, outcome, _lines(report.outcomes, say), _lines(report.warnings, say, "warnings")]
+        tables = (_first_rows(rows, say) for rows in file.previews.values() if len(rows))
+        shown += [
+            html.H3(printable(file.file)),
+            parts.row(parts.stack(*tables), _lines(file.account, say), split="wide-left"),
+        ]
+    return shown
 
 
 def _first_rows(rows: pd.DataFrame, say: Language) -> html.Div:
+    """Turned on its side, because a statement has too many items to stand in a line."""
+
     def written(cell: Any) -> str:
         if pd.isna(cell):
             return ""
         return say.number(cell, 0 if cell % 1 == 0 else 3) if isinstance(cell, float) else str(cell)
 
-    rows = rows.dropna(axis=1, how="all")
-    numeric = [at for at, kind in enumerate(rows.dtypes) if pd.api.types.is_float_dtype(kind)]
-    cells = [[written(cell) for cell in row] for row in rows.itertuples(index=False)]
-    return parts.table(list(rows.columns), cells, numeric, name="preview")
+    lines = [
+        [say.of(words.ITEM_NAMES[name]) if name in words.ITEM_NAMES else name, *map(written, cells.tolist())]
+        for name, cells in rows.dropna(axis=1, how="all").items()
+    ]
+    header = [say("Amounts in thousands", "Kwoty w tysiącach"), *map(str, range(1, len(rows) + 1))]
+    return parts.table(header, lines, range(1, len(header)), name="preview")
 
 
 def _stored(report: IngestReport, say: Language) -> list[Any]:

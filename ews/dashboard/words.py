@@ -110,7 +110,17 @@ def score(value: Any, say: Language) -> str:
 
 
 def ratio(variable: str, value: Any, say: Language) -> str:
-    return say.percent(value) if RATIOS[variable].is_percentage else say.number(value, 2)
+    """Ratios are held to a range, so one at its end may really be further out."""
+    known = RATIOS[variable]
+    beyond = "≥\xa0" if value == known.high else "≤\xa0" if known.low and value == known.low else ""
+    return beyond + (say.percent(value) if known.is_percentage else say.number(value, 2))
+
+
+def likelihood(share: float, say: Language) -> str:
+    """A share of scenarios, which is never a certainty."""
+    if share < 0.01:
+        return say("under 1%", "poniżej 1%")
+    return say("over 99%", "ponad 99%") if share > 0.99 else say.percent(share, 0)
 
 
 def money(thousands: Any, say: Language) -> str:

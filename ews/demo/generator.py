@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ews.demo.industries import INDUSTRIES
-from ews.demo.simulation import Accounts, simulate
+from ews.demo.simulation import DOWNTURN_QUARTERS_BEFORE_END, Accounts, simulate
 from ews.errors import EwsError
 from ews.quarters import format_quarter, parse_quarter
 from ews.vocabulary import FLOW_ITEMS, GENERATED_PREFIX
@@ -33,13 +33,15 @@ EXPOSURE_SHARES = (0.02, 0.3)  # of the company's liabilities
 NIP_WEIGHTS = (6, 5, 7, 2, 3, 4, 5, 6, 7)
 
 
-def generate(count: int, seed: int, last_quarter: str) -> dict[str, pd.DataFrame]:
+def generate(
+    count: int, seed: int, last_quarter: str, trough: int = DOWNTURN_QUARTERS_BEFORE_END
+) -> dict[str, pd.DataFrame]:
     random = np.random.default_rng(seed)
     end = parse_quarter(last_quarter)
     quarters = range(end + 1 - QUARTERS, end + 1)
     periods = np.array([format_quarter(quarter) for quarter in quarters])
     industry = INDUSTRIES.sample(count, replace=True, weights="frequency", random_state=random).reset_index()
-    accounts = simulate(industry, quarters, random)
+    accounts = simulate(industry, quarters, random, trough)
 
     numbers = pd.Series(np.arange(1, count + 1)).astype(str)
     ids = GENERATED_PREFIX + numbers.str.zfill(5)
@@ -100,9 +102,12 @@ def _statements(
     return pd.DataFrame(table)
 
 
-def write_generated(folder: Path, count: int, seed: int, last_quarter: str) -> list[Path]:
+def write_generated(
+    folder: Path, count: int, seed: int, last_quarter: str, trough: int = DOWNTURN_QUARTERS_BEFORE_END
+) -> list[Path]:
     tables = {
-        folder / f"generated_{kind}.csv": table for kind, table in generate(count, seed, last_quarter).items()
+        folder / f"generated_{kind}.csv": table
+        for kind, table in generate(count, seed, last_quarter, trough).items()
     }
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -20,8 +20,13 @@ class Accounts:
     failure: Floats  # the column in which proceedings open, or infinity
 
 
-def simulate(industry: pd.DataFrame, quarters: range, random: np.random.Generator) -> Accounts:
-    """`industry` has one row for each company."""
+def simulate(
+    industry: pd.DataFrame,
+    quarters: range,
+    random: np.random.Generator,
+    trough: int = DOWNTURN_QUARTERS_BEFORE_END,
+) -> Accounts:
+    """`industry` has one row for each company. The downturn is deepest `trough` quarters before the end."""
     count, time = len(industry), np.arange(len(quarters))
 
     def trait(name: str) -> Floats:
@@ -36,7 +41,7 @@ def simulate(industry: pd.DataFrame, quarters: range, random: np.random.Generato
             path[:, column] += 0.75 * path[:, column - 1]
         return path
 
-    downturn = trait("cyclicality") * np.exp(-(((time - time[-1] + DOWNTURN_QUARTERS_BEFORE_END) / 2.5) ** 2))
+    downturn = trait("cyclicality") * np.exp(-(((time - time[-1] + trough) / 2.5) ** 2))
     decline_start = np.where(
         random.random((count, 1)) < DECLINING_SHARE, random.integers(0, len(time), (count, 1)), np.inf
     )

@@ -8,13 +8,21 @@ import pytest
 from sqlalchemy import create_engine
 
 from ews.access.policy import Policy
+from ews.dashboard import words
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.population import Populations
+from ews.dashboard.shipped import TRIALS
+from ews.language import Language
 from ews.models.reference import shipped_models
+from ews.pipeline.run import run_quarter
+from ews.quarters import shift_quarter
+from ews.settings import RunSettings
 from ews.store import inputs, registry, runs
+from ews.store.restore import restore
 from ews.vocabulary import PD_METHOD
 from tests.dashboard.site import NAMED, ODD_ID, page_request, text_of, upload_request, work_request
 from tests.databases import sql
+from tests.support import ROOT
 
 FAILED = ("could not be drawn", "Nie udało się wyświetlić", "cannot be shown", "Nie można wyświetlić")
 ADDRESSES = [
@@ -175,3 +183,36 @@ def test_an_empty_or_lost_database_says_what_to_do(engine):
     client = create_app(lost, Policy(), Populations()).server.test_client()
     assert "The database cannot be reached" in shown("/")
     assert client.get("/health").status_code == 503
+
+
+def test_the_first_releases_runs_and_a_quarter_without_scores_are_drawn(new_engine):
+    engine = new_engine(migrate=False)
+    restore(engine, ROOT / "tests/store/first_release/backup.zip", replace=False)
+    [(company_id,)] = sql(engine, "SELECT min(company_id) FROM ews.alerts")
+    [(old,)] = sql(engine, "SELECT max(quarter) FROM ews.runs")
+    [(last,)] = sql(engine, "SELECT max(period) FROM ews.statements")
+    run_quarter(engine, late := shift_quarter(last, 4), RunSettings())
+    client = create_app(engine, Policy(), Populations()).server.test_client()
+    tabs = ("ratios", "what-if&debt=10", "statements")
+    for address in (*(f"{path}?" for path in PAGES), *(f"/company?tab={tab}" for tab in tabs)):
+        for quarter in (old, late):
+            request = page_request(f"{address}&id={company_id}&alert=1&quarter={quarter}")
+            assert '"H1"' in client.post("/_dash-update-component", json=request).text, (address, quarter)
+    assert "No company has a score" in client.post("/_dash-update-component", json=page_request("/")).text
+
+
+def test_a_ratio_at_the_end_of_its_range_says_so():
+    assert [words.ratio("roa", value, Language.PL) for value in (-2, -0.5, None)] == [
+        "≤\xa0−200,0%",
+        "−50,0%",
+        "–",
+    ]
+    assert [words.ratio("quick_ratio", value, Language.EN) for value in (0, 20)] == ["0.00", "≥\xa020.00"]
+
+
+def test_the_shipped_models_figures_are_the_measured_ones():
+    measured = (ROOT / "docs/measurements.md").read_text(encoding="utf-8")
+    american, polish = TRIALS
+    assert f"{american.statements:,} statements and {american.failures} failures" in measured
+    assert f"| Shipped | {american.auc} (" in measured and f"G has {american.formula_auc} " in measured
+    assert f"| {polish.statements:,} | {polish.auc} | {polish.formula_auc} |" in measured

@@ -46,3 +46,13 @@ def test_companies_have_numbers_staff_and_an_exposure(tables):
     assert companies["nip"].is_unique and companies["krs"].is_unique
     assert companies["krs"].str.fullmatch("99[0-9]{8}").all()
     assert (companies[["employees", "exposure"]] > 0).all(axis=None)
+
+
+def test_the_downturn_can_be_the_present():
+    def last_profit(**options):
+        statements = generate(300, 1, "2023Q4", **options)["statements"].query(
+            "period == '2023Q4' and months == 3"
+        )
+        return statements.eval("operating_profit / total_assets").median()
+
+    assert last_profit(trough=0) < last_profit() - 0.005

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ews.dashboard import charts, parts, words
+from ews.dashboard import charts, parts, shipped, words
 from ews.dashboard.parts import Finding, Page, Paging, card, link
 from ews.dashboard.view import View
 from ews.language import UNKNOWN, Language, Phrase
@@ -78,7 +78,7 @@ def render(view: View) -> Page:
         [
             *top(view),
             parts.findings(found),
-            _validation(training, say) if training else None,
+            _validation(training, say) if training else shipped.validation(say),
             parts.row(parts.stack(_track_record(view), _composition(view)), _drift(view, judged))
             if view.published
             else _composition(view),
@@ -91,10 +91,10 @@ def _active_finding(view: View, training: Training | None) -> Finding:
     say = view.say
     if training is None:
         text = say(
-            "They were fitted and validated on public data (see docs/measurements.md), not on yours. "
+            "They were fitted and validated on public data, not on yours. "
             "Load your insolvency events, then "
             "test them with “ews evaluate” or fit your own with “ews train”.",
-            "Oszacowano je i zwalidowano na danych publicznych (docs/measurements.md), nie na Twoich. "
+            "Oszacowano je i zwalidowano na danych publicznych, nie na Twoich. "
             "Wczytaj swoje przypadki "
             "niewypłacalności, a potem sprawdź modele („ews evaluate”) lub wytrenuj własne („ews train”).",
         )
@@ -131,7 +131,11 @@ def _drift_finding(view: View, psi: pd.Series) -> Finding:
     text = say(
         "The stability index (PSI) of the scores in {} is {} against the training data.",
         "Indeks stabilności (PSI) ocen w {} wynosi {} względem danych uczących.",
-    ).format(say.quarter(view.quarter), say.number(psi["risk"], 2))
+    ).format(say.quarter(view.quarter), words.score(psi["risk"], say))
+    if shifted := int((psi.drop("risk") >= LARGE).sum()):
+        text += say(" Ratios with a large drift: {} of {}.", " Wskaźniki z dużym dryfem: {} z {}.").format(
+            shifted, len(psi) - 1
+        )
     if psi["risk"] < MODERATE:
         return Finding(say("The scores have not drifted.", "Rozkład ocen jest stabilny."), text, "better")
     if psi["risk"] < LARGE:
@@ -244,7 +248,7 @@ def _drift(view: View, psi: pd.Series) -> html.Section:
         (
             ratio_name(name, say) if name in RATIOS else html.B(say("The score itself", "Sama ocena")),
             _reading(value, say),
-            parts.bar(value / max(psi.max(), 2 * LARGE), say.number(value, 2)),
+            parts.bar(value / max(psi.max(), 2 * LARGE), words.score(value, say)),
         )
         for name, value in psi.sort_values(ascending=False).items()
     ]

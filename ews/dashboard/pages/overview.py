@@ -43,7 +43,7 @@ def render(view: View) -> Page:
         return Page(title, [parts.heading(title, subtitle), nothing, _coverage(view)])
 
     history = reporting.group_history(view.connection, view.history, *ECONOMY.key).sort_index()
-    outlook = reporting.groups_of(view.connection, view.run).loc[ECONOMY.key]
+    outlook = reporting.groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
     grouping = view.choice("grouping", PLACES, "division" if scored >= ENOUGH_FOR_DIVISIONS else "section")
     industries = view.population.groups(Cut(), grouping, view.earlier_population).drop(
         UNCLASSIFIED, errors="ignore"
@@ -199,7 +199,8 @@ def _new_alerts(view: View) -> html.Section:
         for rule, name in RULE_NAMES.items()
         if rule in counts
     ]
-    worst = browsing.list_companies(view.connection, view.run, Selection(alert="new"), ROWS - 1)
+    selection = Selection(risen=True) if "level_rise" in counts else Selection(alert="new")
+    worst = browsing.list_companies(view.connection, view.run, selection, ROWS - 1)
     table = listing.company_table(view, worst, ("level", "pd")) if len(worst) else None
     return card(title, html.Div(chips, className="chips"), table, tools=everything, name="rises")
 

@@ -6,7 +6,7 @@ from ews.dashboard.parts import Finding
 from ews.language import Language, Phrase
 from ews.store import company_file
 from ews.terms import SIGN_NAMES, ratio_name
-from ews.vocabulary import LEGAL_SIGNS, LEVEL_RANKS, LEVELS, Status
+from ews.vocabulary import LEGAL_SIGNS, LEVEL_RANKS, Status
 
 # In log-odds: less changes the odds by under 5%.
 NOTICEABLE = 0.05
@@ -185,7 +185,7 @@ def _outlook(subject: Subject) -> Finding | None:
         "The forecast PD is {} (80% range: {} to {}). The chance of being high or critical in a year is {}.",
         "Prognozowane PD to {} (przedział 80%: od {} do {}). "
         "Prawdopodobieństwo poziomu wysokiego lub krytycznego za rok wynosi {}.",
-    ).format(*figures, say.percent(getattr(outlook, f"chance_{LEVELS[2]}"), 0))
+    ).format(*figures, words.likelihood(outlook.chance_high, say))
     step = LEVEL_RANKS[now.level_ahead] - LEVEL_RANKS[now.level]
     if step > 0:
         return Finding(say("The level is forecast to rise.", "Prognoza: wzrost poziomu."), text, "worse")
@@ -211,8 +211,8 @@ def _doubts(subject: Subject) -> Finding | None:
         )
         * ("scaled to a year" in (now.note or "")),
         say(
-            "For want of history, some ratios are forecast by their last value.",
-            "Z braku historii część wskaźników prognozowana jest ostatnią wartością.",
+            "Some ratios are forecast by their last value alone.",
+            "Prognoza części wskaźników to po prostu ich ostatnia wartość.",
         )
         * (now.forecast not in (None, "full")),
         say(

@@ -61,9 +61,9 @@ def render(view: View) -> Page:
 
     found = [_caveat(drill, group), groups.change_finding(view, group, cut.weight != "count")]
     if not drill.by:
-        body: list[Any] = [
-            parts.row(figures.company_map(drill, group), figures.comparison(drill, [cut.scope]))
-        ]
+        body = _maps(
+            figures.company_map(drill, group), figures.comparison(drill, [cut.scope]), group.companies
+        )
     else:
         found.append(
             groups.worst_finding(view, drill.inside.drop(UNCLASSIFIED, errors="ignore"), drill.by, drill.href)
@@ -76,12 +76,16 @@ def render(view: View) -> Page:
             Scope(drill.by, code) for code in drill.inside["weight"].nlargest(5).index if code != UNCLASSIFIED
         ]
         body = [
-            parts.row(figures.group_map(drill, group), figures.comparison(drill, largest[:4])),
+            *_maps(figures.group_map(drill, group), figures.comparison(drill, largest[:4]), len(ranked)),
             _ranking(drill, shown, sort, paging),
             figures.heat_map(drill, shown, group),
         ]
     findings = parts.findings(found) if any(found) else None
     return Page(title, [*top, _tiles(drill, group), findings, *body, _riskiest(drill)])
+
+
+def _maps(treemap: html.Section, comparison: html.Section, tiles: int) -> list[Any]:
+    return [treemap, comparison] if tiles > figures.FEW_TILES else [parts.row(treemap, comparison)]
 
 
 def _trail(drill: Drill) -> html.Nav | None:

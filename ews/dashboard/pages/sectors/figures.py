@@ -13,11 +13,11 @@ from ews.store import browsing
 from ews.threat.scope import ECONOMY, Scope
 
 HEAT_QUARTERS = 12
-MOST_TILES = 40
+FEW_TILES, MOST_TILES = 5, 40
 
 
 def _hottest(group: Any) -> float:
-    return 2.5 * group.mean_pd
+    return 2 * group.mean_pd
 
 
 def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> html.Section:
@@ -31,11 +31,18 @@ def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> 
         f"Pole: {weight.lower()}. Im ciemniej, tym wyższe PD. Kliknij, aby otworzyć.",
     )
     if among > len(tiles):
-        hint += say(
-            f" Showing {len(tiles)} of {say.number(among)}.", f" Widać {len(tiles)} z {say.number(among)}."
+        which = say("largest", "największych")
+        if not drill.by and drill.cut.weight == "count":
+            which = say("most threatened", "najbardziej zagrożonych")
+        hint += say(" These are the {} {} of {}.", " Pokazano {} {} z {}.").format(
+            len(tiles), which, say.number(among)
         )
     return card(
-        title, parts.chart(charts.treemap(tiles, hottest, say), "treemap", title, links=True), hint=hint
+        title,
+        parts.chart(
+            charts.treemap(tiles, hottest, say, len(tiles) > FEW_TILES), "treemap", title, links=True
+        ),
+        hint=hint,
     )
 
 
