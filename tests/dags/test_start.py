@@ -1,9 +1,10 @@
 import os
+import socket
 import subprocess
 import sys
 from importlib.util import find_spec
 
-from tests.support import ROOT, require
+from tests.support import ROOT, ews, require
 
 PARSING = """
 import sys
@@ -45,3 +46,12 @@ def test_parsing_is_light_and_gives_the_deadlines_and_queues(tmp_path):
         "2024-10-21T04:00:00+00:00",
     ]
     assert not (tmp_path / "ews").exists()
+
+
+def test_what_cannot_start_says_why_in_one_line(tmp_path):
+    require(find_spec("airflow"), "the airflow extra is not installed")
+    assert ews("worker", home=tmp_path).stderr.startswith("A worker needs the scheduler's EWS_BROKER_URL")
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = ews("scheduler", "--port", port := taken.getsockname()[1], home=tmp_path)
+    assert result.returncode == 1
+    assert result.stderr.startswith(f"Cannot listen on 127.0.0.1:{port}: Address already in use.")
