@@ -2,12 +2,9 @@
 
 import base64
 import binascii
-import io
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
-from types import SimpleNamespace
-from typing import Any, cast
+from pathlib import PureWindowsPath
+from typing import Any
 
 import pandas as pd
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
@@ -18,6 +15,7 @@ from ews.dashboard.view import language_of, parse_query
 from ews.errors import EwsError
 from ews.intake.limits import MEBIBYTE
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
+from ews.intake.sources import Source
 from ews.language import Language, Phrase
 from ews.pipeline.ingest import IngestReport, ingest
 from ews.store.database import Engine
@@ -85,26 +83,6 @@ TEXTS = {
     "company": Phrase("Company id", "Identyfikator firmy"),
     "period": Phrase("Period, like 2023Q3", "Okres, np. 2023Q3"),
 }
-
-
-@dataclass(frozen=True)
-class _Uploaded:
-    """As much of a path as loading needs. The file keeps its own name, and never touches the disk."""
-
-    name: str
-    content: bytes
-
-    def __str__(self) -> str:
-        return self.name
-
-    def is_dir(self) -> bool:
-        return False
-
-    def open(self, _mode: str) -> io.BytesIO:
-        return io.BytesIO(self.content)
-
-    def stat(self) -> SimpleNamespace:
-        return SimpleNamespace(st_size=len(self.content))
 
 
 def panel(say: Language) -> list[Any]:
@@ -203,17 +181,17 @@ def _too_large(say: Language) -> str:
     )
 
 
-def _files(names: list[str], contents: list[str], say: Language) -> list[Path]:
+def _files(names: list[str], contents: list[str], say: Language) -> list[Source]:
     try:
         files = [
-            _Uploaded(printable(PureWindowsPath(name).name), base64.b64decode(text.partition(",")[2]))
+            Source(printable(PureWindowsPath(name).name), base64.b64decode(text.partition(",")[2]))
             for name, text in zip(names, contents, strict=True)
         ]
     except (binascii.Error, ValueError):
         raise EwsError(say("The upload was damaged; repeat it.", "Plik dotarł uszkodzony; ponów.")) from None
     if sum(len(file.content) for file in files) > LARGEST_UPLOAD:
         raise EwsError(_too_large(say))
-    return cast(list[Path], files)
+    return files
 
 
 def _options(chosen: dict[str, Any]) -> ReadOptions:

@@ -53,6 +53,20 @@ def files_under(folder: Path) -> list[Path]:
     return sorted(path for path in found if not is_clutter(path.relative_to(folder)))
 
 
+def _read(path: Path, named: bool) -> Source:
+    name = str(path).encode(errors="surrogateescape").decode(errors="replace")
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size to ask for, so the reading is bounded too.
+            too_large = path.stat().st_size > limits.FILE_BYTES
+            content = b"" if too_large else file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise refusal(name, f"cannot be read ({error.strerror})") from None
+    if too_large or len(content) > limits.FILE_BYTES:
+        raise refusal(name, f"past the limit of {limits.in_mebibytes(limits.FILE_BYTES)}; split the file")
+    return Source(name, content, named)
+
+
 @dataclass
 class Finder:
     """Walks paths one file at a time, and remembers what it passed over."""
@@ -60,11 +74,11 @@ class Finder:
     passed_over: list[str] = field(default_factory=list)
     _room: int = 0  # bytes that the present file may still unpack to
 
-    def files(self, paths: Sequence[Path]) -> list[tuple[Path, bool]]:
+    def files(self, paths: Sequence[Path | Source]) -> list[tuple[Path | Source, bool]]:
         """Each file, and whether the user named it."""
-        files = []
+        files: list[tuple[Path | Source, bool]] = []
         for path in paths:
-            if not path.is_dir():
+            if isinstance(path, Source) or not path.is_dir():
                 files.append((path, True))
                 continue
             found = files_under(path)
@@ -74,18 +88,10 @@ class Finder:
             self.passed_over += [str(file) for file in found if not is_readable(file)]
         return files
 
-    def sources(self, path: Path, named: bool = True) -> Iterator[Source]:
-        name = str(path).encode(errors="surrogateescape").decode(errors="replace")
-        try:
-            with path.open("rb") as file:
-                too_large = path.stat().st_size > limits.FILE_BYTES
-                content = b"" if too_large else file.read(limits.FILE_BYTES + 1)
-        except OSError as error:
-            raise refusal(name, f"cannot be read ({error.strerror})") from None
-        if too_large or len(content) > limits.FILE_BYTES:
-            raise refusal(name, f"past the limit of {limits.in_mebibytes(limits.FILE_BYTES)}; split the file")
-        self._room = limits.most_unpacked(len(content))
-        yield from self._unpack(Source(name, content, named), depth=0)
+    def sources(self, file: Path | Source, named: bool = True) -> Iterator[Source]:
+        source = file if isinstance(file, Source) else _read(file, named)
+        self._room = limits.most_unpacked(len(source.content))
+        yield from self._unpack(source, depth=0)
 
     def _unpack(self, source: Source, depth: int) -> Iterator[Source]:
         if not source.content.startswith((GZIP_SIGNATURE, *ZIP_SIGNATURES)):

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from ews.errors import EwsError
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.problems import some_of
-from ews.intake.sources import Finder
+from ews.intake.sources import Finder, Source
 from ews.pipeline.loader import FileReport, Loader
 from ews.pipeline.quality import recheck
 from ews.store import inputs, loading, runs
@@ -38,7 +38,7 @@ class IngestReport:
 
 def ingest(
     engine: Engine,
-    paths: Sequence[Path],
+    paths: Sequence[Path | Source],
     options: ReadOptions = DEFAULT_OPTIONS,
     *,
     again: bool = False,

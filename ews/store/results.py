@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, select
 
-from ews.store.alerts import published_alerts as published_alerts
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED
 from ews.store.tables.inputs import industries

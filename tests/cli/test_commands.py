@@ -16,7 +16,7 @@ def test_from_files_to_scores(tmp_path):
     run = ews("run", "--since", "2023q3", home=home)
     assert run.returncode == 0, run.stderr
     assert run.stdout.startswith("Published 2 quarters, 2023Q3 to 2023Q4.\n2023Q4 (generated data): ")
-    assert "2023Q3: ratios" in run.stderr
+    assert "2023Q3: calibrate" in run.stderr
 
     scores = pd.read_csv(io.StringIO(ews("export", "scores", home=home).stdout))
     assert scores["quarter"].tolist() == ["2023Q3"] * 40 + ["2023Q4"] * 40
