@@ -104,6 +104,7 @@ class _Reader:
     def read(self, start: int, periods: dict[int, str]) -> Records:
         sheet, problems = self.sheet, self.setting.problems
         header, above = sheet.row(start), sheet.top()[:start]
+        self._refuse_companies_across(periods)
         names = settle_company([self.setting.names.of(label) for label in header])
         own = {name: at for at, name in enumerate(names) if name in (*IDENTITY, *FACTS) and at != self.side}
         listed = bool(set(own) & set(IDENTITY)) and (
@@ -137,6 +138,18 @@ class _Reader:
             *(f"{name} is {value!r}" for name, value in company.items()),
         ]
         return records
+
+    def _refuse_companies_across(self, periods: dict[int, str]) -> None:
+        names = self.setting.names
+        for at, row in enumerate(self.sheet.top()):
+            cells = {row[column] for column in periods} - {""}
+            if (
+                names.of(row[self.side]) in (*IDENTITY, "company")
+                and len(cells) > 1
+                and not any(map(names.knows, cells))
+            ):
+                cause = "companies stand across the columns; give each its own rows or sheet"
+                raise self.setting.problems.refuse(cause, self.sheet.place(at))
 
     def _blocks(self, start: int, block: _Block, listed: bool) -> list[_Block]:
         below = self.sheet.cells.to_numpy()

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from ews.intake.dates import plain
 from ews.intake.names import Names
 from ews.intake.options import Flows, Unit
+from ews.intake.periods import period
 
 _CURRENCY = r"(?:zl|zlotych|zlote|zloty|pln|eur|euro|usd)"
 _SCALES = {
@@ -21,13 +23,20 @@ _SCALES = {
 _A_SUM = re.compile(
     r"(?<![0-9./-])(?!(?:19|20)[0-9]{2}\b)[0-9]{1,3}(?:[.,][0-9]+)? ?(?:tys|mln|million|thousand)"
 )
-_IN_ONES = re.compile(rf"\b(?:w|in) (?:pelnych )?{_CURRENCY}\b|^ones$")
+_IN_ONES = re.compile(
+    rf"\b(?:w|in) (?:pelnych )?{_CURRENCY}\b|^ones$|^(?:jednostka[a-z ]*|units?):? {_CURRENCY}$"
+)
 _BARE_CURRENCY = re.compile(rf"(?:^|[(\[_,] ?){_CURRENCY}(?:$|[)\]])")
 _PER_SHARE = re.compile(r"na (?:jedna )?akcje|per share")
 _BILLIONS = re.compile(r"\b(?:w|in) (?:mld|miliardach|billions)\b")
 _NOT_CUMULATIVE = re.compile(r"\b(?:nie|not|non)[- ]?(?:narastaj|cumulative|s?kumul)")
 _CUMULATIVE = re.compile(r"narastaj|od poczatku roku|kumulowan|cumulative|year.to.date|\bytd\b|\bf-?01\b")
 _YEARLY = re.compile(r"\b(?:roczne|annual|yearly)\b")
+_DAY = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}"
+_FISCAL_YEAR = re.compile(
+    rf"(?:roku? obrotow|fiscal year|financial year)[a-z :]*?"
+    rf"(?:{_DAY}(?: r\.)? ?(?:-|do|to)|konczac[a-z]* sie|ended|ending) ?({_DAY})"
+)
 _NUMBERED = re.compile(r"\b(krs|nip)\b[:. ]*(?:nr[:. ]*)?((?:pl ?)?[0-9](?:[- ]?[0-9]){3,9})\b")
 COMPANY_FACTS = ("company_id", "company", "name", "nip", "krs", "pkd", "legal_form")
 
@@ -48,6 +57,10 @@ def names_currency(text: str) -> bool:
     return bool(_BARE_CURRENCY.search(plain(text)))
 
 
+def mentions_currency(text: str) -> bool:
+    return bool(re.search(rf"\b{_CURRENCY}\b", plain(text)))
+
+
 def is_unit(text: str) -> bool:
     return len(text) < 25 and (names_currency(text) or bool(stated_units([text])))
 
@@ -59,6 +72,15 @@ def stated_flows(texts: Iterable[str]) -> Flows | None:
     if _CUMULATIVE.search(text):
         return Flows.YTD
     return Flows.YEAR if _YEARLY.search(text) and not re.search("kwarta|quarter", text) else None
+
+
+def stated_year_end(texts: Iterable[str]) -> int | None:
+    """The month, from a title such as "Rok obrotowy: 01.04.2022-31.03.2023"."""
+    months = set()
+    for match in filter(None, (_FISCAL_YEAR.search(plain(text)) for text in texts)):
+        with suppress(ValueError):
+            months.add(period(match[1]).end % 12 + 1)
+    return months.pop() if len(months) == 1 else None
 
 
 def company_facts(cells: Sequence[str], names: Names) -> dict[str, str]:

@@ -50,14 +50,24 @@ def _separator(sample: str, is_known: Callable[[str], bool]) -> str:
 
 def _rows(text: str, start: int, separator: str, problems: Problems) -> Iterator[tuple[int, list[str]]]:
     """Rows, each with the number of the line it starts on."""
-    lines = (match[0] for match in _LINE.finditer(text, start))
-    reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise problems.refuse(
-            f"broken CSV, most often an unmatched quote ({error})", Place(row=line)
-        ) from None
+    latest = ""
+
+    def lines() -> Iterator[str]:
+        nonlocal latest
+        for match in _LINE.finditer(text, start):
+            yield (latest := match[0])
+
+    reader = csv.reader(lines(), delimiter=separator, strict=True, skipinitialspace=True)
+    while True:
+        line = reader.line_num + 1
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            # Some programs write "Beta" SA as it stands. Its quotes pair up, so no cell has run into another.
+            if reader.line_num > line or latest.count('"') % 2 or "expected after" not in str(error):
+                cause = f"broken CSV, most often an unmatched quote ({error})"
+                raise problems.refuse(cause, Place(row=line)) from None
+            cells = next(csv.reader([latest], delimiter=separator, skipinitialspace=True))
+        yield line, cells

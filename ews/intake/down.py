@@ -19,7 +19,7 @@ from ews.intake.sheets import Sheet
 
 _NOTE = re.compile(
     r"[*#¹²³]|```|[0-9a-z]\) |\([0-9]+ (?:rows?|wiersz)"
-    r"|(?:zrodlo|uwag[ai]|objasnienia|legenda|source|notes?)\b"
+    r"|(?:zrodlo|uwag[ai]|objasnienia|legenda|source|notes?|opracowanie|wygenerowano)\b"
 )
 _TOTAL = re.compile(
     r"(?:razem|suma|suma koncowa|ogolem|lacznie|srednia|total|totals|grand total|sum|average):?"
@@ -54,7 +54,13 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
     # A merged cell that spans two header rows keeps its text in the upper one.
     upper = top[best.position - 1] if best.position else best.labels
     labels = [label or above * names.knows(above) for label, above in zip(best.labels, upper, strict=True)]
-    return Header(best.position, labels, settle_company([names.of(label) for label in labels]))
+    # "Jednostka" is a unit or a company, as its first cell shows.
+    first = top[min(best.position + 1, len(top) - 1)]
+    ours = [
+        names.of(label) or ("unit" if plain(label) == "jednostka" and is_unit(cell) else None)
+        for label, cell in zip(labels, first, strict=True)
+    ]
+    return Header(best.position, labels, settle_company(ours))
 
 
 def _is_long_number(text: str) -> bool:
@@ -118,7 +124,8 @@ def captions(sheet: Sheet, rows: list[list[str]]) -> list[str]:
 
 
 def _chosen_columns(sheet: Sheet, header: Header, kind: str, setting: Setting) -> dict[str, int]:
-    ranks = {at: found[1] for at, label in enumerate(header.labels) if (found := setting.names.ranked(label))}
+    named = [at for at, name in enumerate(header.names) if name]
+    ranks = {at: (setting.names.ranked(header.labels[at]) or ("", 0))[1] for at in named}
     columns: dict[str, int] = {}
     for at in sorted(ranks, key=ranks.__getitem__):
         name, label = header.names[at], header.labels[at]

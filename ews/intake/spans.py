@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ews.intake import cells
-from ews.intake.captions import stated_flows
+from ews.intake.captions import stated_flows, stated_year_end
 from ews.intake.columns import Columns
 from ews.intake.dates import day
 from ews.intake.layouts import FLOWS
@@ -58,9 +58,13 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     end, spelled, dated = (pd.Series(column, parsed.index) for column in table[codes].T)
     dated = dated.astype(bool)
     _point_out_first_days(columns, texts)
+    if name == "date" and "year" in columns:
+        year = pd.to_numeric(columns.texts["year"], errors="coerce").astype(float)
+        cause = "the year is not the date's; if one is not the statement's own, ignore it with --mapping"
+        columns.problems.reject_where((year - end // 12).abs() > 0, "year", cause)
 
     year_end = columns.parse("fiscal_year_end", cells.month_of_year).astype(float)
-    year_end = year_end.fillna(columns.options.fiscal_year_end or 12)
+    year_end = year_end.fillna(_common_year_end(columns) or 12)
     labelled = ~dated & (year_end != 12)
     columns.problems.reject_where(
         labelled & (spelled < 12),
@@ -100,8 +104,12 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     )
 
 
+def _common_year_end(columns: Columns) -> int | None:
+    return columns.options.fiscal_year_end or stated_year_end(columns.records.captions)
+
+
 def _names_year_end(columns: Columns) -> bool:
-    return columns.options.fiscal_year_end is not None or "fiscal_year_end" in columns
+    return _common_year_end(columns) is not None or "fiscal_year_end" in columns
 
 
 def _point_out_first_days(columns: Columns, texts: pd.Series) -> None:

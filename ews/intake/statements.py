@@ -26,6 +26,7 @@ def read_statements(columns: Columns) -> pd.DataFrame:
     statements = pd.concat(
         [read_identity(columns), spans[["period"]], _with_assets(amounts, columns)], axis=1
     )
+    _refuse_row_numbers_as_ids(statements, columns)
     if any(name in columns for name in ("months", "period_start", *FLOWS)):
         statements["months"] = spans["months"]
     if "published" in columns:
@@ -37,6 +38,14 @@ def read_statements(columns: Columns) -> pd.DataFrame:
     if any(item in columns for item in FLOWS) and spans["assumed"].any():
         _refuse_unlikely_defaults(statements.join(spans[["assumed", "dated"]]), columns)
     return statements.join(read_facts(columns))
+
+
+def _refuse_row_numbers_as_ids(statements: pd.DataFrame, columns: Columns) -> None:
+    numbers = statements.columns.intersection(["krs", "nip"])
+    repeats = any(statements[name].dropna().duplicated().any() for name in numbers)
+    if repeats and "company_id" in statements and statements["company_id"].is_unique:
+        cause = "each row has another id, but KRS or NIP repeat; if it numbers rows, ignore it with --mapping"
+        columns.problems.add(cause, columns.place._replace(column=columns.records.labels.get("company_id")))
 
 
 def _make_costs_positive(amounts: pd.DataFrame, columns: Columns) -> None:

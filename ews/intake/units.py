@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ews.intake import cells
-from ews.intake.captions import names_currency, stated_units
+from ews.intake.captions import mentions_currency, names_currency, stated_units
 from ews.intake.columns import Columns
 from ews.intake.options import Unit
 
@@ -56,4 +56,8 @@ def _units(columns: Columns, names: Sequence[str]) -> dict[str, Unit | None]:
             f"the file speaks of both {' and '.join(sorted(stated))}; give the unit of {rest[0]} with --unit"
         )
         raise columns.problems.refuse(cause, columns.place)
+    if rest and not flag and not stated and any(map(mentions_currency, records.captions)):
+        columns.problems.warn(
+            "the title names a currency but no scale; read as thousands (--unit)", columns.place
+        )
     return {name: own.get(name) or flag or next(iter(stated), None) for name in names}

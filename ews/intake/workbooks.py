@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 from pyarrow import compute, parquet
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ews.intake import limits
 from ews.intake.problems import Problems, some_of
@@ -26,6 +26,8 @@ _ROW = re.compile(rb'row r="([0-9]+)"[^<>]*(?<!/)>')
 _LOST_VALUE = re.compile(rb't="e"|</f>(?:<v ?/>|<v></v>)?</c>')
 _CELL_NAME = re.compile(rb'<c r="([A-Z]+[0-9]+)"[^<>]*')
 _LETTERS = 26
+# Further right stand amounts, and one merged over two quarters is not each quarter's.
+MERGED_LABEL_COLUMNS = 2
 
 
 def read_workbook(content: bytes, problems: Problems) -> list[Sheet]:
@@ -38,12 +40,22 @@ def read_workbook(content: bytes, problems: Problems) -> list[Sheet]:
             if about.visible != SheetVisibleEnum.Visible:
                 problems.warn("hidden, so not loaded", Place(about.name))
             elif about.typ == SheetTypeEnum.WorkSheet:
-                rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                rows = _rows(book.get_sheet_by_name(about.name))
                 cells, _ = grid(((at, list(map(_text, row))) for at, row in enumerate(rows, 1)), problems)
                 sheets.append(Sheet(cells, "a worksheet", about.name, typed=True))
     except (CalamineError, *UNPACKING_ERRORS) as error:
         raise problems.refuse(f"the workbook is damaged, or has a password ({error})") from None
     return sheets
+
+
+def _rows(sheet: CalamineSheet) -> list[list[Any]]:
+    """A label merged down a column, such as a company beside its quarters, holds for each of its rows."""
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right < MERGED_LABEL_COLUMNS and top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    return rows
 
 
 def _inspect(archive: zipfile.ZipFile, problems: Problems) -> None:

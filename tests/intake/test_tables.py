@@ -117,6 +117,9 @@ def test_another_alphabet_asks_for_its_encoding():
             "row 1: the header is not that of companies, statements or events; "
             "for statements it lacks period",
         ),
+        ("id,krs,period,cash\n1,12,2023Q1,5\n2,12,2023Q2,6\n", "column id: each row has another id"),
+        ("id,rok,data,cash\na,2022,2023-05-15,1\n", "row 2, column rok: the year is not the date's"),
+        ("id,a,b\nperiod,2023Q1,2023Q2\ncash,1,2\n", "row 1: companies stand across the columns"),
         ("a,b\n1,2\n", "row 1: no header of companies, statements or events was found"),
         ("id,name,pkd\nx,X,04.99\n", "row 2, column pkd: 04.99 is not a code of PKD 2007 or 2025"),
         (
@@ -210,6 +213,7 @@ def test_unknown_columns_are_listed_and_a_mapping_names_them(write):
         ("", "cash", {"unit": Unit.ONES}, 1.005),
         ("Dane w złotych", "cash", {}, 1.005),
         ("Bilans (PLN)", "cash", {}, 1.005),
+        ("Jednostka obliczeniowa: zł", "cash", {}, 1.005),
         ("w mln zł", "cash", {}, 1_005_000),
         ("PLN '000", "cash", {}, 1005),
         ("w tys. zł; zysk na akcję w zł", "cash", {}, 1005),
@@ -224,7 +228,7 @@ def test_the_unit(title, column, options, thousands):
 
 
 def test_a_unit_for_each_row():
-    assert read("id;okres;unit;cash\na;2023Q1;zł;5\nb;2023Q1;mln zł;1,005\nc;2023Q1;;5\n")[
+    assert read("id;okres;jednostka;cash\na;2023Q1;zł;5\nb;2023Q1;mln zł;1,005\nc;2023Q1;;5\n")[
         "cash"
     ].tolist() == [0.005, 1005, 5]
 
@@ -257,6 +261,26 @@ def test_profit_and_loss_on_lines_of_their_own():
     assert rows(frame, "net_profit") == [[5], [-7], [-8], [None]]
     with pytest.raises(EwsError, match="row 2, column Strata netto: there is both a profit and a loss"):
         read(header + "a;2023Q1;5;7\n")
+
+
+def test_a_currency_alone_in_the_title_is_pointed_out():
+    assert "names a currency but no scale" in read("Waluta: PLN\n" + CLEAN).attrs["warnings"]
+
+
+def test_quotes_that_a_program_did_not_escape():
+    assert read('id;name\na;"Beta" SA\nb;PPHU "Alfa"\n')["name"].tolist() == ["Beta SA", 'PPHU "Alfa"']
+
+
+def test_a_company_merged_down_beside_its_quarters():
+    index = pd.MultiIndex.from_product([["a", "b"], ["2023Q1", "2023Q2"]], names=["id", "period"])
+    content = io.BytesIO()
+    pd.DataFrame({"cash": range(4)}, index).to_excel(content)
+    assert rows(read(content.getvalue()), "company_id", "cash") == [["a", 0], ["a", 1], ["b", 2], ["b", 3]]
+
+
+def test_the_fiscal_year_may_stand_in_the_title():
+    title = "Rok obrotowy: 01.04.2022-31.03.2023, dane narastająco\n"
+    assert read(f"{title}id;okres;przychody\na;30.06.2022;5\na;31.03.2023;20\n")["months"].tolist() == [3, 12]
 
 
 def test_the_period_may_stand_in_the_title():
