@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -61,11 +61,13 @@ class AirflowProcess:
         self._copier.join(1)
 
 
-def stop(processes: Iterable[AirflowProcess]) -> None:
-    """One after another, so that tasks which are ending can still reach the API server."""
-    for process in processes:
-        process.ask_to_stop()
-        process.finish()
+def stop(processes: Sequence[AirflowProcess]) -> None:
+    """The last one after the others: it is the API server, which tasks need until they have ended."""
+    for group in (processes[:-1], processes[-1:]):
+        for process in group:
+            process.ask_to_stop()
+        for process in group:
+            process.finish()
 
 
 def _end_with_parent() -> None:

@@ -75,6 +75,10 @@ class Site:
         result = ews("airflow", *arguments, home=self.home)
         assert result.returncode == 0, result.stdout + result.stderr
 
+    def watch_inbox(self, watching):
+        """Off for most tests, which it would only slow down."""
+        sql(self.metadata, "UPDATE dag SET is_paused = NOT :on WHERE dag_id = 'ews_ingest'", on=watching)
+
     def family(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
@@ -93,7 +97,9 @@ def site(tmp_path_factory):
         process = start_ews("scheduler", "--port", free_port(), home=home, **quick)
         try:
             assert any(line.startswith("Airflow: ") for line in process.stdout), process.stderr.read()
-            yield Site(home, process, engine, metadata, mail)
+            started = Site(home, process, engine, metadata, mail)
+            started.watch_inbox(False)
+            yield started
         finally:
             process.terminate()
             finish(process)
@@ -123,11 +129,11 @@ def test_the_scheduled_run_publishes_the_quarter_that_is_due(site):
 def test_a_dropped_correction_ends_in_a_delivered_alert(site):
     (site.home / "inbox" / "bad.csv").write_text("company_id,period,total_assets\na,2023Q3,12a\n")
     filings("a", DUE, DUE, FAILING).to_csv(site.home / "inbox" / "correction.csv", index=False)
+    site.watch_inbox(True)
     assert "'12a' is not a number" in site.letter("operator", "1 file quarantined")
+    site.wait_for(lambda: len(sql(site.engine, "SELECT id FROM ews.runs")) == 2)
+    site.watch_inbox(False)
     assert "critical" in site.letter("desk")
-    sql(
-        site.metadata, "UPDATE dag SET is_paused = true WHERE dag_id = 'ews_ingest'"
-    )  # spares the later tests
     assert site.ended("asset_triggered") == ("success", None)
     assert [path.name for path in (site.home / "archive").glob("*/*")] == ["correction.csv"]
     passed = sql(site.metadata, "SELECT value FROM xcom")
