@@ -8,14 +8,14 @@ install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[airflow,dev]'
+	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[airflow,celery,dev]'
 	touch $@
 
 demo: install
 	$(BIN)/ews demo
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,14 +1,17 @@
 """What an operator asks first: which database, which models, what ran last, and who is still to be told."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from importlib.metadata import version
 
-from ews.intake.records import printable
+from ews.intake.problems import some_of
 from ews.pipeline.active_models import active_models
+from ews.pipeline.operation import load_operation
+from ews.pipeline.plan import plan
 from ews.settings import Settings
 from ews.store import outbox, registry, runs
 from ews.store.database import Connection, Engine, address
 from ews.store.status import DatabaseStatus, database_status
+from ews.text import printable
 
 LABEL_WIDTH = 14
 
@@ -25,6 +28,7 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Last load": [f"{load.file}, {_moment(load.loaded_at)}" if load else "none"],
             "Last run": [_last_run(found)],
             "Published": [_published(connection, found)],
+            "To run": _to_run(connection) or ["nothing"],
             "Undelivered": _undelivered(connection) or ["none"],
         }
     return "\n".join(
@@ -64,6 +68,13 @@ def _published(connection: Connection, found: DatabaseStatus) -> str:
         if (count := found.runs_by_state.get(state))
     )
     return (shown or "none") + "".join(others)
+
+
+def _to_run(connection: Connection) -> list[str]:
+    """As the scheduler sees it. Quarters after the first that is held would only repeat it."""
+    operation = load_operation()
+    found = plan(connection, operation.last_due(datetime.now(UTC)), operation.least_filed)
+    return [some_of(found.ready)] * bool(found.ready) + [f"held: {filings}" for filings in found.held[:1]]
 
 
 def _undelivered(connection: Connection) -> list[str]:

@@ -27,6 +27,7 @@ def test_status_names_what_is_stored_and_no_password(used):
     assert shown["Models"] == shipped_models().name
     assert shown["Last run"].startswith("2023Q3, published 20")
     assert shown["Published"] == "2023Q3; superseded runs: 2"
+    assert shown["To run"].startswith("held: 0 of the 2 expected companies have filed for 2023Q4")
     assert shown["Undelivered"] == "credit desk: 1 alert; attempt 3 failed: refused again"
 
 
