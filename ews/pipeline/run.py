@@ -75,6 +75,8 @@ def run_stage(context: RunContext, stage: str, shard: int | None = None) -> None
 def publish_run(context: RunContext, notify: bool = True) -> None:
     """History notifies nobody. A few early statements for the next quarter do not make this one history."""
     with context.engine.begin() as connection:
+        runs.analyse_results(connection, context.run.id)
+    with context.engine.begin() as connection:
         span = inputs.statement_span(connection)
         recent = span is None or context.quarter >= parse_quarter(span[1]) - 1
         runs.publish(connection, context.run.id, list(STEPS), notify and recent)

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, exists, func, select
+from sqlalchemy import Connection, exists, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.errors import EwsError
@@ -15,9 +15,11 @@ from ews.settings import RunSettings
 from ews.store.alerts import merge_crossings
 from ews.store.bulk import copy_in, read_frame
 from ews.store.database import Lock, hold
+from ews.store.loading import ROWS_WORTH_ANALYSING
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables import SCHEMA, metadata
 from ews.store.tables.runs import models, runs
+from ews.store.tables.scores import scores
 
 PUBLISHED = runs.c.state == "published"
 
@@ -155,6 +157,14 @@ def require_steps(connection: Connection, run: Run, steps: Sequence[str], before
     ]
     if missing:
         raise EwsError(f"Run {run.id} cannot be {before} before its steps {', '.join(missing)}.")
+
+
+def analyse_results(connection: Connection, run_id: int) -> None:
+    """Until then the planner takes a new run for one row, and joins its tables in quadratic time."""
+    companies = connection.execute(select(func.count()).where(scores.c.run_id == run_id)).scalar_one()
+    for table in metadata.sorted_tables:
+        if "run_id" in table.primary_key.columns and companies >= ROWS_WORTH_ANALYSING:
+            connection.execute(text(f"ANALYZE {table.fullname} (run_id)"))
 
 
 def publish(connection: Connection, run_id: int, required_steps: Sequence[str], notify: bool) -> None:

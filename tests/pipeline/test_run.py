@@ -229,6 +229,18 @@ def test_shards_in_any_order_and_tried_twice_equal_one_process(engine, tmp_path)
     assert everything(engine) == whole
 
 
+def test_the_planner_knows_the_size_of_a_new_run(engine, write, monkeypatch):
+    monkeypatch.setattr(runs, "ROWS_WORTH_ANALYSING", 1)
+    ingest(engine, [write(together(*(filings(name, "2023Q1", "2023Q3") for name in "abcdefg")))])
+    run_quarter(engine, "2023Q3", SETTINGS)
+    with engine.connect() as connection:
+        for table in ("scores", "outlooks"):
+            plan = connection.exec_driver_sql(
+                f"EXPLAIN (FORMAT json) SELECT * FROM ews.{table} WHERE run_id = 1"
+            )
+            assert plan.scalar_one()[0]["Plan"]["Plan Rows"] == 7
+
+
 def test_both_pkd_versions_aggregate_in_one(engine, write):
     companies = pd.DataFrame({"company_id": list("abc"), "name": "x", "pkd": ["62.01", "62.10", "62.10"]})
     ingest(
