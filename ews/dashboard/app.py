@@ -34,7 +34,7 @@ PAGES: dict[str, Callable[[View], Page]] = {
 }
 NEED_NO_RUN = ("/models", "/data")
 # The others wait their turn. Python runs one thread at a time, so more would only slow the larger pages.
-PAGES_AT_ONCE = 3
+PAGES_AT_ONCE = 2
 # Dash and Plotly write styles into the page, so only those may be inline.
 CONTENT_POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "

@@ -6,6 +6,7 @@ A published run never changes, so it is read once. Any cut of it then takes a mi
 from collections import OrderedDict
 from dataclasses import dataclass, field, replace
 from threading import Lock
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ class Cut:
         return replace(self, scope=scope)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Population:
     """The rows are in order of pd, highest first."""
 
@@ -49,6 +50,7 @@ class Population:
     chance: Floats
     chance_ahead: Floats
     _group_means: dict[tuple[str, ...], dict[str, float]] = field(default_factory=dict)
+    _rows_in: "WeakKeyDictionary[Population, Ints]" = field(default_factory=WeakKeyDictionary)
 
     @classmethod
     def of(cls, monitored: pd.DataFrame) -> "Population":
@@ -138,7 +140,9 @@ class Population:
         rows, old_rows, place = self.rows(cut), before.rows(cut), self.places[by]
         old_codes = np.full(len(before.ids), -1)
         old_codes[old_rows] = before.places[by].set_categories(place.categories).codes[old_rows]
-        found = compute.index_in(self.ids.take(rows), before.ids).fill_null(-1).to_numpy()
+        if before not in self._rows_in:
+            self._rows_in[before] = compute.index_in(self.ids, before.ids).fill_null(-1).to_numpy()
+        found = self._rows_in[before][rows]
         stays = (found >= 0) & (old_codes[found] == place.codes[rows])
         stayers, stayed = rows[stays], self._sums(by, rows[stays])
         real = self._means(by, stayers, cut.weight, self.chance[stayers] - before.chance[found[stays]])

@@ -18,6 +18,8 @@ from ews.store import runs
 from ews.store.database import Engine
 
 THREADS = 12
+# A page is made of thousands of objects, which all end with its request.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def serve_dashboard(engine: Engine, host: str, port: int, sign_in: SignIn | None) -> None:
@@ -39,6 +41,7 @@ def serve_dashboard(engine: Engine, host: str, port: int, sign_in: SignIn | None
     _read_ahead(engine, populations)
     # Or the collector would walk all the imported libraries in the middle of someone's request.
     gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # A name such as localhost may stand for several addresses, each with a socket.
     port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
     print(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
