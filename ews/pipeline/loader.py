@@ -39,10 +39,9 @@ class Loader:
 
     def load(self, source: Source, again: bool, dry_run: bool) -> FileReport:
         """A file loaded before is passed over unless `again`, so it cannot undo a later correction."""
-        about = {"file": source.name, "sha256": source.sha256, "options": self.options.record()}
-        if not again and (
-            earlier := loading.loaded_before(self.connection, source.sha256, self.options.record())
-        ):
+        sha256, options = source.sha256, self.options.record()
+        about = {"file": source.name, "sha256": sha256, "options": options}
+        if not again and (earlier := loading.loaded_before(self.connection, sha256, options)):
             account = read_source(source, self.options).account if dry_run else []
             return FileReport(
                 source.name, [f"already loaded on {earlier:%Y-%m-%d}; nothing changed"], account=account

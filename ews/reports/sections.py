@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ews.findings import Section
 from ews.reports.cells import Column, columns_of
+from ews.text import printable
 
 TEXT_WIDTH = 110
 NO_ROWS = "Nothing to show."
@@ -17,12 +18,12 @@ def as_text(sections: Sequence[Section]) -> str:
     """Paragraphs and tables; charts are for HTML alone."""
     blocks = []
     for section in sections:
-        title = _printable(section.title)
+        title = printable(section.title)
         blocks.append(f"{title}\n{'=' * len(title)}")
-        blocks += [textwrap.fill(_printable(paragraph), TEXT_WIDTH) for paragraph in section.paragraphs]
+        blocks += [textwrap.fill(printable(paragraph), TEXT_WIDTH) for paragraph in section.paragraphs]
         for caption, table in section.tables.items():
             body = NO_ROWS if table.empty else _text_table(columns_of(table, section.formats))
-            blocks.append(f"{_printable(caption)}\n{body}")
+            blocks.append(f"{printable(caption)}\n{body}")
     return "\n\n".join(blocks) + "\n"
 
 
@@ -48,9 +49,9 @@ def templates() -> Environment:
 
 def _text_table(columns: list[Column]) -> str:
     """Headings wrap to the width of their cells, which keeps wide tables on the screen."""
-    cells = [[_printable(cell) for cell in column.cells] for column in columns]
+    cells = [[printable(cell) for cell in column.cells] for column in columns]
     headings = [
-        textwrap.wrap(_printable(column.heading), max(10, *map(len, texts)), break_long_words=False)
+        textwrap.wrap(printable(column.heading), max(10, *map(len, texts)), break_long_words=False)
         for column, texts in zip(columns, cells, strict=True)
     ]
     depth = max(map(len, headings))
@@ -60,8 +61,3 @@ def _text_table(columns: list[Column]) -> str:
         lines = [""] * (depth - len(heading)) + heading + ["-" * width] + texts
         padded.append([line.rjust(width) if column.is_numeric else line.ljust(width) for line in lines])
     return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
-
-
-def _printable(text: str) -> str:
-    """Keeps line breaks and a terminal's escape codes in users' text from acting."""
-    return "".join(character if character.isprintable() else " " for character in text)
