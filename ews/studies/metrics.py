@@ -3,6 +3,7 @@
 A higher score is riskier. Rows whose score is NaN are left out, and a measure that cannot be had is NaN.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -178,11 +179,12 @@ def summary(
 ) -> pd.DataFrame:
     """Indexed by the columns of `scores`: `rows`, `failures`, and MEASURES each with `_low` and `_high`."""
     owners, counts = _resamples(companies, draws, seed)
+    measures: list[Callable[[ArrayLike, ArrayLike], float]] = [auc, average_precision, top_recall, brier]
     rows = []
     for _, score in scores.items():
         row: dict[str, float] = dict(zip(("rows", "failures"), coverage(failed, score), strict=True))
         resampled = _measure_resamples(failed, score, owners, counts)
-        for name, measure in zip(MEASURES, (auc, average_precision, top_recall, brier), strict=True):
+        for name, measure in zip(MEASURES, measures, strict=True):
             row[name] = measure(failed, score)
             row[f"{name}_low"], row[f"{name}_high"] = interval(resampled[name])
         rows.append(row)
