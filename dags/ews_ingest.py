@@ -1,14 +1,14 @@
-"""Loads the inbox, and starts `ews_quarterly` whenever the database shows that a quarter needs a run."""
+"""Loads the inbox, updates the present, and starts `ews_quarterly` whenever a quarter needs a run."""
 
 from datetime import timedelta
 
 from airflow.sdk import DeltaTriggerTimetable, dag
-from ews_wiring import DEFAULTS, OPERATION, ingest, next_quarter
+from ews_wiring import DEFAULTS, OPERATION, ingest, next_quarter, update
 
 
 @dag(schedule=DeltaTriggerTimetable(timedelta(seconds=OPERATION.inbox_seconds)), doc_md=__doc__, **DEFAULTS)
 def ews_ingest() -> None:
-    ingest() >> next_quarter()
+    ingest() >> update() >> next_quarter()
 
 
 ews_ingest()

@@ -9,18 +9,15 @@ from ews_wiring import (
     OPERATION,
     QUARTER_TO_RUN,
     WITH_FILES,
+    as_of,
     deliver,
     ingest,
+    kind_of,
     next_quarter,
     pipeline,
     tell,
+    update,
 )
-
-
-def kind_of(dag_run: Any) -> str:
-    if dag_run.run_type in ("scheduled", "asset_triggered"):
-        return "automatic"
-    return "backfill" if dag_run.run_type == "backfill" else "manual"
 
 
 @dag(
@@ -48,7 +45,7 @@ def ews_quarterly() -> None:
         # Manual and asset-triggered runs may have no logical date.
         moment = dag_run.logical_date or dag_run.run_after
         with pipeline() as tasks:
-            request = tasks.Request(kind_of(dag_run), moment, params["quarter"], params["force"])
+            request = tasks.Request(kind_of(dag_run), moment, params["quarter"], params["force"], as_of())
             return tasks.open_run(request, tell)
 
     @task
@@ -69,7 +66,7 @@ def ews_quarterly() -> None:
     @task
     def publish(ews_run: int, **context: Any) -> None:
         with pipeline() as tasks:
-            tasks.publish(ews_run, notify=kind_of(context["dag_run"]) != "backfill")
+            tasks.publish(ews_run, kind_of(context["dag_run"]))
 
     @task(**WITH_FILES)
     def reports(ews_run: int) -> None:
@@ -77,7 +74,7 @@ def ews_quarterly() -> None:
             tasks.write_reports(ews_run)
 
     ews_run: Any = open_run()
-    ingest() >> ews_run
+    ingest() >> update(always=False) >> ews_run
     scores = score.partial(ews_run=ews_run).expand(shard=calibrate(ews_run))
     # One correction can outdate many quarters. Each gets a DAG run of its own, oldest first.
     scores >> conclude(ews_run) >> publish(ews_run) >> [deliver(), reports(ews_run), next_quarter()]

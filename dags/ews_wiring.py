@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from types import ModuleType
 from typing import Any
 
@@ -52,6 +52,25 @@ def tell(notice: notices.Notice) -> bool:
     return cause is None
 
 
+def as_of() -> date | None:
+    """The Airflow variable that stands for today while the past is replayed."""
+    day = Variable.get("ews_as_of", default=None)
+    return date.fromisoformat(day) if day else None
+
+
+def kind_of(dag_run: Any) -> str:
+    if dag_run.run_type in ("scheduled", "asset_triggered"):
+        return "automatic"
+    return "backfill" if dag_run.run_type == "backfill" else "manual"
+
+
+@task(**WITH_FILES)
+def update(always: bool = True, **context: Any) -> None:
+    if always or kind_of(context["dag_run"]) == "automatic":
+        with pipeline() as tasks:
+            tasks.update_present(tell, as_of())
+
+
 @task(**WITH_FILES)
 def ingest() -> None:
     with pipeline() as tasks:
@@ -62,7 +81,7 @@ def ingest() -> None:
 def next_quarter() -> None:
     """Airflow updates an outlet only when its task succeeds, so this is skipped when no run is needed."""
     with pipeline() as tasks:
-        tasks.require_work(tell)
+        tasks.require_work(tell, as_of())
 
 
 @task(**WITH_FILES)

@@ -33,6 +33,7 @@ class Recipient(BaseModel, extra="forbid", frozen=True):
     language: Language = Language.EN
     sectors: tuple[Literal["production", "trade", "services", "unclassified"], ...] = ()
     pkd: tuple[str, ...] = ()
+    pkd_version: Literal[2007, 2025] | None = None  # by default, that in use when the code was first seen
     rules: tuple[AlertRule, ...] = ()
 
     @field_validator("pkd")

@@ -1,6 +1,7 @@
 """English and Polish. A text is written in both where it is used, so neither can go missing."""
 
 import math
+from datetime import date
 from enum import StrEnum
 from numbers import Real
 from typing import NamedTuple
@@ -41,6 +42,9 @@ class Language(StrEnum):
     def quarter(self, quarter: str) -> str:
         year, index = quarter.split("Q")
         return self(quarter, f"{('I', 'II', 'III', 'IV')[int(index) - 1]} kw. {year}")
+
+    def day(self, day: date | str) -> str:
+        return date.fromisoformat(str(day)).strftime(self("%Y-%m-%d", "%d.%m.%Y"))
 
     def _format(self, value: float | None, spec: str) -> str:
         if not isinstance(value, Real) or math.isnan(value):

@@ -10,6 +10,25 @@ _SECTION_STARTS = {
 }
 _CODE_LENGTHS = {"division": len("10"), "group": len("10.1"), "class": len("10.11")}
 
+# Codes that the key scatters over several sections, and after ">" where the main part goes in the other
+# version: the same code if it is among the parts, else its own division, else the section with most.
+_SCATTERED = {
+    2007: "C 33 33.1 33.11 33.19 E 38 38.3>38.21 38.32>38.21 F 41>41.00 41.2>41.00 41.20>41.00 42>F 42.9 "
+    "42.99 43 43.3>43 43.39>43 43.9>43 43.99 G 45>G 45.4>G 45.40>G 47 47.9>47 47.91>47 H 52 52.1 52.10 J 63 "
+    "63.1>63 63.11>63.10 63.12>63.91 63.9 L>M 68 68.2 68.20 M>N 74 74.2 74.20 74.9 74.90>74.9 N>O 79 79.1 "
+    "79.11 79.9 79.90 81 81.2 81.21 82 82.1 82.19>82.10 82.3 82.30 82.9 82.99 P>Q 85 85.5 85.51 Q>R 88 88.9 "
+    "88.91 R>S 93 93.2 93.29 S>T 96 96.0>96 96.01>96",
+    2025: "A 03 03.3>03 03.30>03 C 18 18.1 18.12 20 20.1 20.16 D 35 35.2 F 43 G 46>G 46.1 46.11 46.12 46.13 "
+    "46.14 46.15 46.16 46.17 46.18 46.19 47>G 47.9>47 47.91 47.92>47 H 52>H 52.3>52.29 52.32>52.29 53 53.2 "
+    "53.20 I 55 55.9 55.90 56 J 60>J 60.3>63 60.39>63.1 K>J 61 61.2>61.90 61.20>61.90 63 63.1 63.10>63.11 "
+    "M>L 68 68.1 O>N 80 80.0>80 80.09>80.20 81 81.2 81.22 P>O 84 84.2 84.25 Q>P 85 85.1 85.10 85.6 R>Q 86 "
+    "86.9 87 87.9 S>R 91 91.3>90.03 91.30>90.03 93 93.1>93 93.13 93.2 93.29 T>S 95 96 96.9>96.0 96.91>96.01",
+}
+MAIN_PARTS = {
+    version: {entry.partition(">")[0]: entry.rpartition(">")[2] for entry in entries.split()}
+    for version, entries in _SCATTERED.items()
+}
+
 
 def lineage(code: str, version: int) -> dict[str, str]:
     """The section, division, group and class of a code, as deep as the code itself goes."""

@@ -9,6 +9,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ews.alert_settings import AlertRules, AlertsFile
 from ews.errors import EwsError
+from ews.filing_calendar import F01_DEADLINES, Calendar, Deadlines
 from ews.vocabulary import PKD_VERSIONS
 
 
@@ -23,6 +24,12 @@ class RunSettings(BaseModel):
     forecast_method: Literal["blend", "mean", "var"] = "blend"
     pkd_version: int | None = None
     alert_rules: AlertRules = AlertRules()
+    deadlines: Deadlines = F01_DEADLINES
+    grace_days: int = Field(default=0, ge=0, le=180)  # before a late statement is a warning sign
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.deadlines)
 
     @property
     def thresholds(self) -> tuple[float, float, float]:

@@ -32,6 +32,17 @@ STATUS_NAMES = {
     "stopped_filing": Phrase("stopped filing", "przestała raportować"),
     "no_statements": Phrase("no statements", "brak sprawozdań"),
 }
+EVENT_NAMES = {
+    "bankruptcy": Phrase("bankruptcy", "upadłość"),
+    "restructuring": Phrase("restructuring", "restrukturyzacja"),
+    "liquidation": Phrase("liquidation", "likwidacja"),
+}
+FILING_NAMES = {
+    "f01": Phrase("quarterly, by the F-01 deadlines", "co kwartał, w terminach F-01"),
+    "listed": Phrase("quarterly, as a listed company", "co kwartał, jak spółka giełdowa"),
+    "half-yearly": Phrase("half-yearly", "co pół roku"),
+    "annual": Phrase("once a year", "raz w roku"),
+}
 _POLISH_SIGNS = {
     "negative_equity": "Zobowiązania przekraczają aktywa",
     "over_indebted": "Zobowiązania przekraczają aktywa od ponad 24 miesięcy",

@@ -43,6 +43,7 @@ UNCLASSIFIED = "unclassified"
 GENERATED_PREFIX = "GENERATED-"
 
 LEVELS = ("low", "elevated", "high", "critical")
+AT_RISK_LEVELS = ("high", "critical")
 LEVEL_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
 HORIZONS = (1, 2, 3, 4)
 # The method of a forecast that fell back.
@@ -56,6 +57,9 @@ class Status(StrEnum):
     IN_PROCEEDINGS = "in_proceedings"
     STOPPED_FILING = "stopped_filing"
     NO_STATEMENTS = "no_statements"
+
+
+DROPPED_OUT = (Status.IN_PROCEEDINGS, Status.STOPPED_FILING)
 
 
 class Verdict(StrEnum):
@@ -93,3 +97,6 @@ class AlertRule(StrEnum):
     STATEMENT_OVERDUE = "statement_overdue"
     GROUP_RISE = "group_rise"
     GROUP_FALL = "group_fall"
+    PROCEEDINGS_OPENED = "proceedings_opened"
+    STOPPED_FILING = "stopped_filing"
+    PKD_SWITCH = "pkd_switch"

@@ -4,11 +4,15 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import settings
 
+from ews.filing_calendar import DAY, Calendar, Moment
 from ews.quarters import format_quarter, parse_quarter
+from ews.ratios.filings import Schedule
+from ews.threat.standing import standing_at
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -17,6 +21,7 @@ ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("EWS_TEST_DATA", ROOT.parent / "shared"))
 BIN = Path(sys.executable).parent
 
+NO_EVENTS = pd.DataFrame(columns=["company_id", "period", "kind", "ended"], dtype=str)
 HEALTHY = {
     "total_assets": 1000.0,
     "current_assets": 600.0,
@@ -82,3 +87,14 @@ def serving(*arguments, **settings):
         process.terminate()
         messages = finish(process).stderr
     assert "Traceback" not in messages, messages
+
+
+def standing_in(quarter, history, statements, events=NO_EVENTS, filing=None):
+    """As in the quarter's record."""
+    calendar = Calendar()
+    given = pd.Series(filing, history.companies, dtype="str")
+    schedule = Schedule.of(
+        statements.reindex(columns=[*{*statements, "published"}]), given, history.quarters, calendar
+    )
+    moment = Moment.of_quarter(quarter, calendar.deadline(quarter) + DAY)
+    return standing_at(moment, history, schedule, events, np.ones(len(given), dtype=bool))

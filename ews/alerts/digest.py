@@ -2,25 +2,17 @@
 
 from urllib.parse import urlencode
 
+import numpy as np
 import pandas as pd
 
-from ews.alert_settings import Recipient
 from ews.alerts import wording
 from ews.language import Language
 from ews.text import printable
-from ews.vocabulary import LEVEL_RANKS
+from ews.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS, AlertRule
 
-# Chat services cut long messages, and nobody reads a thousand lines of mail.
+# Chat services cut long messages, and nobody reads a thousand lines of mail. Proceedings, and rises to
+# high or critical, are listed whatever their number.
 MOST_LISTED_OF_A_RULE = 15
-
-
-def concerns(alerts: pd.DataFrame, recipient: Recipient) -> pd.Series:
-    """With neither sectors nor codes, everything; otherwise whatever is in any of them."""
-    wanted = alerts["sector"].isin(recipient.sectors) | alerts["pkd_section"].isin(recipient.pkd)
-    wanted |= (
-        alerts["pkd"].fillna("").str.startswith(recipient.pkd) if recipient.pkd else not recipient.sectors
-    )
-    return wanted & (alerts["rule"].isin(recipient.rules) if recipient.rules else True)
 
 
 def digest(alerts: pd.DataFrame, say: Language, dashboard: str | None) -> tuple[str, str]:
@@ -31,11 +23,17 @@ def digest(alerts: pd.DataFrame, say: Language, dashboard: str | None) -> tuple[
         len(standing)
     )
     counts += [say(f"{len(withdrawn):,} withdrawn", f"wycofane: {len(withdrawn)}")] * bool(len(withdrawn))
-    parts = [(say.of(name), standing[standing["rule"] == rule]) for rule, name in wording.RULE_NAMES.items()]
+    opened = standing["rule"] == AlertRule.PROCEEDINGS_OPENED
+    if opened.any():
+        counts.append(say("proceedings opened: ", "otwarte postępowania: ") + say.number(opened.sum()))
+    others = standing[~opened]
+    parts = [(say.of(name), others[others["rule"] == rule]) for rule, name in wording.RULE_NAMES.items()]
     parts.append((say("Withdrawn after a later run", "Wycofane po ponownym przeliczeniu"), withdrawn))
-    paragraphs = [_paragraph(heading, rows, say) for heading, rows in parts if len(rows)]
+    # Proceedings have no heading, so that a preview's first line names the company.
+    paragraphs = ["\n".join(_lines(standing[opened], say))] * int(opened.any())
+    paragraphs += [_paragraph(heading, rows, say) for heading, rows in parts if len(rows)]
     if dashboard:
-        query = urlencode({"quarter": alerts["quarter"].max(), "lang": say})
+        query = urlencode({"lang": say})
         paragraphs.append(f"{say('All alerts', 'Wszystkie alerty')}: {dashboard.rstrip('/')}/alerts?{query}")
     return f"ews, {quarters}: {', '.join(counts)}", "\n\n".join(paragraphs)
 
@@ -44,10 +42,15 @@ def _paragraph(heading: str, alerts: pd.DataFrame, say: Language) -> str:
     worst_first = alerts.sort_values(
         "to_level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float), kind="stable"
     )
-    lines = [
-        printable(f"- {wording.subject(row, say)}, {say.quarter(row.quarter)}: {wording.message(row, say)}")
-        for row in worst_first.head(MOST_LISTED_OF_A_RULE).itertuples()
-    ]
+    serious = (worst_first["rule"] == AlertRule.LEVEL_RISE) & worst_first["to_level"].isin(AT_RISK_LEVELS)
+    lines = _lines(worst_first[serious | (np.arange(len(serious)) < MOST_LISTED_OF_A_RULE)], say)
     if rest := len(alerts) - len(lines):
         lines.append(say(f"- and {say.number(rest)} more", f"- i jeszcze {say.number(rest)}"))
     return "\n".join([f"{heading} ({say.number(len(alerts))})", *lines])
+
+
+def _lines(alerts: pd.DataFrame, say: Language) -> list[str]:
+    return [
+        printable(f"- {wording.subject(row, say)}, {say.quarter(row.quarter)}: {wording.message(row, say)}")
+        for row in alerts.itertuples()
+    ]

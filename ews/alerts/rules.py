@@ -1,59 +1,102 @@
-"""Finds the crossings of one quarter."""
+"""Finds the crossings between one assessment and the one before."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ews.alert_settings import AlertRules
 from ews.alerts import wording
 from ews.alerts.watches import Watches
+from ews.filing_calendar import Moment
 from ews.language import Language
-from ews.vocabulary import LEGAL_SIGNS, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, UNCLASSIFIED, Status
+from ews.quarters import format_quarter
+from ews.ratios.filings import as_days
+from ews.ratios.panel import quarter_numbers
+from ews.settings import RunSettings
+from ews.threat.proceedings import openings
+from ews.threat.standing import carried_until
+from ews.vocabulary import (
+    AT_RISK_LEVELS,
+    EVENT_KINDS,
+    LEGAL_SIGNS,
+    LEVEL_RANKS,
+    LEVELS,
+    PKD_GROUPINGS,
+    UNCLASSIFIED,
+    AlertRule,
+    Status,
+)
 
 OVERDUE = "overdue_statement"
+BOOK_SIGNS = [sign for sign in LEGAL_SIGNS if sign != OVERDUE]
 WATCHED_GROUPS = {"sector": "sector", "class": "pkd_class"}
-# What the rules need from the quarter before, beside the groups.
-COMPARED = ("status", "level", "level_ahead", "threat", "signs")
+# What is kept of an assessment for the next to be compared with.
+COMPARED = ("status", "level", "level_ahead", "signs", "statement_period", "threat", "risk", "pd")
 COLUMNS = ["company_id", "rule", "grouping", "name", "sector", "pkd_section", "pkd", "from_level", "to_level"]
 HIGH = LEVEL_RANKS["high"]
+FRESH_FOR = np.timedelta64(92, "D")
+YEAR = np.timedelta64(365, "D")
 
-Found = tuple[str, pd.DataFrame, Callable[[Any, Language], str]]
+Found = tuple[AlertRule, pd.DataFrame, Callable[[Any, Language], str]]
+
+
+class Comparison(NamedTuple):
+    crossings: pd.DataFrame  # COLUMNS, the messages, the `quarter` of the news, and if lateness is `stale`
+    states: pd.DataFrame  # for the next comparison
+    revoked: pd.DataFrame  # `company_id` and `rule`: the alerts `since` a quarter, whose grounds are gone
+    filed: pd.Index  # the companies whose overdue statement has come
 
 
 def find_crossings(
     scores: pd.DataFrame,
     before: pd.DataFrame,
     states: pd.DataFrame,
-    rules: AlertRules,
-    thresholds: Sequence[float],
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The crossings, and the states for next quarter. Both frames of scores are indexed by company."""
-    watches = Watches(states)
-    finder = _Finder(scores, before, watches, rules, thresholds)
-    crossings = []
-    for rule, found, say in (*finder.of_companies(), *finder.of_groups()):
-        if rule not in rules.off:
-            rows = found.rename_axis("company_id").reset_index().assign(rule=rule)
-            messages = {
-                name: [say(row, language) for row in rows.itertuples()]
-                for name, language in (("message", Language.EN), ("message_pl", Language.PL))
-            }
-            crossings.append(rows.reindex(columns=COLUMNS).astype(object).assign(**messages))
-    none = pd.DataFrame(columns=[*COLUMNS, "message", "message_pl"])
-    return pd.concat([none, *crossings], ignore_index=True), pd.concat(watches.after, ignore_index=True)
+    settings: RunSettings,
+    moment: Moment,
+    groups_before: bool = True,
+) -> Comparison:
+    """Both frames of scores are indexed by company. `before` may give a jump's start as `earlier_threat`.
+
+    Without `groups_before`, only the states say which groups were above their threshold.
+    """
+    finder = _Finder(scores, before.reindex(scores.index), Watches(states), settings, moment)
+    messages = {"message": Language.EN, "message_pl": Language.PL}
+    crossings = [pd.DataFrame(columns=[*COLUMNS, *messages, "quarter", "stale"])]
+    for rule, found, say in (*finder.of_standings(), *finder.of_scores(), *finder.of_groups(groups_before)):
+        if len(found) and rule not in settings.alert_rules.off:
+            rows = found.rename_axis("company_id").reset_index().assign(rule=str(rule))
+            texts = {name: [say(row, lang) for row in rows.itertuples()] for name, lang in messages.items()}
+            about = {"quarter": rows["quarter"].map(format_quarter), "stale": rows.get("stale", False)}
+            crossings.append(rows.reindex(columns=COLUMNS).astype(object).assign(**texts, **about))
+    revoked = pd.concat(finder.revoked, ignore_index=True)
+    was_silent = (_has_sign(finder.before, OVERDUE) == 1) | (finder.before["status"] == Status.STOPPED_FILING)
+    return Comparison(
+        pd.concat(crossings, ignore_index=True).astype({"stale": bool}),
+        pd.concat(finder.watches.after, ignore_index=True),
+        revoked.assign(since=revoked["since"].map(format_quarter).astype("str")),
+        scores.index[was_silent & (_has_sign(scores, OVERDUE) == 0)],
+    )
 
 
 def _names(ranks: pd.Series) -> pd.Series:
     return ranks.map(dict(enumerate(LEVELS)))
 
 
-def _has_sign(scores: pd.DataFrame, sign: str) -> pd.Series:
-    """Unknown for a company without a score."""
-    has = (" " + scores["signs"].astype("str").fillna("") + " ").str.contains(f" {sign} ", regex=False)
+def _numbers(periods: pd.Series) -> pd.Series:
+    known = periods.dropna()
+    return pd.Series(quarter_numbers(known), known.index, dtype=float).reindex(periods.index)
+
+
+def _quarters_of(days: pd.Series) -> pd.Series:
+    return days.dt.year * 4 + days.dt.quarter - 1
+
+
+def _has_sign(scores: pd.DataFrame, *signs: str) -> pd.Series:
+    """Whether it has any of them; unknown for a company without a score."""
+    has = scores["signs"].astype("str").fillna("").str.contains("|".join(signs))
     return has.astype(float).where(scores["level"].notna())
 
 
@@ -62,86 +105,177 @@ class _Finder:
     scores: pd.DataFrame
     before: pd.DataFrame
     watches: Watches
-    rules: AlertRules
-    thresholds: Sequence[float]
+    settings: RunSettings
+    moment: Moment
+    revoked: list[pd.DataFrame] = field(default_factory=list)
+    restated: list[str] = field(default_factory=list)  # companies whose rise in level is revoked
 
-    def of_companies(self) -> Iterator[Found]:
-        deepest = self.scores[[f"pkd_{grouping}" for grouping in PKD_GROUPINGS[1:]]].astype(object)
-        code = deepest.mask(deepest == UNCLASSIFIED).ffill(axis=1).iloc[:, -1]
-        scores = self.scores.assign(pkd=code, threat_before=self.before["threat"])
+    @cached_property
+    def companies(self) -> pd.DataFrame:
+        deepest = self.scores[[f"pkd_{grouping}" for grouping in PKD_GROUPINGS[1:]]]
+        code = pd.Series(None, deepest.index, dtype="str")
+        for _, codes in deepest.items():
+            code = code.mask(codes != UNCLASSIFIED, codes)
+        return self.scores.assign(pkd=code, quarter=self.evidence["basis"])
 
-        def moved(watch: pd.DataFrame, to: str = "rank") -> pd.DataFrame:
-            from_level = _names(watch["held"]).mask(watch["new"])
-            return scores.loc[watch.index].assign(from_level=from_level, to_level=_names(watch[to]))
-
-        level, lowest = self._follow_level(""), LEVEL_RANKS[self.rules.lowest_level]
-        # A newcomer has not risen, so only a serious level is news.
-        risen = level["rose"] & (level["rank"] >= lowest) & (~level["new"] | (level["rank"] >= HIGH))
-        yield "level_rise", moved(level[risen]), wording.level_rise
-        yield "level_fall", moved(level[level["fell"] & (level["held"] >= lowest)]), wording.level_fall
-
-        ahead = self._follow_level("_ahead")
-        present = level.reindex(ahead.index)
-        worsening = (ahead["rank"] >= LEVEL_RANKS[self.rules.lowest_forecast_level]) & (
-            ahead["rank"] > present["now"]
-        )
-        expected = scores.loc[ahead.index[ahead["rose"] & worsening]]
-        yield (
-            "forecast_rise",
-            expected.assign(from_level=expected["level"], to_level=expected["level_ahead"]),
-            wording.forecast_rise,
+    @cached_property
+    def evidence(self) -> pd.DataFrame:
+        """A statement speaks until the next one's period, so waiting for that one recovers nothing."""
+        period = _numbers(self.scores["statement_period"])
+        until = (_numbers(self.scores["next_period"]) - 1).clip(upper=self.moment.quarter)
+        current = self.scores["status"] == Status.SCORED
+        return pd.DataFrame(
+            {"basis": period, "since": period, "until": until, "may_fall": current, "may_revoke": True}
         )
 
-        jumped = (scores["threat"] - scores["threat_before"] >= self.rules.threat_jump).astype(float)
-        jump = self.watches.follow("jump", jumped.where(scores["threat"].notna()), pd.Series())
-        # A jump that changes the level, or only returns to it, is already covered by the level's alert.
-        returning = level["held"] > self.before["level"].map(LEVEL_RANKS).astype(float).reindex(level.index)
-        yield "threat_jump", scores.loc[jump.index[jump["rose"] & ~risen & ~returning]], wording.threat_jump
+    @cached_property
+    def due(self) -> pd.Series:
+        return pd.Series(as_days(self.scores["due"]), self.scores.index)
 
-        appeared = pd.DataFrame(
+    @cached_property
+    def stops_on(self) -> pd.Series:
+        return pd.Series(carried_until(as_days(self.scores["due"])) + 1, self.scores.index)
+
+    def _revoke(self, rule: AlertRule, since: pd.Series) -> None:
+        since = since.dropna()
+        self.revoked.append(
+            pd.DataFrame({"company_id": since.index, "rule": str(rule), "since": since.array})
+        )
+
+    def of_standings(self) -> Iterator[Found]:
+        """Proceedings and silence."""
+        scores, before, day = self.companies, self.before, np.datetime64(self.moment.day)
+        opened = pd.DataFrame(
             {
-                sign: self.watches.follow(sign, _has_sign(scores, sign), _has_sign(self.before, sign))["rose"]
-                for sign in LEGAL_SIGNS
+                kind: self.watches.later_than_ever(kind, openings(scores["proceedings"], kind))
+                for kind in EVENT_KINDS
             }
         )
+        events = [row.dropna().sort_values().map(format_quarter).to_dict() for _, row in opened.iterrows()]
+        found = scores.assign(from_level=before["level"]).loc[opened.index]
+        found = found.assign(events=events, quarter=opened.max(axis=1))
+        yield AlertRule.PROCEEDINGS_OPENED, found, wording.proceedings_opened
+
+        def late(chosen: pd.Series, since: pd.Series, **columns: pd.Series) -> pd.DataFrame:
+            return scores.assign(quarter=_quarters_of(since), stale=since < day - FRESH_FOR, **columns)[
+                chosen
+            ]
+
+        # A history that ended long before it was loaded is no news.
+        noticed = before["level"].notna() | (self.stops_on >= day - FRESH_FOR)
+        stopped = (scores["status"] == Status.STOPPED_FILING) & (before["status"] != Status.STOPPED_FILING)
+        found = late(stopped & noticed, self.stops_on, from_level=before["level"])
+        yield AlertRule.STOPPED_FILING, found, wording.stopped_filing
+
+        overdue = (_has_sign(scores, OVERDUE) == 1) & (_has_sign(before, OVERDUE) != 1)
+        lifted_from = _names(self._ranks(scores)).where(lambda own: own != scores["level"])
+        since = self.due + pd.Timedelta(days=1 + self.settings.grace_days)
+        found = late(overdue, since, from_level=lifted_from, to_level=scores["level"])
+        yield AlertRule.STATEMENT_OVERDUE, found, wording.statement_overdue
+
+    def _ranks(self, scores: pd.DataFrame) -> pd.Series:
+        """Without the lift that an overdue statement gives, which its own alert reports."""
+        ranks = scores["level"].map(LEVEL_RANKS).astype(float)
+        if AlertRule.STATEMENT_OVERDUE in self.settings.alert_rules.off:
+            return ranks
+        sound = scores["risk"].astype(float) < self.settings.threshold_elevated
+        return ranks.mask(sound & (_has_sign(scores, *BOOK_SIGNS) == 0), 0)
+
+    def _follow_level(self, suffix: str, rank: pd.Series, previous: pd.Series) -> pd.DataFrame:
+        risk = self.scores[f"risk{suffix}"] + self.settings.alert_rules.margin
+        near = pd.Series(np.searchsorted(self.settings.thresholds, risk, side="right"), risk.index)
+        return self.watches.follow(f"level{suffix}", rank, previous, self.evidence, near)
+
+    def of_scores(self) -> Iterator[Found]:
+        scores, before, rules = self.companies, self.before, self.settings.alert_rules
+
+        def moved(watch: pd.DataFrame) -> pd.DataFrame:
+            from_level = _names(watch["held"]).mask(watch["new"])
+            return scores.loc[watch.index].assign(from_level=from_level, to_level=_names(watch["rank"]))
+
+        level = self._follow_level("", self._ranks(scores), self._ranks(before))
+        lowest = LEVEL_RANKS[rules.lowest_level]
+        # A newcomer has not risen, so only a serious level is news.
+        risen = level["rose"] & (level["rank"] >= lowest) & (~level["new"] | (level["rank"] >= HIGH))
+        self._revoke(AlertRule.LEVEL_RISE, level["revoked"][~risen])
+        self.restated += level.index[level["revoked"].notna()].tolist()
+        yield AlertRule.LEVEL_RISE, moved(level[risen]), wording.level_rise
+        fallen = moved(level[level["fell"] & (level["held"] >= lowest)])
         yield (
-            "statement_overdue",
-            scores.loc[appeared.index[appeared.pop(OVERDUE)]],
-            wording.statement_overdue,
+            AlertRule.LEVEL_FALL,
+            fallen.assign(quarter=self.evidence["until"].reindex(fallen.index)),
+            wording.level_fall,
         )
+
+        ahead = self._follow_level(
+            "_ahead", *(frame["level_ahead"].map(LEVEL_RANKS) for frame in (scores, before))
+        )
+        present = np.fmax(level["now"], scores["level"].map(LEVEL_RANKS).astype(float)).reindex(ahead.index)
+        serious = ahead["rank"] >= LEVEL_RANKS[rules.lowest_forecast_level]
+        worsening = ahead["rose"] & serious & (ahead["rank"] > present)
+        self._revoke(AlertRule.FORECAST_RISE, ahead["revoked"][~worsening])
+        expected = scores.loc[ahead.index[worsening]]
+        expected = expected.assign(from_level=expected["level"], to_level=expected["level_ahead"])
+        yield AlertRule.FORECAST_RISE, expected, wording.forecast_rise
+
+        start = before.get("earlier_threat", before["threat"]).astype(float)
+        jumped = (scores["threat"] - start >= rules.threat_jump).astype(float).where(scores["threat"].notna())
+        jump = self.watches.follow("jump", jumped, pd.Series(), self.evidence)
+        self._revoke(AlertRule.THREAT_JUMP, jump["revoked"])
+        # A jump that changes the level, or only returns to it, is already covered by the level's alert.
+        returning = level["held"] > self._ranks(before).reindex(level.index)
+        jumpers = jump.index[jump["rose"] & ~risen & ~returning]
+        yield AlertRule.THREAT_JUMP, scores.assign(threat_before=start).loc[jumpers], wording.threat_jump
+
+        signs = {
+            sign: self.watches.follow(sign, _has_sign(scores, sign), _has_sign(before, sign), self.evidence)
+            for sign in BOOK_SIGNS
+        }
+        appeared, revoked = (
+            pd.DataFrame({sign: watch[column] for sign, watch in signs.items()})
+            for column in ("rose", "revoked")
+        )
+        cleared = _has_sign(scores, *BOOK_SIGNS).reindex(revoked.index) == 0
+        self._revoke(AlertRule.LEGAL_SIGN, revoked.min(axis=1)[cleared])
         appeared = appeared[appeared.any(axis=1)]
         new_signs = [list(appeared.columns[flags]) for flags in appeared.to_numpy()]
-        yield "legal_sign", scores.loc[appeared.index].assign(new_signs=new_signs), wording.legal_sign
+        yield AlertRule.LEGAL_SIGN, scores.loc[appeared.index].assign(new_signs=new_signs), wording.legal_sign
 
-    def _follow_level(self, suffix: str) -> pd.DataFrame:
-        rank, previous = (frame[f"level{suffix}"].map(LEVEL_RANKS) for frame in (self.scores, self.before))
-        near = np.searchsorted(
-            self.thresholds, self.scores[f"risk{suffix}"] + self.rules.margin, side="right"
+    def of_groups(self, from_scores: bool) -> Iterator[Found]:
+        """After `of_scores`."""
+        rules, scores, moment = self.settings.alert_rules, self.scores, self.moment
+        limit = rules.group_share
+        # A group does not recover by losing its worst companies, so for a year they still count against it.
+        lost = openings(scores["proceedings"]) > moment.latest - 4
+        lost |= (scores["status"] == Status.STOPPED_FILING) & (
+            self.stops_on > np.datetime64(moment.day) - YEAR
         )
-        return self.watches.follow(f"level{suffix}", rank, previous, pd.Series(near, self.scores.index))
-
-    def of_groups(self) -> Iterator[Found]:
-        limit = self.rules.group_share
         for grouping, column in WATCHED_GROUPS.items():
-            groups, before = self._shares(self.scores, column), self._shares(self.before, column)
-            near = groups["share"] >= limit - self.rules.margin
-            watch = self.watches.follow(
-                grouping, groups["share"] >= limit, before["share"] >= limit, near.astype(int)
+            groups = self._shares(scores["level"], column)
+            gone = lost.groupby(scores[column]).sum().reindex(groups.index)
+            clear = (groups["threatened"] + gone) / (groups["companies"] + gone) < limit
+            evidence = pd.DataFrame({"basis": moment.quarter, "since": moment.latest, "may_fall": clear})
+            evidence["until"] = moment.quarter
+            evidence["may_revoke"] = clear & groups.index.isin(scores.loc[self.restated, column])
+            previous = (
+                self._shares(self.before["level"], column)["share"] >= limit if from_scores else pd.Series()
             )
+            near = (groups["share"] >= limit - rules.margin).astype(int)
+            watch = self.watches.follow(grouping, groups["share"] >= limit, previous, evidence, near)
+            self._revoke(AlertRule.GROUP_RISE, watch["revoked"])
             # A class goes to those who follow its section, or the sector of most of its companies.
-            places = self.scores.value_counts(["sector", "pkd_section", "pkd_class"]).reset_index()
+            places = scores.value_counts(["sector", "pkd_section", "pkd_class"]).reset_index()
             places = places.drop_duplicates(column).set_index(column, drop=False)
             routing = ["sector"] if grouping == "sector" else ["sector", "pkd_section", "pkd_class"]
-            groups = groups.join(places[routing].rename(columns={"pkd_class": "pkd"})).assign(
-                grouping=grouping
-            )
-            yield "group_rise", groups[watch["rose"]], partial(wording.group_crossing, limit, True)
-            yield "group_fall", groups[watch["fell"]], partial(wording.group_crossing, limit, False)
+            groups = groups.join(places[routing].rename(columns={"pkd_class": "pkd"}))
+            groups = groups.assign(grouping=grouping, quarter=moment.quarter)
+            yield AlertRule.GROUP_RISE, groups[watch["rose"]], partial(wording.group_crossing, limit, True)
+            yield AlertRule.GROUP_FALL, groups[watch["fell"]], partial(wording.group_crossing, limit, False)
 
-    def _shares(self, scores: pd.DataFrame, column: str) -> pd.DataFrame:
-        scored = scores[(scores["status"] == Status.SCORED) & (scores[column] != UNCLASSIFIED)]
-        threatened = (scored["level"].map(LEVEL_RANKS).astype(float) >= HIGH).groupby(scored[column])
+    def _shares(self, levels: pd.Series, column: str) -> pd.DataFrame:
+        counted = levels.notna() & (self.scores[column] != UNCLASSIFIED)
+        threatened = levels[counted].isin(AT_RISK_LEVELS).groupby(self.scores.loc[counted, column])
         groups = pd.DataFrame(
             {"companies": threatened.size(), "threatened": threatened.sum(), "share": threatened.mean()}
         )
-        return groups[groups["companies"] >= self.rules.fewest_companies]
+        return groups[groups["companies"] >= self.settings.alert_rules.fewest_companies]

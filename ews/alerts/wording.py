@@ -5,17 +5,20 @@ from typing import Any
 import pandas as pd
 
 from ews.language import Language, Phrase
-from ews.terms import LEVEL_NAMES, SECTOR_NAMES, SIGN_NAMES, ratio_name
+from ews.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, SIGN_NAMES, ratio_name
 from ews.vocabulary import LEGAL_SIGNS
 
 # Most urgent first, which is their order in a digest.
 RULE_NAMES = {
+    "proceedings_opened": Phrase("Proceedings opened", "Otwarto postępowanie"),
     "level_rise": Phrase("Level rose", "Wzrost poziomu"),
     "legal_sign": Phrase("Legal warning sign", "Prawny sygnał ostrzegawczy"),
+    "stopped_filing": Phrase("Stopped filing", "Koniec raportowania"),
     "group_rise": Phrase("Industry above its threshold", "Branża powyżej progu"),
     "forecast_rise": Phrase("Forecast level rose", "Wzrost prognozowanego poziomu"),
     "threat_jump": Phrase("Threat jumped", "Skok zagrożenia"),
     "statement_overdue": Phrase("Statement overdue", "Zaległe sprawozdanie"),
+    "pkd_switch": Phrase("PKD version changed", "Zmiana wersji PKD"),
     "level_fall": Phrase("Company recovered", "Poprawa sytuacji firmy"),
     "group_fall": Phrase("Industry recovered", "Poprawa sytuacji branży"),
 }
@@ -75,10 +78,42 @@ def legal_sign(row: Any, say: Language) -> str:
 
 
 def statement_overdue(row: Any, say: Language) -> str:
-    period = say.quarter(row.statement_period)
+    missing, due, period = say.quarter(row.next_period), say.day(row.due), say.quarter(row.statement_period)
+    text = say(
+        f"The statement for {missing} is overdue: it was due on {due}. The score rests on {period}.",
+        f"Sprawozdanie za {missing} nie wpłynęło w terminie ({due}). Ocena opiera się na danych za {period}.",
+    )
+    if pd.isna(row.from_level):
+        return text
+    return f"{text} {say('That lifts the level', 'To podnosi poziom')} {_move(row, say)}."
+
+
+def _last_level(row: Any, say: Language) -> str:
+    if pd.isna(row.from_level):
+        return ""
+    level = say.of(LEVEL_NAMES[row.from_level])
+    return say(f" Its last level was {level}.", f" Ostatni poziom zagrożenia: {level}.")
+
+
+def stopped_filing(row: Any, say: Language) -> str:
+    text = say(
+        "Its next statement is over a year overdue, so it has no score any more.",
+        "Kolejne sprawozdanie spóźnia się ponad rok, więc firma nie ma już oceny.",
+    )
+    return text + _last_level(row, say)
+
+
+def proceedings_opened(row: Any, say: Language) -> str:
+    events = ", ".join(f"{say.of(EVENT_NAMES[kind])} ({say.quarter(at)})" for kind, at in row.events.items())
+    return say(f"Proceedings opened: {events}.", f"Otwarto postępowanie: {events}.") + _last_level(row, say)
+
+
+def pkd_switch(old: int, new: int, say: Language) -> str:
     return say(
-        f"The statement is overdue; the score rests on {period}.",
-        f"Sprawozdanie nie wpłynęło w terminie; ocena opiera się na danych za {period}.",
+        f"Industries are now counted in PKD {new}, no longer in PKD {old}, so the same code may name other "
+        "companies. Recipients keep the companies that they had.",
+        f"Branże są teraz liczone według PKD {new}, a nie PKD {old}, więc ten sam kod może oznaczać inne "
+        "firmy. Odbiorcy alertów zachowują dotychczasowe firmy.",
     )
 
 
@@ -100,6 +135,8 @@ def subject(row: Any, say: Language) -> str:
             if pd.isna(row.name) or row.name == row.company_id
             else f"{row.name} ({row.company_id})"
         )
+    if row.grouping == "all":
+        return say.of(GROUPING_NAMES["all"])
     return say.of(SECTOR_NAMES[row.company_id]) if row.grouping == "sector" else f"PKD {row.company_id}"
 
 

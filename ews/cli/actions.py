@@ -1,36 +1,47 @@
 """What the commands do, apart from how they are spelled."""
 
 import sys
+from datetime import date
 
 from ews.cli.session import database, progress
-from ews.pipeline import exports
-from ews.pipeline.delivery import deliver
-from ews.pipeline.run import quarters_to_run, run_quarter
-from ews.pipeline.summary import summarise
-from ews.settings import Settings, load_settings
-from ews.store.database import Engine
+from ews.pipeline import exports, update
+from ews.pipeline.delivery import DeliveryReport, deliver
+from ews.pipeline.run import quarters_to_run
+from ews.pipeline.summary import summarise, summarise_update
+from ews.settings import load_settings
 
 
-def run_quarters(quarter: str | None, since: str | None, pkd_version: int | None, notify: bool) -> None:
-    settings = load_settings()
+def run_quarters(
+    quarter: str | None, since: str | None, pkd_version: int | None, notify: bool | None
+) -> None:
+    settings, backfill = load_settings(), since is not None and not notify
     settings.pkd_version = pkd_version or settings.pkd_version
+    notify = not backfill and notify is not False
     with database(settings) as engine:
-        run_and_summarise(engine, settings, quarters_to_run(engine, quarter, since), notify)
+        asked = quarters_to_run(engine, quarter, since)
+        with progress() as announce:
+            done = update.run_quarters(engine, settings.for_run(), asked, notify, backfill, announce)
+        if len(asked) > 1:
+            print(f"Published {len(asked)} quarters, {asked[0]} to {asked[-1]}.")
+        print(summarise(engine, asked[-1]), flush=True)
+        if done != asked:
+            print(f"Also ran {done[-1]}, the latest quarter, which the same files had outdated.")
         if notify:
-            report = deliver(engine, settings.alerts)
-            for line in (*report.sent, *(f"Warning: {failure}" for failure in report.failures)):
-                print(line, file=sys.stderr)
+            _show(deliver(engine, settings.alerts))
 
 
-def run_and_summarise(engine: Engine, settings: Settings, quarters: list[str], notify: bool = False) -> None:
-    """Only the last quarter can notify."""
-    chosen = settings.for_run()
-    with progress() as announce:
-        for quarter in quarters:
-            run_quarter(engine, quarter, chosen, announce, notify and quarter == quarters[-1])
-    if len(quarters) > 1:
-        print(f"Published {len(quarters)} quarters, {quarters[0]} to {quarters[-1]}.")
-    print(summarise(engine, quarters[-1]), flush=True)
+def update_everything(as_of: date | None, notify: bool) -> None:
+    settings = load_settings()
+    with database(settings) as engine:
+        with progress() as announce:
+            done = update.update(engine, settings, as_of, notify, announce=announce)
+        print(summarise_update(engine, done), flush=True)
+    _show(done.delivery)
+
+
+def _show(report: DeliveryReport) -> None:
+    for line in (*report.sent, *(f"Warning: {failure}" for failure in report.failures)):
+        print(line, file=sys.stderr)
 
 
 def export(table: str, quarter: str | None) -> None:

@@ -49,6 +49,7 @@ def report(
     from ews.cli.session import database
     from ews.pipeline.report import MEDIA_TYPES, Scenario, Scope, sector_report
     from ews.settings import load_settings
+    from ews.store import runs
 
     kind = out.suffix.lower().removeprefix(".")
     if kind not in MEDIA_TYPES:
@@ -61,6 +62,12 @@ def report(
             "Say what changes in the scenario: --stress-revenue, --stress-margin or --stress-debt."
         )
     with database(load_settings()) as engine:
+        with engine.connect() as connection:
+            published = runs.published_runs(connection)
+        if not quarter and published and (full := runs.default_quarter(published)) != max(published):
+            print(
+                f"{max(published)} has few filings, so this is of {full}; --quarter chooses.", file=sys.stderr
+            )
         content = sector_report(engine, quarter, scope, language, public, scenario, kind, stressed)
     _write(out, content)
     print(f"Wrote {out}", file=sys.stderr)

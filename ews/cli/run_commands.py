@@ -1,5 +1,6 @@
-"""The commands that score a quarter and export the results."""
+"""The commands that update the present, score a quarter and export the results."""
 
+from datetime import datetime
 from enum import StrEnum
 from typing import Annotated
 
@@ -16,6 +17,7 @@ class ExportTable(StrEnum):
     EVENTS = "events"
     WARNINGS = "warnings"
     REJECTED = "rejected"
+    CURRENT = "current"
     SCORES = "scores"
     FORECASTS = "forecasts"
     CONTRIBUTIONS = "contributions"
@@ -23,6 +25,24 @@ class ExportTable(StrEnum):
     DRIFT = "drift"
     ALERTS = "alerts"
     ALERT_HISTORY = "alert-history"
+
+
+@app.command()
+def update(
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="2024-07-16", help="Use what was known by then; by default today."
+        ),
+    ] = None,
+    notify: Annotated[bool, typer.Option(help="Send new alerts.")] = True,
+) -> None:
+    """Reassess the companies with news, send their alerts, and publish the quarters that are ready."""
+    from ews.cli import actions
+
+    if as_of and not 1950 <= as_of.year <= 2090:
+        raise typer.BadParameter("the year must be from 1950 to 2090", param_hint="--as-of")
+    actions.update_everything(as_of.date() if as_of else None, notify)
 
 
 @app.command()
@@ -41,9 +61,7 @@ def run(
     """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
     from ews.cli import actions
 
-    actions.run_quarters(
-        quarter, since, int(pkd_version) if pkd_version else None, since is None if notify is None else notify
-    )
+    actions.run_quarters(quarter, since, int(pkd_version) if pkd_version else None, notify)
 
 
 @app.command()

@@ -3,12 +3,14 @@
 from pathlib import Path
 
 from ews.access.roles import SignIn
-from ews.cli.actions import run_and_summarise
 from ews.cli.session import database, progress
 from ews.demo.generator import write_generated
 from ews.errors import EwsError
 from ews.pipeline.ingest import ingest
-from ews.pipeline.run import quarters_to_run
+from ews.pipeline.operation import load_operation
+from ews.pipeline.run import quarters_to_run, run_quarter
+from ews.pipeline.summary import summarise_update
+from ews.pipeline.update import update
 from ews.quarters import shift_quarter
 from ews.settings import Settings, load_settings
 from ews.store.inputs import last_load
@@ -20,8 +22,9 @@ DEMO_QUARTERS = 8
 def serve(host: str, port: int, sign_in: SignIn | None = None, settings: Settings | None = None) -> None:
     from ews.dashboard.server import serve_dashboard
 
-    with database(settings or load_settings()) as engine:
-        serve_dashboard(engine, host, port, sign_in)
+    settings = settings or load_settings()
+    with database(settings) as engine:
+        serve_dashboard(engine, settings, host, port, sign_in)
 
 
 def generate(folder: Path, companies: int, seed: int, last_quarter: str) -> None:
@@ -37,17 +40,24 @@ def demo(companies: int, seed: int, last_quarter: str, host: str, port: int) -> 
     """Each generated population gets a home and a database of its own, away from the user's data."""
     settings = load_settings()
     home = settings.home / "demo" / f"{companies}-{seed}-{last_quarter}"
-    settings = settings.model_copy(update={"home": home, "database_url": None})
+    settings = settings.model_copy(update={"home": home, "database_url": None, "alerts_file": None})
     with database(settings) as engine:
-        with progress() as announce:
-            announce(f"Generating {companies:,} companies in {home}")
-            # The downturn is still deepening, so that there is something to warn of.
-            files = write_generated(home / "files", companies, seed, last_quarter, trough=-1)
-            ingest(engine, files, announce=announce)
         with engine.connect() as connection:
-            loaded = last_load(connection)
-            current = [run.quarter for run in published_runs(connection).values() if run.load_id == loaded]
-        wanted = quarters_to_run(engine, since=shift_quarter(last_quarter, 1 - DEMO_QUARTERS))
-        if missing := [quarter for quarter in wanted if quarter not in current]:
-            run_and_summarise(engine, settings, missing)
+            is_new, published = not last_load(connection), published_runs(connection)
+        with progress() as announce:
+            if is_new:
+                announce(f"Generating {companies:,} companies in {home}")
+                today = load_operation().today()
+                ingest(
+                    engine,
+                    write_generated(home / "files", companies, seed, last_quarter, today),
+                    announce=announce,
+                )
+            past = quarters_to_run(
+                engine, shift_quarter(last_quarter, -1), shift_quarter(last_quarter, 1 - DEMO_QUARTERS)
+            )
+            for quarter in (quarter for quarter in past if quarter not in published):
+                run_quarter(engine, quarter, settings.for_run(), announce, backfill=True)
+            done = update(engine, settings, announce=announce)
+        print(summarise_update(engine, done), flush=True)
     serve(host, port, settings=settings)

@@ -13,7 +13,7 @@ from ews.dashboard.view import View, language_of, parse_query
 from ews.errors import EwsError
 from ews.language import Language, Phrase
 from ews.store import alert_queue, alerts
-from ews.store.alerts import LONGEST_TEXT, Action
+from ews.store.alerts import HISTORY, LONGEST_TEXT, Action
 from ews.store.database import Engine
 
 SNOOZE_DAYS = (7, 30, 90)
@@ -29,6 +29,7 @@ OUTCOME_NAMES = {
     "false_alarm": Phrase("false alarm", "fałszywy alarm"),
     "data_error": Phrase("error in the data", "błąd w danych"),
     "resolved": Phrase("resolved", "problem rozwiązany"),
+    HISTORY: Phrase("history, never sent", "historia, bez powiadomienia"),
 }
 DEEDS = {
     "acknowledge": Phrase("Acknowledged", "Przyjęto"),
@@ -44,13 +45,23 @@ DEEDS = {
 
 def subject_link(view: View, alert: Any) -> html.A:
     if alert.grouping:
-        href = view.link("/sectors", quarter=alert.quarter, grouping=alert.grouping, code=alert.company_id)
+        quarter = alert.quarter if alert.quarter in view.published and not view.is_present else None
+        href = view.link("/sectors", quarter=quarter, grouping=alert.grouping, code=alert.company_id)
         return parts.link(view.group_name(alert.grouping, alert.company_id), href)
     return parts.link(alert.name or alert.company_id, view.link("/company", id=alert.company_id))
 
 
 def rule_name(rule: str, say: Language) -> str:
     return words.name_in(wording.RULE_NAMES, rule, say)
+
+
+def dated(alert: Any, say: Language) -> str:
+    raised = (
+        f" · {say('raised', 'zgłoszono')} {say.day(alert.raised_on)}"
+        if alert.live and alert.raised_on
+        else ""
+    )
+    return say.quarter(alert.quarter) + raised
 
 
 def stage_tag(alert: Any, say: Language) -> html.Span:
@@ -68,8 +79,9 @@ def panel(view: View, alert: Any) -> html.Aside:
     facts = {
         say("Status", "Status"): stage_tag(alert, say),
         say("Quarter", "Kwartał"): say.quarter(alert.quarter),
+        say("Raised on", "Zgłoszono"): say.day(alert.raised_on) if alert.live and alert.raised_on else None,
         say("Assigned to", "Prowadzi"): alert.assignee,
-        say("Snoozed until", "Odłożony do"): _day(alert.snoozed_until, say)
+        say("Snoozed until", "Odłożony do"): say.day(alert.snoozed_until)
         if alert.stage == "snoozed"
         else None,
         say("Outcome", "Wynik"): alert.outcome and words.name_in(OUTCOME_NAMES, alert.outcome, say),
@@ -92,10 +104,6 @@ def _close_link(view: View) -> html.A:
     return html.A("×", href=href, className="dismiss", **attributes(aria_label=view.say("Hide", "Ukryj")))
 
 
-def _day(day: date, say: Language) -> str:
-    return day.strftime(say("%Y-%m-%d", "%d.%m.%Y"))
-
-
 def _controls(view: View, alert: Any) -> list[Any]:
     say, ids = view.say, [alert.id]
     comment = dcc.Textarea(value="", name="comment", maxLength=LONGEST_TEXT, rows=2)
@@ -111,9 +119,11 @@ def _controls(view: View, alert: Any) -> list[Any]:
             for days in SNOOZE_DAYS
         ]
         steps.append(parts.menu(say("Snooze", "Odłóż"), snoozes))
-    if alert.stage != "closed":
+    if alert.stage != "closed" or alert.outcome == HISTORY:
         outcomes = [
-            button(name, Action.CLOSE, ids, key) for key, name in words.named(OUTCOME_NAMES, say).items()
+            button(name, Action.CLOSE, ids, key)
+            for key, name in words.named(OUTCOME_NAMES, say).items()
+            if key != HISTORY
         ]
         steps.append(parts.menu(say("Close", "Zamknij"), outcomes))
     assigning = [
@@ -137,7 +147,7 @@ def _record(view: View, alert: Any) -> html.Ol:
         elif done.action == Action.ASSIGN:
             deed = f"{deed}: {done.value}" if done.value else say("Unassigned", "Cofnięto przypisanie")
         elif done.action == Action.SNOOZE:
-            deed += f" {_day(date.fromisoformat(done.value), say)}"
+            deed += f" {say.day(done.value)}"
         quote = html.Blockquote(done.comment) if done.comment else None
         entries.append(
             html.Li([*parts.two_lines(deed, f"{done.done_by} · {words.moment(done.done_at, say)}"), quote])

@@ -20,6 +20,7 @@ from ews.dashboard.population import Populations
 from ews.dashboard.view import View, language_of, parse_query
 from ews.errors import EwsError
 from ews.language import Language
+from ews.settings import Settings, load_settings
 from ews.store.database import CONNECTION_ERRORS, Engine
 
 PAGES: dict[str, Callable[[View], Page]] = {
@@ -43,7 +44,9 @@ CONTENT_POLICY = (
 log = logging.getLogger(__name__)
 
 
-def create_app(engine: Engine, policy: Policy, populations: Populations) -> Dash:
+def create_app(
+    engine: Engine, policy: Policy, populations: Populations, settings: Settings | None = None
+) -> Dash:
     here = Path(__file__).parent
     app = Dash(
         __name__,
@@ -110,7 +113,7 @@ def create_app(engine: Engine, policy: Policy, populations: Populations) -> Dash
     app.clientside_callback(ClientsideFunction("ews", "settle"), Input("drawn", "data"))
     app.clientside_callback(ClientsideFunction("ews", "followPoint"), Input({"linked": ALL}, "clickData"))
     alert_work.add_callback(app, engine)
-    upload.add_callback(app, engine, records)
+    upload.add_callback(app, engine, settings or load_settings(), records)
     downloads.add_routes(app.server, engine, populations)
     return app
 
@@ -127,17 +130,17 @@ def _page(view: View) -> Page:
     if view.path not in PAGES:
         advice = say("Choose one from the menu above.", "Wybierz stronę z menu powyżej.")
         return _message(say("There is no such page", "Nie ma takiej strony"), advice, home)
-    if not view.published and view.path not in NEED_NO_RUN:
+    if not view.published and not view.is_present and view.path not in NEED_NO_RUN:
         return _message(
             say("No quarter is published yet", "Nie opublikowano jeszcze żadnego kwartału"),
             say(
-                "Upload statements, or load them with “ews ingest FILE”. Then score them with “ews run”.",
+                "Upload statements, or load them with “ews ingest FILE” and run “ews update”.",
                 "Prześlij sprawozdania lub wczytaj je poleceniem „ews ingest PLIK”, "
-                "a potem uruchom „ews run”.",
+                "a potem uruchom „ews update”.",
             ),
             parts.link(say("Upload files", "Prześlij pliki"), view.link("/data"), "button primary"),
         )
-    if view.published and view.quarter not in view.published:
+    if (view.published or view.present) and not view.has_run:
         return _message(
             say(f"{view.quarter} is not published", f"Kwartał {view.quarter} nie został opublikowany"),
             say("Choose another quarter above.", "Wybierz inny kwartał powyżej."),

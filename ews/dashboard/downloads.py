@@ -40,7 +40,8 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
             text = io.StringIO()
             write_csv(LISTS[name](view), text)
             content = text.getvalue().encode("utf-8-sig")
-            return _file(content, f"ews-{name}-{view.run.quarter}.csv", "text/csv; charset=utf-8")
+            when = view.run.as_of if view.is_present else view.quarter
+            return _file(content, f"ews-{name}-{when}.csv", "text/csv; charset=utf-8")
 
         return answer(make)
 

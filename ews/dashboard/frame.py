@@ -1,15 +1,18 @@
 """What stands around every page: the menu, the quarter, the language and who is signed in."""
 
+from collections.abc import Iterator
+from datetime import date, timedelta
 from typing import Any
 
 from dash import html
 
 from ews.access.sign_in_page import SIGN_OUT
-from ews.dashboard import parts
+from ews.dashboard import parts, words
 from ews.dashboard.parts import attributes, link
-from ews.dashboard.view import View
+from ews.dashboard.view import OF_QUARTERS, View
 from ews.language import Language, Phrase
-from ews.store import browsing
+from ews.sentences import few_filings
+from ews.store import browsing, inputs
 
 MENU = {
     "/": Phrase("Overview", "Przegląd"),
@@ -19,6 +22,7 @@ MENU = {
     "/report": Phrase("Reports", "Raporty"),
     "/models": Phrase("Models and data", "Modele i dane"),
 }
+FRESH_FOR = timedelta(days=2)
 _UNDER = {"/company": "/watch-list", "/data": "/models"}
 
 
@@ -39,14 +43,34 @@ def framed(view: View, content: list[Any], may_sign_out: bool) -> list[Any]:
         ),
         _account(view) if may_sign_out else None,
     ]
-    generated = say(
-        "Generated data: these companies do not exist, and their scores say nothing about accuracy.",
-        "Dane wygenerowane: te firmy nie istnieją, a ich oceny nie świadczą o trafności modeli.",
-    )
-    banner = (
-        html.Div(generated, className="banner") if browsing.holds_generated_data(view.connection) else None
-    )
-    return [*bare_frame(say, view.link("/"), *controls), banner, main(content), _footer(view)]
+    banners = (html.Div(text, className="banner") for text in _warnings(view))
+    return [*bare_frame(say, view.link("/"), *controls), *banners, main(content), _footer(view)]
+
+
+def _warnings(view: View) -> Iterator[str]:
+    say = view.say
+    if browsing.holds_generated_data(view.connection):
+        yield say(
+            "Generated data: these companies do not exist, and their scores say nothing about accuracy.",
+            "Dane wygenerowane: te firmy nie istnieją, a ich oceny nie świadczą o trafności modeli.",
+        )
+    if not view.has_run:
+        return
+    run = view.run
+    if run.few_filings:
+        yield few_filings(run.quarter, say, (run.filed, run.awaited))
+    if not run.is_present:
+        return
+    if abs(date.today() - run.moment.day) > FRESH_FOR:
+        yield say(
+            f"This is the position on {view.when}, not today's. “ews update” brings it up to date.",
+            f"To stan na {view.when}, a nie dzisiejszy. Zaktualizuje go polecenie „ews update”.",
+        )
+    elif inputs.last_load(view.connection) > run.load_id:
+        yield say(
+            "Files were loaded since the last update, and are not assessed yet.",
+            "Po ostatniej aktualizacji wczytano pliki, które nie są jeszcze ujęte w ocenach.",
+        )
 
 
 def bare_frame(say: Language, home: str, *controls: Any) -> list[Any]:
@@ -61,17 +85,28 @@ def main(content: list[Any]) -> html.Main:
 
 
 def _quarters(view: View) -> Any:
-    if not view.published:
+    if not view.published and not view.present:
         return None
-    say = view.say
-    entries = [
-        link(say.quarter(quarter), view.changed(quarter=quarter, alert=None), current=quarter == view.quarter)
-        for quarter in reversed(view.published)
+    say, entries = view.say, []
+    if view.present and not view.path.startswith(OF_QUARTERS):
+        entries.append(
+            link(
+                say("The present", "Stan bieżący"),
+                view.changed(quarter=None, alert=None),
+                current=view.is_present,
+            )
+        )
+    entries += [
+        link(
+            say.quarter(quarter) + say(" (few filings)", " (mało sprawozdań)") * run.few_filings,
+            view.changed(quarter=quarter, alert=None),
+            current=quarter == view.quarter and not view.is_present,
+        )
+        for quarter, run in reversed(view.published.items())
     ]
-    shown = say.quarter(view.quarter) if view.quarter in view.published else say("Choose", "Wybierz")
-    return parts.menu(
-        [html.Span(say("Quarter ", "Kwartał "), className="unseen"), shown], entries, "quarter right"
-    )
+    shown = view.when if view.has_run else say("Choose", "Wybierz")
+    label = say("As of ", "Stan na ") if view.is_present else say("Quarter ", "Kwartał ")
+    return parts.menu([html.Span(label, className="unseen"), shown], entries, "quarter right")
 
 
 def _role(view: View) -> str:
@@ -91,5 +126,7 @@ def _footer(view: View) -> html.Footer:
         "PD is the probability of insolvency within four quarters.",
         "PD to prawdopodobieństwo niewypłacalności w ciągu czterech kwartałów.",
     )
-    run = f"{say('Run', 'Przeliczenie nr')} {view.run.id} · " if view.quarter in view.published else ""
+    run = f"{say('Run', 'Przeliczenie nr')} {view.run.id} · " if view.has_run else ""
+    if view.is_present:
+        run = f"{say('Updated', 'Aktualizacja')} {words.moment(view.run.published_at, say)} · "
     return html.Footer([html.Span(meaning), html.Span(f"{run}{view.user.name} ({_role(view)})")])

@@ -9,13 +9,19 @@ from dash import html
 
 from ews.dashboard import parts, words
 from ews.dashboard.parts import Finding
+from ews.dashboard.population import Cut
 from ews.dashboard.view import View, in_scope
 from ews.language import Language
 from ews.reports.facts import SMALL_GROUP
-from ews.threat.scope import Scope
+from ews.sentences import left_out_of_the_mean, proceedings_opened
+from ews.store import browsing, runs
+from ews.store.browsing import Selection
+from ews.threat.scope import ECONOMY, Scope
+from ews.vocabulary import Status
 
 # A mean pd that moves by less than this part of itself is called stable, as in the reports.
 NOTICEABLE = 0.03
+MOST_NAMED = 5
 
 
 def marked_name(view: View, grouping: str, code: str, companies: int) -> str:
@@ -36,11 +42,30 @@ def turnover(group: Any, say: Language) -> str:
     return f"+{say.number(group.entered)} / −{say.number(group.left)}"
 
 
+def proceedings_finding(view: View, scope: Scope) -> Finding | None:
+    say, population = view.say, view.population
+    if Status.IN_PROCEEDINGS not in population.statuses:
+        return None
+    selection = Selection(newly_in_proceedings=True, group=None if scope == ECONOMY else scope.key)
+    ids, count = browsing.page_of_ids(view.connection, view.run, selection, MOST_NAMED, sort="exposure")
+    if not count:
+        return None
+    named: list[Any] = []
+    for company in browsing.companies_among(view.connection, view.run, ids).itertuples():
+        named += [parts.link(company.name, view.link("/company", id=company.company_id)), "; "]
+    if count > len(ids):
+        everyone = view.link("/watch-list", status=Status.IN_PROCEEDINGS.value, **in_scope(scope))
+        named += [parts.link(say("others", "inne"), everyone), "; "]
+    cut = Cut(scope)
+    mean = left_out_of_the_mean(count, len(population.rows(cut)), population.mean_chance(cut), say)
+    return Finding(proceedings_opened(count, say), [*named[:-1], f". {mean}"], "worse")
+
+
 def change_finding(view: View, group: Any, weighted: bool = False) -> Finding | None:
     """Real worsening, told apart from a change of members."""
     if pd.isna(group.change):
         return None
-    say, since = view.say, view.say.quarter(view.comparable[-2].quarter)
+    say, since = view.say, view.since
     floor = NOTICEABLE * (group.mean_pd - group.change)
     # Rounded first, so that the parts add up as printed.
     shown = np.round([group.change, group.real], 4)
@@ -103,11 +128,13 @@ def worst_finding(
     return Finding(say("Where to look first.", "Od czego zacząć."), [name, text + aside])
 
 
-def report_menu(view: View, scope: Scope) -> html.Details:
-    say = view.say
+def report_menu(view: View, scope: Scope) -> html.Details | None:
+    say, quarter = view.say, runs.default_quarter(view.published) if view.is_present else view.quarter
+    if not quarter:
+        return None
 
     def file(label: str, kind: str, public: str = "") -> html.A:
-        href = view.link(f"/download/report.{kind}", quarter=view.quarter, public=public, **in_scope(scope))
+        href = view.link(f"/download/report.{kind}", quarter=quarter, public=public, **in_scope(scope))
         return parts.link(label, href)
 
     entries = [
@@ -119,4 +146,5 @@ def report_menu(view: View, scope: Scope) -> html.Details:
             view.link("/report", **in_scope(scope)),
         ),
     ]
-    return parts.menu(say("Download report", "Pobierz raport"), entries, "primary right")
+    label = say("Download report", "Pobierz raport") + f" ({say.quarter(quarter)})" * view.is_present
+    return parts.menu(label, entries, "primary right")

@@ -10,6 +10,7 @@ from ews.dashboard import parts, words
 from ews.dashboard.view import View
 from ews.language import UNKNOWN, Language, Phrase
 from ews.store import alert_queue
+from ews.store.company_file import AnyRow
 from ews.terms import STATUS_NAMES, ratio_name
 from ews.vocabulary import LEVEL_RANKS, LEVELS, UNCLASSIFIED, Status
 
@@ -54,14 +55,16 @@ COLUMNS = {
 }
 
 
-def alert_mark(view: View, level: Any, alerted: Sequence[str]) -> tuple[str, html.Span | None]:
+def alert_mark(view: View, level: Any, alerted: Sequence[AnyRow]) -> tuple[str, html.Span | None]:
     """The row's class and its tag. A crossing is raised once, and stands while the level is above low."""
     say = view.say
-    if alerted and alerted[-1] == view.quarter:
+    if any(alert.new for alert in alerted):
         label = say("First alert", "Pierwszy alert") if len(alerted) == 1 else say("New alert", "Nowy alert")
         return "fresh", parts.tag(label, "fresh")
     if alerted and level in LEVELS[1:]:
-        return "", parts.tag(f"{say('Standing since', 'Trwa od')} {say.quarter(alerted[-1])}", "standing")
+        return "", parts.tag(
+            f"{say('Standing since', 'Trwa od')} {say.quarter(alerted[-1].quarter)}", "standing"
+        )
     return "", None
 
 
@@ -70,14 +73,22 @@ def deepest_code(company: Any) -> tuple[str, str] | None:
     return next((place for place in places if place[1] != UNCLASSIFIED), None)
 
 
+def status_tag(company: Any, say: Language) -> html.Span | None:
+    if company.status == Status.SCORED:
+        return None
+    carried = say(", score carried", ", ostatnia ocena") * bool(pd.notna(company.level))
+    kind = "status failed" if company.status == Status.IN_PROCEEDINGS else "status"
+    return parts.tag(words.name_in(STATUS_NAMES, company.status, say) + carried, kind)
+
+
 def _identity(view: View, company: Any) -> list[Any]:
     say, place = view.say, deepest_code(company)
     facts = [company.company_id] * (company.company_id != company.name) + (
         [f"PKD {place[1]}"] if place else []
     )
-    details: list[Any] = [" · ".join(facts)]
-    if company.status != Status.SCORED:
-        details.append(parts.tag(words.name_in(STATUS_NAMES, company.status, say), "status"))
+    if pd.notna(company.statement_period):
+        facts.append(words.statement_age(company.statement_period, view.run, say))
+    details = [" · ".join(facts), status_tag(company, say)]
     return parts.two_lines(parts.link(company.name, view.link("/company", id=company.company_id)), details)
 
 
@@ -89,7 +100,7 @@ def company_table(
 ) -> html.Div:
     """Besides COLUMNS there is `alert`. `titled` may turn a column's label into a link."""
     say, ids = view.say, companies["company_id"].tolist()
-    alerted = alert_queue.alerted_quarters(view.connection, ids, view.quarter) if "alert" in columns else {}
+    alerted = alert_queue.adverse_alerts(view.connection, ids, view.run) if "alert" in columns else {}
     rows, kinds = [], []
     for company in companies.itertuples():
         kind, mark = alert_mark(view, company.level, alerted.get(company.company_id, ()))

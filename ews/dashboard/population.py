@@ -1,6 +1,6 @@
 """A run's scored companies as arrays in memory, and the sums over them that pages show.
 
-A published run never changes, so it is read once. Any cut of it then takes a millisecond or two.
+A run is read once, and the present once after each change. Any cut then takes a millisecond or two.
 """
 
 from collections import OrderedDict
@@ -23,6 +23,7 @@ from ews.vocabulary import LEVEL_RANKS, LEVELS, Status
 WEIGHT_COLUMNS = {"assets": "total_assets", "employees": "employees", "exposure": "exposure"}
 HISTORY_QUARTERS = 20
 MOST_RUNS_KEPT = 2 * HISTORY_QUARTERS
+Key = tuple[int, bool, int]
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,9 @@ class Cut:
 class Population:
     """The rows are in order of pd, highest first."""
 
-    statuses: dict[str, int]  # of all monitored companies; the rest is about the scored ones
+    statuses: dict[str, int]  # of all monitored companies; the rest is about those with a score
     ids: pa.Array
+    carried: Flags
     places: dict[str, pd.Categorical]  # for each grouping, and "size"
     weights: dict[str, Floats]  # 0 where unknown
     level: Ints
@@ -53,10 +55,8 @@ class Population:
     _rows_in: "WeakKeyDictionary[Population, Ints]" = field(default_factory=WeakKeyDictionary)
 
     @classmethod
-    def of(cls, monitored: pd.DataFrame) -> "Population":
-        scored = monitored[monitored["status"] == Status.SCORED].sort_values(
-            "pd", ascending=False, kind="stable"
-        )
+    def of(cls, monitored: pd.DataFrame, counted: pd.Series) -> "Population":
+        scored = monitored[counted].sort_values("pd", ascending=False, kind="stable")
         places = {
             name: pd.Categorical(scored[column]) for name, column in (PLACES | {"size": "size"}).items()
         }
@@ -70,6 +70,7 @@ class Population:
         return cls(
             monitored["status"].value_counts().to_dict(),
             pa.array(scored["company_id"].tolist(), pa.string()),
+            (scored["status"] != Status.SCORED).to_numpy(dtype=bool),
             places,
             {"count": np.ones(len(scored)), **weights},
             level,
@@ -165,22 +166,28 @@ class Populations:
     """Keeps the runs that were last asked for."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[int, Population] = OrderedDict()
+        self._kept: OrderedDict[Key, Population] = OrderedDict()
         self._keeping, self._reading = Lock(), Lock()
 
-    def of(self, connection: Connection, run: Run) -> Population:
-        if found := self._find(run):
+    def of(self, connection: Connection, run: Run, earlier: bool = False) -> Population:
+        """With `earlier`, what the present is compared with."""
+        key = run.id, earlier, run.revision
+        if found := self._find(key):
             return found
         with self._reading:
-            found = self._find(run) or Population.of(browsing.population(connection, run))
+            if not (found := self._find(key)):
+                monitored = (browsing.earlier_population if earlier else browsing.population)(connection, run)
+                found = Population.of(monitored, run.counts(monitored))
             with self._keeping:
-                self._kept[run.id] = found
+                for outdated in [other for other in self._kept if other[:2] == key[:2]]:
+                    del self._kept[outdated]
+                self._kept[key] = found
                 if len(self._kept) > MOST_RUNS_KEPT:
                     self._kept.popitem(last=False)
             return found
 
-    def _find(self, run: Run) -> Population | None:
+    def _find(self, key: Key) -> Population | None:
         with self._keeping:
-            if run.id in self._kept:
-                self._kept.move_to_end(run.id)
-            return self._kept.get(run.id)
+            if key in self._kept:
+                self._kept.move_to_end(key)
+            return self._kept.get(key)

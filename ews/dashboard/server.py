@@ -14,6 +14,7 @@ from ews.dashboard.app import create_app
 from ews.dashboard.population import HISTORY_QUARTERS, Populations
 from ews.errors import EwsError
 from ews.pipeline.scenario import cached_models
+from ews.settings import Settings
 from ews.store import runs
 from ews.store.database import Engine
 
@@ -22,11 +23,11 @@ THREADS = 12
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
-def serve_dashboard(engine: Engine, host: str, port: int, sign_in: SignIn | None) -> None:
+def serve_dashboard(engine: Engine, settings: Settings, host: str, port: int, sign_in: SignIn | None) -> None:
     policy, populations = choose_policy(engine, host, sign_in), Populations()
     # A page load asks for a dozen files at once, which waitress would report as a queue.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    app = create_app(engine, policy, populations).server
+    app = create_app(engine, policy, populations, settings).server
     try:
         server = create_server(
             app, host=host, port=port, threads=THREADS, max_request_body_size=upload.LARGEST_REQUEST
@@ -55,3 +56,6 @@ def _read_ahead(engine: Engine, populations: Populations) -> None:
         for run in list(runs.published_runs(connection).values())[-HISTORY_QUARTERS:]:
             populations.of(connection, run)
             cached_models(connection, run)
+        if present := runs.present_run(connection):
+            for earlier in (False, True):
+                populations.of(connection, present, earlier)

@@ -18,6 +18,8 @@ from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOpti
 from ews.intake.sources import Source
 from ews.language import Language, Phrase
 from ews.pipeline.ingest import IngestReport, ingest
+from ews.pipeline.update import update
+from ews.settings import Settings
 from ews.store.database import Engine
 from ews.text import printable
 
@@ -134,7 +136,9 @@ def panel(say: Language) -> list[Any]:
     ]
 
 
-def add_callback(app: Dash, engine: Engine, records: Callable[[dict[str, str]], list[Any]]) -> None:
+def add_callback(
+    app: Dash, engine: Engine, settings: Settings, records: Callable[[dict[str, str]], list[Any]]
+) -> None:
     """`records` draws the list of loads again, for the parameters of the address."""
 
     @app.callback(
@@ -170,8 +174,13 @@ def add_callback(app: Dash, engine: Engine, records: Callable[[dict[str, str]], 
             return [parts.problem(advice), _lines(faults, say)], True
         if not storing:
             return _preview(report, say), False
+        updated = _update(engine, settings, say)
         set_props("records", {"children": records(parse_query(search))})
-        return _stored(report, say), True
+        return [
+            *updated,
+            _lines(report.outcomes_of_files, say),
+            _lines(report.warnings, say, "warnings"),
+        ], True
 
 
 def _too_large(say: Language) -> str:
@@ -215,7 +224,7 @@ def _preview(report: IngestReport, say: Language) -> list[Any]:
     )
     shown: list[Any] = [
         parts.note(notice),
-        _lines(report.outcomes, say),
+        _lines(report.outcomes_of_files, say),
         _lines(report.warnings, say, "warnings"),
     ]
     for file in report.files[:MOST_FILES_SHOWN]:
@@ -243,9 +252,16 @@ def _first_rows(rows: pd.DataFrame, say: Language) -> html.Div:
     return parts.table(header, lines, range(1, len(header)), name="preview")
 
 
-def _stored(report: IngestReport, say: Language) -> list[Any]:
-    done = say(
-        "Loaded. The scores change with the next “ews run” or scheduled run.",
-        "Wczytano. Oceny zmienią się po najbliższym „ews run” lub zaplanowanym przeliczeniu.",
+def _update(engine: Engine, settings: Settings, say: Language) -> list[Any]:
+    try:
+        done = update(engine, settings)
+    except EwsError as error:
+        failed = say("Loaded, but not assessed:", "Wczytano, ale nie oceniono:")
+        return [parts.problem(f"{failed} {error}")]
+    companies, alerts = say.number(done.present.companies), say.number(int(done.present.alerts.sum()))
+    text = say(
+        f"Loaded. Companies reassessed: {companies}. New alerts: {alerts}. ",
+        f"Wczytano. Ponownie ocenione firmy: {companies}. Nowe alerty: {alerts}. ",
     )
-    return [parts.note(done, "done"), _lines(report.outcomes, say), _lines(report.warnings, say, "warnings")]
+    result = parts.link(say("See the present →", "Zobacz stan bieżący →"), f"/?lang={say}")
+    return [parts.note([text, result], "done"), *map(parts.problem, done.delivery.failures)]

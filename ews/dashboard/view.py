@@ -21,6 +21,8 @@ LONGEST_PARAMETER = 1000
 LONGEST_SEARCH = 100
 # These follow the analyst from page to page.
 CARRIED = ("quarter", "lang")
+# A report is of a quarter, never of the present.
+OF_QUARTERS = ("/report", "/download/report")
 
 
 def parse_query(search: str | None) -> dict[str, str]:
@@ -56,20 +58,46 @@ class View:
         return runs.published_runs(self.connection)
 
     @cached_property
+    def present(self) -> Run | None:
+        return runs.present_run(self.connection)
+
+    @cached_property
+    def is_present(self) -> bool:
+        return bool(self.present) and not self.query.get("quarter") and not self.path.startswith(OF_QUARTERS)
+
+    @cached_property
     def quarter(self) -> str:
-        """As asked, so not always a published one."""
-        return self.query.get("quarter", "").upper() or max(self.published, default="")
+        """As asked, so not always a published one. The present stands for the last quarter that has ended."""
+        if self.present and self.is_present:
+            return self.present.quarter
+        return self.query.get("quarter", "").upper() or runs.default_quarter(self.published)
+
+    @property
+    def has_run(self) -> bool:
+        return self.is_present or self.quarter in self.published
 
     @cached_property
     def run(self) -> Run:
-        if self.quarter not in self.published:
+        if not self.has_run:
             raise EwsError(self.say("That quarter is not published.", "Tego kwartału nie opublikowano."))
-        return self.published[self.quarter]
+        return self.present if self.present and self.is_present else self.published[self.quarter]
+
+    @property
+    def when(self) -> str:
+        return self.say.day(self.run.moment.day) if self.is_present else self.say.quarter(self.quarter)
+
+    @property
+    def since(self) -> str:
+        """When the earlier population is of."""
+        if self.is_present:
+            return self.say.day(self.run.compared_with)
+        return self.say.quarter(self.comparable[-2].quarter)
 
     @cached_property
     def history(self) -> list[Run]:
         """The latest runs up to this one, oldest first."""
-        return [run for run in self.published.values() if run.quarter <= self.quarter][-HISTORY_QUARTERS:]
+        earlier = [run for run in self.published.values() if run.quarter < self.quarter]
+        return [*earlier, self.run][-HISTORY_QUARTERS:] if self.has_run else []
 
     @cached_property
     def comparable(self) -> list[Run]:
@@ -85,6 +113,9 @@ class View:
 
     @cached_property
     def earlier_population(self) -> Population | None:
+        if self.is_present:
+            earlier = self.populations.of(self.connection, self.run, earlier=True)
+            return earlier if len(earlier.ids) else None
         return self.population_of(self.comparable[-2]) if len(self.comparable) > 1 else None
 
     @cached_property
@@ -127,7 +158,8 @@ class View:
 
     def download(self, name: str, **changes: object) -> str:
         """A file of what this page shows, even if a later quarter is published meanwhile."""
-        return f"/download/{name}" + query_string(self.query, quarter=self.quarter, page=None, **changes)
+        quarter = None if self.is_present else self.quarter
+        return f"/download/{name}" + query_string(self.query, quarter=quarter, page=None, **changes)
 
 
 def in_scope(scope: Scope) -> dict[str, str | None]:

@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from ews.language import UNKNOWN, Language, Phrase
+from ews.quarters import age_in_months
 from ews.ratios.catalogue import RATIOS
+from ews.store.runs import Run
 from ews.terms import LEVEL_NAMES
 from ews.threat.levels import format_threat
 
@@ -130,6 +132,11 @@ def money(thousands: Any, say: Language) -> str:
         if abs(thousands) >= size:
             return f"{say.number(thousands / size, 1)}\xa0{unit}"
     return f"{say.number(thousands)}\xa0{say('k', 'tys.')}"
+
+
+def statement_age(period: str, run: Run, say: Language) -> str:
+    months = say.number(age_in_months(period, run.moment.day))
+    return say(f"{period}, {months}\xa0mo.\xa0old", f"{say.quarter(period)}, sprzed\xa0{months}\xa0mies.")
 
 
 def moment(time: datetime | None, say: Language) -> str:

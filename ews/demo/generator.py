@@ -1,5 +1,6 @@
 """Generated companies, statements and events in the format that `ews ingest` takes."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from ews.demo.industries import INDUSTRIES
 from ews.demo.simulation import DOWNTURN_QUARTERS_BEFORE_END, Accounts, simulate
 from ews.errors import EwsError
-from ews.quarters import format_quarter, parse_quarter
+from ews.quarters import first_day, format_quarter, parse_quarter, quarter_of
 from ews.vocabulary import FLOW_ITEMS, GENERATED_PREFIX
 
 QUARTERS = 28
@@ -28,20 +29,22 @@ NAMES = (
 )
 FILING_INTERVALS = {1: 0.88, 2: 0.08, 4: 0.04}
 LATE_SHARE = 0.03
+DEMO_INTERVALS = {1: 0.6, 2: 0.05, 4: 0.35}
 NEWCOMER_SHARE = 0.08
 EXPOSURE_SHARES = (0.02, 0.3)  # of the company's liabilities
 NIP_WEIGHTS = (6, 5, 7, 2, 3, 4, 5, 6, 7)
 
 
 def generate(
-    count: int, seed: int, last_quarter: str, trough: int = DOWNTURN_QUARTERS_BEFORE_END
+    count: int, seed: int, last_quarter: str, demo_day: date | None = None
 ) -> dict[str, pd.DataFrame]:
+    """A demo's day has a deepening downturn, many annual filers, late ones and a fresh bankruptcy."""
     random = np.random.default_rng(seed)
     end = parse_quarter(last_quarter)
     quarters = range(end + 1 - QUARTERS, end + 1)
     periods = np.array([format_quarter(quarter) for quarter in quarters])
     industry = INDUSTRIES.sample(count, replace=True, weights="frequency", random_state=random).reset_index()
-    accounts = simulate(industry, quarters, random, trough)
+    accounts = simulate(industry, quarters, random, -1 if demo_day else DOWNTURN_QUARTERS_BEFORE_END)
 
     numbers = pd.Series(np.arange(1, count + 1)).astype(str)
     ids = GENERATED_PREFIX + numbers.str.zfill(5)
@@ -64,7 +67,14 @@ def generate(
             "kind": random.choice(["bankruptcy", "restructuring"], failed.sum()),
         }
     )
-    statements = _statements(accounts, ids, quarters, periods, random)
+    statements = _statements(accounts, ids, quarters, periods, random, bool(demo_day))
+    if demo_day and not failed.all():
+        strength = np.where(
+            failed, np.inf, (accounts.items["equity"] / accounts.items["total_assets"])[:, -1]
+        )
+        day = max(demo_day - timedelta(days=2), first_day(quarter_of(demo_day)))
+        fresh = {"period": format_quarter(quarter_of(day)), "kind": "bankruptcy", "date": day}
+        events = pd.concat([events, pd.DataFrame([{"company_id": ids[strength.argmin()], **fresh}])])
     lent = accounts.items["total_liabilities"][:, -1] * random.uniform(*EXPOSURE_SHARES, count)
     companies = companies.assign(**_register_numbers(count), exposure=lent.round().astype(np.int64))
     return {"companies": companies, "statements": statements, "events": events}
@@ -81,12 +91,20 @@ def _register_numbers(count: int) -> dict[str, pd.Series]:
 
 
 def _statements(
-    accounts: Accounts, ids: pd.Series, quarters: range, periods: np.ndarray, random: np.random.Generator
+    accounts: Accounts,
+    ids: pd.Series,
+    quarters: range,
+    periods: np.ndarray,
+    random: np.random.Generator,
+    demo: bool,
 ) -> pd.DataFrame:
     count, time = len(ids), np.arange(QUARTERS)
-    interval = random.choice(list(FILING_INTERVALS), count, p=list(FILING_INTERVALS.values()))
+    shares = DEMO_INTERVALS if demo else FILING_INTERVALS
+    interval = random.choice(list(shares), count, p=list(shares.values()))
     first = np.where(random.random(count) < NEWCOMER_SHARE, random.integers(0, QUARTERS - 4, count), 0)
     delay = np.where(random.random(count) < LATE_SHARE, random.integers(1, 4, count), 0)
+    if demo:
+        delay = np.where((delay > 0) & (interval == 4), 6, delay)  # fewer quarters would miss no statement
     last = np.minimum(QUARTERS - 1 - delay, accounts.failure - 1)
     due = (np.array(quarters) + 1) % interval[:, None] == 0
     rows, columns = np.nonzero(due & (time >= (first + interval - 1)[:, None]) & (time <= last[:, None]))
@@ -103,11 +121,11 @@ def _statements(
 
 
 def write_generated(
-    folder: Path, count: int, seed: int, last_quarter: str, trough: int = DOWNTURN_QUARTERS_BEFORE_END
+    folder: Path, count: int, seed: int, last_quarter: str, demo_day: date | None = None
 ) -> list[Path]:
     tables = {
         folder / f"generated_{kind}.csv": table
-        for kind, table in generate(count, seed, last_quarter, trough).items()
+        for kind, table in generate(count, seed, last_quarter, demo_day).items()
     }
     try:
         folder.mkdir(parents=True, exist_ok=True)

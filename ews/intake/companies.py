@@ -8,10 +8,15 @@ from ews.intake.columns import Columns
 from ews.intake.layouts import IDENTITY
 from ews.intake.pkd_codes import read_codes
 from ews.intake.problems import some_of
-from ews.intake.synonyms import SECTOR_WORDS
+from ews.intake.synonyms import FILING_WORDS, SECTOR_WORDS
 from ews.intake.units import amounts_in_thousands
 
-_PARSERS = {"name": cells.text, "sector": cells.one_of(SECTOR_WORDS), "legal_form": cells.text}
+_PARSERS = {
+    "name": cells.text,
+    "sector": cells.one_of(SECTOR_WORDS),
+    "legal_form": cells.text,
+    "filing": cells.one_of(FILING_WORDS),
+}
 
 
 def read_identity(columns: Columns) -> pd.DataFrame:

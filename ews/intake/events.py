@@ -32,6 +32,8 @@ def read_events(columns: Columns) -> pd.DataFrame:
     if "ended" in columns:
         events["ended"] = columns.dated("ended", _quarter).astype("str")
         problems.reject_where(events["ended"] < events["period"], "ended", "it ends before it begins")
+    if "known" in columns:
+        events["known"] = columns.dated("known", day)
     return events
 
 

@@ -13,6 +13,10 @@ from ews.intake.problems import Problems, some_of
 _STRENGTH = {None: 2, FROM_NUMBER: 1, FROM_STATEMENTS: 0}
 
 
+def is_usable_nip(number: str) -> bool:
+    return tax_number.is_valid(number) and bool(number.strip("0"))
+
+
 class Directory:
     """The companies known so far. KRS numbers start with 0 and NIPs never do, so one index serves both."""
 
@@ -30,7 +34,7 @@ class Directory:
             for name, number in zip(names, numbers, strict=True):
                 self._holders[self._numbers[company_id].get(name) or ""].discard(company_id)
                 self._numbers[company_id][name] = number
-                if number and (name == "krs" or tax_number.is_valid(number)) and number.strip("0"):
+                if number and (number.strip("0") if name == "krs" else is_usable_nip(number)):
                     self._holders[number].add(company_id)
 
     @property

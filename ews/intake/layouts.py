@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ews.vocabulary import FLOW_ITEMS, ITEMS
 
 IDENTITY = ("company_id", "krs", "nip")
-FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure")
+FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure", "filing")
 TIMING = ("period", "year", "quarter", "month", "date")
 LOSSES = {
     "loss_on_sales": "profit_on_sales",
@@ -25,7 +25,7 @@ FROM_NUMBER, FROM_STATEMENTS = "number", "statements"
 COLUMNS = {
     "companies": (*IDENTITY, *FACTS),
     "statements": (*IDENTITY, *FACTS, *TIMING, *DETAILS, *AMOUNTS),
-    "events": (*IDENTITY, "name", *TIMING, "kind", "ended"),
+    "events": (*IDENTITY, "name", *TIMING, "kind", "ended", "known"),
 }
 KEYS = {
     "companies": ["company_id"],

@@ -13,7 +13,7 @@ from ews.intake import cells
 from ews.intake.columns import Columns
 from ews.intake.dates import MONTHS, plain
 from ews.intake.problems import some_of
-from ews.pkd import lineage
+from ews.pkd import MAIN_PARTS, lineage
 from ews.vocabulary import PKD_GROUPINGS, PKD_VERSIONS
 
 _DIGITS = re.compile(
@@ -51,7 +51,7 @@ def _class_links() -> list[dict[int, str]]:
 
 @cache
 def convert(code: str, source: int, target: int) -> str | None:
-    """The narrowest code in `target` that holds all of `code`; None if it splits across sections."""
+    """The narrowest code in `target` that holds all of `code`, or its main part if no section does."""
     if source == target:
         return code
     paths = [
@@ -62,7 +62,7 @@ def convert(code: str, source: int, target: int) -> str | None:
     for grouping in reversed(PKD_GROUPINGS):
         if len({path[grouping] for path in paths}) == 1:
             return paths[0][grouping]
-    return None
+    return MAIN_PARTS[source].get(code)
 
 
 def spellings(cell: str) -> tuple[str, ...]:

@@ -18,6 +18,8 @@ _NAMES = {
     "employees": "zatrudnienie; liczba pracowników; liczba pracujących; liczba zatrudnionych; pracownicy; "
     "przeciętne zatrudnienie; number of employees; headcount",
     "exposure": "ekspozycja; zaangażowanie; credit exposure",
+    "filing": "filing frequency; reporting frequency; sprawozdawczość; częstotliwość sprawozdań; "
+    "częstotliwość raportowania",
     "period": "okres; okres sprawozdawczy; reporting period; period end; period ending; period to; end date; "
     "okres do; data do; koniec okresu; dzień bilansowy; data bilansowa; data bilansu; stan na; "
     "stan na dzień; balance sheet date; rok kwartał; year quarter",
@@ -35,6 +37,7 @@ _NAMES = {
     "kind": "rodzaj; rodzaj zdarzenia; zdarzenie; rodzaj postępowania; postępowanie; typ zdarzenia; event; "
     "event type; event kind; typ; type",
     "ended": "zakończenie; data zakończenia; zakończono; koniec postępowania",
+    "known": "known on; known since; data obwieszczenia; data wpisu",
     "item": "pozycja; wyszczególnienie; nazwa pozycji; line item; variable; zmienna",
     "value": "wartość; kwota; amount",
     "total_assets": "aktywa razem; suma aktywów; aktywa ogółem; suma bilansowa; razem aktywa; aktywa; "
@@ -104,6 +107,12 @@ EVENT_WORDS = {
     "restructuring": r"restruktur|restructur|sanac|uklad|naprawcz|reorgani",
     "bankruptcy": r"upadlos|upadl|bankr",
     "liquidation": r"likwidac|liquidat",
+}
+FILING_WORDS = {
+    "f01": r"^f[- ]?0?1$|^quarterly$|^kwartaln",
+    "listed": r"^listed$|^gpw$|^gieldow|^notowan",
+    "half-yearly": r"^half[-_ ]?year|^semi[- ]?annual|^polroczn",
+    "annual": r"^annual|^yearly$|^roczn",
 }
 SECTOR_WORDS = {
     "production": r"production|manufacturing|industry|construction|produkcj|przemysl|budownictwo|rolnictwo",

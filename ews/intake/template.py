@@ -4,6 +4,7 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
+from ews.filing_calendar import Filing
 from ews.intake.synonyms import SYNONYMS
 from ews.vocabulary import EVENT_KINDS, ITEMS, PKD_VERSIONS, SECTORS
 
@@ -20,16 +21,23 @@ _SHEETS = {
         "legal_form",
         "employees",
         "exposure",
+        "filing",
     ),
     "statements": ("company_id", "period", "months", "published", *ITEMS),
     "events": ("company_id", "date", "kind", "ended"),
 }
-_CHOICES = {"pkd_version": PKD_VERSIONS, "sector": SECTORS, "kind": EVENT_KINDS}
+_CHOICES = {
+    "pkd_version": PKD_VERSIONS,
+    "sector": SECTORS,
+    "kind": EVENT_KINDS,
+    "filing": tuple(map(str, Filing)),
+}
 _HELP = {
     "company_id": "Your own id, the same on every sheet. Or leave it empty and give KRS or NIP.",
     "period": "The quarter in which the statement ends, such as 2023Q3, or its last day.",
     "months": "The months that the flows cover: 3 for a quarter (the default), 9 for January to September.",
     "pkd": "Such as 10.11.Z.",
+    "filing": "How the company reports. If empty, that is inferred from its statements.",
     "ended": "The quarter or day on which proceedings ended, if they have.",
 }
 _TITLES = {

@@ -9,6 +9,8 @@ from ews.arrays import Floats
 
 # The customary readings.
 MODERATE, LARGE = 0.1, 0.25
+# With fewer companies, chance alone gives a PSI near the first of those limits.
+FEWEST_FOR_DRIFT = 100
 
 
 class Distribution(BaseModel, frozen=True):

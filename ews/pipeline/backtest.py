@@ -4,11 +4,13 @@ import pandas as pd
 
 from ews.findings import Chart, Section
 from ews.pipeline.active_models import active_models
-from ews.pipeline.forecast_steps import quarters_behind, sampled_past
+from ews.pipeline.forecast_steps import past_of, quarters_behind
+from ews.pipeline.known import Known
 from ews.quarters import format_quarter, parse_quarter
 from ews.settings import RunSettings
 from ews.store import inputs
 from ews.store.database import Engine
+from ews.store.shards import Shard
 from ews.threat.backtest import METHODS, SYSTEM, relative_errors, replay
 from ews.threat.calibration import MOST_COMPANIES, ORIGINS, lottery
 
@@ -33,7 +35,11 @@ def forecast_backtest(engine: Engine, settings: RunSettings, since: str | None) 
     quarters = range(quarters_behind(min(first, last), settings.forecast_window).start, last + 1)
     forecast_quarters = max(last - max(first - ORIGINS, earliest), 1)
     most = min(MOST_COMPANIES, MOST_SERIES // (forecast_quarters * len(variables)))
-    history, flows = sampled_past(engine, load_id, filers[lottery(filers)[:most]], quarters, variables)
+    with engine.connect() as connection:
+        sample = Shard(ids=filers[lottery(filers)[:most]].tolist())
+        history, flows = past_of(
+            Known.read(connection, load_id, quarters, settings.calendar, None, sample), variables
+        )
     errors = replay(history, flows, first, settings.forecast_window)
     if errors.empty:
         reason = (

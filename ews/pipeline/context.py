@@ -1,6 +1,7 @@
 """What a run's steps work from. All of it follows from the run's record, so any process can rebuild it."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,24 +11,26 @@ from ews.arrays import Floats, Ints
 from ews.models.cases import YEARS
 from ews.models.model_set import ModelSet
 from ews.pipeline.active_models import models_of_run
-from ews.quarters import format_quarter, parse_quarter
-from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
-from ews.store import inputs, runs
-from ews.store.database import Engine
+from ews.pipeline.known import Known
+from ews.quarters import parse_quarter
+from ews.ratios.history import RatioHistory, ratio_history
+from ews.store import runs
+from ews.store.database import Connection, Engine
 from ews.store.shards import EVERYONE, Shard
 from ews.threat.industries import classify
 from ews.threat.scoring import Scorer
-from ews.threat.standing import Standing, standing_in
+from ews.threat.standing import Standing
 
-# Quarters read before the window: a late annual filer's window ends up to seven quarters back, and its
-# first trailing year, built from year-to-date figures, needs up to eight more.
+# Quarters read before the window: a late annual filer's window ends over two years back, and its first
+# trailing year may be built from year-to-date figures.
 HISTORY_MARGIN = 16
 LSTM_QUARTERS = 4 * YEARS
 
 
-def quarters_read(run: runs.Run) -> range:
-    end = parse_quarter(run.quarter) + 1
-    return range(end - max(run.settings.forecast_window, LSTM_QUARTERS) - HISTORY_MARGIN, end)
+def known_to(connection: Connection, run: runs.Run, shard: Shard) -> Known:
+    first = run.moment.quarter + 1 - max(run.settings.forecast_window, LSTM_QUARTERS) - HISTORY_MARGIN
+    quarters = range(first, run.moment.latest + 1)
+    return Known.read(connection, run.load_id, quarters, run.settings.calendar, run.known_by, shard)
 
 
 @dataclass
@@ -35,11 +38,15 @@ class RunContext:
     engine: Engine
     run: runs.Run
     shard: Shard = EVERYONE
+    transaction: Connection | None = None  # an update does all its work in one
 
     @classmethod
     def resume(cls, engine: Engine, run_id: int) -> "RunContext":
         with engine.connect() as connection:
             return cls(engine, runs.get_run(connection, run_id))
+
+    def connect(self) -> AbstractContextManager[Connection]:
+        return nullcontext(self.transaction) if self.transaction else self.engine.connect()
 
     @property
     def quarter(self) -> int:
@@ -47,44 +54,33 @@ class RunContext:
 
     @cached_property
     def models(self) -> ModelSet:
-        with self.engine.connect() as connection:
+        with self.connect() as connection:
             return models_of_run(connection, self.run)
 
     @cached_property
+    def known(self) -> Known:
+        with self.connect() as connection:
+            return known_to(connection, self.run, self.shard)
+
+    @property
     def companies(self) -> pd.DataFrame:
-        with self.engine.connect() as connection:
-            return inputs.monitored_companies(connection, self.run.load_id, self.run.quarter, self.shard)
-
-    @cached_property
-    def events(self) -> pd.DataFrame:
-        with self.engine.connect() as connection:
-            return inputs.read_events(connection, self.run.load_id, self.run.quarter)
-
-    @cached_property
-    def statements(self) -> pd.DataFrame:
-        span = format_quarter(quarters_read(self.run).start), self.run.quarter
-        with self.engine.connect() as connection:
-            return inputs.read_statements(connection, self.run.load_id, *span, RATIO_ITEMS, self.shard)
+        return self.known.companies
 
     @cached_property
     def history(self) -> RatioHistory:
-        return ratio_history(
-            self.statements, self.companies.index, quarters_read(self.run), self.models.variables
-        )
+        return self.history_of(self.known)
+
+    def history_of(self, known: Known) -> RatioHistory:
+        return ratio_history(known.statements, known.companies.index, known.quarters, self.models.variables)
 
     @cached_property
     def standing(self) -> Standing:
-        return self.standing_in(self.quarter)
-
-    def standing_in(self, quarter: int) -> Standing:
-        return standing_in(
-            quarter, self.history, self.events, self.companies["last_period"].notna().to_numpy()
-        )
+        return self.known.standing(self.run.moment, self.history)
 
     @cached_property
     def placed(self) -> pd.DataFrame:
         """Each company's sector and place in the PKD hierarchy."""
-        assert self.run.settings.pkd_version, "open_run settles the version"
+        assert self.run.settings.pkd_version, "settled when the run is opened"
         return classify(self.companies, self.run.settings.pkd_version)
 
     @cached_property
@@ -102,7 +98,7 @@ class RunContext:
 
     def result(self, name: str, *columns: str) -> pd.DataFrame:
         """What an earlier step of this run stored, for the shard's companies."""
-        with self.engine.connect() as connection:
+        with self.connect() as connection:
             return runs.read_result(connection, self.run.id, name, columns, self.shard)
 
 

@@ -1,14 +1,16 @@
 """Delivers alerts from the outbox. A message may arrive twice after a crash, but is never lost."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ews.alert_settings import AlertsFile, Delivery, Recipient
-from ews.alerts.digest import concerns, digest
+from ews.alerts.digest import digest
+from ews.alerts.routing import concerns
 from ews.alerts.sending import send
 from ews.errors import EwsError
-from ews.store import outbox
-from ews.store.database import Engine, Lock, hold
+from ews.store import inputs, outbox
+from ews.store.database import Connection, Engine, Lock, hold
 
 # Whatever is still undelivered after these waits goes with the next delivery.
 SECONDS_BEFORE_RETRIES = (1, 3)
@@ -29,12 +31,26 @@ def deliver(engine: Engine, file: AlertsFile) -> DeliveryReport:
         return DeliveryReport(failures=[f"No alert was sent, and all are kept: {error}"])
     with engine.begin() as connection:
         hold(connection, Lock.DELIVERY)
-        unrouted = outbox.take_unrouted(connection)
-        for recipient in delivery.recipients:
-            outbox.queue(connection, recipient.name, unrouted.loc[concerns(unrouted, recipient), "id"])
+        _route(connection, delivery.recipients)
     for recipient in delivery.recipients:
         _deliver_to(engine, recipient, delivery, report)
     return report
+
+
+def _route(connection: Connection, recipients: Sequence[Recipient]) -> None:
+    unrouted = outbox.take_unrouted(connection)
+    by_code = len(unrouted) > 0 and any(recipient.pkd for recipient in recipients)
+    codes = inputs.industry_codes(connection, None if by_code else [])
+    for recipient in recipients:
+        if recipient.pkd_version:
+            versions: dict[str, int] = dict.fromkeys(recipient.pkd, recipient.pkd_version)
+        else:
+            versions = outbox.code_versions(connection, recipient.name, recipient.pkd)
+        if len(unrouted):
+            outbox.queue(
+                connection, recipient.name, unrouted["id"][concerns(unrouted, recipient, versions, codes)]
+            )
+    outbox.note_version_in_use(connection)
 
 
 def _deliver_to(engine: Engine, recipient: Recipient, delivery: Delivery, report: DeliveryReport) -> None:

@@ -20,7 +20,11 @@ def export_table(engine: Engine, table: str, quarter: str | None = None) -> pd.D
         if table in _INPUTS:
             frame = _INPUTS[table](connection)
             return frame[frame["period"] == quarter] if quarter and "period" in frame else frame
-        if quarter and quarter not in runs.published_runs(connection):
+        if table == "current":
+            return _current(connection, quarter)
+        # News may belong to a quarter that is not published yet.
+        news = table.startswith("alert") and runs.present_run(connection)
+        if quarter and not news and quarter not in runs.published_runs(connection):
             raise EwsError(f"{quarter} has no published run. Make one with `ews run --quarter {quarter}`.")
         return _RESULTS[table](connection, quarter)
 
@@ -30,6 +34,15 @@ def write_csv(frame: pd.DataFrame, output: TextIO) -> None:
     for name in frame.select_dtypes("str"):
         frame[name] = frame[name].mask(frame[name].str.startswith(FORMULA_STARTS), "'" + frame[name])
     frame.to_csv(output, index=False, lineterminator="\n")
+
+
+def _current(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    if quarter:
+        raise EwsError(f"The present has no quarter. `ews export scores --quarter {quarter}` gives that one.")
+    published = runs.published_runs(connection)
+    if not (run := runs.present_run(connection) or published.get(max(published, default=""))):
+        raise EwsError("Nothing is assessed yet. Load statements with `ews ingest`, then run `ews update`.")
+    return results.current_scores(connection, run)
 
 
 def _statements(connection: Connection) -> pd.DataFrame:

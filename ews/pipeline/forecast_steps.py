@@ -8,12 +8,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ews.pipeline.context import HISTORY_MARGIN, Results, RunContext
-from ews.quarters import format_quarter
-from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
+from ews.pipeline.known import Known
+from ews.quarters import format_quarter, last_day
+from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import Panel
 from ews.ratios.quarterly import flow_panel
-from ews.store.database import Engine
-from ews.store.outlook import statements_of
+from ews.store import inputs
+from ews.store.runs import Run
+from ews.store.shards import Shard
 from ews.threat.calibration import MOST_COMPANIES, ORIGINS, Calibration, calibrate, lottery
 from ews.threat.outlook import forecast_variables
 from ews.threat.projection import SYSTEM_QUARTERS
@@ -25,34 +27,33 @@ def quarters_behind(quarter: int, window: int) -> range:
     return range(quarter - 4 - ORIGINS - max(window, SYSTEM_QUARTERS) - HISTORY_MARGIN, quarter + 1)
 
 
-def sampled_past(
-    engine: Engine, load_id: int, companies: pd.Index, quarters: range, variables: Sequence[str]
-) -> tuple[RatioHistory, Panel]:
-    span = format_quarter(quarters[0]), format_quarter(quarters[-1])
-    with engine.connect() as connection:
-        statements = statements_of(connection, load_id, companies.tolist(), span, RATIO_ITEMS)
-    history = ratio_history(statements, companies, quarters, variables)
-    return history, flow_panel(statements, history)
+def past_of(known: Known, variables: Sequence[str]) -> tuple[RatioHistory, Panel]:
+    history = ratio_history(known.statements, known.companies.index, known.quarters, variables)
+    return history, flow_panel(known.statements, history)
+
+
+def last_period_learned(run: Run) -> int:
+    """The present leaves out the latest year, so that one company's news does not move all forecasts."""
+    return run.moment.quarter - 4 * run.is_present
 
 
 def calibration(context: RunContext) -> Results:
-    settings, quarter = context.run.settings, context.quarter
-    recent = context.companies["last_period"] >= format_quarter(quarter - ORIGINS)
-    filers = context.companies.index[recent]
-    history, flows = sampled_past(
-        context.engine,
-        context.run.load_id,
-        filers[lottery(filers)[:MOST_COMPANIES]],
-        quarters_behind(quarter, settings.forecast_window),
-        context.models.variables,
-    )
+    run, settings, quarter = context.run, context.run.settings, last_period_learned(context.run)
+    known_by = last_day(run.moment.quarter) if run.is_present else run.known_by
+    with context.connect() as connection:
+        companies = inputs.monitored_companies(connection, run.load_id, format_quarter(quarter))
+        filers = companies.index[companies["last_period"] >= format_quarter(quarter - ORIGINS)]
+        sample = Shard(ids=filers[lottery(filers)[:MOST_COMPANIES]].tolist())
+        quarters = quarters_behind(quarter, settings.forecast_window)
+        known = Known.read(connection, run.load_id, quarters, settings.calendar, known_by, sample)
+    history, flows = past_of(known, context.models.variables)
     learned = calibrate(history, flows, quarter, settings.forecast_window, settings.forecast_method)
     return {"calibrations": pd.DataFrame({"document": [learned.model_dump_json()]})}
 
 
 def forecasts(context: RunContext) -> Results:
     settings, history = context.run.settings, context.history
-    flows = flow_panel(context.statements, history) if settings.forecast_method == "blend" else None
+    flows = flow_panel(context.known.statements, history) if settings.forecast_method == "blend" else None
     window, method = settings.forecast_window, settings.forecast_method
     table = forecast_variables(history, context.standing, window, method, _calibration(context), flows)
     return {"forecasts": table}

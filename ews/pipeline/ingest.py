@@ -22,13 +22,19 @@ class IngestReport:
     stale_quarters: list[str] = field(default_factory=list)  # published from figures that have now changed
 
     @property
+    def outcomes_of_files(self) -> list[str]:
+        return [printable(f"{file.file}: {outcome}") for file in self.files for outcome in file.outcomes]
+
+    @property
     def outcomes(self) -> list[str]:
-        lines = [f"{file.file}: {outcome}" for file in self.files for outcome in file.outcomes]
+        lines = self.outcomes_of_files
         if stale := self.stale_quarters:
             which = f"quarter {stale[0]}" if len(stale) == 1 else f"quarters {some_of(stale, 12)}"
             command = f"ews run --since {stale[0]} --quarter {stale[-1]} --notify"
-            lines.append(f"This affects the published {which}. To bring them up to date: {command}")
-        return list(map(printable, lines))
+            lines.append(
+                f"This affects the published {which}. To bring them up to date: ews update, or {command}"
+            )
+        return lines
 
     @property
     def warnings(self) -> list[str]:

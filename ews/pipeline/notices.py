@@ -42,6 +42,7 @@ def failure(dag_id: str, run_id: str, task_id: str | None, error: BaseException 
 def held(quarter: str, counts: Sequence[str], least: float) -> Notice:
     lines = [
         *(f"Only {count}." for count in counts),
+        "Alerts do not wait for it.",
         f"Publication needs {least:.0%}, and follows by itself once they have filed. To publish now:",
         f"""ews airflow dags trigger ews_quarterly --conf '{{"quarter": "{quarter}", "force": true}}'""",
     ]
@@ -67,6 +68,14 @@ def faulty_flags(faults: Sequence[str]) -> Notice:
 
 def undelivered(failures: Sequence[str]) -> Notice:
     return Notice("ews: alerts are undelivered", [*failures, "Delivery is tried again by itself."], DAY)
+
+
+def pkd_switch(version: int | None) -> Notice:
+    lines = [
+        "Most companies now have a code of that version, or EWS_PKD_VERSION was changed.",
+        "Recipients' codes keep their meaning. `pkd_version` beside them names their version.",
+    ]
+    return Notice(f"ews: industries are now counted in PKD {version}", lines)
 
 
 def challenger(number: int, findings: Sequence[str], card: Path) -> Notice:

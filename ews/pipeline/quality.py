@@ -6,7 +6,7 @@ from ews.intake.quality import CHECKED_ITEMS, warnings_in
 from ews.quarters import shift_quarter
 from ews.ratios.panel import quarter_numbers
 from ews.store import inputs, quality
-from ews.store.database import Connection, Engine
+from ews.store.database import Connection
 
 # A score rests on the flows of its trailing year.
 QUARTERS_BEHIND_A_SCORE = 4
@@ -26,14 +26,13 @@ def recheck(connection: Connection, first_load: int) -> list[str]:
     return lines
 
 
-def warnings_behind(engine: Engine, load_id: int, periods: pd.Series) -> pd.Series:
+def warnings_behind(connection: Connection, load_id: int, periods: pd.Series) -> pd.Series:
     """For the period of each company's scored statement, the warnings of that year as sentences."""
     known = periods.dropna()
     if known.empty:
         return pd.Series(None, periods.index, dtype="str")
-    with engine.connect() as connection:
-        first = shift_quarter(known.min(), 1 - QUARTERS_BEHIND_A_SCORE)
-        found = quality.warnings_between(connection, load_id, first, known.max())
+    first = shift_quarter(known.min(), 1 - QUARTERS_BEHIND_A_SCORE)
+    found = quality.warnings_between(connection, load_id, first, known.max())
     found = found[found["company_id"].isin(known.index)]
     age = quarter_numbers(known[found["company_id"]]) - quarter_numbers(found["period"])
     found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]

@@ -32,7 +32,7 @@ def sector_report(
     kind: str = "html",
     stressed: Scope | None = None,
 ) -> bytes:
-    """The file's content, by default for the latest quarter. `stressed` narrows the scenario to a part."""
+    """The file's content, by default for the latest full quarter. `stressed` narrows the scenario."""
     if kind not in MEDIA_TYPES:
         raise EwsError(f"A report is html or xlsx, not {kind!r}.")
     facts = report_facts(engine, quarter, scope, language, public, scenario, stressed)

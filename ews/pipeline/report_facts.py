@@ -7,17 +7,18 @@ import pandas as pd
 
 from ews.errors import EwsError
 from ews.language import Language
+from ews.models.drift import FEWEST_FOR_DRIFT
 from ews.pipeline.report_sources import Sources, only_for
-from ews.pipeline.summary import FEWEST_FOR_DRIFT
 from ews.pkd import lineage, sector_of
 from ews.quarters import format_quarter, parse_quarter, shift_quarter
 from ews.reports.facts import Facts
 from ews.store import registry, reporting
 from ews.threat.composition import COUNTS, EFFECTS, MOVES, decompose
-from ews.threat.release import AT_RISK_LEVELS, Release, change_release, coverage_release
+from ews.threat.release import Release, change_release, coverage_release
 from ews.threat.scope import ECONOMY, Scope
-from ews.vocabulary import GROUPINGS, LEVELS, PD_METHOD, PKD_GROUPINGS, UNCLASSIFIED, Status
+from ews.vocabulary import AT_RISK_LEVELS, GROUPINGS, LEVELS, PD_METHOD, PKD_GROUPINGS, UNCLASSIFIED, Status
 
+Counts = dict[str, int]
 TREND_QUARTERS = 12
 _OUTLOOK = (
     "expected_pd_ahead",
@@ -33,6 +34,8 @@ _COMPANY_COLUMNS = (
     "signs",
     "exposure",
     "forecast",
+    "previous_level",
+    "proceedings",
 )
 
 
@@ -46,7 +49,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
             f"No company is monitored in {scope.grouping} {scope.code} in {run.quarter}, whose codes are "
             f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
         )
-    unscored, reasons = _coverage(sources, scope, inside)
+    unscored, reasons, carried = _coverage(sources, scope, inside)
     trend = _trend(sources, scope)
     facts = Facts(
         quarter=run.quarter,
@@ -65,6 +68,8 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         new_model_from=sources.new_model_from(min(trend.index[0], sources.previous or run.quarter)),
         unscored=unscored,
         reasons=reasons,
+        carried=carried,
+        filings=(run.filed, run.awaited) if run.few_filings else None,
     )
     if sources.public:
         return facts
@@ -147,14 +152,24 @@ def _trend(sources: Sources, scope: Scope) -> pd.DataFrame:
     return history(scope).assign(economy_pd=np.nan if scope == ECONOMY else history(ECONOMY)["mean_pd"])
 
 
-def _coverage(sources: Sources, scope: Scope, inside: pd.DataFrame) -> tuple[float, dict[str, int]]:
-    counts = inside["status"].value_counts()
-    reasons = {str(s): int(counts[s]) for s in Status if s != Status.SCORED and s in counts}
+def _coverage(sources: Sources, scope: Scope, inside: pd.DataFrame) -> tuple[float, Counts, Counts]:
+    """The companies that the figures leave out; then by status, those and the ones on a carried score."""
+
+    def by_status(companies: pd.DataFrame) -> Counts:
+        counts = companies["status"].value_counts()
+        return {str(s): int(counts[s]) for s in Status if s != Status.SCORED and s in counts}
+
+    reasons, carried = by_status(inside[~inside["counted"]]), by_status(inside[inside["counted"]])
+    unscored: float = sum(reasons.values())
     if not sources.public:
-        return sum(reasons.values()), reasons
+        return unscored, reasons, carried
     quarter = sources.run.quarter
     total, each = coverage_release(sources.monitored(quarter), sources.release(quarter))
-    return sum(reasons.values()) if scope.key in total else np.nan, reasons if scope.key in each else {}
+    return (
+        (unscored, reasons, carried)
+        if scope.key in each
+        else (unscored if scope.key in total else np.nan, {}, {})
+    )
 
 
 def _auc(sources: Sources) -> float:

@@ -15,7 +15,6 @@ from ews.store.runs import Run
 from ews.threat.release import LOOKS_BACK, Release, release_of
 from ews.threat.scope import PLACES
 from ews.threat.suppression import Key, places_of
-from ews.vocabulary import Status
 
 _COLUMNS = ("company_id", "status", "pd", "level", "total_assets", "statement_period", *PLACES.values())
 
@@ -32,9 +31,9 @@ class Sources:
     def open(cls, connection: Connection, quarter: str | None, public: bool) -> "Sources":
         published = runs.published_runs(connection)
         if not published:
-            raise EwsError("There are no results yet. Load statements with `ews ingest`, then `ews run`.")
+            raise EwsError("There are no results yet. Load statements with `ews ingest`, then `ews update`.")
         try:
-            last = canonical_quarter(quarter) if quarter else max(published)
+            last = canonical_quarter(quarter) if quarter else runs.default_quarter(published)
         except ValueError as error:
             raise EwsError(f"{error}.") from None
         if last not in published:
@@ -67,12 +66,14 @@ class Sources:
     def monitored(self, quarter: str) -> pd.DataFrame:
         if quarter not in self._monitored:
             table = self.read(quarter, "scores", _COLUMNS).set_index("company_id")
-            self._monitored[quarter] = table.assign(place=places_of(table))
+            self._monitored[quarter] = table.assign(
+                place=places_of(table), counted=self.runs[quarter].counts(table)
+            )
         return self._monitored[quarter]
 
     def scored(self, quarter: str) -> pd.DataFrame:
         monitored = self.monitored(quarter)
-        return monitored[monitored["status"] == Status.SCORED]
+        return monitored[monitored["counted"]]
 
     def read(self, quarter: str, table: str, columns: Sequence[str] = ()) -> pd.DataFrame:
         return runs.read_result(self.connection, self.runs[quarter].id, table, columns)

@@ -7,9 +7,9 @@ from ews.errors import EwsError
 from ews.pipeline.report_sources import Sources
 from ews.pipeline.scenario import Scenario, rescore
 from ews.reports.facts import Facts, Stress
-from ews.threat.release import AT_RISK_LEVELS, stress_release
+from ews.threat.release import stress_release
 from ews.threat.scope import Scope
-from ews.vocabulary import LEVEL_RANKS, LEVELS
+from ews.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS, LEVELS
 
 
 def stress_test(sources: Sources, facts: Facts, scenario: Scenario, target: Scope) -> Stress:

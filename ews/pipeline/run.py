@@ -1,16 +1,21 @@
 """Opens, fills and publishes runs. The CLI and the DAG both come through here."""
 
 from collections.abc import Callable
+from datetime import date
+from typing import Any
 
 from ews.errors import EwsError
+from ews.filing_calendar import DAY
 from ews.pipeline.active_models import active_models
 from ews.pipeline.context import RunContext
+from ews.pipeline.news import raise_alerts
+from ews.pipeline.operation import load_operation
 from ews.pipeline.steps import SHARDED, STAGES, STEPS
-from ews.quarters import format_quarter, parse_quarter
+from ews.quarters import format_quarter, parse_quarter, shift_quarter
 from ews.settings import RunSettings
-from ews.store import inputs, runs
-from ews.store.database import Engine
-from ews.threat.standing import LONGEST_DELAY
+from ews.store import inputs, raising, runs
+from ews.store.database import Connection, Engine
+from ews.threat.standing import OLDEST_BASIS
 from ews.vocabulary import GENERAL
 
 # A shard of this size needs about half a gigabyte.
@@ -26,33 +31,51 @@ def quarters_to_run(engine: Engine, quarter: str | None = None, since: str | Non
     first, last = map(parse_quarter, span)
     end = parse_quarter(quarter) if quarter else last
     start = parse_quarter(since) if since else end
-    if not first <= end <= last + LONGEST_DELAY:
+    if not first <= end <= last + OLDEST_BASIS:
         raise EwsError(f"Nothing can be scored in {quarter}: the statements run from {span[0]} to {span[1]}.")
     if start > end:
         raise EwsError(f"The first quarter to run, {since}, is after the last, {format_quarter(end)}.")
     return [format_quarter(number) for number in range(max(start, first), end + 1)]
 
 
-def open_run(engine: Engine, quarter: str, settings: RunSettings, shards: int | None = None) -> RunContext:
+def settled(connection: Connection, settings: RunSettings) -> tuple[RunSettings, dict[str, Any]]:
+    """The settings with their defaults filled in, and a run's columns for the loads and models."""
+    load_id, models = inputs.last_load(connection), active_models(connection)
+    defaults = {
+        "pkd_version": settings.pkd_version or inputs.commonest_pkd_version(connection, load_id),
+        "base_rate": settings.base_rate or models.combination.base_rate,
+    }
+    stored: dict[str, Any] = {
+        "firth_model": models.firth[GENERAL],
+        "lstm_model": models.lstm,
+        "model_set": models,
+    }
+    digests = {
+        column: runs.store_model(connection, model.kind, model.name, model.model_dump_json())
+        for column, model in stored.items()
+    }
+    return settings.model_copy(update=defaults), {"load_id": load_id, **digests}
+
+
+def open_run(
+    engine: Engine,
+    quarter: str,
+    settings: RunSettings,
+    shards: int | None = None,
+    known_by: date | None = None,
+) -> RunContext:
     """Fixes the loads, models, settings and shards that every step will use."""
     with engine.begin() as connection:
-        load_id = inputs.last_load(connection)
-        if settings.pkd_version is None:
-            version = inputs.commonest_pkd_version(connection, load_id)
-            settings = settings.model_copy(update={"pkd_version": version})
-        models = active_models(connection)
-        if settings.base_rate is None:
-            settings = settings.model_copy(update={"base_rate": models.combination.base_rate})
-        firth, lstm, whole = (
-            runs.store_model(connection, model.kind, model.name, model.model_dump_json())
-            for model in (models.firth[GENERAL], models.lstm, models)
-        )
-        ids = inputs.monitored_companies(connection, load_id, quarter).index
+        settings, columns = settled(connection, settings)
+        ids = inputs.monitored_companies(connection, columns["load_id"], quarter).index
         shards = min(shards or -(-len(ids) // SHARD_COMPANIES), len(ids))
         starts = [ids[len(ids) * number // shards] for number in range(1, shards)]
-        return RunContext(
-            engine, runs.create_draft(connection, quarter, load_id, firth, lstm, whole, settings, starts)
+        after_deadline = settings.calendar.deadline(parse_quarter(quarter)) + DAY
+        days = {"as_of": min(after_deadline, known_by or load_operation().today()), "known_by": known_by}
+        draft = runs.create_draft(
+            connection, settings, quarter=quarter, shard_starts=starts, **days, **columns
         )
+        return RunContext(engine, draft)
 
 
 def run_step(context: RunContext, step: str) -> None:
@@ -72,14 +95,26 @@ def run_stage(context: RunContext, stage: str, shard: int | None = None) -> None
         run_step(context, step)
 
 
-def publish_run(context: RunContext, notify: bool = True) -> None:
-    """History notifies nobody. A few early statements for the next quarter do not make this one history."""
+def publish_run(context: RunContext, notify: bool = True, backfill: bool = False) -> None:
+    """Once there is a present, news comes from that. Until then it comes from the latest quarter."""
+    run = context.run
     with context.engine.begin() as connection:
-        runs.analyse_results(connection, context.run.id)
+        runs.analyse_results(connection, run.id)
     with context.engine.begin() as connection:
-        span = inputs.statement_span(connection)
-        recent = span is None or context.quarter >= parse_quarter(span[1]) - 1
-        runs.publish(connection, context.run.id, list(STEPS), notify and recent)
+        if not runs.claim_draft(connection, run.id, list(STEPS)):
+            return
+        if not backfill and not runs.present_run(connection) and _is_latest(connection, run):
+            raise_alerts(connection, run, notify)
+        runs.publish(connection, run)
+        raising.merge_history(connection, run, backfill)
+        raising.withdraw_restated_rises(connection, run)
+
+
+def _is_latest(connection: Connection, run: runs.Run) -> bool:
+    """A few early statements for the next quarter do not make this one history."""
+    span = inputs.statement_span(connection)
+    recent = span is None or run.quarter >= shift_quarter(span[1], -1)
+    return recent and run.quarter >= max(runs.published_runs(connection), default="")
 
 
 def run_quarter(
@@ -89,11 +124,13 @@ def run_quarter(
     announce: Callable[[str], None] = lambda _: None,
     notify: bool = True,
     shards: int | None = None,
+    backfill: bool = False,
+    known_by: date | None = None,
 ) -> None:
-    context = open_run(engine, quarter, settings, shards)
+    context = open_run(engine, quarter, settings, shards, known_by)
     for stage in STAGES:
         parts = context.run.shards if stage == SHARDED else 1
         for shard in range(parts):
             announce(f"{quarter}: {stage}" + f" {shard + 1} of {parts}" * (parts > 1))
             run_stage(context, stage, shard if stage == SHARDED else None)
-    publish_run(context, notify)
+    publish_run(context, notify, backfill)

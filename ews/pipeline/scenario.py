@@ -1,22 +1,19 @@
 """Rescores companies of a published run under a scenario, with that run's loads, models and settings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from ews.models.model_set import ModelSet
 from ews.pipeline.active_models import models_of_run
-from ews.pipeline.context import quarters_read
-from ews.quarters import format_quarter, parse_quarter
-from ews.ratios.history import RATIO_ITEMS, RatioHistory, ratio_history
+from ews.pipeline.context import known_to
+from ews.ratios.history import RatioHistory, ratio_history
 from ews.store import reporting
 from ews.store.database import Connection
-from ews.store.outlook import statements_of
 from ews.store.runs import Run
+from ews.store.shards import Shard
 from ews.threat.scoring import score_now
-from ews.threat.standing import standing_in
 from ews.threat.stress import Scenario, stressed_history
 
 __all__ = ["Rescored", "Scenario", "rescore"]
@@ -63,13 +60,10 @@ def cached_models(connection: Connection, run: Run) -> ModelSet:
 def _both(
     connection: Connection, run: Run, models: ModelSet, facts: pd.DataFrame, scenario: Scenario
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    ids, quarter = facts.index.tolist(), parse_quarter(run.quarter)
-    quarters = quarters_read(run)
-    span = format_quarter(quarters.start), run.quarter
-    statements = statements_of(connection, run.load_id, ids, span, RATIO_ITEMS)
-    history = ratio_history(statements, facts.index, quarters, models.variables)
-    events = reporting.events_of(connection, run, ids)
-    standing = standing_in(quarter, history, events, np.ones(len(ids), dtype=bool))
+    known = known_to(connection, run, Shard(ids=facts.index.tolist()))
+    history = ratio_history(known.statements, known.companies.index, known.quarters, models.variables)
+    # The run gave them a score, whatever today's rules would make of their events.
+    standing = replace(known, loaded_events=known.events.iloc[:0]).standing(run.moment, history)
 
     def scored(history: RatioHistory) -> pd.DataFrame:
         figures = dict(zip(history.variables, standing.at_basis(history.values).T, strict=True))

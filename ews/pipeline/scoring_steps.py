@@ -2,17 +2,21 @@
 
 import pandas as pd
 
-from ews.alerts.rules import COMPARED, WATCHED_GROUPS, find_crossings
+from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
+from ews.filing_calendar import DAY, Moment
 from ews.pipeline.context import Results, RunContext
+from ews.pipeline.known import Known
 from ews.pipeline.quality import warnings_behind
 from ews.quarters import format_quarter
+from ews.ratios.history import RatioHistory
 from ews.store import runs
 from ews.store.database import Connection
 from ews.threat.aggregates import aggregate
 from ews.threat.industries import split_notes
 from ews.threat.levels import DECIMALS
 from ews.threat.scoring import score_companies, score_now
+from ews.vocabulary import AlertRule
 
 
 def ratios(context: RunContext) -> Results:
@@ -28,8 +32,9 @@ def ratios(context: RunContext) -> Results:
 def scores(context: RunContext) -> Results:
     table, contributions = score_companies(context.scorer, context.result("forecasts"))
     periods = table["statement_period"].dropna()
-    table["warnings"] = warnings_behind(context.engine, context.run.load_id, periods)
-    baselines = _quarter_before(context)
+    with context.connect() as connection:
+        table["warnings"] = warnings_behind(connection, context.run.load_id, periods)
+    baselines = _as_known_before(context) if context.run.is_present else _quarter_before(context)
     table["previous_level"] = baselines["level"]
     table = table.join(context.companies[["name", "nip", "krs", "employees", "exposure"]]).join(
         context.placed
@@ -40,16 +45,21 @@ def scores(context: RunContext) -> Results:
         "scores": table.reset_index(),
         "contributions": contributions,
         "baselines": baselines.reset_index(),
+        "reviews": _reviews(context),
     }
+
+
+def _reviews(context: RunContext) -> pd.DataFrame:
+    days = context.known.next_news
+    if context.run.is_present:
+        deadlines = pd.Series(context.standing.changes_on, context.companies.index).dropna()
+        days = pd.concat([days, deadlines]).groupby(level=0).min()
+    return pd.DataFrame({"company_id": days.index.astype("str"), "day": days.dt.strftime("%Y-%m-%d").array})
 
 
 def drift(context: RunContext) -> Results:
     """From the stored results, which hold every company however the run was divided."""
-    scored = (
-        context.result("scores", "company_id", "status", "risk")
-        .query("status == 'scored'")
-        .set_index("company_id")
-    )
+    scored = context.result("scores", "company_id", "risk").dropna(subset="risk").set_index("company_id")
     values = context.result("ratios").pivot(index="company_id", columns="variable", values="value")
     values = scored[["risk"]].join(values).reindex(columns=list(context.models.population))
     rows = [
@@ -64,17 +74,23 @@ def aggregates(context: RunContext) -> Results:
 
 
 def alerts(context: RunContext) -> Results:
-    settings, now = context.run.settings, context.result("scores").set_index("company_id")
-    before = context.result("baselines").set_index("company_id").join(now[list(WATCHED_GROUPS.values())])
-    with context.engine.connect() as connection:
+    """The quarter's history: its crossings against the quarter before."""
+    run, now, before = context.run, context.result("scores"), context.result("baselines")
+    with context.connect() as connection:
         previous = _previous_run(connection, context)
         states = (
             runs.read_result(connection, previous.id, "watches")
             if previous
             else pd.DataFrame(columns=STATE_COLUMNS)
         )
-    crossings, watches = find_crossings(now, before, states, settings.alert_rules, settings.thresholds)
-    return {"crossings": crossings, "watches": watches}
+    if previous and previous.settings.pkd_version != run.settings.pkd_version:
+        states = states[states["watch"] != "class"]
+    found = find_crossings(
+        now.set_index("company_id"), before.set_index("company_id"), states, run.settings, run.moment
+    )
+    crossings = found.crossings
+    earlier = (crossings["rule"] == AlertRule.PROCEEDINGS_OPENED) & (crossings["quarter"] != run.quarter)
+    return {"crossings": crossings[~earlier].drop(columns=["quarter", "stale"]), "watches": found.states}
 
 
 def _previous_run(connection: Connection, context: RunContext) -> runs.Run | None:
@@ -86,13 +102,30 @@ def _quarter_before(context: RunContext) -> pd.DataFrame:
 
     Recomputing a published quarter would hide a crossing made by a statement that arrived after its run.
     """
-    with context.engine.connect() as connection:
+    with context.connect() as connection:
         if previous := _previous_run(connection, context):
             shown = runs.read_result(
                 connection, previous.id, "scores", ("company_id", *COMPARED), context.shard
             )
             return shown.set_index("company_id")
-    standing = context.standing_in(context.quarter - 1)
-    then = score_now(context.history, standing, context.facts, context.models, context.run.settings)
-    status = pd.Series(standing.status, context.history.companies)
+    quarter, settings = context.quarter - 1, context.run.settings
+    day = min(settings.calendar.deadline(quarter) + DAY, context.run.moment.day)
+    return _assessed(
+        context, context.known, context.history, Moment.of_quarter(quarter, day, settings.grace_days)
+    )
+
+
+def _as_known_before(context: RunContext) -> pd.DataFrame:
+    """Not a published quarter: late statements are added to that, and would hide their own news."""
+    day = context.run.compared_with
+    known = context.known.by(day)
+    return _assessed(
+        context, known, context.history_of(known), Moment.of_day(day, context.run.settings.grace_days)
+    )
+
+
+def _assessed(context: RunContext, known: Known, history: RatioHistory, moment: Moment) -> pd.DataFrame:
+    standing = known.standing(moment, history)
+    then = score_now(history, standing, context.facts, context.models, context.run.settings)
+    status = pd.Series(standing.status, history.companies)
     return then.reindex(index=status.index, columns=list(COMPARED)).assign(status=status)

@@ -1,15 +1,17 @@
 """What an operator asks first: which database, which models, what ran last, and who is still to be told."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from importlib.metadata import version
 
 from ews.intake.problems import some_of
+from ews.language import Language
 from ews.pipeline.active_models import active_models
 from ews.pipeline.operation import load_operation
-from ews.pipeline.plan import plan
+from ews.pipeline.plan import Planner
 from ews.settings import Settings
-from ews.store import outbox, registry, runs
+from ews.store import inputs, outbox, registry, runs
 from ews.store.database import Connection, Engine, address
+from ews.store.ledger import read_ledger
 from ews.store.status import DatabaseStatus, database_status
 from ews.text import printable
 
@@ -26,9 +28,10 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Schema": [f"{found.revision} (ews {version('ews')})"],
             "Models": [_models(connection)],
             "Last load": [f"{load.file}, {_moment(load.loaded_at)}" if load else "none"],
+            "Present": _present(connection),
             "Last run": [_last_run(found)],
             "Published": [_published(connection, found)],
-            "To run": _to_run(connection) or ["nothing"],
+            "To run": _to_run(connection, settings) or ["nothing"],
             "Undelivered": _undelivered(connection) or ["none"],
         }
     return "\n".join(
@@ -70,10 +73,32 @@ def _published(connection: Connection, found: DatabaseStatus) -> str:
     return (shown or "none") + "".join(others)
 
 
-def _to_run(connection: Connection) -> list[str]:
+def _present(connection: Connection) -> list[str]:
+    """What has no alert yet cannot show as undelivered, so it is said here."""
+    present, told = runs.present_run(connection), read_ledger(connection)
+    lines = [
+        f"as of {present.as_of}, updated {_moment(present.published_at)}"
+        if present and present.published_at
+        else "none"
+    ]
+    published = runs.published_runs(connection)
+    seen = told.load_id if told else max((run.load_id for run in published.values()), default=0)
+    waiting = (
+        set(inputs.changed_companies(connection, seen, inputs.last_load(connection)).index) if seen else set()
+    )
+    if present:
+        waiting.update(runs.to_review(connection, present, load_operation().today()))
+    if waiting:
+        lines.append(
+            f"news or a deadline for {Language.EN.companies(len(waiting))}; `ews update` raises the alerts"
+        )
+    return lines
+
+
+def _to_run(connection: Connection, settings: Settings) -> list[str]:
     """As the scheduler sees it. Quarters after the first that is held would only repeat it."""
     operation = load_operation()
-    found = plan(connection, operation.last_due(datetime.now(UTC)), operation.least_filed)
+    found = Planner(connection, settings.calendar, operation.today(), operation.least_filed).plan()
     return [some_of(found.ready)] * bool(found.ready) + [f"held: {filings}" for filings in found.held[:1]]
 
 

@@ -6,10 +6,12 @@ from ews.pipeline.scoring_steps import aggregates, alerts, drift, ratios, scores
 
 # The steps of this stage see each company alone, so it can be divided among processes and machines.
 SHARDED = "score"
+OF_EACH_COMPANY: tuple[Step, ...] = (ratios, forecasts, scores, outlooks)
+OF_ALL_COMPANIES: tuple[Step, ...] = (drift, aggregates, aggregate_outlooks)
 _STAGES: dict[str, tuple[Step, ...]] = {
     "calibrate": (calibration,),
-    SHARDED: (ratios, forecasts, scores, outlooks),
-    "conclude": (drift, aggregates, aggregate_outlooks, alerts),
+    SHARDED: OF_EACH_COMPANY,
+    "conclude": (*OF_ALL_COMPANIES, alerts),
 }
 STAGES = {stage: [step.__name__ for step in steps] for stage, steps in _STAGES.items()}
 STEPS = {step.__name__: step for steps in _STAGES.values() for step in steps}

@@ -4,18 +4,21 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
 from ews.errors import EwsError
-from ews.pipeline import notices, plan
+from ews.filing_calendar import Calendar
+from ews.pipeline import notices
+from ews.pipeline.delivery import DeliveryReport, deliver
 from ews.pipeline.notices import Tell
 from ews.pipeline.operation import Operation, load_operation
+from ews.pipeline.plan import Planner
 from ews.settings import load_settings
-from ews.store import browsing, runs, scheduling
-from ews.store.database import Engine, open_database
-from ews.vocabulary import SECTORS
+from ews.store import browsing, inputs, runs, scheduling
+from ews.store.database import Connection, Engine, open_database
+from ews.vocabulary import SECTORS, AlertRule
 
 # A quarter that keeps failing is started afresh this often, or as soon as more files come.
 PAUSE_AFTER_FAILURE = timedelta(hours=1)
@@ -31,6 +34,7 @@ class Request:
     moment: datetime
     quarter: str | None = None
     force: bool = False
+    as_of: date | None = None  # in a replay, the day that stands for today
 
 
 class NothingToDo(Exception):
@@ -61,10 +65,26 @@ def load_inbox(tell: Tell) -> None:
         inbox.report_refusals(lambda reasons: tell(notices.quarantined(reasons, inbox.quarantine)))
 
 
-def require_work(tell: Tell) -> None:
+def update_present(tell: Tell, as_of: date | None = None) -> None:
+    """The quarters are left to their own DAG, which can divide them among workers."""
+    from ews.pipeline.summary import summarise_update
+    from ews.pipeline.update import update
+
+    with _database() as engine:
+        with engine.connect() as connection:
+            if not inputs.last_load(connection):
+                return
+        done = update(engine, load_settings(), as_of, quarters=False)
+        logger.info("%s", summarise_update(engine, done))
+    if AlertRule.PKD_SWITCH in done.present.alerts:
+        tell(notices.pkd_switch(done.present.run.settings.pkd_version))
+    _report(done.delivery, tell)
+
+
+def require_work(tell: Tell, as_of: date | None = None) -> None:
     """Returns only if some quarter needs a run."""
     with _database() as engine:
-        quarter = _next_quarter(engine, load_operation(), tell)
+        quarter = _next_quarter(engine, load_operation(), tell, as_of)
         with engine.connect() as connection:
             if scheduling.tried_lately(connection, quarter, PAUSE_AFTER_FAILURE):
                 raise NothingToDo(f"A run of {quarter} is under way, or failed within the hour.")
@@ -75,21 +95,29 @@ def open_run(request: Request, tell: Tell) -> int:
     from ews.pipeline import run
 
     operation = load_operation()
+    known_by = None
     with _database() as engine:
         if request.kind == "automatic":
-            quarter = _next_quarter(engine, operation, tell)
+            known_by = request.as_of or operation.today()
+            quarter = _next_quarter(engine, operation, tell, known_by)
         else:
             quarter = _asked_quarter(engine, operation, request)
             if not request.force:
                 _hold_if_too_few(engine, operation, quarter, tell)
-        opened = run.open_run(engine, quarter, load_settings().for_run(), operation.shards).run
+        opened = run.open_run(engine, quarter, load_settings().for_run(), operation.shards, known_by).run
     logger.info("Run %d is of %s, in %d shards", opened.id, quarter, opened.shards)
     return opened.id
 
 
-def _next_quarter(engine: Engine, operation: Operation, tell: Tell) -> str:
+def _planner(connection: Connection, operation: Operation, as_of: date | None = None) -> Planner:
+    return Planner(
+        connection, Calendar(operation.deadlines), as_of or operation.today(), operation.least_filed
+    )
+
+
+def _next_quarter(engine: Engine, operation: Operation, tell: Tell, as_of: date | None) -> str:
     with engine.connect() as connection:
-        found = plan.plan(connection, operation.last_due(datetime.now(UTC)), operation.least_filed)
+        found = _planner(connection, operation, as_of).plan()
     if found.held:
         tell(notices.held(found.held[0].quarter, list(map(str, found.held)), operation.least_filed))
     if not found.ready:
@@ -113,7 +141,7 @@ def _hold_if_too_few(engine: Engine, operation: Operation, quarter: str, tell: T
     with engine.connect() as connection:
         published = list(runs.published_runs(connection))
         # Only the quarter before counts: a person may leave any gap since the last published one.
-        filings = plan.count_filings(connection, quarter, [])
+        filings = _planner(connection, operation).count_filings(quarter, [])
     if quarter not in published and filings.too_few(operation.least_filed):
         tell(notices.held(quarter, [str(filings)], operation.least_filed))
         raise NothingToDo(f"Held: only {filings}.")
@@ -130,14 +158,17 @@ def run_stage(run_id: int, stage: str, shard: int | None = None) -> list[int]:
     return list(range(context.run.shards))
 
 
-def publish(run_id: int, notify: bool) -> None:
+def publish(run_id: int, kind: str) -> None:
     from ews.pipeline import run
     from ews.pipeline.context import RunContext
     from ews.pipeline.summary import summarise
+    from ews.pipeline.update import follow_run
 
     with _database() as engine:
         context = RunContext.resume(engine, run_id)
-        run.publish_run(context, notify=notify)
+        run.publish_run(context, backfill=kind != "manual")  # otherwise the updates raise the news
+        if kind == "manual":
+            follow_run(engine, load_settings().for_run(), context.run.quarter, notify=True, backfill=False)
         logger.info("%s", summarise(engine, context.run.quarter))
 
 
@@ -159,10 +190,11 @@ def write_reports(run_id: int) -> None:
 
 
 def deliver_alerts(tell: Tell) -> None:
-    from ews.pipeline.delivery import deliver
-
     with _database() as engine:
-        report = deliver(engine, load_settings().alerts)
+        _report(deliver(engine, load_settings().alerts), tell)
+
+
+def _report(report: DeliveryReport, tell: Tell) -> None:
     for line in report.sent:
         logger.info("%s", line)
     if report.failures:

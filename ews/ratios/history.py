@@ -9,8 +9,9 @@ import pandas as pd
 from ews.arrays import Flags, Floats, Ints
 from ews.ratios.balances import BALANCE_SHEET_ITEMS, usable_balances
 from ews.ratios.catalogue import RATIOS
+from ews.ratios.filings import filing_interval
 from ews.ratios.flows import trailing_year
-from ews.ratios.panel import Panel, filing_interval, latest_column
+from ews.ratios.panel import Panel, latest_column
 from ews.vocabulary import FLOW_ITEMS
 
 # Only these decide whether a statement is said to be scaled to a year.
@@ -28,7 +29,7 @@ class RatioHistory:
     variables: tuple[str, ...]
     values: Floats
     filed: Flags
-    interval: Ints  # quarters until the next statement is due
+    interval: Ints  # quarters between statements
     annualised: Flags  # some flow was scaled from other than 12 months
     total_assets: Floats
     revenue: Floats  # of the trailing year
@@ -50,7 +51,7 @@ def ratio_history(
         variables=tuple(variables),
         values=np.stack([RATIOS[name].of(items) for name in variables], axis=2),
         filed=panel.months > 0,
-        interval=filing_interval(panel.months),
+        interval=filing_interval(panel.months, quarters),
         annualised=annualised,
         total_assets=items["total_assets"],
         revenue=items["revenue"],

@@ -46,15 +46,3 @@ class Panel:
 def latest_column(present: Flags) -> Ints:
     """For every cell, the latest column at or before it where `present` holds, or -1."""
     return np.maximum.accumulate(np.where(present, np.arange(present.shape[1]), -1), axis=1)
-
-
-def filing_interval(months: Ints) -> Ints:
-    """Quarters until the next statement is due (1, 2 or 4), as it looked at each statement.
-
-    Nine months of flows filed a quarter after the half-year come from a quarterly filer, so the gap since
-    the previous statement counts as well as the months covered.
-    """
-    previous = np.pad(latest_column(months > 0)[:, :-1], ((0, 0), (1, 0)), constant_values=-1)
-    gap = np.where(previous >= 0, np.arange(months.shape[1]) - previous, 4)
-    quarters = np.minimum(months // 3, gap)
-    return np.select([quarters >= 4, quarters == 2], [4, 2], 1)

@@ -43,6 +43,8 @@ class Facts:
     new_model_from: str | None  # the latest quarter whose models or scale differ from the run before
     unscored: float
     reasons: dict[str, int]  # companies without a score, by status
+    carried: dict[str, int]  # companies on a carried score, by status
+    filings: tuple[int, int] | None  # in a quarter with few: the companies that have filed, and the others
     stress: Stress | None = None
     companies: pd.DataFrame | None = None  # every one monitored in the scope
     ratios: pd.DataFrame = field(default_factory=pd.DataFrame)  # medians: now, year_ago and economy
@@ -100,4 +102,4 @@ class Facts:
 
     @property
     def scored(self) -> pd.DataFrame | None:
-        return None if self.companies is None else self.companies[self.companies["status"] == "scored"]
+        return None if self.companies is None else self.companies[self.companies["counted"]]

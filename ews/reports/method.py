@@ -5,6 +5,7 @@ import pandas as pd
 from ews.models.drift import LARGE, MODERATE
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.wording import Finding, joined
+from ews.sentences import few_filings
 from ews.terms import GROUPING_NAMES
 from ews.threat.scope import ECONOMY
 from ews.threat.stress import TAX_RATE
@@ -37,6 +38,12 @@ def generated_warning(facts: Facts) -> str:
         "Dane wygenerowane: raport opiera się na firmach, które nie istnieją, i nie opisuje rzeczywistej "
         "gospodarki.",
     )
+
+
+def filings_warning(facts: Facts) -> str:
+    if facts.filings is None:
+        return ""
+    return few_filings(facts.quarter, facts.language, None if facts.public else facts.filings)
 
 
 def no_figures(facts: Facts) -> Finding:
@@ -189,7 +196,7 @@ def method(facts: Facts) -> list[Finding]:
         Finding(
             say("Groups.", "Grupy."),
             say(
-                f"Means are unweighted, over scored companies. Codes are those of PKD "
+                f"Means are unweighted, over companies with a score. Codes are those of PKD "
                 f"{facts.settings.pkd_version}; a company whose code is not deep enough for a table counts "
                 f"only in the total. A group of under {SMALL_GROUP} companies is marked as small (†).",
                 "Średnie są nieważone i obejmują firmy ocenione. Kody pochodzą z PKD "
@@ -201,11 +208,12 @@ def method(facts: Facts) -> list[Finding]:
             say("Changes.", "Zmiany."),
             say(
                 "The change among the same companies compares those scored in the group in both quarters. "
-                "The rest comes from companies that entered or left: new, late, reclassified or in "
-                "proceedings. Changes are in percentage points (pp).",
+                "The rest comes from companies that entered or left: new, reclassified, no longer filing "
+                "or in proceedings. Changes are in percentage points (pp).",
                 "Zmiana w tych samych firmach dotyczy firm ocenionych w danej grupie w obu kwartałach. "
-                "Reszta wynika ze zmiany składu: z firm nowych, spóźnionych, przeklasyfikowanych lub "
-                "objętych postępowaniem. Zmiany podano w punktach procentowych (p.p.).",
+                "Reszta wynika ze zmiany składu: z firm nowych, przeklasyfikowanych, "
+                "nieraportujących lub objętych postępowaniem. "
+                "Zmiany podano w punktach procentowych (p.p.).",
             ),
         ),
         Finding(

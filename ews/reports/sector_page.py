@@ -39,8 +39,8 @@ class Tile(NamedTuple):
 def as_page(facts: Facts) -> str:
     say = facts.language
     content = {
-        "findings": [method.no_figures(facts)],
-        "coverage": tables.of_coverage(facts) if facts.reasons else None,
+        "findings": findings(facts),
+        "coverage": tables.of_coverage(facts) if facts.reasons or facts.carried else None,
     }
     return (
         templates()
@@ -54,6 +54,7 @@ def as_page(facts: Facts) -> str:
             subtitle=method.subtitle(facts),
             audience=method.audience(facts),
             generated=method.generated_warning(facts),
+            few_filings=method.filings_warning(facts),
             method=method.method(facts),
             written=lambda value, kind: written(value, kind, say),
             Kind=Kind,
@@ -68,7 +69,6 @@ def _figures(facts: Facts) -> dict[str, object]:
     return {
         "tiles": _tiles(facts),
         "new_model": new_model_warning(facts),
-        "findings": findings(facts),
         "outlook_chart": outlook_chart(facts),
         "levels_chart": levels_chart(facts, alone=causes is None),
         "causes_chart": causes,
@@ -102,7 +102,7 @@ def _tiles(facts: Facts) -> list[Tile]:
             say(f"80% band {low}–{high}", f"przedział 80%: {low}–{high}"),
         ),
         Tile(
-            say("Companies scored", "Ocenione firmy"),
+            say("Companies with a score", "Firmy z oceną"),
             say.number(whole["companies"]),
             "" if pd.isna(facts.unscored) else say(f"of {monitored} monitored", f"spośród {monitored}"),
         ),

@@ -2,22 +2,55 @@
 
 import pandas as pd
 
+from ews.quarters import parse_quarter
 from ews.reports.change_sentences import change_finding
 from ews.reports.facts import SMALL_GROUP, Facts
+from ews.reports.method import no_figures
 from ews.reports.stress_sentences import stress_finding
 from ews.reports.wording import Finding, chance, in_companies, joined, of_firms, points
+from ews.sentences import carried_scores, left_out_of_the_mean, proceedings_opened
 from ews.terms import STATUS_NAMES, ratio_name
-from ews.threat.release import AT_RISK_LEVELS
-from ews.vocabulary import LEGAL_SIGNS, LEVELS
+from ews.threat.proceedings import openings
+from ews.vocabulary import AT_RISK_LEVELS, LEGAL_SIGNS, LEVELS, Status
 
 # A mean PD that is within this part of the economy's is called similar.
 SIMILAR = 0.1
+MOST_NAMED = 10
 _IN_POLISH = {"section": "sekcji", "division": "dziale", "group": "grupie", "class": "klasie"}
 
 
 def findings(facts: Facts) -> list[Finding]:
-    makers = (_position, change_finding, _forecast, _places, _causes, stress_finding, _coverage)
+    if not facts.has_figures:
+        return list(filter(None, (proceedings_finding(facts), no_figures(facts))))
+    makers = (
+        proceedings_finding,
+        _position,
+        change_finding,
+        _forecast,
+        _places,
+        _causes,
+        stress_finding,
+        _coverage,
+    )
     return [finding for make in makers if (finding := make(facts))]
+
+
+def proceedings_finding(facts: Facts) -> Finding | None:
+    say, companies = facts.language, facts.companies
+    if companies is None:
+        return None
+    recent = companies["previous_level"].notna() | (
+        openings(companies["proceedings"]) >= parse_quarter(facts.quarter)
+    )
+    names = companies.loc[recent & (companies["status"] == Status.IN_PROCEEDINGS), "name"].tolist()
+    if not names:
+        return None
+    more = say(" and others", " i inne") * (len(names) > MOST_NAMED)
+    mean = ""
+    if facts.has_figures:
+        mean = left_out_of_the_mean(len(names), int(facts.whole["companies"]), facts.whole["mean_pd"], say)
+    listed = f"{'; '.join(names[:MOST_NAMED])}{more}".removesuffix(".")
+    return Finding(proceedings_opened(len(names), say), joined(f"{listed}.", mean))
 
 
 def _position(facts: Facts) -> Finding:
@@ -191,7 +224,13 @@ def _coverage(facts: Facts) -> Finding:
         )
     else:
         verdict, text = (
-            say("Every monitored company was scored.", "Oceniono wszystkie monitorowane firmy."),
+            say("Every monitored company has a score.", "Każda monitorowana firma ma ocenę."),
             "",
         )
-    return Finding(verdict, joined(text, small))
+    carried = carried_scores(sum(facts.carried.values()), say) * bool(facts.carried)
+    if facts.public and not facts.carried:
+        carried = say(
+            "A company whose statement is late counts on its last score.",
+            "Firma ze spóźnionym sprawozdaniem liczona jest według ostatniej oceny.",
+        )
+    return Finding(verdict, joined(text, carried, small))

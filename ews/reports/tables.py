@@ -11,7 +11,9 @@ from ews.language import UNKNOWN, Language, Phrase
 from ews.ratios.catalogue import RATIOS
 from ews.reports.facts import SMALL_GROUP, Facts, Stress
 from ews.terms import GROUPING_NAMES, LEVEL_NAMES, SIGN_NAMES, STATUS_NAMES, ratio_name
-from ews.vocabulary import LEVELS
+from ews.vocabulary import LEVELS, Status
+
+CARRIED_MARK = "*"
 
 
 class Kind(Enum):
@@ -60,6 +62,7 @@ HEADINGS: dict[str, tuple[Kind, str, str]] = {
     "company_id": (Kind.TEXT, "Id", "Identyfikator"),
     "pkd_class": (Kind.TEXT, "PKD", "PKD"),
     "status": (Kind.TEXT, "Status", "Status"),
+    "statement_period": (Kind.TEXT, "Statement", "Sprawozdanie"),
     "is_small": (Kind.TEXT, "Small group", "Mała grupa"),
     "main_driver": (Kind.TEXT, "Main driver", "Główny czynnik"),
     "signs": (Kind.TEXT, "Warning signs", "Sygnały ostrzegawcze"),
@@ -150,6 +153,13 @@ def of_companies(
     def signs(names: str) -> str:
         return "; ".join(say.of(SIGN_NAMES[name]) for name in names.split())
 
+    carried = rows["level"].notna() & (rows["status"] != Status.SCORED)
+    if "status" not in keys and carried.any():
+        rows = rows.assign(name=rows["name"].mask(carried, rows["name"] + f"\xa0{CARRIED_MARK}"))
+        explained = say(
+            "The score is carried from an earlier statement.", "Ocena według starszego sprawozdania."
+        )
+        note = f"{note} {CARRIED_MARK} {explained}".lstrip()
     rows = rows.reset_index().assign(
         main_driver=lambda t: t["main_driver"].map(lambda name: ratio_name(name, say), na_action="ignore"),
         signs=lambda t: t["signs"].map(signs, na_action="ignore"),
@@ -195,9 +205,14 @@ def of_ratios(facts: Facts) -> Table:
 
 def of_coverage(facts: Facts) -> Table:
     say = facts.language
-    counts = {"scored": facts.whole["companies"] if facts.has_figures else 0} | facts.reasons
-    names = [say.of(STATUS_NAMES[status]).capitalize() for status in counts]
-    rows = pd.DataFrame({"status": names, "companies": list(counts.values())})
+    current = (facts.whole["companies"] if facts.has_figures else 0) - sum(facts.carried.values())
+    carried = say(": score carried", ": ostatnia ocena")
+    counts = [
+        (say.of(STATUS_NAMES[status]).capitalize() + remark, count)
+        for remark, part in (("", {"scored": current}), (carried, facts.carried), ("", facts.reasons))
+        for status, count in part.items()
+    ]
+    rows = pd.DataFrame(counts, columns=["status", "companies"])
     rows["share"] = rows["companies"] / rows["companies"].sum()
     return Table(say("Monitored companies", "Monitorowane firmy"), columns(rows, list(rows), say))
 

@@ -14,6 +14,7 @@ from ews.reports.sentences import findings
 from ews.reports.sheets import ACCENT, Book, Placed
 from ews.reports.stress_sentences import stress_verdict
 from ews.reports.tables import Table, columns, of_companies
+from ews.reports.wording import joined
 from ews.terms import GROUPING_NAMES
 from ews.threat.composition import COUNTS, EFFECTS, MOVES
 from ews.threat.scope import Scope
@@ -24,7 +25,18 @@ _BANDS = tuple(f"mean_pd_ahead_{end}_{width}" for width in (80, 95) for end in (
 _NOW = ("companies", "is_small", "mean_pd", "at_risk", "share_at_risk")
 _AHEAD = ("expected_pd_ahead", *_BANDS)
 _COMPANY = (
-    *("name", "company_id", "pkd_class", "status", "level", "pd", "threat", "level_before", "change"),
+    *(
+        "name",
+        "company_id",
+        "pkd_class",
+        "status",
+        "statement_period",
+        "level",
+        "pd",
+        "threat",
+        "level_before",
+        "change",
+    ),
     *("level_ahead", "pd_ahead", "total_assets", "exposure", "main_driver", "signs"),
 )
 
@@ -34,9 +46,11 @@ def as_workbook(facts: Facts) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": method.subtitle(facts), "author": "ews"})
         stamp = " · ".join((facts.name(facts.scope), method.subtitle(facts), method.audience(facts)))
-        book = Book(workbook, say, stamp, method.generated_warning(facts))
+        book = Book(
+            workbook, say, stamp, joined(method.generated_warning(facts), method.filings_warning(facts))
+        )
         summary = book.sheet(say("Findings", "Wnioski"), facts.name(facts.scope))
-        row = summary.notes(findings(facts) if facts.has_figures else [method.no_figures(facts)])
+        row = summary.notes(findings(facts))
         if facts.has_figures:
             sheet = book.sheet(say("Trend", "Trend"))
             trend = sheet.listing(_trend(facts))

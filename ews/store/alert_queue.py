@@ -8,10 +8,11 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Select, case, func, select
 
 from ews.alerts.wording import RULE_NAMES
-from ews.store.browsing import ADVERSE, contains
+from ews.store.browsing import ADVERSE, contains, is_new, up_to
 from ews.store.bulk import read_frame
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
+from ews.store.runs import Run
 from ews.store.tables.alerts import alert_actions, alerts
 from ews.vocabulary import LEVEL_RANKS
 
@@ -23,20 +24,23 @@ STAGE = case(
 ).label("stage")
 OPEN = ("new", "acknowledged")
 _URGENCY = (
-    alerts.c.quarter.desc(),
     case({rule: place for place, rule in enumerate(RULE_NAMES)}, value=alerts.c.rule),
     case(LEVEL_RANKS, value=alerts.c.to_level, else_=-1).desc(),
     case(LEVEL_RANKS, value=alerts.c.from_level, else_=-1),
+    alerts.c.raised_on.desc(),
     alerts.c.id,
 )
+# Not what a backfill merely recorded.
+_IS_WORK = alerts.c.live | (alerts.c.state == "acknowledged") | alerts.c.assignee.is_not(None)
 
 
 @dataclass(frozen=True)
 class Queue:
     """Which alerts to list. Whatever is left out does not narrow it."""
 
-    quarter: str
-    earlier_too: bool = False
+    run: Run
+    earlier_too: bool = False  # all earlier ones, and not only the work that carries over
+    only_new: bool = False
     stages: tuple[str, ...] = ()
     rule: str = ""
     assignee: str = ""
@@ -44,7 +48,10 @@ class Queue:
     company_id: str = ""
 
     def conditions(self) -> list[ColumnElement[bool]]:
-        found = [alerts.c.quarter <= self.quarter if self.earlier_too else alerts.c.quarter == self.quarter]
+        found = [is_new(self.run) if self.only_new else up_to(self.run)]
+        if not self.earlier_too:
+            carried_over = _IS_WORK & STAGE.in_((*OPEN, "snoozed"))
+            found.append(_IS_WORK if self.run.is_present else is_new(self.run) | carried_over)
         if self.stages:
             found.append(STAGE.in_(self.stages))
         if self.rule:
@@ -66,7 +73,8 @@ def count_alerts(connection: Connection, queue: Queue, by: str = "stage") -> dic
 
 
 def _listed(queue: Queue, *columns: Any) -> Select[*tuple[Any, ...]]:
-    return select(*columns).where(*queue.conditions()).order_by(*_URGENCY)
+    latest_first = [alerts.c.quarter.desc()] * queue.earlier_too
+    return select(*columns).where(*queue.conditions()).order_by(*latest_first, *_URGENCY)
 
 
 def list_alerts(connection: Connection, queue: Queue, limit: int, offset: int = 0) -> Sequence[AnyRow]:
@@ -80,7 +88,7 @@ def export_alerts(connection: Connection, queue: Queue, polish: bool) -> pd.Data
         message.label("message"),
         *alerts.c["from_level", "to_level"],
         STAGE,
-        *alerts.c["assignee", "snoozed_until", "outcome"],
+        *alerts.c["assignee", "snoozed_until", "outcome", "raised_on"],
     )
     return read_frame(connection, _listed(queue, *columns))
 
@@ -94,11 +102,11 @@ def actions_on(connection: Connection, alert_id: int) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(alert_actions.c.id.desc())).all()
 
 
-def alerted_quarters(connection: Connection, ids: Sequence[str], until: str) -> dict[str, list[str]]:
-    """For each company, the quarters that raised an adverse alert about it, oldest first."""
-    query = select(*alerts.c["company_id", "quarter"]).distinct()
-    query = query.where(ADVERSE, is_among(alerts.c.company_id, ids), alerts.c.quarter <= until)
-    found: dict[str, list[str]] = {}
-    for company_id, quarter in connection.execute(query.order_by(alerts.c.quarter)):
-        found.setdefault(company_id, []).append(quarter)
+def adverse_alerts(connection: Connection, ids: Sequence[str], run: Run) -> dict[str, list[AnyRow]]:
+    """For each company, the `quarter` of its adverse alerts and whether they are `new`, oldest first."""
+    query = select(*alerts.c["company_id", "quarter"], is_new(run).label("new")).distinct()
+    query = query.where(ADVERSE, is_among(alerts.c.company_id, ids), up_to(run))
+    found: dict[str, list[AnyRow]] = {}
+    for row in connection.execute(query.order_by(alerts.c.quarter)):
+        found.setdefault(row.company_id, []).append(row)
     return found

@@ -6,14 +6,14 @@ from enum import StrEnum
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Text, case, exists, literal, select
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import ColumnElement, Connection, Text, case, literal, select
 
 from ews.errors import EwsError
 from ews.store.bulk import read_frame
-from ews.store.tables.alerts import DETAILS, alert_actions, alerts, crossings
+from ews.store.tables.alerts import alert_actions, alerts
 
 OUTCOMES = ("confirmed", "false_alarm", "data_error", "resolved")
+HISTORY = "history"  # the outcome of an alert that was never news
 LONGEST_TEXT = 5000
 THE_SYSTEM = "ews"
 STATUS = case((alerts.c.withdrawn_by.is_(None), "open"), else_="withdrawn").label("status")
@@ -26,27 +26,6 @@ class Action(StrEnum):
     SNOOZE = "snooze"  # until the ISO date in `value`
     CLOSE = "close"  # with one of OUTCOMES in `value`
     REOPEN = "reopen"
-
-
-def merge_crossings(connection: Connection, run_id: int, quarter: str, notify: bool) -> None:
-    """Raises what is new, withdraws what the run no longer finds, and renews what it finds again."""
-    found, key = crossings.c.run_id == run_id, ("company_id", "rule")
-    of_quarter = alerts.c.quarter == quarter
-    still_found = exists().where(found, *(crossings.c[name] == alerts.c[name] for name in key))
-    for action, changed, withdrawn_by in (
-        ("withdraw", alerts.c.withdrawn_by.is_(None) & ~still_found, run_id),
-        ("renew", alerts.c.withdrawn_by.is_not(None) & still_found, None),
-    ):
-        _record(connection, of_quarter & changed, THE_SYSTEM, action, f"run {run_id}", None)
-        connection.execute(alerts.update().where(of_quarter, changed).values(withdrawn_by=withdrawn_by))
-
-    rows = select(literal(quarter), literal(run_id), literal(notify), *crossings.c[*key, *DETAILS])
-    raised = insert(alerts).from_select(
-        ["quarter", "raised_by", "awaits_routing", *key, *DETAILS],
-        rows.where(found).order_by(*crossings.c[key]),
-    )
-    reworded = {name: raised.excluded[name] for name in DETAILS}
-    connection.execute(raised.on_conflict_do_update(constraint="alerts_once", set_=reworded))
 
 
 def act(
@@ -68,7 +47,7 @@ def act(
         raise EwsError(f"There is no alert {unknown[0]}.")
     if changes:
         connection.execute(alerts.update().where(chosen).values(changes))
-    _record(connection, chosen, who, action, value or None, comment or None)
+    record(connection, chosen, who, action, value or None, comment or None)
 
 
 def _changes(action: Action, value: str) -> dict[str, Any]:
@@ -98,7 +77,7 @@ def _later_day(text: str) -> date:
     return day
 
 
-def _record(connection: Connection, chosen: ColumnElement[bool], *entry: str | None) -> None:
+def record(connection: Connection, chosen: ColumnElement[bool], *entry: str | None) -> None:
     rows = select(alerts.c.id, *(literal(text, Text) for text in entry)).where(chosen).order_by(alerts.c.id)
     connection.execute(
         alert_actions.insert().from_select(["alert_id", "done_by", "action", "value", "comment"], rows)
@@ -110,7 +89,7 @@ def published_alerts(
 ) -> pd.DataFrame:
     first = alerts.c["company_id", "quarter", "rule", "message", "from_level", "to_level"]
     later = alerts.c["grouping", "name", "message_pl", "state", "assignee", "snoozed_until", "outcome"]
-    query = select(*first, STATUS, *later)
+    query = select(*first, STATUS, *later, alerts.c.raised_on)
     if quarter is not None:
         query = query.where(alerts.c.quarter == quarter)
     if company_id is not None:

@@ -3,22 +3,31 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
 
+from ews.quarters import format_quarter
+from ews.store.alerts import HISTORY
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.runs import Run
-from ews.store.tables.alerts import alerts
+from ews.store.tables.alerts import alerts, baselines
 from ews.store.tables.inputs import companies
 from ews.store.tables.outlook import outlooks
 from ews.store.tables.scores import scores
-from ews.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS
+from ews.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, AlertRule, Status
 
 _POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
-_LEVEL_RANK = case(LEVEL_RANKS, value=scores.c.level)
+# An alert of the present counts as new for this long.
+NEW_FOR = timedelta(days=30)
+_LEVEL_RANK = case(
+    (scores.c.status == Status.IN_PROCEEDINGS.value, len(LEVELS)),
+    (scores.c.status == Status.STOPPED_FILING.value, LEVEL_RANKS["high"]),
+    else_=case(LEVEL_RANKS, value=scores.c.level),
+)
 # Largest first, except for names.
 SORT_ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
     "level": (_LEVEL_RANK, scores.c.pd),
@@ -41,6 +50,17 @@ SIZE = case(
     else_="unknown",
 ).label("size")
 ADVERSE = and_(alerts.c.grouping.is_(None), alerts.c.withdrawn_by.is_(None), alerts.c.rule != "level_fall")
+_UNCLOSED = alerts.c.state != "closed"
+
+
+def is_new(run: Run) -> ColumnElement[bool]:
+    if run.is_present:
+        return alerts.c.live & alerts.c.raised_on.between(run.moment.day - NEW_FOR, run.moment.day)
+    return alerts.c.quarter == run.quarter
+
+
+def up_to(run: Run) -> ColumnElement[bool]:
+    return alerts.c.quarter <= format_quarter(run.moment.latest)
 
 
 @dataclass(frozen=True)
@@ -54,7 +74,10 @@ class Selection:
     size: str = ""
     search: str = ""
     risen: bool = False
-    alert: str = ""  # "new" in the run's quarter, or "standing" from an earlier one
+    alert: str = ""  # "new", or "standing" from earlier
+    with_score: bool | None = None
+    watched: bool = False  # all but those that dropped out and were dealt with
+    newly_in_proceedings: bool = False
 
     def conditions(self, run: Run) -> list[ColumnElement[bool]]:
         conditions = [scores.c.run_id == run.id]
@@ -71,19 +94,45 @@ class Selection:
             conditions.append(GROUP_COLUMNS[self.group[0]] == self.group[1])
         if self.search:
             conditions.append(_found_by(self.search))
-        now = alerts.c.quarter == run.quarter
+        if self.with_score is not None:
+            conditions.append(scores.c.level.is_not(None) == self.with_score)
+        if self.watched:
+            conditions.append(_watched())
+        if self.newly_in_proceedings:
+            conditions.append(_newly_in_proceedings(run))
+        now = is_new(run)
         if self.risen:
             conditions.append(_alerted(now, alerts.c.rule == "level_rise"))
         if self.alert == "new":
             conditions.append(_alerted(now))
         elif self.alert == "standing":
-            earlier = _alerted(alerts.c.quarter < run.quarter)
+            earlier = _alerted(up_to(run))
             conditions += [scores.c.level != LEVELS[0], earlier, ~_alerted(now)]
         return conditions
 
 
 def _alerted(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
     return exists().where(ADVERSE, alerts.c.company_id == scores.c.company_id, *conditions)
+
+
+def _watched() -> ColumnElement[bool]:
+    opened = alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value
+    dealt_with = _alerted(opened, alerts.c.outcome != HISTORY) & ~_alerted(opened, _UNCLOSED)
+    return or_(
+        scores.c.level.is_not(None),
+        scores.c.status == Status.INCOMPLETE.value,
+        (scores.c.status == Status.IN_PROCEEDINGS.value) & ~dealt_with,
+        (scores.c.status == Status.STOPPED_FILING.value)
+        & _alerted(alerts.c.rule == AlertRule.STOPPED_FILING.value, _UNCLOSED),
+    )
+
+
+def _newly_in_proceedings(run: Run) -> ColumnElement[bool]:
+    last_opened = func.right(scores.c.proceedings, len(run.quarter))
+    recent = scores.c.previous_level.is_not(None) | (last_opened >= run.quarter)
+    if run.is_present:
+        recent |= _alerted(alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value, _UNCLOSED)
+    return (scores.c.status == Status.IN_PROCEEDINGS.value) & recent
 
 
 def contains(text: str, *columns: ColumnElement[str]) -> ColumnElement[bool]:
@@ -174,6 +223,20 @@ def population(connection: Connection, run: Run) -> pd.DataFrame:
     return read_frame(
         connection, query.outerjoin_from(scores, outlooks, same).where(scores.c.run_id == run.id)
     )
+
+
+def earlier_population(connection: Connection, run: Run) -> pd.DataFrame:
+    """The same columns for what the present is compared with. Companies keep today's groups and weights."""
+    same = and_(*(baselines.c[key.name] == key for key in scores.primary_key))
+    query = select(
+        *baselines.c["company_id", "status", "level", "pd"],
+        baselines.c.level.label("previous_level"),
+        baselines.c.pd.label("pd_ahead"),
+        *scores.c["total_assets", "employees", "exposure"],
+        *GROUP_COLUMNS.values(),
+        SIZE,
+    )
+    return read_frame(connection, query.join_from(scores, baselines, same).where(scores.c.run_id == run.id))
 
 
 def holds_generated_data(connection: Connection) -> bool:

@@ -1,15 +1,18 @@
 """Everything that is stored about one company. Each query goes by a primary key, whatever the population."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection, Row, and_, select
 
+from ews.quarters import format_quarter
 from ews.store.bulk import read_frame
-from ews.store.inputs import is_among, valid_at
+from ews.store.inputs import events_with_twins, is_among, valid_at
 from ews.store.runs import Run
-from ews.store.tables.inputs import companies, events, loads, statement_warnings, statements
+from ews.store.shards import Shard
+from ews.store.tables.inputs import companies, loads, statement_warnings, statements
 from ews.store.tables.outlook import forecasts, outlooks
 from ews.store.tables.scores import contributions, ratios, scores
 
@@ -61,11 +64,13 @@ def legal_form(connection: Connection, run: Run, company_id: str) -> str | None:
     return connection.scalar(select(companies.c.legal_form).where(*this_one))
 
 
-def events_of(connection: Connection, run: Run, company_id: str) -> Sequence[AnyRow]:
-    query = select(events).where(
-        events.c.company_id == company_id, valid_at(events, run.load_id), events.c.period <= run.quarter
+def events_of(connection: Connection, run: Run, company_id: str) -> pd.DataFrame:
+    """The latest first, as far as the run knew them."""
+    found = events_with_twins(connection, run.load_id, Shard(ids=[company_id]))
+    unknown = found["known"].fillna(found["date"]) > str(run.known_by or date.max)
+    return found[~unknown & (found["period"] <= format_quarter(run.moment.latest))].sort_values(
+        "period", ascending=False
     )
-    return connection.execute(query.order_by(events.c.period)).all()
 
 
 def statement_versions(connection: Connection, company_id: str, until: str) -> Sequence[AnyRow]:

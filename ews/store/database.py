@@ -39,6 +39,8 @@ class Lock(IntEnum):
     INGEST = 2
     PUBLICATION = 3
     DELIVERY = 4
+    UPDATE = 5
+    CATCH_UP = 6
 
 
 def hold(connection: Connection, lock: Lock) -> None:

@@ -1,10 +1,25 @@
 """Companies, statements and events as they stood after a given load."""
 
 from collections.abc import Sequence
+from datetime import date, datetime
 
 import pandas as pd
-from sqlalchemy import ARRAY, ColumnElement, Connection, Table, Text, and_, any_, func, literal, or_, select
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    FromClause,
+    Table,
+    Text,
+    and_,
+    any_,
+    func,
+    literal,
+    or_,
+    select,
+)
 
+from ews.intake.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
 from ews.store.shards import EVERYONE, Shard
@@ -12,7 +27,7 @@ from ews.store.tables.inputs import companies, events, loads, statements
 from ews.vocabulary import ITEMS, PKD_VERSIONS
 
 
-def valid_at(table: Table, load_id: int) -> ColumnElement[bool]:
+def valid_at(table: FromClause, load_id: int) -> ColumnElement[bool]:
     return and_(
         table.c.load_id <= load_id, or_(table.c.superseded_by.is_(None), table.c.superseded_by > load_id)
     )
@@ -52,22 +67,28 @@ def monitored_companies(
     """
     declared = select(companies).where(valid_at(companies, load_id), shard.of(companies)).subquery()
     filers = (
-        select(statements.c.company_id, func.max(statements.c.period).label("last_period"))
+        select(
+            statements.c.company_id,
+            func.min(statements.c.period).label("first_period"),
+            func.max(statements.c.period).label("last_period"),
+        )
         .where(valid_at(statements, load_id), statements.c.period <= quarter, shard.of(statements))
         .group_by(statements.c.company_id)
         .subquery()
     )
     company_id = func.coalesce(declared.c.company_id, filers.c.company_id).label("company_id")
+    is_declared = declared.c.company_id.is_not(None) & declared.c.known_from.is_distinct_from(FROM_STATEMENTS)
     query = (
         select(
             company_id,
             func.coalesce(declared.c.name, filers.c.company_id).label("name"),
             *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
-            *declared.c["legal_form", "nip", "krs", "employees", "exposure"],
-            filers.c.last_period,
+            *declared.c["legal_form", "nip", "krs", "employees", "exposure", "filing"],
+            *filers.c["first_period", "last_period"],
+            is_declared.label("declared"),
         )
         .outerjoin_from(declared, filers, declared.c.company_id == filers.c.company_id, full=True)
-        .where(or_(declared.c.known_from.is_distinct_from(FROM_STATEMENTS), filers.c.company_id.is_not(None)))
+        .where(or_(is_declared, filers.c.company_id.is_not(None)))
         .order_by(company_id)
     )
     return read_frame(connection, query).set_index("company_id")
@@ -87,10 +108,76 @@ def read_statements(
     return read_frame(connection, query)
 
 
+def statement_versions(
+    connection: Connection, load_id: int, span: tuple[str, str], columns: Sequence[str], shard: Shard
+) -> pd.DataFrame:
+    """Every version up to a load, with its `load_id` and whether it is the `valid` one."""
+    query = select(
+        *statements.c["company_id", "period", "months", "load_id", *columns],
+        valid_at(statements, load_id).label("valid"),
+    ).where(statements.c.load_id <= load_id, statements.c.period.between(*span), shard.of(statements))
+    return read_frame(connection, query)
+
+
+def count_published_after(connection: Connection, day: date) -> int:
+    later = statements.c.superseded_by.is_(None), statements.c.published > day
+    return connection.execute(select(func.count()).where(*later)).scalar_one()
+
+
+def load_times(connection: Connection) -> dict[int, datetime]:
+    return dict(connection.execute(select(loads.c.id, loads.c.loaded_at)).all())
+
+
 def read_events(connection: Connection, load_id: int, last: str | None = None) -> pd.DataFrame:
-    query = select(*events.c["company_id", "period", "kind", "date", "ended"])
+    query = select(*events.c["company_id", "period", "kind", "date", "ended", "known"])
     query = query.where(valid_at(events, load_id))
     return read_frame(connection, query.where(events.c.period <= last) if last else query)
+
+
+def events_with_twins(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
+    """An event also befalls other ids with the same KRS or NIP. `filed_under` is the id that it names."""
+    named, twin = companies.alias("named"), companies.alias("twin")
+    details = *events.c["period", "kind", "date", "ended", "known"], events.c.company_id.label("filed_under")
+    own = select(events.c.company_id, *details).where(valid_at(events, load_id), shard.of(events))
+    found = [read_frame(connection, own)]
+    for number, is_valid in (("krs", lambda krs: bool(krs.strip("0"))), ("nip", is_usable_nip)):
+        query = (
+            select(twin.c.company_id, *details, twin.c[number])
+            .join_from(events, named, named.c.company_id == events.c.company_id)
+            .join(twin, (twin.c[number] == named.c[number]) & (twin.c.company_id != named.c.company_id))
+            .where(*(valid_at(table, load_id) for table in (events, named, twin)), shard.of(twin))
+        )
+        shared = read_frame(connection, query.order_by(events.c.company_id))
+        found.append(shared[shared.pop(number).map(is_valid).astype(bool)])
+    return pd.concat(found).drop_duplicates(["company_id", "period", "kind"], ignore_index=True)
+
+
+def changed_companies(connection: Connection, after: int, until: int) -> pd.Series:
+    """Those that the loads in between touched, each with the first period of its changed statements."""
+
+    def changed(table: Table) -> ColumnElement[bool]:
+        return or_(*(table.c[name].between(after + 1, until) for name in ("load_id", "superseded_by")))
+
+    periods = select(statements.c.company_id, func.min(statements.c.period).label("period"))
+    first = read_frame(connection, periods.where(changed(statements)).group_by(statements.c.company_id))
+    described = read_frame(connection, select(companies.c.company_id).where(changed(companies)))
+    ids = pd.Index(first["company_id"]).union(described["company_id"].unique())
+    return first.set_index("company_id")["period"].reindex(
+        ids.union(changed_events(connection, after, until))
+    )
+
+
+def changed_events(connection: Connection, after: int, until: int) -> pd.Index:
+    """The companies whose events differ between two loads."""
+    both = pd.concat([events_with_twins(connection, load_id) for load_id in (after, until)])
+    return pd.Index(both.drop_duplicates(keep=False)["company_id"].unique())
+
+
+def industry_codes(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
+    """Every code that the companies have had, oldest first, and which is `valid`."""
+    columns = companies.c["company_id", "pkd", "pkd_version", "pkd_2007", "pkd_2025"]
+    query = select(*columns, companies.c.superseded_by.is_(None).label("valid")).order_by(companies.c.load_id)
+    return read_frame(connection, query.where(Shard(ids=ids).of(companies)))
 
 
 def current_companies(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -103,5 +190,5 @@ def current_companies(connection: Connection, ids: Sequence[str] | None = None) 
 
 def current_events(connection: Connection) -> pd.DataFrame:
     key = events.c["company_id", "period", "kind"]
-    query = select(*key, *events.c["date", "ended"]).where(events.c.superseded_by.is_(None))
+    query = select(*key, *events.c["date", "ended", "known"]).where(events.c.superseded_by.is_(None))
     return read_frame(connection, query.order_by(*key))

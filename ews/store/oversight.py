@@ -1,12 +1,13 @@
 """The record of runs and loads, and how published levels compare with what then happened."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from sqlalchemy import Connection, and_, func, select
 
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
+from ews.store.runs import Run
 from ews.store.tables.inputs import events, loads, rejected_rows, statement_warnings
 from ews.store.tables.runs import models, runs
 from ews.store.tables.scores import aggregates, scores
@@ -56,15 +57,15 @@ def latest_warnings(connection: Connection, limit: int) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(table.c.period.desc(), table.c.company_id).limit(limit)).all()
 
 
-def failures_by_level(connection: Connection, spans: Mapping[int, tuple[str, str]]) -> dict[str, int]:
-    """Scores whose company then met an event: for each run's id, after one quarter and up to another."""
+def failures_by_level(connection: Connection, spans: Sequence[tuple[Run, str]]) -> dict[str, int]:
+    """Scores whose company then met an event: for each run, after its quarter and up to another."""
     query = select(*events.c["company_id", "period"]).where(events.c.superseded_by.is_(None))
     recorded, counts = connection.execute(query).all(), Counter[str]()
-    for run_id, (after, until) in spans.items():
-        failed = list({company_id for company_id, period in recorded if after < period <= until})
+    for run, until in spans:
+        failed = list({company_id for company_id, period in recorded if run.quarter < period <= until})
         levels = select(scores.c.level, func.count()).where(
-            scores.c.run_id == run_id,
-            scores.c.status == Status.SCORED.value,
+            scores.c.run_id == run.id,
+            scores.c.level.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value,
             is_among(scores.c.company_id, failed),
         )
         counts.update(dict(connection.execute(levels.group_by(scores.c.level)).all()))

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, and_, exists, func, select
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among, valid_at
 from ews.store.runs import Run
-from ews.store.tables.inputs import companies, events, industries
+from ews.store.tables.inputs import companies, industries
 from ews.store.tables.outlook import aggregate_outlooks
 from ews.store.tables.runs import runs
 from ews.store.tables.scores import aggregates, scores
@@ -25,13 +25,6 @@ def facts_of(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFra
         .order_by(scores.c.company_id)
     )
     return read_frame(connection, query).set_index("company_id")
-
-
-def events_of(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:
-    query = select(*events.c["company_id", "period", "kind", "ended"]).where(
-        valid_at(events, run.load_id), events.c.period <= run.quarter, is_among(events.c.company_id, ids)
-    )
-    return read_frame(connection, query)
 
 
 def group_history(connection: Connection, chosen: Sequence[Run], grouping: str, code: str) -> pd.DataFrame:

@@ -3,10 +3,10 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, select
+from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, func, select
 
 from ews.store.bulk import read_frame
-from ews.store.runs import PUBLISHED
+from ews.store.runs import PUBLISHED, Run
 from ews.store.tables.inputs import industries
 from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
@@ -49,6 +49,15 @@ def published_scores(connection: Connection, quarter: str | None) -> pd.DataFram
     )
     query = select_published(scores, quarter, scores.c.company_id, runs.c.quarter, *columns)
     query = query.outerjoin(outlooks, _same_key(outlooks, scores))
+    return read_frame(connection, query.order_by(scores.c.company_id))
+
+
+def current_scores(connection: Connection, run: Run) -> pd.DataFrame:
+    first = ("name", "status", "level", "pd", "statement_period", "signs")
+    as_of = func.coalesce(runs.c.as_of, run.moment.day).label("as_of")
+    columns = scores.c.company_id, scores.c.name, as_of, *scores.c[first[1:]], *other_columns(scores, *first)
+    query = select(*columns, *other_columns(outlooks)).join_from(scores, runs, scores.c.run_id == runs.c.id)
+    query = query.outerjoin(outlooks, _same_key(outlooks, scores)).where(runs.c.id == run.id)
     return read_frame(connection, query.order_by(scores.c.company_id))
 
 

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from importlib.metadata import version
 from typing import Any
 
@@ -11,17 +12,20 @@ from sqlalchemy import Connection, exists, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.errors import EwsError
+from ews.filing_calendar import DAY, Moment
+from ews.quarters import last_day, parse_quarter
 from ews.settings import RunSettings
-from ews.store.alerts import merge_crossings
 from ews.store.bulk import copy_in, read_frame
 from ews.store.database import Lock, hold
 from ews.store.loading import ROWS_WORTH_ANALYSING
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables import SCHEMA, metadata
 from ews.store.tables.runs import models, runs
-from ews.store.tables.scores import scores
+from ews.store.tables.scores import reviews, scores
+from ews.vocabulary import Status
 
 PUBLISHED = runs.c.state == "published"
+CURRENT = runs.c.state == "current"
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,13 @@ class Run:
     settings: RunSettings
     model_set: str | None
     shard_starts: tuple[str, ...] = ()
+    as_of: date | None = None
+    known_by: date | None = None
+    is_present: bool = False
+    revision: int = 0
+    filed: int = 0
+    awaited: int = 0
+    published_at: datetime | None = None
 
     @classmethod
     def from_row(cls, row: Any) -> "Run":
@@ -47,7 +58,40 @@ class Run:
             settings,
             row.model_set,
             tuple(row.shard_starts),
+            row.as_of,
+            row.known_by,
+            row.state == "current",
+            row.revision,
+            row.filed or 0,
+            row.awaited or 0,
+            row.published_at,
         )
+
+    @property
+    def has_calendar(self) -> bool:
+        """A run from before the filing calendar left carried scores out of its totals."""
+        return self.as_of is not None
+
+    @property
+    def moment(self) -> Moment:
+        quarter = parse_quarter(self.quarter)
+        day = self.as_of or self.settings.calendar.deadline(quarter) + DAY
+        if self.is_present:
+            return Moment.of_day(day, self.settings.grace_days)
+        return Moment.of_quarter(quarter, day, self.settings.grace_days)
+
+    @property
+    def compared_with(self) -> date:
+        """The day from which changes in the present are measured: three to six months ago."""
+        return last_day(parse_quarter(self.quarter) - 1)
+
+    @property
+    def few_filings(self) -> bool:
+        return not self.is_present and self.awaited > self.filed
+
+    def counts(self, scores: pd.DataFrame) -> pd.Series:
+        """Which of its companies are in its totals."""
+        return scores["level"].notna() if self.has_calendar else scores["status"] == Status.SCORED
 
     @property
     def shards(self) -> int:
@@ -72,28 +116,44 @@ def model_document(connection: Connection, digest: str) -> str:
     return connection.execute(select(models.c.document).where(models.c.digest == digest)).scalar_one()
 
 
-def create_draft(
-    connection: Connection,
-    quarter: str,
-    load_id: int,
-    firth_model: str,
-    lstm_model: str,
-    model_set: str,
-    settings: RunSettings,
-    shard_starts: Sequence[str] = (),
-) -> Run:
-    draft = runs.insert().values(
-        quarter=quarter,
-        state="draft",
-        load_id=load_id,
-        firth_model=firth_model,
-        lstm_model=lstm_model,
-        model_set=model_set,
-        settings=settings.model_dump(),
-        shard_starts=list(shard_starts),
-        ews_version=version("ews"),
-    )
+def create_draft(connection: Connection, settings: RunSettings, **columns: Any) -> Run:
+    draft = runs.insert().values(state="draft", **_recorded(settings), **columns)
     return Run.from_row(connection.execute(draft.returning(runs)).one())
+
+
+def _recorded(settings: RunSettings) -> dict[str, Any]:
+    return {"settings": settings.model_dump(), "ews_version": version("ews")}
+
+
+def present_run(connection: Connection) -> Run | None:
+    """The result of the updates. Unlike a quarter's, it changes in place, one transaction at a time."""
+    row = connection.execute(select(runs).where(CURRENT)).first()
+    return Run.from_row(row) if row else None
+
+
+def move_present(connection: Connection, settings: RunSettings, **columns: Any) -> Run:
+    """The caller holds the update lock."""
+    values = _recorded(settings) | columns | {"published_at": func.now()}
+    row = connection.execute(runs.update().where(CURRENT).values(values).returning(runs)).first()
+    first = runs.insert().values(state="current", **values).returning(runs)
+    return Run.from_row(row or connection.execute(first).one())
+
+
+def revise(connection: Connection, run: Run) -> Run:
+    revised = runs.update().where(runs.c.id == run.id).values(revision=runs.c.revision + 1)
+    return Run.from_row(connection.execute(revised.returning(runs)).one())
+
+
+def to_review(connection: Connection, run: Run, day: date) -> list[str]:
+    """The companies whose result has gone out of date by then."""
+    query = select(reviews.c.company_id).where(reviews.c.run_id == run.id, reviews.c.day <= day)
+    return list(connection.scalars(query))
+
+
+def default_quarter(published: Mapping[str, Run]) -> str:
+    """The latest in which most companies have filed; empty if none is published."""
+    full = [quarter for quarter, run in published.items() if not run.few_filings]
+    return max(full or published, default="")
 
 
 def get_run(connection: Connection, run_id: int) -> Run:
@@ -139,12 +199,18 @@ def store_step(
     connection.execute(
         select(func.pg_advisory_xact_lock(func.hashtextextended(f"ews {run_id} {shard.mark(step)}", 0)))
     )
+    replace_results(connection, run_id, results, shard)
+    finished = func.array_append(func.array_remove(runs.c.finished_steps, shard.mark(step)), shard.mark(step))
+    connection.execute(runs.update().where(runs.c.id == run_id).values(finished_steps=finished))
+
+
+def replace_results(
+    connection: Connection, run_id: int, results: Mapping[str, pd.DataFrame], shard: Shard = EVERYONE
+) -> None:
     for name, frame in results.items():
         table = metadata.tables[f"{SCHEMA}.{name}"]
         connection.execute(table.delete().where(table.c.run_id == run_id, shard.of(table)))
         copy_in(connection, table, frame.assign(run_id=run_id))
-    finished = func.array_append(func.array_remove(runs.c.finished_steps, shard.mark(step)), shard.mark(step))
-    connection.execute(runs.update().where(runs.c.id == run_id).values(finished_steps=finished))
 
 
 def require_steps(connection: Connection, run: Run, steps: Sequence[str], before: str) -> None:
@@ -167,19 +233,27 @@ def analyse_results(connection: Connection, run_id: int) -> None:
             connection.execute(text(f"ANALYZE {table.fullname} (run_id)"))
 
 
-def publish(connection: Connection, run_id: int, required_steps: Sequence[str], notify: bool) -> None:
-    """Makes the run its quarter's result, unless one that saw later loads already is."""
+def claim_draft(connection: Connection, run_id: int, required_steps: Sequence[str]) -> bool:
+    """Whether the run is to become its quarter's result: not if one that saw later loads already is."""
     hold(connection, Lock.PUBLICATION)
     draft = _lock_draft(connection, run_id, shared=False)
     if draft is None:
-        return
+        return False
     require_steps(connection, Run.from_row(draft), required_steps, "published")
+    newer = exists().where(PUBLISHED, runs.c.quarter == draft.quarter, runs.c.load_id > draft.load_id)
+    if overtaken := connection.scalar(select(newer)):
+        connection.execute(runs.update().where(runs.c.id == run_id).values(state="superseded"))
+    return not overtaken
 
-    this_run, incumbent = runs.c.id == run_id, PUBLISHED & (runs.c.quarter == draft.quarter)
-    if connection.scalar(select(exists().where(incumbent, runs.c.load_id > draft.load_id))):
-        connection.execute(runs.update().where(this_run).values(state="superseded"))
-        return
-    is_history = connection.scalar(select(exists().where(PUBLISHED, runs.c.quarter > draft.quarter)))
+
+def publish(connection: Connection, run: Run) -> None:
+    """In the transaction that claimed it."""
+    is_awaited = scores.c.next_period <= run.quarter
+    counts = select(func.count().filter(~is_awaited), func.count().filter(is_awaited))
+    filed, awaited = connection.execute(
+        counts.where(scores.c.run_id == run.id, scores.c.level.is_not(None))
+    ).one()
+    incumbent = PUBLISHED & (runs.c.quarter == run.quarter)
     connection.execute(runs.update().where(incumbent).values(state="superseded"))
-    connection.execute(runs.update().where(this_run).values(state="published", published_at=func.now()))
-    merge_crossings(connection, run_id, draft.quarter, notify and not is_history)
+    published = {"state": "published", "published_at": func.now(), "filed": filed, "awaited": awaited}
+    connection.execute(runs.update().where(runs.c.id == run.id).values(published))

@@ -1,21 +1,24 @@
-"""A shard is a range of company ids, so that every table's index finds its rows."""
+"""A shard is a range or a list of company ids, so that every table's index finds its rows."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Table, and_, true
+from sqlalchemy import ARRAY, ColumnElement, FromClause, Text, and_, any_, literal, true
 
 
 class Shard(NamedTuple):
     number: int | None = None  # None for all companies at once
     first: str | None = None
     before: str | None = None
+    ids: Sequence[str] | None = None
 
-    def of(self, table: Table) -> ColumnElement[bool]:
+    def of(self, table: FromClause) -> ColumnElement[bool]:
         """A table that is not about companies is whole in every shard."""
         if "company_id" not in table.c:
             return true()
         ids = table.c.company_id
         return and_(
+            true() if self.ids is None else ids == any_(literal(list(self.ids), ARRAY(Text))),
             true() if self.first is None else ids >= self.first,
             true() if self.before is None else ids < self.before,
         )

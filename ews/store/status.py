@@ -23,10 +23,9 @@ class DatabaseStatus:
 def database_status(connection: Connection) -> DatabaseStatus:
     size = func.pg_size_pretty(func.pg_database_size(func.current_database()))
     server_version, used = connection.execute(select(func.current_setting("server_version"), size)).one()
-    last_load, last_run = (
-        connection.execute(select(table).order_by(table.c.id.desc()).limit(1)).first()
-        for table in (loads, runs)
-    )
+    last_load = connection.execute(select(loads).order_by(loads.c.id.desc()).limit(1)).first()
+    of_quarters = select(runs).where(runs.c.state != "current")
+    last_run = connection.execute(of_quarters.order_by(runs.c.id.desc()).limit(1)).first()
     states = connection.execute(select(runs.c.state, func.count()).group_by(runs.c.state))
     return DatabaseStatus(
         server_version.split()[0],

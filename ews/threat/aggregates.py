@@ -3,18 +3,22 @@
 import pandas as pd
 
 from ews.threat.levels import DECIMALS
-from ews.vocabulary import LEVELS, PKD_GROUPINGS, Status
+from ews.threat.scope import codes_in
+from ews.vocabulary import DROPPED_OUT, GROUPINGS, LEVELS, Status
 
 
 def aggregate(scores: pd.DataFrame) -> pd.DataFrame:
-    """Over scored companies only: carried scores and companies in proceedings stay out."""
-    scored = scores[scores["status"] == Status.SCORED]
-    codes = {
-        "all": pd.Series("all", index=scored.index),
-        "sector": scored["sector"],
-        **{grouping: scored[f"pkd_{grouping}"] for grouping in PKD_GROUPINGS},
-    }
-    tables = {grouping: _statistics(scored, code) for grouping, code in codes.items()}
+    """Over all companies with a score, carried or not. Those that lost theirs are counted beside them."""
+    has_score, tables = scores["level"].notna(), {}
+    counted = pd.DataFrame(
+        {
+            "carried": has_score & (scores["status"] != Status.SCORED),
+            **{str(status): scores["status"] == status for status in DROPPED_OUT},
+        }
+    )
+    for grouping in GROUPINGS:
+        code = codes_in(grouping, scores)
+        tables[grouping] = _statistics(scores[has_score], code[has_score]).join(counted.groupby(code).sum())
     return pd.concat(tables, names=["grouping", "code"]).reset_index()
 
 

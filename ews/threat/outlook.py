@@ -27,19 +27,19 @@ def forecast_variables(
     """One row for each company with a score and each variable, with a column for each figure and horizon."""
     calibration = calibration or calibration_from([], history.variables, method)
     intervals = standing.at_basis(history.interval)
+    ages = np.maximum(standing.quarter - history.quarters.start - standing.columns, 0)
     parts: list[pd.DataFrame] = []
     for interval in INTERVALS:
         filers = np.flatnonzero(intervals == interval)
-        oldest_basis = interval - 1 + LONGEST_DELAY
-        steps = -(-(oldest_basis + HORIZONS[-1]) // interval)
+        oldest_basis = ages[filers].max(initial=interval - 1 + LONGEST_DELAY)
+        steps = -(-(int(oldest_basis) + HORIZONS[-1]) // interval)
         for chosen in np.array_split(filers, len(filers) // CHUNK_COMPANIES + 1):
             if parts and not len(chosen):
                 continue
             rows, columns = standing.rows[chosen], standing.columns[chosen]
             projection = project(history, flows, (rows, columns), interval, window, steps, method == "var")
-            age = standing.quarter - history.quarters.start - columns
             parts.append(
-                _table(history.companies[rows], projection, age, method, calibration.rules[interval])
+                _table(history.companies[rows], projection, ages[chosen], method, calibration.rules[interval])
             )
     return pd.concat(parts, ignore_index=True)
 

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ews.arrays import Flags
+from ews.threat.standing import OLDEST_BASIS
 from ews.threat.suppression import Key, publishable
-from ews.vocabulary import LEVEL_RANKS, Status
+from ews.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS
 
-AT_RISK_LEVELS = ("high", "critical")
 # A score rests on the same statement for at most this many further quarters.
-LOOKS_BACK = 3
+LOOKS_BACK = OLDEST_BASIS
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ def release_of(now: pd.DataFrame, earlier: Sequence[pd.DataFrame] = ()) -> Relea
 
 
 def coverage_release(monitored: pd.DataFrame, release: Release) -> tuple[set[Key], set[Key]]:
-    """Where the number of companies without a score may be shown, and where its reasons too."""
-    unscored = (monitored["status"] != Status.SCORED).to_numpy(dtype=bool)
+    """Where the number of companies without a score may be shown, and where each status too."""
+    unscored = ~monitored["counted"].to_numpy(dtype=bool)
     total = publishable(monitored["place"], unscored[:, None], release.groups)
-    return total, publishable(monitored["place"], _each(monitored["status"]), total)
+    return total, publishable(monitored["place"], _each(monitored["status"] + unscored.astype(str)), total)
 
 
 def change_release(before: pd.DataFrame, now: pd.DataFrame, in_both: set[Key]) -> tuple[set[Key], set[Key]]:

@@ -44,8 +44,7 @@ class Scorer:
     @cached_property
     def signs(self) -> Signs:
         forms = legal_forms(self.facts["legal_form"].reindex(self.history.companies))
-        column = self.standing.quarter - self.history.quarters.start
-        return warning_signs(self.history, self.cases, forms, column)
+        return warning_signs(self.history, self.cases, forms, self.standing.overdue[self.standing.rows])
 
     def now(self) -> pd.DataFrame:
         """One row for each company that has a score."""
@@ -57,6 +56,8 @@ class Scorer:
         scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs), " ")
         for name, formula in FORMULAS.items():
             scores[name] = formula(cases.now).round(DECIMALS)
+        periods = np.array([format_quarter(quarter) for quarter in self.history.quarters], dtype=object)
+        scores["statement_period"] = periods[self.standing.columns]
         scores["firth_model"] = self.models.firth_used(cases)
         shares = self.models.contributions(cases).round(DECIMALS)
         strongest = np.array(self.models.variables)[shares.argmax(axis=1)]
@@ -77,7 +78,7 @@ class Scorer:
 
     def _a_year_on(self, cells: Ints, values: Floats) -> tuple[Cases, Flags]:
         cases = self.cases.take(cells).a_year_on(self.models.variables, values)
-        return cases, legal_ahead(self.signs, cells, cases.now("leverage"))
+        return cases, legal_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
 
     def _pd(self, opinions: Opinions) -> Floats:
         base_rate = self.settings.base_rate or self.models.combination.base_rate
@@ -121,8 +122,6 @@ def score_companies(scorer: Scorer, forecasts: pd.DataFrame) -> tuple[pd.DataFra
         contributions[f"contribution{suffix}"] = models.contributions(cases).ravel().round(DECIMALS)
 
     scores = scorer.now().join(scorer.ahead(ahead))
-    periods = np.array([format_quarter(quarter) for quarter in history.quarters], dtype=object)
-    scores["statement_period"] = periods[standing.columns]
     scores["total_assets"] = standing.at_basis(history.total_assets)
     scores["revenue"] = standing.at_basis(history.revenue).round(DECIMALS)
     fell_back = (forecasts["sarima_model"] == LAST_VALUE).to_numpy().reshape(shape) & ~np.isnan(ahead)
@@ -132,7 +131,7 @@ def score_companies(scorer: Scorer, forecasts: pd.DataFrame) -> tuple[pd.DataFra
     )
     scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
 
-    scores = scores.reindex(history.companies).assign(status=standing.status)
+    scores = scores.reindex(history.companies).join(standing.table(history.companies))
     scores["paths_warning"] = scores["paths_warning"].astype("Int64")
     scores["note"] = with_reasons(scores["status"], scores["note"])
     return scores, contributions.reset_index()

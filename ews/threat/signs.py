@@ -35,21 +35,23 @@ def legal_forms(texts: pd.Series) -> Labels:
     return np.array([*map(recognise, distinct), "unknown"], dtype=object)[codes]
 
 
-def warning_signs(history: RatioHistory, cases: Cases, forms: Labels, column: int | Ints) -> Signs:
-    """Each of SIGNS for each case, as it looked in `column`. `forms` covers every company in the history."""
+def warning_signs(history: RatioHistory, cases: Cases, forms: Labels, overdue: Flags) -> Signs:
+    """Each of SIGNS for each case. `forms` covers every company in the history."""
     cells = cases.rows, cases.steps[:, -1]
-    equity = history.items["total_assets"][cells] - history.items["total_liabilities"][cells]
+    # Liabilities may be given without provisions, so the lower of the two counts.
+    net_assets = history.items["total_assets"][cells] - history.items["total_liabilities"][cells]
+    equity = np.fmin(net_assets, history.items["equity"][cells])
     capital, form = history.items["share_capital"][cells], forms[cases.rows]
     # Equity is capital plus reserves less losses, so losses past the reserves show as equity below capital.
     # An unknown form gets article 233, whose test implies that of article 397.
     limited = (form == "limited") | (form == "unknown")
     joint_stock = (form == "joint_stock") | (form == "joint_stock_partnership")
     return {
-        "negative_equity": cases.now("leverage") > 1,
+        "negative_equity": (cases.now("leverage") > 1) | (equity < 0),
         "over_indebted": _quarters_over_indebted(cases.series("leverage"))[cells] > OVER_INDEBTED_QUARTERS,
         "article_233": limited & (capital > 0) & (equity < capital / 2),
         "article_397": joint_stock & (capital > 0) & (equity < capital * 2 / 3),
-        "overdue_statement": _overdue(history, cases.rows, column),
+        "overdue_statement": overdue,
         "repeated_loss": (cases.now("roa") < 0) & (cases.past(["roa"])[:, -1, 0] < 0),
         "illiquid": cases.now("current_ratio") < 1,
     }
@@ -63,18 +65,12 @@ def _quarters_over_indebted(leverage: Floats) -> Ints:
     return np.where(over, np.arange(over.shape[1]) - latest_column(over & ~continued), 0)
 
 
-def _overdue(history: RatioHistory, rows: Ints, column: int | Ints) -> Flags:
-    """An annual statement is due in the third quarter after its year, and others within a quarter."""
-    last = latest_column(history.filed)[rows, column]
-    interval = history.interval[rows, last]
-    return column - (last + interval) >= np.where(interval == 4, 3, 1)
-
-
 def any_legal(signs: Signs) -> Flags:
     return np.asarray(np.any([signs[name] for name in LEGAL_SIGNS], axis=0))
 
 
-def legal_ahead(signs: Signs, cells: Ints, leverage: Floats) -> Flags:
+def legal_ahead(signs: Signs, cells: Ints, leverage: Floats, leverage_now: Floats) -> Flags:
     """Liabilities above assets follow their forecast. The other legal signs are taken to last."""
     lasting = signs["article_233"] | signs["article_397"] | signs["overdue_statement"]
+    lasting |= signs["negative_equity"] & ~(leverage_now > 1)  # seen only in reported equity
     return lasting[cells] | (leverage > 1)

@@ -15,7 +15,7 @@ from ews.threat.calibration import SCENARIOS, Calibration
 from ews.threat.levels import DECIMALS
 from ews.threat.projection import INTERVALS
 from ews.threat.standing import Standing
-from ews.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS, Status
+from ews.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS
 
 CHUNK_COMPANIES = 500
 YEAR_AHEAD = (f"value_{HORIZONS[-1]}", f"scale_{HORIZONS[-1]}")
@@ -75,8 +75,8 @@ def _intervals(name: str, outcomes: Floats, decimals: int) -> dict[str, Floats]:
 
 
 def group_outlooks(scores: pd.DataFrame, outlooks: pd.DataFrame, shared_error: float) -> pd.DataFrame:
-    """What a group's mean pd and shares of levels are expected to be in a year, over its scored companies."""
-    scored = scores[scores["status"] == Status.SCORED].merge(outlooks, on="company_id", validate="1:1")
+    """What a group's mean pd and shares of levels are expected to be in a year, over those with a score."""
+    scored = scores.merge(outlooks, on="company_id", validate="1:1")
     scored = scored.assign(all="all", variance=scored["pd_ahead_deviation"] ** 2)
     columns = {"all": "all", "sector": "sector", **{name: f"pkd_{name}" for name in PKD_GROUPINGS}}
     figures = ["expected_pd_ahead", "pd_ahead_deviation", "variance", *CHANCES]

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ews.arrays import Flags, Floats, Ints
+from ews.filing_calendar import DAY, Calendar, Moment
 from ews.models.cases import Cases
 from ews.quarters import format_quarter
+from ews.ratios.filings import Schedule
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
 from ews.threat.signs import any_legal, legal_forms, warning_signs
-from ews.threat.standing import ESSENTIAL_RATIOS, standing_in
+from ews.threat.standing import ESSENTIAL_RATIOS, standing_at
 from ews.vocabulary import Status
 
 HORIZON = 4
@@ -89,7 +91,7 @@ def labelled_sample(
     history = ratio_history(
         statements, facts.index, range(periods.min(), periods.max() + 1), ESSENTIAL_RATIOS
     )
-    scorable, in_proceedings = _standings(history, events)
+    scorable, in_proceedings = _standings(history, statements, events)
 
     rows, columns = facts.index.get_indexer(statements["company_id"]), periods - history.quarters.start
     following = _next_events(statements, periods, events.assign(began=began))
@@ -104,7 +106,7 @@ def labelled_sample(
     kept = kept[np.lexsort((rows[kept], columns[kept]))]
 
     cases = Cases.of(history, rows[kept], columns[kept], facts["sector"])
-    signs = warning_signs(history, cases, legal_forms(facts["legal_form"]), columns[kept])
+    signs = warning_signs(history, cases, legal_forms(facts["legal_form"]), np.zeros(len(kept), dtype=bool))
     quarters_left = following["began"].to_numpy(dtype=float)[kept] - periods[kept]
     table = facts[["sector", "pkd", "legal_form"]].iloc[rows[kept]].rename_axis("company_id").reset_index()
     table = table.assign(
@@ -119,11 +121,14 @@ def labelled_sample(
     return Sample(table, cases, history.items, left_out)
 
 
-def _standings(history: RatioHistory, events: pd.DataFrame) -> tuple[Flags, Flags]:
+def _standings(history: RatioHistory, statements: pd.DataFrame, events: pd.DataFrame) -> tuple[Flags, Flags]:
     """Where a run would score that quarter's own statement, and where it would find proceedings."""
     scorable, in_proceedings = np.zeros_like(history.filed), np.zeros_like(history.filed)
+    calendar = Calendar()
+    schedule = Schedule.of(statements, pd.Series(None, history.companies), history.quarters, calendar)
     for column in np.flatnonzero(history.filed.any(axis=0)):
-        standing = standing_in(history.quarters[column], history, events, history.filed[:, column])
+        moment = Moment.of_quarter(quarter := history.quarters[column], calendar.deadline(quarter) + DAY)
+        standing = standing_at(moment, history, schedule, events, history.filed[:, column])
         scorable[standing.rows[standing.columns == column], column] = True
         in_proceedings[:, column] = standing.status == Status.IN_PROCEEDINGS
     return scorable, in_proceedings

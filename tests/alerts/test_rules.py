@@ -1,3 +1,4 @@
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
@@ -10,9 +11,13 @@ from ews.alert_settings import AlertRules, AlertsFile
 from ews.alerts.rules import find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.errors import EwsError
+from ews.filing_calendar import Moment
+from ews.quarters import format_quarter, parse_quarter
+from ews.settings import RunSettings
 from ews.threat.levels import level_of
 
 THRESHOLDS = (0.5, 0.7, 0.8)
+FIRST = parse_quarter("2023Q1")
 PLACED = {
     "sector": "trade",
     "pkd_section": "G",
@@ -34,7 +39,7 @@ def scores(risks, ahead=None, threat=0.3, signs=None):
         "signs": signs,
     }
     columns |= {"level": level_of(risks, THRESHOLDS), "level_ahead": level_of(ahead, THRESHOLDS), "pd": 0.05}
-    columns |= {"pd_ahead": 0.1, "main_driver": "roa", "statement_period": "2023Q1"}
+    columns |= {"pd_ahead": 0.1, "main_driver": "roa", "due": "2030-01-01", "proceedings": None}
     return pd.DataFrame(
         columns | PLACED, index=pd.Index([f"c{at}" for at in range(len(risks))], name="company_id")
     )
@@ -42,8 +47,15 @@ def scores(risks, ahead=None, threat=0.3, signs=None):
 
 def crossings_by_quarter(*quarters, **rules):
     states, found = pd.DataFrame(columns=STATE_COLUMNS), []
-    for before, now in pairwise(quarters):
-        crossings, states = find_crossings(now, before, states, AlertRules(**rules), THRESHOLDS)
+    dated = [
+        frame.assign(
+            **{"statement_period": format_quarter(at), "next_period": format_quarter(at + 1)} | frame.attrs
+        )
+        for at, frame in enumerate(quarters, FIRST)
+    ]
+    for at, (before, now) in enumerate(pairwise(dated), FIRST + 1):
+        moment, chosen = Moment.of_quarter(at, date(2026, 1, 1)), RunSettings(alert_rules=AlertRules(**rules))
+        crossings, states, *_ = find_crossings(now, before, states, chosen, moment)
         found.append(crossings)
     return found
 
@@ -97,6 +109,33 @@ def test_the_other_rules_of_a_company():
     assert second[["rule", "message", "message_pl"]].to_numpy().tolist() == [
         ["legal_sign", "Liabilities exceed assets.", "Zobowiązania przekraczają aktywa."]
     ]
+
+
+def test_a_carried_score_or_waiting_for_the_next_statement_recovers_nothing():
+    for status in ("late", "scored"):
+        waiting = scores(0.1).assign(status=status)
+        waiting.attrs = {"statement_period": "2023Q2", "next_period": "2023Q3"}
+        assert rules_by_quarter(scores(0.9), *[waiting] * 5) == [""] * 5
+
+
+def test_a_group_does_not_recover_in_the_year_after_its_worst_company_failed():
+    troubled, after = scores([0.1] * 5 + [0.9] * 2), scores([0.1] * 5 + [0.9] * 2)
+    after.loc[["c5", "c6"], ["status", "level", "level_ahead", "threat"]] = (
+        "in_proceedings",
+        None,
+        None,
+        np.nan,
+    )
+    after.loc[["c5", "c6"], "proceedings"] = "bankruptcy:2023Q2"
+    found = crossings_by_quarter(troubled, *[after] * 5)
+    assert [set(quarter["rule"]) for quarter in found] == [
+        {"proceedings_opened"},
+        set(),
+        set(),
+        set(),
+        {"group_fall"},
+    ]
+    assert found[0]["message"][0] == "Proceedings opened: bankruptcy (2023Q2). Its last level was critical."
 
 
 def test_newcomers_and_settings():

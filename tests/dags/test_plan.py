@@ -3,11 +3,13 @@ from datetime import UTC, datetime
 import pytest
 
 from ews.errors import EwsError
+from ews.filing_calendar import DAY, Calendar
 from ews.pipeline import tasks
 from ews.pipeline.ingest import ingest
 from ews.pipeline.operation import Operation, load_operation
-from ews.pipeline.plan import plan
+from ews.pipeline.plan import Planner
 from ews.pipeline.run import open_run, run_quarter
+from ews.quarters import parse_quarter
 from ews.settings import RunSettings
 from tests.databases import url_of
 from tests.support import FAILING, filings, together
@@ -30,7 +32,9 @@ def load(engine, write):
 def planned(engine):
     def planned_by(last_due):
         with engine.connect() as connection:
-            found = plan(connection, last_due, 0.8)
+            found = Planner(
+                connection, Calendar(), Calendar().deadline(parse_quarter(last_due)) + DAY, 0.8
+            ).plan()
         return found.ready, [(held.quarter, held.filed, held.expected) for held in found.held]
 
     return planned_by
@@ -101,8 +105,17 @@ def test_a_quarter_waits_for_its_deadline_and_for_enough_statements(engine, load
 def test_annual_filers_are_expected_yearly_and_failed_companies_never(engine, load, planned):
     load(filers("abc", "2021Q4", "2022Q4", months=12), "company_id,period,kind\nc,2023Q2,bankruptcy\n")
     publish(engine, "2022Q4")
-    assert planned("2023Q3") == ([], [])
-    assert planned("2023Q4") == ([], [("2023Q4", 0, 2)])
+    year = ["2023Q1", "2023Q2", "2023Q3", "2023Q4", "2024Q1"]
+    assert planned("2024Q1") == (year, [])
+    assert planned("2024Q2") == (year, [("2024Q2", 0, 2)])
+    load(filers("ab", "2023Q4", "2023Q4", months=12))
+    assert planned("2024Q2") == ([*year, "2024Q2"], [])
+
+
+def test_annual_filers_hold_nothing_between_february_and_july(engine, load, planned):
+    load(filers("abc", "2023Q1", "2024Q1"), filers("de", "2021Q4", "2022Q4", months=12))
+    publish(engine, "2023Q3")
+    assert planned("2024Q1") == (["2023Q4", "2024Q1"], [])
 
 
 def test_changes_outdate_the_quarters_that_they_affect(engine, load, planned):

@@ -131,13 +131,14 @@ def test_a_dropped_correction_ends_in_a_delivered_alert(site):
     filings("a", DUE, DUE, FAILING).to_csv(site.home / "inbox" / "correction.csv", index=False)
     site.watch_inbox(True)
     assert "'12a' is not a number" in site.letter("operator", "1 file quarantined")
-    site.wait_for(lambda: len(sql(site.engine, "SELECT id FROM ews.runs")) == 2)
+    site.wait_for(lambda: len(sql(site.engine, "SELECT id FROM ews.runs")) == 3)  # the present is one
     site.watch_inbox(False)
     assert "critical" in site.letter("desk")
     assert site.ended("asset_triggered") == ("success", None)
+    assert sql(site.engine, "SELECT level FROM ews.bi_current WHERE company_id = 'a'") == [("critical",)]
     assert [path.name for path in (site.home / "archive").glob("*/*")] == ["correction.csv"]
     passed = sql(site.metadata, "SELECT value FROM xcom")
-    assert {json.dumps(value) for (value,) in passed} == {"1", "2", "[0, 1]"}
+    assert {json.dumps(value) for (value,) in passed} == {"2", "3", "[0, 1]"}
 
 
 def test_a_backfill_publishes_the_quarter_of_its_date(site):

@@ -32,6 +32,10 @@ def quarter(seed):
     )
 
 
+def population(frame):
+    return Population.of(frame, frame["status"] == "scored")
+
+
 def scored(frame):
     return frame[frame["status"] == "scored"].set_index("company_id")
 
@@ -39,7 +43,7 @@ def scored(frame):
 @pytest.mark.parametrize("size", ["", "small"])
 def test_the_split_of_a_change_is_that_of_the_reports(size):
     before, now = quarter(1), quarter(2)
-    found = Population.of(now).groups(Cut(size=size), "class", Population.of(before))
+    found = population(now).groups(Cut(size=size), "class", population(before))
     cut = (scored(frame[frame["size"].str.startswith(size)]) for frame in (before, now))
     expected = decompose(*cut).loc["class"].loc[found.index]
     assert len(found) == 4 and found["real"].notna().sum() >= 2
@@ -56,7 +60,7 @@ def test_the_split_of_a_change_is_that_of_the_reports(size):
 def test_weights_apply_within_the_cut():
     before, now = (scored(quarter(seed)).query("pkd_division == '41'") for seed in (1, 2))
     cut = Cut(Scope("division", "41"), weight="exposure")
-    found = Population.of(quarter(2)).groups(cut, "all", Population.of(quarter(1))).iloc[0]
+    found = population(quarter(2)).groups(cut, "all", population(quarter(1))).iloc[0]
     weights, stayers = now["exposure"].fillna(0), now.index.intersection(before.index)
     assert found["companies"] == len(now)
     assert found["mean_pd"] == pytest.approx(np.average(now["pd"], weights=weights))
@@ -68,10 +72,10 @@ def test_weights_apply_within_the_cut():
 
 def test_moves_count_companies_with_both_levels():
     expected = pd.crosstab(scored(quarter(1))["previous_level"], scored(quarter(1))["level"])
-    np.testing.assert_array_equal(Population.of(quarter(1)).moves(), expected.loc[list(LEVELS), list(LEVELS)])
+    np.testing.assert_array_equal(population(quarter(1)).moves(), expected.loc[list(LEVELS), list(LEVELS)])
 
 
 def test_a_quarter_without_scores_has_no_groups_and_gives_no_change():
-    nobody = Population.of(quarter(1).assign(status="late"))
-    assert nobody.groups(Cut(), "class", Population.of(quarter(2))).empty
-    assert Population.of(quarter(2)).groups(Cut(), "class", nobody)["change"].isna().all()
+    nobody = population(quarter(1).assign(status="late"))
+    assert nobody.groups(Cut(), "class", population(quarter(2))).empty
+    assert population(quarter(2)).groups(Cut(), "class", nobody)["change"].isna().all()

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pandas as pd
 import pytest
 from stdnum.pl import nip
@@ -55,4 +57,17 @@ def test_the_downturn_can_be_the_present():
         )
         return statements.eval("operating_profit / total_assets").median()
 
-    assert last_profit(trough=0) < last_profit() - 0.005
+    assert last_profit(demo_day=date(2024, 2, 1)) < last_profit() - 0.005
+
+
+def test_a_demo_has_annual_filers_late_ones_and_a_fresh_bankruptcy():
+    tables = generate(600, 1, "2023Q3", date(2023, 12, 20))
+    alive = tables["statements"][~tables["statements"]["company_id"].isin(tables["events"]["company_id"])]
+    last = alive.groupby("company_id").last()
+    assert 0.25 < (last["months"] == 12).mean() < 0.45
+    assert set(last.loc[last["period"] < "2022Q4", "months"]) >= {12}
+    assert tables["events"].iloc[-1][["period", "kind", "date"]].tolist() == [
+        "2023Q4",
+        "bankruptcy",
+        date(2023, 12, 18),
+    ]

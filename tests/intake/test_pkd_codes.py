@@ -5,7 +5,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from ews.intake.pkd_codes import convert
-from ews.threat.industries import split_notes
+from ews.pkd import MAIN_PARTS
+from ews.threat.industries import classify, split_notes
 from tests.intake.reading import read, rows, workbook
 
 
@@ -76,6 +77,21 @@ def test_no_class_is_converted_against_the_key_of_statistics_poland(data):
     wrong = {
         old: (code, targets[old])
         for old, code in converted.items()
-        if not code.isalpha() and not all(new.startswith(code) for new in targets[old])
+        if not code.isalpha()
+        and not (any if old in MAIN_PARTS[2007] else all)(new.startswith(code) for new in targets[old])
     }
     assert not wrong
+    assert "" not in converted.values()
+
+
+def test_a_code_that_scatters_stays_with_its_main_part():
+    assert [convert(code, 2007, 2025) for code in ("41.20", "68.20", "45.40", "F", "L")] == [
+        "41.00",
+        "68.20",
+        "G",
+        "F",
+        "M",
+    ]
+    assert [convert(code, 2025, 2007) for code in ("41.00", "63.10", "K")] == ["41.20", "63.11", "J"]
+    stored_before = pd.DataFrame({"pkd": ["41.20"], "pkd_version": 2007, "pkd_2025": None, "sector": None})
+    assert classify(stored_before, 2025).loc[0, "pkd_section"] == "F"

@@ -32,7 +32,7 @@ def test_the_latest_quarter_is_a_usable_work_list(engine, data):
     )
     assert scores.loc[scores["status"] != "scored", "note"].notna().all()
     counts = export_table(engine, "aggregates").groupby("grouping")["companies"].sum()
-    assert counts.to_dict() == dict.fromkeys(GROUPINGS, len(scored))
+    assert counts.to_dict() == dict.fromkeys(GROUPINGS, scores["level"].count())
 
 
 @pytest.mark.parametrize("tables", [("companies", "statements", "events"), ("statements",)])

@@ -206,9 +206,13 @@ def test_a_warning_spans_files_follows_the_score_and_ends_with_its_correction(en
     assert export_table(engine, "warnings").empty
 
     def behind(load_id, period):
-        return (
-            warnings_behind(engine, load_id, pd.Series({"a": period, "b": None})).fillna("").str[:7].tolist()
-        )
+        with engine.connect() as connection:
+            return (
+                warnings_behind(connection, load_id, pd.Series({"a": period, "b": None}))
+                .fillna("")
+                .str[:7]
+                .tolist()
+            )
 
     assert [behind(2, period)[0] for period in ("2022Q1", "2022Q2", "2023Q1", "2023Q2")] == [
         "",
@@ -226,7 +230,8 @@ def test_a_restatement_names_the_published_quarters_it_affects(engine, write):
     assert ingest(engine, [write(filings("a", "2023Q1", "2023Q3"))]).stale_quarters == []
     report = ingest(engine, [write(filings("a", "2023Q1", "2023Q1", net_profit=-5))])
     assert report.outcomes[-1].endswith(
-        "2023Q1, 2023Q2. To bring them up to date: ews run --since 2023Q1 --quarter 2023Q2 --notify"
+        "2023Q1, 2023Q2. To bring them up to date: "
+        "ews update, or ews run --since 2023Q1 --quarter 2023Q2 --notify"
     )
 
 

@@ -41,7 +41,7 @@ def scores(world):
 
 @pytest.fixture(scope="module")
 def scored(scores):
-    return scores[scores["status"] == "scored"]
+    return scores[scores["level"].notna()]
 
 
 def page(engine, **options):
@@ -228,9 +228,9 @@ def test_one_unclassified_company_gets_a_report_until_it_stops_filing(engine, wr
     with pytest.raises(EwsError, match="no results yet"):
         sector_report(engine)
     ingest(engine, [write(filings("a", "2023Q1", "2023Q2"))])
-    for quarter, sentence in (("2023Q2", "The group is small"), ("2023Q4", "No company in this group")):
+    for quarter, sentence in (("2023Q2", "The group is small"), ("2024Q3", "No company in this group")):
         run_quarter(engine, quarter, RunSettings())
-        text = words(page(engine, scenario=SLUMP))
+        text = words(page(engine, quarter=quarter, scenario=SLUMP))
         assert sentence in text and "Generated" not in text
         assert "withheld" in page(engine, public=True)
         assert workbook(engine, language="pl").sheetnames[0] == "Wnioski"

@@ -15,7 +15,7 @@ from ews.pipeline.run import open_run, publish_run, quarters_to_run, run_quarter
 from ews.pipeline.steps import STEPS
 from ews.pipeline.summary import summarise
 from ews.settings import RunSettings
-from ews.store import runs
+from ews.store import raising, runs
 from tests.support import FAILING, filings, together
 
 SETTINGS = RunSettings()
@@ -68,7 +68,7 @@ def test_a_quarter_in_which_nobody_can_be_scored_says_so(engine, write):
     assert "0 of 1 companies scored" in summarise(engine, "2023Q3")
 
 
-def test_late_and_insolvent_companies_are_listed_but_not_averaged(engine, write):
+def test_late_and_insolvent_companies_are_listed_and_the_late_are_averaged(engine, write):
     statements = together(
         filings("sound", "2020Q1", "2023Q3"),
         filings("late", "2020Q1", "2023Q2", FAILING),
@@ -86,8 +86,8 @@ def test_late_and_insolvent_companies_are_listed_but_not_averaged(engine, write)
     }
     assert table.loc["late", "note"].startswith("The statement is late. The score is carried from 2023Q2.")
     aggregates = export_table(engine, "aggregates")
-    assert aggregates["companies"].tolist() == [1] * 6
-    assert set(aggregates["mean_threat"]) == {table.loc["sound", "threat"]}
+    assert aggregates[["companies", "carried", "in_proceedings"]].to_numpy().tolist() == [[2, 1, 1]] * 6
+    assert aggregates["mean_threat"].tolist() == pytest.approx([table["threat"].mean()] * 6)
 
 
 def test_the_year_ahead_is_the_score_of_the_forecast_variables(engine, write):
@@ -149,7 +149,7 @@ def test_a_failure_while_publishing_leaves_the_earlier_run_in_place(engine, writ
     run_quarter(engine, "2023Q3", SETTINGS)
     before = everything(engine)
     ingest(engine, [write(COLLAPSE)])
-    monkeypatch.setattr(runs, "merge_crossings", lambda *_: 1 / 0)
+    monkeypatch.setattr(raising, "merge_history", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         run_quarter(engine, "2023Q3", SETTINGS)
     assert everything(engine) == before

@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ews.ratios.flows import exact_flow, trailing_year, with_quarterly_flows
-from ews.ratios.panel import filing_interval
 from ews.vocabulary import FLOW_ITEMS
 
 nan = np.nan
@@ -53,21 +52,6 @@ def test_any_mix_of_spans_gives_the_true_sum_or_nothing_and_never_looks_ahead(qu
     whole, _ = trailing_year(reported, one(spans * 3))
     earlier, _ = trailing_year(reported[:, :-2], one(spans[:-2] * 3))
     np.testing.assert_array_equal(whole[:, :-2], earlier)
-
-
-@pytest.mark.parametrize(
-    ("months", "interval"),
-    [
-        ([3, 3], 1),
-        ([3, 0, 3], 1),
-        ([0, 6, 0, 6], 2),
-        ([12, 0, 0, 0, 12], 4),
-        ([3, 6, 9, 12], 1),
-        ([0, 6, 0, 12], 2),
-    ],
-)
-def test_the_filing_interval(months, interval):
-    assert filing_interval(one(months))[0, -1] == interval
 
 
 def test_quarters_are_derived_only_where_the_statements_give_them():

@@ -150,9 +150,13 @@ def test_stress_results_and_reasons_for_no_score_reveal_no_secret_set(seed):
         rows += sums(allowed.matrix, cells, cells.index.isin(move.index))
     assert allowed.matrix and not reveals_few(rows, cells["size"])
 
-    total, reasons = coverage_release(companies, release)
+    total, reasons = coverage_release(
+        companies.assign(counted=companies["status"] != "in_proceedings"), release
+    )
     cells = cells_of(companies, "status")
-    rows = sums(total, cells, cells["status"] != "scored") + sums(reasons, cells, cells["status"] == "late")
+    rows = sums(total, cells, cells["status"] == "in_proceedings") + sums(
+        reasons, cells, cells["status"] == "late"
+    )
     assert reasons and not reveals_few(rows, cells["size"])
 
 

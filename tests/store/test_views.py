@@ -1,5 +1,6 @@
 import re
 import uuid
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -8,13 +9,14 @@ from sqlalchemy.exc import DBAPIError
 
 from ews.pipeline.exports import export_table
 from ews.pipeline.ingest import ingest
+from ews.pipeline.present import reassess
 from ews.pipeline.run import open_run, run_step
 from ews.pipeline.steps import STEPS
 from ews.settings import RunSettings
 from tests.databases import QUARTER, load_and_run, relations, sql
 from tests.support import ROOT, filings
 
-VIEWS = ("aggregates", "alerts", "companies", "forecasts", "scores", "statements")
+VIEWS = ("aggregates", "alerts", "companies", "current", "forecasts", "scores", "statements")
 
 
 def test_the_views_show_what_the_exports_do(used, write):
@@ -22,6 +24,7 @@ def test_the_views_show_what_the_exports_do(used, write):
         ingest(used, [write(f"company_id,name,pkd\na,{name},10.11\n")])
     varied = filings("c", "2020Q1", QUARTER)
     load_and_run(used, write(varied.assign(net_profit=varied.index**2 % 17, revenue=400 + varied.index)))
+    reassess(used, RunSettings(), date(2023, 11, 1))
     draft = open_run(used, QUARTER, RunSettings())
     for step in STEPS:
         run_step(draft, step)
@@ -29,6 +32,9 @@ def test_the_views_show_what_the_exports_do(used, write):
     assert relations(used, "v") == [f"bi_{name}" for name in VIEWS]
     for name in VIEWS:
         view, export = pd.read_sql(f"SELECT * FROM ews.bi_{name}", used), export_table(used, name)
+        view = view.apply(
+            lambda column: column.map(lambda cell: str(cell) if isinstance(cell, date) else cell)
+        )
         shared = [column for column in view if column in export and export[column].notna().any()]
         assert len(shared) >= 5
         view, export = (

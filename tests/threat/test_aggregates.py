@@ -22,9 +22,9 @@ def test_statistics_by_hand():
         {"pkd": ["10.11", "10.12", "10.12", None, "10.11"], "pkd_version": 2007, "sector": None}
     )
     scores = classify(companies.assign(pkd_2007=companies["pkd"]), 2007).assign(
-        status=["scored"] * 4 + ["late"],
+        status=["scored", "late", "scored", "scored", "in_proceedings"],
         threat=[0.1, 0.2, 0.9, 0.5, 0.99],
-        level=["low", "low", "critical", "elevated", "critical"],
+        level=["low", "low", "critical", "elevated", None],
         threat_ahead=[0.3, 0.3, 0.6, 0.5, 0.99],
         level_ahead=["low", "low", "elevated", "elevated", "critical"],
         pd=0.01,
@@ -45,6 +45,7 @@ def test_statistics_by_hand():
         0.45,
         0,
     ]
+    assert meat[["carried", "in_proceedings", "stopped_filing"]].tolist() == [1, 1, 0]
     assert table.loc["class"]["companies"].to_dict() == {"10.11": 1, "10.12": 2, "unclassified": 1}
     assert np.isnan(table.loc[("sector", "unclassified"), "weighted_threat"])
 

@@ -16,20 +16,18 @@ from ews.ratios.quarterly import flow_panel, period_ratios, summed_flows
 from ews.threat.backtest import relative_errors, replay
 from ews.threat.calibration import SCENARIOS, built_in, built_in_rule, calibrate, calibration_from
 from ews.threat.outlook import forecast_variables
-from ews.threat.standing import standing_in
 from ews.threat.uncertainty import company_outlooks, group_outlooks
-from tests.support import filings, together
+from tests.support import filings, standing_in, together
 
 NOW = parse_quarter("2023Q3")
 QUARTERS = range(NOW - 35, NOW + 1)
 VARIABLES = ("roa", "operating_roa", "leverage")
-NO_EVENTS = pd.DataFrame(columns=["company_id", "period", "ended"], dtype=str)
 ENDS = ["lower_95_4", "lower_80_4", "value_4", "upper_80_4", "upper_95_4"]
 
 
 def past(statements, quarters=QUARTERS):
     history = ratio_history(statements, pd.Index(statements["company_id"].unique()), quarters, VARIABLES)
-    standing = standing_in(quarters[-1], history, NO_EVENTS, np.ones(len(history.companies), dtype=bool))
+    standing = standing_in(quarters[-1], history, statements)
     return history, flow_panel(statements, history), standing
 
 
@@ -190,10 +188,12 @@ def test_variables_that_move_together_are_drawn_together(statements, learned):
 def test_a_groups_interval_matches_a_simulation(shared):
     ids, random = [f"c{number}" for number in range(101)], np.random.default_rng(2)
     codes = dict.fromkeys(["sector", "pkd_section", "pkd_division", "pkd_group", "pkd_class"], "x")
-    scores = pd.DataFrame({"company_id": ids, "status": ["late"] + ["scored"] * 100, **codes})
+    scores = pd.DataFrame(
+        {"company_id": ids, "status": ["in_proceedings"] + ["scored", "late"] * 50, **codes}
+    )
     chances = {"chance_elevated": 0.5, "chance_high": 0.2, "chance_critical": 0.05}
     outlooks = pd.DataFrame(
-        {"company_id": ids, "expected_pd_ahead": [1] + [0.05] * 100, "pd_ahead_deviation": 0.01, **chances}
+        {"company_id": ids[1:], "expected_pd_ahead": 0.05, "pd_ahead_deviation": 0.01, **chances}
     )
     whole = group_outlooks(scores, outlooks, shared).iloc[0]
     errors = shared**0.5 * random.normal(size=(9000, 1)) + (1 - shared) ** 0.5 * random.normal(

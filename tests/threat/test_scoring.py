@@ -14,18 +14,16 @@ from ews.ratios.history import ratio_history
 from ews.settings import RunSettings
 from ews.threat.scoring import Scorer
 from ews.threat.signs import legal_forms
-from ews.threat.standing import standing_in
 from ews.vocabulary import LEVELS
-from tests.support import FAILING, filings, together
+from tests.support import FAILING, filings, standing_in, together
 
 NOW = parse_quarter("2023Q3")
-NO_EVENTS = pd.DataFrame(columns=["company_id", "period", "ended"], dtype=str)
 
 
 def scorer(statements, legal_form=None, models=None):
     models, companies = models or shipped_models(), pd.Index(statements["company_id"].unique())
     history = ratio_history(statements, companies, range(NOW - 31, NOW + 1), models.variables)
-    standing = standing_in(NOW, history, NO_EVENTS, np.ones(len(companies), dtype=bool))
+    standing = standing_in(NOW, history, statements)
     facts = pd.DataFrame({"sector": None, "legal_form": legal_form}, companies)
     return Scorer(history, standing, facts, models, RunSettings())
 

@@ -5,18 +5,19 @@ import pytest
 from ews.quarters import format_quarter, parse_quarter
 from ews.ratios.history import ratio_history
 from ews.threat.outlook import forecast_variables
-from ews.threat.standing import standing_in
-from tests.support import filings, together
+from tests.support import filings, standing_in, together
 
 NOW = parse_quarter("2023Q3")
 
 
-def stand(statements, event=None, ended=None):
+def stand(statements, event=None, ended=None, kind="restructuring"):
     history = ratio_history(statements, pd.Index(["a"]), range(NOW - 31, NOW + 1), ["roa", "leverage"])
     events = pd.DataFrame(
-        [("a", event, ended)] if event else [], columns=["company_id", "period", "ended"], dtype=str
+        [("a", event, ended, kind)] if event else [],
+        columns=["company_id", "period", "ended", "kind"],
+        dtype=str,
     )
-    return history, standing_in(NOW, history, events, np.array([True]))
+    return history, standing_in(NOW, history, statements, events)
 
 
 def outcome(*arguments):
@@ -65,6 +66,19 @@ def test_proceedings(last, event, ended, status):
     result = outcome(filings("a", "2019Q1", last), event, ended)
     assert result[0] == status
     assert (len(result) == 1) == (status == "in_proceedings")
+
+
+@pytest.mark.parametrize(
+    ("kind", "event", "status"),
+    [
+        ("liquidation", "2012Q1", "in_proceedings"),
+        ("bankruptcy", "2016Q1", "in_proceedings"),
+        ("bankruptcy", "2015Q4", "scored"),
+        ("restructuring", "2016Q1", "scored"),
+    ],
+)
+def test_only_an_arrangement_is_presumed_to_end(kind, event, status):
+    assert outcome(filings("a", "2019Q1", "2023Q3"), event, None, kind)[0] == status
 
 
 @pytest.mark.parametrize(("months", "last"), [(3, "2023Q3"), (3, "2022Q3"), (6, "2023Q2"), (6, "2022Q2")])

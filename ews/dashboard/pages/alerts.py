@@ -22,7 +22,7 @@ STAGES: dict[str, tuple[str, ...]] = {"": OPEN, **{stage: (stage,) for stage in 
 
 def _queue(view: View) -> Queue:
     return Queue(
-        view.run.quarter,
+        view.run,
         earlier_too=view.query.get("earlier") == "yes",
         stages=STAGES[view.choice("stage", STAGES)],
         rule=view.choice("rule", wording.RULE_NAMES),
@@ -47,10 +47,10 @@ def render(view: View) -> Page:
     asked = view.whole_number("alert")
     chosen = alert_queue.find_alert(view.connection, asked) if asked else None
 
-    title = f"{say('Alerts', 'Alerty')}, {say.quarter(view.quarter)}"
+    title = f"{say('Alerts', 'Alerty')}, {view.when}"
     subtitle = say(
-        "Each crossing of a threshold is raised once. Open one to work on it.",
-        "Każde przekroczenie progu jest zgłaszane raz. Otwórz alert, aby się nim zająć.",
+        "Each crossing is raised once, and stays here until it is closed.",
+        "Każde przekroczenie progu jest zgłaszane raz i czeka tu do zamknięcia.",
     )
     listed = parts.empty_state(
         say("No alerts here", "Brak alertów"),
@@ -111,12 +111,12 @@ def _filters(view: View, queue: Queue) -> html.Div:
     rules = {"": say("any", "dowolna"), **words.named(wording.RULE_NAMES, say)}
     people = {"": say("anyone", "ktokolwiek"), view.user.name: say("me", "ja")}
     people.setdefault(queue.assignee, queue.assignee)
-    spans = {"": say("this one", "tylko ten"), "yes": say("this and earlier", "ten i wcześniejsze")}
+    spans = {"": say("left out", "pominięta"), "yes": say("included", "uwzględniona")}
     return parts.toolbar(
         parts.search_box(view.changed(), say("Company or code", "Firma lub kod"), view.search),
         parts.picker(view, say("Rule", "Reguła"), "rule", rules, queue.rule),
         parts.picker(view, say("Assigned to", "Prowadzi"), "assignee", people, queue.assignee),
-        parts.picker(view, say("Quarter", "Kwartał"), "earlier", spans, "yes" * queue.earlier_too),
+        parts.picker(view, say("History", "Historia"), "earlier", spans, "yes" * queue.earlier_too),
     )
 
 
@@ -127,7 +127,7 @@ def _table(view: View, shown: Any, chosen: int | None) -> html.Div:
         rule = alert_work.rule_name(alert.rule, say)
         rows.append(
             (
-                parts.two_lines(alert_work.subject_link(view, alert), say.quarter(alert.quarter)),
+                parts.two_lines(alert_work.subject_link(view, alert), alert_work.dated(alert, say)),
                 parts.two_lines(html.B(rule), wording.message(alert, say)),
                 parts.level_badge(alert.to_level, say),
                 parts.two_lines(alert_work.stage_tag(alert, say), alert.assignee),

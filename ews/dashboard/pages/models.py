@@ -9,9 +9,8 @@ from ews.dashboard import charts, parts, shipped, words
 from ews.dashboard.parts import Finding, Page, Paging, card, link
 from ews.dashboard.view import View
 from ews.language import UNKNOWN, Language, Phrase
-from ews.models.drift import LARGE, MODERATE
+from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE
 from ews.pipeline.active_models import active_models
-from ews.pipeline.summary import FEWEST_FOR_DRIFT
 from ews.quarters import shift_quarter
 from ews.ratios.catalogue import RATIOS
 from ews.store import inputs, oversight, registry, runs
@@ -37,6 +36,7 @@ POLISH_METHODS = {
 }
 RUN_STATES = {
     "published": Phrase("published", "opublikowane"),
+    "current": Phrase("the present", "stan bieżący"),
     "superseded": Phrase("superseded", "zastąpione"),
     "draft": Phrase("unfinished", "niedokończone"),
 }
@@ -62,7 +62,7 @@ def top(view: View) -> list[Any]:
 
 def render(view: View) -> Page:
     say, training = view.say, registry.active_training(view.connection)
-    drift = runs.read_result(view.connection, view.run.id, "drift") if view.published else pd.DataFrame()
+    drift = runs.read_result(view.connection, view.run.id, "drift") if view.has_run else pd.DataFrame()
     judged = (
         drift[drift["companies"] >= FEWEST_FOR_DRIFT].set_index("variable")["psi"].dropna()
         if len(drift)
@@ -70,7 +70,7 @@ def render(view: View) -> Page:
     )
     found = [
         _active_finding(view, training),
-        _drift_finding(view, judged) if view.published else None,
+        _drift_finding(view, judged) if view.has_run else None,
         _stale_finding(view),
     ]
     return Page(
@@ -80,7 +80,7 @@ def render(view: View) -> Page:
             parts.findings(found),
             _validation(training, say) if training else shipped.validation(say),
             parts.row(parts.stack(_track_record(view), _composition(view)), _drift(view, judged))
-            if view.published
+            if view.has_run
             else _composition(view),
             _runs(view),
         ],
@@ -131,7 +131,7 @@ def _drift_finding(view: View, psi: pd.Series) -> Finding:
     text = say(
         "The stability index (PSI) of the scores in {} is {} against the training data.",
         "Indeks stabilności (PSI) ocen w {} wynosi {} względem danych uczących.",
-    ).format(say.quarter(view.quarter), words.score(psi["risk"], say))
+    ).format(view.when, words.score(psi["risk"], say))
     if shifted := int((psi.drop("risk") >= LARGE).sum()):
         text += say(" Ratios with a large drift: {} of {}.", " Wskaźniki z dużym dryfem: {} z {}.").format(
             shifted, len(psi) - 1
@@ -150,9 +150,9 @@ def _drift_finding(view: View, psi: pd.Series) -> Finding:
 
 
 def _stale_finding(view: View) -> Finding | None:
-    if not view.published or inputs.last_load(view.connection) <= view.run.load_id:
+    if not view.has_run or inputs.last_load(view.connection) <= view.run.load_id:
         return None
-    say, command = view.say, f"ews run --quarter {view.quarter}"
+    say, command = view.say, "ews update" if view.is_present else f"ews run --quarter {view.quarter}"
     text = say(f"“{command}” takes them in.", f"Uwzględni je polecenie „{command}”.")
     return Finding(say("Files were loaded after this run.", "Po tym przeliczeniu wczytano pliki."), text)
 
@@ -205,7 +205,7 @@ def _track_record(view: View) -> html.Section:
         -CHECKED_QUARTERS:
     ]
     failures = oversight.failures_by_level(
-        view.connection, {run.id: (run.quarter, shift_quarter(run.quarter, charts.YEAR)) for run in matured}
+        view.connection, [(run, shift_quarter(run.quarter, charts.YEAR)) for run in matured]
     )
     if not failures:
         advice = say(
@@ -272,6 +272,8 @@ def _runs(view: View) -> html.Section:
         (
             link(say.quarter(run.quarter), view.link("/", quarter=run.quarter))
             if run.state == "published"
+            else say.day(run.as_of)
+            if run.state == "current"
             else say.quarter(run.quarter),
             str(run.id),
             parts.tag(words.name_in(RUN_STATES, run.state, say), f"run-{run.state}"),
@@ -294,8 +296,8 @@ def _runs(view: View) -> html.Section:
     )
     none = parts.note(
         say(
-            "None yet. Load statements, then run “ews run”.",
-            "Brak. Wczytaj sprawozdania i uruchom „ews run”.",
+            "None yet. Load statements, then run “ews update”.",
+            "Brak. Wczytaj sprawozdania i uruchom „ews update”.",
         )
     )
     return card(

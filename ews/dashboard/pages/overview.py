@@ -12,8 +12,8 @@ from ews.dashboard.population import Cut
 from ews.dashboard.view import View
 from ews.quarters import shift_quarter
 from ews.store import alert_queue, browsing, reporting
-from ews.store.alert_queue import Queue
-from ews.store.browsing import Selection
+from ews.store.alert_queue import OPEN, Queue
+from ews.store.browsing import NEW_FOR, Selection
 from ews.store.tables.outlook import BOUNDS
 from ews.terms import GROUPING_NAMES, STATUS_NAMES
 from ews.threat.scope import ECONOMY, PLACES
@@ -25,22 +25,27 @@ ENOUGH_FOR_DIVISIONS = 1000
 
 
 def render(view: View) -> Page:
-    say, statuses = view.say, view.population.statuses
-    title = f"{say('Overview', 'Przegląd')}, {say.quarter(view.quarter)}"
-    scored, monitored = statuses.get(Status.SCORED, 0), sum(statuses.values())
+    say, population = view.say, view.population
+    title = f"{say('Overview', 'Przegląd')}, {view.when}"
+    scored, monitored = len(population.ids), sum(population.statuses.values())
     subtitle = say(
-        f"{say.number(scored)} of {say.companies(monitored)} scored",
-        f"Ocenione firmy: {say.number(scored)} z {say.number(monitored)}",
+        f"{say.number(scored)} of {say.companies(monitored)} with a score",
+        f"Firmy z oceną: {say.number(scored)} z {say.number(monitored)}",
     )
+    if carried := int(population.carried.sum()):
+        subtitle += say(
+            f", {say.number(carried)} of them carried from an earlier statement",
+            f", w tym według starszego sprawozdania: {say.number(carried)}",
+        )
+    opened = groups.proceedings_finding(view, ECONOMY)
     if not scored:
         advice = say(
-            "Load this quarter's statements, and run it again.",
-            "Wczytaj sprawozdania i przelicz go ponownie.",
+            "Load recent statements, or choose an earlier quarter above.",
+            "Wczytaj aktualne sprawozdania albo wybierz powyżej wcześniejszy kwartał.",
         )
-        nothing = parts.empty_state(
-            say("No company has a score this quarter", "W tym kwartale brak ocen"), advice
-        )
-        return Page(title, [parts.heading(title, subtitle), nothing, _coverage(view)])
+        nothing = parts.empty_state(say("No company has a score", "Żadna firma nie ma oceny"), advice)
+        told = parts.findings([opened]) if opened else None
+        return Page(title, [parts.heading(title, subtitle), told, nothing, _coverage(view)])
 
     history = reporting.group_history(view.connection, view.history, *ECONOMY.key).sort_index()
     outlook = reporting.groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
@@ -50,6 +55,7 @@ def render(view: View) -> Page:
     )
     whole = next(view.population.groups(Cut(), "all", view.earlier_population).itertuples())
     found = [
+        opened,
         groups.change_finding(view, whole),
         _moves_finding(view),
         groups.worst_finding(view, industries, grouping, lambda code: _industry(view, grouping, code)),
@@ -59,13 +65,11 @@ def render(view: View) -> Page:
         title,
         [
             parts.heading(title, subtitle, groups.report_menu(view, ECONOMY)),
-            _tiles(view, history),
+            _tiles(view),
             parts.findings(found),
+            parts.row(_new_alerts(view), _worsening(view, industries, grouping)),
             parts.row(_level_history(view, history, outlook), _chance_history(view, history, outlook)),
-            parts.row(
-                parts.stack(_new_alerts(view), _coverage(view)),
-                parts.stack(_worsening(view, industries, grouping), _moves(view)),
-            ),
+            parts.row(_coverage(view), _moves(view)),
         ],
     )
 
@@ -75,26 +79,36 @@ def _industry(view: View, grouping: str, code: str) -> str:
 
 
 def _companies(view: View, **filters: str) -> str:
-    return view.link("/watch-list", **{"status": Status.SCORED.value, **filters})
+    return view.link("/watch-list", **filters)
 
 
-def _tiles(view: View, history: pd.DataFrame) -> html.Div:
-    say, counts = view.say, view.population.level_counts()
-    scored, monitored = sum(counts.values()), sum(view.population.statuses.values())
+def _tiles(view: View) -> html.Div:
+    say, population, earlier = view.say, view.population, view.earlier_population
+    counts, scored, monitored = (
+        population.level_counts(),
+        len(population.ids),
+        sum(population.statuses.values()),
+    )
+
+    def change(step: int) -> str:
+        moved = f"{say.number(step, signed=True)} {say('since', 'od')} {view.since}"
+        return moved if step else say("unchanged", "bez zmian")
+
     tiles = []
+    if failed := population.statuses.get(Status.IN_PROCEEDINGS, 0):
+        label = parts.tag(say.of(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
+        detail = change(failed - earlier.statuses.get(Status.IN_PROCEEDINGS, 0)) if earlier else ""
+        href = _companies(view, status=Status.IN_PROCEEDINGS.value)
+        tiles.append(parts.tile(label, say.number(failed), detail, href, "of-critical"))
     for level in reversed(LEVELS):
         detail = say.percent(counts[level] / scored)
-        if len(history) > 1:
-            before = history.iloc[-2]
-            step = counts[level] - round(before[f"share_{level}"] * before["companies"])
-            since = say.quarter(history.index[-2])
-            moved = f"{say.number(step, signed=True)} {say('since', 'od')} {since}"
-            detail += f" · {moved if step else say('unchanged', 'bez zmian')}"
+        if earlier:
+            detail += f" · {change(counts[level] - earlier.level_counts()[level])}"
         badge, href = parts.level_badge(level, say), _companies(view, level=level)
         tiles.append(parts.tile(badge, say.number(counts[level]), detail, href, f"of-{level}"))
     share = f"{say.percent(1 - scored / monitored)} {say('of those monitored', 'monitorowanych')}"
-    unscored = say("Not scored", "Bez bieżącej oceny"), say.number(monitored - scored), share
-    return parts.tiles(*tiles, parts.tile(*unscored, _companies(view, status="unscored")))
+    unscored = say("No score", "Bez oceny"), say.number(monitored - scored), share
+    return parts.tiles(*tiles, parts.tile(*unscored, _companies(view, status="without_score")))
 
 
 def _moves_finding(view: View) -> Finding | None:
@@ -104,7 +118,9 @@ def _moves_finding(view: View) -> Finding | None:
     ranks = range(len(LEVELS))
     rose, fell = (sum(int(moves[a, b]) for a in ranks for b in ranks if (b - a) * way > 0) for way in (1, -1))
     if not rose + fell:
-        text = say("Each is where it was a quarter ago.", "Każda ma ten sam poziom co kwartał wcześniej.")
+        text = say(
+            "Each that had a score both times is where it was.", "Dotyczy to firm ocenionych w obu terminach."
+        )
         return Finding(say("No company changed level.", "Żadna firma nie zmieniła poziomu."), text)
     serious = say.number(int(moves[:2, 2:].sum()))
     text = say(
@@ -183,26 +199,30 @@ def _chance_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> ht
 
 def _new_alerts(view: View) -> html.Section:
     say = view.say
-    standing = Queue(view.quarter, stages=("new", "acknowledged", "snoozed", "closed"))
+    standing = Queue(view.run, only_new=True, stages=("new", "acknowledged", "snoozed", "closed"))
     counts = alert_queue.count_alerts(view.connection, standing, "rule")
     title, everything = (
         say("New alerts", "Nowe alerty"),
         link(say("All alerts →", "Wszystkie →"), view.link("/alerts")),
     )
+    waiting = say.number(
+        sum(alert_queue.count_alerts(view.connection, Queue(view.run, stages=OPEN)).values())
+    )
+    span = say("Of this quarter.", "Z tego kwartału.")
+    if view.is_present:
+        span = say(f"Of the last {NEW_FOR.days} days.", f"Z ostatnich {NEW_FOR.days} dni.")
+    hint = say(f"{span} Open in all: {waiting}.", f"{span} Wszystkich otwartych: {waiting}.")
     if not counts:
-        quiet = say(
-            "No threshold was crossed this quarter.", "W tym kwartale nie przekroczono żadnego progu."
-        )
-        return card(title, parts.note(quiet), tools=everything, name="rises")
+        quiet = parts.note(say("No new alert.", "Brak nowych alertów."))
+        return card(title, quiet, hint=hint, tools=everything, name="rises")
     chips = [
         link([html.B(say.number(counts[rule])), say.of(name)], view.link("/alerts", rule=rule, stage="all"))
         for rule, name in RULE_NAMES.items()
         if rule in counts
     ]
-    selection = Selection(risen=True) if "level_rise" in counts else Selection(alert="new")
-    worst = browsing.list_companies(view.connection, view.run, selection, ROWS - 1)
+    worst = browsing.list_companies(view.connection, view.run, Selection(alert="new"), ROWS - 1)
     table = listing.company_table(view, worst, ("level", "pd")) if len(worst) else None
-    return card(title, html.Div(chips, className="chips"), table, tools=everything, name="rises")
+    return card(title, html.Div(chips, className="chips"), table, hint=hint, tools=everything, name="rises")
 
 
 def _worsening(view: View, industries: pd.DataFrame, grouping: str) -> html.Section:
@@ -242,8 +262,8 @@ def _worsening(view: View, industries: pd.DataFrame, grouping: str) -> html.Sect
         )
     labels = {name: say.of(GROUPING_NAMES[name]) for name in PLACES}
     hint = say(
-        "Change in mean PD among the companies scored in both quarters. Small groups come last.",
-        "Zmiana średniego PD wśród firm ocenionych w obu kwartałach. Małe grupy są na końcu.",
+        "Change in mean PD among the companies with a score both times. Small groups come last.",
+        "Zmiana średniego PD wśród firm ocenionych w obu terminach. Małe grupy są na końcu.",
     )
     return card(
         say("Fastest-worsening industries", "Branże o największym pogorszeniu"),
@@ -269,9 +289,9 @@ def _moves(view: View) -> html.Section:
     badges = [parts.level_badge(level, say) for level in LEVELS]
     rows = [[badges[before], *(cell(before, now) for now in ranks)] for before in ranks]
     hint = say(
-        "Rows are last quarter's level, and columns today's. Each figure opens its companies.",
-        "W wierszach poziom sprzed kwartału, w kolumnach obecny. Każda liczba prowadzi do listy firm.",
-    )
+        "Rows are the level of {}, and columns the latest. Each figure opens its companies.",
+        "W wierszach poziom wcześniejszy ({}), w kolumnach obecny. Każda liczba prowadzi do listy firm.",
+    ).format(view.since if view.is_present else say.quarter(shift_quarter(view.quarter, -1)))
     table = parts.table([say("From ↓  to →", "Z ↓  na →"), *badges], rows, name="matrix")
     return card(say("Moves between levels", "Przejścia między poziomami"), table, hint=hint)
 
@@ -299,9 +319,14 @@ def _coverage(view: View) -> html.Section:
         if status in statuses
     ]
     header = say("Reason", "Powód"), say("Meaning", "Znaczenie"), say("Companies", "Firmy")
-    complete = parts.note(say("Every company has a score.", "Każda firma ma bieżącą ocenę."))
+    complete = parts.note(say("Every company has an up-to-date score.", "Każda firma ma bieżącą ocenę."))
     return card(
-        say("Companies that could not be scored", "Firmy bez bieżącej oceny"),
+        say("Companies with no up-to-date score", "Firmy bez bieżącej oceny"),
         parts.table(header, rows, [2]) if rows else complete,
-        hint=say("They stay out of the figures above.", "Nie są ujęte w powyższych statystykach."),
+        hint=say(
+            "Those with a carried score count in the figures above, and the others do not.",
+            "Firmy z ostatnią oceną są ujęte w powyższych statystykach, a pozostałe nie.",
+        )
+        if view.run.has_calendar
+        else say("They stay out of the figures above.", "Nie są ujęte w powyższych statystykach."),
     )

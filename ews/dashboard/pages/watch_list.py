@@ -17,7 +17,9 @@ from ews.vocabulary import LEVELS, UNCLASSIFIED, Status
 
 PAGE_ROWS = 25
 STATUSES: dict[str, tuple[str, ...]] = {
-    "": (Status.SCORED, Status.LATE, Status.INCOMPLETE),
+    "": (),
+    "with_score": (),
+    "without_score": (),
     "all": (),
     "unscored": tuple(status for status in Status if status != Status.SCORED),
     **{status.value: (status,) for status in Status},
@@ -25,7 +27,7 @@ STATUSES: dict[str, tuple[str, ...]] = {
 EXPORTED = [
     *("company_id", "name", "nip", "krs", "status", "level", "previous_level", "pd", "threat"),
     *("level_ahead", "pd_ahead", "threat_ahead", "main_driver", "signs", "sector", "pkd_class", "size"),
-    *("statement_period", "total_assets", "revenue", "employees", "exposure"),
+    *("statement_period", "total_assets", "revenue", "employees", "exposure", "due", "proceedings"),
 ]
 
 
@@ -37,6 +39,8 @@ def _status(view: View) -> str:
 def _selection(view: View) -> Selection:
     return Selection(
         statuses=STATUSES[_status(view)],
+        watched=not _status(view),
+        with_score={"with_score": True, "without_score": False}.get(_status(view)),
         level=view.choice("level", LEVELS),
         previous_level=view.choice("previous", LEVELS),
         group=None if view.scope == ECONOMY else view.scope.key,
@@ -55,7 +59,7 @@ def export(view: View) -> pd.DataFrame:
     companies = browsing.all_companies(view.connection, view.run, _selection(view), *_order(view))
     companies = companies[EXPORTED]
     companies.insert(1, "quarter", view.quarter)
-    return companies
+    return companies.assign(as_of=str(view.run.moment.day))
 
 
 def _page(view: View, selection: Selection) -> tuple[Sequence[str], int]:
@@ -74,7 +78,7 @@ def _page(view: View, selection: Selection) -> tuple[Sequence[str], int]:
 def render(view: View) -> Page:
     say, selection = view.say, _selection(view)
     ids, count = _page(view, selection)
-    title = f"{say('Watch list', 'Lista obserwacyjna')}, {say.quarter(view.quarter)}"
+    title = f"{say('Watch list', 'Lista obserwacyjna')}, {view.when}"
     download = link(say("Export CSV", "Eksportuj CSV"), view.download("watch-list.csv"), "button")
     top = [
         parts.heading(title, say.companies(count), download if count and view.user.is_analyst else None),
@@ -99,14 +103,16 @@ def _filters(view: View, selection: Selection) -> html.Div:
         **{key: name.lower() for key, name in words.named(words.SIZE_NAMES, say).items()},
     }
     statuses = {
-        "": say("active", "aktywne"),
+        "": say("watched", "obserwowane"),
         "all": say("all", "wszystkie"),
-        "unscored": say("not scored", "bez bieżącej oceny"),
+        "with_score": say("with a score", "z oceną"),
+        "without_score": say("without a score", "bez oceny"),
+        "unscored": say("any but scored", "bez bieżącej oceny"),
         **{status: say.of(name) for status, name in STATUS_NAMES.items()},
     }
     removable = {}
     if selection.previous_level:
-        was = f"{say('Last quarter', 'Kwartał wcześniej')}: {words.level(selection.previous_level, say)}"
+        was = f"{say('Before', 'Wcześniej')}: {words.level(selection.previous_level, say)}"
         removable[was] = view.changed(previous=None)
     if selection.risen:
         removable[say("Up a level", "Wzrost poziomu")] = view.changed(risen=None)

@@ -1,5 +1,7 @@
 """Threshold crossings, what analysts did about them, and who was told."""
 
+from typing import Any
+
 from sqlalchemy import (
     Boolean,
     Column,
@@ -37,15 +39,42 @@ DETAILS = (
 crossings = result_table(
     "crossings", key_column("company_id"), key_column("rule"), *columns_of(Text, *DETAILS)
 )
-# The quarter before, as the run compared with it.
-baselines = result_table(
-    "baselines",
-    key_column("company_id"),
-    *columns_of(Text, "status", "level", "level_ahead", "signs"),
-    Column("threat", Double),
+
+
+def _compared() -> list[Column[Any]]:
+    texts = columns_of(Text, "status", "level", "level_ahead", "signs", "statement_period")
+    return [key_column("company_id"), *texts, *columns_of(Double, "threat", "risk", "pd")]
+
+
+def _watched() -> list[Column[Any]]:
+    states = columns_of(SmallInteger, "held", "below_since", "basis", "held_before")
+    return [key_column("watch"), key_column("subject"), *states]
+
+
+# What a run compared with: the quarter before, or for the present, what was known on an earlier day.
+baselines = result_table("baselines", *_compared())
+watches = result_table("watches", *_watched())
+
+# The ledger: what analysts were last told, whichever run or update told them. It has one row, or none.
+ledger = Table(
+    "ledger",
+    metadata,
+    Column("quarter", Code, primary_key=True),
+    Column("load_id", Integer, nullable=False),
+    Column("pkd_version", SmallInteger),
+    Column("as_of", Date),  # of the last update that it was compared with
+    Column("revision", Integer),  # of the present, then
+    Column("opened_from", Integer),  # the published run that it starts from, until its first comparison
 )
-watches = result_table(
-    "watches", key_column("watch"), key_column("subject"), *columns_of(SmallInteger, "held", "quarters_below")
+ledger_scores = Table("ledger_scores", metadata, *_compared(), Column("earlier_threat", Double))
+ledger_watches = Table("ledger_watches", metadata, *_watched())
+# The version in which a recipient's code was meant. The row with no recipient has that of the last delivery.
+recipient_codes = Table(
+    "recipient_codes",
+    metadata,
+    key_column("recipient"),
+    key_column("code"),
+    Column("pkd_version", SmallInteger, nullable=False),
 )
 alerts = Table(
     "alerts",
@@ -61,6 +90,11 @@ alerts = Table(
     Column("state", Text, nullable=False, server_default="new"),  # new, acknowledged or closed
     *columns_of(Text, "assignee", "outcome"),
     Column("snoozed_until", Date),
+    Column("live", Boolean, nullable=False, server_default="false"),  # raised as news, and not as history
+    Column("edition", Integer, nullable=False, server_default="0"),  # rises when there is more to tell
+    Column("raised_on", Date),
+    Column("raised_at", DateTime(timezone=True)),
+    Column("pkd_version", SmallInteger),
     UniqueConstraint("quarter", "company_id", "rule", name="alerts_once"),
     Index("alerts_to_route", "id", postgresql_where=text("awaits_routing")),
 )

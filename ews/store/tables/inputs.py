@@ -36,6 +36,7 @@ companies = versioned_table(
     *columns_of(Text, "pkd", "pkd_2007", "pkd_2025", "sector", "legal_form", "nip", "krs"),
     *columns_of(Double, "employees", "exposure"),
     Column("known_from", Text),  # empty if a companies file gave the id
+    Column("filing", Text),
 )
 statements = versioned_table(
     "statements",
@@ -46,7 +47,11 @@ statements = versioned_table(
     Column("filed_as", Text),  # one of FILED_AS, or empty for the company's own statement of that period
 )
 events = versioned_table(
-    "events", ("company_id", "period", "kind"), Column("date", Date), Column("ended", Code)
+    "events",
+    ("company_id", "period", "kind"),
+    Column("date", Date),
+    Column("ended", Code),
+    Column("known", Date),
 )
 industries = Table(
     "industries",

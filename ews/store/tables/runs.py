@@ -2,6 +2,7 @@
 
 from sqlalchemy import (
     Column,
+    Date,
     DateTime,
     ForeignKey,
     Index,
@@ -13,7 +14,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from ews.store.tables.base import Code, key_column, metadata
+from ews.store.tables.base import Code, columns_of, key_column, metadata
 from ews.store.tables.inputs import loads
 
 models = Table(
@@ -29,7 +30,7 @@ runs = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("quarter", Code, nullable=False),
-    Column("state", Text, nullable=False),  # draft, published or superseded
+    Column("state", Text, nullable=False),  # draft, published or superseded; current for the present
     Column("load_id", Integer, ForeignKey(loads.c.id), nullable=False),  # the last load that the run sees
     Column("firth_model", Code, ForeignKey(models.c.digest), nullable=False),
     Column("lstm_model", Code, ForeignKey(models.c.digest), nullable=False),
@@ -40,7 +41,13 @@ runs = Table(
     Column("shard_starts", ARRAY(Text), nullable=False, server_default="{}"),  # ids; the first shard has none
     Column("started_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
     Column("published_at", DateTime(timezone=True)),
+    Column("as_of", Date),  # the day on which lateness is judged; NULL before there was a filing calendar
+    Column("known_by", Date),  # what became known later is left out
+    Column("revision", Integer, nullable=False, server_default="0"),  # the present changes in place
+    # Of the companies with a score: whether the statement for their latest period up to the quarter is in.
+    *columns_of(Integer, "filed", "awaited"),
     Index("runs_published", "quarter", unique=True, postgresql_where=text("state = 'published'")),
+    Index("runs_current", "state", unique=True, postgresql_where=text("state = 'current'")),
 )
 trainings = Table(
     "trainings",

@@ -2,13 +2,14 @@
 
 from sqlalchemy import (
     Column,
+    Date,
     Double,
     Integer,
     Text,
 )
 
 from ews.store.tables.base import columns_of, key_column, now_and_ahead, result_table
-from ews.vocabulary import FORMULA_NAMES, LEVELS, PKD_GROUPINGS
+from ews.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
 
 ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
 contributions = result_table(
@@ -30,8 +31,12 @@ scores = result_table(
     Column("paths_warning", Integer),
     *columns_of(Text, "signs", "firth_model"),
     *columns_of(Double, *FORMULA_NAMES, "revenue", "employees", "exposure"),
-    *columns_of(Text, "nip", "krs", "warnings", "pkd_note"),
+    *columns_of(Text, "nip", "krs", "warnings", "pkd_note", "filing", "next_period"),
+    Column("due", Date),
+    Column("proceedings", Text),
 )
+# The day on which a company's result goes out of date with no new load: a deadline, or news dated ahead.
+reviews = result_table("reviews", key_column("company_id"), Column("day", Date, nullable=False))
 drift = result_table(
     "drift", key_column("variable"), Column("companies", Integer, nullable=False), Column("psi", Double)
 )
@@ -46,4 +51,6 @@ aggregates = result_table(
         *("mean_threat", "median_threat", "weighted_threat", "mean_pd"),
         *(f"share_{level}" for level in LEVELS),
     ),
+    Column("carried", Integer, nullable=False, server_default="0"),
+    *columns_of(Integer, *map(str, DROPPED_OUT)),
 )

@@ -10,8 +10,7 @@ from ews.dashboard.pages.company.subject import Subject
 from ews.dashboard.parts import Page, link
 from ews.dashboard.view import View
 from ews.store import company_file
-from ews.terms import STATUS_NAMES
-from ews.vocabulary import UNCLASSIFIED, Status
+from ews.vocabulary import UNCLASSIFIED
 
 TABS = {
     "": summary.render,
@@ -26,8 +25,8 @@ def render(view: View) -> Page:
     history = company_file.score_history(view.connection, view.history, company_id)
     if view.quarter not in history:
         title = say(
-            f"No company “{company_id}” in {view.quarter}",
-            f"Brak firmy „{company_id}” w {say.quarter(view.quarter)}",
+            f"No company “{company_id}” in {view.when}",
+            f"Brak firmy „{company_id}” ({view.when})",
         )
         advice = say("Choose another quarter, or search for it.", "Wybierz inny kwartał albo ją wyszukaj.")
         search = link(say("Search", "Szukaj"), view.link("/watch-list", search=company_id), "button")
@@ -47,7 +46,7 @@ def render(view: View) -> Page:
 
 def _unscored(view: View) -> html.Div:
     return parts.empty_state(
-        view.say("There is no score in this quarter", "W tym kwartale firma nie ma oceny"),
+        view.say("The company has no score", "Firma nie ma oceny"),
         view.say(
             "Choose an earlier quarter, or look at the statements.",
             "Wybierz wcześniejszy kwartał albo przejrzyj sprawozdania.",
@@ -73,11 +72,7 @@ def _heading(subject: Subject) -> html.Div:
         for place in dict.fromkeys(places)
         if place and place[1] != UNCLASSIFIED
     ]
-    status = (
-        None
-        if now.status == Status.SCORED
-        else parts.tag(words.name_in(STATUS_NAMES, now.status, say), "status")
-    )
+    status = listing.status_tag(now, say)
     _, mark = listing.alert_mark(view, now.level, subject.alerted)
     return parts.heading(
         now.name, " · ".join(filter(None, facts)), status, mark, above=html.Nav(trail, className="trail")

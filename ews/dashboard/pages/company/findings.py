@@ -3,9 +3,9 @@
 from ews.dashboard import words
 from ews.dashboard.pages.company.subject import Subject
 from ews.dashboard.parts import Finding
-from ews.language import Language, Phrase
+from ews.language import Language
 from ews.store import company_file
-from ews.terms import SIGN_NAMES, ratio_name
+from ews.terms import EVENT_NAMES, FILING_NAMES, SIGN_NAMES, ratio_name
 from ews.vocabulary import LEGAL_SIGNS, LEVEL_RANKS, Status
 
 # In log-odds: less changes the odds by under 5%.
@@ -13,17 +13,12 @@ NOTICEABLE = 0.05
 # A pd that moves by less than this part of itself has hardly changed.
 STEADY = 0.05
 MOST_NAMED = 3
-EVENT_NAMES = {
-    "bankruptcy": Phrase("bankruptcy", "upadłość"),
-    "restructuring": Phrase("restructuring", "restrukturyzacja"),
-    "liquidation": Phrase("liquidation", "likwidacja"),
-}
 
 
 def findings(subject: Subject) -> list[Finding | None]:
     if subject.now.level is None:
         return [_standing(subject)]
-    return [make(subject) for make in (_standing, _causes, _change, _legal, _outlook, _doubts)]
+    return [make(subject) for make in (_standing, _causes, _change, _legal, _outlook, _calendar, _doubts)]
 
 
 def _name(variable: str, say: Language) -> str:
@@ -39,13 +34,13 @@ def _value(row: company_file.AnyRow, say: Language) -> str:
 
 
 def _standing(subject: Subject) -> Finding | None:
-    view, say, now = subject.view, subject.view.say, subject.now
+    say, now = subject.view.say, subject.now
     if now.status == Status.SCORED:
         return None
     if now.status == Status.IN_PROCEEDINGS:
-        events = company_file.events_of(view.connection, view.run, now.company_id)
         listed = ", ".join(
-            f"{words.name_in(EVENT_NAMES, event.kind, say)} ({say.quarter(event.period)})" for event in events
+            f"{words.name_in(EVENT_NAMES, event.kind, say)} ({say.quarter(event.period)})"
+            for event in subject.events.itertuples()
         )
         text = say(
             f"Recorded: {listed}. It is not scored meanwhile.",
@@ -59,16 +54,35 @@ def _standing(subject: Subject) -> Finding | None:
             "The statement is over a year overdue.", "Firma nie raportuje od ponad roku."
         ),
     }
-    text = say(
-        "Load its statements, and run the quarter again.",
-        "Wczytaj jej sprawozdania i ponownie przelicz kwartał.",
-    )
+    text = _next_statement(subject) or say("Load its statements.", "Wczytaj jej sprawozdania.")
     if now.level:
         period = say.quarter(now.statement_period)
         text = (
             say(f"The score is carried from {period}. ", f"Ocena opiera się na danych za {period}. ") + text
         )
     return Finding(verdicts.get(now.status, say("There is no statement.", "Brak sprawozdań.")), text, "worse")
+
+
+def _next_statement(subject: Subject) -> str:
+    say, now = subject.view.say, subject.now
+    if now.due is None:
+        return ""
+    how, period, due = (
+        words.name_in(FILING_NAMES, now.filing, say),
+        say.quarter(now.next_period),
+        say.day(now.due),
+    )
+    verb = "was" if now.due < subject.view.run.moment.day else "is"
+    return say(
+        f"It files {how}. The statement for {period} {verb} due on {due}.",
+        f"Firma raportuje {how}. Termin sprawozdania za {period}: {due}.",
+    )
+
+
+def _calendar(subject: Subject) -> Finding | None:
+    if subject.now.status != Status.SCORED or not (text := _next_statement(subject)):
+        return None
+    return Finding(subject.view.say("The next statement.", "Następne sprawozdanie."), text)
 
 
 def _causes(subject: Subject) -> Finding:

@@ -11,6 +11,7 @@ from ews.dashboard.pages.company.subject import Subject
 from ews.dashboard.parts import Paging, card
 from ews.dashboard.view import View
 from ews.language import Language
+from ews.quarters import format_quarter
 from ews.store import company_file
 from ews.store.company_file import AnyRow
 from ews.vocabulary import BALANCE_ITEMS, FLOW_ITEMS, ITEMS
@@ -21,7 +22,8 @@ TOTALS = ("total_assets", "equity", "total_liabilities", "revenue", "net_profit"
 
 def render(subject: Subject) -> list[Any]:
     view, say, company_id = subject.view, subject.view.say, subject.now.company_id
-    versions = company_file.statement_versions(view.connection, company_id, view.quarter)
+    until = format_quarter(view.run.moment.latest)
+    versions = company_file.statement_versions(view.connection, company_id, until)
     periods = [list(rows) for _, rows in groupby(versions, lambda row: row.period)]
     periods = [rows for rows in periods if rows[0].superseded_by is None]
     if not periods:
@@ -33,7 +35,7 @@ def render(subject: Subject) -> list[Any]:
         ]
     paging = Paging(view, len(periods), PERIODS)
     shown = periods[paging.offset : paging.offset + PERIODS]
-    warnings = company_file.warnings_of(view.connection, company_id, view.quarter)
+    warnings = company_file.warnings_of(view.connection, company_id, until)
     hint = say(
         "In thousands, as now valid, the latest first. Flows cover the months stated.",
         "W tysiącach, według aktualnych wersji, od najnowszego. Wyniki dotyczą podanej liczby miesięcy.",
@@ -90,7 +92,8 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
             state = (
                 say("valid", "aktualna") if version.superseded_by is None else say("replaced", "zastąpiona")
             )
-            unseen = version.load_id > view.run.load_id
+            later = bool(view.run.known_by and version.published and version.published > view.run.known_by)
+            unseen = later or version.load_id > view.run.load_id
             pending = (
                 parts.tag(say("not in the score yet", "jeszcze nieujęta w ocenie"), "status")
                 if unseen

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from ews.dashboard.view import View
 from ews.ratios.catalogue import RATIOS
 from ews.store import alert_queue, company_file
@@ -20,10 +22,18 @@ class Subject:
 
     @cached_property
     def earlier_quarter(self) -> str | None:
-        """The last before this one in which it had a score."""
-        scored = (
+        """The last before this one in which it had a score.
+
+        For the present, on another statement if it had one: late statements are added to earlier quarters.
+        """
+        scored = [
             quarter for quarter, row in self.history.items() if row.level and quarter < self.view.quarter
-        )
+        ]
+        if self.view.is_present:
+            period = self.now.statement_period
+            scored = [
+                quarter for quarter in scored if self.history[quarter].statement_period != period
+            ] or scored
         return max(scored, default=None)
 
     @cached_property
@@ -39,8 +49,12 @@ class Subject:
         }
 
     @cached_property
-    def alerted(self) -> list[str]:
+    def alerted(self) -> list[AnyRow]:
         company_id = self.now.company_id
-        return alert_queue.alerted_quarters(self.view.connection, [company_id], self.view.quarter).get(
+        return alert_queue.adverse_alerts(self.view.connection, [company_id], self.view.run).get(
             company_id, []
         )
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return company_file.events_of(self.view.connection, self.view.run, self.now.company_id)

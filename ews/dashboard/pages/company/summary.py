@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from dash import html
 
 from ews.alerts import wording
@@ -16,8 +17,8 @@ from ews.models.formulas import FORMULAS
 from ews.store import alert_queue
 from ews.store.alert_queue import Queue
 from ews.store.tables.outlook import BOUNDS
-from ews.terms import SIGN_NAMES, ratio_name
-from ews.vocabulary import LEVELS, PATHS, Verdict
+from ews.terms import EVENT_NAMES, SIGN_NAMES, ratio_name
+from ews.vocabulary import LEVELS, PATHS, Status, Verdict
 
 MOST_ALERTS = 10
 VERDICTS: dict[str, Phrase] = {
@@ -52,14 +53,20 @@ LSTM_CLASSES = {
 def render(subject: Subject) -> list[Any]:
     told = parts.findings(findings(subject))
     if subject.now.level is None:
-        return [told, _history(subject) if subject.earlier_quarter else None, _alerts(subject)]
+        return [
+            told,
+            _events(subject),
+            _history(subject) if subject.earlier_quarter else None,
+            _alerts(subject),
+        ]
     charted = parts.row(_history(subject), _drivers(subject), split="wide-left")
-    return [_tiles(subject), told, charted, _paths(subject), _alerts(subject)]
+    return [_tiles(subject), told, _events(subject), charted, _paths(subject), _alerts(subject)]
 
 
 def _tiles(subject: Subject) -> html.Div:
     say, now = subject.view.say, subject.now
-    basis = f"{say('on the statement for', 'według danych za')} {say.quarter(now.statement_period)}"
+    age = words.statement_age(now.statement_period, subject.view.run, say)
+    basis = f"{say('on the statement for', 'według danych za')} {age}"
     moved: Any = say("of insolvency within a year", "niewypłacalności w ciągu roku")
     if earlier := subject.earlier_quarter:
         moved = [
@@ -207,9 +214,43 @@ def _paths(subject: Subject) -> html.Section:
     )
 
 
+def _events(subject: Subject) -> html.Section | None:
+    view, say, now = subject.view, subject.view.say, subject.now
+
+    def state(event: Any) -> str:
+        if pd.notna(event.ended):
+            return f"{say('ended in', 'zakończone w')} {say.quarter(event.ended)}"
+        if f"{event.kind}:{event.period}" in (now.proceedings or "") or (
+            now.status == Status.IN_PROCEEDINGS and not now.proceedings
+        ):
+            return say("open", "w toku")
+        return say(
+            "presumed over, as the company still files", "uznane za zakończone, bo firma nadal raportuje"
+        )
+
+    def source(event: Any) -> Any:
+        if event.filed_under == now.company_id:
+            return ""
+        twin = parts.link(event.filed_under, view.link("/company", id=event.filed_under))
+        return [say("same NIP or KRS as ", "ten sam NIP lub KRS co "), twin]
+
+    rows = [
+        (
+            say.quarter(event.period) if pd.isna(event.date) else say.day(event.date),
+            parts.two_lines(
+                html.B(words.capital(words.name_in(EVENT_NAMES, event.kind, say))), source(event)
+            ),
+            state(event),
+        )
+        for event in subject.events.itertuples()
+    ]
+    header = say("Opened", "Otwarto"), say("Proceedings", "Postępowanie"), "Status"
+    return card(say("Events", "Zdarzenia"), parts.table(header, rows, name="dated")) if rows else None
+
+
 def _alerts(subject: Subject) -> html.Section:
     view, say = subject.view, subject.view.say
-    queue = Queue(view.quarter, earlier_too=True, company_id=subject.now.company_id)
+    queue = Queue(view.run, earlier_too=True, company_id=subject.now.company_id)
     rows = [
         (
             say.quarter(alert.quarter),
@@ -217,7 +258,7 @@ def _alerts(subject: Subject) -> html.Section:
             parts.two_lines(alert_work.stage_tag(alert, say), alert.assignee),
             parts.link(
                 say("Open", "Otwórz"),
-                view.link("/alerts", quarter=alert.quarter, alert=alert.id),
+                view.link("/alerts", alert=alert.id),
                 "button small",
             ),
         )

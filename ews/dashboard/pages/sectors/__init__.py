@@ -14,6 +14,7 @@ from ews.dashboard.view import View
 from ews.language import UNKNOWN
 from ews.pkd import lineage, sector_of
 from ews.reports.facts import SMALL_GROUP
+from ews.sentences import carried_scores
 from ews.store import browsing
 from ews.terms import GROUPING_NAMES
 from ews.threat.scope import ECONOMY, Scope
@@ -40,16 +41,16 @@ def render(view: View) -> Page:
         say("Sectors and PKD", "Sektory i PKD") if cut.scope == ECONOMY else view.group_name(*cut.scope.key)
     )
     place = "" if cut.scope == ECONOMY else f"{say.of(GROUPING_NAMES[cut.scope.grouping])} · "
-    subtitle = f"{place}{say.quarter(view.quarter)} · PKD {view.run.settings.pkd_version}"
+    subtitle = f"{place}{view.when} · PKD {view.run.settings.pkd_version}"
     top = [
         parts.heading(title, subtitle, groups.report_menu(view, cut.scope), above=_trail(drill)),
         _controls(drill),
     ]
     if whole.empty:
         advice = say("Choose another size, group or quarter.", "Wybierz inną wielkość, grupę lub kwartał.")
-        return Page(
-            title, [*top, parts.empty_state(say("No scored company here", "Brak ocenionych firm"), advice)]
-        )
+        opened = groups.proceedings_finding(view, cut.scope)
+        nobody = parts.empty_state(say("No scored company here", "Brak ocenionych firm"), advice)
+        return Page(title, [*top, parts.findings([opened]) if opened else None, nobody])
     group = next(whole.itertuples())
     if not group.weight:
         advice = say(
@@ -59,7 +60,11 @@ def render(view: View) -> Page:
         unknown = say("This weight is not known for these companies", "Dla tych firm nie podano tej wagi")
         return Page(title, [*top, parts.empty_state(unknown, advice)])
 
-    found = [_caveat(drill, group), groups.change_finding(view, group, cut.weight != "count")]
+    found = [
+        groups.proceedings_finding(view, cut.scope),
+        _caveat(drill, group),
+        groups.change_finding(view, group, cut.weight != "count"),
+    ]
     if not drill.by:
         body = _maps(
             figures.company_map(drill, group), figures.comparison(drill, [cut.scope]), group.companies
@@ -135,7 +140,7 @@ def _tiles(drill: Drill, group: Any) -> html.Div:
         against = f"{say('all industries', 'wszystkie branże')}: {everyone}"
     return parts.tiles(
         parts.tile(
-            say("Scored companies", "Ocenione firmy"),
+            say("Companies with a score", "Firmy z oceną"),
             say.number(group.companies),
             total,
             drill.companies_href(),
@@ -163,7 +168,12 @@ def _caveat(drill: Drill, group: Any) -> Finding | None:
         f"Left out for want of this weight: {say.companies(weightless)}.",
         f"Pominięte z powodu braku tej wagi: {say.companies(weightless)}.",
     )
-    text = words.sentences(small * (group.companies < SMALL_GROUP), left_out * (weightless > 0))
+    carried = int(population.carried[population.rows(drill.cut)].sum())
+    text = words.sentences(
+        small * (group.companies < SMALL_GROUP),
+        left_out * (weightless > 0),
+        carried_scores(carried, say) * (carried > 0),
+    )
     return Finding(say("Read with care.", "Interpretuj ostrożnie."), text) if text else None
 
 
@@ -215,10 +225,8 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
         for row in shown.itertuples()
     ]
     hint = say(
-        "The change since the last quarter is split in two: in the same companies, "
-        "and from entries and exits.",
-        "Zmianę od poprzedniego kwartału podzielono na dwie części: "
-        "w tych samych firmach i wynikającą ze składu.",
+        "The change is split in two: in the same companies, and from entries and exits.",
+        "Zmianę podzielono na dwie części: w tych samych firmach i wynikającą ze składu.",
     )
     table = parts.table(header, rows, range(2, len(header)), name="ranking")
     return card(say("Ranking", "Ranking"), table, groups.small_note(shown, say), paging.links(), hint=hint)

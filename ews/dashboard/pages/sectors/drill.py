@@ -60,7 +60,9 @@ class Drill:
         return self.opened(Scope(self.by, code))
 
     def companies_href(self) -> str:
-        return self.view.link("/watch-list", status="scored", size=self.cut.size, **in_scope(self.cut.scope))
+        return self.view.link(
+            "/watch-list", status="with_score", size=self.cut.size, **in_scope(self.cut.scope)
+        )
 
     def comparing(self, scopes: list[Scope]) -> str:
         listed = ",".join(":".join(scope.key) for scope in scopes)

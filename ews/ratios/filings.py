@@ -1,0 +1,100 @@
+"""How often each company files, as it looked at each of its statements, and when the next is due."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ews.arrays import Days, Flags, Ints
+from ews.filing_calendar import Calendar, Filing
+from ews.ratios.panel import Panel, latest_column
+
+FILINGS = tuple(Filing)
+F01, LISTED, HALF_YEARLY, ANNUAL = range(len(FILINGS))
+# Long enough to hold two of a half-yearly filer's interims, whichever statement is the latest.
+RECENT_QUARTERS = 7
+
+
+def as_days(texts: pd.Series) -> Days:
+    codes, distinct = pd.factorize(texts)
+    return np.array([*distinct, "NaT"], dtype="datetime64[D]")[codes]
+
+
+def _recent(present: Flags, quarters: int) -> Ints:
+    """For every cell, in how many of the quarters that end there `present` holds."""
+    total = np.pad(present, ((0, 0), (quarters, 0))).cumsum(axis=1)
+    return total[:, quarters:] - total[:, :-quarters]
+
+
+def _gaps(months: Ints) -> Ints:
+    """Quarters since the statement before; 0 for the first."""
+    previous = np.pad(latest_column(months > 0)[:, :-1], ((0, 0), (1, 0)), constant_values=-1)
+    return np.where(previous >= 0, np.arange(months.shape[1]) - previous, 0)
+
+
+def _whole_years(months: Ints, quarters: range) -> Flags:
+    """Statements that close a fiscal year, a short first one included."""
+    gaps, year_so_far = _gaps(months), 3 * (np.array(quarters) % 4 + 1)
+    before = np.take_along_axis(months, np.arange(months.shape[1]) - gaps, axis=1)
+    trailing = (gaps > 0) & (gaps < 4) & (before >= 12)  # twelve months, given more often than yearly
+    return ((months >= 12) & ~trailing) | ((gaps == 0) & (months > 3) & (months != year_so_far))
+
+
+def filing_interval(months: Ints, quarters: range) -> Ints:
+    """Quarters between statements: 1, 2 or 4.
+
+    Nine months of flows filed a quarter after the half-year come from a quarterly filer, so the gap since
+    the previous statement counts as well as the months covered. It takes two interims to end annual filing.
+    """
+    gaps, years = _gaps(months), _whole_years(months, quarters)
+    step = np.minimum(months // 3, np.where(gaps > 0, gaps, 4))
+    interims = _recent((months > 0) & ~years, RECENT_QUARTERS)
+    annual = (step >= 4) | ((interims <= 1) & (_recent(years, RECENT_QUARTERS) > 0))
+    return np.select([annual, step == 2], [4, 2], 1)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Arrays shaped (company, quarter), which mean something where there is a statement."""
+
+    calendar: Calendar
+    quarters: range
+    filing: Ints  # a position in FILINGS
+    next_period: Ints  # the quarter in which the next statement ends
+
+    @classmethod
+    def of(cls, statements: pd.DataFrame, given: pd.Series, quarters: range, calendar: Calendar) -> Self:
+        """`given` is indexed by company, and empty where the filing is to be inferred."""
+        published = as_days(statements["published"])
+        dated = statements.assign(day=np.where(np.isnat(published), np.nan, published.astype(np.int64)))
+        panel = Panel.of(dated, given.index, quarters, ("day", "market_value"))
+        deadlines = np.array([calendar.deadline(quarter) for quarter in quarters], dtype="datetime64[D]")
+        days = panel.items["day"]
+        after, in_time = days > deadlines.astype(np.int64), days <= deadlines.astype(np.int64)
+        listed = _recent(after, RECENT_QUARTERS) > _recent(in_time, RECENT_QUARTERS)
+        listed |= _recent(panel.items["market_value"] > 0, RECENT_QUARTERS) > 0
+
+        months, interval = panel.months, filing_interval(panel.months, quarters)
+        inferred = np.select([interval == 4, interval == 2, listed], [ANNUAL, HALF_YEARLY, LISTED], F01)
+        stated = pd.Index(FILINGS).get_indexer(given)[:, None]
+        filing, period = np.where(stated >= 0, stated, inferred), np.array(quarters)
+
+        # Nine months with no interim before them may close a moved year, so they are taken to.
+        year_end = latest_column(_whole_years(months, quarters) | ((months >= 9) & (_gaps(months) >= 3)))
+        into_year = (period - np.where(year_end >= 0, year_end + quarters.start, 3)) % 4
+        to_half = np.where(months >= 6, 2, 2 - into_year % 2)
+        steps = np.select([filing == ANNUAL, filing == HALF_YEARLY], [4 - into_year, to_half], 1)
+        return cls(calendar, quarters, filing, period + steps)
+
+    def due(self, rows: Ints, columns: Ints, periods: Ints) -> Days:
+        """When statements for `periods` are due, from companies that file as they did at these cells."""
+        span = range(self.quarters.start, self.quarters.stop + 4)
+        table = [[self.calendar.due(filing, period) for period in span] for filing in FILINGS]
+        return np.array(table, dtype="datetime64[D]")[self.filing[rows, columns], periods - span.start]
+
+    def next_due(self, columns: Ints) -> tuple[Ints, Days]:
+        """The period and due day of what follows each company's statement in `columns`; NaT after -1."""
+        rows = np.arange(len(columns))
+        periods = self.next_period[rows, columns]
+        return periods, np.where(columns >= 0, self.due(rows, columns, periods), np.datetime64("NaT"))
