@@ -34,7 +34,9 @@ def scored(context: RunContext) -> pd.DataFrame:
         run_step(context, step)
     table = context.result("scores").merge(context.result("outlooks"), on="company_id")
     calibration = Calibration.model_validate_json(context.result("calibrations")["document"].item())
-    return table[table["status"] == "scored"].assign(origin=context.quarter, shared=calibration.shared_error)
+    return table[(table["status"] == "scored") & (table["statement_period"] == context.run.quarter)].assign(
+        origin=context.quarter, shared=calibration.shared_error
+    )
 
 
 def print_coverage(runs: pd.DataFrame) -> None:

@@ -29,7 +29,7 @@ from ews.pipeline.operation import Operation
 from ews.store.embedded import embedded_url
 
 EWS = str(Path(sys.executable).with_name("ews"))
-TABLES = ("scores", "contributions", "forecasts", "aggregates", "alerts")
+TABLES = ("current", "scores", "contributions", "forecasts", "aggregates", "alerts")
 PATIENCE_SECONDS = 900
 TASKS = """
     SELECT task_id, map_index, try_number, duration, pid FROM task_instance
@@ -156,7 +156,7 @@ def main() -> None:
         )
         files = write_generated(work / "files-worker" / "inbox", arguments.companies, 1, quarter)
         subprocess.run([EWS, "ingest", *files], env=single, check=True, capture_output=True)
-        subprocess.run([EWS, "run"], env=single, check=True)
+        subprocess.run([EWS, "update"], env=single, check=True)
 
         cluster.environment = celery | {"EWS_SHARDS": str(arguments.shards)}
         run_on_celery(cluster, create_engine(server.set(database="celery_airflow")))

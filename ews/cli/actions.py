@@ -15,12 +15,13 @@ def run_quarters(
     quarter: str | None, since: str | None, pkd_version: int | None, notify: bool | None
 ) -> None:
     settings, backfill = load_settings(), since is not None and not notify
-    settings.pkd_version = pkd_version or settings.pkd_version
     notify = not backfill and notify is not False
     with database(settings) as engine:
         asked = quarters_to_run(engine, quarter, since)
         with progress() as announce:
-            done = update.run_quarters(engine, settings.for_run(), asked, notify, backfill, announce)
+            done = update.run_quarters(
+                engine, settings.for_run(), asked, notify, backfill, announce, pkd_version
+            )
         if len(asked) > 1:
             print(f"Published {len(asked)} quarters, {asked[0]} to {asked[-1]}.")
         print(summarise(engine, asked[-1]), flush=True)

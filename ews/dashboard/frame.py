@@ -9,7 +9,7 @@ from dash import html
 from ews.access.sign_in_page import SIGN_OUT
 from ews.dashboard import parts, words
 from ews.dashboard.parts import attributes, link
-from ews.dashboard.view import OF_QUARTERS, View
+from ews.dashboard.view import OF_QUARTERS, PRESENT, View
 from ews.language import Language, Phrase
 from ews.sentences import few_filings
 from ews.store import browsing, inputs
@@ -59,6 +59,12 @@ def _warnings(view: View) -> Iterator[str]:
     run = view.run
     if run.few_filings:
         yield few_filings(run.quarter, say, (run.filed, run.awaited))
+    if view.present and view.present_is_empty and not view.query.get("quarter"):
+        day = say.day(view.present.moment.day)
+        yield say(
+            f"On {day} no company has a statement recent enough for a score, so this is {view.when}.",
+            f"Na dzień {day} żadna firma nie ma dość świeżego sprawozdania, więc pokazano {view.when}.",
+        )
     if not run.is_present:
         return
     if abs(date.today() - run.moment.day) > FRESH_FOR:
@@ -92,7 +98,7 @@ def _quarters(view: View) -> Any:
         entries.append(
             link(
                 say("The present", "Stan bieżący"),
-                view.changed(quarter=None, alert=None),
+                view.changed(quarter=PRESENT * view.present_is_empty, alert=None),
                 current=view.is_present,
             )
         )

@@ -10,17 +10,19 @@ from ews.access.accounts import User
 from ews.dashboard.population import HISTORY_QUARTERS, Population, Populations
 from ews.errors import EwsError
 from ews.language import Language
-from ews.store import reporting, runs
+from ews.store import browsing, reporting, runs
+from ews.store.browsing import Selection
 from ews.store.database import Connection
 from ews.store.runs import Run
 from ews.terms import GROUPING_NAMES, SECTOR_NAMES
 from ews.threat.scope import ECONOMY, Scope
-from ews.vocabulary import UNCLASSIFIED
+from ews.vocabulary import UNCLASSIFIED, Status
 
 LONGEST_PARAMETER = 1000
 LONGEST_SEARCH = 100
 # These follow the analyst from page to page.
 CARRIED = ("quarter", "lang")
+PRESENT = "present"
 # A report is of a quarter, never of the present.
 OF_QUARTERS = ("/report", "/download/report")
 
@@ -63,14 +65,31 @@ class View:
 
     @cached_property
     def is_present(self) -> bool:
-        return bool(self.present) and not self.query.get("quarter") and not self.path.startswith(OF_QUARTERS)
+        asked = self.query.get("quarter", "")
+        if not self.present or self.path.startswith(OF_QUARTERS):
+            return False
+        return asked == PRESENT or not (asked or self.present_is_empty)
+
+    @cached_property
+    def present_is_empty(self) -> bool:
+        """With only old statements loaded, the last quarter that they cover says more."""
+        if not (self.present and self.published):
+            return False
+        population = self.population_of(self.present)
+        if len(population.ids) or Status.STOPPED_FILING not in population.statuses:
+            return False
+        return not browsing.count_companies(
+            self.connection, self.present, Selection(statuses=(Status.IN_PROCEEDINGS,), alert="new")
+        )
 
     @cached_property
     def quarter(self) -> str:
         """As asked, so not always a published one. The present stands for the last quarter that has ended."""
         if self.present and self.is_present:
             return self.present.quarter
-        return self.query.get("quarter", "").upper() or runs.default_quarter(self.published)
+        return self.query.get("quarter", "").removeprefix(PRESENT).upper() or runs.default_quarter(
+            self.published
+        )
 
     @property
     def has_run(self) -> bool:
@@ -158,7 +177,7 @@ class View:
 
     def download(self, name: str, **changes: object) -> str:
         """A file of what this page shows, even if a later quarter is published meanwhile."""
-        quarter = None if self.is_present else self.quarter
+        quarter = PRESENT if self.is_present else self.quarter
         return f"/download/{name}" + query_string(self.query, quarter=quarter, page=None, **changes)
 
 

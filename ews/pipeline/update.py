@@ -63,6 +63,7 @@ def run_quarters(
     notify: bool,
     backfill: bool,
     announce: Announce = lambda _: None,
+    pkd_version: int | None = None,
 ) -> list[str]:
     """Runs the quarters that a person asked for, and follows their news. Gives those that it ran."""
     operation = load_operation()
@@ -76,9 +77,10 @@ def run_quarters(
                 published
             ):
                 quarters = [*quarters, latest]
+    of_quarters = settings.model_copy(update={"pkd_version": pkd_version or settings.pkd_version})
     for quarter in quarters:
         is_history = backfill or quarter != quarters[-1]
-        run_quarter(engine, quarter, settings, announce, notify, backfill=is_history)
+        run_quarter(engine, quarter, of_quarters, announce, notify, backfill=is_history)
     follow_run(engine, settings, quarters[-1], notify, backfill, announce)
     return quarters
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
 
-from ews.quarters import format_quarter
+from ews.quarters import format_quarter, shift_quarter
 from ews.store.alerts import HISTORY
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
@@ -28,9 +28,10 @@ _LEVEL_RANK = case(
     (scores.c.status == Status.STOPPED_FILING.value, LEVEL_RANKS["high"]),
     else_=case(LEVEL_RANKS, value=scores.c.level),
 )
+_LAST_OPENED = func.right(scores.c.proceedings, len("2023Q3"))
 # Largest first, except for names.
 SORT_ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
-    "level": (_LEVEL_RANK, scores.c.pd),
+    "level": (_LEVEL_RANK, scores.c.pd, _LAST_OPENED),
     "pd": (scores.c.pd,),
     "threat": (scores.c.threat,),
     "ahead": (scores.c.pd_ahead,),
@@ -97,7 +98,7 @@ class Selection:
         if self.with_score is not None:
             conditions.append(scores.c.level.is_not(None) == self.with_score)
         if self.watched:
-            conditions.append(_watched())
+            conditions.append(_watched(run))
         if self.newly_in_proceedings:
             conditions.append(_newly_in_proceedings(run))
         now = is_new(run)
@@ -115,21 +116,22 @@ def _alerted(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
     return exists().where(ADVERSE, alerts.c.company_id == scores.c.company_id, *conditions)
 
 
-def _watched() -> ColumnElement[bool]:
+def _watched(run: Run) -> ColumnElement[bool]:
     opened = alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value
     dealt_with = _alerted(opened, alerts.c.outcome != HISTORY) & ~_alerted(opened, _UNCLOSED)
+    # Proceedings that were never news, as in a backfill, have no alert to close. They are listed for a year.
+    pending = _alerted(opened, _UNCLOSED) | (shift_quarter(run.quarter, -4) < _LAST_OPENED)
     return or_(
         scores.c.level.is_not(None),
         scores.c.status == Status.INCOMPLETE.value,
-        (scores.c.status == Status.IN_PROCEEDINGS.value) & ~dealt_with,
+        (scores.c.status == Status.IN_PROCEEDINGS.value) & pending & ~dealt_with,
         (scores.c.status == Status.STOPPED_FILING.value)
         & _alerted(alerts.c.rule == AlertRule.STOPPED_FILING.value, _UNCLOSED),
     )
 
 
 def _newly_in_proceedings(run: Run) -> ColumnElement[bool]:
-    last_opened = func.right(scores.c.proceedings, len(run.quarter))
-    recent = scores.c.previous_level.is_not(None) | (last_opened >= run.quarter)
+    recent = scores.c.previous_level.is_not(None) | (run.quarter <= _LAST_OPENED)
     if run.is_present:
         recent |= _alerted(alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value, _UNCLOSED)
     return (scores.c.status == Status.IN_PROCEEDINGS.value) & recent

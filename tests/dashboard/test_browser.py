@@ -34,18 +34,19 @@ def downloaded(page, act):
 
 
 def test_from_the_overview_to_a_company_and_a_what_if(page, site, scores):
-    scored = scores[scores["status"] == "scored"]
+    scored = scores[scores["level"].notna()]
     critical = scored[scored["level"] == "critical"]
     page.goto(site)
-    expect(page.locator(".heading")).to_contain_text(f"{len(scored)} of {len(scores)} companies scored")
+    expect(page.locator(".heading")).to_contain_text(f"{len(scored)} of {len(scores)} companies with a score")
     expect(page.locator(".banner")).to_contain_text("Generated data")
     expect(page.locator(".levels .barlayer .point")).to_have_count(3 * 4)
     expect(page.locator(".rises")).to_contain_text(ODD_NAME)
-    expect(page.locator(".tile .value").first).to_have_text(str(len(critical)))
+    expect(page.locator(".tile .value").nth(1)).to_have_text(str(len(critical)))
+    expect(page.locator(".findings li").first).to_contain_text("Insolvent SA")
     name, report = downloaded(page, lambda: choose(page, "Download report", "Page to print"))
     assert name == "ews-2023Q3-all-en.html" and "&lt;script&gt;" in report
 
-    page.locator(".tile").first.click()
+    page.locator(".tile").nth(1).click()
     expect(page.locator("h1")).to_have_text("Watch list, 2023Q3")
     expect(page.locator("tbody tr")).to_have_count(len(critical))
     expect(page.locator("tr", has_text=ODD_NAME).locator(".tag.fresh")).to_have_text("First alert")
@@ -140,7 +141,7 @@ def test_the_quarter_and_the_language_follow_the_analyst(page, site):
     expect(page.locator("h1")).to_have_text("Lista obserwacyjna, II kw. 2023")
     expect(page).to_have_url(f"{site}/watch-list?quarter=2023Q2&lang=pl")
     expect(page.locator("html")).to_have_attribute("lang", "pl")
-    expect(page.locator("tbody b").first).to_have_text(re.compile(r"^\d+,\d\d%$"))
+    expect(page.locator("tbody b").last).to_have_text(re.compile(r"^\d+,\d\d%$"))
     for name in ("Branże", "Alerty", "Raporty", "Modele i dane", "Przegląd"):
         follow(page.locator("header"), name)
         expect(page.locator("header nav [aria-current]")).to_have_text(name)

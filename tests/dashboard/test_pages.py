@@ -60,7 +60,8 @@ def test_every_page_is_drawn(ask, language):
         ("/watch-list?grouping=class&code=x", "is not the code of a PKD class"),
         ("/sectors?grouping=section&code=U", "No scored company here"),
         ("/sectors?grouping=class&code=20.11&weight=exposure", "Add the column “exposure”"),
-        ("/sectors?grouping=division&code=41", "1 entering and 1 leaving"),
+        ("/sectors?grouping=division&code=41", "1 entering and 0 leaving"),
+        ("/sectors?grouping=division&code=41", "1 company with a late or incomplete statement counts"),
         ("/company?id=insolvent", "Recorded: bankruptcy (2023Q3)"),
         ("/company?id=late", "The score is carried from 2023Q2."),
         ("/company?id=silent", "There is no statement."),
@@ -125,7 +126,7 @@ def test_the_track_record_counts_failures_after_the_score(ask, all_scores, site_
     with site_engine.connect() as connection:
         events = inputs.current_events(connection)
     failed = events.loc[events["period"].between("2022Q4", "2023Q3"), "company_id"]
-    critical = all_scores.query("quarter == '2022Q3' and status == 'scored' and level == 'critical'")
+    critical = all_scores.query("quarter == '2022Q3' and level == 'critical'")
     count = critical["company_id"].isin(failed).sum()
     assert count and f"■ critical {len(critical)} {count} {count / len(critical):.1%}" in ask("/models")
 
@@ -191,14 +192,17 @@ def test_the_first_releases_runs_and_a_quarter_without_scores_are_drawn(new_engi
     [(company_id,)] = sql(engine, "SELECT min(company_id) FROM ews.alerts")
     [(old,)] = sql(engine, "SELECT max(quarter) FROM ews.runs")
     [(last,)] = sql(engine, "SELECT max(period) FROM ews.statements")
-    run_quarter(engine, late := shift_quarter(last, 4), RunSettings())
+    run_quarter(engine, late := shift_quarter(last, 10), RunSettings())
     client = create_app(engine, Policy(), Populations()).server.test_client()
     tabs = ("ratios", "what-if&debt=10", "statements")
     for address in (*(f"{path}?" for path in PAGES), *(f"/company?tab={tab}" for tab in tabs)):
         for quarter in (old, late):
             request = page_request(f"{address}&id={company_id}&alert=1&quarter={quarter}")
             assert '"H1"' in client.post("/_dash-update-component", json=request).text, (address, quarter)
-    assert "No company has a score" in client.post("/_dash-update-component", json=page_request("/")).text
+    assert (
+        "No company has a score"
+        in client.post("/_dash-update-component", json=page_request(f"/?quarter={late}")).text
+    )
 
 
 def test_a_ratio_at_the_end_of_its_range_says_so():

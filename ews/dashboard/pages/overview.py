@@ -95,6 +95,7 @@ def _tiles(view: View) -> html.Div:
         return moved if step else say("unchanged", "bez zmian")
 
     tiles = []
+    detail: Any
     if failed := population.statuses.get(Status.IN_PROCEEDINGS, 0):
         label = parts.tag(say.of(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
         detail = change(failed - earlier.statuses.get(Status.IN_PROCEEDINGS, 0)) if earlier else ""
@@ -103,7 +104,7 @@ def _tiles(view: View) -> html.Div:
     for level in reversed(LEVELS):
         detail = say.percent(counts[level] / scored)
         if earlier:
-            detail += f" · {change(counts[level] - earlier.level_counts()[level])}"
+            detail = [detail, html.Br(), change(counts[level] - earlier.level_counts()[level])]
         badge, href = parts.level_badge(level, say), _companies(view, level=level)
         tiles.append(parts.tile(badge, say.number(counts[level]), detail, href, f"of-{level}"))
     share = f"{say.percent(1 - scored / monitored)} {say('of those monitored', 'monitorowanych')}"
@@ -220,7 +221,9 @@ def _new_alerts(view: View) -> html.Section:
         for rule, name in RULE_NAMES.items()
         if rule in counts
     ]
-    worst = browsing.list_companies(view.connection, view.run, Selection(alert="new"), ROWS - 1)
+    worst = browsing.list_companies(
+        view.connection, view.run, Selection(alert="new", with_score=True), ROWS - 1
+    )
     table = listing.company_table(view, worst, ("level", "pd")) if len(worst) else None
     return card(title, html.Div(chips, className="chips"), table, hint=hint, tools=everything, name="rises")
 

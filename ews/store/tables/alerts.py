@@ -64,7 +64,8 @@ ledger = Table(
     Column("pkd_version", SmallInteger),
     Column("as_of", Date),  # of the last update that it was compared with
     Column("revision", Integer),  # of the present, then
-    Column("opened_from", Integer),  # the published run that it starts from, until its first comparison
+    # The published run that it starts from, until its first comparison.
+    Column("opened_from", Integer, ForeignKey(runs.c.id)),
 )
 ledger_scores = Table("ledger_scores", metadata, *_compared(), Column("earlier_threat", Double))
 ledger_watches = Table("ledger_watches", metadata, *_watched())

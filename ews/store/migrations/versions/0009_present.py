@@ -75,7 +75,8 @@ def _add_tables() -> None:
             sa.Column("load_id", sa.Integer(), nullable=False),
             sa.Column("pkd_version", sa.SmallInteger()),
             sa.Column("as_of", sa.Date()),
-            *_of(sa.Integer(), "revision opened_from"),
+            sa.Column("revision", sa.Integer()),
+            sa.Column("opened_from", sa.Integer(), sa.ForeignKey("ews.runs.id")),
         ],
         "ledger_scores": [
             *_key("company_id"),

@@ -1,0 +1,91 @@
+"""What the pages and reports say of the present, and of a quarter with few filings."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from ews.access.policy import Policy
+from ews.dashboard.app import PAGES, create_app
+from ews.dashboard.population import Populations
+from ews.pipeline.ingest import ingest
+from ews.pipeline.report import report_facts, sector_report
+from ews.pipeline.run import run_quarter
+from ews.pipeline.update import update
+from ews.quarters import last_full_quarter, shift_quarter
+from ews.settings import RunSettings, Settings
+from tests.dashboard.site import page_request, text_of, upload_request
+from tests.support import FAILING, filings, together
+
+
+@pytest.fixture
+def see(engine):
+    client = create_app(engine, Policy(), Populations()).server.test_client()
+
+    def answer(request):
+        body = page_request(request) if isinstance(request, str) else request
+        return text_of(client.post("/_dash-update-component", json=body).json["response"])
+
+    return answer
+
+
+def test_july_is_news_on_the_front_page_though_the_quarters_have_taken_it_in(engine, write, see):
+    history = [filings(name, "2021Q4", "2022Q4", months=12) for name in ("weak", "sound", "late", "gone")]
+    july = [
+        filings(name, "2023Q4", "2023Q4", *items, months=12, published="2024-07-10")
+        for name, *items in (("weak", FAILING), ("sound",))
+    ]
+    ingest(
+        engine,
+        [write(together(*history, *july)), write("company_id,date,kind\ngone,2024-07-30,bankruptcy\n")],
+    )
+    run_quarter(engine, "2024Q1", RunSettings(), backfill=True)
+    update(engine, Settings(), date(2024, 7, 1))
+    assert "No company changed level" in see("/")
+    update(engine, Settings(), date(2024, 8, 1))
+
+    front = see("/")
+    assert "Overview, 2024-08-01" in front and "not today's" in front
+    assert "3 of 4 companies with a score, 1 of them carried" in front
+    assert front.index("Proceedings have opened for 1 company. gone") < front.index(
+        "The same companies got worse"
+    )
+    assert "critical 1 33.3% +1 since 2024-03-31" in front
+    listed = see("/watch-list")
+    assert listed.index("gone") < listed.index("weak") < listed.index("late, score carried")
+    assert "2023Q4, 7\xa0mo.\xa0old" in see("/company?id=weak")
+    assert "The statement for 2023Q4 was due on 2024-07-15" in see("/company?id=late")
+    assert "Events Opened Proceedings Status 2024-07-30 Bankruptcy open" in see("/company?id=gone")
+    assert "would go from" in see("/company?id=weak&tab=what-if&debt=10")
+    assert "Overview, 2024Q1" in see("/?quarter=2024Q1")
+    for path in PAGES:
+        assert "could not be drawn" not in see(f"{path}?id=weak&alert=1&lang=pl").replace(
+            "Nie udało się", "could not be drawn"
+        )
+
+
+def test_one_early_statement_is_no_recovery_and_its_quarter_is_not_the_default(engine, write, see):
+    statements = together(*(filings(f"c{number}", "2022Q1", "2023Q2", FAILING) for number in range(6)))
+    ingest(engine, [write(together(statements, filings("c0", "2023Q3", "2023Q3", FAILING)))])
+    for quarter in ("2023Q2", "2023Q3"):
+        run_quarter(engine, quarter, RunSettings())
+    assert "Overview, 2023Q2" in see("/") and report_facts(engine).quarter == "2023Q2"
+    assert "critical 6 100.0% unchanged" in see("/?quarter=2023Q3")
+    notice = "Few filings for 2023Q3: the latest statement is in for 1 of 6 companies."
+    for path in PAGES:
+        assert notice in see(f"{path}?quarter=2023Q3&id=c1"), path
+    assert notice in sector_report(engine, "2023Q3").decode()
+    assert "fewer than half" in sector_report(engine, "2023Q3", public=True).decode()
+
+
+def test_an_upload_is_assessed_at_once(see):
+    last = last_full_quarter(date.today() - timedelta(days=1))
+    text = filings("a", shift_quarter(last, -4), last, FAILING).to_csv(index=False)
+    assert "Companies reassessed: 1. New alerts: 2." in see(upload_request("a.csv", text, store=True))
+    assert "Newly scored at critical" in see("/alerts")
+
+
+def test_with_only_old_statements_the_last_quarter_is_shown_and_that_is_said(engine, write, see):
+    ingest(engine, [write(filings("a", "2020Q1", "2021Q3"))])
+    update(engine, Settings())
+    assert "no company has a statement recent enough for a score, so this is 2021Q3" in see("/")
+    assert "No company has a score" in see("/?quarter=present")
