@@ -38,7 +38,7 @@ def test_parsing_is_light_and_gives_the_deadlines_and_queues(tmp_path):
         "heavy []",
         "ews_delivery deliver",
         "ews_ingest ingest next_quarter update",
-        "ews_quarterly deliver ingest next_quarter open_run reports",
+        "ews_quarterly deliver ingest next_quarter open_run reports update",
         "ews_retraining validate",
         "2024-02-11T05:00:00+00:00",
         "2024-04-21T04:00:00+00:00",
