@@ -9,6 +9,8 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[airflow,celery,dev]'
+# An earlier install may leave an empty folder that would hide the package.
+	find .venv -path '*/site-packages/ews' -empty -delete
 	touch $@
 
 demo: install
@@ -24,8 +26,8 @@ lint: install
 	$(BIN)/lint-imports
 
 models: install
-	$(BIN)/python -m ews.training.reference $(DATA)
-	$(BIN)/python -m ews.threat.calibration_builder $(DATA)
+	$(BIN)/python -m ews.training.shipped $(DATA)
+	$(BIN)/python -m ews.outlook.rebuild $(DATA)
 
 # statsforecast needs pandas 2, so it gets an environment of its own.
 .venv-peer/installed:

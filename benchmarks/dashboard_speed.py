@@ -26,19 +26,19 @@ from urllib.parse import urlencode, urlsplit
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Insert, Table, literal, select, text
 
+from ews.core.quarters import shift_quarter
+from ews.core.settings import RunSettings, Settings
+from ews.core.vocabulary import GENERATED_PREFIX, LEVELS, SECTORS
 from ews.demo.generator import NAMES, write_generated
 from ews.demo.industries import INDUSTRIES
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.quarters import shift_quarter
-from ews.settings import RunSettings, Settings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
 from ews.store.browsing import SORT_ORDERS
 from ews.store.database import Engine, open_database
 from ews.store.runs import Run, published_runs
 from ews.store.tables import metadata
 from ews.store.tables.alerts import alerts
 from ews.store.tables.runs import runs
-from ews.vocabulary import GENERATED_PREFIX, LEVELS, SECTORS
 
 EWS = Path(sys.executable).with_name("ews")
 LAST_QUARTER = "2025Q4"

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from ews.models.reference import shipped_models
-from ews.quarters import parse_quarter
+from ews.core.quarters import parse_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import FLOW_ITEMS
+from ews.models.shipped import shipped_models
+from ews.outlook.backtest import METHODS, SYSTEM, relative_errors, replay
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import ratio_history
 from ews.ratios.panel import quarter_numbers
 from ews.ratios.quarterly import flow_panel
-from ews.settings import RunSettings
-from ews.threat.backtest import METHODS, SYSTEM, relative_errors, replay
-from ews.vocabulary import FLOW_ITEMS
 
 FIRST_ORIGIN = parse_quarter("2016Q1")
 TARGET_AVERAGE, TARGET_WORST, TARGET_COVERAGE = 0.93, 1.01, (0.76, 0.84)

@@ -12,17 +12,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from ews.pipeline.context import RunContext
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import open_run, run_step
-from ews.pipeline.steps import STEPS
+from ews.core.settings import RunSettings, Settings
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS
+from ews.models.metrics import auc, bootstrap, interval
+from ews.outlook.blending import Calibration
+from ews.outlook.uncertainty import group_outlooks
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.quarter import open_run, run_step
+from ews.pipeline.run.steps import STEPS
 from ews.ratios.panel import quarter_numbers
-from ews.settings import RunSettings, Settings
 from ews.store.database import open_database
-from ews.studies.metrics import auc, bootstrap, interval
-from ews.threat.calibration import Calibration
-from ews.threat.uncertainty import group_outlooks
-from ews.vocabulary import LEVEL_RANKS, LEVELS
 
 # The last year only shows what came of the one before.
 YEARS = {"gpw": range(2016, 2023), "us": range(2014, 2019)}

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ews.quarters import format_quarter
-from ews.settings import Settings
+from ews.core.quarters import format_quarter
+from ews.core.settings import Settings
+from ews.core.vocabulary import ITEMS
 from ews.store.database import open_database
-from ews.vocabulary import ITEMS
 
 QUARTERS = 20
 

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from ews.core.vocabulary import LEVELS
+from ews.models import metrics
 from ews.ratios.panel import quarter_numbers
-from ews.studies import metrics
-from ews.vocabulary import LEVELS
 
 Command = Callable[..., str]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from models_commands import fresh_ews, report, scores_with_outcomes
 
-from ews.studies import metrics
+from ews.models import metrics
 
 # The events are recorded up to 2015Q4, so the year after a statement is known only up to here.
 LAST_QUARTER = "2014Q4"

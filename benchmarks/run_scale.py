@@ -12,7 +12,7 @@ import time
 from multiprocessing import get_context
 from pathlib import Path
 
-from ews.quarters import format_quarter, parse_quarter
+from ews.core.quarters import format_quarter, parse_quarter
 
 EWS = Path(sys.executable).with_name("ews")
 LAST_QUARTER, QUARTERS = "2025Q4", 20

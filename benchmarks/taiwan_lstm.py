@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from sklearn.model_selection import train_test_split
 
+from ews.core.sections import Section
 from ews.estimators import LSTMClassifier, altman_classes, undersample
-from ews.findings import Section
+from ews.models.metrics import Confusion, auc
 from ews.reports.sections import as_text
-from ews.studies.metrics import Confusion, auc
 
 # Altman's term: its weight, and the column that stands for it.
 PROXIES = {

@@ -11,9 +11,9 @@ from typing import Any
 from airflow.sdk import Asset, Context, Variable, task
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
-from ews.pipeline import notices
-from ews.pipeline.operation import load_operation
-from ews.settings import load_settings
+from ews.core.operation import load_operation
+from ews.core.settings import load_settings
+from ews.pipeline.schedule import notices
 
 OPERATION = load_operation()
 QUARTER_TO_RUN = Asset("ews_quarter_to_run")
@@ -26,7 +26,7 @@ logger = logging.getLogger("airflow.task")
 @contextmanager
 def pipeline() -> Iterator[ModuleType]:
     """Imported here, so that parsing loads no model and opens no database."""
-    from ews.pipeline import tasks
+    from ews.pipeline.schedule import tasks
 
     try:
         yield tasks
@@ -38,7 +38,7 @@ def pipeline() -> Iterator[ModuleType]:
 
 def tell(notice: notices.Notice) -> bool:
     """When each notice was last sent is kept in Airflow's database, since that of ews may be what failed."""
-    from ews.pipeline.delivery import tell_operator
+    from ews.pipeline.alerts.delivery import tell_operator
 
     logger.warning("%s\n%s", notice.title, notice.body)
     key, now = re.sub(r"\W+", "_", notice.title), datetime.now(UTC)

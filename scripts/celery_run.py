@@ -24,9 +24,9 @@ from typing import Any
 import psutil  # type: ignore[import-untyped]
 from sqlalchemy import Engine, create_engine, text
 
+from ews.core.operation import Operation
 from ews.demo.generator import write_generated
-from ews.pipeline.operation import Operation
-from ews.store.embedded import embedded_url
+from ews.store.server.embedded import embedded_url
 
 EWS = str(Path(sys.executable).with_name("ews"))
 TABLES = ("current", "scores", "contributions", "forecasts", "aggregates", "alerts")

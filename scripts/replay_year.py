@@ -26,9 +26,9 @@ import pandas as pd
 from aiosmtpd.controller import Controller
 from sqlalchemy import create_engine, text
 
-from ews.settings import Settings
+from ews.core.settings import Settings
+from ews.core.vocabulary import FLOW_ITEMS, LEVEL_RANKS
 from ews.store.database import open_database
-from ews.vocabulary import FLOW_ITEMS, LEVEL_RANKS
 
 EWS = Path(sys.executable).with_name("ews")
 # Half of the data's events are of this year, and none is after 2015.

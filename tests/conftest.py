@@ -7,9 +7,9 @@ import uuid
 import pytest
 from sqlalchemy import create_engine
 
-from ews.settings import Settings
+from ews.core.settings import Settings
 from ews.store.database import open_database
-from ews.store.embedded import embedded_url
+from ews.store.server.embedded import embedded_url
 from tests.databases import COLLAPSE, STEADY, load_and_run, sql
 from tests.support import SHARED, require
 

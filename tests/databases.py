@@ -2,9 +2,9 @@
 
 from sqlalchemy import text
 
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings
+from ews.core.settings import RunSettings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
 from tests.support import FAILING, filings, together
 
 QUARTER = "2023Q3"

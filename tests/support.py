@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
-from ews.filing_calendar import DAY, Calendar, Moment
-from ews.quarters import format_quarter, parse_quarter
+from ews.core.filing_calendar import DAY, Calendar, Moment
+from ews.core.quarters import format_quarter, parse_quarter
 from ews.ratios.filings import Schedule
-from ews.threat.standing import standing_at
+from ews.scoring.standing import standing_at
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ews.alerts import wording
-from ews.language import Language
-from ews.text import printable
-from ews.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS, AlertRule
+from ews.core.language import Language
+from ews.core.text import printable
+from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS, AlertRule
 
 # Chat services cut long messages, and nobody reads a thousand lines of mail. Proceedings, and rises to
 # high or critical, are listed whatever their number.

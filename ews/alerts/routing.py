@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ews.alert_settings import Recipient
-from ews.pkd import lineage
-from ews.threat.industries import codes_in_version
-from ews.vocabulary import PKD_VERSIONS, AlertRule
+from ews.aggregates.industries import codes_in_version
+from ews.core.alert_settings import Recipient
+from ews.core.pkd import lineage
+from ews.core.vocabulary import PKD_VERSIONS, AlertRule
 
 
 def concerns(

@@ -10,15 +10,11 @@ import pandas as pd
 
 from ews.alerts import wording
 from ews.alerts.watches import Watches
-from ews.filing_calendar import Moment
-from ews.language import Language
-from ews.quarters import format_quarter
-from ews.ratios.filings import as_days
-from ews.ratios.panel import quarter_numbers
-from ews.settings import RunSettings
-from ews.threat.proceedings import openings
-from ews.threat.standing import carried_until
-from ews.vocabulary import (
+from ews.core.filing_calendar import Moment
+from ews.core.language import Language
+from ews.core.quarters import format_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import (
     AT_RISK_LEVELS,
     EVENT_KINDS,
     LEGAL_SIGNS,
@@ -29,6 +25,10 @@ from ews.vocabulary import (
     AlertRule,
     Status,
 )
+from ews.ratios.filings import as_days
+from ews.ratios.panel import quarter_numbers
+from ews.scoring.proceedings import openings
+from ews.scoring.standing import carried_until
 
 OVERDUE = "overdue_statement"
 BOOK_SIGNS = [sign for sign in LEGAL_SIGNS if sign != OVERDUE]

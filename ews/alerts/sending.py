@@ -4,7 +4,7 @@ import logging
 import re
 from urllib.parse import unquote
 
-from ews.alert_settings import Recipient
+from ews.core.alert_settings import Recipient
 
 SECONDS_TO_SEND = 60
 SHORTEST_SECRET = 4

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ews.language import Language, Phrase
-from ews.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, SIGN_NAMES, ratio_name
-from ews.vocabulary import LEGAL_SIGNS
+from ews.core.language import Language, Phrase
+from ews.core.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, SIGN_NAMES, ratio_name
+from ews.core.vocabulary import LEGAL_SIGNS
 
 # Most urgent first, which is their order in a digest.
 RULE_NAMES = {

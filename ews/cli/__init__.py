@@ -4,7 +4,7 @@ import io
 import sys
 
 from ews.cli.commands import app
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 
 
 def main() -> None:

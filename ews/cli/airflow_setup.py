@@ -4,10 +4,9 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 
-import ews
-from ews.errors import EwsError
-from ews.pipeline.operation import Operation
-from ews.settings import Settings
+from ews.core.errors import EwsError
+from ews.core.operation import Operation
+from ews.core.settings import Settings
 from ews.store.database import Engine
 from ews.store.scheduling import airflow_database
 
@@ -35,7 +34,7 @@ _DEFAULTS = {
 
 def dags_folder() -> Path:
     """Inside an installed package, and beside it in a checkout."""
-    package = Path(ews.__file__).parent
+    package = Path(__file__).parents[1]
     return package / "dags" if (package / "dags").is_dir() else package.parent / "dags"
 
 

@@ -2,7 +2,7 @@
 
 import typer
 
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 
 app, alerts_app = typer.Typer(), typer.Typer(no_args_is_help=True)
 app.add_typer(alerts_app, name="alerts", help="Send alerts.")
@@ -12,8 +12,8 @@ app.add_typer(alerts_app, name="alerts", help="Send alerts.")
 def send() -> None:
     """Send the alerts that are waiting in the outbox."""
     from ews.cli.session import database
-    from ews.pipeline.delivery import deliver
-    from ews.settings import load_settings
+    from ews.core.settings import load_settings
+    from ews.pipeline.alerts.delivery import deliver
 
     settings = load_settings()
     with database(settings) as engine:
@@ -28,7 +28,7 @@ def send() -> None:
 def test() -> None:
     """Check the alerts file, and send a test message to every address in it."""
     from ews.alerts import sending
-    from ews.settings import load_settings
+    from ews.core.settings import load_settings
 
     file = load_settings().alerts
     file.rules()

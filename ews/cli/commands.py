@@ -7,7 +7,7 @@ import typer
 
 from ews.cli import (
     alert_commands,
-    care_commands,
+    database_commands,
     intake_commands,
     model_commands,
     report_commands,
@@ -26,7 +26,7 @@ for group in (
     model_commands,
     alert_commands,
     user_commands,
-    care_commands,
+    database_commands,
     scheduler_commands,
 ):
     app.add_typer(group.app)

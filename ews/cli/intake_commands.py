@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ews.cli.options import PkdVersion
-from ews.errors import EwsError
+from ews.core.errors import EwsError
+from ews.core.text import printable
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
-from ews.text import printable
 
 if TYPE_CHECKING:
-    from ews.pipeline.ingest import IngestReport
+    from ews.pipeline.ingest.files import IngestReport
 
 app = typer.Typer()
 
@@ -67,9 +67,9 @@ def ingest(
 ) -> None:
     """Load companies, statements and events. If any file is bad, nothing is stored."""
     from ews.cli.session import database, progress
+    from ews.core.settings import load_settings
     from ews.intake.reading import read_mapping
-    from ews.pipeline.ingest import ingest
-    from ews.settings import load_settings
+    from ews.pipeline.ingest.files import ingest
 
     options = ReadOptions(
         unit=unit,

@@ -5,12 +5,12 @@ from datetime import date
 from pathlib import Path
 
 from ews.cli.session import database, progress
-from ews.errors import EwsError
-from ews.findings import Section
-from ews.pipeline import training
-from ews.pipeline.backtest import forecast_backtest
+from ews.core.errors import EwsError
+from ews.core.sections import Section
+from ews.core.settings import load_settings
+from ews.pipeline.models import training
+from ews.pipeline.models.backtest import forecast_backtest
 from ews.reports.sections import as_html, as_text
-from ews.settings import load_settings
 from ews.training.fitting import TrainingOptions
 
 

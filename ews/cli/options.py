@@ -5,7 +5,7 @@ from typing import Any
 
 import typer
 
-from ews.quarters import canonical_quarter
+from ews.core.quarters import canonical_quarter
 
 
 class PkdVersion(StrEnum):

@@ -1,9 +1,9 @@
 """What `ews models` does."""
 
 from ews.cli.session import database
-from ews.pipeline import registry
+from ews.core.settings import load_settings
+from ews.pipeline.models import registry
 from ews.reports.sections import as_text
-from ews.settings import load_settings
 from ews.store.database import Engine
 
 
@@ -15,7 +15,7 @@ def list_models() -> None:
 def show(name: str | None) -> None:
     with database(load_settings()) as engine:
         models = registry.find_models(engine, name)
-    from ews.training.description import composition
+    from ews.validation.description import composition
 
     print(as_text([composition(models, models.name.capitalize())]), end="")
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ews.cli.options import quarter_option
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 
 app = typer.Typer()
 
@@ -47,8 +47,8 @@ def report(
 ) -> None:
     """Write a threat report on all companies, a sector or a PKD code."""
     from ews.cli.session import database
+    from ews.core.settings import load_settings
     from ews.pipeline.report import MEDIA_TYPES, Scenario, Scope, sector_report
-    from ews.settings import load_settings
     from ews.store import runs
 
     kind = out.suffix.lower().removeprefix(".")

@@ -38,11 +38,11 @@ def update(
     notify: Annotated[bool, typer.Option(help="Send new alerts.")] = True,
 ) -> None:
     """Reassess the companies with news, send their alerts, and publish the quarters that are ready."""
-    from ews.cli import actions
+    from ews.cli import run_actions
 
     if as_of and not 1950 <= as_of.year <= 2090:
         raise typer.BadParameter("the year must be from 1950 to 2090", param_hint="--as-of")
-    actions.update_everything(as_of.date() if as_of else None, notify)
+    run_actions.update_everything(as_of.date() if as_of else None, notify)
 
 
 @app.command()
@@ -59,9 +59,9 @@ def run(
     ] = None,
 ) -> None:
     """Compute and publish ratios, forecasts, scores, levels, aggregates and alerts."""
-    from ews.cli import actions
+    from ews.cli import run_actions
 
-    actions.run_quarters(quarter, since, int(pkd_version) if pkd_version else None, notify)
+    run_actions.run_quarters(quarter, since, int(pkd_version) if pkd_version else None, notify)
 
 
 @app.command()
@@ -70,6 +70,6 @@ def export(
     quarter: Annotated[str | None, quarter_option("One quarter; by default all.")] = None,
 ) -> None:
     """Write a table as CSV to standard output."""
-    from ews.cli import actions
+    from ews.cli import run_actions
 
-    actions.export(table, quarter)
+    run_actions.export(table, quarter)

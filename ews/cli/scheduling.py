@@ -17,10 +17,10 @@ from ews.cli.airflow_history import delete_old_logs, forget_history
 from ews.cli.airflow_setup import airflow_environment, airflow_home, require_airflow
 from ews.cli.processes import AIRFLOW, AirflowProcess, stop
 from ews.cli.session import database
-from ews.errors import EwsError
-from ews.pipeline.delivery import tell_operator
-from ews.pipeline.operation import Operation, load_operation
-from ews.settings import Settings, load_settings
+from ews.core.errors import EwsError
+from ews.core.operation import Operation, load_operation
+from ews.core.settings import Settings, load_settings
+from ews.pipeline.alerts.delivery import tell_operator
 
 DAY_SECONDS = 24 * 3600
 SECONDS_TO_START = 300

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ews.access.roles import SignIn
 from ews.cli.options import quarter_option
-from ews.quarters import last_full_quarter
+from ews.core.quarters import last_full_quarter
+from ews.core.roles import SignIn
 
 app = typer.Typer()
 

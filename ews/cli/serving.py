@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from ews.access.roles import SignIn
 from ews.cli.session import database, progress
+from ews.core.errors import EwsError
+from ews.core.operation import load_operation
+from ews.core.quarters import shift_quarter
+from ews.core.roles import SignIn
+from ews.core.settings import Settings, load_settings
 from ews.demo.generator import write_generated
-from ews.errors import EwsError
-from ews.pipeline.ingest import ingest
-from ews.pipeline.operation import load_operation
-from ews.pipeline.run import quarters_to_run, run_quarter
-from ews.pipeline.summary import summarise_update
-from ews.pipeline.update import update
-from ews.quarters import shift_quarter
-from ews.settings import Settings, load_settings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import quarters_to_run, run_quarter
+from ews.pipeline.schedule.summary import summarise_update
+from ews.pipeline.schedule.update import update
 from ews.store.inputs import last_load
 from ews.store.runs import published_runs
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from ews.errors import EwsError
-from ews.settings import Settings
+from ews.core.errors import EwsError
+from ews.core.settings import Settings
 from ews.store.database import DATABASE_ERRORS, Engine, open_database, short_cause
 
 LOG_EVERY_SECONDS = 2

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ews.access.roles import Role
-from ews.errors import EwsError
+from ews.core.errors import EwsError
+from ews.core.roles import Role
 
 app, users_app = typer.Typer(), typer.Typer(no_args_is_help=True)
 app.add_typer(users_app, name="users", help="Say who may sign in to the dashboard.")
@@ -21,9 +21,9 @@ def set_user(
     password: Annotated[bool, typer.Option(help="Ask for one, or read it from standard input.")] = True,
 ) -> None:
     """Add a user, or replace one's role and password. Use --no-password behind a sign-on proxy."""
-    from ews.access.accounts import save_user
     from ews.cli.session import database
-    from ews.settings import load_settings
+    from ews.core.settings import load_settings
+    from ews.dashboard.access.accounts import save_user
 
     secret = None
     if password and sys.stdin.isatty():
@@ -38,9 +38,9 @@ def set_user(
 @users_app.command()
 def remove(name: str) -> None:
     """Remove a user, and end their sessions."""
-    from ews.access.accounts import canonical_name
     from ews.cli.session import database
-    from ews.settings import load_settings
+    from ews.core.settings import load_settings
+    from ews.dashboard.access.accounts import canonical_name
     from ews.store import users
 
     with database(load_settings()) as engine, engine.begin() as connection:
@@ -53,7 +53,7 @@ def remove(name: str) -> None:
 def list_users() -> None:
     """Show the users and their roles."""
     from ews.cli.session import database
-    from ews.settings import load_settings
+    from ews.core.settings import load_settings
     from ews.store import users
 
     with database(load_settings()) as engine, engine.connect() as connection:

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ews.core.errors import EwsError
+from ews.core.quarters import first_day, format_quarter, parse_quarter, quarter_of
+from ews.core.vocabulary import FLOW_ITEMS, GENERATED_PREFIX
 from ews.demo.industries import INDUSTRIES
 from ews.demo.simulation import DOWNTURN_QUARTERS_BEFORE_END, Accounts, simulate
-from ews.errors import EwsError
-from ews.quarters import first_day, format_quarter, parse_quarter, quarter_of
-from ews.vocabulary import FLOW_ITEMS, GENERATED_PREFIX
 
 QUARTERS = 28
 NAMES = (

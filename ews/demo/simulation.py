@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 
 DECLINING_SHARE = 0.07
 DOWNTURN_QUARTERS_BEFORE_END = 5

@@ -10,7 +10,7 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
-from ews.arrays import Flags, Floats
+from ews.core.arrays import Flags, Floats
 
 
 class BinaryClassifier(ClassifierMixin, BaseEstimator):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 from ews.estimators._base import BinaryClassifier, new_rows, training_rows, variable_names
 from ews.estimators._densities import Density, fit_density
 

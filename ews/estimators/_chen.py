@@ -16,7 +16,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import ClassifierTags, Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ews.arrays import Flags, Floats
+from ews.core.arrays import Flags, Floats
 from ews.estimators._base import (
     BinaryClassifier,
     independent_columns,

@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 from scipy.special import boxcox, expit
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 
 FEWEST_DISTINCT_FOR_SHAPES = 10
 _MATCHED_SHARES = np.linspace(0.01, 0.99, 50)

@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import _check_sample_weight, validate_data
 
-from ews.arrays import Floats, Ints
+from ews.core.arrays import Floats, Ints
 from ews.estimators._base import independent_columns, standardised, variable_names
 
 Factors = Mapping[str, Sequence[str]]

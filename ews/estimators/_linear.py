@@ -10,7 +10,7 @@ from scipy.special import expit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 from ews.estimators._base import (
     BinaryClassifier,
     independent_columns,

@@ -10,7 +10,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, validate_data
 
-from ews.arrays import Flags, Floats, Ints
+from ews.core.arrays import Flags, Floats, Ints
 from ews.estimators._base import new_rows, standardised
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 
 
 class _KeepsUnknowns(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):

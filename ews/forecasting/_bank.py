@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from ews.arrays import Floats, Ints
+from ews.core.arrays import Floats, Ints
 from ews.forecasting._compiled import kernel
 
 # Series arrive standardised. Among exact fits, this floor lets the penalty decide instead of rounding noise.

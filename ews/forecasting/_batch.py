@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ews.arrays import Floats, Ints, Labels
+from ews.core.arrays import Floats, Ints, Labels
+from ews.core.vocabulary import LAST_VALUE
 from ews.forecasting._ets import STABLE_FORMS, Form, forecast_ets, forms_named
 from ews.forecasting._gaps import fill_gaps, spikes
 from ews.forecasting._sarima import forecast_sarima
 from ews.forecasting.threads import in_parallel
-from ews.vocabulary import LAST_VALUE
 
 FEWEST_POINTS = 5
 LARGEST_MISSING_SHARE = 1 / 3

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ews.arrays import Flags, Floats
+from ews.core.arrays import Flags, Floats
 
 KPSS_CRITICAL_5_PERCENT = 0.463
 SEASONAL_STRENGTH_LIMIT = 0.64

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ews.arrays import Floats, Labels
+from ews.core.arrays import Floats, Labels
 from ews.forecasting import _ets_filter
 from ews.forecasting._bank import RESIDUAL_FLOOR, aicc_penalty, form_weights, from_lanes, in_lanes
 from ews.forecasting._ets_filter import ADDITIVE, DAMPED_MULTIPLICATIVE, MULTIPLICATIVE, NONE

@@ -6,7 +6,7 @@ initial level, then the trend if there is one, then all seasons but the last, wh
 
 import numpy as np
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 from ews.forecasting._bank import LANES
 from ews.forecasting._compiled import kernel
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ews.arrays import Flags, Floats
+from ews.core.arrays import Flags, Floats
 
 SPIKE_RANGES = 5
 

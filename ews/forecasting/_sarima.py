@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ews.arrays import Floats, Labels
+from ews.core.arrays import Floats, Labels
 from ews.forecasting._bank import Bank, Family
 from ews.forecasting._differencing import needs_difference, needs_seasonal_difference
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 from ews.forecasting._bank import Bank, Family
 
 DAMPING = (0.8, 0.9, 0.98)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 
 FEWEST_POINTS = 24
 MOST_LAGS = 4

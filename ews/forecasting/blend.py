@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel
 
-from ews.arrays import Flags, Floats, Ints
+from ews.core.arrays import Flags, Floats, Ints
 
 # The ends of the 95% and 80% intervals.
 BOUNDS = {"lower_95": 0.025, "lower_80": 0.1, "upper_80": 0.9, "upper_95": 0.975}

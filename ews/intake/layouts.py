@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ews.vocabulary import FLOW_ITEMS, ITEMS
+from ews.core.vocabulary import FLOW_ITEMS, ITEMS
 
 IDENTITY = ("company_id", "krs", "nip")
 FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure", "filing")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 from ews.intake.records import Place, Records
 
 MOST_SHOWN = 1000

@@ -6,28 +6,33 @@ from pathlib import Path
 
 import pandas as pd
 
-from ews.intake.across import is_period, read_across
-from ews.intake.columns import Columns
-from ews.intake.companies import read_companies
-from ews.intake.delimited import read_delimited
-from ews.intake.down import find_header, read_down
-from ews.intake.events import read_events
-from ews.intake.filings import read_filing
-from ews.intake.industry_names import read_industry_names
+from ews.core.text import printable
+from ews.intake.containers.delimited import read_delimited
+from ews.intake.containers.safe_xml import is_markup
+from ews.intake.containers.sheets import Sheet
+from ews.intake.containers.sources import Finder, Source
+from ews.intake.containers.workbooks import (
+    PARQUET_SIGNATURE,
+    WORKBOOK_SIGNATURES,
+    read_parquet,
+    read_workbook,
+)
+from ews.intake.filings.reader import read_filing
+from ews.intake.kinds.companies import read_companies
+from ews.intake.kinds.events import read_events
+from ews.intake.kinds.statements import read_statements
 from ews.intake.layouts import kind_of
-from ews.intake.names import IGNORED, Names, fold, suggestion
 from ews.intake.options import CostSign, ReadOptions
 from ews.intake.problems import Problems, some_of
 from ews.intake.records import Place, Records
-from ews.intake.safe_xml import is_markup
-from ews.intake.setting import Setting
-from ews.intake.sheets import Sheet
-from ews.intake.sources import Finder, Source
-from ews.intake.stacked import read_long, read_wide
-from ews.intake.statements import read_statements
-from ews.intake.synonyms import SYNONYMS
-from ews.intake.workbooks import PARQUET_SIGNATURE, WORKBOOK_SIGNATURES, read_parquet, read_workbook
-from ews.text import printable
+from ews.intake.tables.across import is_period, read_across
+from ews.intake.tables.down import find_header, read_down
+from ews.intake.tables.industry_names import read_industry_names
+from ews.intake.tables.names import IGNORED, Names, fold, suggestion
+from ews.intake.tables.stacked import read_long, read_wide
+from ews.intake.tables.surroundings import Setting
+from ews.intake.tables.synonyms import SYNONYMS
+from ews.intake.values.columns import Columns
 
 _READERS = {"companies": read_companies, "statements": read_statements, "events": read_events}
 _UNREAD = {

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ews.arrays import Ints
-from ews.text import printable
+from ews.core.arrays import Ints
+from ews.core.text import printable
 
 
 class Place(NamedTuple):

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
-from ews.filing_calendar import Filing
-from ews.intake.synonyms import SYNONYMS
-from ews.vocabulary import EVENT_KINDS, ITEMS, PKD_VERSIONS, SECTORS
+from ews.core.filing_calendar import Filing
+from ews.core.vocabulary import EVENT_KINDS, ITEMS, PKD_VERSIONS, SECTORS
+from ews.intake.tables.synonyms import SYNONYMS
 
 ROWS = 100_000
 _SHEETS = {

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 
 # The customary readings.
 MODERATE, LARGE = 0.1, 0.25

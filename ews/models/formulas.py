@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 from ews.ratios.catalogue import RATIOS
 
 Ratios = Callable[[str], Floats]

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 from ews.ratios.catalogue import RATIOS
 
 RANKS = np.linspace(0, 1, 201)

@@ -1,1 +1,1 @@
-"""The steps of a run: the only place where the store meets the mathematics."""
+"""Where the store meets the mathematics. The commands, the DAGs and the dashboard all call it."""

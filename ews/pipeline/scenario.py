@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ews.models.model_set import ModelSet
-from ews.pipeline.active_models import models_of_run
-from ews.pipeline.context import known_to
+from ews.models.combination.model import ModelSet
+from ews.pipeline.models.active import models_of_run
+from ews.pipeline.run.context import known_to
 from ews.ratios.history import RatioHistory, ratio_history
+from ews.scoring.scorer import score_now
+from ews.scoring.stress import Scenario, stressed_history
 from ews.store import reporting
 from ews.store.database import Connection
 from ews.store.runs import Run
 from ews.store.shards import Shard
-from ews.threat.scoring import score_now
-from ews.threat.stress import Scenario, stressed_history
 
 __all__ = ["Rescored", "Scenario", "rescore"]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ews.arrays import Floats
-from ews.vocabulary import BALANCE_ITEMS, NEVER_NEGATIVE_ITEMS
+from ews.core.arrays import Floats
+from ews.core.vocabulary import BALANCE_ITEMS, NEVER_NEGATIVE_ITEMS
 
 BALANCE_SHEET_ITEMS = BALANCE_ITEMS
 

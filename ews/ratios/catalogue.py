@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ews.arrays import Floats
+from ews.core.arrays import Floats
 
 Items = Mapping[str, Floats]
 

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Days, Flags, Ints
-from ews.filing_calendar import Calendar, Filing
+from ews.core.arrays import Days, Flags, Ints
+from ews.core.filing_calendar import Calendar, Filing
 from ews.ratios.panel import Panel, latest_column
 
 FILINGS = tuple(Filing)

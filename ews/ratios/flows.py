@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Flags, Floats, Ints
+from ews.core.arrays import Flags, Floats, Ints
+from ews.core.vocabulary import FLOW_ITEMS
 from ews.ratios.panel import Panel, quarter_numbers
-from ews.vocabulary import FLOW_ITEMS
 
 FEWEST_MONTHS_TO_ANNUALISE = 6
 

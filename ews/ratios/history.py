@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Flags, Floats, Ints
+from ews.core.arrays import Flags, Floats, Ints
+from ews.core.vocabulary import FLOW_ITEMS
 from ews.ratios.balances import BALANCE_SHEET_ITEMS, usable_balances
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.filings import filing_interval
 from ews.ratios.flows import trailing_year
 from ews.ratios.panel import Panel, latest_column
-from ews.vocabulary import FLOW_ITEMS
 
 # Only these decide whether a statement is said to be scaled to a year.
 MAIN_FLOWS = ("revenue", "operating_profit", "net_profit", "depreciation")

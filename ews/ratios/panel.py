@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Flags, Floats, Ints
-from ews.quarters import parse_quarter
+from ews.core.arrays import Flags, Floats, Ints
+from ews.core.quarters import parse_quarter
 
 
 def quarter_numbers(periods: pd.Series) -> Ints:

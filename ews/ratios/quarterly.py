@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Floats, Ints
+from ews.core.arrays import Floats, Ints
+from ews.core.vocabulary import BALANCE_ITEMS, FLOW_ITEMS
 from ews.ratios.catalogue import RATIOS, Ratio
 from ews.ratios.flows import exact_flow
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import Panel
-from ews.vocabulary import BALANCE_ITEMS, FLOW_ITEMS
 
 
 def summed_flows(ratio: Ratio) -> list[str]:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from ews.language import Language
-from ews.quarters import shift_quarter
+from ews.core.language import Language
+from ews.core.quarters import shift_quarter
+from ews.findings.wording import Finding, chance, joined, level_moves, of_firms, points
 from ews.reports.facts import Facts
-from ews.reports.wording import Finding, chance, joined, level_moves, of_firms, points
 
 # A mean PD that moves by less than this part of itself is called stable.
 NOTICEABLE = 0.03

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ews.findings import Chart
+from ews.core.sections import Chart
 
 INK, MUTED, GRID, AXIS = "#1b2433", "#5d6879", "#e8ebf0", "#c6ccd6"
 COLOURS = ("#1f4e8c", "#a8232f", "#3f8f6b", "#de7a35", "#7a5aa6", "#4aa3c7", "#b98a0c")

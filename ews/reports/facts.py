@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ews.language import Language
-from ews.settings import RunSettings
-from ews.terms import GROUPING_NAMES, SECTOR_NAMES
-from ews.threat.scope import ECONOMY, Scope
-from ews.threat.stress import Scenario
-from ews.vocabulary import GROUPINGS, PKD_GROUPINGS, UNCLASSIFIED
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.language import Language
+from ews.core.settings import RunSettings
+from ews.core.terms import GROUPING_NAMES, SECTOR_NAMES
+from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, UNCLASSIFIED
+from ews.scoring.stress import Scenario
 
 SMALL_GROUP = 10
 FEWEST_RANKED = 3

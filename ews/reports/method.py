@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from ews.aggregates.scope import ECONOMY
+from ews.core.terms import GROUPING_NAMES
+from ews.core.vocabulary import LAST_VALUE, PKD_GROUPINGS
+from ews.findings.coverage import few_filings
+from ews.findings.wording import Finding, joined
 from ews.models.drift import LARGE, MODERATE
 from ews.reports.facts import SMALL_GROUP, Facts
-from ews.reports.wording import Finding, joined
-from ews.sentences import few_filings
-from ews.terms import GROUPING_NAMES
-from ews.threat.scope import ECONOMY
-from ews.threat.stress import TAX_RATE
-from ews.vocabulary import LAST_VALUE, PKD_GROUPINGS
+from ews.scoring.stress import TAX_RATE
 
 
 def subtitle(facts: Facts) -> str:

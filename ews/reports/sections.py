@@ -6,9 +6,9 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ews.findings import Section
+from ews.core.sections import Section
+from ews.core.text import printable
 from ews.reports.cells import Column, columns_of
-from ews.text import printable
 
 TEXT_WIDTH = 110
 NO_ROWS = "Nothing to show."

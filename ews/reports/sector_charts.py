@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ews.language import Language
-from ews.quarters import shift_quarter
+from ews.core.language import Language
+from ews.core.quarters import shift_quarter
+from ews.core.terms import GROUPING_NAMES, LEVEL_NAMES
 from ews.reports.charts import AXIS, COLOURS, INK, MUTED, drawn, short_label
 from ews.reports.facts import Facts
 from ews.reports.tables import Kind, written
-from ews.terms import GROUPING_NAMES, LEVEL_NAMES
 
 ACCENT, WORSE, BETTER = COLOURS[:3]
 # From light to dark, so that levels stay apart on a black-and-white print.

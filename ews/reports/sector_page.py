@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ews.language import Phrase
+from ews.core.language import Phrase
+from ews.core.vocabulary import GROUPINGS
+from ews.findings.wording import chance, joined, points
 from ews.reports import method, tables
 from ews.reports.change_sentences import new_model_warning
 from ews.reports.facts import FEWEST_RANKED, Facts
@@ -15,8 +17,6 @@ from ews.reports.sector_charts import causes_chart, levels_chart, outlook_chart
 from ews.reports.sentences import findings
 from ews.reports.stress_sentences import stress_verdict
 from ews.reports.tables import Band, Kind, Table, of_companies, of_groups, written
-from ews.reports.wording import chance, joined, points
-from ews.vocabulary import GROUPINGS
 
 MOST_CLASSES, MOST_MOVERS, MOST_COMPANIES = 8, 5, 10
 _RISK = ("companies", "mean_pd", "share_at_risk", "expected_pd_ahead")

@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from ews.quarters import parse_quarter
+from ews.core.quarters import parse_quarter
+from ews.core.terms import STATUS_NAMES, ratio_name
+from ews.core.vocabulary import AT_RISK_LEVELS, LEGAL_SIGNS, LEVELS, Status
+from ews.findings.coverage import carried_scores, left_out_of_the_mean, proceedings_opened
+from ews.findings.wording import Finding, chance, in_companies, joined, of_firms, points
 from ews.reports.change_sentences import change_finding
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.method import no_figures
 from ews.reports.stress_sentences import stress_finding
-from ews.reports.wording import Finding, chance, in_companies, joined, of_firms, points
-from ews.sentences import carried_scores, left_out_of_the_mean, proceedings_opened
-from ews.terms import STATUS_NAMES, ratio_name
-from ews.threat.proceedings import openings
-from ews.vocabulary import AT_RISK_LEVELS, LEGAL_SIGNS, LEVELS, Status
+from ews.scoring.proceedings import openings
 
 # A mean PD that is within this part of the economy's is called similar.
 SIMILAR = 0.1

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from ews.language import Language
+from ews.core.language import Language
+from ews.core.terms import LEVEL_NAMES
+from ews.findings.wording import Finding
 from ews.reports.tables import Column, Kind, Table
-from ews.reports.wording import Finding
-from ews.terms import LEVEL_NAMES
 
 ACCENT, NAVY, MUTED = "#1f4e8c", "#14233c", "#5d6879"
 NUMBER_FORMATS = {

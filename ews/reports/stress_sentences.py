@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ews.language import Language
+from ews.aggregates.scope import ECONOMY
+from ews.core.language import Language
+from ews.findings.wording import Finding, chance, joined, level_moves, of_firms
 from ews.reports.facts import Facts, Stress
-from ews.reports.wording import Finding, chance, joined, level_moves, of_firms
-from ews.threat.scope import ECONOMY
-from ews.threat.stress import Scenario
+from ews.scoring.stress import Scenario
 
 
 def scenario_in_words(scenario: Scenario, say: Language) -> str:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ews.language import UNKNOWN, Language, Phrase
+from ews.core.language import UNKNOWN, Language, Phrase
+from ews.core.terms import GROUPING_NAMES, LEVEL_NAMES, SIGN_NAMES, STATUS_NAMES, ratio_name
+from ews.core.vocabulary import LEVELS, Status
 from ews.ratios.catalogue import RATIOS
 from ews.reports.facts import SMALL_GROUP, Facts, Stress
-from ews.terms import GROUPING_NAMES, LEVEL_NAMES, SIGN_NAMES, STATUS_NAMES, ratio_name
-from ews.vocabulary import LEVELS, Status
 
 CARRIED_MARK = "*"
 

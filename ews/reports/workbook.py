@@ -6,7 +6,12 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from ews.quarters import shift_quarter
+from ews.aggregates.composition import COUNTS, EFFECTS, MOVES
+from ews.aggregates.scope import Scope
+from ews.core.quarters import shift_quarter
+from ews.core.terms import GROUPING_NAMES
+from ews.core.vocabulary import LEVELS
+from ews.findings.wording import joined
 from ews.reports import method, tables
 from ews.reports.change_sentences import new_model_warning
 from ews.reports.facts import SMALL_GROUP, Facts
@@ -14,11 +19,6 @@ from ews.reports.sentences import findings
 from ews.reports.sheets import ACCENT, Book, Placed
 from ews.reports.stress_sentences import stress_verdict
 from ews.reports.tables import Table, columns, of_companies
-from ews.reports.wording import joined
-from ews.terms import GROUPING_NAMES
-from ews.threat.composition import COUNTS, EFFECTS, MOVES
-from ews.threat.scope import Scope
-from ews.vocabulary import LEVELS
 
 CHARTED_CLASSES = 10
 _BANDS = tuple(f"mean_pd_ahead_{end}_{width}" for width in (80, 95) for end in ("lower", "upper"))

@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
 
-from ews.quarters import format_quarter, shift_quarter
-from ews.store.alerts import HISTORY
+from ews.core.quarters import format_quarter, shift_quarter
+from ews.core.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, AlertRule, Status
+from ews.store.alerts.work import HISTORY
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.runs import Run
@@ -18,7 +19,6 @@ from ews.store.tables.alerts import alerts, baselines
 from ews.store.tables.inputs import companies
 from ews.store.tables.outlook import outlooks
 from ews.store.tables.scores import scores
-from ews.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, AlertRule, Status
 
 _POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
 # An alert of the present counts as new for this long.

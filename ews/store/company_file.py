@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection, Row, and_, select
 
-from ews.quarters import format_quarter
+from ews.core.quarters import format_quarter
 from ews.store.bulk import read_frame
 from ews.store.inputs import events_with_twins, is_among, valid_at
 from ews.store.runs import Run

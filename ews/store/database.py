@@ -8,8 +8,8 @@ import psycopg2
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
-from ews.errors import EwsError
-from ews.settings import Settings
+from ews.core.errors import EwsError
+from ews.core.settings import Settings
 from ews.store import schema
 
 __all__ = [
@@ -85,7 +85,7 @@ def open_database(settings: Settings, *, migrate: bool = True) -> Engine:
 
 def _url(settings: Settings) -> URL:
     if settings.database_url is None:
-        from ews.store.embedded import embedded_url
+        from ews.store.server.embedded import embedded_url
 
         return embedded_url(settings.home)
     advice = "EWS_DATABASE_URL must look like postgresql://user:password@host/database"
@@ -102,7 +102,7 @@ def _url(settings: Settings) -> URL:
 
 def _restart_when_down(engine: Engine, home: Path) -> None:
     """Nothing else watches over the embedded server while a dashboard or a long run uses it."""
-    from ews.store.embedded import embedded_url
+    from ews.store.server.embedded import embedded_url
 
     @event.listens_for(engine, "do_connect")
     def connect(_dialect: Any, _record: Any, _arguments: Any, parameters: dict[str, Any]) -> Any:

@@ -19,12 +19,12 @@ from sqlalchemy import (
     select,
 )
 
-from ews.intake.identity import is_usable_nip
+from ews.core.vocabulary import ITEMS, PKD_VERSIONS
+from ews.intake.checks.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import companies, events, loads, statements
-from ews.vocabulary import ITEMS, PKD_VERSIONS
 
 
 def valid_at(table: FromClause, load_id: int) -> ColumnElement[bool]:

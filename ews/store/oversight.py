@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection, and_, func, select
 
+from ews.core.vocabulary import Status
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
 from ews.store.runs import Run
 from ews.store.tables.inputs import events, loads, rejected_rows, statement_warnings
 from ews.store.tables.runs import models, runs
 from ews.store.tables.scores import aggregates, scores
-from ews.vocabulary import Status
 
 
 def count_runs(connection: Connection) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 from sqlalchemy import Connection, and_, exists, func, select
 
+from ews.core.vocabulary import GENERATED_PREFIX
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among, valid_at
 from ews.store.runs import Run
@@ -12,7 +13,6 @@ from ews.store.tables.inputs import companies, industries
 from ews.store.tables.outlook import aggregate_outlooks
 from ews.store.tables.runs import runs
 from ews.store.tables.scores import aggregates, scores
-from ews.vocabulary import GENERATED_PREFIX
 
 
 def facts_of(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:

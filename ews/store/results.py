@@ -5,13 +5,13 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, func, select
 
+from ews.core.vocabulary import GROUPINGS, HORIZONS
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED, Run
 from ews.store.tables.inputs import industries
 from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
 from ews.store.tables.scores import aggregates, contributions, drift, ratios, scores
-from ews.vocabulary import GROUPINGS, HORIZONS
 
 _FIRST_SCORE_COLUMNS = (
     "status",

@@ -11,10 +11,11 @@ import pandas as pd
 from sqlalchemy import Connection, exists, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 
-from ews.errors import EwsError
-from ews.filing_calendar import DAY, Moment
-from ews.quarters import last_day, parse_quarter
-from ews.settings import RunSettings
+from ews.core.errors import EwsError
+from ews.core.filing_calendar import DAY, Moment
+from ews.core.quarters import last_day, parse_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import Status
 from ews.store.bulk import copy_in, read_frame
 from ews.store.database import Lock, hold
 from ews.store.loading import ROWS_WORTH_ANALYSING
@@ -22,7 +23,6 @@ from ews.store.shards import EVERYONE, Shard
 from ews.store.tables import SCHEMA, metadata
 from ews.store.tables.runs import models, runs
 from ews.store.tables.scores import reviews, scores
-from ews.vocabulary import Status
 
 PUBLISHED = runs.c.state == "published"
 CURRENT = runs.c.state == "current"

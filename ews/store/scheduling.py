@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from sqlalchemy import Connection, Engine, exists, func, select, text
 
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 from ews.store.database import DATABASE_ERRORS, short_cause
 from ews.store.inputs import last_load
 from ews.store.tables.inputs import companies, events, statements

@@ -1,7 +1,7 @@
 """The schema's revision, and the migrations that raise it."""
 
 from functools import cache
-from pathlib import Path
+from importlib.resources import files
 
 from alembic import command
 from alembic.config import Config
@@ -10,7 +10,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, inspect, text
 from sqlalchemy.schema import CreateSchema
 
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 from ews.store.tables import SCHEMA
 
 VERSION_TABLE = f"{SCHEMA}.alembic_version"
@@ -48,5 +48,5 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
 
 def _config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    config.set_main_option("script_location", str(files("ews.migrations")).replace("%", "%%"))
     return config

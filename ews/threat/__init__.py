@@ -1,1 +1,1 @@
-"""From ratios and models to statuses, levels, aggregates and alerts."""
+"""Keeps a released command working."""

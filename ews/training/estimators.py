@@ -16,17 +16,17 @@ from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ews.arrays import Flags, Floats
-from ews.errors import EwsError
+from ews.core.arrays import Flags, Floats
+from ews.core.errors import EwsError
 from ews.estimators._base import BinaryClassifier, new_rows, training_rows, variable_names
+from ews.models.boosting.fitting import fit_trees
+from ews.models.combination.fitting import fit_combination
+from ews.models.firth.fitting import fit_firth, select_variables
 from ews.models.formulas import FORMULAS
-from ews.models.lstm import distress_log_odds
+from ews.models.lstm.model import distress_log_odds
+from ews.models.metrics import auc
 from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import RATIOS
-from ews.studies.metrics import auc
-from ews.training.combination import fit_combination
-from ews.training.threat_model import fit_firth, select_variables
-from ews.training.trees import fit_trees
 
 __all__ = ["CombinedModel", "FirthThreat", "MonotoneBoosting", "OutcomeLSTM", "PublishedFormula"]
 
@@ -100,7 +100,7 @@ class OutcomeLSTM(_OnRatios):
 
     def fit(self, X: ArrayLike, y: ArrayLike, z_score: ArrayLike | None = None) -> Self:
         """`z_score` ranks the survivors into classes B-D; by default their mean weakness does."""
-        from ews.training.two_step import fit_lstm, four_classes
+        from ews.models.lstm.fitting import fit_lstm, four_classes
 
         values, failed, weights = training_rows(self, X, y)
         if values.shape[1] % self.years:

@@ -6,23 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import BaseModel
 
-from ews.arrays import Floats
-from ews.errors import EwsError
+from ews.core.arrays import Floats
+from ews.core.errors import EwsError
+from ews.core.vocabulary import GENERAL, SECTORS
+from ews.models.boosting.fitting import boost, fit_trees
+from ews.models.combination.fitting import fit_combination
+from ews.models.combination.model import Combination, ModelSet
 from ews.models.drift import Distribution
-from ews.models.firth import FirthModel
+from ews.models.firth.fitting import fit_firth, select_variables
+from ews.models.firth.matching import Matching, teaching_set
+from ews.models.firth.model import FirthModel
 from ews.models.formulas import FORMULAS
-from ews.models.model_set import Combination, ModelSet
+from ews.models.lstm.fitting import fit_lstm, four_classes
 from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import DRAWDOWN, RATIOS, SIZES
-from ews.threat.levels import DECIMALS
-from ews.threat.standing import ESSENTIAL_RATIOS
-from ews.training.combination import fit_combination
-from ews.training.matching import Matching, teaching_set
+from ews.scoring.levels import DECIMALS
+from ews.scoring.standing import ESSENTIAL_RATIOS
 from ews.training.samples import Sample
-from ews.training.threat_model import fit_firth, select_variables
-from ews.training.trees import boost, fit_trees
-from ews.training.two_step import fit_lstm, four_classes
-from ews.vocabulary import GENERAL, SECTORS
 
 FEWEST_EVENTS = 30
 MOST_RATIOS = 12  # each is forecast in every run

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.io import arff
 
-from ews.arrays import Floats
-from ews.models.cases import YEARS, Cases
+from ews.core.arrays import Floats
+from ews.ratios.cases import YEARS, Cases
 from ews.ratios.catalogue import RATIOS
 from ews.training.samples import Sample, labelled_sample
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ews.arrays import Flags, Floats, Ints
-from ews.filing_calendar import DAY, Calendar, Moment
-from ews.models.cases import Cases
-from ews.quarters import format_quarter
+from ews.core.arrays import Flags, Floats, Ints
+from ews.core.filing_calendar import DAY, Calendar, Moment
+from ews.core.quarters import format_quarter
+from ews.core.vocabulary import Status
+from ews.ratios.cases import Cases
 from ews.ratios.filings import Schedule
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
-from ews.threat.signs import any_legal, legal_forms, warning_signs
-from ews.threat.standing import ESSENTIAL_RATIOS, standing_at
-from ews.vocabulary import Status
+from ews.scoring.signs import any_legal, legal_forms, warning_signs
+from ews.scoring.standing import ESSENTIAL_RATIOS, standing_at
 
 HORIZON = 4
 

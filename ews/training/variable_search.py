@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ews.models.firth.fitting import fit_firth
+from ews.models.firth.matching import teaching_set
+from ews.models.metrics import auc
 from ews.models.scale import WeaknessScale
-from ews.studies.metrics import auc
-from ews.training.matching import teaching_set
 from ews.training.samples import Sample
-from ews.training.threat_model import fit_firth
 
 SMALLEST_GAIN = 0.001
 

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ews.alert_settings import AlertRules, AlertsFile
 from ews.alerts.rules import find_crossings
 from ews.alerts.watches import STATE_COLUMNS
-from ews.errors import EwsError
-from ews.filing_calendar import Moment
-from ews.quarters import format_quarter, parse_quarter
-from ews.settings import RunSettings
-from ews.threat.levels import level_of
+from ews.core.alert_settings import AlertRules, AlertsFile
+from ews.core.errors import EwsError
+from ews.core.filing_calendar import Moment
+from ews.core.quarters import format_quarter, parse_quarter
+from ews.core.settings import RunSettings
+from ews.scoring.levels import level_of
 
 THRESHOLDS = (0.5, 0.7, 0.8)
 FIRST = parse_quarter("2023Q1")

@@ -2,17 +2,16 @@ import re
 
 import pytest
 
-from ews.pipeline import tasks
-from ews.pipeline.ingest import ingest
-from ews.pipeline.registry import activate, find_models
-from ews.training import trees, two_step
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.models.registry import activate, find_models
+from ews.pipeline.schedule import tasks
 from tests.databases import url_of
 from tests.training.economy import economy
 
 
 def test_a_challenger_is_validated_and_left_to_a_person(engine, write, tmp_path, monkeypatch):
-    monkeypatch.setattr(two_step, "STEPS", 10)
-    monkeypatch.setattr(trees, "TREES", 10)
+    monkeypatch.setattr("ews.models.lstm.fitting.STEPS", 10)
+    monkeypatch.setattr("ews.models.boosting.fitting.TREES", 10)
     monkeypatch.setenv("EWS_DATABASE_URL", url_of(engine))
     monkeypatch.setenv("EWS_FILES", str(tmp_path))
     companies, statements, events = economy(250)

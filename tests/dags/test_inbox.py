@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from ews.pipeline import inbox as inbox_module
-from ews.pipeline.arrivals import whole_files
-from ews.pipeline.inbox import Inbox
+from ews.pipeline.ingest import inbox as inbox_module
+from ews.pipeline.ingest.arrivals import whole_files
+from ews.pipeline.ingest.inbox import Inbox
 from tests.databases import sql
 
 HEADER = "company_id,period,total_assets\n"

@@ -2,15 +2,15 @@ from datetime import UTC, datetime
 
 import pytest
 
-from ews.errors import EwsError
-from ews.filing_calendar import DAY, Calendar
-from ews.pipeline import tasks
-from ews.pipeline.ingest import ingest
-from ews.pipeline.operation import Operation, load_operation
-from ews.pipeline.plan import Planner
-from ews.pipeline.run import open_run, run_quarter
-from ews.quarters import parse_quarter
-from ews.settings import RunSettings
+from ews.core.errors import EwsError
+from ews.core.filing_calendar import DAY, Calendar
+from ews.core.operation import Operation, load_operation
+from ews.core.quarters import parse_quarter
+from ews.core.settings import RunSettings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import open_run, run_quarter
+from ews.pipeline.schedule import tasks
+from ews.pipeline.schedule.plan import Planner
 from tests.databases import url_of
 from tests.support import FAILING, filings, together
 

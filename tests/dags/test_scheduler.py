@@ -15,10 +15,10 @@ from sqlalchemy import Engine, create_engine
 
 from ews.cli.airflow_history import forget_history
 from ews.cli.airflow_setup import airflow_environment
-from ews.pipeline.ingest import ingest
-from ews.pipeline.operation import Operation
-from ews.quarters import parse_quarter, shift_quarter
-from ews.settings import Settings
+from ews.core.operation import Operation
+from ews.core.quarters import parse_quarter, shift_quarter
+from ews.core.settings import Settings
+from ews.pipeline.ingest.files import ingest
 from ews.store.database import open_database
 from tests.databases import shown, sql
 from tests.mail import free_port, mail_server, mail_url

@@ -1,13 +1,13 @@
 import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-
-from ews.access.policy import Policy
+from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import create_app
 from ews.dashboard.population import Populations
-from ews.pipeline.exports import export_table
-from ews.settings import Settings
+from playwright.sync_api import expect, sync_playwright
+
+from ews.core.settings import Settings
+from ews.pipeline.export.tables import export_table
 from ews.store.database import open_database
 from tests.dashboard.site import fill, page_request, text_of
 from tests.support import require

@@ -4,10 +4,10 @@ import base64
 
 import pandas as pd
 
+from ews.core.settings import RunSettings
 from ews.demo.generator import write_generated
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
 from tests.support import FAILING, filings, together
 
 QUARTERS = ("2022Q3", "2023Q2", "2023Q3")

@@ -5,21 +5,21 @@ from urllib.parse import quote
 
 import pandas as pd
 import pytest
-from sqlalchemy import create_engine
-
-from ews.access.policy import Policy
 from ews.dashboard import words
+from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.population import Populations
 from ews.dashboard.shipped import TRIALS
-from ews.language import Language
-from ews.models.reference import shipped_models
-from ews.pipeline.run import run_quarter
-from ews.quarters import shift_quarter
-from ews.settings import RunSettings
+from sqlalchemy import create_engine
+
+from ews.core.language import Language
+from ews.core.quarters import shift_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import PD_METHOD
+from ews.models.shipped import shipped_models
+from ews.pipeline.run.quarter import run_quarter
 from ews.store import inputs, registry, runs
-from ews.store.restore import restore
-from ews.vocabulary import PD_METHOD
+from ews.store.server.restore import restore
 from tests.dashboard.site import NAMED, ODD_ID, page_request, text_of, upload_request, work_request
 from tests.databases import sql
 from tests.support import ROOT

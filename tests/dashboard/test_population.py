@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-
 from ews.dashboard.population import Cut, Population
-from ews.threat.composition import decompose
-from ews.threat.scope import Scope
-from ews.vocabulary import LEVELS
+
+from ews.aggregates.composition import decompose
+from ews.aggregates.scope import Scope
+from ews.core.vocabulary import LEVELS
 
 
 def quarter(seed):

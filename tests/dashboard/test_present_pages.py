@@ -3,16 +3,16 @@
 from datetime import date, timedelta
 
 import pytest
-
-from ews.access.policy import Policy
+from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.population import Populations
-from ews.pipeline.ingest import ingest
+
+from ews.core.quarters import last_full_quarter, shift_quarter
+from ews.core.settings import RunSettings, Settings
+from ews.pipeline.ingest.files import ingest
 from ews.pipeline.report import report_facts, sector_report
-from ews.pipeline.run import run_quarter
-from ews.pipeline.update import update
-from ews.quarters import last_full_quarter, shift_quarter
-from ews.settings import RunSettings, Settings
+from ews.pipeline.run.quarter import run_quarter
+from ews.pipeline.schedule.update import update
 from tests.dashboard.site import page_request, text_of, upload_request
 from tests.support import FAILING, filings, together
 

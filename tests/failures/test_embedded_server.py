@@ -10,11 +10,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from ews.errors import EwsError
-from ews.settings import Settings
-from ews.store import schema, server
+from ews.core.errors import EwsError
+from ews.core.settings import Settings
+from ews.store import schema
 from ews.store.database import open_database
-from ews.store.embedded import embedded_url
+from ews.store.server.embedded import embedded_url
 from tests.databases import sql
 from tests.failures.moments import kill, succeeds, wait_until
 from tests.support import BIN, ews, filings, finish, start_ews
@@ -171,7 +171,7 @@ def test_closed_folders_stay_unlistable_and_the_server_has_no_group_of_roots(cop
     ],
 )
 def test_a_folder_that_cannot_open_gets_one_line_and_is_kept(copy_home, monkeypatch, file, content, message):
-    monkeypatch.setattr(server, "RETRY_FOR_SECONDS", 0)
+    monkeypatch.setattr("ews.store.server.postgres.RETRY_FOR_SECONDS", 0)
     data = copy_home() / "postgres"
     (data / file).write_text(content) if content else (data / file).unlink()
     with pytest.raises(EwsError, match=message) as refusal:

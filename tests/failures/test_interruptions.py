@@ -4,12 +4,12 @@ import signal
 
 import pytest
 
-from ews.pipeline.ingest import ingest
-from ews.pipeline.steps import STEPS
-from ews.settings import Settings
+from ews.core.settings import Settings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.steps import STEPS
 from ews.store.database import open_database
-from ews.store.embedded import POSTGRES_MAJOR_VERSION, SUPERUSER
-from ews.store.server import Server
+from ews.store.server.embedded import POSTGRES_MAJOR_VERSION, SUPERUSER
+from ews.store.server.postgres import Server
 from tests.databases import QUARTER, STEADY, contents, load_and_run, shown, sql
 from tests.failures.moments import before_writing, in_step, kill, succeeds
 from tests.forked import ews_on

@@ -5,12 +5,12 @@ import io
 import openpyxl
 import pandas as pd
 
-from ews.intake.identity import Directory
+from ews.intake.checks.identity import Directory
+from ews.intake.checks.merging import merge
+from ews.intake.containers.sources import Source
 from ews.intake.layouts import KEYS
-from ews.intake.merging import merge
 from ews.intake.options import ReadOptions
 from ews.intake.reading import read_source
-from ews.intake.sources import Source
 
 HEADER = "company_id,period,total_assets,revenue\n"
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from ews.errors import EwsError
+from ews.core.errors import EwsError
 from tests.intake.reading import read, rows, workbook
 
 BALANCE_SHEET = [

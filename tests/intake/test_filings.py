@@ -4,11 +4,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from ews.errors import EwsError
-from ews.intake.dates import plain
-from ews.intake.filing_lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
-from ews.intake.names import Names
+from ews.core.errors import EwsError
+from ews.intake.filings.lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
 from ews.intake.options import Flows, Unit
+from ews.intake.tables.names import Names
+from ews.intake.values.dates import plain
 from tests.intake.filings import BALANCE, FULL, filing, section
 from tests.intake.reading import read, rows
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ews.errors import EwsError
-from ews.intake.numbers import number, ordinary_numbers
+from ews.core.errors import EwsError
 from ews.intake.options import DecimalMark, Unit
+from ews.intake.values.numbers import number, ordinary_numbers
 from tests.intake.reading import read, workbook
 
 STYLES = [

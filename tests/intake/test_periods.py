@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ews.errors import EwsError
-from ews.intake.dates import day
+from ews.core.errors import EwsError
 from ews.intake.options import DateOrder, Flows
-from ews.intake.periods import period
+from ews.intake.values.dates import day
+from ews.intake.values.periods import period
 from tests.intake.reading import HEADER, read, rows
 
 ROMAN = ["", "I", "II", "III", "IV"]

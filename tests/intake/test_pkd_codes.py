@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from ews.intake.pkd_codes import convert
-from ews.pkd import MAIN_PARTS
-from ews.threat.industries import classify, split_notes
+from ews.aggregates.industries import classify, split_notes
+from ews.core.pkd import MAIN_PARTS
+from ews.intake.values.pkd_codes import convert
 from tests.intake.reading import read, rows, workbook
 
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from ews.intake.quality import CHECKED_ITEMS, warnings_in
-from ews.quarters import shift_quarter
+from ews.core.quarters import shift_quarter
+from ews.intake.checks.quality import CHECKED_ITEMS, warnings_in
 
 SOUND = {
     "total_assets": 1000,

@@ -5,9 +5,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from ews.errors import EwsError
-from ews.intake import limits
-from ews.intake.sources import Finder
+from ews.core.errors import EwsError
+from ews.intake.containers import limits
+from ews.intake.containers.sources import Finder
 from tests.intake.reading import HEADER, read, workbook
 
 

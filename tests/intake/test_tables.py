@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 import xlwt
 
-from ews.errors import EwsError
-from ews.intake.names import Names
+from ews.core.errors import EwsError
 from ews.intake.options import CostSign, Flows, Unit
 from ews.intake.reading import read_mapping
-from ews.intake.synonyms import SYNONYMS
+from ews.intake.tables.names import Names
+from ews.intake.tables.synonyms import SYNONYMS
 from tests.intake.reading import HEADER, read, rows, workbook
 
 CLEAN = HEADER + "007,2023Q1,100.5,\nNA,2023Q2,200,-3\n"
@@ -157,7 +157,7 @@ def test_faults_of_every_stage_are_listed_at_once():
 
 @pytest.mark.parametrize("count", [3, 4, 5])
 def test_no_row_is_lost_between_chunks(monkeypatch, count):
-    monkeypatch.setattr("ews.intake.sheets.CHUNK_CELLS", 8)
+    monkeypatch.setattr("ews.intake.containers.sheets.CHUNK_CELLS", 8)
     frame = read("Title\n" + HEADER + "".join(f"c{row},2023Q1,{row},\n" for row in range(count)))
     assert frame["total_assets"].tolist() == list(range(count))
 

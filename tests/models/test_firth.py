@@ -6,12 +6,12 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 from scipy.stats import chi2, percentileofscore
 
-from ews.errors import EwsError
-from ews.models.firth import default_probability
-from ews.models.reference import reference_firth
+from ews.core.errors import EwsError
+from ews.models.firth.fitting import fit_firth, select_variables
+from ews.models.firth.model import default_probability
 from ews.models.scale import WeaknessScale
+from ews.models.shipped import reference_firth
 from ews.ratios.catalogue import RATIOS
-from ews.training.threat_model import fit_firth, select_variables
 
 MODEL = reference_firth()
 company = st.tuples(*(st.floats(RATIOS[name].low, RATIOS[name].high) for name in MODEL.variables)).map(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from ews.core.vocabulary import FORMULA_NAMES
 from ews.models.formulas import FORMULAS, consensus, margins
-from ews.threat.verdicts import of_formulas
-from ews.vocabulary import FORMULA_NAMES
+from ews.scoring.verdicts import of_formulas
 
 RATIOS = {
     "working_capital": 0.2,

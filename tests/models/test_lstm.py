@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import torch
 
-from ews.models.lstm import TwoStepLstm, network_inputs, two_steps
-from ews.models.reference import shipped_models
-from ews.training.network import Network
+from ews.models.lstm.model import TwoStepLstm, network_inputs, two_steps
+from ews.models.lstm.network import Network
+from ews.models.shipped import shipped_models
 
 MODEL = shipped_models().lstm
 FIRST_FORMAT = TwoStepLstm.model_validate_json((Path(__file__).parent / "format1" / "lstm.json").read_bytes())

@@ -7,12 +7,12 @@ from pathlib import Path
 import pandas as pd
 from sqlalchemy import Engine
 
-from ews.pipeline.delivery import deliver
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import quarters_to_run
-from ews.pipeline.update import run_quarters, update
-from ews.settings import Settings
+from ews.core.settings import Settings
+from ews.pipeline.alerts.delivery import deliver
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import quarters_to_run
+from ews.pipeline.schedule.update import run_quarters, update
 from tests.mail import mail_url
 
 

@@ -4,15 +4,15 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from ews.alert_settings import AlertsFile
-from ews.errors import EwsError
-from ews.pipeline.delivery import deliver
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings
-from ews.store import alerts, outbox
-from ews.store.alerts import Action
+from ews.core.alert_settings import AlertsFile
+from ews.core.errors import EwsError
+from ews.core.settings import RunSettings
+from ews.pipeline.alerts.delivery import deliver
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
+from ews.store.alerts import outbox, work
+from ews.store.alerts.work import Action
 from ews.store.bulk import read_frame
 from tests.mail import free_port, mail_server, mail_url, webhook
 from tests.support import FAILING, ews, filings, together
@@ -22,7 +22,7 @@ ODD_NAME = "<script>alert(1)</script>\nBcc: x@example.org"
 
 @pytest.fixture(autouse=True)
 def _no_waiting(monkeypatch):
-    monkeypatch.setattr("ews.pipeline.delivery.SECONDS_BEFORE_RETRIES", (0, 0))
+    monkeypatch.setattr("ews.pipeline.alerts.delivery.SECONDS_BEFORE_RETRIES", (0, 0))
 
 
 @pytest.fixture
@@ -98,7 +98,7 @@ def test_those_who_were_told_hear_of_a_withdrawal_and_the_history_records_all(lo
         deliver(loaded, file)
         with loaded.begin() as connection:
             first = int(
-                read_frame(connection, alerts.alerts.select().where(alerts.alerts.c.rule == "level_rise"))[
+                read_frame(connection, work.alerts.select().where(work.alerts.c.rule == "level_rise"))[
                     "id"
                 ].min()
             )
@@ -109,14 +109,14 @@ def test_those_who_were_told_hear_of_a_withdrawal_and_the_history_records_all(lo
                 (Action.SNOOZE, tomorrow),
                 (Action.CLOSE, "data_error"),
             ):
-                alerts.act(connection, [first], "a", action, value, "=1+1")
+                work.act(connection, [first], "a", action, value, "=1+1")
             for action, value in (
                 (Action.CLOSE, "bored"),
                 (Action.SNOOZE, "2020-01-01"),
                 (Action.COMMENT, ""),
             ):
                 with pytest.raises(EwsError):
-                    alerts.act(connection, [first], "a", action, value)
+                    work.act(connection, [first], "a", action, value)
         ingest(loaded, [write(filings("builder", "2023Q3", "2023Q3"))])
         run_quarter(loaded, "2023Q3", RunSettings())
         deliver(loaded, file)

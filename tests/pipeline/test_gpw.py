@@ -1,11 +1,11 @@
 import pandas as pd
 import pytest
 
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings
-from ews.vocabulary import GROUPINGS
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import GROUPINGS
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
 
 
 @pytest.fixture

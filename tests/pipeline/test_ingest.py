@@ -6,14 +6,14 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ews.errors import EwsError
+from ews.core.errors import EwsError
+from ews.core.settings import RunSettings
 from ews.intake.options import Flows, ReadOptions, Unit
 from ews.intake.template import write_template
-from ews.pipeline.exports import export_table, write_csv
-from ews.pipeline.ingest import ingest
-from ews.pipeline.quality import warnings_behind
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings
+from ews.pipeline.export.tables import export_table, write_csv
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.ingest.quality import warnings_behind
+from ews.pipeline.run.quarter import run_quarter
 from ews.store import inputs
 from ews.store.bulk import read_frame
 from ews.store.tables.inputs import industries

@@ -8,12 +8,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from ews.store import alert_queue, alerts, browsing, runs
-from ews.store.alert_queue import OPEN, Queue
-from ews.store.alerts import Action
+from ews.core.vocabulary import LEVEL_RANKS
+from ews.store import browsing, runs
+from ews.store.alerts import work, worklist
+from ews.store.alerts.work import Action
+from ews.store.alerts.worklist import OPEN, Queue
 from ews.store.browsing import Selection
-from ews.store.restore import restore
-from ews.vocabulary import LEVEL_RANKS
+from ews.store.server.restore import restore
 from tests.databases import sql
 from tests.support import FAILING, HEALTHY, ROOT, filings, together
 
@@ -39,7 +40,7 @@ def rises(lines):
 def queue(desk, quarter=None):
     with desk.engine.connect() as connection:
         run = runs.published_runs(connection)[quarter] if quarter else runs.present_run(connection)
-        return alert_queue.list_alerts(connection, Queue(run, stages=OPEN), 100)
+        return worklist.list_alerts(connection, Queue(run, stages=OPEN), 100)
 
 
 def watch_list(desk):
@@ -104,7 +105,7 @@ def test_proceedings_reach_a_twin_and_stay_on_the_watch_list_until_closed(desk):
     desk.update("2024-04-11")
     assert watch_list(desk) == ["b", "c", "a"]
     with desk.engine.begin() as connection:
-        alerts.act(connection, [alert.id for alert in queue(desk)], "me", Action.CLOSE, "confirmed")
+        work.act(connection, [alert.id for alert in queue(desk)], "me", Action.CLOSE, "confirmed")
     assert watch_list(desk) == ["a"]
     desk.load("company_id,date,kind\nb,2024-04-12,bankruptcy\n")
     desk.update("2024-04-12")

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from ews.pipeline.backtest import forecast_backtest
-from ews.pipeline.context import RunContext
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
+from ews.core.settings import RunSettings
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.models.backtest import forecast_backtest
+from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.quarter import run_quarter
 from ews.reports.sections import as_text
-from ews.settings import RunSettings
 from ews.store.runs import published_runs
 from tests.support import filings
 
@@ -43,8 +43,8 @@ def test_a_real_quarter_has_intervals_and_a_backtest(engine, data, monkeypatch):
     ]
     assert 0 < width[groups["grouping"] == "all"].item() < width[groups["companies"] == 1].median()
 
-    monkeypatch.setattr("ews.pipeline.backtest.MOST_COMPANIES", 60)
-    monkeypatch.setattr("ews.threat.backtest.SYSTEM_CASES", 20)
+    monkeypatch.setattr("ews.pipeline.models.backtest.MOST_COMPANIES", 60)
+    monkeypatch.setattr("ews.outlook.backtest.SYSTEM_CASES", 20)
     [section] = forecast_backtest(engine, RunSettings(), "2022Q1")
     assert "2022Q1 to 2022Q3, for a fixed sample of 60 of the" in section.paragraphs[0]
     average = section.tables["Four quarters ahead"].set_index("variable").loc["average"]

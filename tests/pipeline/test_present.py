@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from ews.demo.generator import generate
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.pipeline.status import describe_status
-from ews.store import raising
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
+from ews.pipeline.schedule.status import describe_status
+from ews.store.alerts import raising
 from tests.databases import shown, url_of
 from tests.support import FAILING, SHARED, ews, filings, together
 

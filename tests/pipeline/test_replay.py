@@ -1,4 +1,4 @@
-from ews.pipeline.ingest import ingest
+from ews.pipeline.ingest.files import ingest
 from scripts.replay_year import mailbox, replay
 
 

@@ -11,22 +11,22 @@ import pytest
 from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
+from ews.aggregates.release import AT_RISK_LEVELS
 from ews.cli.report_commands import app
-from ews.errors import EwsError
-from ews.language import Language
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import LEVELS, PD_METHOD
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
 from ews.pipeline.report import Scenario, Scope, report_facts, sector_report
-from ews.pipeline.report_facts import gather
-from ews.pipeline.report_sources import Sources
-from ews.pipeline.run import run_quarter
+from ews.pipeline.report.facts import gather
+from ews.pipeline.report.sources import Sources
+from ews.pipeline.run.quarter import run_quarter
 from ews.reports.change_sentences import change_finding
 from ews.reports.method import trust
-from ews.settings import RunSettings
 from ews.store import registry
-from ews.threat.release import AT_RISK_LEVELS
-from ews.vocabulary import LEVELS, PD_METHOD
-from tests.reports.subtraction import reveals_dominated, reveals_few, sums
+from tests.aggregates.subtraction import reveals_dominated, reveals_few, sums
 from tests.reports.world import HOSTILE, HOSTILE_INDUSTRY, LONE_CLASS, QUARTERS, UNSCORED_CLASS, world
 from tests.support import ews, filings, require
 

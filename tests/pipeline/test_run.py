@@ -5,17 +5,18 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
+from ews.core.errors import EwsError
+from ews.core.settings import RunSettings
 from ews.demo.generator import write_generated
-from ews.errors import EwsError
-from ews.models.reference import reference_firth
-from ews.pipeline.context import RunContext
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import open_run, publish_run, quarters_to_run, run_quarter, run_stage, run_step
-from ews.pipeline.steps import STEPS
-from ews.pipeline.summary import summarise
-from ews.settings import RunSettings
-from ews.store import raising, runs
+from ews.models.shipped import reference_firth
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.quarter import open_run, publish_run, quarters_to_run, run_quarter, run_stage, run_step
+from ews.pipeline.run.steps import STEPS
+from ews.pipeline.schedule.summary import summarise
+from ews.store import runs
+from ews.store.alerts import raising
 from tests.support import FAILING, filings, together
 
 SETTINGS = RunSettings()

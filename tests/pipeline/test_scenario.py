@@ -1,10 +1,10 @@
 import pandas as pd
 import pytest
 
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
+from ews.core.settings import RunSettings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
 from ews.pipeline.scenario import Scenario, rescore
-from ews.settings import RunSettings
 from ews.store import runs
 from tests.reports.world import QUARTERS, world
 from tests.support import HEALTHY, filings, together

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ews.filing_calendar import Calendar
-from ews.quarters import format_quarter, parse_quarter
+from ews.core.filing_calendar import Calendar
+from ews.core.quarters import format_quarter, parse_quarter
 from ews.ratios.filings import FILINGS, Schedule
 
 QUARTERS = range(parse_quarter("2020Q1"), parse_quarter("2026Q1"))

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ews.core.vocabulary import FLOW_ITEMS
 from ews.ratios.flows import exact_flow, trailing_year, with_quarterly_flows
-from ews.vocabulary import FLOW_ITEMS
 
 nan = np.nan
 

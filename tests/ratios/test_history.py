@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ews.quarters import parse_quarter
+from ews.core.quarters import parse_quarter
 from ews.ratios.catalogue import RATIOS, variable_of
 from ews.ratios.history import ratio_history, yearly_columns
 from tests.support import filings, together

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ews.errors import EwsError
-from ews.threat.composition import EFFECTS, decompose
-from ews.threat.stress import Scenario, stressed_items
-from ews.vocabulary import ITEMS, LEVELS, NEVER_NEGATIVE_ITEMS, SECTORS
+from ews.aggregates.composition import EFFECTS, decompose
+from ews.core.errors import EwsError
+from ews.core.vocabulary import ITEMS, LEVELS, NEVER_NEGATIVE_ITEMS, SECTORS
+from ews.scoring.stress import Scenario, stressed_items
 
 BOOKS = {
     **{"total_assets": 1000, "fixed_assets": 400, "current_assets": 600, "cash": 50, "equity": 500},

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ews.findings import Chart, Section
+from ews.core.sections import Chart, Section
 from ews.reports.sections import as_html, as_text
 
 HOSTILE = r"_<script>$\frac{$ -->&"

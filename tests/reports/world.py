@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from sqlalchemy import text
 
+from ews.core.settings import RunSettings, Settings
 from ews.demo.generator import generate
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings, Settings
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
 from ews.store.database import open_database
 from tests.support import FAILING, filings, together
 

@@ -12,14 +12,15 @@ import pandas as pd
 import pytest
 from sqlalchemy import ARRAY, JSON, select
 
-from ews.errors import EwsError
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import run_quarter
-from ews.settings import RunSettings
-from ews.store import backup_file, schema
-from ews.store.backup import back_up
-from ews.store.restore import restore
+from ews.core.errors import EwsError
+from ews.core.settings import RunSettings
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.quarter import run_quarter
+from ews.store import schema
+from ews.store.server import backup_file
+from ews.store.server.backup import back_up
+from ews.store.server.restore import restore
 from ews.store.tables import metadata
 from tests.databases import contents, relations, sql
 from tests.forked import ews_on

@@ -1,7 +1,7 @@
 import pytest
 
-from ews.errors import EwsError
-from ews.settings import Settings
+from ews.core.errors import EwsError
+from ews.core.settings import Settings
 from ews.store.database import open_database
 from ews.store.tables import SCHEMA, metadata
 from tests.databases import sql

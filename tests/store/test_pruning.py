@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import text
 
-from ews.pipeline.run import open_run, run_step
-from ews.pipeline.steps import STEPS
-from ews.settings import RunSettings
-from ews.store.pruning import prune
+from ews.core.settings import RunSettings
+from ews.pipeline.run.quarter import open_run, run_step
+from ews.pipeline.run.steps import STEPS
+from ews.store.server.pruning import prune
 from tests.databases import QUARTER, contents, shown, sql
 from tests.forked import ews_on
 

@@ -1,7 +1,7 @@
-from ews.models.reference import shipped_models
-from ews.pipeline.run import open_run
-from ews.pipeline.status import describe_status
-from ews.settings import RunSettings, Settings
+from ews.core.settings import RunSettings, Settings
+from ews.models.shipped import shipped_models
+from ews.pipeline.run.quarter import open_run
+from ews.pipeline.schedule.status import describe_status
 from ews.store import registry, runs, schema
 from tests.databases import sql, url_of
 from tests.support import ews

@@ -7,12 +7,12 @@ import pytest
 from sqlalchemy import create_engine
 from sqlalchemy.exc import DBAPIError
 
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.present import reassess
-from ews.pipeline.run import open_run, run_step
-from ews.pipeline.steps import STEPS
-from ews.settings import RunSettings
+from ews.core.settings import RunSettings
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run.present import reassess
+from ews.pipeline.run.quarter import open_run, run_step
+from ews.pipeline.run.steps import STEPS
 from tests.databases import QUARTER, load_and_run, relations, sql
 from tests.support import ROOT, filings
 

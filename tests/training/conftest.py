@@ -1,6 +1,5 @@
 import pytest
 
-from ews.training import trees, two_step
 from ews.training.samples import labelled_sample
 from tests.training.economy import economy
 
@@ -8,8 +7,8 @@ from tests.training.economy import economy
 @pytest.fixture(scope="module")
 def quick_fits():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(two_step, "STEPS", 60)
-        patch.setattr(trees, "TREES", 60)
+        patch.setattr("ews.models.lstm.fitting.STEPS", 60)
+        patch.setattr("ews.models.boosting.fitting.TREES", 60)
         yield
 
 

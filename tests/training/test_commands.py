@@ -4,14 +4,14 @@ import re
 import pandas as pd
 import pytest
 
-from ews.errors import EwsError
-from ews.pipeline import registry, training
-from ews.pipeline.exports import export_table
-from ews.pipeline.ingest import ingest
-from ews.pipeline.run import open_run, run_quarter
-from ews.pipeline.summary import summarise
+from ews.core.errors import EwsError
+from ews.core.settings import RunSettings
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.models import registry, training
+from ews.pipeline.run.quarter import open_run, run_quarter
+from ews.pipeline.schedule.summary import summarise
 from ews.reports.sections import as_text
-from ews.settings import RunSettings
 from ews.training.fitting import TrainingOptions
 from tests.support import ews, filings
 from tests.training.economy import economy

@@ -5,15 +5,15 @@ import pandas as pd
 import pytest
 from scipy.special import expit, logit
 
-from ews.errors import EwsError
-from ews.models.model_set import Combination, ModelSet
-from ews.quarters import parse_quarter
-from ews.settings import RunSettings
-from ews.training import performance, validation
-from ews.training.combination import fit_combination
-from ews.training.description import susceptibility
+from ews.core.errors import EwsError
+from ews.core.quarters import parse_quarter
+from ews.core.settings import RunSettings
+from ews.models.boosting.fitting import as_numbers, boost
+from ews.models.combination.fitting import fit_combination
+from ews.models.combination.model import Combination, ModelSet
 from ews.training.fitting import TrainingOptions, combined, hold_out, train
-from ews.training.trees import as_numbers, boost
+from ews.validation import performance, walk_forward
+from ews.validation.description import susceptibility
 
 pytestmark = pytest.mark.usefixtures("quick_fits")
 OPTIONS = TrainingOptions()
@@ -90,16 +90,16 @@ def test_stored_trees_give_what_lightgbm_gives_and_are_monotone():
 
 def test_no_outcome_of_the_test_period_reaches_its_models(sample):
     start = parse_quarter("2019Q1")
-    (fold,) = validation.walk_forward(sample, start, OPTIONS, lambda _: None)
+    (fold,) = walk_forward.walk_forward(sample, start, OPTIONS, lambda _: None)
     assert (fold.training.span[1], fold.test.span) == ("2017Q4", ("2019Q4", "2019Q4"))
     reversed_later = sample.failed ^ (sample.quarter + 4 >= start)
     other = replace(sample, table=sample.table.assign(failed=reversed_later))
-    assert validation.walk_forward(other, start, OPTIONS, lambda _: None)[0].models == fold.models
+    assert walk_forward.walk_forward(other, start, OPTIONS, lambda _: None)[0].models == fold.models
 
-    found = validation.outcomes([fold], RunSettings())
+    found = walk_forward.outcomes([fold], RunSettings())
     rates = found.rows.groupby("rank")["failed"].mean()
     assert rates[0] < rates[3] / 5
-    assert found.scores[validation.PD].mean() == pytest.approx(found.rows["failed"].mean(), rel=0.6)
+    assert found.scores[walk_forward.PD].mean() == pytest.approx(found.rows["failed"].mean(), rel=0.6)
 
 
 def test_warning_counts_only_the_unbroken_series_before_the_event():

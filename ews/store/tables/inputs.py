@@ -13,8 +13,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
+from ews.core.vocabulary import ITEMS
 from ews.store.tables.base import Code, columns_of, key_column, metadata, versioned_table
-from ews.vocabulary import ITEMS
 
 loads = Table(
     "loads",

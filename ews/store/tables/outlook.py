@@ -7,8 +7,8 @@ from sqlalchemy import (
     Text,
 )
 
+from ews.core.vocabulary import HORIZONS, LEVELS
 from ews.store.tables.base import columns_of, key_column, result_table
-from ews.vocabulary import HORIZONS, LEVELS
 
 BOUNDS = ("lower_80", "upper_80", "lower_95", "upper_95")
 

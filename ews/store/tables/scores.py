@@ -8,8 +8,8 @@ from sqlalchemy import (
     Text,
 )
 
+from ews.core.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
 from ews.store.tables.base import columns_of, key_column, now_and_ahead, result_table
-from ews.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
 
 ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
 contributions = result_table(

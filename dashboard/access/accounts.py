@@ -1,0 +1,97 @@
+"""Local users: hashed passwords, throttled attempts and sessions."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cache
+
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from ews.core.errors import EwsError
+from ews.core.roles import Role
+from ews.store import users
+from ews.store.database import Engine
+
+SHORTEST_PASSWORD = 12
+LONGEST_NAME = 200
+SESSION_LENGTH = timedelta(hours=12)
+THROTTLE_WINDOW = timedelta(minutes=15)
+MOST_FAILURES_OF_A_NAME = 5
+# Generous, because a whole office may come from one proxy's address.
+MOST_FAILURES_FROM_AN_ADDRESS = 50
+
+
+class ThrottledError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: Role
+
+    @property
+    def is_analyst(self) -> bool:
+        return self.role == Role.ANALYST
+
+
+def canonical_name(name: str) -> str:
+    return name.replace("\0", "").strip().casefold()
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+def save_user(engine: Engine, name: str, role: Role, password: str | None) -> None:
+    name = canonical_name(name)
+    if not name.isprintable() or not 0 < len(name) <= LONGEST_NAME:
+        raise EwsError(f"A user's name is 1 to {LONGEST_NAME} printable characters.")
+    if password is not None and len(password) < SHORTEST_PASSWORD:
+        raise EwsError(f"A password has at least {SHORTEST_PASSWORD} characters.")
+    with engine.begin() as connection:
+        users.save_user(connection, name, role, password and generate_password_hash(password))
+        users.forget_attempts(connection, _digest(name))
+
+
+@cache
+def _nobodys_hash() -> str:
+    """Checked when the name is unknown, so that the time taken does not give names away."""
+    return generate_password_hash(secrets.token_hex())
+
+
+def sign_in(engine: Engine, name: str, password: str, address: str) -> str | None:
+    """A new session's token, or None."""
+    name = canonical_name(name)
+    with engine.begin() as connection:
+        of_name, from_address = users.count_attempts(connection, _digest(name), address, THROTTLE_WINDOW)
+        if of_name >= MOST_FAILURES_OF_A_NAME or from_address >= MOST_FAILURES_FROM_AN_ADDRESS:
+            raise ThrottledError
+        users.record_attempt(connection, _digest(name), address)
+        user = users.find_user(connection, name)
+    if not check_password_hash((user and user.password_hash) or _nobodys_hash(), password):
+        return None
+    token = secrets.token_urlsafe(32)
+    with engine.begin() as connection:
+        users.forget_attempts(connection, _digest(name))
+        users.open_session(connection, name, _digest(token), SESSION_LENGTH)
+    return token
+
+
+def sign_out(engine: Engine, token: str) -> None:
+    with engine.begin() as connection:
+        users.close_session(connection, _digest(token))
+
+
+def user_of_session(engine: Engine, token: str) -> User | None:
+    with engine.connect() as connection:
+        user = users.session_user(connection, _digest(token))
+    return User(user.name, Role(user.role)) if user else None
+
+
+def user_of_proxy(engine: Engine, name: str) -> User:
+    """Whoever the proxy lets in may look. The table of users says who may do more."""
+    with engine.connect() as connection:
+        user = users.find_user(connection, canonical_name(name))
+    return User(canonical_name(name), Role(user.role) if user else Role.VIEWER)

@@ -1,0 +1,98 @@
+"""Stands before every request to the dashboard: pages, callbacks, files and downloads alike."""
+
+import getpass
+from contextlib import suppress
+from urllib.parse import urlencode, urlsplit
+
+from flask import Flask, Response, abort, g, redirect, request
+from werkzeug.wrappers import Response as AnyResponse
+
+from ews.core.roles import Role, SignIn
+from ews.store.database import CONNECTION_ERRORS, Engine
+
+from . import accounts
+from .accounts import User
+from .policy import Policy, is_loopback
+from .sign_in_page import COOKIE, SIGN_IN, add_sign_in_routes
+
+HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY", "Referrer-Policy": "same-origin"}
+_CACHED_PATHS = ("/_dash-component-suites/", "/assets/")
+
+
+def current_user() -> User:
+    return g.user
+
+
+def require_analyst() -> User:
+    """For whatever changes data or takes it away in bulk."""
+    return current_user() if current_user().is_analyst else abort(403, "This needs the analyst role.")
+
+
+def protect(app: Flask, engine: Engine, policy: Policy) -> None:
+    local_user = User(_own_name(), Role.ANALYST)
+    if policy.sign_in == SignIn.USERS:
+        add_sign_in_routes(app, engine)
+
+    def identify() -> User | None:
+        if policy.sign_in == SignIn.USERS:
+            return accounts.user_of_session(engine, request.cookies.get(COOKIE, ""))
+        if policy.sign_in == SignIn.PROXY:
+            name = request.headers.get(policy.user_header, "").strip()
+            vouched = name and policy.trusts(request.remote_addr or "")
+            return accounts.user_of_proxy(engine, name) if vouched else None
+        return local_user
+
+    def guard() -> AnyResponse | None:
+        _refuse_other_sites(policy)
+        if request.path == "/health" or (request.path == SIGN_IN and policy.sign_in == SignIn.USERS):
+            return None
+        try:
+            g.user = identify()
+        except CONNECTION_ERRORS:
+            abort(503, "The database cannot be reached. Start it, then reload.")
+        if g.user:
+            return None
+        if policy.sign_in == SignIn.USERS and request.method == "GET" and not request.path.startswith("/_"):
+            return redirect(f"{SIGN_IN}?{urlencode({'next': request.full_path.rstrip('?')})}")
+        abort(401, "Sign in first.")
+
+    # Ahead of Dash's own hooks, so that nothing runs for a stranger.
+    app.before_request_funcs.setdefault(None, []).insert(0, guard)
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        if not request.path.startswith(_CACHED_PATHS):
+            response.headers["Cache-Control"] = "no-store"
+        return response
+
+
+def _refuse_other_sites(policy: Policy) -> None:
+    """Another site must not reach the data by pointing its name here, nor through a visitor's browser."""
+    if policy.hosts and _host_name(f"//{request.host}") not in policy.hosts:
+        abort(400, "This name is not in EWS_ALLOWED_HOSTS.")
+    origin = request.headers.get("Origin")
+    # A proxy may pass the request on under its own Host, and then only the allowed name can be compared.
+    public_names = {name for name in policy.hosts if not is_loopback(name)}
+    foreign = (
+        origin is not None
+        and origin.partition("://")[2] != request.host
+        and _host_name(origin) not in public_names
+    )
+    followed_link = request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"
+    if foreign or (
+        request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and not followed_link
+    ):
+        abort(403, "Requests from other sites are refused.")
+
+
+def _host_name(address: str) -> str | None:
+    with suppress(ValueError):
+        return urlsplit(address).hostname
+    return None
+
+
+def _own_name() -> str:
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return "local"

@@ -1,0 +1,67 @@
+"""Decides, before the dashboard starts, how it will be protected."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from ews.core.errors import EwsError
+from ews.core.roles import SignIn
+from ews.store import users
+from ews.store.database import Engine
+
+LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
+
+
+class _Environment(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="EWS_", env_ignore_empty=True)
+
+    allowed_hosts: str = ""
+    trusted_proxies: str = ""
+    proxy_user_header: str = "X-Forwarded-User"
+
+
+@dataclass(frozen=True)
+class Policy:
+    sign_in: SignIn = SignIn.NONE
+    hosts: tuple[str, ...] = LOOPBACK_NAMES  # the names it answers to; empty for any
+    proxies: tuple[IPv4Network | IPv6Network, ...] = ()
+    user_header: str = ""
+
+    def trusts(self, address: str) -> bool:
+        with suppress(ValueError):
+            peer = ip_address(address)
+            return any((getattr(peer, "ipv4_mapped", None) or peer) in network for network in self.proxies)
+        return False
+
+
+def is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host == "localhost"
+
+
+def choose_policy(engine: Engine, host: str, sign_in: SignIn | None) -> Policy:
+    """A dashboard that other computers can reach, directly or by a name, does not start without sign-in."""
+    environment = _Environment()
+    named = environment.allowed_hosts.lower().replace(",", " ").split()
+    private = all(map(is_loopback, [host, *named]))
+    sign_in = sign_in or (SignIn.NONE if private else SignIn.USERS)
+    if sign_in == SignIn.NONE and not private:
+        raise EwsError("Other computers could reach this dashboard, so it needs --sign-in users or proxy.")
+    if sign_in == SignIn.USERS:
+        with engine.connect() as connection:
+            if not any(user.password_hash for user in users.all_users(connection)):
+                raise EwsError(
+                    "This dashboard needs sign-in, and has no users yet. "
+                    "Add one with `ews users set NAME --role analyst`, or use --sign-in proxy."
+                )
+    try:
+        proxies = tuple(map(ip_network, environment.trusted_proxies.replace(",", " ").split()))
+    except ValueError as error:
+        raise EwsError(f"EWS_TRUSTED_PROXIES: {error}") from None
+    if sign_in == SignIn.PROXY and (not proxies or any(network.prefixlen == 0 for network in proxies)):
+        raise EwsError("--sign-in proxy needs the proxy's own address in EWS_TRUSTED_PROXIES.")
+    hosts = (*LOOPBACK_NAMES, host, *named) if named or is_loopback(host) else ()
+    return Policy(sign_in, hosts, proxies, environment.proxy_user_header)

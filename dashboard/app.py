@@ -1,0 +1,172 @@
+"""The application: its routes, its callbacks and what guards them."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from flask import Response
+
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.core.roles import SignIn
+from ews.core.settings import Settings, load_settings
+from ews.store.database import CONNECTION_ERRORS, Engine
+
+from . import alert_work, downloads, frame, parts, upload
+from .access.accounts import User
+from .access.guard import current_user, protect
+from .access.policy import Policy
+from .pages import alerts, company, data, models, overview, report, sectors, watch_list
+from .parts import Page, empty_state
+from .population import Populations
+from .view import View, language_of, parse_query
+
+PAGES: dict[str, Callable[[View], Page]] = {
+    "/": overview.render,
+    "/sectors": sectors.render,
+    "/watch-list": watch_list.render,
+    "/company": company.render,
+    "/alerts": alerts.render,
+    "/report": report.render,
+    "/models": models.render,
+    "/data": data.render,
+}
+NEED_NO_RUN = ("/models", "/data")
+# The others wait their turn. Python runs one thread at a time, so more would only slow the larger pages.
+PAGES_AT_ONCE = 2
+# Dash and Plotly write styles into the page, so only those may be inline.
+CONTENT_POLICY = (
+    "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+log = logging.getLogger(__name__)
+
+
+def create_app(
+    engine: Engine, policy: Policy, populations: Populations, settings: Settings | None = None
+) -> Dash:
+    here = Path(__file__).parent
+    app = Dash(
+        __name__,
+        title="ews",
+        update_title="",
+        assets_folder=str(here / "assets"),
+        index_string=(here / "index.html").read_text(encoding="utf-8"),
+        suppress_callback_exceptions=True,
+    )
+    app.layout = html.Div(
+        [
+            dcc.Location(id="address", refresh=False),
+            *(dcc.Store(id=name) for name in ("drawn", "alert-request", "alert-done")),
+            html.Div(id="screen"),
+            html.Div(id="notice", role="status"),
+        ]
+    )
+    protect(app.server, engine, policy)
+    app.server.config["MAX_CONTENT_LENGTH"] = upload.LARGEST_REQUEST
+    drawing = ThreadPoolExecutor(PAGES_AT_ONCE)
+    content_policy = CONTENT_POLICY.format(hashes=" ".join(app.csp_hashes()))
+
+    @app.server.after_request
+    def keep_to_this_host(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = content_policy
+        return response
+
+    @app.server.get("/health")
+    def health() -> tuple[dict[str, str], int]:
+        try:
+            engine.connect().close()
+        except CONNECTION_ERRORS:
+            return {"status": "database unreachable"}, 503
+        return {"status": "ok"}, 200
+
+    @app.callback(
+        Output("screen", "children"),
+        Output("drawn", "data"),
+        Input("address", "pathname"),
+        Input("address", "search"),
+        Input("alert-done", "data"),
+    )
+    def show(path: str | None, search: str | None, _done: object) -> tuple[list[Any], dict[str, str]]:
+        return drawing.submit(
+            draw, current_user(), (path or "").rstrip("/") or "/", parse_query(search)
+        ).result()
+
+    def draw(user: User, path: str, query: dict[str, str]) -> tuple[list[Any], dict[str, str]]:
+        say = language_of(query)
+        try:
+            with engine.connect() as connection:
+                view = View(connection, populations, user, path, query)
+                page = _page(view)
+                screen = frame.framed(view, page.content, policy.sign_in == SignIn.USERS)
+        except Exception as error:
+            page = _failure(error, say)
+            screen = [*frame.bare_frame(say, f"/?lang={say}"), frame.main(page.content)]
+        return screen, {"title": f"{page.title} · ews", "lang": say}
+
+    def records(query: dict[str, str]) -> list[Any]:
+        with engine.connect() as connection:
+            return data.records(View(connection, populations, current_user(), "/data", query))
+
+    app.clientside_callback(ClientsideFunction("ews", "settle"), Input("drawn", "data"))
+    app.clientside_callback(ClientsideFunction("ews", "followPoint"), Input({"linked": ALL}, "clickData"))
+    alert_work.add_callback(app, engine)
+    upload.add_callback(app, engine, settings or load_settings(), records)
+    downloads.add_routes(app.server, engine, populations)
+    return app
+
+
+def _message(title: str, advice: str, *actions: Any) -> Page:
+    return Page(title, [empty_state(title, advice, *actions)])
+
+
+def _page(view: View) -> Page:
+    say = view.say
+    home = parts.link(
+        say("Go to the overview", "Przejdź do przeglądu"), view.link("/", quarter=None), "button"
+    )
+    if view.path not in PAGES:
+        advice = say("Choose one from the menu above.", "Wybierz stronę z menu powyżej.")
+        return _message(say("There is no such page", "Nie ma takiej strony"), advice, home)
+    if not view.published and not view.is_present and view.path not in NEED_NO_RUN:
+        return _message(
+            say("No quarter is published yet", "Nie opublikowano jeszcze żadnego kwartału"),
+            say(
+                "Upload statements, or load them with “ews ingest FILE” and run “ews update”.",
+                "Prześlij sprawozdania lub wczytaj je poleceniem „ews ingest PLIK”, "
+                "a potem uruchom „ews update”.",
+            ),
+            parts.link(say("Upload files", "Prześlij pliki"), view.link("/data"), "button primary"),
+        )
+    if (view.published or view.present) and not view.has_run:
+        return _message(
+            say(f"{view.quarter} is not published", f"Kwartał {view.quarter} nie został opublikowany"),
+            say("Choose another quarter above.", "Wybierz inny kwartał powyżej."),
+            home,
+        )
+    try:
+        return PAGES[view.path](view)
+    except EwsError as error:
+        return _message(
+            say("This address cannot be shown", "Nie można wyświetlić tego adresu"), str(error), home
+        )
+
+
+def _failure(error: Exception, say: Language) -> Page:
+    if isinstance(error, CONNECTION_ERRORS):
+        return _message(
+            say("The database cannot be reached", "Brak połączenia z bazą danych"),
+            say("Start it, then reload this page.", "Uruchom ją, a potem odśwież stronę."),
+        )
+    log.error("A page failed", exc_info=error)
+    return _message(
+        say("This page could not be drawn", "Nie udało się wyświetlić strony"),
+        say(
+            "Reload it. If that does not help, give its address to whoever runs ews: the log has the cause.",
+            "Odśwież ją. Jeśli to nie pomoże, przekaż jej adres administratorowi: "
+            "przyczyna jest w dzienniku.",
+        ),
+    )

@@ -1,0 +1,139 @@
+"""What stands around every page: the menu, the quarter, the language and who is signed in."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+from dash import html
+
+from ews.core.language import Language, Phrase
+from ews.findings.coverage import few_filings
+from ews.store import browsing, inputs
+
+from . import parts, words
+from .access.sign_in_page import SIGN_OUT
+from .parts import attributes, link
+from .view import OF_QUARTERS, PRESENT, View
+
+MENU = {
+    "/": Phrase("Overview", "Przegląd"),
+    "/sectors": Phrase("Sectors", "Branże"),
+    "/watch-list": Phrase("Watch list", "Lista obserwacyjna"),
+    "/alerts": Phrase("Alerts", "Alerty"),
+    "/report": Phrase("Reports", "Raporty"),
+    "/models": Phrase("Models and data", "Modele i dane"),
+}
+FRESH_FOR = timedelta(days=2)
+_UNDER = {"/company": "/watch-list", "/data": "/models"}
+
+
+def framed(view: View, content: list[Any], may_sign_out: bool) -> list[Any]:
+    say, here = view.say, _UNDER.get(view.path, view.path)
+    entries = [link(say.of(label), view.link(path), current=path == here) for path, label in MENU.items()]
+    languages = {language.value: language.upper() for language in Language}
+    controls = [
+        html.Nav(entries, **attributes(aria_label=say("Main menu", "Menu główne"))),
+        parts.search_box(view.link("/watch-list"), say("Find a company", "Znajdź firmę")),
+        _quarters(view),
+        html.Div(
+            [
+                link(label, view.changed(lang=code, page=view.query.get("page")), current=code == say)
+                for code, label in languages.items()
+            ],
+            className="languages",
+        ),
+        _account(view) if may_sign_out else None,
+    ]
+    banners = (html.Div(text, className="banner") for text in _warnings(view))
+    return [*bare_frame(say, view.link("/"), *controls), *banners, main(content), _footer(view)]
+
+
+def _warnings(view: View) -> Iterator[str]:
+    say = view.say
+    if browsing.holds_generated_data(view.connection):
+        yield say(
+            "Generated data: these companies do not exist, and their scores say nothing about accuracy.",
+            "Dane wygenerowane: te firmy nie istnieją, a ich oceny nie świadczą o trafności modeli.",
+        )
+    if not view.has_run:
+        return
+    run = view.run
+    if run.few_filings:
+        yield few_filings(run.quarter, say, (run.filed, run.awaited))
+    if view.present and view.present_is_empty and not view.query.get("quarter"):
+        day = say.day(view.present.moment.day)
+        yield say(
+            f"On {day} no company has a statement recent enough for a score, so this is {view.when}.",
+            f"Na dzień {day} żadna firma nie ma dość świeżego sprawozdania, więc pokazano {view.when}.",
+        )
+    if not run.is_present:
+        return
+    if abs(date.today() - run.moment.day) > FRESH_FOR:
+        yield say(
+            f"This is the position on {view.when}, not today's. “ews update” brings it up to date.",
+            f"To stan na {view.when}, a nie dzisiejszy. Zaktualizuje go polecenie „ews update”.",
+        )
+    elif inputs.last_load(view.connection) > run.load_id:
+        yield say(
+            "Files were loaded since the last update, and are not assessed yet.",
+            "Po ostatniej aktualizacji wczytano pliki, które nie są jeszcze ujęte w ocenach.",
+        )
+
+
+def bare_frame(say: Language, home: str, *controls: Any) -> list[Any]:
+    return [
+        link(say("Skip to the content", "Przejdź do treści"), "#content", "skip"),
+        html.Header(html.Div([link("ews", home, "brand"), *controls], className="bar")),
+    ]
+
+
+def main(content: list[Any]) -> html.Main:
+    return html.Main(content, id="content", tabIndex=-1)
+
+
+def _quarters(view: View) -> Any:
+    if not view.published and not view.present:
+        return None
+    say, entries = view.say, []
+    if view.present and not view.path.startswith(OF_QUARTERS):
+        entries.append(
+            link(
+                say("The present", "Stan bieżący"),
+                view.changed(quarter=PRESENT * view.present_is_empty, alert=None),
+                current=view.is_present,
+            )
+        )
+    entries += [
+        link(
+            say.quarter(quarter) + say(" (few filings)", " (mało sprawozdań)") * run.few_filings,
+            view.changed(quarter=quarter, alert=None),
+            current=quarter == view.quarter and not view.is_present,
+        )
+        for quarter, run in reversed(view.published.items())
+    ]
+    shown = view.when if view.has_run else say("Choose", "Wybierz")
+    label = say("As of ", "Stan na ") if view.is_present else say("Quarter ", "Kwartał ")
+    return parts.menu([html.Span(label, className="unseen"), shown], entries, "quarter right")
+
+
+def _role(view: View) -> str:
+    return view.say("analyst", "analityk") if view.user.is_analyst else view.say("viewer", "obserwator")
+
+
+def _account(view: View) -> html.Details:
+    leave = html.Form(html.Button(view.say("Sign out", "Wyloguj się")), action=SIGN_OUT, method="post")
+    entries = [html.P(f"{view.user.name} · {_role(view)}"), leave]
+    summary = [html.Span(view.say("Account ", "Konto "), className="unseen"), view.user.name[:1].upper()]
+    return parts.menu(summary, entries, "account right")
+
+
+def _footer(view: View) -> html.Footer:
+    say = view.say
+    meaning = say(
+        "PD is the probability of insolvency within four quarters.",
+        "PD to prawdopodobieństwo niewypłacalności w ciągu czterech kwartałów.",
+    )
+    run = f"{say('Run', 'Przeliczenie nr')} {view.run.id} · " if view.has_run else ""
+    if view.is_present:
+        run = f"{say('Updated', 'Aktualizacja')} {words.moment(view.run.published_at, say)} · "
+    return html.Footer([html.Span(meaning), html.Span(f"{run}{view.user.name} ({_role(view)})")])

@@ -1,0 +1,113 @@
+"""Companies as the rows of a table."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+from dash import html
+
+from ews.core.language import UNKNOWN, Language, Phrase
+from ews.core.terms import STATUS_NAMES, ratio_name
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS, UNCLASSIFIED, Status
+from ews.store.alerts import worklist
+from ews.store.company_file import AnyRow
+
+from . import parts, words
+from .view import View
+
+
+class Column(NamedTuple):
+    label: Phrase
+    cell: Callable[[Any, Language], Any]
+    numeric: bool = False
+
+
+def level_with_move(company: Any, say: Language) -> Any:
+    badge = parts.level_badge(company.level, say)
+    if pd.isna(company.level) or pd.isna(company.previous_level) or company.level == company.previous_level:
+        return badge
+    arrow = "↑" if LEVEL_RANKS[company.level] > LEVEL_RANKS[company.previous_level] else "↓"
+    return parts.two_lines(badge, f"{arrow} {say('from', 'z')} {words.of_level(company.previous_level, say)}")
+
+
+def _ahead(company: Any, say: Language) -> Any:
+    if pd.isna(company.level_ahead):
+        return UNKNOWN
+    return parts.two_lines(
+        html.Span(words.marked_level(company.level_ahead, say), className="whole"),
+        f"PD {words.chance(company.pd_ahead, say)}",
+    )
+
+
+def _driver(company: Any, say: Language) -> str:
+    return UNKNOWN if pd.isna(company.main_driver) else ratio_name(company.main_driver, say)
+
+
+COLUMNS = {
+    "level": Column(Phrase("Level", "Poziom"), level_with_move),
+    "pd": Column(Phrase("PD", "PD"), lambda row, say: html.B(words.chance(row.pd, say)), True),
+    "threat": Column(Phrase("Threat", "Zagrożenie"), lambda row, say: words.score(row.threat, say), True),
+    "ahead": Column(Phrase("In a year", "Za rok"), _ahead),
+    "driver": Column(Phrase("Main driver", "Główna przyczyna"), _driver),
+    "assets": Column(Phrase("Assets", "Aktywa"), lambda row, say: words.money(row.total_assets, say), True),
+    "exposure": Column(
+        Phrase("Exposure", "Ekspozycja"), lambda row, say: words.money(row.exposure, say), True
+    ),
+}
+
+
+def alert_mark(view: View, level: Any, alerted: Sequence[AnyRow]) -> tuple[str, html.Span | None]:
+    """The row's class and its tag. A crossing is raised once, and stands while the level is above low."""
+    say = view.say
+    if any(alert.new for alert in alerted):
+        label = say("First alert", "Pierwszy alert") if len(alerted) == 1 else say("New alert", "Nowy alert")
+        return "fresh", parts.tag(label, "fresh")
+    if alerted and level in LEVELS[1:]:
+        return "", parts.tag(
+            f"{say('Standing since', 'Trwa od')} {say.quarter(alerted[-1].quarter)}", "standing"
+        )
+    return "", None
+
+
+def deepest_code(company: Any) -> tuple[str, str] | None:
+    places = ((name, getattr(company, f"pkd_{name}")) for name in ("class", "group", "division", "section"))
+    return next((place for place in places if place[1] != UNCLASSIFIED), None)
+
+
+def status_tag(company: Any, say: Language) -> html.Span | None:
+    if company.status == Status.SCORED:
+        return None
+    carried = say(", score carried", ", ostatnia ocena") * bool(pd.notna(company.level))
+    kind = "status failed" if company.status == Status.IN_PROCEEDINGS else "status"
+    return parts.tag(words.name_in(STATUS_NAMES, company.status, say) + carried, kind)
+
+
+def _identity(view: View, company: Any) -> list[Any]:
+    say, place = view.say, deepest_code(company)
+    facts = [company.company_id] * (company.company_id != company.name) + (
+        [f"PKD {place[1]}"] if place else []
+    )
+    if pd.notna(company.statement_period):
+        facts.append(words.statement_age(company.statement_period, view.run, say))
+    details = [" · ".join(facts), status_tag(company, say)]
+    return parts.two_lines(parts.link(company.name, view.link("/company", id=company.company_id)), details)
+
+
+def company_table(
+    view: View,
+    companies: pd.DataFrame,
+    columns: Sequence[str],
+    titled: Callable[[str, str], Any] = lambda _name, label: label,
+) -> html.Div:
+    """Besides COLUMNS there is `alert`. `titled` may turn a column's label into a link."""
+    say, ids = view.say, companies["company_id"].tolist()
+    alerted = worklist.adverse_alerts(view.connection, ids, view.run) if "alert" in columns else {}
+    rows, kinds = [], []
+    for company in companies.itertuples():
+        kind, mark = alert_mark(view, company.level, alerted.get(company.company_id, ()))
+        cells = (mark if name == "alert" else COLUMNS[name].cell(company, say) for name in columns)
+        rows.append([_identity(view, company), *cells])
+        kinds.append(kind)
+    labels = ("Alert" if name == "alert" else titled(name, say.of(COLUMNS[name].label)) for name in columns)
+    numeric = [at for at, name in enumerate(columns, 1) if name != "alert" and COLUMNS[name].numeric]
+    return parts.table([titled("name", say("Company", "Firma")), *labels], rows, numeric, kinds, "companies")

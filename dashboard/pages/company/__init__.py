@@ -1,0 +1,80 @@
+"""One company: its verdict at the top, and the evidence in tabs."""
+
+from typing import Any
+
+from dash import html
+
+from ews.core.vocabulary import UNCLASSIFIED
+from ews.store import company_file
+
+from ... import listing, parts, words
+from ...parts import Page, link
+from ...view import View
+from . import peers, statements, summary, what_if
+from .subject import Subject
+
+TABS = {
+    "": summary.render,
+    "ratios": peers.render,
+    "statements": statements.render,
+    "what-if": what_if.render,
+}
+
+
+def render(view: View) -> Page:
+    say, company_id = view.say, view.query.get("id", "")
+    history = company_file.score_history(view.connection, view.history, company_id)
+    if view.quarter not in history:
+        title = say(
+            f"No company “{company_id}” in {view.when}",
+            f"Brak firmy „{company_id}” ({view.when})",
+        )
+        advice = say("Choose another quarter, or search for it.", "Wybierz inny kwartał albo ją wyszukaj.")
+        search = link(say("Search", "Szukaj"), view.link("/watch-list", search=company_id), "button")
+        return Page(title, [parts.empty_state(title, advice, search)])
+
+    subject, tab = Subject(view, history), view.choice("tab", TABS)
+    labels = {
+        "": say("Assessment", "Ocena"),
+        "ratios": say("Ratios and peers", "Wskaźniki na tle branży"),
+        "statements": say("Statements", "Sprawozdania"),
+        "what-if": say("What if", "Symulacja"),
+    }
+    needs_score = tab in ("ratios", "what-if") and subject.now.level is None
+    body = [_unscored(view)] if needs_score else TABS[tab](subject)
+    return Page(subject.now.name, [_heading(subject), parts.tabs(view, "tab", labels, tab), *body])
+
+
+def _unscored(view: View) -> html.Div:
+    return parts.empty_state(
+        view.say("The company has no score", "Firma nie ma oceny"),
+        view.say(
+            "Choose an earlier quarter, or look at the statements.",
+            "Wybierz wcześniejszy kwartał albo przejrzyj sprawozdania.",
+        ),
+    )
+
+
+def _heading(subject: Subject) -> html.Div:
+    view, say, now = subject.view, subject.view.say, subject.now
+    facts: list[Any] = [
+        now.company_id,
+        now.nip and f"NIP {now.nip}",
+        now.krs and f"KRS {now.krs}",
+        company_file.legal_form(view.connection, view.run, now.company_id),
+        now.total_assets is not None and f"{say('assets', 'aktywa')} {words.money(now.total_assets, say)}",
+        now.employees is not None and f"{say('employees', 'zatrudnienie')} {say.number(now.employees)}",
+        now.exposure is not None and f"{say('exposure', 'ekspozycja')} {words.money(now.exposure, say)}",
+    ]
+    places = [("sector", now.sector), ("section", now.pkd_section), listing.deepest_code(now)]
+    trail: list[Any] = [link(say("Watch list", "Lista obserwacyjna"), view.link("/watch-list"))]
+    trail += [
+        link(view.group_name(*place), view.link("/sectors", grouping=place[0], code=place[1]))
+        for place in dict.fromkeys(places)
+        if place and place[1] != UNCLASSIFIED
+    ]
+    status = listing.status_tag(now, say)
+    _, mark = listing.alert_mark(view, now.level, subject.alerted)
+    return parts.heading(
+        now.name, " · ".join(filter(None, facts)), status, mark, above=html.Nav(trail, className="trail")
+    )

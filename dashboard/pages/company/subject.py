@@ -1,0 +1,60 @@
+"""The company that a page is about. Each tab reads only what it shows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ews.ratios.catalogue import RATIOS
+from ews.store import company_file
+from ews.store.alerts import worklist
+from ews.store.company_file import AnyRow
+
+from ...view import View
+
+
+@dataclass
+class Subject:
+    view: View
+    history: dict[str, AnyRow]  # its scores, by quarter
+
+    @property
+    def now(self) -> AnyRow:
+        return self.history[self.view.quarter]
+
+    @cached_property
+    def earlier_quarter(self) -> str | None:
+        """The last before this one in which it had a score.
+
+        For the present, on another statement if it had one: late statements are added to earlier quarters.
+        """
+        scored = [
+            quarter for quarter, row in self.history.items() if row.level and quarter < self.view.quarter
+        ]
+        if self.view.is_present:
+            period = self.now.statement_period
+            scored = [
+                quarter for quarter in scored if self.history[quarter].statement_period != period
+            ] or scored
+        return max(scored, default=None)
+
+    @cached_property
+    def outlook(self) -> AnyRow | None:
+        return company_file.outlook(self.view.connection, self.view.run, self.now.company_id)
+
+    @cached_property
+    def variables(self) -> dict[str, dict[str, AnyRow]]:
+        """By quarter, and then in the catalogue's order."""
+        found = company_file.variables(self.view.connection, self.view.history, self.now.company_id)
+        return {
+            quarter: {name: rows[name] for name in RATIOS if name in rows} for quarter, rows in found.items()
+        }
+
+    @cached_property
+    def alerted(self) -> list[AnyRow]:
+        company_id = self.now.company_id
+        return worklist.adverse_alerts(self.view.connection, [company_id], self.view.run).get(company_id, [])
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return company_file.events_of(self.view.connection, self.view.run, self.now.company_id)

@@ -1,0 +1,335 @@
+"""The whole population: what got worse, where, and what the next year may bring."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ews.aggregates.scope import ECONOMY, PLACES
+from ews.alerts.wording import RULE_NAMES
+from ews.core.quarters import shift_quarter
+from ews.core.terms import GROUPING_NAMES, STATUS_NAMES
+from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
+from ews.store import browsing, reporting
+from ews.store.alerts import worklist
+from ews.store.alerts.worklist import OPEN, Queue
+from ews.store.browsing import NEW_FOR, Selection
+from ews.store.tables.outlook import BOUNDS
+
+from .. import charts, groups, listing, parts, words
+from ..parts import Finding, Page, card, link
+from ..population import Cut
+from ..view import View
+
+ROWS = 6
+# With fewer companies, most divisions would be small groups.
+ENOUGH_FOR_DIVISIONS = 1000
+
+
+def render(view: View) -> Page:
+    say, population = view.say, view.population
+    title = f"{say('Overview', 'Przegląd')}, {view.when}"
+    scored, monitored = len(population.ids), sum(population.statuses.values())
+    subtitle = say(
+        f"{say.number(scored)} of {say.companies(monitored)} with a score",
+        f"Firmy z oceną: {say.number(scored)} z {say.number(monitored)}",
+    )
+    if carried := int(population.carried.sum()):
+        subtitle += say(
+            f", {say.number(carried)} of them carried from an earlier statement",
+            f", w tym według starszego sprawozdania: {say.number(carried)}",
+        )
+    opened = groups.proceedings_finding(view, ECONOMY)
+    if not scored:
+        advice = say(
+            "Load recent statements, or choose an earlier quarter above.",
+            "Wczytaj aktualne sprawozdania albo wybierz powyżej wcześniejszy kwartał.",
+        )
+        nothing = parts.empty_state(say("No company has a score", "Żadna firma nie ma oceny"), advice)
+        told = parts.findings([opened]) if opened else None
+        return Page(title, [parts.heading(title, subtitle), told, nothing, _coverage(view)])
+
+    history = reporting.group_history(view.connection, view.history, *ECONOMY.key).sort_index()
+    outlook = reporting.groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
+    grouping = view.choice("grouping", PLACES, "division" if scored >= ENOUGH_FOR_DIVISIONS else "section")
+    industries = view.population.groups(Cut(), grouping, view.earlier_population).drop(
+        UNCLASSIFIED, errors="ignore"
+    )
+    whole = next(view.population.groups(Cut(), "all", view.earlier_population).itertuples())
+    found = [
+        opened,
+        groups.change_finding(view, whole),
+        _moves_finding(view),
+        groups.worst_finding(view, industries, grouping, lambda code: _industry(view, grouping, code)),
+        _forecast_finding(view, outlook),
+    ]
+    return Page(
+        title,
+        [
+            parts.heading(title, subtitle, groups.report_menu(view, ECONOMY)),
+            _tiles(view),
+            parts.findings(found),
+            parts.row(_new_alerts(view), _worsening(view, industries, grouping)),
+            parts.row(_level_history(view, history, outlook), _chance_history(view, history, outlook)),
+            parts.row(_coverage(view), _moves(view)),
+        ],
+    )
+
+
+def _industry(view: View, grouping: str, code: str) -> str:
+    return view.link("/sectors", grouping=grouping, code=code)
+
+
+def _companies(view: View, **filters: str) -> str:
+    return view.link("/watch-list", **filters)
+
+
+def _tiles(view: View) -> html.Div:
+    say, population, earlier = view.say, view.population, view.earlier_population
+    counts, scored, monitored = (
+        population.level_counts(),
+        len(population.ids),
+        sum(population.statuses.values()),
+    )
+
+    def change(step: int) -> str:
+        moved = f"{say.number(step, signed=True)} {say('since', 'od')} {view.since}"
+        return moved if step else say("unchanged", "bez zmian")
+
+    tiles = []
+    detail: Any
+    if failed := population.statuses.get(Status.IN_PROCEEDINGS, 0):
+        label = parts.tag(say.of(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
+        detail = change(failed - earlier.statuses.get(Status.IN_PROCEEDINGS, 0)) if earlier else ""
+        href = _companies(view, status=Status.IN_PROCEEDINGS.value)
+        tiles.append(parts.tile(label, say.number(failed), detail, href, "of-critical"))
+    for level in reversed(LEVELS):
+        detail = say.percent(counts[level] / scored)
+        if earlier:
+            detail = [detail, html.Br(), change(counts[level] - earlier.level_counts()[level])]
+        badge, href = parts.level_badge(level, say), _companies(view, level=level)
+        tiles.append(parts.tile(badge, say.number(counts[level]), detail, href, f"of-{level}"))
+    share = f"{say.percent(1 - scored / monitored)} {say('of those monitored', 'monitorowanych')}"
+    unscored = say("No score", "Bez oceny"), say.number(monitored - scored), share
+    return parts.tiles(*tiles, parts.tile(*unscored, _companies(view, status="without_score")))
+
+
+def _moves_finding(view: View) -> Finding | None:
+    say, moves = view.say, view.population.moves()
+    if not moves.any():
+        return None
+    ranks = range(len(LEVELS))
+    rose, fell = (sum(int(moves[a, b]) for a in ranks for b in ranks if (b - a) * way > 0) for way in (1, -1))
+    if not rose + fell:
+        text = say(
+            "Each that had a score both times is where it was.", "Dotyczy to firm ocenionych w obu terminach."
+        )
+        return Finding(say("No company changed level.", "Żadna firma nie zmieniła poziomu."), text)
+    serious = say.number(int(moves[:2, 2:].sum()))
+    text = say(
+        f"{say.companies(rose)} moved up a level and {say.number(fell)} moved down. "
+        f"Newly high or critical: {serious}.",
+        f"Poziom zagrożenia wzrósł w {say.number(rose)} {'firmie' if rose == 1 else 'firmach'}, a spadł w "
+        f"{say.number(fell)}. Nowe firmy na poziomie wysokim lub krytycznym: {serious}.",
+    )
+    if rose == fell:
+        return Finding(say("As many improved as worsened.", "Zmiany poziomów się równoważą."), text)
+    if rose > fell:
+        return Finding(say("More worsened than improved.", "Przeważają zmiany na gorsze."), text, "worse")
+    return Finding(say("More improved than worsened.", "Przeważają zmiany na lepsze."), text, "better")
+
+
+def _expected(outlook: pd.Series, name: str, plain: str) -> float:
+    """A run from before there were outlooks has only the plain forecast."""
+    return outlook[plain] if pd.isna(outlook[name]) else outlook[name]
+
+
+def _ahead(outlook: pd.Series) -> charts.Ahead:
+    bounds = {bound: charts.known(outlook[f"mean_pd_ahead_{bound}"]) for bound in BOUNDS}
+    return charts.Ahead(charts.YEAR, _expected(outlook, "expected_pd_ahead", "mean_pd_ahead"), bounds)
+
+
+def _forecast_finding(view: View, outlook: pd.Series) -> Finding:
+    say, ahead, now = view.say, _ahead(outlook), outlook["mean_pd"]
+    low, high = ahead.bounds["lower_80"], ahead.bounds["upper_80"]
+    when, value = say.quarter(shift_quarter(view.quarter, charts.YEAR)), words.chance(ahead.value, say)
+    text = say(
+        f"The mean PD is expected to be {value} in {when}", f"Oczekiwane średnie PD w {when} to {value}"
+    )
+    if low is None or high is None:
+        return Finding(say("A year ahead.", "Prognoza na rok."), f"{text}.")
+    ends = words.chance(low, say), words.chance(high, say)
+    text += say(" (80% range: {} to {}).", " (przedział 80%: od {} do {}).").format(*ends)
+    if now < low:
+        return Finding(
+            say("A rise is likely within a year.", "W ciągu roku prawdopodobny wzrost."), text, "worse"
+        )
+    if now > high:
+        return Finding(
+            say("A fall is likely within a year.", "W ciągu roku prawdopodobny spadek."), text, "better"
+        )
+    return Finding(say("No clear change is forecast.", "Prognoza bez wyraźnej zmiany."), text)
+
+
+def _level_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> html.Section:
+    say = view.say
+    shares = {
+        quarter: {level: row[f"share_{level}"] for level in LEVELS}
+        for quarter, row in history.to_dict("index").items()
+    }
+    shares[shift_quarter(view.quarter, charts.YEAR)] = {
+        level: _expected(outlook, f"expected_share_{level}", f"share_{level}_ahead") for level in LEVELS
+    }
+    title = say("Companies above the low level", "Firmy powyżej poziomu niskiego")
+    hint = say(
+        "Share of those scored, and the share expected in a year.",
+        "Odsetek ocenionych firm oraz oczekiwany za rok.",
+    )
+    return card(
+        title, parts.chart(charts.level_history(shares, view.quarter, say), "levels", title), hint=hint
+    )
+
+
+def _chance_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> html.Section:
+    say = view.say
+    figure = charts.history(
+        history["mean_pd"].to_dict(), [_ahead(outlook)], say, lambda pd: words.chance(pd, say)
+    )
+    title = say("Mean PD", "Średnie PD")
+    hint = say("The bands are the forecast's 80% and 95% ranges.", "Pasma to przedziały prognozy: 80% i 95%.")
+    return card(title, parts.chart(figure, "chance", title), hint=hint)
+
+
+def _new_alerts(view: View) -> html.Section:
+    say = view.say
+    standing = Queue(view.run, only_new=True, stages=("new", "acknowledged", "snoozed", "closed"))
+    counts = worklist.count_alerts(view.connection, standing, "rule")
+    title, everything = (
+        say("New alerts", "Nowe alerty"),
+        link(say("All alerts →", "Wszystkie →"), view.link("/alerts")),
+    )
+    waiting = say.number(sum(worklist.count_alerts(view.connection, Queue(view.run, stages=OPEN)).values()))
+    span = say("Of this quarter.", "Z tego kwartału.")
+    if view.is_present:
+        span = say(f"Of the last {NEW_FOR.days} days.", f"Z ostatnich {NEW_FOR.days} dni.")
+    hint = say(f"{span} Open in all: {waiting}.", f"{span} Wszystkich otwartych: {waiting}.")
+    if not counts:
+        quiet = parts.note(say("No new alert.", "Brak nowych alertów."))
+        return card(title, quiet, hint=hint, tools=everything, name="rises")
+    chips = [
+        link([html.B(say.number(counts[rule])), say.of(name)], view.link("/alerts", rule=rule, stage="all"))
+        for rule, name in RULE_NAMES.items()
+        if rule in counts
+    ]
+    worst = browsing.list_companies(
+        view.connection, view.run, Selection(alert="new", with_score=True), ROWS - 1
+    )
+    table = listing.company_table(view, worst, ("level", "pd")) if len(worst) else None
+    return card(title, html.Div(chips, className="chips"), table, hint=hint, tools=everything, name="rises")
+
+
+def _worsening(view: View, industries: pd.DataFrame, grouping: str) -> html.Section:
+    say = view.say
+    worse = groups.worsening(industries).head(ROWS)
+    rows = [
+        (
+            link(
+                groups.marked_name(view, grouping, row.Index, row.companies),
+                _industry(view, grouping, row.Index),
+            ),
+            say.number(row.companies),
+            words.chance(row.mean_pd, say),
+            parts.change(row.real, say),
+        )
+        for row in worse.itertuples()
+    ]
+    header = say.of(GROUPING_NAMES[grouping]), say("Companies", "Firmy"), "PD", say("Change", "Zmiana")
+    content: Any = parts.table(header, rows, (1, 2, 3))
+    if view.earlier_population is None:
+        content = parts.note(
+            say(
+                "There is no earlier quarter to compare with. Score some with “ews run --since”.",
+                "Brak wcześniejszego kwartału do porównania. Przelicz historię poleceniem „ews run --since”.",
+            )
+        )
+    elif industries.empty:
+        content = parts.note(
+            say(
+                "Load a companies file with PKD codes to see this.",
+                "Wczytaj plik firm z kodami PKD, aby to zobaczyć.",
+            )
+        )
+    elif not rows:
+        content = parts.note(
+            say("No industry got noticeably worse.", "W żadnej branży nie widać wyraźnego pogorszenia.")
+        )
+    labels = {name: say.of(GROUPING_NAMES[name]) for name in PLACES}
+    hint = say(
+        "Change in mean PD among the companies with a score both times. Small groups come last.",
+        "Zmiana średniego PD wśród firm ocenionych w obu terminach. Małe grupy są na końcu.",
+    )
+    return card(
+        say("Fastest-worsening industries", "Branże o największym pogorszeniu"),
+        parts.segments(view, "grouping", labels, grouping),
+        content,
+        groups.small_note(worse, say),
+        hint=hint,
+        name="worsening",
+    )
+
+
+def _moves(view: View) -> html.Section:
+    say, moves = view.say, view.population.moves()
+
+    def cell(before: int, now: int) -> Any:
+        if not moves[before, now]:
+            return parts.muted("·")
+        way = "same" if before == now else "up" if now > before else "down"
+        text = {"same": "", "up": "↑ ", "down": "↓ "}[way] + say.number(int(moves[before, now]))
+        return link(text, _companies(view, level=LEVELS[now], previous=LEVELS[before]), way)
+
+    ranks = range(len(LEVELS))
+    badges = [parts.level_badge(level, say) for level in LEVELS]
+    rows = [[badges[before], *(cell(before, now) for now in ranks)] for before in ranks]
+    hint = say(
+        "Rows are the level of {}, and columns the latest. Each figure opens its companies.",
+        "W wierszach poziom wcześniejszy ({}), w kolumnach obecny. Każda liczba prowadzi do listy firm.",
+    ).format(view.since if view.is_present else say.quarter(shift_quarter(view.quarter, -1)))
+    table = parts.table([say("From ↓  to →", "Z ↓  na →"), *badges], rows, name="matrix")
+    return card(say("Moves between levels", "Przejścia między poziomami"), table, hint=hint)
+
+
+def _coverage(view: View) -> html.Section:
+    say, statuses = view.say, view.population.statuses
+    meanings = {
+        Status.LATE: say("The last score is carried", "Obowiązuje ostatnia ocena"),
+        Status.INCOMPLETE: say(
+            "Assets, liabilities or profit are missing", "Brak aktywów, zobowiązań lub wyniku"
+        ),
+        Status.IN_PROCEEDINGS: say(
+            "An insolvency event is open", "Trwa upadłość, restrukturyzacja lub likwidacja"
+        ),
+        Status.STOPPED_FILING: say("Over a year overdue", "Opóźnienie przekracza rok"),
+        Status.NO_STATEMENTS: say("Nothing was loaded", "Nie wczytano żadnych danych"),
+    }
+    rows = [
+        (
+            link(words.capital(say.of(STATUS_NAMES[status])), _companies(view, status=status.value)),
+            parts.muted(meaning),
+            say.number(statuses[status]),
+        )
+        for status, meaning in meanings.items()
+        if status in statuses
+    ]
+    header = say("Reason", "Powód"), say("Meaning", "Znaczenie"), say("Companies", "Firmy")
+    complete = parts.note(say("Every company has an up-to-date score.", "Każda firma ma bieżącą ocenę."))
+    return card(
+        say("Companies with no up-to-date score", "Firmy bez bieżącej oceny"),
+        parts.table(header, rows, [2]) if rows else complete,
+        hint=say(
+            "Those with a carried score count in the figures above, and the others do not.",
+            "Firmy z ostatnią oceną są ujęte w powyższych statystykach, a pozostałe nie.",
+        )
+        if view.run.has_calendar
+        else say("They stay out of the figures above.", "Nie są ujęte w powyższych statystykach."),
+    )

@@ -1,0 +1,244 @@
+"""From the whole population down through sectors and the PKD to single companies."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.language import UNKNOWN
+from ews.core.pkd import lineage, sector_of
+from ews.core.terms import GROUPING_NAMES
+from ews.core.vocabulary import PKD_GROUPINGS, UNCLASSIFIED
+from ews.findings.coverage import carried_scores
+from ews.reports.facts import SMALL_GROUP
+from ews.store import browsing
+
+from ... import charts, groups, listing, parts, words
+from ...parts import Finding, Page, Paging, card, link
+from ...population import Cut
+from ...view import View
+from . import figures
+from .drill import Drill
+
+PAGE_ROWS = 15
+RISKIEST = 6
+SORTS = {
+    "pd": "mean_pd",
+    "change": "real",
+    "ahead": "pd_ahead",
+    "at_risk": "at_risk",
+    "companies": "companies",
+}
+
+
+def render(view: View) -> Page:
+    say = view.say
+    cut = Cut(
+        view.scope, view.choice("size", words.SIZE_NAMES), view.choice("weight", words.WEIGHT_NAMES, "count")
+    )
+    drill, whole = Drill(view, cut), view.population.groups(cut, "all", view.earlier_population)
+    title = (
+        say("Sectors and PKD", "Sektory i PKD") if cut.scope == ECONOMY else view.group_name(*cut.scope.key)
+    )
+    place = "" if cut.scope == ECONOMY else f"{say.of(GROUPING_NAMES[cut.scope.grouping])} · "
+    subtitle = f"{place}{view.when} · PKD {view.run.settings.pkd_version}"
+    top = [
+        parts.heading(title, subtitle, groups.report_menu(view, cut.scope), above=_trail(drill)),
+        _controls(drill),
+    ]
+    if whole.empty:
+        advice = say("Choose another size, group or quarter.", "Wybierz inną wielkość, grupę lub kwartał.")
+        opened = groups.proceedings_finding(view, cut.scope)
+        nobody = parts.empty_state(say("No scored company here", "Brak ocenionych firm"), advice)
+        return Page(title, [*top, parts.findings([opened]) if opened else None, nobody])
+    group = next(whole.itertuples())
+    if not group.weight:
+        advice = say(
+            f"Add the column “{cut.weight}” to a companies file, load it and run the quarter again.",
+            f"Dodaj kolumnę „{cut.weight}” do pliku firm, wczytaj go i ponownie przelicz kwartał.",
+        )
+        unknown = say("This weight is not known for these companies", "Dla tych firm nie podano tej wagi")
+        return Page(title, [*top, parts.empty_state(unknown, advice)])
+
+    found = [
+        groups.proceedings_finding(view, cut.scope),
+        _caveat(drill, group),
+        groups.change_finding(view, group, cut.weight != "count"),
+    ]
+    if not drill.by:
+        body = _maps(
+            figures.company_map(drill, group), figures.comparison(drill, [cut.scope]), group.companies
+        )
+    else:
+        found.append(
+            groups.worst_finding(view, drill.inside.drop(UNCLASSIFIED, errors="ignore"), drill.by, drill.href)
+        )
+        sort = view.choice("sort", SORTS, "pd")
+        ranked = drill.inside.sort_values(SORTS[sort], ascending=False, kind="stable")
+        paging = Paging(view, len(ranked), PAGE_ROWS)
+        shown = ranked.iloc[paging.offset : paging.offset + PAGE_ROWS]
+        largest = [
+            Scope(drill.by, code) for code in drill.inside["weight"].nlargest(5).index if code != UNCLASSIFIED
+        ]
+        body = [
+            *_maps(figures.group_map(drill, group), figures.comparison(drill, largest[:4]), len(ranked)),
+            _ranking(drill, shown, sort, paging),
+            figures.heat_map(drill, shown, group),
+        ]
+    findings = parts.findings(found) if any(found) else None
+    return Page(title, [*top, _tiles(drill, group), findings, *body, _riskiest(drill)])
+
+
+def _maps(treemap: html.Section, comparison: html.Section, tiles: int) -> list[Any]:
+    return [treemap, comparison] if tiles > figures.FEW_TILES else [parts.row(treemap, comparison)]
+
+
+def _trail(drill: Drill) -> html.Nav | None:
+    view, scope = drill.view, drill.cut.scope
+    if scope == ECONOMY:
+        return None
+    above, version = [ECONOMY], view.run.settings.pkd_version or 2007
+    if scope.grouping in PKD_GROUPINGS and scope.code != UNCLASSIFIED:
+        above.append(Scope("sector", sector_of(scope.code, version)))
+        above += [Scope(*place) for place in lineage(scope.code, version).items() if place != scope.key]
+
+    def name(step: Scope) -> str:
+        """Deeper names are long, and often repeat the title."""
+        is_deep = step.grouping in PKD_GROUPINGS[1:]
+        return (
+            f"{view.say.of(GROUPING_NAMES[step.grouping])} {step.code}"
+            if is_deep
+            else view.group_name(*step.key)
+        )
+
+    return html.Nav([link(name(step), drill.opened(step)) for step in above], className="trail")
+
+
+def _controls(drill: Drill) -> html.Div:
+    view, say = drill.view, drill.view.say
+    depths = {name: say.of(GROUPING_NAMES[name]) for name in drill.deeper}
+    sizes = {"": say("All", "Wszystkie"), **words.named(words.SIZE_NAMES, say)}
+    return parts.toolbar(
+        parts.segments(view, "by", depths, drill.by, say("Show", "Podział")) if len(depths) > 1 else None,
+        parts.segments(
+            view, "weight", words.named(words.WEIGHT_NAMES, say), drill.cut.weight, say("Weigh by", "Waga")
+        ),
+        parts.picker(view, say("Size", "Wielkość"), "size", sizes, drill.cut.size),
+    )
+
+
+def _tiles(drill: Drill, group: Any) -> html.Div:
+    view, say, cut = drill.view, drill.view.say, drill.cut
+    weight = say.of(words.WEIGHT_NAMES[cut.weight]).lower()
+    weighted = say("of the companies", "odsetek firm")
+    total = say("Open the list →", "Otwórz listę →")
+    if cut.weight != "count":
+        weighted, total = f"{say('weighted by', 'waga:')} {weight}", f"{weight}: {drill.amount(group.weight)}"
+    everyone = words.chance(view.population.mean_chance(cut.of(ECONOMY)), say)
+    against = say("probability of insolvency in a year", "ryzyko niewypłacalności w ciągu roku")
+    if cut.scope != ECONOMY:
+        against = f"{say('all industries', 'wszystkie branże')}: {everyone}"
+    return parts.tiles(
+        parts.tile(
+            say("Companies with a score", "Firmy z oceną"),
+            say.number(group.companies),
+            total,
+            drill.companies_href(),
+        ),
+        parts.tile(say("Mean PD", "Średnie PD"), words.chance(group.mean_pd, say), against),
+        parts.tile(
+            say("High or critical", "Poziom wysoki lub krytyczny"), say.percent(group.at_risk), weighted
+        ),
+        parts.tile(
+            say("Expected PD in a year", "Oczekiwane PD za rok"),
+            words.chance(group.pd_ahead, say),
+            parts.change(group.pd_ahead - group.mean_pd, say),
+        ),
+    )
+
+
+def _caveat(drill: Drill, group: Any) -> Finding | None:
+    say, population = drill.view.say, drill.view.population
+    weightless = int((population.weights[drill.cut.weight][population.rows(drill.cut)] == 0).sum())
+    small = say(
+        f"With {say.companies(group.companies)}, one of them can move these figures.",
+        f"Grupa jest mała ({say.companies(group.companies)}), więc o wyniku może przesądzić jedna firma.",
+    )
+    left_out = say(
+        f"Left out for want of this weight: {say.companies(weightless)}.",
+        f"Pominięte z powodu braku tej wagi: {say.companies(weightless)}.",
+    )
+    carried = int(population.carried[population.rows(drill.cut)].sum())
+    text = words.sentences(
+        small * (group.companies < SMALL_GROUP),
+        left_out * (weightless > 0),
+        carried_scores(carried, say) * (carried > 0),
+    )
+    return Finding(say("Read with care.", "Interpretuj ostrożnie."), text) if text else None
+
+
+def _tick_box(drill: Drill, code: str) -> Any:
+    if code == UNCLASSIFIED and drill.cut.scope != ECONOMY:
+        return None
+    scope, chosen = Scope(drill.by, code), drill.compared
+    ticked = scope in chosen
+    after = (
+        [other for other in chosen if other != scope] if ticked else [*chosen, scope][-len(charts.LINES) :]
+    )
+    label = f"{drill.view.say('Compare', 'Porównaj')}: {drill.name(code)}"
+    state = parts.attributes(aria_label=label, aria_checked=str(ticked).lower())
+    return html.A("✓" * ticked, href=drill.comparing(after), className="tick", role="checkbox", **state)
+
+
+def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> html.Section:
+    view, say, highest = drill.view, drill.view.say, drill.inside["mean_pd"].max()
+
+    def sortable(label: str, order: str) -> html.A:
+        return link(label + " ↓" * (order == sort), view.changed(sort=order), current=order == sort)
+
+    header = [
+        html.Span(say("Compare", "Porównaj"), className="unseen"),
+        say.of(GROUPING_NAMES[drill.by]),
+        sortable(say("Companies", "Firmy"), "companies"),
+        sortable(say("Mean PD", "Średnie PD"), "pd"),
+        sortable(say("High or critical", "Wysoki lub krytyczny"), "at_risk"),
+        sortable(say("Change: same companies", "Zmiana: te same firmy"), "change"),
+        say("Change: entries, exits", "Zmiana: skład"),
+        say("In / out", "Przybyło / ubyło"),
+        sortable(say("PD in a year", "PD za rok"), "ahead"),
+    ]
+    weighted = drill.cut.weight != "count"
+    rows = [
+        [
+            _tick_box(drill, row.Index),
+            link(drill.name(row.Index), drill.href(row.Index)),
+            parts.two_lines(say.number(row.companies), drill.amount(row.weight))
+            if weighted
+            else say.number(row.companies),
+            parts.bar(row.mean_pd / highest, words.chance(row.mean_pd, say)),
+            say.percent(row.at_risk),
+            parts.change(row.real, say),
+            words.points(row.mix, say),
+            groups.turnover(row, say) or UNKNOWN,
+            words.chance(row.pd_ahead, say),
+        ]
+        for row in shown.itertuples()
+    ]
+    hint = say(
+        "The change is split in two: in the same companies, and from entries and exits.",
+        "Zmianę podzielono na dwie części: w tych samych firmach i wynikającą ze składu.",
+    )
+    table = parts.table(header, rows, range(2, len(header)), name="ranking")
+    return card(say("Ranking", "Ranking"), table, groups.small_note(shown, say), paging.links(), hint=hint)
+
+
+def _riskiest(drill: Drill) -> html.Section:
+    view, say, population = drill.view, drill.view.say, drill.view.population
+    worst = population.rows(drill.cut)[:RISKIEST]
+    companies = browsing.companies_among(view.connection, view.run, population.ids_at(worst))
+    return card(
+        say("Most threatened companies", "Najbardziej zagrożone firmy"),
+        listing.company_table(view, companies, ("level", "alert", "pd", "ahead", "driver", "assets")),
+        tools=link(say("All of them →", "Pełna lista →"), drill.companies_href()),
+    )

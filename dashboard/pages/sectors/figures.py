@@ -1,0 +1,125 @@
+"""The treemap, the comparison and the heat map."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.store import browsing
+
+from ... import charts, groups, parts, words
+from ...parts import card, link
+from .drill import Drill
+
+HEAT_QUARTERS = 12
+FEW_TILES, MOST_TILES = 5, 40
+
+
+def _hottest(group: Any) -> float:
+    return 2 * group.mean_pd
+
+
+def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> html.Section:
+    say = drill.view.say
+    title, weight = (
+        say("Where the threat lies", "Mapa zagrożenia"),
+        say.of(words.WEIGHT_NAMES[drill.cut.weight]),
+    )
+    hint = say(
+        f"Area: {weight.lower()}. Darker is a higher PD. Click a tile to open it.",
+        f"Pole: {weight.lower()}. Im ciemniej, tym wyższe PD. Kliknij, aby otworzyć.",
+    )
+    if among > len(tiles):
+        which = say("largest", "największych")
+        if not drill.by and drill.cut.weight == "count":
+            which = say("most threatened", "najbardziej zagrożonych")
+        hint += say(" These are the {} {} of {}.", " Pokazano {} {} z {}.").format(
+            len(tiles), which, say.number(among)
+        )
+    return card(
+        title,
+        parts.chart(
+            charts.treemap(tiles, hottest, say, len(tiles) > FEW_TILES), "treemap", title, links=True
+        ),
+        hint=hint,
+    )
+
+
+def group_map(drill: Drill, group: Any) -> html.Section:
+    weighty = drill.inside[drill.inside["weight"] > 0]
+    tiles = [
+        charts.Tile(
+            drill.name(row.Index),
+            drill.short_name(row.Index),
+            row.weight,
+            row.mean_pd,
+            drill.view.say.companies(row.companies),
+            drill.href(row.Index),
+        )
+        for row in weighty.nlargest(MOST_TILES, "weight").itertuples()
+    ]
+    return _map(drill, tiles, len(weighty), _hottest(group))
+
+
+def company_map(drill: Drill, group: Any) -> html.Section:
+    view, population = drill.view, drill.view.population
+    weights, rows = population.weights[drill.cut.weight], population.rows(drill.cut)
+    rows = rows[weights[rows] > 0]
+    largest = rows[np.argsort(-weights[rows], kind="stable")[:MOST_TILES]]
+    companies = browsing.companies_among(view.connection, view.run, population.ids_at(largest))
+    tiles = [
+        charts.Tile(
+            row.name,
+            row.name,
+            weight,
+            row.pd,
+            words.marked_level(row.level, view.say),
+            view.link("/company", id=row.company_id),
+        )
+        for row, weight in zip(companies.itertuples(), weights[largest].tolist(), strict=True)
+    ]
+    return _map(drill, tiles, len(rows), max(_hottest(group), companies["pd"].quantile(0.9)))
+
+
+def comparison(drill: Drill, by_default: list[Scope]) -> html.Section:
+    view, say, chosen = drill.view, drill.view.say, drill.compared
+    populations = {run.quarter: view.population_of(run) for run in view.comparable}
+
+    def line(scope: Scope) -> charts.Series:
+        return {quarter: found.mean_chance(drill.cut.of(scope)) for quarter, found in populations.items()}
+
+    def name(scope: Scope) -> str:
+        return groups.marked_name(view, *scope.key, len(view.population.rows(drill.cut.of(scope))))
+
+    lines = {
+        name(scope): line(scope) for scope in chosen or by_default or [drill.cut.scope] if scope != ECONOMY
+    }
+    figure = charts.comparison(lines, (view.group_name(*ECONOMY.key), line(ECONOMY)), say)
+    title = say("Mean PD compared", "Porównanie średniego PD")
+    hint = say(
+        f"Tick up to {len(charts.LINES)} groups in a ranking, at any depth, to compare them here.",
+        f"Zaznacz w rankingach do {len(charts.LINES)} grup z dowolnych szczebli, aby je tu porównać.",
+    )
+    clear = link(say("Clear", "Wyczyść"), drill.comparing([])) if chosen else None
+    return card(title, parts.chart(figure, "comparison", title), hint=hint, tools=clear)
+
+
+def heat_map(drill: Drill, shown: pd.DataFrame, group: Any) -> html.Section:
+    view, say = drill.view, drill.view.say
+    means = {
+        run.quarter: view.population_of(run).mean_chances(drill.cut, drill.by)
+        for run in view.comparable[-HEAT_QUARTERS:]
+    }
+    rows = [
+        (drill.name(code), drill.href(code), {quarter: found.get(code) for quarter, found in means.items()})
+        for code in shown.index
+    ]
+    title = say("Mean PD over time", "Średnie PD w czasie")
+    figure = charts.heat_map(rows, _hottest(group), say)
+    hint = say(
+        "The groups of the ranking above, quarter by quarter.",
+        "Grupy z powyższego rankingu, kwartał po kwartale.",
+    )
+    return card(title, parts.chart(figure, "heat", title, links=True), hint=hint)

@@ -1,0 +1,171 @@
+"""The companies, most threatened first. Filtered, sorted and paged in the database."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ews.aggregates.scope import ECONOMY
+from ews.core.terms import SECTOR_NAMES, STATUS_NAMES
+from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
+from ews.store import browsing
+from ews.store.browsing import Selection
+
+from .. import listing, parts, words
+from ..parts import Page, Paging, link
+from ..view import CARRIED, View
+
+PAGE_ROWS = 25
+STATUSES: dict[str, tuple[str, ...]] = {
+    "": (),
+    "with_score": (),
+    "without_score": (),
+    "all": (),
+    "unscored": tuple(status for status in Status if status != Status.SCORED),
+    **{status.value: (status,) for status in Status},
+}
+EXPORTED = [
+    *("company_id", "name", "nip", "krs", "status", "level", "previous_level", "pd", "threat"),
+    *("level_ahead", "pd_ahead", "threat_ahead", "main_driver", "signs", "sector", "pkd_class", "size"),
+    *("statement_period", "total_assets", "revenue", "employees", "exposure", "due", "proceedings"),
+]
+
+
+def _status(view: View) -> str:
+    # Whoever is searched for is found, whatever their status.
+    return view.choice("status", STATUSES, "all" if view.search else "")
+
+
+def _selection(view: View) -> Selection:
+    return Selection(
+        statuses=STATUSES[_status(view)],
+        watched=not _status(view),
+        with_score={"with_score": True, "without_score": False}.get(_status(view)),
+        level=view.choice("level", LEVELS),
+        previous_level=view.choice("previous", LEVELS),
+        group=None if view.scope == ECONOMY else view.scope.key,
+        size=view.choice("size", words.SIZE_NAMES),
+        search=view.search,
+        risen="risen" in view.query,
+        alert=view.choice("alerted", ("new", "standing")),
+    )
+
+
+def _order(view: View) -> tuple[str, bool]:
+    return view.choice("sort", browsing.SORT_ORDERS, "level"), view.query.get("reverse") == "yes"
+
+
+def export(view: View) -> pd.DataFrame:
+    companies = browsing.all_companies(view.connection, view.run, _selection(view), *_order(view))
+    companies = companies[EXPORTED]
+    companies.insert(1, "quarter", view.quarter)
+    return companies.assign(as_of=str(view.run.moment.day))
+
+
+def _page(view: View, selection: Selection) -> tuple[Sequence[str], int]:
+    def starting_at(offset: int) -> tuple[Sequence[str], int]:
+        return browsing.page_of_ids(view.connection, view.run, selection, PAGE_ROWS, offset, *_order(view))
+
+    page = view.whole_number("page") or 1
+    ids, count = starting_at((page - 1) * PAGE_ROWS)
+    if ids or page == 1:
+        return ids, count
+    return starting_at(
+        Paging(view, browsing.count_companies(view.connection, view.run, selection), PAGE_ROWS).offset
+    )
+
+
+def render(view: View) -> Page:
+    say, selection = view.say, _selection(view)
+    ids, count = _page(view, selection)
+    title = f"{say('Watch list', 'Lista obserwacyjna')}, {view.when}"
+    download = link(say("Export CSV", "Eksportuj CSV"), view.download("watch-list.csv"), "button")
+    top = [
+        parts.heading(title, say.companies(count), download if count and view.user.is_analyst else None),
+        _filters(view, selection),
+    ]
+    if not count:
+        nothing = parts.empty_state(
+            say("No company matches", "Żadna firma nie spełnia kryteriów"),
+            say("Check the spelling, or remove a filter.", "Sprawdź pisownię albo usuń któryś z filtrów."),
+            link(say("Show all companies", "Pokaż wszystkie firmy"), view.link(view.path), "button"),
+        )
+        return Page(title, [*top, nothing])
+    return Page(title, [*top, _table(view, ids, Paging(view, count, PAGE_ROWS))])
+
+
+def _filters(view: View, selection: Selection) -> html.Div:
+    say, anything = view.say, view.say("any", "dowolny")
+    levels = {"": anything, **{level: words.marked_level(level, say) for level in reversed(LEVELS)}}
+    alerts = {"": anything, "new": say("new", "nowy"), "standing": say("standing", "trwający")}
+    sizes = {
+        "": say("any", "dowolna"),
+        **{key: name.lower() for key, name in words.named(words.SIZE_NAMES, say).items()},
+    }
+    statuses = {
+        "": say("watched", "obserwowane"),
+        "all": say("all", "wszystkie"),
+        "with_score": say("with a score", "z oceną"),
+        "without_score": say("without a score", "bez oceny"),
+        "unscored": say("any but scored", "bez bieżącej oceny"),
+        **{status: say.of(name) for status, name in STATUS_NAMES.items()},
+    }
+    removable = {}
+    if selection.previous_level:
+        was = f"{say('Before', 'Wcześniej')}: {words.level(selection.previous_level, say)}"
+        removable[was] = view.changed(previous=None)
+    if selection.risen:
+        removable[say("Up a level", "Wzrost poziomu")] = view.changed(risen=None)
+    filtered = view.query.keys() - {*CARRIED, "sort", "reverse", "page"}
+    return parts.toolbar(
+        parts.search_box(view.changed(), say("Name, id, NIP or KRS", "Nazwa, id, NIP lub KRS"), view.search),
+        parts.picker(view, say("Level", "Poziom"), "level", levels, selection.level or ""),
+        parts.picker(view, "Alert", "alerted", alerts, selection.alert),
+        _industries(view),
+        parts.picker(view, say("Size", "Wielkość"), "size", sizes, selection.size),
+        parts.picker(view, "Status", "status", statuses, _status(view)),
+        *(link(f"{label} ×", href, "button set") for label, href in removable.items()),
+        link(say("Clear", "Wyczyść"), view.link(view.path)) if filtered else None,
+    )
+
+
+def _industries(view: View) -> html.Details:
+    say, anything = view.say, view.say("any", "dowolna")
+    sections = view.population.places["section"].categories
+    places = [
+        *(("sector", code) for code in SECTOR_NAMES),
+        *(("section", code) for code in sections if len(code) == 1),
+    ]
+    entries = [link(anything, view.changed(grouping=None, code=None), current=view.scope == ECONOMY)]
+    entries += [
+        link(view.group_name(*key), view.changed(grouping=key[0], code=key[1]), current=view.scope.key == key)
+        for key in places
+    ]
+    chosen = view.scope != ECONOMY
+    is_code = view.scope.grouping != "sector" and view.scope.code != UNCLASSIFIED
+    shown = f"PKD {view.scope.code}" if is_code else view.group_name(*view.scope.key)
+    return parts.menu(
+        [parts.muted(say("Industry: ", "Branża: ")), shown if chosen else anything], entries, "set" * chosen
+    )
+
+
+def _table(view: View, ids: Sequence[str], paging: Paging) -> html.Section:
+    sort, reverse = _order(view)
+    companies = browsing.companies_among(view.connection, view.run, ids)
+
+    def sortable(name: str, label: str) -> Any:
+        if name not in browsing.SORT_ORDERS:
+            return label
+        if name != sort:
+            return link(label, view.changed(sort=name, reverse=None))
+        arrow = "↑" if (name == "name") != reverse else "↓"
+        return link(
+            f"{label}\xa0{arrow}", view.changed(sort=name, reverse=None if reverse else "yes"), current=True
+        )
+
+    columns = ["level", "alert", "pd", "threat", "ahead", "driver", "assets"]
+    columns += ["exposure"] * bool(view.population.weights["exposure"].any())
+    return html.Section(
+        [listing.company_table(view, companies, columns, sortable), paging.links()], className="card list"
+    )

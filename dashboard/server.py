@@ -1,0 +1,62 @@
+"""Serves the dashboard."""
+
+import gc
+import logging
+import signal
+import sys
+
+from waitress import create_server
+
+from ews.core.errors import EwsError
+from ews.core.roles import SignIn
+from ews.core.settings import Settings
+from ews.pipeline.scenario import cached_models
+from ews.store import runs
+from ews.store.database import Engine
+
+from . import upload
+from .access.policy import choose_policy
+from .app import create_app
+from .population import HISTORY_QUARTERS, Populations
+
+THREADS = 12
+# A page is made of thousands of objects, which all end with its request.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+def serve_dashboard(engine: Engine, settings: Settings, host: str, port: int, sign_in: SignIn | None) -> None:
+    policy, populations = choose_policy(engine, host, sign_in), Populations()
+    # A page load asks for a dozen files at once, which waitress would report as a queue.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    app = create_app(engine, policy, populations, settings).server
+    try:
+        server = create_server(
+            app, host=host, port=port, threads=THREADS, max_request_body_size=upload.LARGEST_REQUEST
+        )
+    except (OSError, ValueError) as error:
+        raise EwsError(
+            f"Cannot listen on {host}, port {port}: {getattr(error, 'strerror', None) or error}. "
+            "Choose another with --port or --host."
+        ) from None
+    # An ordinary exit lets the embedded database shut down too.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    _read_ahead(engine, populations)
+    # Or the collector would walk all the imported libraries in the middle of someone's request.
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    # A name such as localhost may stand for several addresses, each with a socket.
+    port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
+    print(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
+    print("Press Ctrl+C to stop.", file=sys.stderr)
+    server.run()
+
+
+def _read_ahead(engine: Engine, populations: Populations) -> None:
+    """So that the first analyst waits no longer than the others."""
+    with engine.connect() as connection:
+        for run in list(runs.published_runs(connection).values())[-HISTORY_QUARTERS:]:
+            populations.of(connection, run)
+            cached_models(connection, run)
+        if present := runs.present_run(connection):
+            for earlier in (False, True):
+                populations.of(connection, present, earlier)

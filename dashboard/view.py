@@ -1,0 +1,187 @@
+"""What a page is asked to show. All of it is in the address, so every view can be shared."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import parse_qsl, urlencode
+
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.core.terms import GROUPING_NAMES, SECTOR_NAMES
+from ews.core.vocabulary import UNCLASSIFIED, Status
+from ews.store import browsing, reporting, runs
+from ews.store.browsing import Selection
+from ews.store.database import Connection
+from ews.store.runs import Run
+
+from .access.accounts import User
+from .population import HISTORY_QUARTERS, Population, Populations
+
+LONGEST_PARAMETER = 1000
+LONGEST_SEARCH = 100
+# These follow the analyst from page to page.
+CARRIED = ("quarter", "lang")
+PRESENT = "present"
+# A report is of a quarter, never of the present.
+OF_QUARTERS = ("/report", "/download/report")
+
+
+def parse_query(search: str | None) -> dict[str, str]:
+    # PostgreSQL refuses a zero byte in text.
+    pairs = parse_qsl((search or "").removeprefix("?"))
+    return {name: value.replace("\0", "")[:LONGEST_PARAMETER] for name, value in pairs}
+
+
+def query_string(query: dict[str, str], **changes: object) -> str:
+    """A change to None or an empty text removes the parameter."""
+    merged = {name: value for name, value in (query | changes).items() if value not in (None, "")}
+    return f"?{urlencode(merged, safe=':,')}" if merged else ""
+
+
+def language_of(query: dict[str, str]) -> Language:
+    return Language.PL if query.get("lang") == Language.PL else Language.EN
+
+
+@dataclass(frozen=True)
+class View:
+    connection: Connection
+    populations: Populations
+    user: User
+    path: str
+    query: dict[str, str]
+
+    @cached_property
+    def say(self) -> Language:
+        return language_of(self.query)
+
+    @cached_property
+    def published(self) -> dict[str, Run]:
+        return runs.published_runs(self.connection)
+
+    @cached_property
+    def present(self) -> Run | None:
+        return runs.present_run(self.connection)
+
+    @cached_property
+    def is_present(self) -> bool:
+        asked = self.query.get("quarter", "")
+        if not self.present or self.path.startswith(OF_QUARTERS):
+            return False
+        return asked == PRESENT or not (asked or self.present_is_empty)
+
+    @cached_property
+    def present_is_empty(self) -> bool:
+        """With only old statements loaded, the last quarter that they cover says more."""
+        if not (self.present and self.published):
+            return False
+        population = self.population_of(self.present)
+        if len(population.ids) or Status.STOPPED_FILING not in population.statuses:
+            return False
+        return not browsing.count_companies(
+            self.connection, self.present, Selection(statuses=(Status.IN_PROCEEDINGS,), alert="new")
+        )
+
+    @cached_property
+    def quarter(self) -> str:
+        """As asked, so not always a published one. The present stands for the last quarter that has ended."""
+        if self.present and self.is_present:
+            return self.present.quarter
+        return self.query.get("quarter", "").removeprefix(PRESENT).upper() or runs.default_quarter(
+            self.published
+        )
+
+    @property
+    def has_run(self) -> bool:
+        return self.is_present or self.quarter in self.published
+
+    @cached_property
+    def run(self) -> Run:
+        if not self.has_run:
+            raise EwsError(self.say("That quarter is not published.", "Tego kwartału nie opublikowano."))
+        return self.present if self.present and self.is_present else self.published[self.quarter]
+
+    @property
+    def when(self) -> str:
+        return self.say.day(self.run.moment.day) if self.is_present else self.say.quarter(self.quarter)
+
+    @property
+    def since(self) -> str:
+        """When the earlier population is of."""
+        if self.is_present:
+            return self.say.day(self.run.compared_with)
+        return self.say.quarter(self.comparable[-2].quarter)
+
+    @cached_property
+    def history(self) -> list[Run]:
+        """The latest runs up to this one, oldest first."""
+        earlier = [run for run in self.published.values() if run.quarter < self.quarter]
+        return [*earlier, self.run][-HISTORY_QUARTERS:] if self.has_run else []
+
+    @cached_property
+    def comparable(self) -> list[Run]:
+        """A code means something else in the other version of the PKD."""
+        return [run for run in self.history if run.settings.pkd_version == self.run.settings.pkd_version]
+
+    @cached_property
+    def population(self) -> Population:
+        return self.population_of(self.run)
+
+    def population_of(self, run: Run) -> Population:
+        return self.populations.of(self.connection, run)
+
+    @cached_property
+    def earlier_population(self) -> Population | None:
+        if self.is_present:
+            earlier = self.populations.of(self.connection, self.run, earlier=True)
+            return earlier if len(earlier.ids) else None
+        return self.population_of(self.comparable[-2]) if len(self.comparable) > 1 else None
+
+    @cached_property
+    def scope(self) -> Scope:
+        """Raises EwsError for a code that its grouping cannot have."""
+        return (
+            Scope(self.query.get("grouping", "all"), self.query["code"]) if "code" in self.query else ECONOMY
+        )
+
+    @cached_property
+    def search(self) -> str:
+        return self.query.get("search", "").strip()[:LONGEST_SEARCH]
+
+    @cached_property
+    def _industry_names(self) -> dict[str, str]:
+        return reporting.industry_names(self.connection, self.run, self.say == Language.PL)
+
+    def group_name(self, grouping: str, code: str) -> str:
+        if grouping == "all":
+            return self.say.of(GROUPING_NAMES[grouping])
+        if grouping == "sector" or code == UNCLASSIFIED:
+            return self.say.of(SECTOR_NAMES[code])
+        name = self._industry_names.get(code, "")
+        return f"{code} {name.capitalize() if name.isupper() else name}".strip()
+
+    def choice(self, name: str, choices: Collection[str], default: str = "") -> str:
+        return self.query[name] if self.query.get(name) in choices else default
+
+    def whole_number(self, name: str) -> int | None:
+        text = self.query.get(name, "")
+        return int(text) if re.fullmatch("[0-9]{1,9}", text) else None
+
+    def link(self, path: str, **query: object) -> str:
+        """Another page, in the same quarter and language."""
+        return path + query_string({name: self.query.get(name, "") for name in CARRIED}, **query)
+
+    def changed(self, **changes: object) -> str:
+        """This page with other parameters, from its first rows."""
+        return self.path + query_string(self.query, **{"page": None, **changes})
+
+    def download(self, name: str, **changes: object) -> str:
+        """A file of what this page shows, even if a later quarter is published meanwhile."""
+        quarter = PRESENT if self.is_present else self.quarter
+        return f"/download/{name}" + query_string(self.query, quarter=quarter, page=None, **changes)
+
+
+def in_scope(scope: Scope) -> dict[str, str | None]:
+    """The parameters that name a group."""
+    return dict(zip(("grouping", "code"), (None, None) if scope == ECONOMY else scope.key, strict=True))

@@ -1,0 +1,1 @@
+"""Groups of companies: their statistics, their changes and what of them may be published."""

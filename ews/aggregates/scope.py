@@ -1,0 +1,70 @@
+"""One group of companies: all of them, a sector or a PKD code."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+
+from ews.core.errors import EwsError
+from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, SECTORS, UNCLASSIFIED
+
+# The columns of scores that place a company.
+PLACES = {"sector": "sector", **{grouping: f"pkd_{grouping}" for grouping in PKD_GROUPINGS}}
+_PKD = re.compile(r"([A-V])|([0-9]{2})(?:\.?([0-9])(?:([0-9])(?:\.?[A-Z])?)?)?")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A `grouping` and `code` as in the aggregates. `Scope()` is the whole economy."""
+
+    grouping: str = "all"
+    code: str = "all"
+
+    def __post_init__(self) -> None:
+        if self.grouping not in GROUPINGS:
+            raise EwsError(f"{self.grouping!r} is not a grouping; choose from {', '.join(GROUPINGS)}.")
+        if self.grouping == "all":
+            object.__setattr__(self, "code", "all")
+        elif self.grouping == "sector" and self.code not in (*SECTORS, UNCLASSIFIED):
+            raise EwsError(
+                f"{self.code!r} is not a sector; choose from {', '.join(SECTORS)}, {UNCLASSIFIED}."
+            )
+        elif self.grouping != "sector" and self.code != UNCLASSIFIED and _pkd(self.code) != self.key:
+            raise EwsError(f"{self.code!r} is not the code of a PKD {self.grouping}.")
+
+    @classmethod
+    def of(cls, sector: str | None = None, pkd: str | None = None) -> Self:
+        """From what a user typed. A subclass (41.20.Z) stands for its class."""
+        if sector is not None and pkd is not None:
+            raise EwsError("Choose a sector or a PKD code, not both.")
+        if sector is not None:
+            return cls("sector", sector.strip().lower())
+        if pkd is None:
+            return cls()
+        if found := _pkd(pkd.strip().upper()):
+            return cls(*found)
+        raise EwsError(f"{pkd!r} is not a PKD code; write it like F, 41, 41.2 or 41.20.")
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.grouping, self.code
+
+    def holds(self, scores: pd.DataFrame) -> pd.Series:
+        return codes_in(self.grouping, scores) == self.code
+
+
+def codes_in(grouping: str, scores: pd.DataFrame) -> pd.Series:
+    return pd.Series("all", index=scores.index) if grouping == "all" else scores[PLACES[grouping]]
+
+
+def _pkd(text: str) -> tuple[str, str] | None:
+    if not (match := _PKD.fullmatch(text)):
+        return None
+    section, division, group, last = match.groups()
+    if section or not group:
+        return ("section", section) if section else ("division", division)
+    return ("class", f"{division}.{group}{last}") if last else ("group", f"{division}.{group}")
+
+
+ECONOMY = Scope()

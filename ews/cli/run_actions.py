@@ -1,0 +1,52 @@
+"""What the commands do, apart from how they are spelled."""
+
+import sys
+from datetime import date
+
+from ews.cli.session import database, progress
+from ews.core.settings import load_settings
+from ews.pipeline.alerts.delivery import DeliveryReport, deliver
+from ews.pipeline.export import tables
+from ews.pipeline.run.quarter import quarters_to_run
+from ews.pipeline.schedule import update
+from ews.pipeline.schedule.summary import summarise, summarise_update
+
+
+def run_quarters(
+    quarter: str | None, since: str | None, pkd_version: int | None, notify: bool | None
+) -> None:
+    settings, backfill = load_settings(), since is not None and not notify
+    notify = not backfill and notify is not False
+    with database(settings) as engine:
+        asked = quarters_to_run(engine, quarter, since)
+        with progress() as announce:
+            done = update.run_quarters(
+                engine, settings.for_run(), asked, notify, backfill, announce, pkd_version
+            )
+        if len(asked) > 1:
+            print(f"Published {len(asked)} quarters, {asked[0]} to {asked[-1]}.")
+        print(summarise(engine, asked[-1]), flush=True)
+        if done != asked:
+            print(f"Also ran {done[-1]}, the latest quarter, which the same files had outdated.")
+        if notify:
+            _show(deliver(engine, settings.alerts))
+
+
+def update_everything(as_of: date | None, notify: bool) -> None:
+    settings = load_settings()
+    with database(settings) as engine:
+        with progress() as announce:
+            done = update.update(engine, settings, as_of, notify, announce=announce)
+        print(summarise_update(engine, done), flush=True)
+    _show(done.delivery)
+
+
+def _show(report: DeliveryReport) -> None:
+    for line in (*report.sent, *(f"Warning: {failure}" for failure in report.failures)):
+        print(line, file=sys.stderr)
+
+
+def export(table: str, quarter: str | None) -> None:
+    with database(load_settings()) as engine:
+        frame = tables.export_table(engine, table, quarter)
+    tables.write_csv(frame, sys.stdout)

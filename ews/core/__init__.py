@@ -1,0 +1,1 @@
+"""Names, dates, settings and language: what every other package shares."""

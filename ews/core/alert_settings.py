@@ -1,0 +1,106 @@
+"""The alerts file: which crossings raise an alert, and who hears of them."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
+
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.core.vocabulary import AlertRule
+
+RaisedLevel = Literal["elevated", "high", "critical"]
+Part = TypeVar("Part", bound=BaseModel)
+
+
+class AlertRules(BaseModel, extra="forbid", frozen=True):
+    off: tuple[AlertRule, ...] = ()
+    lowest_level: RaisedLevel = "elevated"
+    lowest_forecast_level: RaisedLevel = "high"
+    threat_jump: float = Field(default=0.25, gt=0, le=1)
+    group_share: float = Field(default=0.2, gt=0, le=1)  # of companies at high or critical
+    fewest_companies: int = Field(default=5, ge=1)
+    margin: float = Field(default=0.03, ge=0, lt=0.5)  # how far below a threshold counts as clear of it
+
+
+class Recipient(BaseModel, extra="forbid", frozen=True):
+    name: str = Field(min_length=1)
+    url: SecretStr | None = None
+    url_from_env: str | None = None
+    language: Language = Language.EN
+    sectors: tuple[Literal["production", "trade", "services", "unclassified"], ...] = ()
+    pkd: tuple[str, ...] = ()
+    pkd_version: Literal[2007, 2025] | None = None  # by default, that in use when the code was first seen
+    rules: tuple[AlertRule, ...] = ()
+
+    @field_validator("pkd")
+    @classmethod
+    def _codes(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        for code in codes:
+            if not re.fullmatch(r"[A-V]|[0-9]{2}(\.[0-9]{1,2})?", code):
+                raise ValueError(f"{code!r} is not a code such as F, 41, 41.2 or 41.20")
+        return codes
+
+    @model_validator(mode="after")
+    def _one_address(self) -> Self:
+        if (self.url is None) == (self.url_from_env is None):
+            raise ValueError("give either url or url_from_env")
+        return self
+
+    @property
+    def address(self) -> str:
+        return self.url.get_secret_value() if self.url else os.environ.get(self.url_from_env or "", "")
+
+
+class Delivery(BaseModel, extra="forbid", frozen=True):
+    dashboard: str | None = None  # its address, for links
+    operator: Recipient | None = None  # hears of failed and held runs
+    recipients: tuple[Recipient, ...] = ()
+
+    @field_validator("recipients")
+    @classmethod
+    def _distinct(cls, recipients: tuple[Recipient, ...]) -> tuple[Recipient, ...]:
+        if len({recipient.name for recipient in recipients}) < len(recipients):
+            raise ValueError("two have the same name")
+        return recipients
+
+
+class AlertsFile(BaseModel):
+    """The two halves are checked apart, so that a faulty recipient cannot stop a run."""
+
+    path: Path
+    required: bool = False
+
+    def rules(self) -> AlertRules:
+        return self._checked(AlertRules, self._read().get("rules", {}), "rules")
+
+    def delivery(self) -> Delivery:
+        return self._checked(Delivery, {key: value for key, value in self._read().items() if key != "rules"})
+
+    def _read(self) -> dict[str, Any]:
+        try:
+            return tomllib.loads(self.path.read_text(encoding="utf-8-sig"))
+        except OSError as error:
+            if isinstance(error, FileNotFoundError) and not self.required:
+                return {}
+            raise EwsError(f"{self.path}: cannot be read ({error.strerror})") from None
+        except UnicodeDecodeError:
+            raise EwsError(f"{self.path}: the text is not UTF-8") from None
+        except tomllib.TOMLDecodeError as error:
+            raise EwsError(f"{self.path}: {error}") from None
+
+    def _checked(self, model: type[Part], content: Any, *section: str) -> Part:
+        try:
+            return model.model_validate(content)
+        except ValidationError as error:
+            # Only the place and the cause: the value may be a password.
+            faults = []
+            for fault in error.errors():
+                place = " ".join(
+                    str(at + 1 if isinstance(at, int) else at) for at in (*section, *fault["loc"])
+                )
+                faults.append(f"{self.path}, {place}: {fault['msg'].removeprefix('Value error, ')}")
+            raise EwsError("\n".join(faults)) from None

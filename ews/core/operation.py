@@ -1,0 +1,79 @@
+"""Settings for unattended operation. The DAG files read them while they parse, so this stays light."""
+
+from datetime import date, datetime, time
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from ews.core.errors import EwsError
+from ews.core.filing_calendar import DAY, F01_DEADLINES, Calendar, Deadlines
+from ews.core.language import Language
+from ews.core.quarters import format_quarter, quarter_of
+from ews.core.settings import load_settings
+
+RUN_HOUR = 6
+FILES_QUEUE = "files"
+_COMMON_YEAR = 2001
+
+
+class Operation(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="EWS_", env_ignore_empty=True)
+
+    deadlines: Deadlines = F01_DEADLINES
+    timezone: ZoneInfo = ZoneInfo("Europe/Warsaw")
+    least_filed: float = Field(default=0.8, ge=0, le=1)
+    files: Path = Field(default_factory=lambda: load_settings().home)
+    inbox_seconds: int = Field(default=300, ge=1)
+    settle_seconds: float = Field(default=30, ge=0)
+    retry_seconds: float = Field(default=120, ge=0)
+    retraining: str = "0 3 1 3,6,9,12 *"
+    report_language: Language = Language.EN
+    shards: int | None = Field(default=None, ge=1, le=1024)  # Airflow maps a task over no more
+    broker_url: SecretStr | None = None
+    files_queue: str | None = None
+
+    @field_validator("files")
+    @classmethod
+    def _absolute(cls, folder: Path) -> Path:
+        return folder.expanduser().resolve()
+
+    @property
+    def queue_with_files(self) -> str | None:
+        """The queue of the worker that has the inbox, the reports and the alerts file."""
+        return self.files_queue or (FILES_QUEUE if self.broker_url else None)
+
+    @property
+    def crons(self) -> list[str]:
+        days = (self.due_at(4 * _COMMON_YEAR + index) for index in range(4))
+        return [f"0 {RUN_HOUR} {day.day} {day.month} *" for day in days]
+
+    def due_at(self, quarter: int) -> datetime:
+        """The morning after the quarter's deadline."""
+        return datetime.combine(
+            Calendar(self.deadlines).deadline(quarter) + DAY, time(RUN_HOUR), self.timezone
+        )
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.timezone).date()
+
+    def today(self) -> date:
+        return datetime.now(self.timezone).date()
+
+    def last_due(self, moment: datetime) -> str:
+        quarter = quarter_of(moment.astimezone(self.timezone))
+        while self.due_at(quarter) > moment:
+            quarter -= 1
+        return format_quarter(quarter)
+
+
+def load_operation() -> Operation:
+    try:
+        return Operation()
+    except ValidationError as error:
+        problems = (
+            f"EWS_{str(problem['loc'][0]).upper()}: {problem['msg'].removeprefix('Value error, ')}"
+            for problem in error.errors()
+        )
+        raise EwsError("; ".join(problems)) from None

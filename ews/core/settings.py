@@ -1,0 +1,85 @@
+"""Settings, read from EWS_* environment variables."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from platformdirs import user_data_path
+from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from ews.core.alert_settings import AlertRules, AlertsFile
+from ews.core.errors import EwsError
+from ews.core.filing_calendar import F01_DEADLINES, Calendar, Deadlines
+from ews.core.vocabulary import PKD_VERSIONS
+
+
+class RunSettings(BaseModel):
+    """The settings that change results. Each run records its own."""
+
+    base_rate: float | None = Field(default=None, gt=0, lt=1)  # by default, the active models' own
+    threshold_elevated: float = Field(default=0.5, gt=0, lt=1)
+    threshold_high: float = Field(default=0.7, gt=0, lt=1)
+    threshold_critical: float = Field(default=0.8, gt=0, lt=1)
+    forecast_window: int = Field(default=16, ge=8, le=80)
+    forecast_method: Literal["blend", "mean", "var"] = "blend"
+    pkd_version: int | None = None
+    alert_rules: AlertRules = AlertRules()
+    deadlines: Deadlines = F01_DEADLINES
+    grace_days: int = Field(default=0, ge=0, le=180)  # before a late statement is a warning sign
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.deadlines)
+
+    @property
+    def thresholds(self) -> tuple[float, float, float]:
+        return self.threshold_elevated, self.threshold_high, self.threshold_critical
+
+    @field_validator("pkd_version")
+    @classmethod
+    def _known_version(cls, version: int | None) -> int | None:
+        if version is not None and version not in PKD_VERSIONS:
+            raise ValueError("must be 2007 or 2025")
+        return version
+
+    @model_validator(mode="after")
+    def _thresholds_rise(self) -> Self:
+        if not self.threshold_elevated < self.threshold_high < self.threshold_critical:
+            raise ValueError(
+                "EWS_THRESHOLD_ELEVATED, EWS_THRESHOLD_HIGH and EWS_THRESHOLD_CRITICAL must rise in that "
+                f"order, but are {', '.join(map(str, self.thresholds))}"
+            )
+        return self
+
+
+class Settings(BaseSettings, RunSettings):
+    model_config = SettingsConfigDict(env_prefix="EWS_", env_ignore_empty=True)
+
+    home: Path = Field(default_factory=lambda: user_data_path("ews", appauthor=False))
+    database_url: SecretStr | None = None
+    alerts_file: Path | None = None
+
+    @field_validator("home")
+    @classmethod
+    def _absolute(cls, home: Path) -> Path:
+        return home.expanduser().resolve()
+
+    @property
+    def alerts(self) -> AlertsFile:
+        return AlertsFile(path=self.alerts_file or self.home / "alerts.toml", required=bool(self.alerts_file))
+
+    def for_run(self) -> RunSettings:
+        values = self.model_dump(include=set(RunSettings.model_fields))
+        return RunSettings.model_validate(values | {"alert_rules": self.alerts.rules()})
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        problems = [
+            "".join(f"EWS_{str(name).upper()}: " for name in problem["loc"])
+            + problem["msg"].removeprefix("Value error, ")
+            for problem in error.errors()
+        ]
+        raise EwsError("; ".join(problems)) from None

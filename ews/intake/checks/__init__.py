@@ -1,0 +1,1 @@
+"""Checks across records: duplicates, identity and plausibility."""

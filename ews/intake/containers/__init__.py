@@ -1,0 +1,1 @@
+"""From bytes to sheets of text: archives, encodings, CSV, workbooks and XML."""

@@ -1,0 +1,73 @@
+"""Reads CSV and its relatives, whatever their separator and encoding."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from ews.intake.containers.encodings import decode
+from ews.intake.containers.sheets import TOP_ROWS, Sheet, grid
+from ews.intake.options import DecimalMark
+from ews.intake.problems import Problems
+from ews.intake.records import Place
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_USUAL_DECIMAL = {",": DecimalMark.POINT, ";": DecimalMark.COMMA}
+_EXCELS_HINT = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+SAMPLE_CHARACTERS = 200_000
+
+
+def read_delimited(
+    content: bytes, encoding: str | None, is_known: Callable[[str], bool], problems: Problems
+) -> Sheet:
+    text, encoding = decode(content, encoding, problems)
+    hint = _EXCELS_HINT.match(text)
+    separator = hint[1] if hint else _separator(text[:SAMPLE_CHARACTERS], is_known)
+    cells, widths = grid(_rows(text, hint.end() if hint else 0, separator, problems), problems)
+    return Sheet(
+        cells,
+        f"text in {encoding.removesuffix('-sig')}, separated by {SEPARATORS[separator]}",
+        widths=widths,
+        usual_decimal=_USUAL_DECIMAL.get(separator),
+    )
+
+
+def _separator(sample: str, is_known: Callable[[str], bool]) -> str:
+    """The one that uncovers the most column names. Counting marks would mistake decimal commas."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows: list[list[str]] = []
+        with suppress(csv.Error):
+            rows += islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), TOP_ROWS)
+        split = [row for row in rows if len(row) > 1]
+        return sum(is_known(cell) for row in split for cell in row[:TOP_ROWS]), len(split)
+
+    return max(SEPARATORS, key=merit)
+
+
+def _rows(text: str, start: int, separator: str, problems: Problems) -> Iterator[tuple[int, list[str]]]:
+    """Rows, each with the number of the line it starts on."""
+    latest = ""
+
+    def lines() -> Iterator[str]:
+        nonlocal latest
+        for match in _LINE.finditer(text, start):
+            yield (latest := match[0])
+
+    reader = csv.reader(lines(), delimiter=separator, strict=True, skipinitialspace=True)
+    while True:
+        line = reader.line_num + 1
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            # Some programs write "Beta" SA as it stands. Its quotes pair up, so no cell has run into another.
+            if reader.line_num > line or latest.count('"') % 2 or "expected after" not in str(error):
+                cause = f"broken CSV, most often an unmatched quote ({error})"
+                raise problems.refuse(cause, Place(row=line)) from None
+            cells = next(csv.reader([latest], delimiter=separator, skipinitialspace=True))
+        yield line, cells

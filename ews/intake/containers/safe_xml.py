@@ -1,0 +1,57 @@
+"""Parses XML within limits, with no DTD or entity, and without namespaces."""
+
+import io
+import re
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from ews.intake.containers import limits
+from ews.intake.containers.encodings import decode, marked_encoding
+from ews.intake.problems import Problems
+from ews.intake.records import Place
+
+_DECLARATION = re.compile(r"\s*<\?xml [^>]*>")
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml [^>]*encoding=["']([-\w]+)""")
+
+
+def is_markup(content: bytes) -> bool:
+    start = content[:200].decode(marked_encoding(content) or "latin-1", errors="ignore")
+    return bool(re.match(r"[\s\ufeff]*<[?!A-Za-z][^<>,;\t]*(?:[>\s]|$)", start))
+
+
+def parse_xml(content: bytes, problems: Problems) -> Element:
+    if len(content) > limits.XML_BYTES:
+        raise problems.refuse(f"XML past the limit of {limits.in_mebibytes(limits.XML_BYTES)}")
+    declared = _DECLARED_ENCODING.match(content)
+    try:
+        # Editors re-save a file as UTF-8 and leave its declaration saying UTF-16.
+        encoding = (
+            declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "utf-8"
+        )
+        text, _ = decode(content, encoding, problems)
+    except LookupError:
+        raise problems.refuse("the XML declares an unknown encoding") from None
+    if declaration := _DECLARATION.match(text):
+        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+
+    depth = 0
+    try:
+        for count, (event, element) in enumerate(
+            iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True)
+        ):
+            depth += 1 if event == "start" else -1
+            if depth > limits.XML_DEPTH:
+                raise problems.refuse(f"XML nested past the limit of {limits.XML_DEPTH} levels")
+            if count > 2 * limits.XML_ELEMENTS:
+                raise problems.refuse(f"XML past the limit of {limits.XML_ELEMENTS:,} elements")
+            if event == "end":
+                element.tag = element.tag.rpartition("}")[2]
+    except DefusedXmlException:
+        raise problems.refuse(
+            "XML with a DTD or entities is not read; a filed statement has neither"
+        ) from None
+    except ParseError as error:
+        raise problems.refuse(f"broken XML ({error})", Place(row=error.position[0])) from None
+    return element

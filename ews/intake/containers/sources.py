@@ -1,0 +1,151 @@
+"""From the paths that a user names to the files inside them: folders, gzip and zip."""
+
+import gzip
+import hashlib
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath, PurePosixPath
+
+from ews.core.errors import EwsError
+from ews.intake.containers import limits
+from ews.intake.problems import refusal
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".xml", ".xades", ".zip", ".gz")
+GZIP_SIGNATURE = b"\x1f\x8b"
+ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+UNPACKING_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    ValueError,
+    NotImplementedError,
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes = field(repr=False)
+    named: bool = True  # by the user, rather than found in a folder or an archive
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+def is_clutter(path: PurePath) -> bool:
+    """Hidden files, Office's lock files and macOS's resource forks."""
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts if part != "..")
+
+
+def is_readable(path: PurePath) -> bool:
+    return path.name.lower().endswith(SUFFIXES)
+
+
+def files_under(folder: Path) -> list[Path]:
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return sorted(path for path in found if not is_clutter(path.relative_to(folder)))
+
+
+def _read(path: Path, named: bool) -> Source:
+    name = str(path).encode(errors="surrogateescape").decode(errors="replace")
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size to ask for, so the reading is bounded too.
+            too_large = path.stat().st_size > limits.FILE_BYTES
+            content = b"" if too_large else file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise refusal(name, f"cannot be read ({error.strerror})") from None
+    if too_large or len(content) > limits.FILE_BYTES:
+        raise refusal(name, f"past the limit of {limits.in_mebibytes(limits.FILE_BYTES)}; split the file")
+    return Source(name, content, named)
+
+
+@dataclass
+class Finder:
+    """Walks paths one file at a time, and remembers what it passed over."""
+
+    passed_over: list[str] = field(default_factory=list)
+    _room: int = 0  # bytes that the present file may still unpack to
+
+    def files(self, paths: Sequence[Path | Source]) -> list[tuple[Path | Source, bool]]:
+        """Each file, and whether the user named it."""
+        files: list[tuple[Path | Source, bool]] = []
+        for path in paths:
+            if isinstance(path, Source) or not path.is_dir():
+                files.append((path, True))
+                continue
+            found = files_under(path)
+            if not any(map(is_readable, found)):
+                raise EwsError(f"{path}: the folder has no file ending in {', '.join(SUFFIXES)}")
+            files += [(file, False) for file in found if is_readable(file)]
+            self.passed_over += [str(file) for file in found if not is_readable(file)]
+        return files
+
+    def sources(self, file: Path | Source, named: bool = True) -> Iterator[Source]:
+        source = file if isinstance(file, Source) else _read(file, named)
+        self._room = limits.most_unpacked(len(source.content))
+        yield from self._unpack(source, depth=0)
+
+    def _unpack(self, source: Source, depth: int) -> Iterator[Source]:
+        if not source.content.startswith((GZIP_SIGNATURE, *ZIP_SIGNATURES)):
+            yield source
+            return
+        if depth > limits.ARCHIVE_DEPTH:
+            raise refusal(source.name, f"archives inside archives, past the limit of {limits.ARCHIVE_DEPTH}")
+        for inner in self._members(source):
+            yield from [inner] if inner is source else self._unpack(inner, depth + 1)
+
+    def _members(self, source: Source) -> Iterator[Source]:
+        try:
+            if source.content.startswith(GZIP_SIGNATURE):
+                content = gzip.GzipFile(fileobj=io.BytesIO(source.content)).read(self._room + 1)
+                self._take(source, len(content))
+                yield Source(source.name, content, source.named)
+            else:
+                yield from self._zipped(source, zipfile.ZipFile(io.BytesIO(source.content)))
+        except UNPACKING_ERRORS as error:
+            raise refusal(source.name, f"the file is damaged or cut short ({error})") from None
+
+    def _zipped(self, source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
+        entries = sorted(
+            (entry for entry in archive.infolist() if not entry.is_dir()), key=lambda e: e.filename
+        )
+        if len(entries) > limits.ARCHIVE_FILES:
+            raise refusal(source.name, f"{len(entries):,} files, past the limit of {limits.ARCHIVE_FILES:,}")
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise refusal(source.name, "the archive has a password; unpack it first")
+        names = {entry.filename for entry in entries}
+        if names & {"[Content_Types].xml", "mimetype"}:
+            if "xl/workbook.xml" not in names:
+                raise refusal(source.name, "this kind of document is not read; save the table as xlsx or CSV")
+            self._take(source, sum(entry.file_size for entry in entries))
+            yield source
+            return
+
+        entries = [entry for entry in entries if not is_clutter(PurePosixPath(entry.filename))]
+        wanted = [entry for entry in entries if is_readable(PurePosixPath(entry.filename))]
+        if not wanted:
+            raise refusal(source.name, f"the archive has no file ending in {', '.join(SUFFIXES)}")
+        self.passed_over += [
+            f"{source.name}/{e.filename}" for e in entries if not is_readable(PurePath(e.filename))
+        ]
+        self._take(source, sum(entry.file_size for entry in wanted))
+        for entry in wanted:
+            # Asked for by size, so an entry that understates its own is never inflated in full.
+            with archive.open(entry) as file:
+                content = file.read(entry.file_size + 1)
+            yield Source(f"{source.name}/{entry.filename}", content, named=False)
+
+    def _take(self, source: Source, size: int) -> None:
+        if size > self._room:
+            raise refusal(
+                source.name, f"unpacks to more than its limit of {limits.in_mebibytes(self._room)}; split it"
+            )
+        self._room -= size

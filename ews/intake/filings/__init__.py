@@ -1,0 +1,1 @@
+"""The XML statements of the court register."""

@@ -1,0 +1,195 @@
+"""Annual statements as filed with the court register. Signatures and attachments are dropped."""
+
+import base64
+import binascii
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import timedelta
+from decimal import Decimal, InvalidOperation
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import pandas as pd
+
+from ews.core.vocabulary import ITEMS
+from ews.intake.containers import limits
+from ews.intake.containers.safe_xml import is_markup, parse_xml
+from ews.intake.filings.lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
+from ews.intake.problems import Problems
+from ews.intake.records import Records
+from ews.intake.values.dates import day, plain
+
+_ROOT = re.compile(r"(Skonsolidowana)?Jednostka(Inna|Mala|Mikro)(?:W[A-Z]\w+)?")
+_SIGNATURES = ("Signature", "Signatures")
+_LEGAL_FORMS = {
+    "spółka komandytowo-akcyjna": r"komandytowo-akcyjna|\bs\.? ?k\.? ?a\.?$",
+    "spółka komandytowa": r"komandytowa|\bsp\.? ?k\b",
+    "spółka jawna": r"spolka jawna|\bsp\.? ?j\b",
+    "prosta spółka akcyjna": r"prosta spolka akcyjna|\bp\.? ?s\.? ?a\.?$",
+    "sp. z o.o.": r"z ograniczona odp|\bz ?o\.? ?o\b",
+    "SA": r"spolka akcyjna|\bs\.? ?a\b",
+}
+THIS_YEAR, LAST_YEAR = "KwotaA", "KwotaB"
+
+
+def read_filing(content: bytes, problems: Problems) -> Records | None:
+    """The year's statement and its comparatives. None for a signature that holds no statement."""
+    document = parse_xml(content, problems)
+    root = _statement_in(document, problems)
+    if root is None:
+        if document.tag in _SIGNATURES:
+            return None
+        raise problems.refuse(
+            f"<{document.tag[:60]}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro"
+            + "; save the table as xlsx or CSV" * (document.tag.lower() in ("html", "table", "workbook"))
+        )
+    match = _ROOT.fullmatch(root.tag)
+    assert match
+    family, group = match[1] or match[2], bool(match[1])
+    start, end = (_required(root, f"Okres{end}", f"Data{end}", problems=problems) for end in ("Od", "Do"))
+    code = root.findtext(".//KodSprawozdania") or ""
+    unit = "w tys. zł" if "WTys" in root.tag + code else "w złotych"
+
+    whose = _company(root, problems)
+    own = whose | _amounts(root, family, THIS_YEAR, problems)
+    own |= {"period": end, "period_start": start, "filed_as": "consolidated" * group}
+    rows = [own | {"published": (root.findtext(".//DataSporzadzenia") or "").strip()}]
+    earlier = _amounts(root, family, LAST_YEAR, problems)
+    # A first year's comparatives are all zero.
+    if any(text and Decimal(text) for text in earlier.values()):
+        with suppress(ValueError):
+            filed_as = "consolidated " * group + "comparative"
+            rows.append(
+                whose
+                | earlier
+                | {"period": str(day(start) - timedelta(1)), "months": "12", "filed_as": filed_as}
+            )
+    cells = pd.DataFrame(rows, dtype="str").fillna("")
+    return Records(
+        "statements",
+        cells,
+        np.zeros(len(rows), dtype=np.int64),
+        captions=[unit],
+        headings=pd.Series([THIS_YEAR, LAST_YEAR]),
+        reading=[
+            f"an e-Sprawozdanie, {root.tag}, for {start} to {end}{', with comparatives' * (len(rows) - 1)}"
+        ],
+    )
+
+
+def _statement_in(document: Element, problems: Problems, depth: int = 0) -> Element | None:
+    """A signature may wrap the statement, as it is or in base64, and may itself be wrapped by another."""
+    for element in document.iter():
+        if _ROOT.fullmatch(element.tag) and len(element):
+            return element
+    for wrapper in document.iter("Object") if depth < limits.ARCHIVE_DEPTH else ():
+        for element in wrapper.iter():
+            with suppress(binascii.Error, ValueError):
+                content = base64.b64decode(element.text or "")
+                found = (
+                    _statement_in(parse_xml(content, problems), problems, depth + 1)
+                    if is_markup(content)
+                    else None
+                )
+                if found is not None:
+                    return found
+    return None
+
+
+def _required(root: Element, in_header: str, in_introduction: str, problems: Problems) -> str:
+    text = root.findtext(f".//{in_header}") or root.findtext(f".//P_3/{in_introduction}") or ""
+    if not text.strip():
+        raise problems.refuse(f"the filing has no {in_header}")
+    return re.sub(r"(?<=-[0-9]{2})(?:Z|[-+][0-9]{2}:[0-9]{2})$", "", text.strip())
+
+
+def _company(root: Element, problems: Problems) -> dict[str, str]:
+    """The fields of the two numbers move between schemas; their first digit tells them apart."""
+    about = root.find(".//P_1")
+    about = Element("P_1") if about is None else about
+    fields = [field for child in about if child.tag not in ("P_1A", "P_1B") for field in child.iter()]
+    numbers = [text for field in fields if re.fullmatch("[0-9]{10}", text := (field.text or "").strip())]
+    company = {
+        "krs" if number.startswith("0") else "nip": number for number in reversed(numbers) if int(number)
+    }
+    if not company:
+        raise problems.refuse("the filing gives neither a KRS number nor a NIP")
+    name = " ".join((about.findtext(".//NazwaFirmy") or "").split())
+    form = next((form for form, pattern in _LEGAL_FORMS.items() if re.search(pattern, plain(name))), "")
+    code = (about.findtext(".//KodPKD") or "").strip()
+    return company | {"name": name, "legal_form": form} | ({"pkd": code} if code else {})
+
+
+def _amounts(root: Element, family: str, year: str, problems: Problems) -> dict[str, str]:
+    amounts: dict[str, Decimal | None] = {}
+    balance, income, cash_flow = (_section(root, name) for name in ("Bilans", "RZiS", "RachPrzeplywow"))
+    if balance is None or income is None:
+        raise problems.refuse(f"the filing has no {'Bilans' if balance is None else 'RZiS'}")
+    for section, layouts in ((cash_flow, CASH_FLOWS), (income, INCOME_STATEMENTS)):
+        if section is None:
+            continue
+        variant = next((child for child in section if child.tag.startswith(("RZiS", "Przeplywy"))), section)
+        layout = layouts.get((_family(section, family), "" if variant is section else variant.tag))
+        if section is income and (layout is None or not _has_result(variant, layout)):
+            raise problems.refuse(f"{section.tag} is not laid out as its schema says")
+        amounts |= _evaluate(layout or {}, variant, year, problems)
+    amounts |= _evaluate(BALANCE_SHEETS[_family(balance, family)], balance, year, problems)
+    return {
+        name: "" if amounts.get(name) is None else f"{amounts[name]:f}e0"
+        for name in (*ITEMS, "total_funding")
+        if name != "market_value"
+    }
+
+
+def _section(root: Element, name: str) -> Element | None:
+    return next((child for child in root if re.match(f"(Skonsolidowan[aey])?{name}", child.tag)), None)
+
+
+def _family(section: Element, family: str) -> str:
+    """A small company may file the full balance sheet or income statement, under that one's name."""
+    if family == "Skonsolidowana":
+        # Told by the lines that only a group's statements have.
+        own_lines = (".//Pasywa_D", "RZiSPor/S", "RZiSKalk/W", "PrzeplywyPosr", "PrzeplywyBezp")
+        return family if any(section.find(path) is not None for path in own_lines) else "Inna"
+    named = re.search("Jednostka(Inna|Mala|Mikro)", section.tag)
+    return named[1] if named else family
+
+
+def _has_result(variant: Element, layout: Mapping[str, str]) -> bool:
+    """Net profit is the last line, so a later one means that the letters are another schema's."""
+    letters = [child.tag for child in variant if len(child.tag) == 1]
+    return len(layout["net_profit"]) > 1 or max(letters, default="") == layout["net_profit"]
+
+
+def _evaluate(
+    layout: Mapping[str, str], section: Element, year: str, problems: Problems
+) -> dict[str, Decimal | None]:
+    lines = {}
+    for line in section.iter():
+        if (text := (line.findtext(year) or "").strip()) and not line.tag.startswith("Kwoty"):
+            try:
+                lines[line.tag] = Decimal(text)
+            except InvalidOperation:
+                lines[line.tag] = Decimal("NaN")
+            if not lines[line.tag].is_finite() or lines[line.tag].adjusted() not in range(-20, 20):
+                raise problems.refuse(f"{section.tag}/{line.tag}/{year}: {text[:40]!r} is not a number")
+
+    def total(formula: str) -> Decimal | None:
+        terms = [(term, _line(lines, term.lstrip("+-"))) for term in formula.split()]
+        known = [-value if term[0] == "-" else value for term, value in terms if value is not None]
+        return sum(known, Decimal(0)) if len(known) == len(terms) else None
+
+    return {item: total(formula) for item, formula in layout.items()} if lines else {}
+
+
+def _line(lines: Mapping[str, Decimal], name: str) -> Decimal | None:
+    """Filers leave out empty lines, but also detail. A missing one is zero if its total needs no more."""
+    if name in lines:
+        return lines[name]
+    parent = name.rpartition("_")[0]
+    if not parent:
+        return Decimal(0) if len(name) == 1 else None
+    total = _line(lines, parent)
+    parts = sum(value for other, value in lines.items() if other.rpartition("_")[0] == parent)
+    return Decimal(0) if total is not None and abs(total - parts) <= 1 else None

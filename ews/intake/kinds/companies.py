@@ -1,0 +1,69 @@
+"""Who a record is about, and the facts that describe a company."""
+
+import pandas as pd
+from stdnum.pl import nip
+
+from ews.intake.layouts import IDENTITY
+from ews.intake.problems import some_of
+from ews.intake.tables.synonyms import FILING_WORDS, SECTOR_WORDS
+from ews.intake.values import cells, numbers
+from ews.intake.values.columns import Columns
+from ews.intake.values.pkd_codes import read_codes
+from ews.intake.values.units import amounts_in_thousands
+
+_PARSERS = {
+    "name": cells.text,
+    "sector": cells.one_of(SECTOR_WORDS),
+    "legal_form": cells.text,
+    "filing": cells.one_of(FILING_WORDS),
+}
+
+
+def read_identity(columns: Columns) -> pd.DataFrame:
+    """Whichever of company_id, krs and nip the table has."""
+    parsers = {"company_id": cells.identifier, "krs": cells.krs, "nip": cells.nip}
+    identity = pd.DataFrame(
+        {name: columns.parse(name, parsers[name]) for name in IDENTITY if name in columns}
+    )
+    columns.require(
+        identity.bfill(axis=1).iloc[:, 0] if identity.shape[1] > 1 else identity.iloc[:, 0],
+        identity.columns[0],
+    )
+    if "nip" in identity:
+        wrong = identity["nip"].isin([n for n in identity["nip"].dropna().unique() if not nip.is_valid(n)])
+        alone = identity.drop(columns="nip").isna().all(axis=1)
+        cause = "the NIP has a wrong checksum, and nothing else identifies the company"
+        columns.problems.reject_where(wrong & alone, "nip", cause)
+        if len(kept := identity["nip"][wrong & ~alone].drop_duplicates()):
+            named = [
+                f"{number} (row {columns.problems.place(record).row})" for record, number in kept.items()
+            ]
+            cause = f"NIPs with a wrong checksum are kept, but match no company: {some_of(named)}"
+            columns.problems.warn(cause, columns.place)
+    return identity
+
+
+def read_facts(columns: Columns) -> pd.DataFrame:
+    facts = pd.DataFrame(
+        {name: columns.parse(name, parser) for name, parser in _PARSERS.items() if name in columns},
+        index=columns.texts.index,
+    )
+    if "employees" in columns:
+        facts["employees"] = columns.parse(
+            "employees", lambda text: numbers.number(text, columns.decimal)
+        ).astype(float)
+    if "exposure" in columns:
+        facts["exposure"] = amounts_in_thousands(columns, ["exposure"])["exposure"]
+    for name in facts.columns.intersection(["employees", "exposure"]):
+        columns.problems.reject_where(facts[name] < 0, name, "the number is negative")
+    if "pkd" in columns:
+        return facts.join(read_codes(columns))
+    if "pkd_version" in columns:
+        columns.problems.warn("pkd_version was ignored, because there is no pkd column", columns.place)
+    return facts
+
+
+def read_companies(columns: Columns) -> pd.DataFrame:
+    companies = read_identity(columns).join(read_facts(columns))
+    columns.require(companies["name"], "name")
+    return companies

@@ -1,0 +1,50 @@
+"""Insolvency proceedings."""
+
+import pandas as pd
+
+from ews.core.quarters import format_quarter, quarter_of
+from ews.intake.kinds.companies import read_identity
+from ews.intake.options import DateOrder
+from ews.intake.tables.synonyms import EVENT_WORDS
+from ews.intake.values import cells
+from ews.intake.values.columns import Columns
+from ews.intake.values.dates import AmbiguousDateError, day
+from ews.intake.values.periods import period
+from ews.intake.values.spans import period_texts, refuse_future
+
+
+def read_events(columns: Columns) -> pd.DataFrame:
+    events, problems = read_identity(columns), columns.problems
+    name, texts = period_texts(columns, dates_too=False)
+    stated = columns.dated(name, _quarter, texts)
+    days = columns.dated("date", day)
+    from_date = days.map(lambda value: format_quarter(quarter_of(value)), na_action="ignore")
+    events["period"] = stated.fillna(from_date).astype("str")
+    events["kind"] = columns.parse("kind", cells.one_of(EVENT_WORDS))
+    columns.require(events["period"], name, "give a period or a date")
+    columns.require(events["kind"], "kind")
+    problems.reject_where(
+        days.notna() & (from_date != events["period"]), "date", "the date is outside the period"
+    )
+    refuse_future(events["period"], name if name in columns else "date", problems)
+    if "date" in columns:
+        events["date"] = days
+    if "ended" in columns:
+        events["ended"] = columns.dated("ended", _quarter).astype("str")
+        problems.reject_where(events["ended"] < events["period"], "ended", "it ends before it begins")
+    if "known" in columns:
+        events["known"] = columns.dated("known", day)
+    return events
+
+
+def _quarter(text: str, order: DateOrder | None) -> str:
+    """Unlike a statement that ends on 1 July, an event on that day is in the third quarter."""
+    try:
+        return format_quarter(quarter_of(day(text, order)))
+    except AmbiguousDateError:
+        raise
+    except ValueError:
+        found = period(text, order)
+    if (found.months or 3) > 3:
+        raise ValueError(f"{text!r} is longer than a quarter; give the quarter or the day")
+    return format_quarter(found.end // 3)

@@ -1,0 +1,117 @@
+"""Financial statements: amounts in thousands, costs positive, and flows over known months."""
+
+import numpy as np
+import pandas as pd
+
+from ews.intake.checks import quality
+from ews.intake.kinds.companies import read_facts, read_identity
+from ews.intake.layouts import AMOUNTS, FILED_AS, FLOWS, IDENTITY, LOSSES
+from ews.intake.options import CostSign
+from ews.intake.values import cells
+from ews.intake.values.columns import Columns
+from ews.intake.values.dates import day
+from ews.intake.values.spans import read_spans
+from ews.intake.values.units import amounts_in_thousands
+
+COSTS = ("cost_of_sales", "financial_costs", "depreciation")
+# Real costs are sometimes negative, when a provision is reversed; nine in ten is a convention.
+NEGATIVE_BY_CONVENTION = 0.9
+SHARE_THAT_PROVES = 0.8
+
+
+def read_statements(columns: Columns) -> pd.DataFrame:
+    spans = read_spans(columns)
+    amounts = amounts_in_thousands(columns, [name for name in AMOUNTS if name in columns])
+    _make_costs_positive(amounts, columns)
+    _subtract_losses(amounts, columns)
+    statements = pd.concat(
+        [read_identity(columns), spans[["period"]], _with_assets(amounts, columns)], axis=1
+    )
+    _refuse_row_numbers_as_ids(statements, columns)
+    if any(name in columns for name in ("months", "period_start", *FLOWS)):
+        statements["months"] = spans["months"]
+    if "published" in columns:
+        statements["published"] = columns.dated("published", day)
+    if "filed_as" in columns:
+        statements["filed_as"] = columns.parse(
+            "filed_as", cells.one_of({name: f"^{name}$" for name in FILED_AS})
+        )
+    if any(item in columns for item in FLOWS) and spans["assumed"].any():
+        _refuse_unlikely_defaults(statements.join(spans[["assumed", "dated"]]), columns)
+    return statements.join(read_facts(columns))
+
+
+def _refuse_row_numbers_as_ids(statements: pd.DataFrame, columns: Columns) -> None:
+    numbers = statements.columns.intersection(["krs", "nip"])
+    repeats = any(statements[name].dropna().duplicated().any() for name in numbers)
+    if repeats and "company_id" in statements and statements["company_id"].is_unique:
+        cause = "each row has another id, but KRS or NIP repeat; if it numbers rows, ignore it with --mapping"
+        columns.problems.add(cause, columns.place._replace(column=columns.records.labels.get("company_id")))
+
+
+def _make_costs_positive(amounts: pd.DataFrame, columns: Columns) -> None:
+    stated, turned = columns.options.costs, []
+    for name in amounts.columns.intersection(COSTS):
+        negative, known = (amounts[name] < 0).sum(), (amounts[name].abs() > 0).sum()
+        if stated == CostSign.NEGATIVE or (not stated and negative >= max(NEGATIVE_BY_CONVENTION * known, 1)):
+            amounts[name] = 0.0 - amounts[name]
+            turned.append(name)
+    if turned and not stated:
+        cause = f"{', '.join(turned)}: negative, so the sign is turned; --costs positive keeps it"
+        columns.problems.warn(cause, columns.place)
+
+
+def _subtract_losses(amounts: pd.DataFrame, columns: Columns) -> None:
+    for name in amounts.columns.intersection(LOSSES):
+        loss, profit = amounts.pop(name).abs(), amounts.get(LOSSES[name], pd.Series(np.nan, amounts.index))
+        both = (loss > 0) & (profit.abs() > 0) & (profit != -loss)
+        columns.problems.reject_where(both, name, "there is both a profit and a loss")
+        amounts[LOSSES[name]] = profit.mask(loss > 0, -loss)
+
+
+def _with_assets(amounts: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    """The total of equity and liabilities is not stored: it checks total assets, or stands in for them."""
+    if "total_funding" not in amounts:
+        return amounts
+    funding = amounts.pop("total_funding")
+    amounts["total_assets"] = amounts.get("total_assets", funding).fillna(funding)
+    differing = funding.index[quality.differs(funding, amounts["total_assets"])]
+    if len(differing):
+        cause = f"its two totals differ here, and in {len(differing) - 1:,} more statements"
+        place = columns.problems.place(differing[0], "total_funding")
+        columns.problems.warn(f"the balance sheet does not balance: {cause}", place)
+    return amounts
+
+
+def _refuse_unlikely_defaults(statements: pd.DataFrame, columns: Columns) -> None:
+    """Where a whole file speaks against the default, loading it would misread every row."""
+    identity = next(name for name in IDENTITY if name in statements)
+    sound = columns.problems.sound(statements[statements["assumed"]])
+    series = quality.in_order(sound.assign(company_id=sound[identity]).dropna(subset="company_id"))
+    gaps = series["gap"].dropna()
+    if (
+        len(gaps)
+        and (gaps % 4 == 0).all()
+        and (gaps > 0).any()
+        and series["dated"].all()
+        and (series["months"] == 3).all()
+    ):
+        columns.problems.add(
+            "the statements are a year apart, and nothing says what their flows cover; "
+            "settle it with --flows year, ytd or quarter",
+            columns.place,
+        )
+    if "revenue" not in series:
+        return
+    ends, proven = quality.cumulative_years(series)
+    wrong = ends & (series["months"] != 12)
+    years = (series["revenue"].gt(0).groupby(series["company"]).sum() // 4).sum()
+    if (wrong & proven).any() and wrong.sum() >= max(2, SHARE_THAT_PROVES * years):
+        month = 3 * int(series.loc[wrong, "period"].str[-1].mode()[0])
+        flags = "--flows ytd" + f" --fiscal-year-end {month}" * (month != 12)
+        other = "--flows quarter" if (series["months"] == 3).all() else "--fiscal-year-end 12"
+        columns.problems.add(
+            "revenue looks cumulative: it rises for four quarters, then starts again; "
+            f"settle it with {flags}, or with {other} if it is not",
+            columns.place,
+        )

@@ -1,0 +1,1 @@
+"""From sheets to records, in each layout that people use."""

@@ -1,0 +1,98 @@
+"""What titles, headings and footnotes say about a table: its unit, its flows and its company."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from ews.intake.options import Flows, Unit
+from ews.intake.tables.names import Names
+from ews.intake.values.dates import plain
+from ews.intake.values.periods import period
+
+_CURRENCY = r"(?:zl|zlotych|zlote|zloty|pln|eur|euro|usd)"
+_SCALES = {
+    Unit.THOUSANDS: re.compile(
+        rf"\b(?:tys|tysiac(?:ach|e)?|tysiecy|thousands?|[kt] ?pln|tzl)\b|\btys{_CURRENCY}\b"
+        rf"|{_CURRENCY} ?[(']*(?:000s?|k|ths)\b"
+        rf"|(?<![0-9] )(?<![0-9.,])(?:'|1 ?)?000s? ?{_CURRENCY}\b|['’]000\b"
+    ),
+    Unit.MILLIONS: re.compile(rf"\b(?:mln|milion(?:ach|y|ow)|millions?|m ?pln)\b|{_CURRENCY} ?(?:m|mn)\b"),
+}
+# A sum of money in a sentence ("revenue above 50 mln zł") is not the table's unit.
+_A_SUM = re.compile(
+    r"(?<![0-9./-])(?!(?:19|20)[0-9]{2}\b)[0-9]{1,3}(?:[.,][0-9]+)? ?(?:tys|mln|million|thousand)"
+)
+_IN_ONES = re.compile(
+    rf"\b(?:w|in) (?:pelnych )?{_CURRENCY}\b|^ones$|^(?:jednostka[a-z ]*|units?):? {_CURRENCY}$"
+)
+_BARE_CURRENCY = re.compile(rf"(?:^|[(\[_,] ?){_CURRENCY}(?:$|[)\]])")
+_PER_SHARE = re.compile(r"na (?:jedna )?akcje|per share")
+_BILLIONS = re.compile(r"\b(?:w|in) (?:mld|miliardach|billions)\b")
+_NOT_CUMULATIVE = re.compile(r"\b(?:nie|not|non)[- ]?(?:narastaj|cumulative|s?kumul)")
+_CUMULATIVE = re.compile(r"narastaj|od poczatku roku|kumulowan|cumulative|year.to.date|\bytd\b|\bf-?01\b")
+_YEARLY = re.compile(r"\b(?:roczne|annual|yearly)\b")
+_DAY = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}"
+_FISCAL_YEAR = re.compile(
+    rf"(?:roku? obrotow|fiscal year|financial year)[a-z :]*?"
+    rf"(?:{_DAY}(?: r\.)? ?(?:-|do|to)|konczac[a-z]* sie|ended|ending) ?({_DAY})"
+)
+_NUMBERED = re.compile(r"\b(krs|nip)\b[:. ]*(?:nr[:. ]*)?((?:pl ?)?[0-9](?:[- ]?[0-9]){3,9})\b")
+COMPANY_FACTS = ("company_id", "company", "name", "nip", "krs", "pkd", "legal_form")
+
+
+def stated_units(texts: Iterable[str]) -> set[Unit]:
+    """Plain złoty do not count beside a scale on the same line, nor for figures per share."""
+    units: set[Unit] = set()
+    for text in (_A_SUM.sub("", plain(text).replace("_", " ")) for text in texts):
+        if _BILLIONS.search(text):
+            raise ValueError("amounts in billions are not read; give them in millions or less")
+        scales = {unit for unit, pattern in _SCALES.items() if pattern.search(text)}
+        units |= scales or ({Unit.ONES} if _IN_ONES.search(text) and not _PER_SHARE.search(text) else set())
+    return units
+
+
+def names_currency(text: str) -> bool:
+    """As in "Assets (PLN)": ones, unless something firmer says otherwise."""
+    return bool(_BARE_CURRENCY.search(plain(text)))
+
+
+def mentions_currency(text: str) -> bool:
+    return bool(re.search(rf"\b{_CURRENCY}\b", plain(text)))
+
+
+def is_unit(text: str) -> bool:
+    return len(text) < 25 and (names_currency(text) or bool(stated_units([text])))
+
+
+def stated_flows(texts: Iterable[str]) -> Flows | None:
+    text = plain(" ".join(texts)).replace("_", " ")
+    if _NOT_CUMULATIVE.search(text):
+        return Flows.QUARTER
+    if _CUMULATIVE.search(text):
+        return Flows.YTD
+    return Flows.YEAR if _YEARLY.search(text) and not re.search("kwarta|quarter", text) else None
+
+
+def stated_year_end(texts: Iterable[str]) -> int | None:
+    """The month, from a title such as "Rok obrotowy: 01.04.2022-31.03.2023"."""
+    months = set()
+    for match in filter(None, (_FISCAL_YEAR.search(plain(text)) for text in texts)):
+        with suppress(ValueError):
+            months.add(period(match[1]).end % 12 + 1)
+    return months.pop() if len(months) == 1 else None
+
+
+def company_facts(cells: Sequence[str], names: Names) -> dict[str, str]:
+    """From one row above a table: "KRS" beside a number, "Nazwa: Alfa", or a number inside a title."""
+    facts: dict[str, str] = {}
+    filled = [cell for cell in cells if cell]
+    for cell, following in pairwise([*filled, ""]):
+        label, _, value = cell.partition(":")
+        numbers = _NUMBERED.findall(plain(cell))
+        facts |= numbers
+        name = names.of(label)
+        value = value.strip() or ("" if names.knows(following) else following)
+        if name in COMPANY_FACTS and value and not numbers:
+            facts[name] = value
+    return facts

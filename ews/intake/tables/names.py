@@ -1,0 +1,90 @@
+"""Matches the labels in a file to our column names."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import lru_cache
+
+from ews.intake.problems import some_of
+from ews.intake.tables.synonyms import SYNONYMS
+from ews.intake.values.dates import plain
+
+IGNORED = "ignore"
+LONGEST_LABEL = 300
+MOST_LISTED = 40
+
+_NUMBERING = re.compile(r"^(?:(?:[a-z]|[ivx]+|[0-9]{1,3})(?:[.)] ?| (?=[a-z]{3})|(?<=[ivx0-9]) ))+|^[-•] ?")
+# Sums such as (A-B) or (poz. 01+02), units, and notes on how flows are counted.
+_ASIDES = re.compile(
+    r"\((?:(?:poz|w|wiersze?)\.? ?)?(?:\b(?:[a-z]|[ivx]+|[0-9]+)\b|[-+±/., ])+\)"
+    r"|\b(?:w |in )?(?:tys|tysiacach|mln|milionach|thousands?|millions?|000s?|[kmt]pln"
+    r"|pln|zl|zlotych|eur|usd)\b"
+    r"|\bw tym\b.*|\bnarastajaco\b|\bytd\b|(?<=pkd)[ _(]*20(?:07|25)\b"
+)
+_TOTAL = re.compile(r"^(?:total|razem) | (?:total|razem|ogolem)$")
+
+
+def fold(label: str) -> str:
+    """Only the words of a label: no case, diacritics, punctuation or camel case."""
+    return _words(plain(re.sub(r"(?<=[a-ząęółśżźćń])(?=[A-ZŁŚŻŹĆ])", " ", label)))
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+|%", text))
+
+
+def _key(words: str) -> str:
+    return words.replace(" ", "")
+
+
+_RANKED = {
+    _key(fold(label)): (name, rank) for name, labels in SYNONYMS.items() for rank, label in enumerate(labels)
+}
+_SPELLED = {fold(label): name for name, labels in SYNONYMS.items() for label in labels}
+
+
+@lru_cache(maxsize=65536)
+def _look_up(label: str) -> tuple[str, int] | None:
+    if found := _RANKED.get(_key(fold(label))):
+        return found
+    text = _ASIDES.sub(" ", plain(label).replace("_", " "))
+    for words in (_words(text), _words(_NUMBERING.sub("", text.strip()))):
+        for key in (words, _TOTAL.sub("", words)):
+            if found := _RANKED.get(_key(key)):
+                return found
+    return None
+
+
+@dataclass(frozen=True)
+class Names:
+    mapping: Mapping[str, str] = field(default_factory=dict)
+
+    def ranked(self, label: str) -> tuple[str, int] | None:
+        """Our name for a label, and how directly it names it: lower is better."""
+        if not label or len(label) > LONGEST_LABEL:
+            return None
+        if self.mapping and (name := self.mapping.get(fold(label))):
+            return name, -1
+        return _look_up(label)
+
+    def of(self, label: str) -> str | None:
+        found = self.ranked(label)
+        return found[0] if found else None
+
+    def knows(self, label: str) -> bool:
+        return self.ranked(label) is not None
+
+
+def suggestion(label: str, among: Iterable[str]) -> str:
+    wanted = set(among)
+    spellings = [spelling for spelling, name in _SPELLED.items() if name in wanted]
+    words = _words(_NUMBERING.sub("", plain(label[:LONGEST_LABEL])))
+    close = get_close_matches(words, spellings, n=1, cutoff=0.72)
+    return f" (did you mean {_SPELLED[close[0]]}?)" if close else ""
+
+
+def not_loaded(what: str, labels: Iterable[str], among: Iterable[str]) -> str:
+    labels, among = list(dict.fromkeys(labels)), list(among)
+    listed = [repr(label) + suggestion(label, among) for label in labels[:MOST_LISTED]] + labels[MOST_LISTED:]
+    return f"{what} not recognised, so not loaded: {some_of(listed, MOST_LISTED)}; --mapping can name them"

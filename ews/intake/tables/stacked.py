@@ -1,0 +1,91 @@
+"""Statements with one amount a row, or with an item and a period in each column's name."""
+
+import pandas as pd
+
+from ews.core.vocabulary import ITEMS
+from ews.intake.containers.sheets import Sheet
+from ews.intake.layouts import AMOUNTS, DETAILS, FACTS, IDENTITY, TIMING, settle_company
+from ews.intake.records import Place, Records
+from ews.intake.tables.across import carried_right, is_period
+from ews.intake.tables.down import Header, body_under, captions, misshapen_rows
+from ews.intake.tables.gathering import LINE_NAMES, gather
+from ews.intake.tables.names import IGNORED, Names, not_loaded
+from ews.intake.tables.surroundings import Setting
+
+LONGEST_PERIOD_WORDS = 4
+
+
+def read_long(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
+    """Company, period, item, value. None if the header is not that."""
+    if not (
+        header.known >= {"item", "value"} and header.known & set(TIMING) and header.known & set(IDENTITY)
+    ):
+        return None
+    body, notes = _body(sheet, header, setting)
+    columns = {name: body[at] for at, name in enumerate(header.names) if name}
+    labels, texts = columns.pop("item"), columns.pop("value")
+    describing = {name: columns[name] for name in (*IDENTITY, *FACTS, *TIMING, *DETAILS) if name in columns}
+    names = labels.map({label: setting.names.of(label) for label in labels.unique()})
+    if len(unknown := labels[~names.isin([*LINE_NAMES, IGNORED])].unique()):
+        setting.problems.warn(not_loaded("items", unknown, ITEMS), Place(sheet.name))
+    lines = pd.DataFrame({**describing, "label": labels, "text": texts, "row": body.index})
+    return _records(lines[names.isin(LINE_NAMES)], notes, sheet, header, setting, "one amount a row")
+
+
+def read_wide(sheet: Sheet, setting: Setting) -> Records | None:
+    """Columns such as "Aktywa razem 2023Q3", or items under a row of periods. None if there are none."""
+    top = sheet.top()
+    for at, row in enumerate(top):
+        upper = top[at - 1] if at else [""] * len(row)
+        labels = [label or above for label, above in zip(row, upper, strict=True)]
+        header = Header(at, labels, settle_company([setting.names.of(label) for label in labels]))
+        if not header.known & set(IDENTITY) or header.known & {*TIMING, "item"}:
+            continue
+        splits = (_split(*texts, setting.names) for texts in zip(row, carried_right(upper), strict=True))
+        if amounts := {column: split for column, split in enumerate(splits) if split}:
+            break
+    else:
+        return None
+    body, notes = _body(sheet, header, setting)
+    whose = {name: body[at] for at, name in enumerate(header.names) if name in (*IDENTITY, *FACTS)}
+    unknown = [
+        label
+        for at, (label, name) in enumerate(zip(labels, header.names, strict=True))
+        if label and at not in amounts and name not in (*whose, IGNORED)
+    ]
+    if unknown:
+        setting.problems.warn(not_loaded("columns", unknown, ITEMS), Place(sheet.name))
+    lines = [
+        pd.DataFrame({**whose, "period": period, "label": label, "text": body[at], "row": body.index})
+        for at, (label, period) in amounts.items()
+    ]
+    return _records(pd.concat(lines), notes, sheet, header, setting, "an item and a period in each column")
+
+
+def _split(text: str, above: str, names: Names) -> tuple[str, str] | None:
+    words = text.replace("_", " ").split()
+    pairs = [(text, above), (above, text)]
+    for length in range(min(LONGEST_PERIOD_WORDS, len(words) - 1), 0, -1):
+        pairs += [(" ".join(words[:-length]), " ".join(words[-length:]))]
+        pairs += [(" ".join(words[length:]), " ".join(words[:length]))]
+    return next((pair for pair in pairs if names.of(pair[0]) in AMOUNTS and is_period(pair[1])), None)
+
+
+def _body(sheet: Sheet, header: Header, setting: Setting) -> tuple[pd.DataFrame, pd.DataFrame]:
+    body, notes = body_under(sheet, header, setting, needed=2)
+    for at, (cause, _) in misshapen_rows(sheet, header, body).items():
+        setting.problems.add(cause, Place(sheet.name, body.index[at]))
+    return body, notes
+
+
+def _records(
+    lines: pd.DataFrame, notes: pd.DataFrame, sheet: Sheet, header: Header, setting: Setting, shape: str
+) -> Records:
+    records = gather(lines.reset_index(drop=True), sheet, setting)
+    above = sheet.top()[: header.position]
+    value_label = [label for label, name in zip(header.labels, header.names, strict=True) if name == "value"]
+    records.captions = captions(sheet, [*above, value_label, *notes.to_numpy().tolist()])
+    records.reading = [
+        f"statements with {shape}, under the header in row {sheet.cells.index[header.position]}"
+    ]
+    return records

@@ -1,0 +1,1 @@
+"""From a record's text to numbers, dates, periods and codes."""

@@ -1,0 +1,95 @@
+"""Parsers for one trimmed, non-empty cell of text. Each raises ValueError with the cause."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+
+from ews.core.vocabulary import PKD_VERSIONS
+from ews.intake.options import Unit
+from ews.intake.tables.captions import names_currency, stated_units
+from ews.intake.values import numbers
+from ews.intake.values.dates import MONTHS, ROMAN, day, plain
+
+LONGEST_IDENTIFIER = 200
+MOST_MONTHS = 24
+
+_SPREADSHEET_NUMBER = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+|[0-9]+\.0", re.IGNORECASE)
+# How people, and our own exports, keep a spreadsheet from touching a text.
+_GUARDED = re.compile(r"""="(.*)"|'([-=+@0-9].*)""", re.DOTALL)
+
+
+def text(cell: str) -> str:
+    guarded = _GUARDED.fullmatch(cell)
+    cell = (guarded[1] or guarded[2] or cell) if guarded else cell
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ")
+
+
+def identifier(cell: str) -> str:
+    if len(cell) > LONGEST_IDENTIFIER:
+        raise ValueError(f"longer than {LONGEST_IDENTIFIER} characters")
+    if _SPREADSHEET_NUMBER.fullmatch(cell):
+        raise ValueError(f"{cell!r} is an identifier saved as a number; format the column as text")
+    return text(cell)
+
+
+def _register_number(cell: str, prefix: str) -> str:
+    digits = identifier(re.sub(r"(?<=[0-9])[.,]0$", "", cell))
+    return re.sub(rf"^(?:{prefix})+|[-.,\s]", "", digits.upper()).lstrip(":")
+
+
+def krs(cell: str) -> str:
+    """Spreadsheets drop its leading zeros, which its fixed length gives back."""
+    digits = _register_number(cell, "KRS")
+    if not re.fullmatch("[0-9]{1,10}", digits):
+        raise ValueError(f"{cell!r} is not a KRS number, which has ten digits")
+    return digits.zfill(10)
+
+
+def nip(cell: str) -> str:
+    """Only tidied: a wrong one is kept, and reported where companies are matched."""
+    return _register_number(cell, "NIP[: ]*|PL")
+
+
+def months(cell: str) -> int:
+    value = numbers.number(cell)
+    if not value.is_integer() or not 1 <= value <= MOST_MONTHS:
+        raise ValueError(f"{cell!r} is not a whole number of months from 1 to {MOST_MONTHS}")
+    return int(value)
+
+
+def month_of_year(cell: str) -> int:
+    """A month's number or name, or a day in it."""
+    words = plain(cell).removesuffix(".0")
+    if match := re.fullmatch(r"(?:(?:28|29|30|31)[-./ ]+)?([0-9]{1,2}|[a-z]+)\.?", words):
+        month = int(match[1]) if match[1].isdigit() else (MONTHS | ROMAN).get(match[1], 0)
+        if not 1 <= month <= 12:
+            raise ValueError(f"{cell!r} is not a month; write its number, from 1 to 12")
+        return month
+    return day(cell).month
+
+
+def unit(cell: str) -> Unit:
+    units = stated_units([cell]) or ({Unit.ONES} if names_currency(cell) or cell == "1" else set())
+    if len(units) != 1:
+        raise ValueError(f"{cell!r} is not a unit; write zł, tys. zł or mln zł")
+    return units.pop()
+
+
+def pkd_version(cell: str) -> int:
+    version = plain(cell).removeprefix("pkd").strip().removesuffix(".0")
+    if version not in map(str, PKD_VERSIONS):
+        raise ValueError(f"{cell!r} is not one of {', '.join(map(str, PKD_VERSIONS))}")
+    return int(version)
+
+
+def one_of(patterns: Mapping[str, str]) -> Callable[[str], str]:
+    def parse(cell: str) -> str:
+        words = plain(cell)
+        # "Dismissed" and "petition" rows in a register's extract are not proceedings that opened.
+        if not re.search(r"\b(?:nie|not|no|brak)\b|oddal|umorz|wniosek|zakonc|dismiss|petition", words):
+            for choice, pattern in patterns.items():
+                if re.search(pattern, words):
+                    return choice
+        raise ValueError(f"{cell!r} is not one of {', '.join(patterns)}")
+
+    return parse

@@ -1,0 +1,95 @@
+"""Parses the columns of one table's records, each distinct text once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ews.intake.layouts import AMOUNTS
+from ews.intake.options import DateOrder, DecimalMark, ReadOptions, Unit
+from ews.intake.problems import Problems
+from ews.intake.records import Place, Records
+from ews.intake.values import dates, numbers
+
+# An id or a name may really be "NA" or "X".
+_NEVER_UNKNOWN = ("company_id", "name")
+_NUMBER_COLUMNS = (*AMOUNTS, "employees", "exposure")
+
+
+@dataclass
+class Columns:
+    records: Records
+    options: ReadOptions
+    problems: Problems
+    usual_decimal: DecimalMark | None = None
+    typed: bool = False
+    unusual: list[str] = field(default_factory=list)  # where the reading departs from the defaults
+
+    def __post_init__(self) -> None:
+        numbering = self.numbering = self.problems.number(self.records)
+        for position, (cause, _) in self.records.misshapen.items():
+            self.problems.reject([numbering[position]], None, cause)
+        self.texts = self.problems.sound(self.records.cells.set_axis(numbering))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.texts
+
+    @property
+    def place(self) -> Place:
+        return Place(self.records.sheet)
+
+    def say(self, how: str, unusual: bool = False) -> None:
+        self.records.reading.append(how)
+        self.unusual += [how] * unusual
+
+    def parse(self, name: str, parser: Callable[[str], Any], texts: pd.Series | None = None) -> pd.Series:
+        """None where the cell is empty, unknown or faulty."""
+        if texts is None:
+            texts = self.texts[name] if name in self else pd.Series("", self.texts.index)
+        codes, distinct = pd.factorize(texts)
+        values = np.full(len(distinct), None, dtype=object)
+        causes = {}
+        for code, text in enumerate(distinct.tolist()):
+            if text and (name in _NEVER_UNKNOWN or not numbers.is_unknown(text)):
+                try:
+                    values[code] = parser(text)
+                except ValueError as error:
+                    causes[code] = str(error)
+        for at in np.flatnonzero(np.isin(codes, list(causes))):
+            self.problems.reject([texts.index[at]], name, causes[codes[at]])
+        return pd.Series(values[codes], texts.index, dtype=object)
+
+    def require(
+        self, values: pd.Series, name: str, cause: str = "the cell is empty, but a value is required"
+    ) -> None:
+        """For records that have no other fault, which is then the likelier cause."""
+        self.problems.reject(self.problems.sound(values[values.isna()]).index, name, cause)
+
+    def dated(
+        self, name: str, parser: Callable[[str, DateOrder | None], Any], texts: pd.Series | None = None
+    ) -> pd.Series:
+        return self.parse(name, lambda text: parser(text, self.date_order), texts)
+
+    @cached_property
+    def date_order(self) -> DateOrder | None:
+        dated = [name for name in ("period", "date", "period_start", "published", "ended") if name in self]
+        return self.options.dates or dates.shared_order(
+            text for name in dated for text in self.texts[name].unique()
+        )
+
+    @cached_property
+    def decimal(self) -> DecimalMark | None:
+        columns = (self.texts[name] for name in _NUMBER_COLUMNS if name in self)
+        return self.options.decimal or numbers.decimal_mark(columns, self.usual_decimal, self.typed)
+
+    def amounts(self, name: str, unit: Unit | None, rows: Sequence[int] | None = None) -> pd.Series:
+        """In thousands."""
+        texts = self.texts[name] if rows is None else self.texts[name][rows]
+        values = (unit or Unit.THOUSANDS).in_thousands(numbers.ordinary_numbers(texts, self.decimal))
+        if len(rest := texts[values.isna() & (texts != "")]):
+            parsed = self.parse(name, lambda text: numbers.amount(text, self.decimal, unit), rest)
+            values[rest.index] = parsed.astype(float)
+        return values

@@ -1,0 +1,141 @@
+"""The period of a statement: when it ends and, where the spelling says so, how long it is."""
+
+import re
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from ews.intake.options import DateOrder
+from ews.intake.values.dates import MONTHS, ROMAN, AmbiguousDateError, day, full_year, plain
+
+# A year of 52 or 53 weeks ends up to a week into the next month.
+DAYS_OF_GRACE = 7
+
+
+class Period(NamedTuple):
+    end: int  # months since January of year 0
+    months: int | None = None
+    dated: bool = False  # the month is known, and not just the quarter
+
+
+def closing_month(end: date) -> int:
+    end -= timedelta(DAYS_OF_GRACE)
+    return end.year * 12 + end.month - 1
+
+
+def opening_month(start: date) -> int:
+    return start.year * 12 + start.month - 1 + (start.day > 15)
+
+
+def between(start: date, end: date) -> Period:
+    if start > end:
+        raise ValueError(f"the period starts on {start}, after it ends on {end}")
+    return Period(closing_month(end), max(closing_month(end) - opening_month(start) + 1, 1), dated=True)
+
+
+_FILLER = re.compile(
+    r"\b(?:stan|na|dzien|koniec|za|okres|w|dane|as|at|of|on|for|the|ended|ending|rok|roku|year|obrotowy"
+    r"|narastajaco|ytd|badane|niebadane|unaudited|audited)\b|(?<![a-z])r\b\.?|[()*:]"
+)
+_YEAR = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])")
+_SHORT_YEAR = re.compile(
+    r"(?<=[a-z])[-./' ]*([0-9]{2})$|(?<=q[1-4])[-./' ]+([0-9]{2})$|^([0-9]{2})[- ]?(?=q)"
+)
+_ORDINALS = {str(n): n for n in range(1, 5)} | {numeral: n for numeral, n in ROMAN.items() if n <= 4}
+_ORDINAL = "(iv|i{1,3}|[1-4])(?:st|nd|rd|th)?"
+_QUARTER = r"(?:q|k|kw|qtr|quarters?|kwartal[ye]?)\.?"
+_HALF = r"(?:h|p|pol|polrocze|half)\.?"
+_TO = r" ?(?:-|do|to) ?"
+_MONTH = r"([a-z]+|[0-9]{1,2})"
+_DATE = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}|[0-9]{1,2} [a-z]+ [0-9]{4}"
+_RANGE = re.compile(rf"(?:od |from )?({_DATE}|[0-9]{{1,2}}\.[0-9]{{1,2}}\.?)(?:{_TO}| | ?/ ?)({_DATE})")
+
+
+def period(text: str, order: DateOrder | None = None) -> Period:
+    words = " ".join(_FILLER.sub(" ", plain(text)).split())
+    try:
+        found = _range(words, order) or _labelled(words)
+        if found is None:
+            found = Period(closing_month(_end_date(text, words, order)), dated=True)
+        elif found.months is None and not found.dated and re.search("narastaj|ytd", plain(text)):
+            found = found._replace(months=found.end % 12 + 1)
+    except AmbiguousDateError:
+        raise
+    except ValueError:
+        raise ValueError(
+            f"{text!r} is not a period; write it like 2023Q3, III kw. 2023, 2023-09-30 or 2023"
+        ) from None
+    return found
+
+
+def _end_date(text: str, words: str, order: DateOrder | None) -> date:
+    try:
+        return day(text, order)
+    except ValueError:
+        return day(words.removeprefix("do "), order)
+
+
+def _range(words: str, order: DateOrder | None) -> Period | None:
+    if not (match := _RANGE.fullmatch(words)):
+        return None
+    end = day(match[2], order)
+    if re.fullmatch(_DATE, match[1]):
+        return between(day(match[1], order), end)
+    start = day(f"{match[1].rstrip('.')}.{end.year}")
+    return between(start if start <= end else start.replace(year=end.year - 1), end)
+
+
+def _labelled(words: str) -> Period | None:
+    """A year, and what stands beside it: a quarter, a half, a month or a run of them."""
+    if match := re.fullmatch(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])", words):
+        words = " ".join(match.groups())
+    if len(_YEAR.findall(words)) == 1 and (match := _YEAR.search(words)):
+        year = int(match[0])
+    elif not _YEAR.search(words) and (match := _SHORT_YEAR.search(words)):
+        year = full_year(match[match.lastindex or 0])
+    else:
+        return None
+    before, after = words[: match.start()].strip("-./_, "), words[match.end() :].strip("-./_, ")
+    within = _within_year(f"{before} {after}".strip())
+    return within and within._replace(end=year * 12 + within.end - 1)
+
+
+def _within_year(words: str) -> Period | None:
+    """`end` is the month's number here."""
+    if words in ("", "fy"):
+        return Period(12, 12)
+    if match := re.fullmatch(r"([1-4]) kwartaly|(3|6|9|12) ?(?:m|mies\.?|miesiecy|miesiace|months)", words):
+        months = int(match[2] or 3 * int(match[1]))
+        return Period(months, months)
+    for name, length in ((_QUARTER, 3), (_HALF, 6)):
+        if match := re.fullmatch(rf"{name} ?{_ORDINAL}|{_ORDINAL}\.? ?{name}", words):
+            end = _ORDINALS[match[1] or match[2]] * length
+            return Period(end, 6 if length == 6 else None) if end <= 12 else None
+    if match := re.fullmatch(_TO.join([rf"(?:{_QUARTER} ?)?{_ORDINAL}(?: ?{_QUARTER})?"] * 2), words):
+        first, last = _ORDINALS[match[1]], _ORDINALS[match[2]]
+        if re.search("[qk]", words):
+            return Period(3 * last, 3 * (last - first + 1)) if first <= last else None
+    # Not in digits: 01-03 might as well be a day and a month.
+    if match := re.fullmatch(rf"{_MONTH} ?- ?{_MONTH}", words):
+        first, last = map(_month_number, match.groups())
+        if not any(map(str.isdigit, words)):
+            return Period(last, last - first + 1, True) if 0 < first <= last and last % 3 == 0 else None
+    # 3 and III could be a quarter or March.
+    if re.fullmatch(_MONTH, words) and words not in _ORDINALS and _month_number(words):
+        return Period(_month_number(words), dated=True)
+    return None
+
+
+def _month_number(word: str) -> int:
+    return int(word) * (int(word) <= 12) if word.isdigit() else (MONTHS | ROMAN).get(word, 0)
+
+
+def from_columns(year: str, part: str, is_quarter: bool) -> str:
+    """One text from a year's cell and a quarter's or month's, which may hold a bare number."""
+    year, part = (re.sub(r"(?<=[0-9])[.,]0$", "", text) for text in (year, part))
+    if _YEAR.search(part) or not year:
+        return part
+    if plain(part) in _ORDINALS and is_quarter:
+        return f"{year} Q{_ORDINALS[plain(part)]}"
+    if not is_quarter and (month := _month_number(plain(part))):
+        return f"{year}-{month:02}"
+    return f"{part} {year}".strip()

@@ -1,0 +1,63 @@
+"""Settles the unit of each amount, from the flag, the titles, the column names and a unit column."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ews.intake.options import Unit
+from ews.intake.tables.captions import mentions_currency, names_currency, stated_units
+from ews.intake.values import cells
+from ews.intake.values.columns import Columns
+
+
+def amounts_in_thousands(columns: Columns, names: Sequence[str]) -> pd.DataFrame:
+    units = _units(columns, names)
+    row_units = columns.parse("unit", cells.unit).dropna() if "unit" in columns else pd.Series()
+    amounts = {}
+    for name in names:
+        if row_units.empty:
+            amounts[name] = columns.amounts(name, units[name])
+            continue
+        parts = [columns.amounts(name, units[name], columns.texts.index.difference(row_units.index))]
+        parts += [
+            columns.amounts(name, Unit(unit), rows.index) for unit, rows in row_units.groupby(row_units)
+        ]
+        amounts[name] = pd.concat(parts)
+    if names:
+        said = " and ".join(dict.fromkeys(unit or "thousands (the default)" for unit in units.values()))
+        how = f"amounts in {said}" if row_units.empty else "amounts in each row's own unit"
+        columns.say(how, unusual=bool(set(units.values()) - {None, Unit.THOUSANDS}))
+    return pd.DataFrame(amounts, index=columns.texts.index)
+
+
+def _units(columns: Columns, names: Sequence[str]) -> dict[str, Unit | None]:
+    """None where nothing says."""
+    records, flag = columns.records, columns.options.unit
+    labels = {name: records.labels.get(name, name) for name in names}
+    try:
+        titled = stated_units(records.captions)
+        own = {
+            name: units.pop() for name, label in labels.items() if len(units := stated_units([label])) == 1
+        }
+    except ValueError as error:
+        raise columns.problems.refuse(str(error), columns.place) from None
+    if flag is None and not titled:
+        # "(zł)" alone may only be naming the currency, so anything firmer outranks it.
+        own = {name: Unit.ONES for name, label in labels.items() if names_currency(label)} | own
+        titled = {Unit.ONES} if not own and any(map(names_currency, records.captions)) else set()
+
+    rest = [name for name in names if name not in own]
+    stated = titled if titled and rest else set(own.values())
+    if flag and len(stated) == 1 and flag not in stated:
+        cause = f"the file says {stated.pop()}, but --unit says {flag}; drop the flag, or correct the file"
+        raise columns.problems.refuse(cause, columns.place)
+    if rest and not flag and len(stated) > 1:
+        cause = (
+            f"the file speaks of both {' and '.join(sorted(stated))}; give the unit of {rest[0]} with --unit"
+        )
+        raise columns.problems.refuse(cause, columns.place)
+    if rest and not flag and not stated and any(map(mentions_currency, records.captions)):
+        columns.problems.warn(
+            "the title names a currency but no scale; read as thousands (--unit)", columns.place
+        )
+    return {name: own.get(name) or flag or next(iter(stated), None) for name in names}

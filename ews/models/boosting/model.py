@@ -1,0 +1,42 @@
+"""The monotone gradient-boosting challenger. LightGBM fits the trees; they are kept as plain numbers."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from ews.core.arrays import Floats, Ints
+
+DEPTH = 3
+SPLITS = 2**DEPTH - 1
+
+
+def _leaf_for_each_set_of_answers() -> Ints:
+    answers = np.arange(2**SPLITS)
+    node = np.zeros_like(answers)
+    for _ in range(DEPTH):
+        node = 2 * node + 1 + (answers >> (SPLITS - 1 - node) & 1)
+    return node - SPLITS
+
+
+class BoostedTrees(BaseModel, frozen=True):
+    """Full trees over weaknesses, level by level: split i leads to 2i + 1, or above its threshold 2i + 2."""
+
+    format: Literal[1] = 1
+    baseline: float
+    variables: list[list[int]]
+    thresholds: list[list[float]]
+    leaves: list[list[float]]
+
+    def log_odds(self, weakness: Floats) -> Floats:
+        """At even prior odds. Answering all of a tree's splits at once is faster than walking it."""
+        columns = np.ascontiguousarray(weakness.T)
+        total = np.full(len(weakness), self.baseline)
+        outcomes = np.reshape(self.leaves, (-1, SPLITS + 1))[:, _leaf_for_each_set_of_answers()]
+        for variables, thresholds, outcome in zip(self.variables, self.thresholds, outcomes, strict=True):
+            answers = np.zeros(len(weakness), dtype=np.uint8)
+            for variable, threshold in zip(variables, thresholds, strict=True):
+                answers += answers
+                answers += (columns[variable] > threshold).view(np.uint8)
+            total += outcome.take(answers)
+        return total

@@ -1,0 +1,1 @@
+"""The set of models behind `risk`, and their weights."""

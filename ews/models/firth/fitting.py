@@ -1,0 +1,83 @@
+"""Fits the Firth models, and selects their variables."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from firthmodels import FirthLogisticRegression
+from sklearn.exceptions import ConvergenceWarning
+
+from ews.core.arrays import Flags, Floats
+from ews.core.errors import EwsError
+from ews.models.firth.model import FirthModel
+from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
+
+FAILURES_PER_VARIABLE = 10
+
+
+def _fit(design: Floats, failed: Flags, weights: Floats) -> FirthLogisticRegression | None:
+    """None if the columns are collinear or the fit does not converge."""
+    if np.linalg.matrix_rank(design - design.mean(axis=0), tol=1e-6) < design.shape[1]:
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        fit = FirthLogisticRegression(backend="numpy", max_iter=100)
+        fit.fit(design, failed.astype(int), sample_weight=weights)
+    return fit if fit.converged_ else None
+
+
+def select_variables(
+    weakness: Floats, failed: Flags, weights: Floats, candidates: Sequence[int], *, monotone: bool = True
+) -> list[int]:
+    """Forward selection by AIC, up to a variable for every ten failures.
+
+    With `monotone`, a step is allowed only if every coefficient stays positive.
+    """
+    chosen: list[int] = []
+    best = -np.inf
+    while len(chosen) < max(weights[failed].sum() // FAILURES_PER_VARIABLE, 1):
+        likelihoods = {}
+        for column in (column for column in candidates if column not in chosen):
+            design = weakness[:, [*chosen, column]] - MEDIAN_WEAKNESS
+            if (fit := _fit(design, failed, weights)) and (not monotone or (fit.coef_ > 0).all()):
+                # Without Firth's penalty, which grows with every variable whatever it explains.
+                odds = fit.intercept_ + design @ fit.coef_
+                likelihoods[column] = weights @ (failed * odds - np.logaddexp(0, odds))
+        if not likelihoods or max(likelihoods.values()) <= best + 1:
+            break
+        chosen.append(max(likelihoods, key=likelihoods.__getitem__))
+        best = likelihoods[chosen[-1]]
+    return chosen
+
+
+def fit_firth(
+    scale: WeaknessScale,
+    weakness: Floats,
+    failed: Flags,
+    weights: Floats,
+    columns: Sequence[int],
+    *,
+    name: str,
+    fitted_on: str,
+) -> FirthModel:
+    if not columns:
+        raise EwsError(
+            f"No ratio is worse in the failed companies than in the others, so no {name} model fits."
+        )
+    fit = _fit(weakness[:, columns] - MEDIAN_WEAKNESS, failed, weights)
+    if fit is None:
+        raise EwsError(f"The {name} Firth model did not converge, or its variables repeat each other.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # a bound that is not found is stored as unknown
+        bounds = fit.conf_int(method="pl", max_iter=100)
+    coefficients = np.zeros(len(scale.variables))
+    coefficients[list(columns)] = fit.coef_
+    known = np.where(np.isfinite(bounds), bounds, None)  # type: ignore[call-overload]
+    return FirthModel(
+        name=name,
+        fitted_on=fitted_on,
+        scale=scale,
+        baseline=fit.intercept_,
+        coefficients=coefficients.tolist(),
+        intervals={scale.variables[column]: tuple(known[index]) for index, column in enumerate(columns)},
+    )

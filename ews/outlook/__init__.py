@@ -1,0 +1,1 @@
+"""The year ahead: blended forecasts, their intervals and their backtest."""

@@ -1,0 +1,129 @@
+"""What a company's own history says about its variables, before anything learned from other companies."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ews.core.arrays import Flags, Floats, Ints, Labels
+from ews.core.vocabulary import LAST_VALUE
+from ews.forecasting import Forecast, forecast, forecast_system
+from ews.forecasting.blend import Evidence, Rule, row_medians
+from ews.ratios.catalogue import RATIOS
+from ews.ratios.history import RatioHistory
+from ews.ratios.panel import Panel
+from ews.ratios.quarterly import period_ratios
+
+INTERVALS = (1, 2, 4)
+# Annual and half-yearly filers get at least this many statements, whatever the window.
+FEWEST_STEPS = 8
+SYSTEM_QUARTERS = 32
+LARGEST_SYSTEM = 4
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Filers of one interval, each from one statement. Paths are in steps of that interval."""
+
+    interval: int
+    variables: tuple[str, ...]
+    evidence: list[Evidence]  # for each variable
+    sarima: Floats  # (cells, variables, steps)
+    ets: Floats
+    system: Floats  # by VAR or VECM; NaN where there is none
+    labels: dict[str, Labels]  # (cells, variables)
+
+    def take(self, cells: Flags | Ints) -> Self:
+        return type(self)(
+            self.interval,
+            self.variables,
+            [evidence.take(cells) for evidence in self.evidence],
+            self.sarima[cells],
+            self.ets[cells],
+            self.system[cells],
+            {name: labels[cells] for name, labels in self.labels.items()},
+        )
+
+    def path(self, index: int, method: str, rule: Rule | None) -> Floats:
+        """A variable's forecast by one of the run's methods, within what is possible."""
+        evidence, system = self.evidence[index], self.system[:, index]
+        values = evidence.plain
+        if method == "blend" and rule:
+            values = rule.blend(evidence, self.interval)
+        elif method == "var":
+            values = np.where(np.isnan(system), values, system)
+        return RATIOS[self.variables[index]].clip(values)
+
+
+def steps_back(values: Floats, rows: Ints, columns: Ints, interval: int, points: int) -> Floats:
+    """The steps that end at each cell of (company, quarter, variable), as (cells, variables, points)."""
+    past = columns[:, None] - interval * np.arange(points)[::-1]
+    inside = (past >= 0) & (past < values.shape[1])
+    found = values[rows[:, None], np.where(inside, past, 0)]
+    return np.where(inside[:, :, None], found, np.nan).swapaxes(1, 2)
+
+
+def project(
+    history: RatioHistory,
+    flows: Panel | None,
+    cells: tuple[Ints, Ints],
+    interval: int,
+    window: int,
+    steps: int,
+    systems: bool = False,
+) -> Projection:
+    (rows, columns), period = cells, 4 // interval
+    points = max(window // interval, FEWEST_STEPS)
+    recent = steps_back(history.values, rows, columns, interval, points)
+    shape = recent.shape[:2]
+    rates = np.full(recent.shape, np.nan)
+    if flows and period > 1:
+        companies, positions = np.unique(rows, return_inverse=True)
+        ratios = period_ratios(history, flows, companies, interval)
+        rates = steps_back(ratios, positions, columns, interval, points)
+    result = forecast(recent.reshape(-1, points), steps, period, window=points)
+    by_rates = forecast(rates.reshape(-1, points), steps, period, window=points)
+
+    plain, coming = result.mean.reshape(*shape, steps), by_rates.mean.reshape(*shape, steps)
+    evidence = []
+    for index, name in enumerate(history.variables):
+        clip, past = RATIOS[name].clip, rates[:, index]
+        lately, usual = (row_medians(past[:, -n * period :])[:, None].repeat(steps, axis=1) for n in (1, 2))
+        evidence.append(
+            Evidence(
+                recent=recent[:, index].copy(),  # contiguous, so sums run in one order in any batch
+                modelled=_modelled(result).reshape(shape)[:, index],
+                plain=clip(plain[:, index]),
+                flows=clip(_trailing_years(past, coming[:, index], period)),
+                recent_flows=clip(_trailing_years(past, lately, period)),
+                usual_flows=clip(_trailing_years(past, usual, period)),
+            )
+        )
+    labels = {name: getattr(result, name).reshape(shape) for name in ("sarima_model", "ets_model", "note")}
+    system, labels["system"] = np.full(plain.shape, np.nan), np.full(shape, "", dtype=object)
+    if systems:
+        longest = max(window, SYSTEM_QUARTERS) // interval
+        _fill_systems(system, labels["system"], steps_back(history.values, rows, columns, interval, longest))
+    sarima, ets = (paths.reshape(*shape, steps) for paths in (result.sarima, result.ets))
+    return Projection(interval, history.variables, evidence, sarima, ets, system, labels)
+
+
+def _modelled(result: Forecast) -> Flags:
+    return (result.sarima_model != LAST_VALUE) & ~np.isnan(result.sarima[:, 0])
+
+
+def _trailing_years(past: Floats, coming: Floats, period: int) -> Floats:
+    """The mean yearly rate of the year that ends at each coming step."""
+    rates = np.hstack([past[:, past.shape[1] - period + 1 :], coming])
+    return np.mean([rates[:, start : start + coming.shape[1]] for start in range(period)], axis=0)
+
+
+def _fill_systems(paths: Floats, names: Labels, series: Floats) -> None:
+    """statsmodels fits one system at a time, which is why this method is slow and not the default."""
+    for cell, variables in enumerate(series):
+        moving = np.flatnonzero(~np.isnan(variables[:, -1]) & (abs(np.diff(variables)) > 0).any(axis=1))
+        if len(moving) < 2:
+            continue
+        for members in np.array_split(moving, -(-len(moving) // LARGEST_SYSTEM)):
+            if fitted := forecast_system(variables[members], paths.shape[2]):
+                paths[cell, members], names[cell, members] = fitted

@@ -1,0 +1,1 @@
+"""The three papers' studies, repeated on a sample of statements."""

@@ -1,0 +1,172 @@
+"""The papers' methods, fitted on training rows and set to score others."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.preprocessing import QuantileTransformer
+
+from ews.core.arrays import Floats
+from ews.estimators import (
+    DensityNaiveBayes,
+    FirthLogit,
+    FisherDiscriminant,
+    HiddenLogit,
+    MannWhitneyScreen,
+    MaximumLikelihoodLogit,
+    SyukurLSTM,
+    chen_pipeline,
+)
+from ews.papers.chen_variables import FACTORS, chen_variables
+from ews.papers.study_sample import LEAST_KNOWN_SHARE, Lesson
+
+# Kaczmarek names no variables, so his classifiers share those of these that the statements allow.
+COMPARED_VARIABLES = ("IBEI/TA", "EBIT/TA", "TL/TA", "WC/TA", "RE/TA", "S/TA", "OCF/TL", "GTA", "MVE/BVTD")
+LINEAR = {
+    "Maximum-likelihood logit": MaximumLikelihoodLogit,
+    "Hidden logistic model": HiddenLogit,
+    "Firth logit on fixed ratios": FirthLogit,
+    "Fisher's discriminant": FisherDiscriminant,
+}
+BAYES, SYUKUR, CHEN, MODEL_13 = "Naive Bayes", "LSTM as published", "Chen's method", "Chen's Model 13"
+# Growth in all assets stands in for growth in tangible assets.
+MODEL_13_INTERCEPT = 339.80
+MODEL_13_COEFFICIENTS = {"OCF/S": -4.84, "EBIT/FC": -0.33, "GTA": -5.40, "P/E": -343.81}
+ALTMAN = {
+    "Z": {"WC/TA": 1.2, "RE/TA": 1.4, "EBIT/TA": 3.3, "MVE/BVTD": 0.6, "S/TA": 1.0},
+    "Z'": {"WC/TA": 0.717, "RE/TA": 0.847, "EBIT/TA": 3.107, "CE/TL": 0.420, "S/TA": 0.998},
+    "Z' without retained earnings": {"WC/TA": 0.717, "EBIT/TA": 3.107, "CE/TL": 0.420, "S/TA": 0.998},
+}
+FEWEST_LSTM_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Rival:
+    model: Any
+    variables: Sequence[str]
+    log_odds: Callable[[pd.DataFrame], Floats]
+
+    def score(self, variables: pd.DataFrame) -> Floats:
+        """NaN for a row that lacks most of the variables."""
+        known = variables[list(self.variables)].notna().mean(axis=1).to_numpy() >= LEAST_KNOWN_SHARE
+        score = np.full(len(variables), np.nan)
+        if known.any():
+            score[known] = self.log_odds(variables[known])
+        return score
+
+
+def rival_scores(train: pd.DataFrame, test: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """A column for each method, indexed like `test`; NaN where a method cannot apply.
+
+    Scores are log-odds with the classes weighing the same: higher is riskier, but they are not calibrated.
+    """
+    rivals, _ = fit_rivals(Lesson.of(train, seed))
+    variables = chen_variables(test)
+    scores = {name: rivals[name].score(variables) if name in rivals else np.nan for name in METHODS}
+    return pd.DataFrame(scores, index=test.index)
+
+
+def fit_rivals(lesson: Lesson) -> tuple[dict[str, Rival], dict[str, str]]:
+    """The methods that could be fitted, and for each of the others the reason."""
+    rivals, reasons = {}, {}
+    for name, fit in METHODS.items():
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", ConvergenceWarning)  # the sections read `converged_`
+                rivals[name] = fit(lesson)
+        except ValueError as error:
+            reasons[name] = str(error)
+    return rivals, reasons
+
+
+def compared_variables(lesson: Lesson) -> list[str]:
+    lesson.require_both_classes()
+    if not (names := [name for name in COMPARED_VARIABLES if name in lesson.known]):
+        raise ValueError("Most statements lack the items for every ratio that is compared.")
+    return names
+
+
+def altman_z(lesson: Lesson, variables: pd.DataFrame) -> tuple[str, pd.Series]:
+    """The fullest of Altman's scores that the training rows allow, with its name."""
+    variables = variables.assign(**{"CE/TL": 1 / variables["TL/CE"].replace(0, np.nan)})
+    known = {*lesson.known, *(["CE/TL"] if "TL/CE" in lesson.known else [])}
+    for name, weights in ALTMAN.items():
+        if known.issuperset(weights):
+            return name, variables[list(weights)].mul(weights).sum(axis=1, skipna=False)
+    raise ValueError("Most statements lack the items for Altman's Z.")
+
+
+def lstm_inputs(lesson: Lesson, variables: pd.DataFrame) -> pd.DataFrame:
+    return lesson.filled(lesson.without_tails(variables[lesson.known]))
+
+
+def model_13(variables: pd.DataFrame) -> Floats:
+    """The published log-odds, where there is a P/E. Any other unknown variable counts as 0."""
+    inputs = variables[list(MODEL_13_COEFFICIENTS)].fillna({"OCF/S": 0, "EBIT/FC": 0, "GTA": 0})
+    return MODEL_13_INTERCEPT + expit(inputs.to_numpy()) @ list(MODEL_13_COEFFICIENTS.values())
+
+
+def _linear(estimator: type, lesson: Lesson) -> Rival:
+    names = compared_variables(lesson)
+    reference = lesson.everyone.variables[names]
+    ranks = QuantileTransformer(n_quantiles=min(200, len(reference)), subsample=None).fit(reference)
+
+    def inputs(variables: pd.DataFrame) -> Floats:
+        return np.nan_to_num(ranks.transform(variables[names]), nan=0.5)
+
+    model = estimator().fit(inputs(lesson.taught.variables), lesson.taught.failed, lesson.weights)
+    return Rival(model, names, lambda variables: model.decision_function(inputs(variables)))
+
+
+def _bayes(lesson: Lesson) -> Rival:
+    names = compared_variables(lesson)
+    model = DensityNaiveBayes().fit(lesson.taught.variables[names], lesson.taught.failed)
+    return Rival(model, names, lambda rows: model.decision_function(lesson.without_tails(rows[names])))
+
+
+def _syukur(lesson: Lesson) -> Rival:
+    z = altman_z(lesson, lesson.everyone.variables)[1].dropna()
+    if len(z) < FEWEST_LSTM_ROWS:
+        raise ValueError(f"Altman's Z is known for {len(z)} statements, and {FEWEST_LSTM_ROWS} are needed.")
+    inputs = lstm_inputs(lesson, lesson.everyone.variables.loc[z.index])
+    model = SyukurLSTM(random_state=lesson.seed).fit(inputs, z)
+
+    def log_odds(variables: pd.DataFrame) -> Floats:
+        return np.log(model.predict_proba(lstm_inputs(lesson, variables)).clip(1e-300)) @ [-1, 1]
+
+    return Rival(model, lesson.known, log_odds)
+
+
+def screen(lesson: Lesson) -> MannWhitneyScreen:
+    lesson.require_both_classes()
+    if not lesson.known:
+        raise ValueError("Most statements lack the items for every one of Chen's variables.")
+    return MannWhitneyScreen().fit(lesson.taught.variables[lesson.known], lesson.taught.failed)
+
+
+def _chen(lesson: Lesson) -> Rival:
+    if not screen(lesson).support_.any():
+        raise ValueError("No variable passed the screening.")
+    model = chen_pipeline(FACTORS).fit(
+        lesson.taught.variables[lesson.known],
+        lesson.taught.failed,
+        prune__sample_weight=lesson.weights,
+        eliminate__sample_weight=lesson.weights,
+    )
+    names = model[-1].feature_names_in_[model[-1].support_].tolist()
+    return Rival(model, names, lambda variables: model.decision_function(variables[lesson.known]))
+
+
+METHODS: dict[str, Callable[[Lesson], Rival]] = {
+    **{name: partial(_linear, estimator) for name, estimator in LINEAR.items()},
+    BAYES: _bayes,
+    SYUKUR: _syukur,
+    CHEN: _chen,
+    MODEL_13: lambda _: Rival(None, ["P/E"], model_13),
+}

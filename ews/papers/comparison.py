@@ -1,0 +1,51 @@
+"""The fitted methods and the rows they are tried on, which every section of the study draws from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ews.core.arrays import Flags
+from ews.models.metrics import coverage
+from ews.papers.benchmarks import Rival, fit_rivals
+from ews.papers.study_sample import Lesson, Rows
+
+
+@dataclass(frozen=True)
+class Comparison:
+    lesson: Lesson
+    test: Rows
+    rivals: dict[str, Rival]
+    reasons: dict[str, str]  # why each other method could not be fitted
+
+    @classmethod
+    def of(cls, train: pd.DataFrame, test: pd.DataFrame, seed: int) -> Self:
+        lesson = Lesson.of(train, seed)
+        return cls(lesson, Rows.of(test), *fit_rivals(lesson))
+
+    def rival(self, name: str) -> Rival:
+        if name in self.reasons:
+            raise ValueError(self.reasons[name])
+        return self.rivals[name]
+
+    def describe_test(self) -> str:
+        rows, failures = len(self.test.failed), int(self.test.failed.sum())
+        if not rows:
+            return "There are no later statements to test on, so nothing is measured out of sample."
+        text = f"Out of sample are {rows:,} statements, {failures:,} of them from the year before a failure."
+        if failures == 0:
+            return f"{text} With no failure among them, sensitivity and AUC cannot be measured."
+        return text if failures >= 50 else f"{text} So few failures make every figure on them rough."
+
+
+def counts(failed: Flags, score: ArrayLike) -> dict[str, float]:
+    """Columns that show what a method left unscored."""
+    return dict(zip(("Scored", "Failures"), coverage(failed, score), strict=True))
+
+
+def p_value(p: float) -> str | None:
+    if np.isnan(p):
+        return None
+    return "<0.001" if p < 0.001 else f"{p:.3f}"

@@ -1,0 +1,104 @@
+"""Kaczmarek's studies: how the variables are distributed, and how his classifiers compare."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gaussian_kde
+
+from ews.core.sections import Chart, Section
+from ews.core.vocabulary import SECTORS
+from ews.models import metrics
+from ews.papers.benchmarks import BAYES, LINEAR, compared_variables
+from ews.papers.chen_variables import VARIABLES
+from ews.papers.comparison import Comparison, counts
+from ews.papers.study_sample import FEWEST_OF_A_CLASS, Rows
+
+GROUPS = ("Surviving", "Failed")
+DECILES = {"1st decile": 0.1, "Median": 0.5, "9th decile": 0.9}
+
+
+def distributions(title: str, comparison: Comparison) -> Section:
+    bayes, taught = comparison.rival(BAYES), comparison.lesson.taught
+    rows, charts = [], []
+    for name, densities in bayes.model.densities_.items():
+        label, column = VARIABLES[name].label, taught.variables[name]
+        samples = dict(zip(GROUPS, (column[~taught.failed], column[taught.failed]), strict=True))
+        for (group, values), density in zip(samples.items(), densities, strict=True):
+            moments = {"Mean": values.mean(), "Deviation": values.std()}
+            deciles = {heading: values.quantile(share) for heading, share in DECILES.items()}
+            family = {"Nearest family": density.family, "Distance": density.distance, "Fits": density.fits}
+            rows.append({"Variable": label, "Group": group, **moments, **deciles, **family})
+        charts.append(_densities(label, column, samples))
+    paragraphs = [
+        comparison.lesson.describe(),
+        "Each variable is matched to a normal, log-normal or Weibull distribution and, where a "
+        "Kolmogorov-Smirnov test rejects those at 5%, to a generalised lambda or beta. Naive Bayes uses the "
+        "nearest family, whether or not it fits. The charts are kernel estimates, without the far tails.",
+    ]
+    tables = {"Failed and surviving companies": pd.DataFrame(rows)}
+    if (by_sector := _by_sector(taught, list(bayes.model.densities_))).empty:
+        paragraphs.append(
+            f"No sector has {FEWEST_OF_A_CLASS} statements before a failure, so none is shown apart."
+            if taught.sector.isin(SECTORS).any()
+            else "The companies have no sector, so the distributions cannot be shown by sector."
+        )
+    else:
+        paragraphs.append(f"A sector is shown where it has {FEWEST_OF_A_CLASS} statements before a failure.")
+        tables["Medians by sector"] = by_sector
+    return Section(title, paragraphs, tables, charts, dict.fromkeys(["Mean", "Deviation", *DECILES], ",.3f"))
+
+
+def classifiers(title: str, comparison: Comparison) -> Section:
+    lesson, test = comparison.lesson, comparison.test
+    labels = [VARIABLES[name].label.lower() for name in compared_variables(lesson)]
+    paragraphs = [
+        f"All five use the same ratios: {'; '.join(labels)}. Naive Bayes takes their values, and the others "
+        "their ranks among the training rows. Each cut-off is the log-odds with the best sum of sensitivity "
+        "and specificity in the teaching set. A statement that lacks most of the ratios is not scored.",
+        comparison.describe_test(),
+    ]
+    inside, outside, curves = [], [], {}
+    for name in (*LINEAR, BAYES):
+        if name in comparison.reasons:
+            paragraphs.append(f"{name} could not be fitted. {comparison.reasons[name]}")
+            continue
+        rival = comparison.rival(name)
+        if not getattr(rival.model, "converged_", True):
+            paragraphs.append(f"{name} did not converge: the classes may be separated.")
+        taught, tested = rival.score(lesson.taught.variables), rival.score(test.variables)
+        cut_off = metrics.best_cut_off(lesson.taught.failed, taught)
+        inside.append({"Method": name, "Cut-off": cut_off, **_efficiency(lesson.taught, taught, cut_off)})
+        outside.append({"Method": name, **_efficiency(test, tested, cut_off)})
+        curves[name] = metrics.roc(test.failed, tested)
+    tables = {"In the teaching set": pd.DataFrame(inside)}
+    if len(test.failed):
+        tables["Out of sample"] = pd.DataFrame(outside)
+    chart = Chart("ROC out of sample", "1 - specificity", "Sensitivity", curves, diagonal=True)
+    formats = dict.fromkeys(metrics.Confusion(0, 0, 0, 0).as_row(), ".1%") | {"AUC": ".3f"}
+    return Section(title, paragraphs, tables, [chart] if test.failed.any() else [], formats)
+
+
+def _efficiency(rows: Rows, score: np.ndarray, cut_off: float) -> dict[str, float]:
+    cells = metrics.Confusion.at(rows.failed, score, cut_off)
+    return {**counts(rows.failed, score), "AUC": metrics.auc(rows.failed, score), **cells.as_row()}
+
+
+def _densities(label: str, column: pd.Series, samples: dict[str, pd.Series]) -> Chart:
+    low, first, third, high = column.quantile([0.02, 0.25, 0.75, 0.98])
+    low, high = max(low, first - 3 * (third - first)), min(high, third + 3 * (third - first))
+    grid, series = np.linspace(low, high, 80), {}
+    for group, values in samples.items():
+        shown = values[values.between(low, high)]
+        if shown.nunique() > 1:
+            series[group] = grid, gaussian_kde(shown)(grid) * len(shown) / values.count()
+    return Chart(label, "", "Density", series)
+
+
+def _by_sector(taught: Rows, names: list[str]) -> pd.DataFrame:
+    medians = {}
+    for sector in SECTORS:
+        inside = taught.sector.isin([sector]).to_numpy()
+        if (inside & taught.failed).sum() >= FEWEST_OF_A_CLASS:
+            for group, rows in zip(GROUPS, (inside & ~taught.failed, inside & taught.failed), strict=True):
+                heading = f"{sector.capitalize()}, {group.lower()}"
+                medians[heading] = taught.variables.loc[rows, names].median().to_numpy()
+    return pd.DataFrame({"Variable": [VARIABLES[name].label for name in names], **medians} if medians else {})

@@ -1,0 +1,1 @@
+"""Stored tables in the shapes that users export."""

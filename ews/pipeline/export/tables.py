@@ -1,0 +1,75 @@
+"""Tables as CSV for users."""
+
+from typing import TextIO
+
+import pandas as pd
+
+from ews.core.errors import EwsError
+from ews.core.vocabulary import ITEMS
+from ews.pipeline.export.forecasts import forecasts_by_horizon
+from ews.ratios.flows import with_quarterly_flows
+from ews.store import inputs, quality, results, runs
+from ews.store.alerts import work
+from ews.store.database import Connection, Engine
+
+# A spreadsheet runs a cell that starts with one of these as a formula.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def export_table(engine: Engine, table: str, quarter: str | None = None) -> pd.DataFrame:
+    with engine.connect() as connection:
+        if table in _INPUTS:
+            frame = _INPUTS[table](connection)
+            return frame[frame["period"] == quarter] if quarter and "period" in frame else frame
+        if table == "current":
+            return _current(connection, quarter)
+        # News may belong to a quarter that is not published yet.
+        news = table.startswith("alert") and runs.present_run(connection)
+        if quarter and not news and quarter not in runs.published_runs(connection):
+            raise EwsError(f"{quarter} has no published run. Make one with `ews run --quarter {quarter}`.")
+        return _RESULTS[table](connection, quarter)
+
+
+def write_csv(frame: pd.DataFrame, output: TextIO) -> None:
+    frame = frame.copy()
+    for name in frame.select_dtypes("str"):
+        frame[name] = frame[name].mask(frame[name].str.startswith(FORMULA_STARTS), "'" + frame[name])
+    frame.to_csv(output, index=False, lineterminator="\n")
+
+
+def _current(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    if quarter:
+        raise EwsError(f"The present has no quarter. `ews export scores --quarter {quarter}` gives that one.")
+    published = runs.published_runs(connection)
+    if not (run := runs.present_run(connection) or published.get(max(published, default=""))):
+        raise EwsError("Nothing is assessed yet. Load statements with `ews ingest`, then run `ews update`.")
+    return results.current_scores(connection, run)
+
+
+def _statements(connection: Connection) -> pd.DataFrame:
+    first, last = inputs.statement_span(connection) or ("", "")
+    columns = ("published", *ITEMS, "filed_as")
+    statements = inputs.read_statements(connection, inputs.last_load(connection), first, last, columns)
+    return with_quarterly_flows(statements).sort_values(["company_id", "period"])
+
+
+def _companies(connection: Connection) -> pd.DataFrame:
+    return inputs.current_companies(connection).drop(columns="known_from")
+
+
+_INPUTS = {
+    "statements": _statements,
+    "companies": _companies,
+    "events": inputs.current_events,
+    "warnings": quality.all_warnings,
+    "rejected": quality.rejected,
+}
+_RESULTS = {
+    "scores": results.published_scores,
+    "forecasts": forecasts_by_horizon,
+    "contributions": results.published_contributions,
+    "aggregates": results.published_aggregates,
+    "drift": results.published_drift,
+    "alerts": work.published_alerts,
+    "alert-history": work.history,
+}

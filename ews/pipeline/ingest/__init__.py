@@ -1,0 +1,1 @@
+"""Loads files, from a command, an upload or the inbox."""

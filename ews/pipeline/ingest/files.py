@@ -1,0 +1,92 @@
+"""Loads files: all of them, or none."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+
+from ews.core.errors import EwsError
+from ews.core.text import printable
+from ews.intake.containers.sources import Finder, Source
+from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
+from ews.intake.problems import some_of
+from ews.pipeline.ingest.loader import FileReport, Loader
+from ews.pipeline.ingest.quality import recheck
+from ews.store import inputs, loading, runs
+from ews.store.database import Connection, Engine, Lock, hold
+
+
+@dataclass
+class IngestReport:
+    files: list[FileReport] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)  # about the files together, and the stored history
+    stale_quarters: list[str] = field(default_factory=list)  # published from figures that have now changed
+
+    @property
+    def outcomes_of_files(self) -> list[str]:
+        return [printable(f"{file.file}: {outcome}") for file in self.files for outcome in file.outcomes]
+
+    @property
+    def outcomes(self) -> list[str]:
+        lines = self.outcomes_of_files
+        if stale := self.stale_quarters:
+            which = f"quarter {stale[0]}" if len(stale) == 1 else f"quarters {some_of(stale, 12)}"
+            command = f"ews run --since {stale[0]} --quarter {stale[-1]} --notify"
+            lines.append(
+                f"This affects the published {which}. To bring them up to date: ews update, or {command}"
+            )
+        return lines
+
+    @property
+    def warnings(self) -> list[str]:
+        of_files = [f"{file.file}: {warning}" for file in self.files for warning in file.warnings]
+        return list(map(printable, of_files + self.findings))
+
+
+def ingest(
+    engine: Engine,
+    paths: Sequence[Path | Source],
+    options: ReadOptions = DEFAULT_OPTIONS,
+    *,
+    again: bool = False,
+    dry_run: bool = False,
+    announce: Callable[[str], None] = lambda _: None,
+) -> IngestReport:
+    """A dry run does all the same work, and rolls it back."""
+    finder, report, refusals = Finder(), IngestReport(), []
+    files = finder.files(paths)
+    with engine.connect() as connection:
+        hold(connection, Lock.INGEST)
+        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options)
+        for path, named in files:
+            try:
+                for source in finder.sources(path, named):
+                    announce(printable(f"Loading {PurePath(source.name).name}"))
+                    try:
+                        report.files.append(loader.load(source, again, dry_run))
+                    except EwsError as error:
+                        refusals.append(str(error))
+            except EwsError as error:
+                refusals.append(str(error))
+        if refusals:
+            raise EwsError("\n".join([*refusals, "Nothing was stored."]))
+        if finder.passed_over:
+            report.findings.append(
+                f"not a table or a statement, so not loaded: {some_of(finder.passed_over)}"
+            )
+        if inputs.last_load(connection) >= first_load:
+            announce("Checking")
+            _conclude(connection, loader, first_load, report)
+        if not dry_run:
+            connection.commit()
+    return report
+
+
+def _conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
+    if joined := loader.join_aliases():
+        moves = [f"{alias} is now {target}" for alias, target in joined.items()]
+        report.findings.append(f"matched by KRS or NIP: {some_of(moves)}")
+    report.findings += recheck(connection, first_load)
+    if unknown := loading.events_of_unknown_companies(connection):
+        report.findings.append(f"events name companies that no other file has yet: {some_of(unknown)}")
+    if changed := loading.first_changed_period(connection, first_load):
+        report.stale_quarters = [quarter for quarter in runs.published_runs(connection) if quarter >= changed]

@@ -1,0 +1,167 @@
+"""Stores what one file after another holds, inside the caller's transaction."""
+
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import pandas as pd
+
+from ews.intake.checks.identity import Directory
+from ews.intake.checks.merging import merge
+from ews.intake.containers.sources import Source
+from ews.intake.layouts import FACTS, FROM_NUMBER, FROM_STATEMENTS, KEYS
+from ews.intake.options import ReadOptions
+from ews.intake.problems import Problems, some_of
+from ews.intake.reading import Reading, read_source
+from ews.intake.values.pkd_codes import industry_names
+from ews.store import aliases, inputs, loading
+from ews.store.database import Connection
+from ews.store.loading import Changes
+
+PREVIEW_ROWS = 5
+_CODES = ["pkd", "pkd_version", "pkd_2007", "pkd_2025"]
+_OF_THE_COMPANY = list(dict.fromkeys(["krs", "nip", *FACTS, *_CODES]))
+
+
+@dataclass
+class FileReport:
+    file: str
+    outcomes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    account: list[str] = field(default_factory=list)  # how it was read
+    previews: dict[str, pd.DataFrame] = field(default_factory=dict)  # the first rows of each kind, as stored
+
+
+class Loader:
+    def __init__(self, connection: Connection, options: ReadOptions) -> None:
+        self.connection, self.options = connection, options
+        self.directory = Directory(inputs.current_companies(connection))
+
+    def load(self, source: Source, again: bool, dry_run: bool) -> FileReport:
+        """A file loaded before is passed over unless `again`, so it cannot undo a later correction."""
+        sha256, options = source.sha256, self.options.record()
+        about = {"file": source.name, "sha256": sha256, "options": options}
+        if not again and (earlier := loading.loaded_before(self.connection, sha256, options)):
+            account = read_source(source, self.options).account if dry_run else []
+            return FileReport(
+                source.name, [f"already loaded on {earlier:%Y-%m-%d}; nothing changed"], account=account
+            )
+        reading = read_source(source, self.options)
+        report = FileReport(source.name, warnings=reading.problems.warnings, account=reading.account)
+        load_ids = [self._load_kind(kind, reading, about, report) for kind in KEYS if kind in reading.frames]
+        reading.problems.raise_if_any(self.options.skip_bad_rows)
+        if reading.industry_names:
+            load_ids.append(self._load_polish_names(pd.concat(reading.industry_names), about, report))
+        if load_ids:
+            loading.keep_warnings(self.connection, load_ids[0], report.warnings)
+        else:
+            report.outcomes.append("only a signature; passed over")
+        return report
+
+    def _load_kind(self, kind: str, reading: Reading, about: dict[str, Any], report: FileReport) -> int:
+        problems = reading.problems
+        matched = [self._matched(kind, problems.sound(frame), problems) for frame in reading.frames.pop(kind)]
+        facts = pd.concat(
+            [
+                frame[frame.columns.intersection(["company_id", "period", *_OF_THE_COMPANY])]
+                for frame in matched
+            ]
+        )
+        if kind != "companies":
+            matched = [frame.drop(columns=_OF_THE_COMPANY, errors="ignore") for frame in matched]
+        frames = merge(matched, KEYS[kind], problems)
+        rejected = (
+            problems.rejected(chain(*reading.records[kind])) if self.options.skip_bad_rows else pd.DataFrame()
+        )
+        load_id = loading.open_load(self.connection, kind, rows=sum(map(len, frames)), warnings=[], **about)
+        if problems.found and not self.options.skip_bad_rows:
+            return load_id
+
+        changes = sum((self._store(load_id, kind, frame) for frame in frames), Changes())
+        loading.store_rejected(self.connection, load_id, rejected)
+        if kind == "statements":
+            self._fill_companies(about, problems.sound(facts).sort_values("period").drop(columns="period"))
+        self._point_out_doubtful_ids(kind, facts["company_id"].unique().tolist(), problems)
+        read_as = f" (read as: {'; '.join(reading.unusual)})" * bool(reading.unusual and kind == "statements")
+        report.outcomes.append(_outcome(kind, changes, len(rejected)) + read_as)
+        report.previews[kind] = pd.concat([frame.head(PREVIEW_ROWS) for frame in frames or matched]).head(
+            PREVIEW_ROWS
+        )
+        return load_id
+
+    def _matched(self, kind: str, frame: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+        ids = self.directory.match(frame, problems, declares=kind == "companies")
+        if kind == "companies":
+            by_number = ids.map(lambda company_id: self.directory.known_from(company_id, FROM_NUMBER))
+            frame = frame.assign(
+                known_from=by_number.where(frame.reindex(columns=["company_id"])["company_id"].isna())
+            )
+        frame = frame.drop(columns="company_id", errors="ignore")
+        return pd.concat([ids.rename("company_id"), frame], axis=1)
+
+    def _store(self, load_id: int, kind: str, frame: pd.DataFrame) -> Changes:
+        if kind == "companies":
+            self.directory.add(frame)
+            if "pkd" in frame and frame["pkd"].notna().any():
+                self._name_industries()
+        return loading.store_rows(self.connection, load_id, kind, frame)
+
+    def _fill_companies(self, about: dict[str, Any], facts: pd.DataFrame) -> None:
+        """What a statement says of its company fills gaps. It never overrules a companies file."""
+        facts = facts.set_index("company_id")
+        news = facts.notna()
+        for name in facts.columns.intersection(["krs", "nip"]):
+            news[name] &= facts[name] != facts.index
+        facts = facts[news.any(axis=1).to_numpy(dtype=bool)].reindex(columns=_OF_THE_COMPANY)
+        if facts.empty:
+            return
+        codes = facts.loc[facts["pkd"].notna(), _CODES]
+        latest = (
+            facts.drop(columns=_CODES).groupby(level=0).last().join(codes[~codes.index.duplicated("last")])
+        )
+        stored = inputs.current_companies(self.connection, latest.index.tolist()).set_index("company_id")
+        known = stored.reindex(latest.index).astype(object)
+        known["name"] = known["name"].where(known["name"] != known.index)
+        latest.loc[known["pkd"].notna(), _CODES] = None
+        filled = known.where(known.notna(), latest.reindex(columns=known.columns).astype(object))
+        filled["name"] = filled["name"].fillna(filled.index.to_series())
+        filled["known_from"] = known["known_from"].where(known.index.isin(stored.index), FROM_STATEMENTS)
+        load_id = loading.open_load(self.connection, "companies", rows=len(filled), warnings=[], **about)
+        self._store(load_id, "companies", filled.reset_index())
+
+    def _point_out_doubtful_ids(self, kind: str, ids: list[str], problems: Problems) -> None:
+        if kind == "companies" and (shared := self.directory.shared_numbers(ids)):
+            problems.warn(f"several companies have the same KRS or NIP: {some_of(shared)}")
+        if similar := self.directory.lost_zeros(ids):
+            problems.warn(f"new ids that differ from known ones only by leading zeros: {some_of(similar)}")
+
+    def _name_industries(self) -> None:
+        if not loading.has_industry_names(self.connection):
+            loading.store_industry_names(self.connection, industry_names())
+
+    def _load_polish_names(self, names: pd.DataFrame, about: dict[str, Any], report: FileReport) -> int:
+        self._name_industries()
+        count = loading.store_polish_names(self.connection, names.drop_duplicates(["version", "code"]))
+        versions = " and ".join(map(str, sorted(names["version"].unique())))
+        report.outcomes.append(f"Polish names of {count:,} codes of PKD {versions}")
+        return loading.open_load(self.connection, "industries", rows=count, warnings=[], **about)
+
+    def join_aliases(self) -> dict[str, str]:
+        """Files come in any order, so a company may have been stored under a number before it got its id."""
+        found = self.directory.aliases(aliases.bare_ids_among(self.connection, self.directory.numbers))
+        if found:
+            about = {"file": "(matched by KRS or NIP)", "sha256": "", "options": {}}
+            facts = inputs.current_companies(self.connection, list(found))
+            load_id = loading.open_load(self.connection, "aliases", rows=len(found), warnings=[], **about)
+            aliases.move(self.connection, load_id, found)
+            self._fill_companies(about, facts.assign(company_id=facts["company_id"].map(found)))
+        return found
+
+
+def _outcome(kind: str, changes: Changes, rejected: int) -> str:
+    return (
+        f"{kind}, {changes.new:,} new, {changes.corrected:,} corrected, {changes.unchanged:,} unchanged"
+        + f", {changes.outranked:,} left out for the company's own filing of that year"
+        * (changes.outranked > 0)
+        + f", {rejected:,} rejected (`ews export rejected` has the reasons)" * (rejected > 0)
+    )

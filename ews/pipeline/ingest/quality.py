@@ -1,0 +1,40 @@
+"""Keeps the warnings about statements up to date, and hands them to the scores that rest on them."""
+
+import pandas as pd
+
+from ews.core.quarters import shift_quarter
+from ews.intake.checks.quality import CHECKED_ITEMS, warnings_in
+from ews.ratios.panel import quarter_numbers
+from ews.store import inputs, quality
+from ews.store.database import Connection
+
+# A score rests on the flows of its trailing year.
+QUARTERS_BEHIND_A_SCORE = 4
+MOST_SHOWN_OF_A_CHECK = 2
+
+
+def recheck(connection: Connection, first_load: int) -> list[str]:
+    """Checks whole histories, since a jump may lie between two files. Gives lines about what is new."""
+    histories = quality.touched_histories(connection, first_load, CHECKED_ITEMS)
+    quality.replace_warnings(connection, first_load, inputs.last_load(connection), warnings_in(histories))
+    lines = []
+    for check, found in quality.current_warnings(connection, first_load).groupby("check"):
+        first = found.head(MOST_SHOWN_OF_A_CHECK).itertuples()
+        lines += [f"{row.file}, company {row.company_id}, {row.period}: {row.message}" for row in first]
+        if (more := len(found) - MOST_SHOWN_OF_A_CHECK) > 0:
+            lines[-1] += f" `ews export warnings` has {more:,} more of the kind {check}."
+    return lines
+
+
+def warnings_behind(connection: Connection, load_id: int, periods: pd.Series) -> pd.Series:
+    """For the period of each company's scored statement, the warnings of that year as sentences."""
+    known = periods.dropna()
+    if known.empty:
+        return pd.Series(None, periods.index, dtype="str")
+    first = shift_quarter(known.min(), 1 - QUARTERS_BEHIND_A_SCORE)
+    found = quality.warnings_between(connection, load_id, first, known.max())
+    found = found[found["company_id"].isin(known.index)]
+    age = quarter_numbers(known[found["company_id"]]) - quarter_numbers(found["period"])
+    found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]
+    sentences = (found["period"] + ": " + found["message"]).groupby(found["company_id"]).agg(" ".join)
+    return sentences.reindex(periods.index).astype("str")

@@ -1,0 +1,1 @@
+"""Trains, validates and chooses models on the stored data."""

@@ -1,0 +1,27 @@
+"""Which models a run uses."""
+
+from ews.models.combination.model import ModelSet
+from ews.models.firth.model import FirthModel
+from ews.models.lstm.model import TwoStepLstm
+from ews.models.shipped import shipped_models
+from ews.store import registry, runs
+from ews.store.database import Connection
+
+
+def stored_models(connection: Connection, digest: str) -> ModelSet:
+    return ModelSet.model_validate_json(runs.model_document(connection, digest))
+
+
+def active_models(connection: Connection) -> ModelSet:
+    """Those that the next run will use."""
+    training = registry.active_training(connection)
+    return stored_models(connection, training.model_set) if training else shipped_models()
+
+
+def models_of_run(connection: Connection, run: runs.Run) -> ModelSet:
+    if run.model_set:
+        return stored_models(connection, run.model_set)
+    return ModelSet.of_pair(
+        FirthModel.model_validate_json(runs.model_document(connection, run.firth_model)),
+        TwoStepLstm.model_validate_json(runs.model_document(connection, run.lstm_model)),
+    )

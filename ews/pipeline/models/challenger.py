@@ -1,0 +1,61 @@
+"""Trains models that might replace the active ones, and gathers the evidence for a person to decide on."""
+
+from datetime import date
+
+from ews.core.errors import EwsError
+from ews.core.quarters import shift_quarter
+from ews.core.sections import Section
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import PD_METHOD
+from ews.pipeline.models import training
+from ews.reports.sections import as_html
+from ews.store import inputs, registry
+from ews.store.database import Engine
+from ews.training.fitting import TrainingOptions
+from ews.training.samples import HORIZON
+from ews.validation.walk_forward import SHIPPED
+
+
+def _study(active: registry.Training | None, settings: RunSettings) -> training.Study:
+    """With the options that the active models were trained with."""
+    return training.Study(TrainingOptions.model_validate(active.options if active else {}), settings)
+
+
+def train_challenger(engine: Engine, settings: RunSettings) -> int:
+    """Its id. Models already trained on the present loads are not trained again."""
+    with engine.connect() as connection:
+        load_id, active = inputs.last_load(connection), registry.active_training(connection)
+        trainings = registry.all_trainings(connection).values()
+    current = [each for each in trainings if each.load_id == load_id and each.options["until"] is None]
+    if active in current:
+        raise EwsError("The active models were trained on all the present data.")
+    if current:
+        return current[-1].id
+    return training.train_and_register(engine, _study(active, settings), None, activate=False)[0]
+
+
+def validate_challenger(engine: Engine, settings: RunSettings, number: int) -> tuple[list[str], str]:
+    """The main findings, and the model card as HTML."""
+    with engine.connect() as connection:
+        active = registry.active_training(connection)
+    study, sections = _study(active, settings), None
+    if active:
+        # Only what the active models never saw can compare them with training afresh.
+        try:
+            sections = training.evaluate(engine, study, shift_quarter(active.last_quarter, HORIZON + 1))
+        except EwsError:
+            sections = None
+    sections = sections or training.evaluate(engine, study, None)
+    title = f"Validation for trained models {number}"
+    return _findings(sections), as_html(title, sections, f"Made on {date.today()}")
+
+
+def _findings(sections: list[Section]) -> list[str]:
+    lines = [*sections[0].paragraphs]
+    for section in sections:
+        for table in section.tables.values():
+            if {"Method", "AUC"} <= set(table):
+                rows = table[table["Method"].isin([PD_METHOD, SHIPPED])]
+                lines += ["", f"{section.title}. {section.paragraphs[0]}"]
+                lines += [f"  {row.Method}: AUC {row.AUC}" for row in rows.itertuples()]
+    return [*lines, ""]

@@ -1,0 +1,224 @@
+"""Trains and validates models on what the store holds."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ews.aggregates.industries import classify
+from ews.core.errors import EwsError
+from ews.core.quarters import format_quarter, parse_quarter
+from ews.core.sections import Section
+from ews.core.settings import RunSettings
+from ews.pipeline.models.active import active_models
+from ews.store import browsing, inputs, registry, runs
+from ews.store.database import Engine
+from ews.training.fitting import FEWEST_EVENTS, Announce, TrainingOptions, train
+from ews.training.samples import HORIZON, Sample, labelled_sample
+from ews.validation import description, performance, walk_forward
+from ews.validation.walk_forward import Fold
+
+GENERATED = "The database holds generated companies, so these figures say nothing about real ones."
+
+
+@dataclass(frozen=True)
+class Study:
+    """What the user asked of `ews train` or `ews evaluate`."""
+
+    options: TrainingOptions
+    settings: RunSettings
+    events_until: str | None = None
+    papers: bool = False
+
+
+@dataclass(frozen=True)
+class Evidence:
+    sample: Sample
+    load_id: int
+    remarks: list[str]
+
+
+def read_evidence(engine: Engine, study: Study, until: str | None = None) -> Evidence:
+    """Statements up to `until`, labelled with the events that followed."""
+    with engine.connect() as connection:
+        load_id, span = inputs.last_load(connection), inputs.statement_span(connection)
+        if span is None:
+            raise EwsError("There are no statements yet. Load some with `ews ingest FILE`.")
+        last = until or span[1]
+        if last < span[0]:
+            raise EwsError(f"There are no statements up to {last}: the first is of {span[0]}.")
+        statements = inputs.read_statements(connection, load_id, span[0], last)
+        companies = inputs.monitored_companies(connection, load_id, last)
+        events = inputs.read_events(connection, load_id)
+        version = study.settings.pkd_version or inputs.commonest_pkd_version(connection, load_id)
+        generated = browsing.holds_generated_data(connection)
+    if events.empty:
+        raise EwsError(
+            f"Too few events: none is loaded. Validation needs some, and training {FEWEST_EVENTS}. "
+            "Load them with `ews ingest FILE`."
+        )
+    facts = companies[["legal_form"]].assign(
+        sector=classify(companies, version)["sector"], pkd=companies[f"pkd_{version}"]
+    )
+    known = study.events_until or events["period"].max()
+    remark = f"Events are taken to be complete up to {known}" + (
+        "." if study.events_until else ", the quarter of the last one; --events-until says otherwise."
+    )
+    sample = labelled_sample(
+        statements, events, facts[companies["last_period"].notna()], parse_quarter(known)
+    )
+    return Evidence(sample, load_id, [remark, *[GENERATED] * generated])
+
+
+def train_and_register(
+    engine: Engine, study: Study, until: str | None, activate: bool, announce: Announce = lambda _: None
+) -> tuple[int, list[Section]]:
+    """The id of the new models, and what there is to say about them."""
+    announce("Reading statements and events")
+    evidence = read_evidence(engine, study, until)
+    sample, options = evidence.sample, study.options
+    trained = train(sample, options, announce)
+
+    announce("Measuring")
+    fold = Fold(trained.trial, trained.earlier, trained.validation)
+    found = walk_forward.outcomes([fold], study.settings, options if study.papers else None)
+    measured = performance.measures(found, options.seed)
+    held_out = (
+        "the statements of {} to {}, with models fitted on those up to {}".format(
+            *fold.test.span, trained.earlier.span[1]
+        )
+        if trained.out_of_time
+        else "a third of the companies, because the span is too short to hold out later years"
+    )
+    later_sections = [
+        performance.ranking(
+            "Validation",
+            found,
+            measured,
+            f"The combination was chosen and calibrated on {held_out}. That flatters its own line a little: "
+            "`ews evaluate` tests the whole procedure.",
+        ),
+        description.susceptibility(trained.models, sample, study.settings),
+        *_paper_sections(fold, study, announce),
+    ]
+    with engine.begin() as connection:
+        number = registry.next_training_id(connection)
+        models = trained.models.named(f"trained models {number}")
+        registry.add_training(
+            connection,
+            id=number,
+            model_set=runs.store_model(connection, models.kind, models.name, models.model_dump_json()),
+            load_id=evidence.load_id,
+            first_quarter=sample.span[0],
+            last_quarter=sample.span[1],
+            statements=len(sample),
+            events=sample.events,
+            options=options.model_dump() | {"until": until, "events_until": study.events_until},
+            metrics=json.loads(measured.to_json(orient="index")),
+        )
+        if activate:
+            registry.activate(connection, number)
+    composition = description.composition(models, models.name.capitalize())
+    return number, [_data(evidence), composition, *later_sections]
+
+
+def evaluate(
+    engine: Engine, study: Study, since: str | None, announce: Announce = lambda _: None
+) -> list[Section]:
+    announce("Reading statements and events")
+    evidence = read_evidence(engine, study)
+    sample, seed = evidence.sample, study.options.seed
+    later = sample.between(parse_quarter(since) if since else 0, np.inf)
+    if not later.failed.any() or later.failed.all():
+        which = f"statements from {since}" if since else "statements"
+        raise EwsError(
+            f"Too few events to validate the models: {len(later):,} {which} have a known outcome, and "
+            f"{later.failed.sum()} of them were followed by a failure. {evidence.remarks[0]}"
+        )
+    start = parse_quarter(since) if since else walk_forward.default_start(sample)
+    folds = walk_forward.walk_forward(sample, start, study.options, announce)
+    announce("Scoring the test periods")
+    found = walk_forward.outcomes(folds, study.settings, study.options)
+    with engine.connect() as connection:
+        active, training = active_models(connection), registry.active_training(connection)
+    sections = [
+        _data(evidence, folds),
+        performance.ranking(
+            "Out-of-time results", found, performance.measures(found, seed), _how_tested(folds, start, sample)
+        ),
+        performance.decision_rule(found, seed),
+        performance.levels(found, seed),
+        description.composition(active, f"The active models: {active.name}"),
+    ]
+    if training:
+        unseen = sample.between(max(start, parse_quarter(training.last_quarter) + HORIZON + 1), np.inf)
+        sections.append(_since_training(Fold(active, None, unseen), study))
+    return [
+        *sections,
+        description.susceptibility(active, sample, study.settings),
+        *_paper_sections(folds[0], study, announce, sample.between(start, np.inf)),
+    ]
+
+
+def _data(evidence: Evidence, folds: Sequence[Fold] = ()) -> Section:
+    sample = evidence.sample
+    tables = {"Left out": description.exclusions(sample)}
+    if rows := [
+        (
+            fold.training.span[1],
+            fold.training.events,
+            " to ".join(fold.test.span),
+            len(fold.test),
+            fold.test.events,
+        )
+        for fold in folds
+        if fold.training is not None
+    ]:
+        columns = ["Trained up to", "Failures learned from", "Tested on", "Statements", "Failures"]
+        tables["Walk-forward periods"] = pd.DataFrame(rows, columns=columns)
+    used = (
+        "{:,} statements of {} to {} have a known outcome; {:,} companies failed within four quarters of one."
+    )
+    return Section("Data", [used.format(len(sample), *sample.span, sample.events), *evidence.remarks], tables)
+
+
+def _how_tested(folds: Sequence[Fold], start: int, sample: Sample) -> str:
+    known = "The shipped models know US and Warsaw-listed companies up to 2014, so those are no fair test."
+    if folds[0].training is not None:
+        return (
+            "Models were trained afresh for each period, on statements whose whole year of outcome came "
+            f"before it. {known}"
+        )
+    return (
+        f"Training needs {FEWEST_EVENTS} failures known before the test starts in {format_quarter(start)}, "
+        f"and there are {sample.known_before(start).events}. So these are the shipped models, untrained, on "
+        f"{folds[0].test.events} failures. A few can expose a bad model, but cannot rank good ones. {known}"
+    )
+
+
+def _since_training(fold: Fold, study: Study) -> Section:
+    title = "The active models since their training"
+    if not fold.test.failed.any() or fold.test.failed.all():
+        return Section(title, ["No failure is known yet that came after all those they learned from."])
+    found = walk_forward.outcomes([fold], study.settings)
+    found = walk_forward.Outcomes(found.rows, found.scores.filter(walk_forward.PROBABILITIES), found.warned)
+    tested = "On the statements of {} to {}.".format(*fold.test.span)
+    return performance.ranking(title, found, performance.measures(found, study.options.seed), tested)
+
+
+def _paper_sections(
+    fold: Fold, study: Study, announce: Announce, test: Sample | None = None
+) -> list[Section]:
+    if not study.papers:
+        return []
+    if fold.training is None:
+        return [
+            Section("The papers' studies", ["There are too few failures before the test period to fit them."])
+        ]
+    from ews.papers.studies import paper_sections
+
+    announce("Repeating the papers' studies")
+    lesson = walk_forward.lesson(fold.training, study.options)
+    return paper_sections(lesson, (test or fold.test).with_items(), study.options.seed)

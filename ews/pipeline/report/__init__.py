@@ -1,0 +1,58 @@
+"""Sector threat reports. The CLI, the dashboard's downloads and the DAG all come through here."""
+
+from dataclasses import replace
+
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.pipeline.report.facts import gather
+from ews.pipeline.report.sources import Sources
+from ews.pipeline.report.stress import stress_test
+from ews.reports.facts import Facts
+from ews.reports.sector_page import as_page
+from ews.reports.workbook import as_workbook
+from ews.scoring.stress import Scenario
+from ews.store.database import Engine
+
+__all__ = ["ECONOMY", "MEDIA_TYPES", "Scenario", "Scope", "sector_report"]
+
+MEDIA_TYPES = {
+    "html": "text/html; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def sector_report(
+    engine: Engine,
+    quarter: str | None = None,
+    scope: Scope = ECONOMY,
+    language: Language | str = Language.EN,
+    public: bool = False,
+    scenario: Scenario | None = None,
+    kind: str = "html",
+    stressed: Scope | None = None,
+) -> bytes:
+    """The file's content, by default for the latest full quarter. `stressed` narrows the scenario."""
+    if kind not in MEDIA_TYPES:
+        raise EwsError(f"A report is html or xlsx, not {kind!r}.")
+    facts = report_facts(engine, quarter, scope, language, public, scenario, stressed)
+    return as_page(facts).encode() if kind == "html" else as_workbook(facts)
+
+
+def report_facts(
+    engine: Engine,
+    quarter: str | None = None,
+    scope: Scope = ECONOMY,
+    language: Language | str = Language.EN,
+    public: bool = False,
+    scenario: Scenario | None = None,
+    stressed: Scope | None = None,
+) -> Facts:
+    if language not in tuple(Language):
+        raise EwsError(f"A report's language is en or pl, not {language!r}.")
+    with engine.connect() as connection:
+        sources = Sources.open(connection, quarter, public)
+        facts = gather(sources, scope, Language(language))
+        if scenario and facts.has_figures:
+            return replace(facts, stress=stress_test(sources, facts, scenario, stressed or scope))
+        return facts

@@ -1,0 +1,214 @@
+"""Gathers the facts of a sector report, leaving out whatever a public one may not show."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ews.aggregates.composition import COUNTS, EFFECTS, MOVES, decompose
+from ews.aggregates.release import Release, change_release, coverage_release
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.core.pkd import lineage, sector_of
+from ews.core.quarters import format_quarter, parse_quarter, shift_quarter
+from ews.core.vocabulary import (
+    AT_RISK_LEVELS,
+    GROUPINGS,
+    LEVELS,
+    PD_METHOD,
+    PKD_GROUPINGS,
+    UNCLASSIFIED,
+    Status,
+)
+from ews.models.drift import FEWEST_FOR_DRIFT
+from ews.pipeline.report.sources import Sources, only_for
+from ews.reports.facts import Facts
+from ews.store import registry, reporting
+
+Counts = dict[str, int]
+TREND_QUARTERS = 12
+_OUTLOOK = (
+    "expected_pd_ahead",
+    *(f"mean_pd_ahead_{end}_{width}" for width in (80, 95) for end in ("lower", "upper")),
+    *(f"expected_share_{level}" for level in LEVELS),
+)
+_COMPANY_COLUMNS = (
+    "name",
+    "threat",
+    "pd_ahead",
+    "level_ahead",
+    "main_driver",
+    "signs",
+    "exposure",
+    "forecast",
+    "previous_level",
+    "proceedings",
+)
+
+
+def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
+    connection, run = sources.connection, sources.run
+    monitored = sources.monitored(run.quarter)
+    inside = monitored[scope.holds(monitored)]
+    # A public report answers alike for an empty group and a tiny one.
+    if inside.empty and not sources.public:
+        raise EwsError(
+            f"No company is monitored in {scope.grouping} {scope.code} in {run.quarter}, whose codes are "
+            f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
+        )
+    unscored, reasons, carried = _coverage(sources, scope, inside)
+    trend = _trend(sources, scope)
+    facts = Facts(
+        quarter=run.quarter,
+        scope=scope,
+        language=language,
+        public=sources.public,
+        generated=reporting.holds_generated_companies(connection, run),
+        settings=run.settings,
+        models=registry.name_of(connection, run.model_set or run.firth_model),
+        auc=_auc(sources),
+        drift=_drift(sources),
+        names=reporting.industry_names(connection, run, polish=language == Language.PL),
+        groups=_groups(sources, scope),
+        trend=trend,
+        previous=sources.previous,
+        new_model_from=sources.new_model_from(min(trend.index[0], sources.previous or run.quarter)),
+        unscored=unscored,
+        reasons=reasons,
+        carried=carried,
+        filings=(run.filed, run.awaited) if run.few_filings else None,
+    )
+    if sources.public:
+        return facts
+    return replace(facts, companies=_companies(sources, inside), ratios=_ratios(sources, scope))
+
+
+def _figures(aggregates: pd.DataFrame, release: Release | None) -> pd.DataFrame:
+    """From aggregates indexed by grouping and code."""
+    table = aggregates[["companies", "total_assets", "mean_threat", "mean_pd"]].astype(float)
+    for level in LEVELS:
+        table[level] = (aggregates[f"share_{level}"] * table["companies"]).round()
+    table["at_risk"] = table[list(AT_RISK_LEVELS)].sum(axis=1)
+    if release:
+        table = only_for(release.at_risk, only_for(release.levels, table, LEVELS), ["at_risk"])
+        table = table.loc[[key in release.groups for key in table.index]]
+    return table.assign(share_at_risk=table["at_risk"] / table["companies"])
+
+
+def _groups(sources: Sources, scope: Scope) -> pd.DataFrame:
+    run = sources.run
+    stored = reporting.groups_of(sources.connection, run)
+    table = _figures(stored, sources.release(run.quarter) if sources.public else None)
+    table = table.join(stored[list(_OUTLOOK)]).join(_changes(sources).reindex(table.index))
+    table["expected_share_at_risk"] = sum(table[f"expected_share_{level}"] for level in AT_RISK_LEVELS)
+    version = run.settings.pkd_version or 0
+    wanted = [key for key in table.index if key == ECONOMY.key or _lies_within(scope, key, version)]
+    return table.loc[
+        sorted(wanted, key=lambda key: (GROUPINGS.index(key[0]), key[1] == UNCLASSIFIED, key[1]))
+    ]
+
+
+def _lies_within(scope: Scope, key: tuple[str, str], version: int) -> bool:
+    grouping, code = key
+    if scope == ECONOMY or scope.key == key:
+        return True
+    if grouping not in PKD_GROUPINGS or code == UNCLASSIFIED:
+        return False
+    path = lineage(code, version) | {"sector": sector_of(code, version)}
+    return path.get(scope.grouping) == scope.code
+
+
+def _changes(sources: Sources) -> pd.DataFrame:
+    quarter, previous = sources.run.quarter, sources.previous
+    if previous is None:
+        return pd.DataFrame(columns=[*COUNTS, *MOVES, "change", *EFFECTS], dtype=float)
+    before, now = sources.scored(previous), sources.scored(quarter)
+    groupings = GROUPINGS if sources.shares_codes(previous) else ("all", "sector")
+    if not sources.public:
+        return decompose(before, now, groupings=groupings).astype(float)
+    in_both = sources.release(previous).groups & sources.release(quarter).groups
+    causes, moves = change_release(before, now, in_both)
+    # A reclassified company leaves and enters at every depth, or the depths would not add up safely.
+    before, now = (frame.set_index(frame["place"] + "/" + frame.index) for frame in (before, now))
+    table = only_for(in_both, decompose(before, now, groupings=groupings).astype(float), ["change"])
+    return only_for(moves, only_for(causes, table, COUNTS + EFFECTS), MOVES)
+
+
+def _trend(sources: Sources, scope: Scope) -> pd.DataFrame:
+    """A row for every quarter since the first that was run, so that gaps show."""
+    last = parse_quarter(sources.run.quarter)
+    quarters = [format_quarter(number) for number in range(last + 1 - TREND_QUARTERS, last + 1)]
+    chosen = [
+        sources.runs[quarter]
+        for quarter in quarters
+        if quarter in sources.runs and (scope.grouping not in PKD_GROUPINGS or sources.shares_codes(quarter))
+    ]
+    quarters = quarters[quarters.index(chosen[0].quarter) :]
+
+    def history(group: Scope) -> pd.DataFrame:
+        stored = reporting.group_history(sources.connection, chosen, *group.key)
+        rows = {
+            run.quarter: _figures(
+                stored[stored.index == run.quarter].set_index(["grouping", "code"]),
+                sources.release(run.quarter) if sources.public else None,
+            )
+            for run in chosen
+        }
+        return pd.concat(rows).droplevel([1, 2]).reindex(quarters)
+
+    return history(scope).assign(economy_pd=np.nan if scope == ECONOMY else history(ECONOMY)["mean_pd"])
+
+
+def _coverage(sources: Sources, scope: Scope, inside: pd.DataFrame) -> tuple[float, Counts, Counts]:
+    """The companies that the figures leave out; then by status, those and the ones on a carried score."""
+
+    def by_status(companies: pd.DataFrame) -> Counts:
+        counts = companies["status"].value_counts()
+        return {str(s): int(counts[s]) for s in Status if s != Status.SCORED and s in counts}
+
+    reasons, carried = by_status(inside[~inside["counted"]]), by_status(inside[inside["counted"]])
+    unscored: float = sum(reasons.values())
+    if not sources.public:
+        return unscored, reasons, carried
+    quarter = sources.run.quarter
+    total, each = coverage_release(sources.monitored(quarter), sources.release(quarter))
+    return (
+        (unscored, reasons, carried)
+        if scope.key in each
+        else (unscored if scope.key in total else np.nan, {}, {})
+    )
+
+
+def _auc(sources: Sources) -> float:
+    for training in registry.all_trainings(sources.connection).values():
+        if training.model_set == sources.run.model_set:
+            return training.metrics.get(PD_METHOD, {}).get("auc") or np.nan
+    return np.nan
+
+
+def _drift(sources: Sources) -> float:
+    drift = sources.read(sources.run.quarter, "drift").set_index("variable")
+    return drift.loc[drift["companies"] >= FEWEST_FOR_DRIFT, "psi"].get("risk", np.nan)
+
+
+def _companies(sources: Sources, inside: pd.DataFrame) -> pd.DataFrame:
+    details = sources.read(sources.run.quarter, "scores", ("company_id", *_COMPANY_COLUMNS))
+    before = sources.scored(sources.previous) if sources.previous else inside.iloc[:0]
+    table = inside.join(details.set_index("company_id")).join(before[["pd", "level"]].add_suffix("_before"))
+    table["change"] = table["pd"] - table["pd_before"]
+    return table.sort_values("pd", ascending=False, kind="stable")
+
+
+def _ratios(sources: Sources, scope: Scope) -> pd.DataFrame:
+    def medians(quarter: str, *groups: Scope) -> list[pd.Series]:
+        values, scored = sources.read(quarter, "ratios"), sources.scored(quarter)
+        values = values.pivot(index="company_id", columns="variable", values="value").reindex(scored.index)
+        return [values[group.holds(scored)].median() for group in groups]
+
+    now, economy = medians(sources.run.quarter, scope, ECONOMY)
+    table = pd.DataFrame({"now": now, "economy": economy, "year_ago": np.nan})
+    earlier = shift_quarter(sources.run.quarter, -4)
+    if earlier in sources.runs and (scope.grouping not in PKD_GROUPINGS or sources.shares_codes(earlier)):
+        table["year_ago"] = medians(earlier, scope)[0]
+    return table

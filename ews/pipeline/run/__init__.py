@@ -1,0 +1,1 @@
+"""Assesses a quarter or the present, step by step."""

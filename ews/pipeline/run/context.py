@@ -1,0 +1,106 @@
+"""What a run's steps work from. All of it follows from the run's record, so any process can rebuild it."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ews.aggregates.industries import classify
+from ews.core.arrays import Floats, Ints
+from ews.core.quarters import parse_quarter
+from ews.models.combination.model import ModelSet
+from ews.pipeline.models.active import models_of_run
+from ews.pipeline.run.known import Known
+from ews.ratios.cases import YEARS
+from ews.ratios.history import RatioHistory, ratio_history
+from ews.scoring.scorer import Scorer
+from ews.scoring.standing import Standing
+from ews.store import runs
+from ews.store.database import Connection, Engine
+from ews.store.shards import EVERYONE, Shard
+
+# Quarters read before the window: a late annual filer's window ends over two years back, and its first
+# trailing year may be built from year-to-date figures.
+HISTORY_MARGIN = 16
+LSTM_QUARTERS = 4 * YEARS
+
+
+def known_to(connection: Connection, run: runs.Run, shard: Shard) -> Known:
+    first = run.moment.quarter + 1 - max(run.settings.forecast_window, LSTM_QUARTERS) - HISTORY_MARGIN
+    quarters = range(first, run.moment.latest + 1)
+    return Known.read(connection, run.load_id, quarters, run.settings.calendar, run.known_by, shard)
+
+
+@dataclass
+class RunContext:
+    engine: Engine
+    run: runs.Run
+    shard: Shard = EVERYONE
+    transaction: Connection | None = None  # an update does all its work in one
+
+    @classmethod
+    def resume(cls, engine: Engine, run_id: int) -> "RunContext":
+        with engine.connect() as connection:
+            return cls(engine, runs.get_run(connection, run_id))
+
+    def connect(self) -> AbstractContextManager[Connection]:
+        return nullcontext(self.transaction) if self.transaction else self.engine.connect()
+
+    @property
+    def quarter(self) -> int:
+        return parse_quarter(self.run.quarter)
+
+    @cached_property
+    def models(self) -> ModelSet:
+        with self.connect() as connection:
+            return models_of_run(connection, self.run)
+
+    @cached_property
+    def known(self) -> Known:
+        with self.connect() as connection:
+            return known_to(connection, self.run, self.shard)
+
+    @property
+    def companies(self) -> pd.DataFrame:
+        return self.known.companies
+
+    @cached_property
+    def history(self) -> RatioHistory:
+        return self.history_of(self.known)
+
+    def history_of(self, known: Known) -> RatioHistory:
+        return ratio_history(known.statements, known.companies.index, known.quarters, self.models.variables)
+
+    @cached_property
+    def standing(self) -> Standing:
+        return self.known.standing(self.run.moment, self.history)
+
+    @cached_property
+    def placed(self) -> pd.DataFrame:
+        """Each company's sector and place in the PKD hierarchy."""
+        assert self.run.settings.pkd_version, "settled when the run is opened"
+        return classify(self.companies, self.run.settings.pkd_version)
+
+    @cached_property
+    def facts(self) -> pd.DataFrame:
+        """What the scores need to know about a company besides its statements."""
+        return self.placed[["sector"]].join(self.companies["legal_form"])
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer(self.history, self.standing, self.facts, self.models, self.run.settings)
+
+    def score_ahead(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
+        """The threat, pd and rank of the level if `standing.rows[cells]` had these variables in a year."""
+        return self.scorer.ahead_briefly(cells, values)
+
+    def result(self, name: str, *columns: str) -> pd.DataFrame:
+        """What an earlier step of this run stored, for the shard's companies."""
+        with self.connect() as connection:
+            return runs.read_result(connection, self.run.id, name, columns, self.shard)
+
+
+Results = dict[str, pd.DataFrame]
+Step = Callable[[RunContext], Results]

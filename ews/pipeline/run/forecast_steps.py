@@ -1,0 +1,77 @@
+"""The steps that look a year ahead.
+
+Only `calibration` and `aggregate_outlooks` see several companies. The two between them work on each alone.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ews.core.quarters import format_quarter, last_day
+from ews.outlook.blending import MOST_COMPANIES, ORIGINS, Calibration, calibrate, lottery
+from ews.outlook.forecasts import forecast_variables
+from ews.outlook.projection import SYSTEM_QUARTERS
+from ews.outlook.uncertainty import YEAR_AHEAD, company_outlooks, group_outlooks
+from ews.pipeline.run.context import HISTORY_MARGIN, Results, RunContext
+from ews.pipeline.run.known import Known
+from ews.ratios.history import RatioHistory, ratio_history
+from ews.ratios.panel import Panel
+from ews.ratios.quarterly import flow_panel
+from ews.store import inputs
+from ews.store.runs import Run
+from ews.store.shards import Shard
+
+
+def quarters_behind(quarter: int, window: int) -> range:
+    """All that the calibration for a quarter rests on."""
+    return range(quarter - 4 - ORIGINS - max(window, SYSTEM_QUARTERS) - HISTORY_MARGIN, quarter + 1)
+
+
+def past_of(known: Known, variables: Sequence[str]) -> tuple[RatioHistory, Panel]:
+    history = ratio_history(known.statements, known.companies.index, known.quarters, variables)
+    return history, flow_panel(known.statements, history)
+
+
+def last_period_learned(run: Run) -> int:
+    """The present leaves out the latest year, so that one company's news does not move all forecasts."""
+    return run.moment.quarter - 4 * run.is_present
+
+
+def calibration(context: RunContext) -> Results:
+    run, settings, quarter = context.run, context.run.settings, last_period_learned(context.run)
+    known_by = last_day(run.moment.quarter) if run.is_present else run.known_by
+    with context.connect() as connection:
+        companies = inputs.monitored_companies(connection, run.load_id, format_quarter(quarter))
+        filers = companies.index[companies["last_period"] >= format_quarter(quarter - ORIGINS)]
+        sample = Shard(ids=filers[lottery(filers)[:MOST_COMPANIES]].tolist())
+        quarters = quarters_behind(quarter, settings.forecast_window)
+        known = Known.read(connection, run.load_id, quarters, settings.calendar, known_by, sample)
+    history, flows = past_of(known, context.models.variables)
+    learned = calibrate(history, flows, quarter, settings.forecast_window, settings.forecast_method)
+    return {"calibrations": pd.DataFrame({"document": [learned.model_dump_json()]})}
+
+
+def forecasts(context: RunContext) -> Results:
+    settings, history = context.run.settings, context.history
+    flows = flow_panel(context.known.statements, history) if settings.forecast_method == "blend" else None
+    window, method = settings.forecast_window, settings.forecast_method
+    table = forecast_variables(history, context.standing, window, method, _calibration(context), flows)
+    return {"forecasts": table}
+
+
+def outlooks(context: RunContext) -> Results:
+    ahead = context.result("forecasts", "company_id", "variable", *YEAR_AHEAD)
+    table = company_outlooks(
+        context.history, context.standing, ahead, _calibration(context), context.score_ahead
+    )
+    return {"outlooks": table}
+
+
+def aggregate_outlooks(context: RunContext) -> Results:
+    shared_error = _calibration(context).shared_error
+    table = group_outlooks(context.result("scores"), context.result("outlooks"), shared_error)
+    return {"aggregate_outlooks": table}
+
+
+def _calibration(context: RunContext) -> Calibration:
+    return Calibration.model_validate_json(context.result("calibrations")["document"].item())

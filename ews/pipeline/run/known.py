@@ -1,0 +1,125 @@
+"""The companies, statements and events that an assessment may use: what was loaded, and known by a day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ews.core.arrays import Days
+from ews.core.filing_calendar import Calendar, Moment
+from ews.core.operation import load_operation
+from ews.core.quarters import first_day, format_quarter, parse_quarter
+from ews.ratios.filings import Schedule, as_days
+from ews.ratios.history import RATIO_ITEMS, RatioHistory
+from ews.ratios.panel import quarter_numbers
+from ews.scoring.standing import Standing, standing_at
+from ews.store import inputs
+from ews.store.database import Connection
+from ews.store.shards import EVERYONE, Shard
+
+_KEY = ["company_id", "period"]
+
+
+@dataclass(frozen=True)
+class Known:
+    """With no `day`, everything that was loaded counts."""
+
+    quarters: range
+    calendar: Calendar
+    day: date | None
+    loaded_companies: pd.DataFrame
+    loaded_statements: pd.DataFrame  # with a `day`, every version, and when each became `known`
+    loaded_events: pd.DataFrame
+
+    @classmethod
+    def read(
+        cls,
+        connection: Connection,
+        load_id: int,
+        quarters: range,
+        calendar: Calendar,
+        day: date | None,
+        shard: Shard = EVERYONE,
+        items: Sequence[str] = RATIO_ITEMS,
+    ) -> Self:
+        span, columns = (format_quarter(quarters[0]), format_quarter(quarters[-1])), ("published", *items)
+        companies = inputs.monitored_companies(connection, load_id, span[1], shard)
+        events = inputs.events_with_twins(connection, load_id, shard)
+        events = events[events["period"] <= span[1]]
+        if day is None:
+            statements = inputs.read_statements(connection, load_id, *span, columns, shard)
+            return cls(quarters, calendar, day, companies, statements, events)
+        versions = inputs.statement_versions(connection, load_id, span, columns, shard)
+        valid = versions["valid"].to_numpy(dtype=bool)
+        schedule = Schedule.of(versions[valid], companies["filing"], quarters, calendar)
+        if not valid.all():  # a statement with no valid version was moved to another id
+            versions = versions[versions.groupby(_KEY)["valid"].transform("any").astype(bool)]
+            versions = versions.sort_values("load_id", kind="stable")
+        known = _statements_known(connection, versions, companies.index, schedule)
+        events = events.assign(known=_events_known(events))
+        return cls(quarters, calendar, day, companies, versions.assign(known=known), events)
+
+    def by(self, earlier: date) -> Self:
+        return replace(self, day=earlier)
+
+    def _seen(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["known"] <= np.datetime64(self.day)] if self.day else rows
+
+    @cached_property
+    def statements(self) -> pd.DataFrame:
+        seen = self._seen(self.loaded_statements)
+        return seen.drop_duplicates(_KEY, keep="last") if self.day and not seen["valid"].all() else seen
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return self._seen(self.loaded_events)
+
+    @cached_property
+    def companies(self) -> pd.DataFrame:
+        """Those monitored, and whether each `has_filed`."""
+        loaded = self.loaded_companies
+        long_ago = loaded["first_period"] < format_quarter(self.quarters.start)
+        has_filed = long_ago | loaded.index.isin(self.statements["company_id"].unique())
+        return loaded.assign(has_filed=has_filed)[has_filed | loaded["declared"].to_numpy(dtype=bool)]
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule.of(self.statements, self.companies["filing"], self.quarters, self.calendar)
+
+    @property
+    def next_news(self) -> pd.Series:
+        """By company, the first later day on which something that is already loaded becomes known."""
+        if self.day is None:
+            return pd.Series(dtype="datetime64[s]")
+        news = pd.concat(
+            rows[["company_id", "known"]] for rows in (self.loaded_statements, self.loaded_events)
+        )
+        return news[news["known"] > np.datetime64(self.day)].groupby("company_id")["known"].min()
+
+    def standing(self, moment: Moment, history: RatioHistory) -> Standing:
+        has_filed = self.companies["has_filed"].to_numpy(dtype=bool)
+        return standing_at(moment, history, self.schedule, self.events, has_filed)
+
+
+def _statements_known(
+    connection: Connection, versions: pd.DataFrame, companies: pd.Index, schedule: Schedule
+) -> Days:
+    """When published. Failing that, when loaded or when due, whichever came first."""
+    day_of = load_operation().day_of
+    days = {load_id: str(day_of(time)) for load_id, time in inputs.load_times(connection).items()}
+    periods = quarter_numbers(versions["period"])
+    due = schedule.due(
+        companies.get_indexer(versions["company_id"]), periods - schedule.quarters.start, periods
+    )
+    published = as_days(versions["published"])
+    return np.where(np.isnat(published), np.minimum(as_days(versions["load_id"].map(days)), due), published)
+
+
+def _events_known(events: pd.DataFrame) -> Days:
+    """An event that is dated only by its quarter may have come on the first day."""
+    starts = events["period"].map(lambda period: str(first_day(parse_quarter(period)))).astype("str")
+    return as_days(events["known"].fillna(events["date"]).fillna(starts))

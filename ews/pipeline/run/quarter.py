@@ -1,0 +1,137 @@
+"""Opens, fills and publishes runs. The CLI and the DAG both come through here."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from ews.core.errors import EwsError
+from ews.core.filing_calendar import DAY
+from ews.core.operation import load_operation
+from ews.core.quarters import format_quarter, parse_quarter, shift_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import GENERAL
+from ews.pipeline.alerts.news import raise_alerts
+from ews.pipeline.models.active import active_models
+from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.steps import SHARDED, STAGES, STEPS
+from ews.scoring.standing import OLDEST_BASIS
+from ews.store import inputs, runs
+from ews.store.alerts import raising
+from ews.store.database import Connection, Engine
+
+# A shard of this size needs about half a gigabyte.
+SHARD_COMPANIES = 10_000
+
+
+def quarters_to_run(engine: Engine, quarter: str | None = None, since: str | None = None) -> list[str]:
+    """From `since` to `quarter`, which is by default the latest with a statement."""
+    with engine.connect() as connection:
+        span = inputs.statement_span(connection)
+    if span is None:
+        raise EwsError("There are no statements yet. Load some with `ews ingest FILE`.")
+    first, last = map(parse_quarter, span)
+    end = parse_quarter(quarter) if quarter else last
+    start = parse_quarter(since) if since else end
+    if not first <= end <= last + OLDEST_BASIS:
+        raise EwsError(f"Nothing can be scored in {quarter}: the statements run from {span[0]} to {span[1]}.")
+    if start > end:
+        raise EwsError(f"The first quarter to run, {since}, is after the last, {format_quarter(end)}.")
+    return [format_quarter(number) for number in range(max(start, first), end + 1)]
+
+
+def settled(connection: Connection, settings: RunSettings) -> tuple[RunSettings, dict[str, Any]]:
+    """The settings with their defaults filled in, and a run's columns for the loads and models."""
+    load_id, models = inputs.last_load(connection), active_models(connection)
+    defaults = {
+        "pkd_version": settings.pkd_version or inputs.commonest_pkd_version(connection, load_id),
+        "base_rate": settings.base_rate or models.combination.base_rate,
+    }
+    stored: dict[str, Any] = {
+        "firth_model": models.firth[GENERAL],
+        "lstm_model": models.lstm,
+        "model_set": models,
+    }
+    digests = {
+        column: runs.store_model(connection, model.kind, model.name, model.model_dump_json())
+        for column, model in stored.items()
+    }
+    return settings.model_copy(update=defaults), {"load_id": load_id, **digests}
+
+
+def open_run(
+    engine: Engine,
+    quarter: str,
+    settings: RunSettings,
+    shards: int | None = None,
+    known_by: date | None = None,
+) -> RunContext:
+    """Fixes the loads, models, settings and shards that every step will use."""
+    with engine.begin() as connection:
+        settings, columns = settled(connection, settings)
+        ids = inputs.monitored_companies(connection, columns["load_id"], quarter).index
+        shards = min(shards or -(-len(ids) // SHARD_COMPANIES), len(ids))
+        starts = [ids[len(ids) * number // shards] for number in range(1, shards)]
+        after_deadline = settings.calendar.deadline(parse_quarter(quarter)) + DAY
+        days = {"as_of": min(after_deadline, known_by or load_operation().today()), "known_by": known_by}
+        draft = runs.create_draft(
+            connection, settings, quarter=quarter, shard_starts=starts, **days, **columns
+        )
+        return RunContext(engine, draft)
+
+
+def run_step(context: RunContext, step: str) -> None:
+    results = STEPS[step](context)
+    with context.engine.begin() as connection:
+        runs.store_step(connection, context.run.id, step, results, context.shard)
+
+
+def run_stage(context: RunContext, stage: str, shard: int | None = None) -> None:
+    """Only the sharded stage takes a shard. A repeated stage replaces its earlier try."""
+    steps, order = STAGES[stage], list(STEPS)
+    with context.engine.connect() as connection:
+        runs.require_steps(connection, context.run, order[: order.index(steps[0])], "continued")
+    if shard is not None and context.run.shards > 1:
+        context = RunContext(context.engine, context.run, context.run.shard(shard))
+    for step in steps:
+        run_step(context, step)
+
+
+def publish_run(context: RunContext, notify: bool = True, backfill: bool = False) -> None:
+    """Once there is a present, news comes from that. Until then it comes from the latest quarter."""
+    run = context.run
+    with context.engine.begin() as connection:
+        runs.analyse_results(connection, run.id)
+    with context.engine.begin() as connection:
+        if not runs.claim_draft(connection, run.id, list(STEPS)):
+            return
+        if not backfill and not runs.present_run(connection) and _is_latest(connection, run):
+            raise_alerts(connection, run, notify)
+        runs.publish(connection, run)
+        raising.merge_history(connection, run, backfill)
+        raising.withdraw_restated_rises(connection, run)
+
+
+def _is_latest(connection: Connection, run: runs.Run) -> bool:
+    """A few early statements for the next quarter do not make this one history."""
+    span = inputs.statement_span(connection)
+    recent = span is None or run.quarter >= shift_quarter(span[1], -1)
+    return recent and run.quarter >= max(runs.published_runs(connection), default="")
+
+
+def run_quarter(
+    engine: Engine,
+    quarter: str,
+    settings: RunSettings,
+    announce: Callable[[str], None] = lambda _: None,
+    notify: bool = True,
+    shards: int | None = None,
+    backfill: bool = False,
+    known_by: date | None = None,
+) -> None:
+    context = open_run(engine, quarter, settings, shards, known_by)
+    for stage in STAGES:
+        parts = context.run.shards if stage == SHARDED else 1
+        for shard in range(parts):
+            announce(f"{quarter}: {stage}" + f" {shard + 1} of {parts}" * (parts > 1))
+            run_stage(context, stage, shard if stage == SHARDED else None)
+    publish_run(context, notify, backfill)

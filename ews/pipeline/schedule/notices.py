@@ -1,0 +1,87 @@
+"""What the operator is told, and how soon the same thing is worth saying again."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from ews.core.errors import EwsError
+from ews.core.text import printable
+
+MOST_LINES = 30
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Notice:
+    title: str
+    lines: Sequence[str]
+    quiet_for: timedelta | None = None  # after a notice with this title
+
+    @property
+    def body(self) -> str:
+        return "\n".join(map(printable, self.lines))
+
+
+Tell = Callable[[Notice], bool]  # true if the operator now knows
+
+
+def failure(dag_id: str, run_id: str, task_id: str | None, error: BaseException | str | None) -> Notice:
+    if isinstance(error, BaseException) and not isinstance(error, EwsError):
+        # Further lines of a database's error quote the query and its data.
+        error = f"{type(error).__name__}: {error}".partition("\n")[0]
+    lines = [
+        f"{f'The task {task_id}' if task_id else 'A task'} of the DAG run {run_id} has failed for good.",
+        *str(error or "It gave no cause; it may have been killed.").splitlines()[:MOST_LINES],
+        "",
+        "Published results are whole. Further failures of this DAG are not reported for a day.",
+    ]
+    return Notice(f"ews: {dag_id} failed", lines, DAY)
+
+
+def held(quarter: str, counts: Sequence[str], least: float) -> Notice:
+    lines = [
+        *(f"Only {count}." for count in counts),
+        "Alerts do not wait for it.",
+        f"Publication needs {least:.0%}, and follows by itself once they have filed. To publish now:",
+        f"""ews airflow dags trigger ews_quarterly --conf '{{"quarter": "{quarter}", "force": true}}'""",
+    ]
+    return Notice(f"ews: {quarter} is held, because too few companies have filed", lines, 7 * DAY)
+
+
+def quarantined(reasons: Sequence[str], folder: Path) -> Notice:
+    lines = [
+        f"Nothing was stored from these files. Each is in {folder}, beside its full reason.",
+        "Put a corrected file into the inbox.",
+        "",
+        *(reason.partition("\n")[0] for reason in reasons[:MOST_LINES]),
+    ]
+    if len(reasons) > MOST_LINES:
+        lines.append(f"... and {len(reasons) - MOST_LINES:,} more")
+    return Notice(f"ews: {len(reasons):,} file{'s' * (len(reasons) > 1)} quarantined", lines)
+
+
+def faulty_flags(faults: Sequence[str]) -> Notice:
+    lines = ["The files under these wait in the inbox:", *"\n".join(faults).splitlines()[:MOST_LINES]]
+    return Notice("ews: a flags file in the inbox is faulty", lines, DAY)
+
+
+def undelivered(failures: Sequence[str]) -> Notice:
+    return Notice("ews: alerts are undelivered", [*failures, "Delivery is tried again by itself."], DAY)
+
+
+def pkd_switch(version: int | None) -> Notice:
+    lines = [
+        "Most companies now have a code of that version, or EWS_PKD_VERSION was changed.",
+        "Recipients' codes keep their meaning. `pkd_version` beside them names their version.",
+    ]
+    return Notice(f"ews: industries are now counted in PKD {version}", lines)
+
+
+def challenger(number: int, findings: Sequence[str], card: Path) -> Notice:
+    lines = [
+        *findings,
+        f"The full validation is in {card}.",
+        f"Runs keep their present models until someone runs `ews models activate {number}`.",
+    ]
+    return Notice(f"ews: trained models {number} await a decision", lines, DAY)

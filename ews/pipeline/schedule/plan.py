@@ -1,0 +1,123 @@
+"""Which quarters need a run, and which must wait for statements. All of it follows from the database."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from ews.core.filing_calendar import Calendar
+from ews.core.quarters import format_quarter, parse_quarter
+from ews.pipeline.run.known import Known
+from ews.ratios.filings import RECENT_QUARTERS
+from ews.ratios.panel import Panel, latest_column
+from ews.scoring.proceedings import open_proceedings
+from ews.scoring.standing import LONGEST_DELAY, OLDEST_BASIS, carried_until
+from ews.store import inputs, runs, scheduling
+from ews.store.database import Connection
+
+# Enough to infer the filing of a company that is as late as can be.
+QUARTERS_READ = OLDEST_BASIS + RECENT_QUARTERS
+
+
+@dataclass(frozen=True)
+class Filings:
+    quarter: str
+    expected: int
+    filed: int  # of the expected
+    statements: int  # of anyone
+    active: int  # companies that have not stopped filing
+
+    def too_few(self, least: float) -> bool:
+        return self.expected > 0 and self.filed / self.expected < least
+
+    def __str__(self) -> str:
+        return f"{self.filed:,} of the {self.expected:,} expected companies have filed for {self.quarter}"
+
+
+@dataclass
+class Plan:
+    ready: list[str] = field(default_factory=list)  # oldest first, since alerts compare with the one before
+    held: list[Filings] = field(default_factory=list)
+
+
+@dataclass
+class Planner:
+    connection: Connection
+    calendar: Calendar
+    day: date
+    least_filed: float
+
+    def plan(self) -> Plan:
+        span, published = inputs.statement_span(self.connection), runs.published_runs(self.connection)
+        found = Plan(self.outdated(published))
+        if span is None:
+            return found
+        first, last = map(parse_quarter, span)
+        end = min(self.calendar.last_due(self.day), last + OLDEST_BASIS)
+        if published:
+            # A quarter that was held, and then overtaken by a later one, has a year to fill up.
+            oldest, latest = parse_quarter(min(published)), parse_quarter(max(published))
+            start = min(latest + 1, max(oldest + 1, end - LONGEST_DELAY + 1))
+        else:
+            start = self._first_to_publish(first, min(end, last))
+        for quarter in map(format_quarter, range(max(start, first), end + 1)):
+            if quarter in published:
+                continue
+            filings = self.count_filings(quarter, [*published, *found.ready])
+            if filings.too_few(self.least_filed):
+                found.held.append(filings)
+            elif filings.active:
+                found.ready.append(quarter)
+        found.ready.sort()
+        return found
+
+    def outdated(self, published: dict[str, runs.Run]) -> list[str]:
+        """A statement or event affects its quarter and all later ones; a companies file only the latest."""
+        if not published:
+            return []
+        connection, latest = self.connection, published[max(published)]
+        changes = scheduling.first_changed_periods(connection, min(run.load_id for run in published.values()))
+        return [
+            quarter
+            for quarter, run in published.items()
+            if any(load_id > run.load_id and period <= quarter for load_id, period in changes)
+            or (run is latest and scheduling.companies_changed(connection, run.load_id))
+            or run.moment.day <= run.settings.calendar.deadline(run.moment.quarter) < self.day
+            or (run.known_by and runs.to_review(connection, run, self.day))
+        ]
+
+    def _first_to_publish(self, first: int, last: int) -> int:
+        """A new installation starts with its latest full quarter, and leaves the history to a backfill."""
+        for quarter in range(last, max(first - 1, last - LONGEST_DELAY - 1), -1):
+            filings = self.count_filings(format_quarter(quarter), [])
+            if filings.statements and not filings.too_few(self.least_filed):
+                return quarter
+        return last
+
+    def count_filings(self, quarter: str, published: list[str]) -> Filings:
+        """Expected are the companies with a statement that fell due since the last published quarter.
+
+        So annual filers count once a year, and those who miss a held quarter still count in the next.
+        """
+        now, load_id = parse_quarter(quarter), inputs.last_load(self.connection)
+        quarters = range(now - QUARTERS_READ, now + 1)
+        known = Known.read(
+            self.connection, load_id, quarters, self.calendar, self.day, items=("market_value",)
+        )
+        ids, schedule = known.companies.index, known.schedule
+        has_statement = Panel.of(known.statements, ids, quarters, ()).months > 0
+        last = latest_column(has_statement)[:, -1]
+
+        rows, columns = np.nonzero(has_statement)
+        due = np.full(has_statement.shape, np.datetime64("NaT"), dtype="datetime64[D]")
+        due[rows, columns] = schedule.due(rows, columns, schedule.next_period[rows, columns])
+        deadline = np.datetime64(self.calendar.deadline(now))
+        followed = latest_column((due <= deadline) & (schedule.next_period <= now))[:, -1]
+        before = max((number for number in map(parse_quarter, published) if number < now), default=now - 1)
+        since = self.calendar.deadline(max(before, now - LONGEST_DELAY))
+        next_due = schedule.next_due(last)[1]
+        proceedings = open_proceedings(now, ids, known.events, last + quarters.start, next_due > deadline)
+        expected = (schedule.next_due(followed)[1] > np.datetime64(since)) & (proceedings == "")
+        active = carried_until(next_due) > deadline
+        counts = expected, expected & (last > followed), has_statement[:, -1], active
+        return Filings(quarter, *(int(flags.sum()) for flags in counts))

@@ -1,0 +1,111 @@
+"""What an operator asks first: which database, which models, what ran last, and who is still to be told."""
+
+from datetime import datetime
+from importlib.metadata import version
+
+from ews.core.language import Language
+from ews.core.operation import load_operation
+from ews.core.settings import Settings
+from ews.core.text import printable
+from ews.intake.problems import some_of
+from ews.pipeline.models.active import active_models
+from ews.pipeline.schedule.plan import Planner
+from ews.store import inputs, registry, runs
+from ews.store.alerts import outbox
+from ews.store.alerts.ledger import read_ledger
+from ews.store.database import Connection, Engine, address
+from ews.store.server.status import DatabaseStatus, database_status
+
+LABEL_WIDTH = 14
+
+
+def describe_status(engine: Engine, settings: Settings) -> str:
+    with engine.connect() as connection:
+        found = database_status(connection)
+        place = address(engine.url) if settings.database_url else f"embedded, in {settings.home / 'postgres'}"
+        load = found.last_load
+        facts = {
+            "Database": [place, f"PostgreSQL {found.server_version}, {found.size}"],
+            "Schema": [f"{found.revision} (ews {version('ews')})"],
+            "Models": [_models(connection)],
+            "Last load": [f"{load.file}, {_moment(load.loaded_at)}" if load else "none"],
+            "Present": _present(connection),
+            "Last run": [_last_run(found)],
+            "Published": [_published(connection, found)],
+            "To run": _to_run(connection, settings) or ["nothing"],
+            "Undelivered": _undelivered(connection) or ["none"],
+        }
+    return "\n".join(
+        f"{'' if position else label + ':':{LABEL_WIDTH}}{printable(line)}"
+        for label, lines in facts.items()
+        for position, line in enumerate(lines)
+    )
+
+
+def _moment(time: datetime) -> str:
+    return f"{time.astimezone():%Y-%m-%d %H:%M %Z}"
+
+
+def _models(connection: Connection) -> str:
+    if training := registry.active_training(connection):
+        name = registry.name_of(connection, training.model_set)
+        return f"{name} (training {training.id}, on {training.first_quarter} to {training.last_quarter})"
+    return active_models(connection).name
+
+
+def _last_run(found: DatabaseStatus) -> str:
+    if (run := found.last_run) is None:
+        return "none"
+    if run.state == "draft":
+        return f"{run.quarter}, started {_moment(run.started_at)}, not finished: running or interrupted"
+    return f"{run.quarter}, {run.state} {_moment(run.published_at or run.started_at)}"
+
+
+def _published(connection: Connection, found: DatabaseStatus) -> str:
+    quarters = list(runs.published_runs(connection))
+    shown = (
+        f"{len(quarters)} quarters, {quarters[0]} to {quarters[-1]}" if quarters[1:] else "".join(quarters)
+    )
+    others = (
+        f"; {label}: {count:,}"
+        for state, label in (("superseded", "superseded runs"), ("draft", "drafts"))
+        if (count := found.runs_by_state.get(state))
+    )
+    return (shown or "none") + "".join(others)
+
+
+def _present(connection: Connection) -> list[str]:
+    """What has no alert yet cannot show as undelivered, so it is said here."""
+    present, told = runs.present_run(connection), read_ledger(connection)
+    lines = [
+        f"as of {present.as_of}, updated {_moment(present.published_at)}"
+        if present and present.published_at
+        else "none"
+    ]
+    published = runs.published_runs(connection)
+    seen = told.load_id if told else max((run.load_id for run in published.values()), default=0)
+    waiting = (
+        set(inputs.changed_companies(connection, seen, inputs.last_load(connection)).index) if seen else set()
+    )
+    if present:
+        waiting.update(runs.to_review(connection, present, load_operation().today()))
+    if waiting:
+        lines.append(
+            f"news or a deadline for {Language.EN.companies(len(waiting))}; `ews update` raises the alerts"
+        )
+    return lines
+
+
+def _to_run(connection: Connection, settings: Settings) -> list[str]:
+    """As the scheduler sees it. Quarters after the first that is held would only repeat it."""
+    operation = load_operation()
+    found = Planner(connection, settings.calendar, operation.today(), operation.least_filed).plan()
+    return [some_of(found.ready)] * bool(found.ready) + [f"held: {filings}" for filings in found.held[:1]]
+
+
+def _undelivered(connection: Connection) -> list[str]:
+    return [
+        f"{row.recipient}: {row.alerts:,} alert{'s' * (row.alerts != 1)}"
+        + (f"; attempt {row.attempts} failed: {row.last_error}" if row.attempts else "")
+        for row in outbox.undelivered(connection).itertuples()
+    ]

@@ -1,0 +1,96 @@
+"""The few lines that end a run or an update: who was scored, and what changed."""
+
+import pandas as pd
+
+from ews.core.language import Language
+from ews.core.text import printable
+from ews.core.vocabulary import LAST_VALUE, LEVELS, AlertRule, Status
+from ews.findings.coverage import few_filings
+from ews.intake.problems import some_of
+from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE
+from ews.pipeline.schedule.update import Update
+from ews.store import browsing, inputs, registry, runs
+from ews.store.alerts.work import published_alerts
+from ews.store.browsing import Selection
+from ews.store.database import Connection, Engine
+
+MOST_RISES_NAMED = 5
+
+
+def summarise(engine: Engine, quarter: str) -> str:
+    with engine.connect() as connection:
+        run = runs.published_runs(connection)[quarter]
+        lines = _assessment(connection, run, quarter)
+        alerts = published_alerts(connection, quarter).query("status == 'open'")["rule"]
+        risen = browsing.list_companies(connection, run, Selection(risen=True), MOST_RISES_NAMED)
+    lines.append(f"  Alerts:       {_alerts(alerts.value_counts())}")
+    for company in risen.itertuples():
+        before = "new" if pd.isna(company.previous_level) else company.previous_level
+        lines.append(f"    {printable(company.name)}: {before} -> {company.level}, pd {company.pd:.1%}")
+    if run.few_filings:
+        lines.append(few_filings(run.quarter, Language.EN, (run.filed, run.awaited)))
+    return "\n".join(lines)
+
+
+def summarise_update(engine: Engine, done: Update) -> str:
+    present, quarters = done.present, done.quarters
+    with engine.connect() as connection:
+        lines = _assessment(connection, present.run, f"As of {present.run.as_of}")
+        ahead = inputs.count_published_after(connection, present.run.moment.day)
+    lines.append(f"  Reassessed:   {Language.EN.companies(present.companies)}")
+    if ahead:
+        lines.append(f"  Not yet used: {ahead:,} statement{'s' * (ahead > 1)} published after that day")
+    if present.looks_back:
+        return "\n".join([*lines, "That is before an earlier update, so no alert or quarter was changed."])
+    lines.append(f"  New alerts:   {_alerts(present.alerts)}")
+    published = f"published {some_of(quarters.ready)}" if quarters.ready else "none to publish"
+    held = (f"; held: only {filings}" for filings in quarters.held[:1])
+    return "\n".join([*lines, f"  Quarters:     {published}{''.join(held)}"])
+
+
+def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
+    statuses, now, ahead = (
+        browsing.count_by(connection, run, name) for name in ("status", "level", "level_ahead")
+    )
+    forecasts = browsing.count_by(connection, run, "forecast", Selection(statuses=(Status.SCORED,)))
+    drift = runs.read_result(connection, run.id, "drift").set_index("variable")
+    generated = " (generated data)" * browsing.holds_generated_data(connection)
+    monitored, count = sum(statuses.values()), statuses.pop(Status.SCORED, 0)
+    others = ", ".join(f"{number:,} {status.replace('_', ' ')}" for status, number in statuses.items())
+    carried = sum(now.values()) - count
+    return [
+        f"{title}{generated}: {count:,} of {monitored:,} companies scored, "
+        f"{count - forecasts.get(LAST_VALUE, 0):,} of them with a SARIMA+ETS forecast",
+        f"  The rest:     {others or 'none'}",
+        f"  Now:          {_by_level(now)}" + f"; {carried:,} of them on a carried score" * (carried > 0),
+        f"  A year ahead: {_by_level(ahead)}",
+        f"  Models:       {registry.name_of(connection, run.model_set or run.firth_model)}",
+        f"  PKD:          {run.settings.pkd_version}",
+        f"  Drift (PSI):  {_drift(drift)}",
+    ]
+
+
+def _alerts(counts: pd.Series) -> str:
+    opened, up, down = (
+        counts.get(rule, 0)
+        for rule in (AlertRule.PROCEEDINGS_OPENED, AlertRule.LEVEL_RISE, AlertRule.LEVEL_FALL)
+    )
+    return (
+        f"{opened:,} with proceedings opened, " * bool(opened)
+        + f"{up:,} up a level, {down:,} down, {counts.sum() - opened - up - down:,} others"
+        + ". The version of PKD has changed" * (AlertRule.PKD_SWITCH in counts)
+    )
+
+
+def _drift(drift: pd.DataFrame) -> str:
+    psi = drift.loc[drift["companies"] >= FEWEST_FOR_DRIFT, "psi"]
+    if "risk" not in psi:
+        return f"not judged with fewer than {FEWEST_FOR_DRIFT} companies"
+    risk = psi.pop("risk")
+    reading = "a large shift" if risk >= LARGE else "a moderate shift" if risk >= MODERATE else "stable"
+    shifted = ", ".join(f"{name} {value:.2f}" for name, value in psi[psi >= LARGE].nlargest(3).items())
+    return f"{risk:.2f} in risk against the training data, {reading}" + f"; most in {shifted}" * bool(shifted)
+
+
+def _by_level(counts: dict[str, int]) -> str:
+    return ", ".join(f"{counts.get(level, 0):,} {level}" for level in reversed(LEVELS))

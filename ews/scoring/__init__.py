@@ -1,0 +1,1 @@
+"""From ratios and models to statuses, signs, levels and stress results."""

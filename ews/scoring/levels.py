@@ -1,0 +1,27 @@
+"""Threat levels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ews.core.arrays import Flags, Floats, Ints, Labels
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS
+
+# Scores are rounded before anything is derived from them, so a level always agrees with the figure shown.
+DECIMALS = 6
+LOWEST_WITH_A_LEGAL_SIGN = "elevated"
+
+
+def level_ranks(risk: Floats, thresholds: Sequence[float], legal_sign: Flags | bool = False) -> Ints:
+    """The decision rule. A risk on a threshold belongs to the level above."""
+    ranks = np.searchsorted(thresholds, risk.round(DECIMALS), side="right")
+    return np.maximum(ranks, legal_sign * LEVEL_RANKS[LOWEST_WITH_A_LEGAL_SIGN])
+
+
+def level_of(risk: Floats, thresholds: Sequence[float], legal_sign: Flags | bool = False) -> Labels:
+    return np.array(LEVELS, dtype=object)[level_ranks(risk, thresholds, legal_sign)]
+
+
+def format_threat(threat: float) -> str:
+    """Rounded down, so that 0.799 does not read as the 0.80 at which the next level starts."""
+    return f"{int(round(threat * 100, DECIMALS)) / 100:.2f}"

@@ -1,0 +1,137 @@
+"""Scores companies on their present variables and on forecast ones. Nothing here reads the store."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ews.core.arrays import Flags, Floats, Ints
+from ews.core.quarters import format_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import HORIZONS, LAST_VALUE, PATHS, Verdict
+from ews.models.combination.model import ModelSet, Opinions
+from ews.models.firth.model import default_probability
+from ews.models.formulas import FORMULAS, margins
+from ews.models.lstm.model import two_steps
+from ews.ratios.cases import Cases
+from ews.ratios.history import RatioHistory
+from ews.scoring import verdicts
+from ews.scoring.levels import DECIMALS, level_of, level_ranks
+from ews.scoring.notes import caveats, listing, with_reasons
+from ews.scoring.signs import Signs, any_legal, legal_ahead, legal_forms, warning_signs
+from ews.scoring.standing import Standing
+
+
+@dataclass
+class Scorer:
+    """`facts` is indexed by company, with `sector` and `legal_form`."""
+
+    history: RatioHistory
+    standing: Standing
+    facts: pd.DataFrame
+    models: ModelSet
+    settings: RunSettings
+
+    @cached_property
+    def companies(self) -> pd.Index:
+        return self.history.companies[self.standing.rows]
+
+    @cached_property
+    def cases(self) -> Cases:
+        return Cases.of(self.history, self.standing.rows, self.standing.columns, self.facts["sector"])
+
+    @cached_property
+    def signs(self) -> Signs:
+        forms = legal_forms(self.facts["legal_form"].reindex(self.history.companies))
+        return warning_signs(self.history, self.cases, forms, self.standing.overdue[self.standing.rows])
+
+    def now(self) -> pd.DataFrame:
+        """One row for each company that has a score."""
+        cases, opinions = self.cases, self.models.opinions(self.cases)
+        scores = self._scores(opinions, any_legal(self.signs))
+        scores["verdict_signs"] = verdicts.of_signs(self.signs)
+        scores["verdict_formulas"] = verdicts.of_formulas(margins(cases.now))
+        scores["paths_warning"] = sum(scores[f"verdict_{path}"] == Verdict.WARNING for path in PATHS)
+        scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs), " ")
+        for name, formula in FORMULAS.items():
+            scores[name] = formula(cases.now).round(DECIMALS)
+        periods = np.array([format_quarter(quarter) for quarter in self.history.quarters], dtype=object)
+        scores["statement_period"] = periods[self.standing.columns]
+        scores["firth_model"] = self.models.firth_used(cases)
+        shares = self.models.contributions(cases).round(DECIMALS)
+        strongest = np.array(self.models.variables)[shares.argmax(axis=1)]
+        scores["main_driver"] = np.where(shares.max(axis=1) > 0, strongest, None)
+        return scores
+
+    def ahead(self, values: Floats) -> pd.DataFrame:
+        """From a row of `models.variables` a year on for each company that has a score."""
+        cases, legal_sign = self._a_year_on(np.arange(len(values)), values)
+        return self._scores(self.models.opinions(cases), legal_sign).add_suffix("_ahead")
+
+    def ahead_briefly(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
+        """The threat, pd and level's rank for any number of futures of `standing.rows[cells]`."""
+        cases, legal_sign = self._a_year_on(cells, values)
+        opinions = self.models.opinions(cases)
+        ranks = level_ranks(opinions.risk, self.settings.thresholds, legal_sign)
+        return opinions.threat.round(DECIMALS), self._pd(opinions), ranks
+
+    def _a_year_on(self, cells: Ints, values: Floats) -> tuple[Cases, Flags]:
+        cases = self.cases.take(cells).a_year_on(self.models.variables, values)
+        return cases, legal_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
+
+    def _pd(self, opinions: Opinions) -> Floats:
+        base_rate = self.settings.base_rate or self.models.combination.base_rate
+        return default_probability(opinions.risk.round(DECIMALS), base_rate).round(DECIMALS + 4)
+
+    def _scores(self, opinions: Opinions, legal_sign: Flags) -> pd.DataFrame:
+        classes, zones = two_steps(opinions.classes)
+        columns = {
+            "threat": opinions.threat.round(DECIMALS),
+            "risk": opinions.risk.round(DECIMALS),
+            "pd": self._pd(opinions),
+            "level": level_of(opinions.risk, self.settings.thresholds, legal_sign),
+            "lstm_class": classes,
+            "lstm_zone": zones,
+            "lstm_distress": opinions.classes[:, 0].round(DECIMALS),
+            "verdict_firth": verdicts.of_firth(opinions.threat, self.settings.thresholds),
+            "verdict_lstm": verdicts.of_lstm(classes),
+        }
+        return pd.DataFrame(columns, index=self.companies)
+
+
+def score_now(
+    history: RatioHistory, standing: Standing, facts: pd.DataFrame, models: ModelSet, settings: RunSettings
+) -> pd.DataFrame:
+    """Present-day scores and verdicts, as a run would store them. It needs no forecasts."""
+    return Scorer(history, standing, facts, models, settings).now()
+
+
+def score_companies(scorer: Scorer, forecasts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Scores, indexed by every company in the history, and each variable's contribution to the threat."""
+    history, standing, models = scorer.history, scorer.standing, scorer.models
+    long_index = pd.MultiIndex.from_product(
+        [scorer.companies, models.variables], names=["company_id", "variable"]
+    )
+    forecasts = forecasts.set_index(["company_id", "variable"]).reindex(long_index)
+    shape = (len(scorer.companies), len(models.variables))
+    ahead = forecasts[f"value_{HORIZONS[-1]}"].to_numpy(dtype=float).reshape(shape)
+
+    contributions = pd.DataFrame(index=long_index)
+    for suffix, cases in (("", scorer.cases), ("_ahead", scorer.cases.a_year_on(models.variables, ahead))):
+        contributions[f"contribution{suffix}"] = models.contributions(cases).ravel().round(DECIMALS)
+
+    scores = scorer.now().join(scorer.ahead(ahead))
+    scores["total_assets"] = standing.at_basis(history.total_assets)
+    scores["revenue"] = standing.at_basis(history.revenue).round(DECIMALS)
+    fell_back = (forecasts["sarima_model"] == LAST_VALUE).to_numpy().reshape(shape) & ~np.isnan(ahead)
+    unforecast = fell_back | np.isnan(ahead)
+    scores["forecast"] = np.select(
+        [unforecast.all(axis=1), fell_back.any(axis=1)], [LAST_VALUE, "partial"], "full"
+    )
+    scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
+
+    scores = scores.reindex(history.companies).join(standing.table(history.companies))
+    scores["paths_warning"] = scores["paths_warning"].astype("Int64")
+    scores["note"] = with_reasons(scores["status"], scores["note"])
+    return scores, contributions.reset_index()

@@ -1,0 +1,99 @@
+"""Who can be scored at a moment, from which statement, and why the others cannot."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ews.core.arrays import Days, Flags, Ints, Labels
+from ews.core.filing_calendar import Moment
+from ews.core.quarters import format_quarter
+from ews.core.vocabulary import Status
+from ews.ratios.filings import FILINGS, Schedule
+from ews.ratios.history import RatioHistory
+from ews.ratios.panel import latest_column
+from ews.scoring.proceedings import open_proceedings
+
+# A score is carried for a year from the day on which the next statement was due.
+LONGEST_DELAY = 4
+# In quarters: a year to the next annual statement, two quarters to file it, and that delay.
+OLDEST_BASIS = 4 + 2 + LONGEST_DELAY
+PROFIT_RATIOS = ("roa", "operating_roa")
+ESSENTIAL_RATIOS = (*PROFIT_RATIOS, "leverage")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Apart from `rows` and `columns`, each array covers every company in the history."""
+
+    quarter: int
+    status: Labels
+    rows: Ints  # the companies that get a score: the scored, and those carrying their last one
+    columns: Ints  # for each of those, the statement that the score rests on
+    filing: Ints  # a position in FILINGS
+    next_period: Ints
+    due: Days  # of that next statement; NaT if the history holds none before it
+    overdue: Flags
+    proceedings: Labels
+    changes_on: Days  # the next day on which time alone changes any of this
+
+    def at_basis(self, array: NDArray[Any]) -> NDArray[Any]:
+        return array[self.rows, self.columns]
+
+    def table(self, companies: pd.Index) -> pd.DataFrame:
+        calendar = {
+            "filing": np.array(list(map(str, FILINGS)))[self.filing],
+            "next_period": list(map(format_quarter, self.next_period)),
+            "due": self.due.astype(str),
+        }
+        table = pd.DataFrame(calendar, companies, dtype="str")[~np.isnat(self.due)].reindex(companies)
+        return table.assign(status=self.status, proceedings=self.proceedings)
+
+
+def carried_until(due: Days) -> Days:
+    months = due.astype("datetime64[M]")
+    return (months + 3 * LONGEST_DELAY).astype("datetime64[D]") + (due - months)
+
+
+def standing_at(
+    moment: Moment, history: RatioHistory, schedule: Schedule, events: pd.DataFrame, has_filed: Flags
+) -> Standing:
+    """`has_filed` also covers statements too old to be in the history."""
+    column, start = moment.latest - history.quarters.start, history.quarters.start
+    known = {name: ~np.isnan(history.values[:, :, index]) for index, name in enumerate(history.variables)}
+    scorable = known["leverage"] & np.any([known[name] for name in PROFIT_RATIOS if name in known], axis=0)
+    last_filed, basis = latest_column(history.filed)[:, column], latest_column(scorable)[:, column]
+    (next_period, due), (after_basis, basis_due) = schedule.next_due(last_filed), schedule.next_due(basis)
+
+    # A comparison with NaT is false, so a company with no such statement is neither in time nor carried.
+    day, overdue_day = np.datetime64(moment.day), np.datetime64(moment.overdue_day)
+    last_period = np.where(last_filed >= 0, last_filed + start, 0)
+    proceedings = open_proceedings(moment.latest, history.companies, events, last_period, due >= day)
+    reasons = {
+        Status.IN_PROCEEDINGS: proceedings != "",
+        Status.NO_STATEMENTS: ~has_filed,
+        Status.SCORED: (basis_due >= day) & (last_period < after_basis),
+        Status.STOPPED_FILING: ~(carried_until(due) >= day),
+        Status.INCOMPLETE: basis < last_filed,
+    }
+    status = np.select(list(reasons.values()), [str(reason) for reason in reasons], str(Status.LATE))
+    rows = np.flatnonzero(
+        (proceedings == "") & (carried_until(basis_due) >= day) & (status != Status.STOPPED_FILING)
+    )
+    limits = np.array(
+        [due, due + (day - overdue_day), carried_until(due), basis_due, carried_until(basis_due)]
+    )
+    return Standing(
+        quarter=moment.quarter,
+        status=status.astype(object),
+        rows=rows,
+        columns=basis[rows],
+        filing=schedule.filing[np.arange(len(status)), last_filed],
+        next_period=next_period,
+        due=due,
+        overdue=due < overdue_day,
+        proceedings=proceedings,
+        changes_on=np.fmin.reduce(np.where(limits >= day, limits + 1, np.datetime64("NaT"))),
+    )

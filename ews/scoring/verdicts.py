@@ -1,0 +1,34 @@
+"""What each of the four paths says on its own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ews.core.arrays import Flags, Floats, Labels
+from ews.core.vocabulary import LEVEL_RANKS, Verdict
+from ews.scoring.levels import level_ranks
+from ews.scoring.signs import Signs, any_legal
+
+
+def _verdict(warning: Flags, watch: Flags) -> Labels:
+    choices = [str(Verdict.WARNING), str(Verdict.WATCH)]
+    return np.select([warning, watch], choices, str(Verdict.CLEAR)).astype(object)
+
+
+def of_signs(signs: Signs) -> Labels:
+    return _verdict(any_legal(signs), np.asarray(np.any(list(signs.values()), axis=0)))
+
+
+def of_formulas(margins: Floats) -> Labels:
+    """A warning when most of the formulas that can be computed are below their cut-offs."""
+    threatened, known = (margins > 0).sum(axis=1), (~np.isnan(margins)).sum(axis=1)
+    return np.where(known > 0, _verdict(2 * threatened > known, threatened > 0), str(Verdict.UNKNOWN))
+
+
+def of_firth(threat: Floats, thresholds: Sequence[float]) -> Labels:
+    ranks = level_ranks(threat, thresholds)
+    return _verdict(ranks >= LEVEL_RANKS["high"], ranks >= LEVEL_RANKS["elevated"])
+
+
+def of_lstm(classes: Labels) -> Labels:
+    return _verdict(classes == "A", classes == "B")

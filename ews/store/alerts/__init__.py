@@ -1,0 +1,1 @@
+"""Alerts: their raising, the work on them and their delivery."""

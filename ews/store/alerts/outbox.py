@@ -1,0 +1,100 @@
+"""Who has yet to hear of which alert. A row is due whenever what was told differs from what is so."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from sqlalchemy import ARRAY, Connection, Integer, case, func, literal, select
+from sqlalchemy.dialects.postgresql import insert
+
+from ews.core.vocabulary import PKD_VERSIONS
+from ews.store.bulk import read_frame
+from ews.store.loading import staged
+from ews.store.tables.alerts import DETAILS, alerts, ledger, outbox, recipient_codes
+from ews.store.tables.inputs import industries
+from ews.store.tables.runs import runs
+
+_WITHDRAWN = "withdrawn"
+_NEWS = case(
+    (alerts.c.withdrawn_by.is_not(None), _WITHDRAWN),
+    else_=func.concat(func.coalesce(alerts.c.to_level, "raised"), func.nullif(alerts.c.edition, 0)),
+)
+# Someone who never heard of an alert need not hear that it was withdrawn.
+_DUE = func.coalesce(outbox.c.told, _WITHDRAWN) != _NEWS
+_ROWS = outbox.join(alerts, alerts.c.id == outbox.c.alert_id)
+
+
+def take_unrouted(connection: Connection) -> pd.DataFrame:
+    """The caller queues them in the same transaction."""
+    columns = alerts.c["id", "company_id", "grouping", "rule", "sector", "pkd_version"]
+    taken = alerts.update().where(alerts.c.awaits_routing).values(awaits_routing=False).returning(*columns)
+    rows = pd.DataFrame(connection.execute(taken).all(), columns=[column.name for column in columns])
+    return rows.astype({"grouping": "str"})
+
+
+def queue(connection: Connection, recipient: str, alert_ids: pd.Series) -> None:
+    rows = select(literal(recipient), func.unnest(literal(alert_ids.tolist(), ARRAY(Integer))))
+    connection.execute(insert(outbox).from_select(["recipient", "alert_id"], rows).on_conflict_do_nothing())
+
+
+def code_versions(connection: Connection, recipient: str, codes: Sequence[str]) -> dict[str, int]:
+    """A code that is new for the recipient is taken, for good, to be in the version that it was last sent in.
+
+    One that exists only in the other version is taken to be in that.
+    """
+    theirs = select(*recipient_codes.c["code", "pkd_version"]).where(recipient_codes.c.recipient == recipient)
+    known: dict[str, int] = dict(connection.execute(theirs).all())
+    usual = _version_in_use(connection)
+    for code in set(codes) - set(known):
+        having = list(connection.scalars(select(industries.c.version).where(industries.c.code == code)))
+        known[code] = having[0] if len(having) == 1 else usual or PKD_VERSIONS[0]
+        if usual:
+            pinned = {"recipient": recipient, "code": code, "pkd_version": known[code]}
+            connection.execute(recipient_codes.insert().values(pinned))
+    return {code: known[code] for code in codes}
+
+
+def _version_in_use(connection: Connection) -> int | None:
+    last = select(recipient_codes.c.pkd_version).where(recipient_codes.c.recipient == "")
+    first = select(runs.c.settings["pkd_version"].as_integer()).order_by(runs.c.id).limit(1)
+    return connection.scalar(last) or connection.scalar(first)
+
+
+def note_version_in_use(connection: Connection) -> None:
+    """After routing, so that a switch cannot change the meaning of codes that were written before it."""
+    latest = select(literal(""), literal(""), ledger.c.pkd_version).where(ledger.c.pkd_version.is_not(None))
+    noted = insert(recipient_codes).from_select(["recipient", "code", "pkd_version"], latest)
+    changed = {"pkd_version": noted.excluded.pkd_version}
+    connection.execute(noted.on_conflict_do_update(constraint=recipient_codes.primary_key, set_=changed))
+
+
+def due(connection: Connection, recipient: str) -> pd.DataFrame:
+    columns = *alerts.c["id", "quarter", "company_id", "rule", *DETAILS], _NEWS.label("news")
+    query = select(*columns).select_from(_ROWS).where(outbox.c.recipient == recipient, _DUE)
+    rows = read_frame(connection, query.order_by(alerts.c.id))
+    return rows.assign(withdrawn=rows["news"] == _WITHDRAWN)
+
+
+def record_attempt(connection: Connection, recipient: str, sent: pd.DataFrame, error: str | None) -> None:
+    """`sent` is what `due` gave: an alert that changed while the message was on its way stays due."""
+    told = pd.DataFrame({"alert_id": sent["id"], "told": sent["news"]})
+    with staged(connection, told, dict(outbox.c.items())) as news:
+        rows = outbox.update().where(outbox.c.recipient == recipient, outbox.c.alert_id == news.c.alert_id)
+        outcome = (
+            {"attempts": outbox.c.attempts + 1}
+            if error
+            else {"told": news.c.told, "sent_at": func.now(), "attempts": 0}
+        )
+        connection.execute(rows.values(last_error=error, **outcome))
+
+
+def undelivered(connection: Connection) -> pd.DataFrame:
+    """`recipient`, `alerts`, `attempts` and `last_error`. Alerts not yet routed stand under no real name."""
+    counts = func.count().label("alerts"), func.max(outbox.c.attempts).label("attempts")
+    query = select(outbox.c.recipient, *counts, func.max(outbox.c.last_error).label("last_error"))
+    rows = connection.execute(
+        query.select_from(_ROWS).where(_DUE).group_by(outbox.c.recipient).order_by(outbox.c.recipient)
+    )
+    found = [tuple(row) for row in rows]
+    if unrouted := connection.scalar(select(func.count()).where(alerts.c.awaits_routing)):
+        found.append(("(not yet routed)", unrouted, 0, None))
+    return pd.DataFrame(found, columns=["recipient", "alerts", "attempts", "last_error"])

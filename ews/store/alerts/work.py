@@ -1,0 +1,107 @@
+"""Alerts: raised by runs, then worked on by analysts. Every step is recorded with who took it and when."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, Text, case, literal, select
+
+from ews.core.errors import EwsError
+from ews.store.bulk import read_frame
+from ews.store.tables.alerts import alert_actions, alerts
+
+OUTCOMES = ("confirmed", "false_alarm", "data_error", "resolved")
+HISTORY = "history"  # the outcome of an alert that was never news
+LONGEST_TEXT = 5000
+THE_SYSTEM = "ews"
+STATUS = case((alerts.c.withdrawn_by.is_(None), "open"), else_="withdrawn").label("status")
+
+
+class Action(StrEnum):
+    ACKNOWLEDGE = "acknowledge"
+    ASSIGN = "assign"  # to the name in `value`, or to nobody
+    COMMENT = "comment"
+    SNOOZE = "snooze"  # until the ISO date in `value`
+    CLOSE = "close"  # with one of OUTCOMES in `value`
+    REOPEN = "reopen"
+
+
+def act(
+    connection: Connection,
+    alert_ids: Sequence[int],
+    who: str,
+    action: Action,
+    value: str = "",
+    comment: str = "",
+) -> None:
+    value, comment = (text.replace("\0", "").strip() for text in (value, comment))
+    if max(len(value), len(comment)) > LONGEST_TEXT:
+        raise EwsError(f"The text is longer than {LONGEST_TEXT:,} characters.")
+    if action == Action.COMMENT and not comment:
+        raise EwsError("The comment is empty.")
+    chosen, changes = alerts.c.id.in_(alert_ids), _changes(action, value)
+    known = set(connection.scalars(select(alerts.c.id).where(chosen).order_by(alerts.c.id).with_for_update()))
+    if unknown := sorted(set(alert_ids) - known):
+        raise EwsError(f"There is no alert {unknown[0]}.")
+    if changes:
+        connection.execute(alerts.update().where(chosen).values(changes))
+    record(connection, chosen, who, action, value or None, comment or None)
+
+
+def _changes(action: Action, value: str) -> dict[str, Any]:
+    match action:
+        case Action.ACKNOWLEDGE:
+            return {"state": case((alerts.c.state == "new", "acknowledged"), else_=alerts.c.state)}
+        case Action.ASSIGN:
+            return {"assignee": value or None}
+        case Action.SNOOZE:
+            return {"snoozed_until": _later_day(value)}
+        case Action.CLOSE if value not in OUTCOMES:
+            raise EwsError(f"Close an alert with one of the outcomes {', '.join(OUTCOMES)}.")
+        case Action.CLOSE:
+            return {"state": "closed", "outcome": value, "snoozed_until": None}
+        case Action.REOPEN:
+            return {"state": "acknowledged", "outcome": None, "snoozed_until": None}
+    return {}
+
+
+def _later_day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = date.min
+    if day <= date.today():
+        raise EwsError("Snooze an alert until a day after today, written like 2027-01-31.")
+    return day
+
+
+def record(connection: Connection, chosen: ColumnElement[bool], *entry: str | None) -> None:
+    rows = select(alerts.c.id, *(literal(text, Text) for text in entry)).where(chosen).order_by(alerts.c.id)
+    connection.execute(
+        alert_actions.insert().from_select(["alert_id", "done_by", "action", "value", "comment"], rows)
+    )
+
+
+def published_alerts(
+    connection: Connection, quarter: str | None, company_id: str | None = None
+) -> pd.DataFrame:
+    first = alerts.c["company_id", "quarter", "rule", "message", "from_level", "to_level"]
+    later = alerts.c["grouping", "name", "message_pl", "state", "assignee", "snoozed_until", "outcome"]
+    query = select(*first, STATUS, *later, alerts.c.raised_on)
+    if quarter is not None:
+        query = query.where(alerts.c.quarter == quarter)
+    if company_id is not None:
+        query = query.where(alerts.c.company_id == company_id, alerts.c.grouping.is_(None))
+    return read_frame(connection, query.order_by(*alerts.c["quarter", "company_id", "rule"]))
+
+
+def history(connection: Connection, quarter: str | None = None, alert_id: int | None = None) -> pd.DataFrame:
+    """What was done about alerts, oldest first."""
+    done = alert_actions.c["done_at", "done_by", "action", "value", "comment"]
+    query = select(*alerts.c["company_id", "quarter", "rule"], *done).join_from(alert_actions, alerts)
+    for column, wanted in ((alerts.c.quarter, quarter), (alerts.c.id, alert_id)):
+        if wanted is not None:
+            query = query.where(column == wanted)
+    return read_frame(connection, query.order_by(alert_actions.c.id))

@@ -1,0 +1,112 @@
+"""Alerts as analysts work through them: filtered, counted and paged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, Select, case, func, select
+
+from ews.alerts.wording import RULE_NAMES
+from ews.core.vocabulary import LEVEL_RANKS
+from ews.store.browsing import ADVERSE, contains, is_new, up_to
+from ews.store.bulk import read_frame
+from ews.store.company_file import AnyRow
+from ews.store.inputs import is_among
+from ews.store.runs import Run
+from ews.store.tables.alerts import alert_actions, alerts
+
+# Where an alert is in the analysts' work. A snooze ends by itself on its day.
+STAGE = case(
+    (alerts.c.withdrawn_by.is_not(None), "withdrawn"),
+    (alerts.c.snoozed_until > func.current_date(), "snoozed"),
+    else_=alerts.c.state,
+).label("stage")
+OPEN = ("new", "acknowledged")
+_URGENCY = (
+    case({rule: place for place, rule in enumerate(RULE_NAMES)}, value=alerts.c.rule),
+    case(LEVEL_RANKS, value=alerts.c.to_level, else_=-1).desc(),
+    case(LEVEL_RANKS, value=alerts.c.from_level, else_=-1),
+    alerts.c.raised_on.desc(),
+    alerts.c.id,
+)
+# Not what a backfill merely recorded.
+_IS_WORK = alerts.c.live | (alerts.c.state == "acknowledged") | alerts.c.assignee.is_not(None)
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Which alerts to list. Whatever is left out does not narrow it."""
+
+    run: Run
+    earlier_too: bool = False  # all earlier ones, and not only the work that carries over
+    only_new: bool = False
+    stages: tuple[str, ...] = ()
+    rule: str = ""
+    assignee: str = ""
+    search: str = ""
+    company_id: str = ""
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        found = [is_new(self.run) if self.only_new else up_to(self.run)]
+        if not self.earlier_too:
+            carried_over = _IS_WORK & STAGE.in_((*OPEN, "snoozed"))
+            found.append(_IS_WORK if self.run.is_present else is_new(self.run) | carried_over)
+        if self.stages:
+            found.append(STAGE.in_(self.stages))
+        if self.rule:
+            found.append(alerts.c.rule == self.rule)
+        if self.assignee:
+            found.append(func.lower(alerts.c.assignee) == func.lower(self.assignee))
+        if self.search:
+            found.append(contains(self.search, *alerts.c["name", "company_id"]))
+        if self.company_id:
+            found += [alerts.c.company_id == self.company_id, alerts.c.grouping.is_(None)]
+        return found
+
+
+def count_alerts(connection: Connection, queue: Queue, by: str = "stage") -> dict[str, int]:
+    value = STAGE if by == "stage" else alerts.c[by]
+    return dict(
+        connection.execute(select(value, func.count()).where(*queue.conditions()).group_by(value)).all()
+    )
+
+
+def _listed(queue: Queue, *columns: Any) -> Select[*tuple[Any, ...]]:
+    latest_first = [alerts.c.quarter.desc()] * queue.earlier_too
+    return select(*columns).where(*queue.conditions()).order_by(*latest_first, *_URGENCY)
+
+
+def list_alerts(connection: Connection, queue: Queue, limit: int, offset: int = 0) -> Sequence[AnyRow]:
+    return connection.execute(_listed(queue, alerts, STAGE).limit(limit).offset(offset)).all()
+
+
+def export_alerts(connection: Connection, queue: Queue, polish: bool) -> pd.DataFrame:
+    message = func.coalesce(alerts.c.message_pl, alerts.c.message) if polish else alerts.c.message
+    columns = (
+        *alerts.c["company_id", "name", "grouping", "quarter", "rule"],
+        message.label("message"),
+        *alerts.c["from_level", "to_level"],
+        STAGE,
+        *alerts.c["assignee", "snoozed_until", "outcome", "raised_on"],
+    )
+    return read_frame(connection, _listed(queue, *columns))
+
+
+def find_alert(connection: Connection, alert_id: int) -> AnyRow | None:
+    return connection.execute(select(alerts, STAGE).where(alerts.c.id == alert_id)).first()
+
+
+def actions_on(connection: Connection, alert_id: int) -> Sequence[AnyRow]:
+    query = select(alert_actions).where(alert_actions.c.alert_id == alert_id)
+    return connection.execute(query.order_by(alert_actions.c.id.desc())).all()
+
+
+def adverse_alerts(connection: Connection, ids: Sequence[str], run: Run) -> dict[str, list[AnyRow]]:
+    """For each company, the `quarter` of its adverse alerts and whether they are `new`, oldest first."""
+    query = select(*alerts.c["company_id", "quarter"], is_new(run).label("new")).distinct()
+    query = query.where(ADVERSE, is_among(alerts.c.company_id, ids), up_to(run))
+    found: dict[str, list[AnyRow]] = {}
+    for row in connection.execute(query.order_by(alerts.c.quarter)):
+        found.setdefault(row.company_id, []).append(row)
+    return found

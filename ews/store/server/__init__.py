@@ -1,0 +1,1 @@
+"""The database as a whole: the embedded server, backup, restore and pruning."""

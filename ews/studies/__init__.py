@@ -1,1 +1,0 @@
-"""The papers' procedures, applied to a sample of statements."""

@@ -1,0 +1,1 @@
+"""How well models do out of time, and their model card."""

@@ -1,0 +1,106 @@
+"""What a set of models is made of, and how it responds to shocks, as sections of a report."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ews.core.sections import Chart, Section
+from ews.core.settings import RunSettings
+from ews.models.combination.model import ModelSet
+from ews.models.firth.model import default_probability
+from ews.ratios.cases import Cases
+from ews.ratios.catalogue import RATIOS
+from ews.scoring.levels import level_ranks
+from ews.training.samples import Sample
+from ews.validation.walk_forward import MEMBER_LABELS
+
+SHOCKS = (-1.0, -0.5, 0.0, 0.5, 1.0, 2.0)  # in interquartile ranges, towards worse
+MOST_SHOCKED = 5000
+
+
+def composition(models: ModelSet, title: str) -> Section:
+    combination = models.combination
+    weights = [(MEMBER_LABELS[name], weight) for name, weight in combination.weights.items()]
+    tables = {"Weights of the members' log-odds": pd.DataFrame(weights, columns=["Member", "Weight"])}
+    medians = dict(zip(models.scale.variables, map(np.median, models.scale.quantiles), strict=True))
+    for group, firth in models.firth.items():
+        rows = [
+            (
+                name,
+                RATIOS[name].label,
+                RATIOS[name].format(medians[name]),
+                value,
+                *firth.intervals.get(name, (None, None)),
+            )
+            for name, value in firth.selected.items()
+        ]
+        caption = f"Firth model, {group}: {firth.fitted_on}; baseline log-odds {firth.baseline:.2f}"
+        columns = ["Variable", "Ratio", "Median", "Coefficient", "95% from", "95% to"]
+        tables[caption] = pd.DataFrame(rows, columns=columns)
+    return Section(
+        title,
+        [
+            f"Fitted on {models.fitted_on}. The base rate is {combination.base_rate:.2%} a year, and the "
+            f"combination's intercept {combination.intercept:.2f}. Firth's intervals are by profile "
+            "likelihood.",
+            f"The LSTM and the boosted trees read {', '.join(models.scale.variables)}.",
+            *(
+                f"{sector.capitalize()} uses the general Firth model. {why}"
+                for sector, why in models.fallbacks.items()
+            ),
+        ],
+        tables,
+    )
+
+
+def exclusions(sample: Sample) -> pd.DataFrame:
+    return pd.DataFrame(sample.left_out.items(), columns=["Reason", "Statements"])
+
+
+def shocked(models: ModelSet, cases: Cases, name: str, shock: float) -> tuple[Cases, float]:
+    """The cases with one ratio worse by `shock` interquartile ranges, and that change."""
+    ratio = RATIOS[name]
+    low, high = np.quantile(models.scale.quantiles[models.scale.variables.index(name)], [0.25, 0.75])
+    change = shock * (high - low) * (1 if ratio.higher_is_worse else -1)
+    return replace(cases, changed={name: ratio.clip(cases.now(name) + change)}), change
+
+
+def susceptibility(models: ModelSet, sample: Sample, settings: RunSettings) -> Section:
+    """Kaczmarek's susceptibility test, on the latest statements."""
+    sample = sample.take(np.arange(len(sample))[-MOST_SHOCKED:])
+    base_rate, legal_sign = (
+        settings.base_rate or models.combination.base_rate,
+        sample.table["legal_sign"].to_numpy(),
+    )
+    before = models.opinions(sample.cases)
+    in_firth = {name for firth in models.firth.values() for name in firth.selected}
+    rows, curves = [], {}
+    for name in models.variables:
+        if name in in_firth:
+            threats = [
+                models.opinions(shocked(models, sample.cases, name, shock)[0]).threat.mean()
+                for shock in SHOCKS
+            ]
+            curves[name] = (SHOCKS, threats)
+        cases, change = shocked(models, sample.cases, name, 1)
+        after = models.opinions(cases)
+        ranks = level_ranks(after.risk, settings.thresholds, legal_sign | (cases.now("leverage") > 1))
+        risen = ranks > level_ranks(before.risk, settings.thresholds, legal_sign)
+        mean_pd = default_probability(after.risk, base_rate).mean()
+        rows.append(
+            (RATIOS[name].label, RATIOS[name].format(change), after.threat.mean(), mean_pd, risen.mean())
+        )
+    table = pd.DataFrame(rows, columns=["Ratio", "Change", "Mean threat", "Mean pd", "Up a level"])
+    return Section(
+        "Susceptibility to abrupt changes",
+        [
+            f"One ratio at a time is made worse by its interquartile range in the latest {len(sample):,} "
+            "statements, while the others stay. Before any change, the mean threat is "
+            f"{before.threat.mean():.3f} and the mean pd "
+            f"{default_probability(before.risk, base_rate).mean():.2%}."
+        ],
+        {"After the change": table.sort_values("Mean pd", ascending=False)},
+        [Chart("Threat after a shock", "Worsening, in interquartile ranges", "Mean threat", curves)],
+        {"Mean pd": ".2%", "Up a level": ".1%"},
+    )

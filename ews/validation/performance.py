@@ -1,0 +1,168 @@
+"""How the models did on statements they were not fitted on, as sections of a report."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ews.core.arrays import Floats
+from ews.core.sections import Chart, Section
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS
+from ews.models import metrics
+from ews.models.metrics import Confusion
+from ews.validation.walk_forward import MEMBER_LABELS, PATH_LABELS, PD, PROBABILITIES, RULE, Outcomes
+
+MEASURES = {
+    "auc": ("AUC", ".3f"),
+    "average_precision": ("Average precision", ".3f"),
+    "top_recall": ("Recall in top 10%", ".0%"),
+    "brier": ("Brier score", ".4f"),
+}
+CALIBRATION_EDGES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
+
+
+def with_interval(value: float, low: float | None, high: float | None, style: str) -> str:
+    if np.isnan(value):
+        return "–"
+    low_text, high_text = ("?" if pd.isna(bound) else format(bound, style) for bound in (low, high))
+    return f"{value:{style}} ({low_text} to {high_text})"
+
+
+def measures(found: Outcomes, seed: int) -> pd.DataFrame:
+    """`metrics.summary` of the methods that scored anything."""
+    scores = found.scores.dropna(axis=1, how="all")
+    table = metrics.summary(found.rows["failed"], scores, found.rows["company_id"], seed=seed)
+    table.loc[~table.index.isin(PROBABILITIES), ["brier", "brier_low", "brier_high"]] = np.nan
+    return table
+
+
+def ranking(title: str, found: Outcomes, measured: pd.DataFrame, *paragraphs: str) -> Section:
+    table = pd.DataFrame({"Method": measured.index, "Rows": measured["rows"].to_numpy()})
+    for name, (heading, style) in MEASURES.items():
+        figures = measured[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        table[heading] = [with_interval(value, low, high, style) for value, low, high in figures]
+    shown = [
+        PD,
+        *(label for name, label in MEMBER_LABELS.items() if name != "signs" and label in found.scores),
+    ]
+    curves = {name: metrics.roc(found.rows["failed"], found.scores[name]) for name in shown}
+    return Section(
+        title,
+        [
+            *paragraphs,
+            "Intervals are 95%, from resampling whole companies. A formula is judged only on the rows that "
+            "have its items.",
+        ],
+        {"Finding the failures of the next four quarters": table},
+        [Chart("ROC curves", "1 - specificity", "Sensitivity", curves, diagonal=True)],
+    )
+
+
+def decision_rule(found: Outcomes, seed: int) -> Section:
+    failed, companies, ranks = (found.rows[name] for name in ("failed", "company_id", "rank"))
+    aucs = {name: metrics.auc(failed, found.scores[name]) for name in (RULE, *PATH_LABELS.values())}
+    best = max(PATH_LABELS.values(), key=aucs.__getitem__)
+    rule_draws, best_draws = (
+        metrics.bootstrap(failed, found.scores[name], companies, seed=seed)["auc"] for name in (RULE, best)
+    )
+    low, high = metrics.interval(rule_draws - best_draws)
+    reading = "better than" if low > 0 else "worse than" if high < 0 else "not measurably different from"
+
+    cut_off = metrics.best_cut_off(failed, found.rows["risk"])
+    flags = {f"Level {level} or worse": ranks >= LEVEL_RANKS[level] for level in LEVELS[1:]}
+    flags |= {f"{name}: warning": warned for name, warned in found.warned.items()}
+    flags[f"Risk from {cut_off:.2f}"] = found.rows["risk"] >= cut_off
+    table = pd.DataFrame(
+        [
+            {"Flag": name, "Flagged": flag.mean(), **Confusion.of(failed, flag).as_row()}
+            for name, flag in flags.items()
+        ]
+    )
+    return Section(
+        "The decision rule against its paths",
+        [
+            f"Ordered by level and then by risk, the rule has an AUC of {aucs[RULE]:.3f}. That is {reading} "
+            f"its best path, {best}: the difference is "
+            f"{with_interval(aucs[RULE] - aucs[best], low, high, '+.3f')}.",
+            f"A risk of {cut_off:.2f} is the cut-off with the best sum of sensitivity and specificity. It "
+            "was chosen on these rows, which flatters its line of the table.",
+        ],
+        {"Kaczmarek's measures of efficiency": table},
+        formats=dict.fromkeys(table.columns[1:], ".1%"),
+    )
+
+
+def levels(found: Outcomes, seed: int) -> Section:
+    rows = found.rows.assign(pd=found.scores[PD])
+    lines = []
+    for rank, inside in rows.groupby("rank"):
+        totals = inside.groupby("company_id")["failed"].agg(["sum", "size"]).to_numpy(dtype=float)
+        rate = _bootstrapped(totals, lambda drawn: drawn[:, 0].sum() / drawn[:, 1].sum(), ".2%", seed)
+        lines.append((LEVELS[rank], len(inside), inside["failed"].sum(), inside["pd"].mean(), rate))
+    by_level = pd.DataFrame(lines, columns=["Level", "Rows", "Failed", "Mean pd", "Failure rate"])
+
+    bands = metrics.calibration_table(rows["failed"], rows["pd"], CALIBRATION_EDGES)
+    headings = {
+        "from": "pd from",
+        "to": "pd to",
+        "rows": "Rows",
+        "predicted": "Mean pd",
+        "observed": "Observed",
+    }
+    percent = 100 * bands[["predicted", "observed"]].to_numpy().T
+    return Section(
+        "Levels and calibration",
+        [
+            f"The mean pd was {rows['pd'].mean():.2%}, and {rows['failed'].mean():.2%} of statements were "
+            "followed by a failure.",
+            "Warning is counted from the period of the first statement in an unbroken series at the level, "
+            "up to the event. It cannot reach back before the test period.",
+        ],
+        {
+            "Failure rate by level": by_level,
+            "Calibration": bands[list(headings)].rename(columns=headings),
+            "Quarters of warning": pd.DataFrame([_warning(rows, level, seed) for level in LEVELS[1:]]),
+        },
+        [
+            Chart("Calibration", "Mean pd, %", "Failed, %", {PD: (percent[0], percent[1])}, diagonal=True),
+            Chart(
+                "Failure rate by level",
+                "Level",
+                "% of statements",
+                {
+                    "Mean pd": (by_level["Level"], 100 * by_level["Mean pd"]),
+                    "Failed": (by_level["Level"], 100 * by_level["Failed"] / by_level["Rows"]),
+                },
+                "bars",
+            ),
+        ],
+        dict.fromkeys(("pd from", "pd to", "Mean pd", "Observed"), ".2%"),
+    )
+
+
+def quarters_of_warning(rows: pd.DataFrame, level: str) -> Floats:
+    """For each failure; 0 where the last statement before it was below the level."""
+    rows = rows.dropna(subset="quarters_left").sort_values("quarters_left")
+    events = [rows["company_id"], rows["quarter"] + rows["quarters_left"]]
+    unbroken = (rows["rank"] >= LEVEL_RANKS[level]).groupby(events).cummin()
+    lead = (rows["quarters_left"] * unbroken).groupby(events).max()
+    return lead[rows["failed"].groupby(events).any()].to_numpy(dtype=float)
+
+
+def _warning(rows: pd.DataFrame, level: str, seed: int) -> dict[str, object]:
+    lead = quarters_of_warning(rows, level)
+    return {
+        "Level or worse": level,
+        "Failures": len(lead),
+        "Warned": _bootstrapped(lead > 0, np.mean, ".0%", seed),
+        "Mean quarters, if warned": _bootstrapped(lead[lead > 0], np.mean, ".1f", seed),
+    }
+
+
+def _bootstrapped(units: np.ndarray, statistic: Callable[[np.ndarray], float], style: str, seed: int) -> str:
+    """`units` has a row for each company."""
+    if not len(units):
+        return "–"
+    random = np.random.default_rng(seed)
+    draws = [statistic(random.choice(units, len(units))) for _ in range(metrics.DRAWS)]
+    return with_interval(statistic(units), *metrics.interval(draws), style)

@@ -1,0 +1,122 @@
+"""Walk-forward validation: each period is scored by models that knew no outcome from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from ews.core.quarters import format_quarter
+from ews.core.settings import RunSettings
+from ews.core.vocabulary import PD_METHOD, Verdict
+from ews.models.combination.model import ModelSet
+from ews.models.firth.matching import teaching_set
+from ews.models.firth.model import default_probability
+from ews.models.formulas import FORMULAS, margins
+from ews.models.lstm.model import two_steps
+from ews.models.shipped import shipped_models
+from ews.scoring import verdicts
+from ews.scoring.levels import level_ranks
+from ews.training.fitting import FEWEST_EVENTS, Announce, TrainingOptions, train, why_too_few
+from ews.training.samples import HORIZON, Sample
+
+MOST_FOLDS = 4
+RULE, PD, SHIPPED = "Decision rule", PD_METHOD, "Shipped models (pd)"
+PATH_LABELS = {
+    "signs": "(a) Warning signs",
+    "formulas": "(b) Formulas together",
+    "firth": "(c) Firth",
+    "lstm": "(d) LSTM",
+}
+MEMBER_LABELS = PATH_LABELS | {"boosting": "Monotone boosting"}
+PROBABILITIES = (PD, SHIPPED, *(MEMBER_LABELS[name] for name in ("firth", "lstm", "boosting")))
+
+
+@dataclass(frozen=True)
+class Fold:
+    models: ModelSet
+    training: Sample | None  # None where the models were not fitted on the user's data
+    test: Sample
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Three frames with a row for each tested statement."""
+
+    rows: pd.DataFrame  # a sample's table, with `risk` and the `rank` of the level
+    scores: pd.DataFrame  # a column for each method; higher is riskier
+    warned: pd.DataFrame  # a column for each path
+
+
+def default_start(sample: Sample) -> int:
+    """The first quarter with half the failures, and enough to train, behind it; else the sample's first."""
+    last_failure = sample.quarter[sample.failed].max()
+    known = sample.table[sample.failed].groupby("company_id")["quarter"].min().sort_values()
+    needed = max(FEWEST_EVENTS, len(known) // 2)
+    if len(known) > needed and (start := known.iloc[needed - 1] + HORIZON + 1) <= last_failure:
+        return int(start)
+    return int(sample.quarter.min())
+
+
+def walk_forward(sample: Sample, start: int, options: TrainingOptions, announce: Announce) -> list[Fold]:
+    """Up to four spans of whole years. With too few failures before `start`, one with the shipped models."""
+    if why_too_few(sample.known_before(start)):
+        return [Fold(shipped_models(), None, sample.between(start, np.inf))]
+    end = int(sample.quarter.max()) + 1
+    length = 4 * -(-(end - start) // (4 * MOST_FOLDS))
+    folds = []
+    for first in range(start, end, length):
+        if len(test := sample.between(first, first + length - 1)):
+            announce(f"Training for the test from {format_quarter(first)}")
+            training = sample.known_before(first)
+            folds.append(Fold(train(training, options).models, training, test))
+    return folds
+
+
+def outcomes(folds: list[Fold], settings: RunSettings, rivals: TrainingOptions | None = None) -> Outcomes:
+    """With `rivals`, the papers' comparison methods are fitted on each fold's training rows too."""
+    parts = [_score(fold, settings, rivals) for fold in folds]
+    return Outcomes(*(pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True)))
+
+
+def _score(fold: Fold, settings: RunSettings, rivals: TrainingOptions | None) -> tuple[pd.DataFrame, ...]:
+    cases, table = fold.test.cases, fold.test.table
+    opinions, legal_sign = fold.models.opinions(cases), table["legal_sign"].to_numpy()
+    base_rate = settings.base_rate or fold.models.combination.base_rate
+    ranks = level_ranks(opinions.risk, settings.thresholds, legal_sign)
+    scores = {
+        RULE: ranks + opinions.risk,  # by level, and within a level by risk
+        PD: default_probability(opinions.risk, base_rate),
+        PATH_LABELS["signs"]: table["signs"].to_numpy(dtype=float),
+    }
+    for name, log_odds in opinions.members.items():
+        scores[MEMBER_LABELS[name]] = log_odds if name == "formulas" else expit(log_odds + logit(base_rate))
+    if fold.training is not None:
+        shipped = shipped_models()
+        scores[SHIPPED] = default_probability(
+            shipped.opinions(cases).risk, settings.base_rate or shipped.combination.base_rate
+        )
+    frame = pd.DataFrame(scores | {formula.label: -formula(cases.now) for formula in FORMULAS.values()})
+    if rivals and fold.training is not None:
+        from ews.papers.benchmarks import rival_scores
+
+        frame = frame.join(rival_scores(lesson(fold.training, rivals), fold.test.with_items(), rivals.seed))
+    warned = {
+        "signs": legal_sign,
+        "formulas": verdicts.of_formulas(margins(cases.now)) == Verdict.WARNING,
+        "firth": verdicts.of_firth(opinions.threat, settings.thresholds) == Verdict.WARNING,
+        "lstm": verdicts.of_lstm(two_steps(opinions.classes)[0]) == Verdict.WARNING,
+    }
+    return (
+        table.assign(risk=opinions.risk, rank=ranks),
+        frame,
+        pd.DataFrame(warned).rename(columns=PATH_LABELS),
+    )
+
+
+def lesson(sample: Sample, options: TrainingOptions) -> pd.DataFrame:
+    """The statements as the papers' studies take them, with the teaching set marked."""
+    rows, weights = teaching_set(sample, options.matching, options.seed)
+    frame = sample.with_items().assign(weight=1.0, matched=False)
+    frame.loc[rows, "weight"], frame.loc[rows, "matched"] = weights, True
+    return frame.assign(market_value=np.nan, market_value_before=np.nan) if options.book_only else frame
