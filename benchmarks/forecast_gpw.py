@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from ews.core.items import FLOW_ITEMS
 from ews.core.quarters import parse_quarter
 from ews.core.settings import RunSettings
-from ews.core.vocabulary import FLOW_ITEMS
 from ews.models.shipped import shipped_models
 from ews.outlook.backtest import METHODS, SYSTEM, relative_errors, replay
 from ews.ratios.catalogue import RATIOS

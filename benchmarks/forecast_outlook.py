@@ -15,7 +15,7 @@ import pandas as pd
 from ews.core.settings import RunSettings, Settings
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS
 from ews.models.metrics import auc, bootstrap, interval
-from ews.outlook.blending import Calibration
+from ews.outlook.blending import Blending
 from ews.outlook.uncertainty import group_outlooks
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run.context import RunContext
@@ -33,9 +33,9 @@ def scored(context: RunContext) -> pd.DataFrame:
     for step in STEPS:
         run_step(context, step)
     table = context.result("scores").merge(context.result("outlooks"), on="company_id")
-    calibration = Calibration.model_validate_json(context.result("calibrations")["document"].item())
+    blending = Blending.model_validate_json(context.result("blendings")["document"].item())
     return table[(table["status"] == "scored") & (table["statement_period"] == context.run.quarter)].assign(
-        origin=context.quarter, shared=calibration.shared_error
+        origin=context.quarter, shared=blending.shared_error
     )
 
 

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ews.core.items import ITEMS
 from ews.core.quarters import format_quarter
 from ews.core.settings import Settings
-from ews.core.vocabulary import ITEMS
 from ews.store.database import open_database
 
 QUARTERS = 20

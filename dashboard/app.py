@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, ctx, dcc, html
 from flask import Response
 
 from ews.core.errors import EwsError
@@ -19,10 +19,11 @@ from . import alert_work, downloads, frame, parts, upload
 from .access.accounts import User
 from .access.guard import current_user, protect
 from .access.policy import Policy
+from .languages import language_of, remember
 from .pages import alerts, company, data, models, overview, report, sectors, watch_list
 from .parts import Page, empty_state
-from .population import Populations
-from .view import View, language_of, parse_query
+from .populations import Populations
+from .view import View, parse_query
 
 PAGES: dict[str, Callable[[View], Page]] = {
     "/": overview.render,
@@ -91,15 +92,14 @@ def create_app(
         Input("alert-done", "data"),
     )
     def show(path: str | None, search: str | None, _done: object) -> tuple[list[Any], dict[str, str]]:
-        return drawing.submit(
-            draw, current_user(), (path or "").rstrip("/") or "/", parse_query(search)
-        ).result()
+        path, query = (path or "").rstrip("/") or "/", parse_query(search)
+        remember(query, ctx.response)
+        return drawing.submit(draw, current_user(), path, query, language_of(query)).result()
 
-    def draw(user: User, path: str, query: dict[str, str]) -> tuple[list[Any], dict[str, str]]:
-        say = language_of(query)
+    def draw(user: User, path: str, query: dict[str, str], say: Language) -> tuple[list[Any], dict[str, str]]:
         try:
             with engine.connect() as connection:
-                view = View(connection, populations, user, path, query)
+                view = View(connection, populations, user, path, query, say)
                 page = _page(view)
                 screen = frame.framed(view, page.content, policy.sign_in == SignIn.USERS)
         except Exception as error:
@@ -109,7 +109,9 @@ def create_app(
 
     def records(query: dict[str, str]) -> list[Any]:
         with engine.connect() as connection:
-            return data.records(View(connection, populations, current_user(), "/data", query))
+            return data.records(
+                View(connection, populations, current_user(), "/data", query, language_of(query))
+            )
 
     app.clientside_callback(ClientsideFunction("ews", "settle"), Input("drawn", "data"))
     app.clientside_callback(ClientsideFunction("ews", "followPoint"), Input({"linked": ALL}, "clickData"))
@@ -125,48 +127,36 @@ def _message(title: str, advice: str, *actions: Any) -> Page:
 
 def _page(view: View) -> Page:
     say = view.say
-    home = parts.link(
-        say("Go to the overview", "Przejdź do przeglądu"), view.link("/", quarter=None), "button"
-    )
+    home = parts.link(say("Go to the overview"), view.link("/", quarter=None), "button")
     if view.path not in PAGES:
-        advice = say("Choose one from the menu above.", "Wybierz stronę z menu powyżej.")
-        return _message(say("There is no such page", "Nie ma takiej strony"), advice, home)
+        advice = say("Choose one from the menu above.")
+        return _message(say("There is no such page"), advice, home)
     if not view.published and not view.is_present and view.path not in NEED_NO_RUN:
         return _message(
-            say("No quarter is published yet", "Nie opublikowano jeszcze żadnego kwartału"),
-            say(
-                "Upload statements, or load them with “ews ingest FILE” and run “ews update”.",
-                "Prześlij sprawozdania lub wczytaj je poleceniem „ews ingest PLIK”, "
-                "a potem uruchom „ews update”.",
-            ),
-            parts.link(say("Upload files", "Prześlij pliki"), view.link("/data"), "button primary"),
+            say("No quarter is published yet"),
+            say("Upload statements, or load them with “ews ingest FILE” and run “ews update”."),
+            parts.link(say("Upload files"), view.link("/data"), "button primary"),
         )
     if (view.published or view.present) and not view.has_run:
         return _message(
-            say(f"{view.quarter} is not published", f"Kwartał {view.quarter} nie został opublikowany"),
-            say("Choose another quarter above.", "Wybierz inny kwartał powyżej."),
+            say("{quarter} is not published", quarter=view.quarter),
+            say("Choose another quarter above."),
             home,
         )
     try:
         return PAGES[view.path](view)
     except EwsError as error:
-        return _message(
-            say("This address cannot be shown", "Nie można wyświetlić tego adresu"), str(error), home
-        )
+        return _message(say("This address cannot be shown"), str(error), home)
 
 
 def _failure(error: Exception, say: Language) -> Page:
     if isinstance(error, CONNECTION_ERRORS):
         return _message(
-            say("The database cannot be reached", "Brak połączenia z bazą danych"),
-            say("Start it, then reload this page.", "Uruchom ją, a potem odśwież stronę."),
+            say("The database cannot be reached"),
+            say("Start it, then reload this page."),
         )
     log.error("A page failed", exc_info=error)
     return _message(
-        say("This page could not be drawn", "Nie udało się wyświetlić strony"),
-        say(
-            "Reload it. If that does not help, give its address to whoever runs ews: the log has the cause.",
-            "Odśwież ją. Jeśli to nie pomoże, przekaż jej adres administratorowi: "
-            "przyczyna jest w dzienniku.",
-        ),
+        say("This page could not be drawn"),
+        say("Reload it. If that does not help, give its address to whoever runs ews: the log has the cause."),
     )

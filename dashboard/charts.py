@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ews.core.language import Language
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.vocabulary import HORIZONS, LEVELS
+from ews.findings import wording
 
 from . import words
 
@@ -62,7 +63,7 @@ def figure(traces: list[dict[str, Any]], say: Language, height: int, **layout: A
             "height": height,
             "font": {"family": FONT, "size": 12, "color": MUTED},
             "margin": {"l": 4, "r": 12, "t": 8, "b": 4},
-            "separators": say(".,", ",\xa0"),
+            "separators": say(".,"),
             "hovermode": "closest",
             "hoverlabel": {"bgcolor": "#14233c", "font": {"family": FONT, "color": "white"}, "align": "left"},
             "showlegend": False,
@@ -75,8 +76,7 @@ def figure(traces: list[dict[str, Any]], say: Language, height: int, **layout: A
 
 
 def _tick(quarter: str, say: Language) -> str:
-    year, index = quarter.split("Q")
-    return f"{say(f'Q{index}', say.quarter(quarter).removesuffix(f' {year}'))}<br>{year}"
+    return f"{say.quarter_of_year(quarter)}<br>{quarter[:4]}"
 
 
 def _time_axis(first: int, last: int, say: Language, most_ticks: int = 8) -> dict[str, Any]:
@@ -105,7 +105,7 @@ def _forecast_zone(now: int, say: Language) -> dict[str, list[dict[str, Any]]]:
     label = {"x": now + 0.5 + YEAR / 2, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return {
         "shapes": [zone | {"fillcolor": "rgba(31,78,140,0.05)", "line": {"width": 0}, "layer": "below"}],
-        "annotations": [label | {"text": say("forecast", "prognoza"), "font": {"size": 11}}],
+        "annotations": [label | {"text": say("forecast"), "font": {"size": 11}}],
     }
 
 
@@ -162,7 +162,7 @@ def level_history(shares: Mapping[str, Mapping[str, float]], now: str, say: Lang
     traces = [
         {
             "type": "bar",
-            "name": words.level(level, say),
+            "name": wording.level(level, say),
             "x": x,
             "y": [known(share[level]) for share in shares.values()],
             "width": 0.72,
@@ -193,7 +193,7 @@ def level_history(shares: Mapping[str, Mapping[str, float]], now: str, say: Lang
 
 def comparison(lines: Mapping[str, Series], whole: tuple[str, Series], say: Language) -> Figure:
     def line(name: str, series: Series) -> dict[str, Any]:
-        return _line(series, say, lambda value: words.chance(value, say), name) | {"name": plain(name, 70)}
+        return _line(series, say, lambda value: wording.chance(value, say), name) | {"name": plain(name, 70)}
 
     traces = [line(*whole) | {"mode": "lines", "line": {"color": MUTED, "width": 1.5, "dash": "dot"}}]
     for (name, series), (colour, symbol) in zip(lines.items(), LINES, strict=False):
@@ -234,9 +234,9 @@ def treemap(tiles: Sequence[Tile], hottest: float, say: Language, wide: bool) ->
         "labels": [_tile_label(tile, math.sqrt(tile.size / whole)) for tile in tiles],
         "parents": [""] * len(tiles),
         "values": [tile.size for tile in tiles],
-        "text": [f"<b>{words.chance(tile.chance, say)}</b>" for tile in tiles],
+        "text": [f"<b>{wording.chance(tile.chance, say)}</b>" for tile in tiles],
         "hovertext": [
-            f"{plain(tile.name, 50, 4)}<br>PD {words.chance(tile.chance, say)} · {tile.detail}"
+            f"{plain(tile.name, 50, 4)}<br>PD {wording.chance(tile.chance, say)} · {tile.detail}"
             for tile in tiles
         ],
         "customdata": [tile.href for tile in tiles],
@@ -270,7 +270,7 @@ def heat_map(rows: Sequence[tuple[str, str, Series]], hottest: float, say: Langu
         ],
         "hovertext": [
             [
-                f"{label}<br>{say.quarter(quarter)}: {words.chance(series[quarter], say)}"
+                f"{label}<br>{say.quarter(quarter)}: {wording.chance(series[quarter], say)}"
                 for quarter in quarters
             ]
             for label, series in ((plain(name, 50, 4), series) for name, _, series in rows)

@@ -12,8 +12,9 @@ from ews.pipeline.report import MEDIA_TYPES, sector_report
 from ews.store.database import CONNECTION_ERRORS, Engine
 
 from .access.guard import current_user, require_analyst
+from .languages import language_of
 from .pages import alerts, report, watch_list
-from .population import Populations
+from .populations import Populations
 from .view import View, parse_query
 
 LISTS: dict[str, Callable[[View], pd.DataFrame]] = {"watch-list": watch_list.export, "alerts": alerts.export}
@@ -24,7 +25,9 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
         query = parse_query(request.query_string.decode(errors="replace"))
         try:
             with engine.connect() as connection:
-                return make(View(connection, populations, current_user(), request.path, query))
+                return make(
+                    View(connection, populations, current_user(), request.path, query, language_of(query))
+                )
         except EwsError as error:
             abort(400, str(error))
         except CONNECTION_ERRORS:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from ews.core.language import Language, Phrase
+from ews.core.language import Language, phrase
 from ews.findings.coverage import few_filings
 from ews.store import browsing, inputs
 
@@ -16,12 +16,12 @@ from .parts import attributes, link
 from .view import OF_QUARTERS, PRESENT, View
 
 MENU = {
-    "/": Phrase("Overview", "Przegląd"),
-    "/sectors": Phrase("Sectors", "Branże"),
-    "/watch-list": Phrase("Watch list", "Lista obserwacyjna"),
-    "/alerts": Phrase("Alerts", "Alerty"),
-    "/report": Phrase("Reports", "Raporty"),
-    "/models": Phrase("Models and data", "Modele i dane"),
+    "/": phrase("Overview"),
+    "/sectors": phrase("Sectors"),
+    "/watch-list": phrase("Watch list"),
+    "/alerts": phrase("Alerts"),
+    "/report": phrase("Reports"),
+    "/models": phrase("Models and data"),
 }
 FRESH_FOR = timedelta(days=2)
 _UNDER = {"/company": "/watch-list", "/data": "/models"}
@@ -29,11 +29,11 @@ _UNDER = {"/company": "/watch-list", "/data": "/models"}
 
 def framed(view: View, content: list[Any], may_sign_out: bool) -> list[Any]:
     say, here = view.say, _UNDER.get(view.path, view.path)
-    entries = [link(say.of(label), view.link(path), current=path == here) for path, label in MENU.items()]
+    entries = [link(say(label), view.link(path), current=path == here) for path, label in MENU.items()]
     languages = {language.value: language.upper() for language in Language}
     controls = [
-        html.Nav(entries, **attributes(aria_label=say("Main menu", "Menu główne"))),
-        parts.search_box(view.link("/watch-list"), say("Find a company", "Znajdź firmę")),
+        html.Nav(entries, **attributes(aria_label=say("Main menu"))),
+        parts.search_box(view.link("/watch-list"), say("Find a company")),
         _quarters(view),
         html.Div(
             [
@@ -52,8 +52,7 @@ def _warnings(view: View) -> Iterator[str]:
     say = view.say
     if browsing.holds_generated_data(view.connection):
         yield say(
-            "Generated data: these companies do not exist, and their scores say nothing about accuracy.",
-            "Dane wygenerowane: te firmy nie istnieją, a ich oceny nie świadczą o trafności modeli.",
+            "Generated data: these companies do not exist, and their scores say nothing about accuracy."
         )
     if not view.has_run:
         return
@@ -63,26 +62,23 @@ def _warnings(view: View) -> Iterator[str]:
     if view.present and view.present_is_empty and not view.query.get("quarter"):
         day = say.day(view.present.moment.day)
         yield say(
-            f"On {day} no company has a statement recent enough for a score, so this is {view.when}.",
-            f"Na dzień {day} żadna firma nie ma dość świeżego sprawozdania, więc pokazano {view.when}.",
+            "On {day} no company has a statement recent enough for a score, so this is {when}.",
+            day=day,
+            when=view.when,
         )
     if not run.is_present:
         return
     if abs(date.today() - run.moment.day) > FRESH_FOR:
         yield say(
-            f"This is the position on {view.when}, not today's. “ews update” brings it up to date.",
-            f"To stan na {view.when}, a nie dzisiejszy. Zaktualizuje go polecenie „ews update”.",
+            "This is the position on {when}, not today's. “ews update” brings it up to date.", when=view.when
         )
     elif inputs.last_load(view.connection) > run.load_id:
-        yield say(
-            "Files were loaded since the last update, and are not assessed yet.",
-            "Po ostatniej aktualizacji wczytano pliki, które nie są jeszcze ujęte w ocenach.",
-        )
+        yield say("Files were loaded since the last update, and are not assessed yet.")
 
 
 def bare_frame(say: Language, home: str, *controls: Any) -> list[Any]:
     return [
-        link(say("Skip to the content", "Przejdź do treści"), "#content", "skip"),
+        link(say("Skip to the content"), "#content", "skip"),
         html.Header(html.Div([link("ews", home, "brand"), *controls], className="bar")),
     ]
 
@@ -98,42 +94,39 @@ def _quarters(view: View) -> Any:
     if view.present and not view.path.startswith(OF_QUARTERS):
         entries.append(
             link(
-                say("The present", "Stan bieżący"),
+                say("The present"),
                 view.changed(quarter=PRESENT * view.present_is_empty, alert=None),
                 current=view.is_present,
             )
         )
     entries += [
         link(
-            say.quarter(quarter) + say(" (few filings)", " (mało sprawozdań)") * run.few_filings,
+            say.quarter(quarter) + say(" (few filings)") * run.few_filings,
             view.changed(quarter=quarter, alert=None),
             current=quarter == view.quarter and not view.is_present,
         )
         for quarter, run in reversed(view.published.items())
     ]
-    shown = view.when if view.has_run else say("Choose", "Wybierz")
-    label = say("As of ", "Stan na ") if view.is_present else say("Quarter ", "Kwartał ")
+    shown = view.when if view.has_run else say("Choose")
+    label = say("As of ") if view.is_present else say("Quarter ")
     return parts.menu([html.Span(label, className="unseen"), shown], entries, "quarter right")
 
 
 def _role(view: View) -> str:
-    return view.say("analyst", "analityk") if view.user.is_analyst else view.say("viewer", "obserwator")
+    return view.say("analyst") if view.user.is_analyst else view.say("viewer")
 
 
 def _account(view: View) -> html.Details:
-    leave = html.Form(html.Button(view.say("Sign out", "Wyloguj się")), action=SIGN_OUT, method="post")
+    leave = html.Form(html.Button(view.say("Sign out")), action=SIGN_OUT, method="post")
     entries = [html.P(f"{view.user.name} · {_role(view)}"), leave]
-    summary = [html.Span(view.say("Account ", "Konto "), className="unseen"), view.user.name[:1].upper()]
+    summary = [html.Span(view.say("Account "), className="unseen"), view.user.name[:1].upper()]
     return parts.menu(summary, entries, "account right")
 
 
 def _footer(view: View) -> html.Footer:
     say = view.say
-    meaning = say(
-        "PD is the probability of insolvency within four quarters.",
-        "PD to prawdopodobieństwo niewypłacalności w ciągu czterech kwartałów.",
-    )
-    run = f"{say('Run', 'Przeliczenie nr')} {view.run.id} · " if view.has_run else ""
+    meaning = say("PD is the probability of insolvency within four quarters.")
+    run = say("Run {id} · ", id=view.run.id) if view.has_run else ""
     if view.is_present:
-        run = f"{say('Updated', 'Aktualizacja')} {words.moment(view.run.published_at, say)} · "
+        run = say("Updated {published_at} · ", published_at=words.moment(view.run.published_at, say))
     return html.Footer([html.Span(meaning), html.Span(f"{run}{view.user.name} ({_role(view)})")])

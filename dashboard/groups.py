@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 from dash import html
 
+from ews.aggregates.population import Cut
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.language import Language
 from ews.core.vocabulary import Status
+from ews.findings import wording
+from ews.findings.change import NOTICEABLE, change_verdict
 from ews.findings.coverage import left_out_of_the_mean, proceedings_opened
+from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
 from ews.store import browsing, runs
 from ews.store.browsing import Selection
 
 from . import parts, words
-from .parts import Finding
-from .population import Cut
 from .view import View, in_scope
 
-# A mean pd that moves by less than this part of itself is called stable, as in the reports.
-NOTICEABLE = 0.03
 MOST_NAMED = 5
 
 
@@ -31,8 +31,9 @@ def marked_name(view: View, grouping: str, code: str, companies: int) -> str:
 
 def small_note(groups: pd.DataFrame, say: Language) -> html.P | None:
     text = say(
-        f"{words.SMALL_MARK} Fewer than {SMALL_GROUP} companies, so one of them can move the figure.",
-        f"{words.SMALL_MARK} Mniej niż {SMALL_GROUP} firm, więc o wyniku może przesądzić jedna z nich.",
+        "{small_mark} Fewer than {small_group} companies, so one of them can move the figure.",
+        small_mark=words.SMALL_MARK,
+        small_group=SMALL_GROUP,
     )
     return html.P(text, className="hint after") if (groups["companies"] < SMALL_GROUP).any() else None
 
@@ -56,56 +57,51 @@ def proceedings_finding(view: View, scope: Scope) -> Finding | None:
         named += [parts.link(company.name, view.link("/company", id=company.company_id)), "; "]
     if count > len(ids):
         everyone = view.link("/watch-list", status=Status.IN_PROCEEDINGS.value, **in_scope(scope))
-        named += [parts.link(say("others", "inne"), everyone), "; "]
+        named += [parts.link(say("others"), everyone), "; "]
     cut = Cut(scope)
     mean = left_out_of_the_mean(count, len(population.rows(cut)), population.mean_chance(cut), say)
     return Finding(proceedings_opened(count, say), [*named[:-1], f". {mean}"], "worse")
 
 
-def change_finding(view: View, group: Any, weighted: bool = False) -> Finding | None:
-    """Real worsening, told apart from a change of members."""
+def change_finding(view: View, group: pd.Series, weighted: bool = False) -> Finding | None:
     if pd.isna(group.change):
         return None
     say, since = view.say, view.since
-    floor = NOTICEABLE * (group.mean_pd - group.change)
     # Rounded first, so that the parts add up as printed.
-    shown = np.round([group.change, group.real], 4)
-    total, real, mix = (words.points(value, say) for value in (*shown, shown[0] - shown[1]))
+    shown = np.round([group.change, group.like_for_like], 4)
+    total, real, mix = (wording.points(value, say) for value in (*shown, shown[0] - shown[1]))
     moved = say(
-        f"Since {since} the mean PD has moved by {total}, to {words.chance(group.mean_pd, say)}.",
-        f"Od {since} średnie PD zmieniło się o {total}, do {words.chance(group.mean_pd, say)}.",
+        "Since {since} the mean PD has moved by {total}, to {mean_pd}.",
+        since=since,
+        total=total,
+        mean_pd=wording.chance(group.mean_pd, say),
     )
-    if pd.isna(group.real):
-        return Finding(say("No company is the same as before.", "Skład grupy jest zupełnie nowy."), moved)
+    if pd.isna(group.like_for_like):
+        return Finding(say("No company is the same as before."), moved)
     entered, left = say.number(group.entered), say.number(group.left)
-    shifts = say(", and from shifts in weight", " i zmiana wag") * weighted
+    shifts = say(", and from shifts in weight") * weighted
     split = say(
-        f"Of that, {real} is in the same companies, and {mix} comes from {entered} entering and {left} "
-        f"leaving{shifts}.",
-        f"Z tego {real} przypada na te same firmy, a {mix} to zmiana składu (przybyło: {entered}, "
-        f"ubyło: {left}){shifts}.",
+        "Of that, {real} is in the same companies, and {mix} comes from {entered} entering "
+        "and {left} leaving{shifts}.",
+        real=real,
+        mix=mix,
+        entered=entered,
+        left=left,
+        shifts=shifts,
     )
     if not (group.entered or group.left):
-        split = say("No company entered or left.", "Skład grupy się nie zmienił.")
+        split = say("No company entered or left.")
         if weighted:
-            split += say(
-                f" At today's weights the change is {real}.", f" Przy obecnych wagach zmiana to {real}."
-            )
-    text = words.sentences(moved, split)
-    if group.real >= floor:
-        return Finding(say("The same companies got worse.", "Kondycja firm się pogorszyła."), text, "worse")
-    if group.real <= -floor:
-        return Finding(say("The same companies got better.", "Kondycja firm się poprawiła."), text, "better")
-    if abs(group.change) >= floor:
-        cause = say("Shifts in the mix", "struktury") if weighted else say("Entries and exits", "składu")
-        return Finding(say(f"{cause} explain the change.", f"To głównie efekt zmiany {cause}."), text)
-    return Finding(say("Threat is stable.", "Zagrożenie jest stabilne."), text)
+            split += say(" At today's weights the change is {real}.", real=real)
+    return change_verdict(group, wording.joined(moved, split), say, weighted)
 
 
 def worsening(groups: pd.DataFrame) -> pd.DataFrame:
     """Those that got noticeably worse, the worst first. Groups too small to trust come last."""
-    worse = groups[(groups["real"] >= NOTICEABLE * groups["mean_pd"]) & (groups["real"].round(4) > 0)]
-    return worse.iloc[np.lexsort((-worse["real"], worse["companies"] < SMALL_GROUP))]
+    worse = groups[
+        (groups["like_for_like"] >= NOTICEABLE * groups["mean_pd"]) & (groups["like_for_like"].round(4) > 0)
+    ]
+    return worse.iloc[np.lexsort((-worse["like_for_like"], worse["companies"] < SMALL_GROUP))]
 
 
 def worst_finding(
@@ -117,16 +113,16 @@ def worst_finding(
         return None
     code = worse.index[0]
     say, group = view.say, worse.loc[code]
-    count, mean = say.companies(int(group["companies"])), words.chance(group["mean_pd"], say)
+    count, mean = say.companies(int(group["companies"])), wording.chance(group["mean_pd"], say)
     text = say(
-        f" worsened most: {words.points(group['real'], say)} in the same companies, to a mean PD of {mean} "
-        f"({count}).",
-        f": tu PD tych samych firm wzrosło najmocniej, o {words.points(group['real'], say)}, a średnie "
-        f"PD wynosi {mean} ({count}).",
+        " worsened most: {like_for_like} in the same companies, to a mean PD of {mean} ({count}).",
+        like_for_like=wording.points(group["like_for_like"], say),
+        mean=mean,
+        count=count,
     )
-    aside = say(" Small groups are left aside.", " Pominięto małe grupy.") * (code != worse["real"].idxmax())
+    aside = say(" Small groups are left aside.") * (code != worse["like_for_like"].idxmax())
     name = parts.link(marked_name(view, grouping, code, group["companies"]), href(code))
-    return Finding(say("Where to look first.", "Od czego zacząć."), [name, text + aside])
+    return Finding(say("Where to look first."), [name, text + aside])
 
 
 def report_menu(view: View, scope: Scope) -> html.Details | None:
@@ -139,13 +135,13 @@ def report_menu(view: View, scope: Scope) -> html.Details | None:
         return parts.link(label, href)
 
     entries = [
-        file(say("Page to print (HTML)", "Strona do druku (HTML)"), "html"),
-        file(say("Workbook (Excel)", "Skoroszyt (Excel)"), "xlsx"),
-        file(say("Public page, naming no company", "Wersja publiczna, bez nazw firm"), "html", "yes"),
+        file(say("Page to print (HTML)"), "html"),
+        file(say("Workbook (Excel)"), "xlsx"),
+        file(say("Public page, naming no company"), "html", "yes"),
         parts.link(
-            say("With a stress test…", "Z testem warunków skrajnych…"),
+            say("With a stress test…"),
             view.link("/report", **in_scope(scope)),
         ),
     ]
-    label = say("Download report", "Pobierz raport") + f" ({say.quarter(quarter)})" * view.is_present
+    label = say("Download report") + f" ({say.quarter(quarter)})" * view.is_present
     return parts.menu(label, entries, "primary right")

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 from dash import html
 
-from ews.core.language import UNKNOWN, Language, Phrase
-from ews.core.terms import STATUS_NAMES, ratio_name
+from ews.core.language import UNKNOWN, Language, Phrase, phrase
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, UNCLASSIFIED, Status
+from ews.findings import wording
+from ews.findings.terms import STATUS_NAMES, ratio_name
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
 
@@ -27,7 +28,14 @@ def level_with_move(company: Any, say: Language) -> Any:
     if pd.isna(company.level) or pd.isna(company.previous_level) or company.level == company.previous_level:
         return badge
     arrow = "↑" if LEVEL_RANKS[company.level] > LEVEL_RANKS[company.previous_level] else "↓"
-    return parts.two_lines(badge, f"{arrow} {say('from', 'z')} {words.of_level(company.previous_level, say)}")
+    return parts.two_lines(
+        badge,
+        say(
+            "{arrow} from {previous_level}",
+            arrow=arrow,
+            previous_level=wording.of_level(company.previous_level, say),
+        ),
+    )
 
 
 def _ahead(company: Any, say: Language) -> Any:
@@ -35,7 +43,7 @@ def _ahead(company: Any, say: Language) -> Any:
         return UNKNOWN
     return parts.two_lines(
         html.Span(words.marked_level(company.level_ahead, say), className="whole"),
-        f"PD {words.chance(company.pd_ahead, say)}",
+        f"PD {wording.chance(company.pd_ahead, say)}",
     )
 
 
@@ -44,15 +52,13 @@ def _driver(company: Any, say: Language) -> str:
 
 
 COLUMNS = {
-    "level": Column(Phrase("Level", "Poziom"), level_with_move),
-    "pd": Column(Phrase("PD", "PD"), lambda row, say: html.B(words.chance(row.pd, say)), True),
-    "threat": Column(Phrase("Threat", "Zagrożenie"), lambda row, say: words.score(row.threat, say), True),
-    "ahead": Column(Phrase("In a year", "Za rok"), _ahead),
-    "driver": Column(Phrase("Main driver", "Główna przyczyna"), _driver),
-    "assets": Column(Phrase("Assets", "Aktywa"), lambda row, say: words.money(row.total_assets, say), True),
-    "exposure": Column(
-        Phrase("Exposure", "Ekspozycja"), lambda row, say: words.money(row.exposure, say), True
-    ),
+    "level": Column(phrase("Level"), level_with_move),
+    "pd": Column(phrase("PD"), lambda row, say: html.B(wording.chance(row.pd, say)), True),
+    "threat": Column(phrase("Threat"), lambda row, say: words.score(row.threat, say), True),
+    "ahead": Column(phrase("In a year"), _ahead),
+    "driver": Column(phrase("Main driver"), _driver),
+    "assets": Column(phrase("Assets"), lambda row, say: words.money(row.total_assets, say), True),
+    "exposure": Column(phrase("Exposure"), lambda row, say: words.money(row.exposure, say), True),
 }
 
 
@@ -60,11 +66,11 @@ def alert_mark(view: View, level: Any, alerted: Sequence[AnyRow]) -> tuple[str, 
     """The row's class and its tag. A crossing is raised once, and stands while the level is above low."""
     say = view.say
     if any(alert.new for alert in alerted):
-        label = say("First alert", "Pierwszy alert") if len(alerted) == 1 else say("New alert", "Nowy alert")
+        label = say("First alert") if len(alerted) == 1 else say("New alert")
         return "fresh", parts.tag(label, "fresh")
     if alerted and level in LEVELS[1:]:
         return "", parts.tag(
-            f"{say('Standing since', 'Trwa od')} {say.quarter(alerted[-1].quarter)}", "standing"
+            say("Standing since {quarter}", quarter=say.quarter(alerted[-1].quarter)), "standing"
         )
     return "", None
 
@@ -77,7 +83,7 @@ def deepest_code(company: Any) -> tuple[str, str] | None:
 def status_tag(company: Any, say: Language) -> html.Span | None:
     if company.status == Status.SCORED:
         return None
-    carried = say(", score carried", ", ostatnia ocena") * bool(pd.notna(company.level))
+    carried = say(", score carried") * bool(pd.notna(company.level))
     kind = "status failed" if company.status == Status.IN_PROCEEDINGS else "status"
     return parts.tag(words.name_in(STATUS_NAMES, company.status, say) + carried, kind)
 
@@ -108,6 +114,6 @@ def company_table(
         cells = (mark if name == "alert" else COLUMNS[name].cell(company, say) for name in columns)
         rows.append([_identity(view, company), *cells])
         kinds.append(kind)
-    labels = ("Alert" if name == "alert" else titled(name, say.of(COLUMNS[name].label)) for name in columns)
+    labels = ("Alert" if name == "alert" else titled(name, say(COLUMNS[name].label)) for name in columns)
     numeric = [at for at, name in enumerate(columns, 1) if name != "alert" and COLUMNS[name].numeric]
-    return parts.table([titled("name", say("Company", "Firma")), *labels], rows, numeric, kinds, "companies")
+    return parts.table([titled("name", say("Company")), *labels], rows, numeric, kinds, "companies")

@@ -12,6 +12,8 @@ import pandas as pd
 from dash import dcc, html
 
 from ews.core.language import UNKNOWN, Language
+from ews.findings import wording
+from ews.findings.wording import Finding
 
 from . import words
 from .charts import Figure
@@ -24,12 +26,6 @@ _CHART_OPTIONS: Any = {"displayModeBar": False, "displaylogo": False, "showTips"
 class Page(NamedTuple):
     title: str
     content: list[Any]
-
-
-class Finding(NamedTuple):
-    verdict: str
-    text: Any
-    tone: str = ""  # worse or better
 
 
 def attributes(**values: object) -> dict[str, Any]:
@@ -65,7 +61,9 @@ def level_badge(level: Any, say: Language) -> Any:
 def change(value: Any, say: Language) -> Any:
     """In points of pd, where more is worse."""
     shown = 0 if pd.isna(value) else round(value, 4)
-    return html.Span(words.points(value, say), className="worse" if shown > 0 else "better" if shown else "")
+    return html.Span(
+        wording.points(value, say), className="worse" if shown > 0 else "better" if shown else ""
+    )
 
 
 def bar(share: float, text: str) -> html.Span:
@@ -247,6 +245,6 @@ class Paging:
                 else html.Span(label, className="button off")
             )
 
-        place = f"{say('Page', 'Strona')} {say.number(page)} {say('of', 'z')} {say.number(self.pages)}"
-        steps = to(say("← Previous", "← Poprzednia"), page - 1), to(say("Next →", "Następna →"), page + 1)
+        place = say("Page {page} of {pages}", page=say.number(page), pages=say.number(self.pages))
+        steps = to(say("← Previous"), page - 1), to(say("Next →"), page + 1)
         return html.Div([muted(place), *steps], className="pager")

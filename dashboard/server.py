@@ -17,7 +17,7 @@ from ews.store.database import Engine
 from . import upload
 from .access.policy import choose_policy
 from .app import create_app
-from .population import HISTORY_QUARTERS, Populations
+from .populations import HISTORY_QUARTERS, Populations
 
 THREADS = 12
 # A page is made of thousands of objects, which all end with its request.

@@ -10,7 +10,9 @@ import pandas as pd
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from ews.core.errors import EwsError
-from ews.core.language import Language, Phrase
+from ews.core.items import ITEM_NAMES
+from ews.core.language import Language, Phrase, phrase
+from ews.core.messages import translated
 from ews.core.settings import Settings
 from ews.core.text import printable
 from ews.intake.containers.limits import MEBIBYTE
@@ -20,94 +22,92 @@ from ews.pipeline.ingest.files import IngestReport, ingest
 from ews.pipeline.schedule.update import update
 from ews.store.database import Engine
 
-from . import parts, words
+from . import parts
 from .access.guard import require_analyst
-from .view import language_of, parse_query
+from .languages import language_of
+from .view import parse_query
 
 LARGEST_UPLOAD = 50 * MEBIBYTE
 # The files come in base64, which takes four bytes for three.
 LARGEST_REQUEST = LARGEST_UPLOAD * 4 // 3 + MEBIBYTE
 MOST_LINES = 30
 MOST_FILES_SHOWN = 10
-CHOICES: dict[str, tuple[Phrase, dict[Any, Phrase]]] = {
+CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
     "unit": (
-        Phrase("Amounts in", "Kwoty w"),
+        phrase("Amounts in"),
         {
-            Unit.ONES: Phrase("ones", "złotych"),
-            Unit.THOUSANDS: Phrase("thousands", "tysiącach"),
-            Unit.MILLIONS: Phrase("millions", "milionach"),
+            Unit.ONES: phrase("ones"),
+            Unit.THOUSANDS: phrase("thousands"),
+            Unit.MILLIONS: phrase("millions"),
         },
     ),
     "flows": (
-        Phrase("Flows cover", "Wyniki obejmują"),
+        phrase("Flows cover"),
         {
-            Flows.QUARTER: Phrase("a quarter", "kwartał"),
-            Flows.YTD: Phrase("the year to date", "okres od początku roku"),
-            Flows.YEAR: Phrase("a year", "rok"),
+            Flows.QUARTER: phrase("a quarter"),
+            Flows.YTD: phrase("the year to date"),
+            Flows.YEAR: phrase("a year"),
         },
     ),
     "fiscal_year_end": (
-        Phrase("Last month of the year", "Ostatni miesiąc roku"),
-        {month: Phrase(str(month), str(month)) for month in range(1, 13)},
+        phrase("Last month of the year"),
+        {month: str(month) for month in range(1, 13)},
     ),
     "decimal": (
-        Phrase("Decimal mark", "Separator dziesiętny"),
-        {DecimalMark.POINT: Phrase("point", "kropka"), DecimalMark.COMMA: Phrase("comma", "przecinek")},
+        phrase("Decimal mark"),
+        {DecimalMark.POINT: phrase("point"), DecimalMark.COMMA: phrase("comma")},
     ),
     "dates": (
-        Phrase("Dates", "Daty"),
+        phrase("Dates"),
         {
-            DateOrder.DMY: Phrase("day first", "najpierw dzień"),
-            DateOrder.MDY: Phrase("month first", "najpierw miesiąc"),
-            DateOrder.YMD: Phrase("year first", "najpierw rok"),
+            DateOrder.DMY: phrase("day first"),
+            DateOrder.MDY: phrase("month first"),
+            DateOrder.YMD: phrase("year first"),
         },
     ),
     "costs": (
-        Phrase("Costs are", "Koszty są"),
-        {CostSign.POSITIVE: Phrase("positive", "dodatnie"), CostSign.NEGATIVE: Phrase("negative", "ujemne")},
+        phrase("Costs are"),
+        {CostSign.POSITIVE: phrase("positive"), CostSign.NEGATIVE: phrase("negative")},
     ),
     "encoding": (
-        Phrase("Encoding", "Kodowanie"),
-        {name: Phrase(name, name) for name in ("utf-8", "cp1250", "iso-8859-2", "cp852")},
+        phrase("Encoding"),
+        {name: name for name in ("utf-8", "cp1250", "iso-8859-2", "cp852")},
     ),
     "pkd_version": (
-        Phrase("PKD version", "Wersja PKD"),
-        {year: Phrase(str(year), str(year)) for year in (2007, 2025)},
+        phrase("PKD version"),
+        {year: str(year) for year in (2007, 2025)},
     ),
     "skip_bad_rows": (
-        Phrase("A bad row", "Błędny wiersz"),
+        phrase("A bad row"),
         {
-            False: Phrase("stops the load", "przerywa wczytywanie"),
-            True: Phrase("is skipped", "jest pomijany"),
+            False: phrase("stops the load"),
+            True: phrase("is skipped"),
         },
     ),
 }
 TEXTS = {
-    "company": Phrase("Company id", "Identyfikator firmy"),
-    "period": Phrase("Period, like 2023Q3", "Okres, np. 2023Q3"),
+    "company": phrase("Company id"),
+    "period": phrase("Period, like 2023Q3"),
 }
 
 
 def panel(say: Language) -> list[Any]:
     limit = LARGEST_UPLOAD // MEBIBYTE
     invitation = [
-        html.Button(say("Choose files", "Wybierz pliki"), className="button primary"),
-        html.Span(say("or drop them here", "lub upuść je tutaj")),
+        html.Button(say("Choose files"), className="button primary"),
+        html.Span(say("or drop them here")),
         parts.muted(
-            say(
-                f"CSV, Excel, Parquet, e-Sprawozdania XML or zip; up to {limit} MiB in all",
-                f"CSV, Excel, Parquet, e-Sprawozdania XML lub zip; łącznie do {limit} MiB",
-            )
+            say("CSV, Excel, Parquet, e-Sprawozdania XML or zip; up to {limit} MiB in all", limit=limit)
         ),
     ]
     options: list[Any] = [
         (
             label,
             dcc.Dropdown(
-                [{"label": say.of(name), "value": str(value)} for value, name in names.items()],
+                [{"label": say(name), "value": str(value)} for value, name in names.items()],
                 "False" if option == "skip_bad_rows" else None,
                 id={"option": option},
-                placeholder=say("as the file says", "według pliku"),
+                placeholder=say("as the file says"),
                 searchable=False,
                 clearable=option != "skip_bad_rows",
             ),
@@ -115,8 +115,8 @@ def panel(say: Language) -> list[Any]:
         for option, (label, names) in CHOICES.items()
     ]
     options += [(label, dcc.Input(id={"option": option}, debounce=True)) for option, label in TEXTS.items()]
-    boxes = [html.Label([html.Span(say.of(label)), box], className="field") for label, box in options]
-    summary = html.Summary(say("Where a file does not say", "Gdy nie wynika to z pliku"))
+    boxes = [html.Label([html.Span(say(label)), box], className="field") for label, box in options]
+    summary = html.Summary(say("Where a file does not say"))
     drop = dcc.Upload(
         html.Div(invitation),
         id="files",
@@ -131,9 +131,7 @@ def panel(say: Language) -> list[Any]:
         html.Div(drop, **limits),
         html.Details([summary, html.Div(boxes, className="options")], className="more"),
         html.Div(id="reading", role="status"),
-        html.Button(
-            say("Load these files", "Wczytaj te pliki"), id="load", hidden=True, className="button primary"
-        ),
+        html.Button(say("Load these files"), id="load", hidden=True, className="button primary"),
     ]
 
 
@@ -167,10 +165,7 @@ def add_callback(
         try:
             report = ingest(engine, _files(names or [], contents, say), _options(chosen), dry_run=not storing)
         except EwsError as error:
-            advice = say(
-                "Nothing was stored. Correct the file, or say above how to read it.",
-                "Niczego nie zapisano. Popraw plik albo wskaż powyżej, jak go odczytać.",
-            )
+            advice = say("Nothing was stored. Correct the file, or say above how to read it.")
             faults = [line for line in str(error).splitlines() if line != "Nothing was stored."]
             return [parts.problem(advice), _lines(faults, say)], True
         if not storing:
@@ -185,10 +180,7 @@ def add_callback(
 
 
 def _too_large(say: Language) -> str:
-    return say(
-        "These files are too large to upload. Send fewer at once, or load them with “ews ingest”.",
-        "Te pliki są za duże. Prześlij ich mniej naraz albo wczytaj je poleceniem „ews ingest”.",
-    )
+    return say("These files are too large to upload. Send fewer at once, or load them with “ews ingest”.")
 
 
 def _files(names: list[str], contents: list[str], say: Language) -> list[Source]:
@@ -198,7 +190,7 @@ def _files(names: list[str], contents: list[str], say: Language) -> list[Source]
             for name, text in zip(names, contents, strict=True)
         ]
     except (binascii.Error, ValueError):
-        raise EwsError(say("The upload was damaged; repeat it.", "Plik dotarł uszkodzony; ponów.")) from None
+        raise EwsError(say("The upload was damaged; repeat it.")) from None
     if sum(len(file.content) for file in files) > LARGEST_UPLOAD:
         raise EwsError(_too_large(say))
     return files
@@ -214,15 +206,14 @@ def _options(chosen: dict[str, Any]) -> ReadOptions:
 
 def _lines(lines: list[str], say: Language, kind: str = "") -> html.Ul:
     rest = len(lines) - MOST_LINES
-    more = [say(f"and {say.number(rest)} more", f"i jeszcze {say.number(rest)}")] * (rest > 0)
-    return html.Ul([html.Li(line) for line in lines[:MOST_LINES] + more], className=f"lines {kind}")
+    more = [say("and {rest} more", rest=say.number(rest))] * (rest > 0)
+    return html.Ul(
+        [html.Li(translated(line, say)) for line in lines[:MOST_LINES] + more], className=f"lines {kind}"
+    )
 
 
 def _preview(report: IngestReport, say: Language) -> list[Any]:
-    notice = say(
-        "A preview: nothing is stored yet. Loading would give this.",
-        "To podgląd: niczego jeszcze nie zapisano. Tak wyglądałby wynik wczytania.",
-    )
+    notice = say("A preview: nothing is stored yet. Loading would give this.")
     shown: list[Any] = [
         parts.note(notice),
         _lines(report.outcomes_of_files, say),
@@ -246,10 +237,10 @@ def _first_rows(rows: pd.DataFrame, say: Language) -> html.Div:
         return say.number(cell, 0 if cell % 1 == 0 else 3) if isinstance(cell, float) else str(cell)
 
     lines = [
-        [say.of(words.ITEM_NAMES[name]) if name in words.ITEM_NAMES else name, *map(written, cells.tolist())]
+        [say(ITEM_NAMES[name]) if name in ITEM_NAMES else name, *map(written, cells.tolist())]
         for name, cells in rows.dropna(axis=1, how="all").items()
     ]
-    header = [say("Amounts in thousands", "Kwoty w tysiącach"), *map(str, range(1, len(rows) + 1))]
+    header = [say("Amounts in thousands"), *map(str, range(1, len(rows) + 1))]
     return parts.table(header, lines, range(1, len(header)), name="preview")
 
 
@@ -257,12 +248,13 @@ def _update(engine: Engine, settings: Settings, say: Language) -> list[Any]:
     try:
         done = update(engine, settings)
     except EwsError as error:
-        failed = say("Loaded, but not assessed:", "Wczytano, ale nie oceniono:")
+        failed = say("Loaded, but not assessed:")
         return [parts.problem(f"{failed} {error}")]
     companies, alerts = say.number(done.present.companies), say.number(int(done.present.alerts.sum()))
     text = say(
-        f"Loaded. Companies reassessed: {companies}. New alerts: {alerts}. ",
-        f"Wczytano. Ponownie ocenione firmy: {companies}. Nowe alerty: {alerts}. ",
+        "Loaded. Companies reassessed: {companies}. New alerts: {alerts}. ",
+        companies=companies,
+        alerts=alerts,
     )
-    result = parts.link(say("See the present →", "Zobacz stan bieżący →"), f"/?lang={say}")
+    result = parts.link(say("See the present →"), f"/?lang={say}")
     return [parts.note([text, result], "done"), *map(parts.problem, done.delivery.failures)]

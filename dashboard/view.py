@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import parse_qsl, urlencode
 
+from ews.aggregates.population import Population
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.errors import EwsError
 from ews.core.language import Language
-from ews.core.terms import GROUPING_NAMES, SECTOR_NAMES
 from ews.core.vocabulary import UNCLASSIFIED, Status
+from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
 from ews.store import browsing, reporting, runs
 from ews.store.browsing import Selection
 from ews.store.database import Connection
 from ews.store.runs import Run
 
 from .access.accounts import User
-from .population import HISTORY_QUARTERS, Population, Populations
+from .populations import HISTORY_QUARTERS, Populations
 
 LONGEST_PARAMETER = 1000
 LONGEST_SEARCH = 100
@@ -40,10 +41,6 @@ def query_string(query: dict[str, str], **changes: object) -> str:
     return f"?{urlencode(merged, safe=':,')}" if merged else ""
 
 
-def language_of(query: dict[str, str]) -> Language:
-    return Language.PL if query.get("lang") == Language.PL else Language.EN
-
-
 @dataclass(frozen=True)
 class View:
     connection: Connection
@@ -51,10 +48,7 @@ class View:
     user: User
     path: str
     query: dict[str, str]
-
-    @cached_property
-    def say(self) -> Language:
-        return language_of(self.query)
+    say: Language = Language.EN
 
     @cached_property
     def published(self) -> dict[str, Run]:
@@ -99,7 +93,7 @@ class View:
     @cached_property
     def run(self) -> Run:
         if not self.has_run:
-            raise EwsError(self.say("That quarter is not published.", "Tego kwartału nie opublikowano."))
+            raise EwsError(self.say("That quarter is not published."))
         return self.present if self.present and self.is_present else self.published[self.quarter]
 
     @property
@@ -155,9 +149,9 @@ class View:
 
     def group_name(self, grouping: str, code: str) -> str:
         if grouping == "all":
-            return self.say.of(GROUPING_NAMES[grouping])
+            return self.say(GROUPING_NAMES[grouping])
         if grouping == "sector" or code == UNCLASSIFIED:
-            return self.say.of(SECTOR_NAMES[code])
+            return self.say(SECTOR_NAMES[code])
         name = self._industry_names.get(code, "")
         return f"{code} {name.capitalize() if name.isupper() else name}".strip()
 

@@ -26,8 +26,9 @@ import pandas as pd
 from aiosmtpd.controller import Controller
 from sqlalchemy import create_engine, text
 
+from ews.core.items import FLOW_ITEMS
 from ews.core.settings import Settings
-from ews.core.vocabulary import FLOW_ITEMS, LEVEL_RANKS
+from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.database import open_database
 
 EWS = Path(sys.executable).with_name("ews")

@@ -6,9 +6,9 @@ from pathlib import Path
 from flask import Flask, make_response, redirect, render_template_string, request
 from werkzeug.wrappers import Response
 
-from ews.core.language import Language
 from ews.store.database import Engine
 
+from ..languages import language_of
 from . import accounts
 
 SIGN_IN, SIGN_OUT = "/sign-in", "/sign-out"
@@ -24,7 +24,7 @@ def add_sign_in_routes(app: Flask, engine: Engine) -> None:
     def sign_in() -> Response:
         target = request.args.get("next", "/")
         asked = re.search("[?&]lang=(en|pl)", target)
-        say = Language(asked[1] if asked else request.accept_languages.best_match(list(Language), "en"))
+        say = language_of({"lang": asked[1]} if asked else {})
 
         def page(fault: str = "", status: int = 200) -> Response:
             return make_response(render_template_string(template, say=say, fault=fault), status)
@@ -35,11 +35,9 @@ def add_sign_in_routes(app: Flask, engine: Engine) -> None:
         try:
             token = accounts.sign_in(engine, name, password, request.remote_addr or "")
         except accounts.ThrottledError:
-            return page(
-                say("Too many attempts. Wait 15 minutes.", "Zbyt wiele prób. Odczekaj 15 minut."), 429
-            )
+            return page(say("Too many attempts. Wait 15 minutes."), 429)
         if token is None:
-            return page(say("Wrong name or password.", "Błędna nazwa lub hasło."), 401)
+            return page(say("Wrong name or password."), 401)
         response = redirect(target if _OWN_PATH.fullmatch(target) else "/", 303)
         # TLS ends at a proxy, so the browser's own word is the only sign of it.
         secure = request.headers.get("Origin", "").startswith("https:")

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ews.alerts import wording
+from ews.alerts import wording as alert_wording
+from ews.core.alert_rules import RULE_NAMES
 from ews.core.language import Language
 from ews.store.alerts import worklist
 from ews.store.alerts.work import Action
@@ -26,7 +27,7 @@ def _queue(view: View) -> Queue:
         view.run,
         earlier_too=view.query.get("earlier") == "yes",
         stages=STAGES[view.choice("stage", STAGES)],
-        rule=view.choice("rule", wording.RULE_NAMES),
+        rule=view.choice("rule", RULE_NAMES),
         assignee=view.query.get("assignee", ""),
         search=view.search,
     )
@@ -48,22 +49,15 @@ def render(view: View) -> Page:
     asked = view.whole_number("alert")
     chosen = worklist.find_alert(view.connection, asked) if asked else None
 
-    title = f"{say('Alerts', 'Alerty')}, {view.when}"
-    subtitle = say(
-        "Each crossing is raised once, and stays here until it is closed.",
-        "Każde przekroczenie progu jest zgłaszane raz i czeka tu do zamknięcia.",
-    )
+    title = say("Alerts, {when}", when=view.when)
+    subtitle = say("Each crossing is raised once, and stays here until it is closed.")
     listed = parts.empty_state(
-        say("No alerts here", "Brak alertów"),
-        say("Try another tab, filter or quarter.", "Sprawdź inną kartę, filtr lub kwartał."),
+        say("No alerts here"),
+        say("Try another tab, filter or quarter."),
     )
     if shown:
         listed = html.Div([_table(view, shown, asked), paging.links()], className="card list")
-    gone = (
-        parts.problem(say("There is no such alert.", "Nie ma takiego alertu."))
-        if asked and chosen is None
-        else None
-    )
+    gone = parts.problem(say("There is no such alert.")) if asked and chosen is None else None
     return Page(
         title,
         [
@@ -83,23 +77,23 @@ def _tools(view: View, shown: Any) -> list[Any]:
     if not (shown and view.user.is_analyst):
         return []
     say, new = view.say, [alert.id for alert in shown if alert.stage == "new"]
-    label = say(f"Acknowledge this page ({len(new)})", f"Przyjmij z tej strony ({len(new)})")
+    label = say("Acknowledge this page ({count})", count=len(new))
     return [
         alert_work.button(label, Action.ACKNOWLEDGE, new) if new else None,
-        link(say("Export CSV", "Eksportuj CSV"), view.download("alerts.csv"), "button"),
+        link(say("Export CSV"), view.download("alerts.csv"), "button"),
     ]
 
 
 def _tabs(view: View, counts: dict[str, int], stage: str) -> html.Nav:
     say = view.say
     names = {
-        "": say("Open", "Otwarte"),
-        "new": say("New", "Nowe"),
-        "acknowledged": say("Acknowledged", "Przyjęte"),
-        "snoozed": say("Snoozed", "Odłożone"),
-        "closed": say("Closed", "Zamknięte"),
-        "withdrawn": say("Withdrawn", "Wycofane"),
-        "all": say("All", "Wszystkie"),
+        "": say.within("stage", "Open"),
+        "new": say("New"),
+        "acknowledged": say("Acknowledged"),
+        "snoozed": say("Snoozed"),
+        "closed": say("Closed"),
+        "withdrawn": say("Withdrawn"),
+        "all": say("All"),
     }
     labels = {
         key: [name, html.Span(say.number(counts[key]), className="count")] for key, name in names.items()
@@ -109,15 +103,15 @@ def _tabs(view: View, counts: dict[str, int], stage: str) -> html.Nav:
 
 def _filters(view: View, queue: Queue) -> html.Div:
     say = view.say
-    rules = {"": say("any", "dowolna"), **words.named(wording.RULE_NAMES, say)}
-    people = {"": say("anyone", "ktokolwiek"), view.user.name: say("me", "ja")}
+    rules = {"": say("any"), **words.named(RULE_NAMES, say)}
+    people = {"": say("anyone"), view.user.name: say("me")}
     people.setdefault(queue.assignee, queue.assignee)
-    spans = {"": say("left out", "pominięta"), "yes": say("included", "uwzględniona")}
+    spans = {"": say("left out"), "yes": say("included")}
     return parts.toolbar(
-        parts.search_box(view.changed(), say("Company or code", "Firma lub kod"), view.search),
-        parts.picker(view, say("Rule", "Reguła"), "rule", rules, queue.rule),
-        parts.picker(view, say("Assigned to", "Prowadzi"), "assignee", people, queue.assignee),
-        parts.picker(view, say("History", "Historia"), "earlier", spans, "yes" * queue.earlier_too),
+        parts.search_box(view.changed(), say("Company or code"), view.search),
+        parts.picker(view, say("Rule"), "rule", rules, queue.rule),
+        parts.picker(view, say("Assigned to"), "assignee", people, queue.assignee),
+        parts.picker(view, say("History"), "earlier", spans, "yes" * queue.earlier_too),
     )
 
 
@@ -129,18 +123,18 @@ def _table(view: View, shown: Any, chosen: int | None) -> html.Div:
         rows.append(
             (
                 parts.two_lines(alert_work.subject_link(view, alert), alert_work.dated(alert, say)),
-                parts.two_lines(html.B(rule), wording.message(alert, say)),
+                parts.two_lines(html.B(rule), alert_wording.message(alert, say)),
                 parts.level_badge(alert.to_level, say),
                 parts.two_lines(alert_work.stage_tag(alert, say), alert.assignee),
-                link(say("Open", "Otwórz"), opening, "button small"),
+                link(say("Open"), opening, "button small"),
             )
         )
         kinds.append("chosen" if alert.id == chosen else "")
     header = (
-        say("Company or industry", "Firma lub branża"),
-        say("What happened", "Co się stało"),
-        say("Level", "Poziom"),
+        say("Company or industry"),
+        say("What happened"),
+        say("Level"),
         "Status",
-        html.Span(say("Open", "Otwórz"), className="unseen"),
+        html.Span(say("Open"), className="unseen"),
     )
     return parts.table(header, rows, [4], kinds, "alerts")

@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import html
 
-from ews.core.language import Phrase
+from ews.core.language import phrase
+from ews.core.messages import translated
 from ews.store import oversight
 
 from .. import parts, upload, words
@@ -15,31 +16,24 @@ from .models import top
 PAGE_ROWS = 10
 EXAMPLES = 5
 KIND_NAMES = {
-    "companies": Phrase("companies", "firmy"),
-    "statements": Phrase("statements", "sprawozdania"),
-    "events": Phrase("events", "zdarzenia"),
-    "industries": Phrase("PKD names", "nazwy PKD"),
-    "aliases": Phrase("matched ids", "scalone identyfikatory"),
+    "companies": phrase("companies"),
+    "statements": phrase("statements"),
+    "events": phrase("events"),
+    "industries": phrase("PKD names"),
+    "aliases": phrase("matched ids"),
 }
 
 
 def render(view: View) -> Page:
     say = view.say
-    panel: list[Any] = [
-        parts.note(say("Only an analyst can upload files.", "Pliki może przesyłać tylko analityk."))
-    ]
-    hint = say(
-        "Companies, statements or events. You see how the files are read before anything is stored.",
-        "Firmy, sprawozdania lub zdarzenia. Zanim cokolwiek zostanie zapisane, zobaczysz podgląd.",
-    )
+    panel: list[Any] = [parts.note(say("Only an analyst can upload files."))]
+    hint = say("Companies, statements or events. You see how the files are read before anything is stored.")
     content = [
         *top(view),
-        card(
-            say("Upload", "Import plików"), *(upload.panel(say) if view.user.is_analyst else panel), hint=hint
-        ),
+        card(say("Upload"), *(upload.panel(say) if view.user.is_analyst else panel), hint=hint),
         parts.stack(*records(view), id="records"),
     ]
-    return Page(say("Loads and upload", "Dane i import"), content)
+    return Page(say("Loads and upload"), content)
 
 
 def records(view: View) -> list[Any]:
@@ -53,7 +47,8 @@ def _loads(view: View) -> html.Section:
         (
             words.moment(load.loaded_at, say),
             parts.two_lines(
-                words.file_name(load.file), [html.Div(warning) for warning in load.warnings[:EXAMPLES]]
+                words.file_name(load.file),
+                [html.Div(translated(warning, say)) for warning in load.warnings[:EXAMPLES]],
             ),
             words.name_in(KIND_NAMES, load.kind, say),
             say.number(load.rows),
@@ -63,31 +58,24 @@ def _loads(view: View) -> html.Section:
         for load in oversight.list_loads(view.connection, PAGE_ROWS, paging.offset)
     ]
     header = (
-        *(say("Loaded", "Wczytano"), say("File", "Plik"), say("Holds", "Zawartość")),
-        *(say("Rows", "Wiersze"), say("Warnings", "Uwagi"), say("Rejected", "Odrzucone")),
+        *(say("Loaded"), say("File"), say("Holds")),
+        *(say("Rows"), say("Warnings"), say("Rejected")),
     )
-    none = parts.note(
-        say(
-            "Nothing is loaded yet. Upload files above.",
-            "Niczego jeszcze nie wczytano. Prześlij pliki powyżej.",
-        )
-    )
+    none = parts.note(say("Nothing is loaded yet. Upload files above."))
     table = parts.table(header, rows, (3, 4, 5), name="dated loads")
-    return card(say("Loads", "Wczytane pliki"), table if rows else none, paging.links())
+    return card(say("Loads"), table if rows else none, paging.links())
 
 
 def _in_full(view: View, table: str) -> html.P:
-    text = view.say(
-        f"“ews export {table}” lists them all.", f"Pełną listę daje polecenie „ews export {table}”."
-    )
+    text = view.say("“ews export {table}” lists them all.", table=table)
     return html.P(text, className="hint after")
 
 
 def _warnings(view: View) -> html.Section:
-    say, title = view.say, view.say("Warnings about statements", "Zastrzeżenia do sprawozdań")
+    say, title = view.say, view.say("Warnings about statements")
     counts = oversight.warnings_by_check(view.connection)
     if not counts:
-        return card(title, parts.note(say("No statement has one.", "Nie ma żadnych zastrzeżeń.")))
+        return card(title, parts.note(say("No statement has one.")))
     totals = [
         (words.name_in(words.CHECK_NAMES, check, say), say.number(count)) for check, count in counts.items()
     ]
@@ -98,7 +86,7 @@ def _warnings(view: View) -> html.Section:
                 parts.link(
                     warning.company_id, view.link("/company", id=warning.company_id, tab="statements")
                 ),
-                warning.message,
+                translated(warning.message, say),
             ),
         )
         for warning in oversight.latest_warnings(view.connection, EXAMPLES)
@@ -106,21 +94,19 @@ def _warnings(view: View) -> html.Section:
     return card(
         title,
         parts.row(
-            parts.table((say("Check", "Kontrola"), say("Statements", "Sprawozdania")), totals, [1]),
-            parts.table((say("Latest", "Najnowsze"), say("Company", "Firma")), latest, name="dated"),
+            parts.table((say("Check"), say("Statements")), totals, [1]),
+            parts.table((say("Latest"), say("Company")), latest, name="dated"),
         ),
         _in_full(view, "warnings"),
     )
 
 
 def _rejected(view: View) -> html.Section:
-    say, title = view.say, view.say("Rejected rows", "Odrzucone wiersze")
+    say, title = view.say, view.say("Rejected rows")
     rows = [
-        (words.file_name(row.file) + (f", {row.sheet}" if row.sheet else ""), row.reason)
+        (words.file_name(row.file) + (f", {row.sheet}" if row.sheet else ""), translated(row.reason, say))
         for row in oversight.latest_rejected(view.connection, PAGE_ROWS)
     ]
     if not rows:
-        return card(title, parts.note(say("No row was rejected.", "Nie odrzucono żadnego wiersza.")))
-    return card(
-        title, parts.table((say("File", "Plik"), say("Reason", "Powód")), rows), _in_full(view, "rejected")
-    )
+        return card(title, parts.note(say("No row was rejected.")))
+    return card(title, parts.table((say("File"), say("Reason")), rows), _in_full(view, "rejected"))

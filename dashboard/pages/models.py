@@ -5,58 +5,44 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ews.core.language import UNKNOWN, Language, Phrase
+from ews.core.language import UNKNOWN, Language, phrase
 from ews.core.quarters import shift_quarter
-from ews.core.terms import ratio_name
 from ews.core.vocabulary import LEVELS, PD_METHOD
-from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE
+from ews.findings.drift import drift_reading, drift_verdict
+from ews.findings.terms import ratio_name
+from ews.findings.wording import Finding
+from ews.models.combination.model import MEMBERS
+from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE, shift_of
 from ews.pipeline.models.active import active_models
 from ews.ratios.catalogue import RATIOS
 from ews.store import inputs, oversight, registry, runs
 from ews.store.registry import Training
 
 from .. import charts, parts, shipped, words
-from ..parts import Finding, Page, Paging, card, link
+from ..parts import Page, Paging, card, link
 from ..view import View
 
 PAGE_ROWS = 8
 CHECKED_QUARTERS = 8
-MEMBER_NAMES = {
-    "formulas": Phrase("Published formulas", "Modele dyskryminacyjne"),
-    "firth": Phrase("Firth model", "Model Firtha"),
-    "lstm": Phrase("LSTM network", "Sieć LSTM"),
-    "boosting": Phrase("Boosted trees", "Drzewa wzmacniane"),
-}
-POLISH_METHODS = {
-    PD_METHOD: "Model łączny (PD)",
-    "Decision rule": "Reguła decyzyjna",
-    "Shipped models (pd)": "Modele wbudowane (PD)",
-    "(a) Warning signs": "(a) Sygnały ostrzegawcze",
-    "(b) Formulas together": "(b) Modele dyskryminacyjne",
-    "Monotone boosting": "Drzewa wzmacniane",
-}
 RUN_STATES = {
-    "published": Phrase("published", "opublikowane"),
-    "current": Phrase("the present", "stan bieżący"),
-    "superseded": Phrase("superseded", "zastąpione"),
-    "draft": Phrase("unfinished", "niedokończone"),
+    "published": phrase("published"),
+    "current": phrase("the present"),
+    "superseded": phrase("superseded"),
+    "draft": phrase("unfinished"),
 }
 
 
 def top(view: View) -> list[Any]:
     """Shared with the page of loads."""
     say = view.say
-    subtitle = say(
-        "What the scores rest on, and how far to trust them.",
-        "Na czym opierają się oceny i na ile można im ufać.",
-    )
+    subtitle = say("What the scores rest on, and how far to trust them.")
     pages = {
-        "/models": say("Models and runs", "Modele i przeliczenia"),
-        "/data": say("Loads and upload", "Dane i import"),
+        "/models": say("Models and runs"),
+        "/data": say("Loads and upload"),
     }
     tabs = [link(label, view.link(path), current=path == view.path) for path, label in pages.items()]
     return [
-        parts.heading(say("Models and data", "Modele i dane"), subtitle),
+        parts.heading(say("Models and data"), subtitle),
         html.Nav(tabs, className="tabs"),
     ]
 
@@ -75,7 +61,7 @@ def render(view: View) -> Page:
         _stale_finding(view),
     ]
     return Page(
-        say("Models and data", "Modele i dane"),
+        say("Models and data"),
         [
             *top(view),
             parts.findings(found),
@@ -92,61 +78,42 @@ def _active_finding(view: View, training: Training | None) -> Finding:
     say = view.say
     if training is None:
         text = say(
-            "They were fitted and validated on public data, not on yours. "
-            "Load your insolvency events, then "
-            "test them with “ews evaluate” or fit your own with “ews train”.",
-            "Oszacowano je i zwalidowano na danych publicznych, nie na Twoich. "
-            "Wczytaj swoje przypadki "
-            "niewypłacalności, a potem sprawdź modele („ews evaluate”) lub wytrenuj własne („ews train”).",
+            "They were fitted and validated on public data, not on yours. Load your insolvency "
+            "events, then test them with “ews evaluate” or fit your own with “ews train”."
         )
-        return Finding(say("The shipped models are active.", "Aktywne są modele wbudowane."), text)
+        return Finding(say("The shipped models are active."), text)
     text = say(
-        "They were fitted on {} to {} ({} statements, {} failures). Their validation AUC is {}, "
-        "where 0.5 is a guess.",
-        "Dane uczące: od {} do {} (sprawozdania: {}, niewypłacalności: {}). "
-        "AUC w walidacji to {}; 0,5 oznacza zgadywanie.",
-    ).format(
-        *map(say.quarter, (training.first_quarter, training.last_quarter)),
-        *map(say.number, (training.statements, training.events)),
-        say.number(training.metrics[PD_METHOD]["auc"], 3),
+        "They were fitted on {first} to {last} ({statements} statements, {failures} "
+        "failures). Their validation AUC is {auc}, where 0.5 is a guess.",
+        first=say.quarter(training.first_quarter),
+        last=say.quarter(training.last_quarter),
+        statements=say.number(training.statements),
+        failures=say.number(training.events),
+        auc=say.number(training.metrics[PD_METHOD]["auc"], 3),
     )
-    return Finding(
-        say(f"Trained models {training.id} are active.", f"Aktywne są własne modele nr {training.id}."), text
-    )
-
-
-def _reading(psi: float, say: Language) -> str:
-    if psi >= LARGE:
-        return say("▲ large", "▲ duży")
-    return say("◆ moderate", "◆ umiarkowany") if psi >= MODERATE else say("○ small", "○ mały")
+    return Finding(say("Trained models {id} are active.", id=training.id), text)
 
 
 def _drift_finding(view: View, psi: pd.Series) -> Finding:
     say = view.say
     if "risk" not in psi:
         text = say(
-            f"That takes at least {FEWEST_FOR_DRIFT} scored companies.",
-            f"Potrzeba do tego co najmniej {FEWEST_FOR_DRIFT} ocenionych firm.",
+            "That takes at least {fewest_for_drift} scored companies.", fewest_for_drift=FEWEST_FOR_DRIFT
         )
-        return Finding(say("Drift is not judged.", "Dryfu nie oceniono."), text)
+        return Finding(say("Drift is not judged."), text)
     text = say(
-        "The stability index (PSI) of the scores in {} is {} against the training data.",
-        "Indeks stabilności (PSI) ocen w {} wynosi {} względem danych uczących.",
-    ).format(view.when, words.score(psi["risk"], say))
-    if shifted := int((psi.drop("risk") >= LARGE).sum()):
-        text += say(" Ratios with a large drift: {} of {}.", " Wskaźniki z dużym dryfem: {} z {}.").format(
-            shifted, len(psi) - 1
-        )
-    if psi["risk"] < MODERATE:
-        return Finding(say("The scores have not drifted.", "Rozkład ocen jest stabilny."), text, "better")
-    if psi["risk"] < LARGE:
-        return Finding(say("The scores have drifted a little.", "Rozkład ocen nieco się przesunął."), text)
-    advice = say(
-        " Trust the order of companies more than the PD itself.",
-        " Kolejności firm można ufać bardziej niż samej wartości PD.",
+        "The stability index (PSI) of the scores in {when} is {psi} against the training data.",
+        when=view.when,
+        psi=words.score(psi["risk"], say),
     )
+    if shifted := int((psi.drop("risk") >= LARGE).sum()):
+        text += say(
+            " Ratios with a large drift: {shifted} of {ratios}.", shifted=shifted, ratios=len(psi) - 1
+        )
+    shift = shift_of(psi["risk"])
+    advice = say(" Trust the order of companies more than the PD itself.")
     return Finding(
-        say("The scores have drifted far.", "Rozkład ocen mocno się przesunął."), text + advice, "worse"
+        drift_verdict(psi["risk"], say), text + advice * (shift == 2), ("better", "", "worse")[shift]
     )
 
 
@@ -154,14 +121,14 @@ def _stale_finding(view: View) -> Finding | None:
     if not view.has_run or inputs.last_load(view.connection) <= view.run.load_id:
         return None
     say, command = view.say, "ews update" if view.is_present else f"ews run --quarter {view.quarter}"
-    text = say(f"“{command}” takes them in.", f"Uwzględni je polecenie „{command}”.")
-    return Finding(say("Files were loaded after this run.", "Po tym przeliczeniu wczytano pliki."), text)
+    text = say("“{command}” takes them in.", command=command)
+    return Finding(say("Files were loaded after this run."), text)
 
 
 def _validation(training: Training, say: Language) -> html.Section:
     rows = [
         (
-            say(method, POLISH_METHODS.get(method, method)),
+            say(method),
             html.B(say.number(found.get("auc"), 3)),
             " – ".join(say.number(found.get(f"auc_{end}"), 2) for end in ("low", "high")),
             say.percent(found.get("top_recall"), 0),
@@ -169,18 +136,13 @@ def _validation(training: Training, say: Language) -> html.Section:
         for method, found in sorted(training.metrics.items(), key=lambda entry: -(entry[1].get("auc") or 0))
     ]
     header = (
-        say("Method", "Metoda"),
+        say("Method"),
         "AUC",
-        say("95% range", "Przedział 95%"),
-        say("Caught in the top 10%", "Wykryte w górnych 10%"),
+        say("95% range"),
+        say("Caught in the top 10%"),
     )
-    hint = say(
-        "On data held out of the fit. The combination was chosen there, which flatters it a little.",
-        "Na danych spoza próby uczącej. Na nich dobrano model łączny, co nieco zawyża jego wynik.",
-    )
-    return card(
-        say("Validation", "Walidacja"), parts.table(header, rows, (1, 2, 3), name="validation"), hint=hint
-    )
+    hint = say("On data held out of the fit. The combination was chosen there, which flatters it a little.")
+    return card(say("Validation"), parts.table(header, rows, (1, 2, 3), name="validation"), hint=hint)
 
 
 def _composition(view: View) -> html.Section:
@@ -188,20 +150,16 @@ def _composition(view: View) -> html.Section:
     weights = models.combination.weights
     shares = {name: weight / (sum(weights.values()) or 1) for name, weight in weights.items()}
     rows = [
-        (words.name_in(MEMBER_NAMES, name, say), parts.bar(share, say.percent(share, 0)))
-        for name, share in shares.items()
+        (say(MEMBERS[name].label), parts.bar(share, say.percent(share, 0))) for name, share in shares.items()
     ]
     rate = say.percent(models.combination.base_rate, 2)
-    hint = say(
-        f"Calibrated to {rate} of companies failing in a year.",
-        f"Kalibracja: w ciągu roku upada {rate} firm.",
-    )
-    table = parts.table((say("Member", "Składowa"), say("Weight", "Waga")), rows, [1])
-    return card(say("What makes up PD", "Z czego składa się PD"), table, hint=hint)
+    hint = say("Calibrated to {rate} of companies failing in a year.", rate=rate)
+    table = parts.table((say("Member"), say("Weight")), rows, [1])
+    return card(say("What makes up PD"), table, hint=hint)
 
 
 def _track_record(view: View) -> html.Section:
-    say, title = view.say, view.say("Track record on your companies", "Trafność na Twoich firmach")
+    say, title = view.say, view.say("Track record on your companies")
     matured = [run for run in view.history if shift_quarter(run.quarter, charts.YEAR) <= view.quarter][
         -CHECKED_QUARTERS:
     ]
@@ -210,12 +168,8 @@ def _track_record(view: View) -> html.Section:
     )
     if not failures:
         advice = say(
-            "This needs quarters scored at least a year ago, and the insolvency events since then. "
-            "Score earlier "
-            "quarters with “ews run --since”, and load an events file.",
-            "Potrzebne są kwartały ocenione co najmniej rok wcześniej oraz późniejsze przypadki "
-            "niewypłacalności. "
-            "Przelicz historię („ews run --since”) i wczytaj plik zdarzeń.",
+            "This needs quarters scored at least a year ago, and the insolvency events since "
+            "then. Score earlier quarters with “ews run --since”, and load an events file."
         )
         return card(title, parts.note(advice))
     counts = pd.DataFrame([view.population_of(run).level_counts() for run in matured]).sum()
@@ -229,17 +183,18 @@ def _track_record(view: View) -> html.Section:
         for level in reversed(LEVELS)
     ]
     header = (
-        say("Level", "Poziom"),
-        say("Scores", "Oceny"),
-        say("Failed within a year", "Niewypłacalne w ciągu roku"),
-        say("Rate", "Odsetek"),
+        say("Level"),
+        say("Scores"),
+        say("Failed within a year"),
+        say("Rate"),
     )
+    first, last = say.quarter(matured[0].quarter), say.quarter(matured[-1].quarter)
     hint = say(
-        "Levels published for {} to {}, against the events loaded. "
-        "Quarters that the models were fitted on look too good.",
-        "Poziomy z okresu od {} do {} wobec wczytanych zdarzeń. "
-        "Kwartały użyte do uczenia modeli wypadają zbyt dobrze.",
-    ).format(say.quarter(matured[0].quarter), say.quarter(matured[-1].quarter))
+        "Levels published for {first} to {last}, against the events loaded. Quarters that "
+        "the models were fitted on look too good.",
+        first=first,
+        last=last,
+    )
     return card(title, parts.table(header, rows, (1, 2, 3), name="track"), hint=hint)
 
 
@@ -247,21 +202,23 @@ def _drift(view: View, psi: pd.Series) -> html.Section:
     say = view.say
     rows = [
         (
-            ratio_name(name, say) if name in RATIOS else html.B(say("The score itself", "Sama ocena")),
-            _reading(value, say),
+            ratio_name(name, say) if name in RATIOS else html.B(say("The score itself")),
+            drift_reading(value, say),
             parts.bar(value / max(psi.max(), 2 * LARGE), words.score(value, say)),
         )
         for name, value in psi.sort_values(ascending=False).items()
     ]
-    limits = say.number(MODERATE, 2), say.number(LARGE, 2)
+    moderate, large = say.number(MODERATE, 2), say.number(LARGE, 2)
     hint = say(
-        "How far this quarter's companies are from the training data: moderate from {}, large from {}.",
-        "Jak bardzo firmy z tego kwartału odbiegają od danych uczących: umiarkowanie od {}, silnie od {}.",
-    ).format(*limits)
-    table = parts.table((say("Variable", "Zmienna"), say("Drift", "Dryf"), "PSI"), rows, [2], name="drift")
+        "How far this quarter's companies are from the training data: moderate from "
+        "{moderate}, large from {large}.",
+        moderate=moderate,
+        large=large,
+    )
+    table = parts.table((say("Variable"), say("Drift"), "PSI"), rows, [2], name="drift")
     return card(
-        say("Drift", "Dryf danych"),
-        table if rows else parts.note(say("Too few companies.", "Za mało firm.")),
+        say("Drift"),
+        table if rows else parts.note(say("Too few companies.")),
         hint=hint,
     )
 
@@ -278,9 +235,8 @@ def _runs(view: View) -> html.Section:
             else say.quarter(run.quarter),
             str(run.id),
             parts.tag(words.name_in(RUN_STATES, run.state, say), f"run-{run.state}"),
-            say(
-                run.models,
-                run.models.replace("shipped models", "wbudowane").replace("trained models", "własne"),
+            run.models.replace("shipped models", say("shipped models")).replace(
+                "trained models", say("trained models")
             ),
             say.number(run.companies),
             words.moment(run.published_at or run.started_at, say),
@@ -288,21 +244,16 @@ def _runs(view: View) -> html.Section:
         for run in oversight.list_runs(view.connection, PAGE_ROWS, paging.offset)
     ]
     header = (
-        say("Quarter", "Kwartał"),
-        say("Run", "Nr"),
+        say("Quarter"),
+        say("Run"),
         "Status",
-        say("Models", "Modele"),
-        say("Scored", "Ocenione"),
-        say("When", "Kiedy"),
+        say("Models"),
+        say("Scored"),
+        say("When"),
     )
-    none = parts.note(
-        say(
-            "None yet. Load statements, then run “ews update”.",
-            "Brak. Wczytaj sprawozdania i uruchom „ews update”.",
-        )
-    )
+    none = parts.note(say("None yet. Load statements, then run “ews update”."))
     return card(
-        say("Runs", "Przeliczenia"),
+        say("Runs"),
         parts.table(header, rows, (4, 5), name="dated") if rows else none,
         paging.links(),
     )

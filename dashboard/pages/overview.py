@@ -5,20 +5,23 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from ews.aggregates.population import Cut
 from ews.aggregates.scope import ECONOMY, PLACES
-from ews.alerts.wording import RULE_NAMES
+from ews.core.alert_rules import RULE_NAMES
 from ews.core.quarters import shift_quarter
-from ews.core.terms import GROUPING_NAMES, STATUS_NAMES
 from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
+from ews.findings import wording
+from ews.findings.change import forecast_verdict, level_moves
+from ews.findings.terms import GROUPING_NAMES, STATUS_NAMES
+from ews.findings.wording import Finding
 from ews.store import browsing, reporting
 from ews.store.alerts import worklist
 from ews.store.alerts.worklist import OPEN, Queue
 from ews.store.browsing import NEW_FOR, Selection
 from ews.store.tables.outlook import BOUNDS
 
-from .. import charts, groups, listing, parts, words
-from ..parts import Finding, Page, card, link
-from ..population import Cut
+from .. import charts, groups, listing, parts
+from ..parts import Page, card, link
 from ..view import View
 
 ROWS = 6
@@ -28,24 +31,19 @@ ENOUGH_FOR_DIVISIONS = 1000
 
 def render(view: View) -> Page:
     say, population = view.say, view.population
-    title = f"{say('Overview', 'Przegląd')}, {view.when}"
+    title = say("Overview, {when}", when=view.when)
     scored, monitored = len(population.ids), sum(population.statuses.values())
     subtitle = say(
-        f"{say.number(scored)} of {say.companies(monitored)} with a score",
-        f"Firmy z oceną: {say.number(scored)} z {say.number(monitored)}",
+        "{scored} of {companies} with a score",
+        scored=say.number(scored),
+        companies=wording.of_companies(monitored, say),
     )
     if carried := int(population.carried.sum()):
-        subtitle += say(
-            f", {say.number(carried)} of them carried from an earlier statement",
-            f", w tym według starszego sprawozdania: {say.number(carried)}",
-        )
+        subtitle += say(", {carried} of them carried from an earlier statement", carried=say.number(carried))
     opened = groups.proceedings_finding(view, ECONOMY)
     if not scored:
-        advice = say(
-            "Load recent statements, or choose an earlier quarter above.",
-            "Wczytaj aktualne sprawozdania albo wybierz powyżej wcześniejszy kwartał.",
-        )
-        nothing = parts.empty_state(say("No company has a score", "Żadna firma nie ma oceny"), advice)
+        advice = say("Load recent statements, or choose an earlier quarter above.")
+        nothing = parts.empty_state(say("No company has a score"), advice)
         told = parts.findings([opened]) if opened else None
         return Page(title, [parts.heading(title, subtitle), told, nothing, _coverage(view)])
 
@@ -55,7 +53,7 @@ def render(view: View) -> Page:
     industries = view.population.groups(Cut(), grouping, view.earlier_population).drop(
         UNCLASSIFIED, errors="ignore"
     )
-    whole = next(view.population.groups(Cut(), "all", view.earlier_population).itertuples())
+    whole = view.population.groups(Cut(), "all", view.earlier_population).iloc[0]
     found = [
         opened,
         groups.change_finding(view, whole),
@@ -93,13 +91,13 @@ def _tiles(view: View) -> html.Div:
     )
 
     def change(step: int) -> str:
-        moved = f"{say.number(step, signed=True)} {say('since', 'od')} {view.since}"
-        return moved if step else say("unchanged", "bez zmian")
+        moved = say("{step} since {since}", step=say.number(step, signed=True), since=view.since)
+        return moved if step else say("unchanged")
 
     tiles = []
     detail: Any
     if failed := population.statuses.get(Status.IN_PROCEEDINGS, 0):
-        label = parts.tag(say.of(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
+        label = parts.tag(say(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
         detail = change(failed - earlier.statuses.get(Status.IN_PROCEEDINGS, 0)) if earlier else ""
         href = _companies(view, status=Status.IN_PROCEEDINGS.value)
         tiles.append(parts.tile(label, say.number(failed), detail, href, "of-critical"))
@@ -109,34 +107,25 @@ def _tiles(view: View) -> html.Div:
             detail = [detail, html.Br(), change(counts[level] - earlier.level_counts()[level])]
         badge, href = parts.level_badge(level, say), _companies(view, level=level)
         tiles.append(parts.tile(badge, say.number(counts[level]), detail, href, f"of-{level}"))
-    share = f"{say.percent(1 - scored / monitored)} {say('of those monitored', 'monitorowanych')}"
-    unscored = say("No score", "Bez oceny"), say.number(monitored - scored), share
+    share = say("{value} of those monitored", value=say.percent(1 - scored / monitored))
+    unscored = say("No score"), say.number(monitored - scored), share
     return parts.tiles(*tiles, parts.tile(*unscored, _companies(view, status="without_score")))
 
 
 def _moves_finding(view: View) -> Finding | None:
-    say, moves = view.say, view.population.moves()
-    if not moves.any():
+    if not view.population.moves().any():
         return None
-    ranks = range(len(LEVELS))
-    rose, fell = (sum(int(moves[a, b]) for a in ranks for b in ranks if (b - a) * way > 0) for way in (1, -1))
+    say, (rose, fell, serious) = view.say, view.population.rose_and_fell()
     if not rose + fell:
-        text = say(
-            "Each that had a score both times is where it was.", "Dotyczy to firm ocenionych w obu terminach."
-        )
-        return Finding(say("No company changed level.", "Żadna firma nie zmieniła poziomu."), text)
-    serious = say.number(int(moves[:2, 2:].sum()))
-    text = say(
-        f"{say.companies(rose)} moved up a level and {say.number(fell)} moved down. "
-        f"Newly high or critical: {serious}.",
-        f"Poziom zagrożenia wzrósł w {say.number(rose)} {'firmie' if rose == 1 else 'firmach'}, a spadł w "
-        f"{say.number(fell)}. Nowe firmy na poziomie wysokim lub krytycznym: {serious}.",
-    )
+        text = say("Each that had a score both times is where it was.")
+        return Finding(say("No company changed level."), text)
+    newly = say("Newly high or critical: {serious}.", serious=say.number(serious))
+    text = f"{level_moves(rose, fell, say)} {newly}"
     if rose == fell:
-        return Finding(say("As many improved as worsened.", "Zmiany poziomów się równoważą."), text)
+        return Finding(say("As many improved as worsened."), text)
     if rose > fell:
-        return Finding(say("More worsened than improved.", "Przeważają zmiany na gorsze."), text, "worse")
-    return Finding(say("More improved than worsened.", "Przeważają zmiany na lepsze."), text, "better")
+        return Finding(say("More worsened than improved."), text, "worse")
+    return Finding(say("More improved than worsened."), text, "better")
 
 
 def _expected(outlook: pd.Series, name: str, plain: str) -> float:
@@ -152,23 +141,13 @@ def _ahead(outlook: pd.Series) -> charts.Ahead:
 def _forecast_finding(view: View, outlook: pd.Series) -> Finding:
     say, ahead, now = view.say, _ahead(outlook), outlook["mean_pd"]
     low, high = ahead.bounds["lower_80"], ahead.bounds["upper_80"]
-    when, value = say.quarter(shift_quarter(view.quarter, charts.YEAR)), words.chance(ahead.value, say)
-    text = say(
-        f"The mean PD is expected to be {value} in {when}", f"Oczekiwane średnie PD w {when} to {value}"
-    )
+    when, value = say.quarter(shift_quarter(view.quarter, charts.YEAR)), wording.chance(ahead.value, say)
+    text = say("The mean PD is expected to be {value} in {when}", value=value, when=when)
     if low is None or high is None:
-        return Finding(say("A year ahead.", "Prognoza na rok."), f"{text}.")
-    ends = words.chance(low, say), words.chance(high, say)
-    text += say(" (80% range: {} to {}).", " (przedział 80%: od {} do {}).").format(*ends)
-    if now < low:
-        return Finding(
-            say("A rise is likely within a year.", "W ciągu roku prawdopodobny wzrost."), text, "worse"
-        )
-    if now > high:
-        return Finding(
-            say("A fall is likely within a year.", "W ciągu roku prawdopodobny spadek."), text, "better"
-        )
-    return Finding(say("No clear change is forecast.", "Prognoza bez wyraźnej zmiany."), text)
+        return Finding(say("A year ahead."), f"{text}.")
+    least, most = wording.chance(low, say), wording.chance(high, say)
+    text += say(" (80% range: {least} to {most}).", least=least, most=most)
+    return forecast_verdict(now, low, high, text, say)
 
 
 def _level_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> html.Section:
@@ -180,11 +159,8 @@ def _level_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> htm
     shares[shift_quarter(view.quarter, charts.YEAR)] = {
         level: _expected(outlook, f"expected_share_{level}", f"share_{level}_ahead") for level in LEVELS
     }
-    title = say("Companies above the low level", "Firmy powyżej poziomu niskiego")
-    hint = say(
-        "Share of those scored, and the share expected in a year.",
-        "Odsetek ocenionych firm oraz oczekiwany za rok.",
-    )
+    title = say("Companies above the low level")
+    hint = say("Share of those scored, and the share expected in a year.")
     return card(
         title, parts.chart(charts.level_history(shares, view.quarter, say), "levels", title), hint=hint
     )
@@ -193,10 +169,10 @@ def _level_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> htm
 def _chance_history(view: View, history: pd.DataFrame, outlook: pd.Series) -> html.Section:
     say = view.say
     figure = charts.history(
-        history["mean_pd"].to_dict(), [_ahead(outlook)], say, lambda pd: words.chance(pd, say)
+        history["mean_pd"].to_dict(), [_ahead(outlook)], say, lambda pd: wording.chance(pd, say)
     )
-    title = say("Mean PD", "Średnie PD")
-    hint = say("The bands are the forecast's 80% and 95% ranges.", "Pasma to przedziały prognozy: 80% i 95%.")
+    title = say("Mean PD")
+    hint = say("The bands are the forecast's 80% and 95% ranges.")
     return card(title, parts.chart(figure, "chance", title), hint=hint)
 
 
@@ -205,19 +181,19 @@ def _new_alerts(view: View) -> html.Section:
     standing = Queue(view.run, only_new=True, stages=("new", "acknowledged", "snoozed", "closed"))
     counts = worklist.count_alerts(view.connection, standing, "rule")
     title, everything = (
-        say("New alerts", "Nowe alerty"),
-        link(say("All alerts →", "Wszystkie →"), view.link("/alerts")),
+        say("New alerts"),
+        link(say("All alerts →"), view.link("/alerts")),
     )
     waiting = say.number(sum(worklist.count_alerts(view.connection, Queue(view.run, stages=OPEN)).values()))
-    span = say("Of this quarter.", "Z tego kwartału.")
+    span = say("Of this quarter.")
     if view.is_present:
-        span = say(f"Of the last {NEW_FOR.days} days.", f"Z ostatnich {NEW_FOR.days} dni.")
-    hint = say(f"{span} Open in all: {waiting}.", f"{span} Wszystkich otwartych: {waiting}.")
+        span = say("Of the last {days} days.", days=NEW_FOR.days)
+    hint = say("{span} Open in all: {waiting}.", span=span, waiting=waiting)
     if not counts:
-        quiet = parts.note(say("No new alert.", "Brak nowych alertów."))
+        quiet = parts.note(say("No new alert."))
         return card(title, quiet, hint=hint, tools=everything, name="rises")
     chips = [
-        link([html.B(say.number(counts[rule])), say.of(name)], view.link("/alerts", rule=rule, stage="all"))
+        link([html.B(say.number(counts[rule])), say(name)], view.link("/alerts", rule=rule, stage="all"))
         for rule, name in RULE_NAMES.items()
         if rule in counts
     ]
@@ -238,38 +214,25 @@ def _worsening(view: View, industries: pd.DataFrame, grouping: str) -> html.Sect
                 _industry(view, grouping, row.Index),
             ),
             say.number(row.companies),
-            words.chance(row.mean_pd, say),
-            parts.change(row.real, say),
+            wording.chance(row.mean_pd, say),
+            parts.change(row.like_for_like, say),
         )
         for row in worse.itertuples()
     ]
-    header = say.of(GROUPING_NAMES[grouping]), say("Companies", "Firmy"), "PD", say("Change", "Zmiana")
+    header = say(GROUPING_NAMES[grouping]), say("Companies"), "PD", say("Change")
     content: Any = parts.table(header, rows, (1, 2, 3))
     if view.earlier_population is None:
         content = parts.note(
-            say(
-                "There is no earlier quarter to compare with. Score some with “ews run --since”.",
-                "Brak wcześniejszego kwartału do porównania. Przelicz historię poleceniem „ews run --since”.",
-            )
+            say("There is no earlier quarter to compare with. Score some with “ews run --since”.")
         )
     elif industries.empty:
-        content = parts.note(
-            say(
-                "Load a companies file with PKD codes to see this.",
-                "Wczytaj plik firm z kodami PKD, aby to zobaczyć.",
-            )
-        )
+        content = parts.note(say("Load a companies file with PKD codes to see this."))
     elif not rows:
-        content = parts.note(
-            say("No industry got noticeably worse.", "W żadnej branży nie widać wyraźnego pogorszenia.")
-        )
-    labels = {name: say.of(GROUPING_NAMES[name]) for name in PLACES}
-    hint = say(
-        "Change in mean PD among the companies with a score both times. Small groups come last.",
-        "Zmiana średniego PD wśród firm ocenionych w obu terminach. Małe grupy są na końcu.",
-    )
+        content = parts.note(say("No industry got noticeably worse."))
+    labels = {name: say(GROUPING_NAMES[name]) for name in PLACES}
+    hint = say("Change in mean PD among the companies with a score both times. Small groups come last.")
     return card(
-        say("Fastest-worsening industries", "Branże o największym pogorszeniu"),
+        say("Fastest-worsening industries"),
         parts.segments(view, "grouping", labels, grouping),
         content,
         groups.small_note(worse, say),
@@ -291,45 +254,38 @@ def _moves(view: View) -> html.Section:
     ranks = range(len(LEVELS))
     badges = [parts.level_badge(level, say) for level in LEVELS]
     rows = [[badges[before], *(cell(before, now) for now in ranks)] for before in ranks]
+    since = view.since if view.is_present else say.quarter(shift_quarter(view.quarter, -1))
     hint = say(
-        "Rows are the level of {}, and columns the latest. Each figure opens its companies.",
-        "W wierszach poziom wcześniejszy ({}), w kolumnach obecny. Każda liczba prowadzi do listy firm.",
-    ).format(view.since if view.is_present else say.quarter(shift_quarter(view.quarter, -1)))
-    table = parts.table([say("From ↓  to →", "Z ↓  na →"), *badges], rows, name="matrix")
-    return card(say("Moves between levels", "Przejścia między poziomami"), table, hint=hint)
+        "Rows are the level of {since}, and columns the latest. Each figure opens its companies.", since=since
+    )
+    table = parts.table([say("From ↓  to →"), *badges], rows, name="matrix")
+    return card(say("Moves between levels"), table, hint=hint)
 
 
 def _coverage(view: View) -> html.Section:
     say, statuses = view.say, view.population.statuses
     meanings = {
-        Status.LATE: say("The last score is carried", "Obowiązuje ostatnia ocena"),
-        Status.INCOMPLETE: say(
-            "Assets, liabilities or profit are missing", "Brak aktywów, zobowiązań lub wyniku"
-        ),
-        Status.IN_PROCEEDINGS: say(
-            "An insolvency event is open", "Trwa upadłość, restrukturyzacja lub likwidacja"
-        ),
-        Status.STOPPED_FILING: say("Over a year overdue", "Opóźnienie przekracza rok"),
-        Status.NO_STATEMENTS: say("Nothing was loaded", "Nie wczytano żadnych danych"),
+        Status.LATE: say("The last score is carried"),
+        Status.INCOMPLETE: say("Assets, liabilities or profit are missing"),
+        Status.IN_PROCEEDINGS: say("An insolvency event is open"),
+        Status.STOPPED_FILING: say("Over a year overdue"),
+        Status.NO_STATEMENTS: say("Nothing was loaded"),
     }
     rows = [
         (
-            link(words.capital(say.of(STATUS_NAMES[status])), _companies(view, status=status.value)),
+            link(wording.capital(say(STATUS_NAMES[status])), _companies(view, status=status.value)),
             parts.muted(meaning),
             say.number(statuses[status]),
         )
         for status, meaning in meanings.items()
         if status in statuses
     ]
-    header = say("Reason", "Powód"), say("Meaning", "Znaczenie"), say("Companies", "Firmy")
-    complete = parts.note(say("Every company has an up-to-date score.", "Każda firma ma bieżącą ocenę."))
+    header = say("Reason"), say("Meaning"), say("Companies")
+    complete = parts.note(say("Every company has an up-to-date score."))
     return card(
-        say("Companies with no up-to-date score", "Firmy bez bieżącej oceny"),
+        say("Companies with no up-to-date score"),
         parts.table(header, rows, [2]) if rows else complete,
-        hint=say(
-            "Those with a carried score count in the figures above, and the others do not.",
-            "Firmy z ostatnią oceną są ujęte w powyższych statystykach, a pozostałe nie.",
-        )
+        hint=say("Those with a carried score count in the figures above, and the others do not.")
         if view.run.has_calendar
-        else say("They stay out of the figures above.", "Nie są ujęte w powyższych statystykach."),
+        else say("They stay out of the figures above."),
     )

@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from ews.aggregates.population import Cut
 from ews.core.errors import EwsError
-from ews.core.terms import SECTOR_NAMES
+from ews.core.language import Language
 from ews.core.vocabulary import SECTORS
+from ews.findings.terms import SECTOR_NAMES
 from ews.pipeline.report import ECONOMY, Scenario, Scope
 
 from .. import parts, scenarios
 from ..parts import Page, card, link
-from ..population import Cut
 from ..view import View
 
 
@@ -26,13 +27,12 @@ def _typed_scope(view: View, name: str) -> Scope | None:
     """A sector in either language, or a PKD code."""
     if not (text := view.query.get(name, "").strip()):
         return None
-    sectors = {word.lower(): sector for sector, names in SECTOR_NAMES.items() for word in names}
+    sectors = {say(name).lower(): sector for sector, name in SECTOR_NAMES.items() for say in Language}
     try:
         return Scope("sector", sectors[text.lower()]) if text.lower() in sectors else Scope.of(pkd=text)
     except EwsError:
         advice = view.say(
-            f"“{text}” is not a sector or a PKD code. Write it like F, 41, 41.2 or 41.20.",
-            f"„{text}” nie jest sektorem ani kodem PKD. Wpisz np. F, 41, 41.2 lub 41.20.",
+            "“{text}” is not a sector or a PKD code. Write it like F, 41, 41.2 or 41.20.", text=text
         )
         raise EwsError(advice) from None
 
@@ -44,11 +44,8 @@ def order_of(view: View) -> Order:
 
 def render(view: View) -> Page:
     say = view.say
-    title = f"{say('Sector threat report', 'Raport o zagrożeniu branży')}, {say.quarter(view.quarter)}"
-    subtitle = say(
-        "Findings, trend, forecast, riskiest classes and biggest movers, in one file to pass on.",
-        "Wnioski, trend, prognoza, najbardziej zagrożone klasy i największe zmiany w jednym pliku.",
-    )
+    title = say("Sector threat report, {quarter}", quarter=say.quarter(view.quarter))
+    subtitle = say("Findings, trend, forecast, riskiest classes and biggest movers, in one file to pass on.")
     try:
         result = _files(view, order_of(view))
     except EwsError as error:
@@ -58,9 +55,7 @@ def render(view: View) -> Page:
         title,
         [
             parts.heading(title, subtitle),
-            parts.row(
-                choices, card(say("Your report", "Twój raport"), *result, name="order"), split="wide-left"
-            ),
+            parts.row(choices, card(say("Your report"), *result, name="order"), split="wide-left"),
         ],
     )
 
@@ -82,22 +77,19 @@ def _subject(view: View) -> html.Section:
     code = typed or ("" if scope.grouping in ("all", "sector") else scope.code)
     form = parts.form(
         view.changed(**cleared),
-        parts.field(say("Or a PKD code", "Albo kod PKD"), "pkd", code, "F, 41, 41.20"),
-        html.Button(say("Choose", "Wybierz"), className="button"),
+        parts.field(say("Or a PKD code"), "pkd", code, "F, 41, 41.20"),
+        html.Button(say("Choose"), className="button"),
         kind="inline",
     )
-    return card(say("1. Subject", "1. Zakres"), html.Div(chips, className="chips"), form)
+    return card(say("1. Subject"), html.Div(chips, className="chips"), form)
 
 
 def _audience(view: View) -> html.Section:
     say = view.say
-    labels = {"": say("Internal", "Wewnętrzny"), "yes": say("Public", "Publiczny")}
-    hint = say(
-        "A public report names no company, and hides any group whose figures would give one away.",
-        "Raport publiczny nie wymienia firm i ukrywa grupy, z których danych można by je rozpoznać.",
-    )
+    labels = {"": say("Internal"), "yes": say("Public")}
+    hint = say("A public report names no company, and hides any group whose figures would give one away.")
     return card(
-        say("2. Readers", "2. Odbiorcy"),
+        say("2. Readers"),
         parts.segments(view, "public", labels, view.choice("public", labels)),
         hint=hint,
     )
@@ -105,53 +97,35 @@ def _audience(view: View) -> html.Section:
 
 def _stress(view: View) -> html.Section:
     say = view.say
-    only = parts.field(
-        say("Only in sector or PKD", "Tylko w sektorze lub PKD"), "stressed", view.query.get("stressed", "")
-    )
-    apply = html.Button(say("Apply", "Zastosuj"), className="button")
-    hint = say(
-        "Optional. Every company is rescored, and the report shows the moves between levels.",
-        "Opcjonalnie. Każda firma zostanie oceniona ponownie, a raport pokaże przejścia między poziomami.",
-    )
+    only = parts.field(say("Only in sector or PKD"), "stressed", view.query.get("stressed", ""))
+    apply = html.Button(say("Apply"), className="button")
+    hint = say("Optional. Every company is rescored, and the report shows the moves between levels.")
     form = parts.form(view.changed(), *scenarios.fields(view), only, apply, kind="inline")
-    return card(
-        say("3. Stress test", "3. Test warunków skrajnych"), scenarios.examples(view), form, hint=hint
-    )
+    return card(say("3. Stress test"), scenarios.examples(view), form, hint=hint)
 
 
 def _files(view: View, order: Order) -> list[Any]:
     say, count = view.say, len(view.population.rows(Cut(order.scope)))
     if not count:
-        return [
-            parts.problem(
-                say(
-                    "No scored company has this code. Choose another.",
-                    "Żadna oceniona firma nie ma tego kodu. Wybierz inny.",
-                )
-            )
-        ]
-    stress = scenarios.described(order.scenario, say) or say("none", "brak")
+        return [parts.problem(say("No scored company has this code. Choose another."))]
+    stress = scenarios.described(order.scenario, say) or say("none")
     if order.scenario and order.stressed:
         stress += f" ({view.group_name(*order.stressed.key)})"
     facts = {
-        say("Subject", "Zakres"): view.group_name(*order.scope.key),
-        say("Scored", "Ocenione"): say.companies(count),
-        say("Quarter", "Kwartał"): say.quarter(view.quarter),
-        say("Readers", "Odbiorcy"): say("public", "raport publiczny")
-        if order.public
-        else say("internal", "raport wewnętrzny"),
-        say("Stress test", "Scenariusz"): stress,
-        say("Language", "Język"): say("English", "polski"),
+        say("Subject"): view.group_name(*order.scope.key),
+        say("Scored"): say.companies(count),
+        say("Quarter"): say.quarter(view.quarter),
+        say("Readers"): say("public") if order.public else say("internal"),
+        say("Stress test"): stress,
+        say("Language"): say("English"),
     }
     files = [
         link(
-            say("Page to print (HTML)", "Strona do druku (HTML)"),
+            say("Page to print (HTML)"),
             view.download("report.html"),
             "button primary",
         ),
-        link(say("Workbook (Excel)", "Skoroszyt (Excel)"), view.download("report.xlsx"), "button"),
+        link(say("Workbook (Excel)"), view.download("report.xlsx"), "button"),
     ]
-    wait = say(
-        "A large population takes some seconds.", "Przy dużej liczbie firm trwa to kilkanaście sekund."
-    )
+    wait = say("A large population takes some seconds.")
     return [parts.facts(facts), html.Div(files, className="steps"), html.P(wait, className="hint after")]

@@ -7,8 +7,9 @@ import pandas as pd
 from dash import html
 
 from ews.aggregates.scope import ECONOMY
-from ews.core.terms import SECTOR_NAMES, STATUS_NAMES
 from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
+from ews.findings import wording
+from ews.findings.terms import SECTOR_NAMES, STATUS_NAMES
 from ews.store import browsing
 from ews.store.browsing import Selection
 
@@ -79,59 +80,59 @@ def _page(view: View, selection: Selection) -> tuple[Sequence[str], int]:
 def render(view: View) -> Page:
     say, selection = view.say, _selection(view)
     ids, count = _page(view, selection)
-    title = f"{say('Watch list', 'Lista obserwacyjna')}, {view.when}"
-    download = link(say("Export CSV", "Eksportuj CSV"), view.download("watch-list.csv"), "button")
+    title = say("Watch list, {when}", when=view.when)
+    download = link(say("Export CSV"), view.download("watch-list.csv"), "button")
     top = [
         parts.heading(title, say.companies(count), download if count and view.user.is_analyst else None),
         _filters(view, selection),
     ]
     if not count:
         nothing = parts.empty_state(
-            say("No company matches", "Żadna firma nie spełnia kryteriów"),
-            say("Check the spelling, or remove a filter.", "Sprawdź pisownię albo usuń któryś z filtrów."),
-            link(say("Show all companies", "Pokaż wszystkie firmy"), view.link(view.path), "button"),
+            say("No company matches"),
+            say("Check the spelling, or remove a filter."),
+            link(say("Show all companies"), view.link(view.path), "button"),
         )
         return Page(title, [*top, nothing])
     return Page(title, [*top, _table(view, ids, Paging(view, count, PAGE_ROWS))])
 
 
 def _filters(view: View, selection: Selection) -> html.Div:
-    say, anything = view.say, view.say("any", "dowolny")
+    say, anything = view.say, view.say.within("level", "any")
     levels = {"": anything, **{level: words.marked_level(level, say) for level in reversed(LEVELS)}}
-    alerts = {"": anything, "new": say("new", "nowy"), "standing": say("standing", "trwający")}
+    alerts = {"": anything, "new": say("new"), "standing": say("standing")}
     sizes = {
-        "": say("any", "dowolna"),
+        "": say("any"),
         **{key: name.lower() for key, name in words.named(words.SIZE_NAMES, say).items()},
     }
     statuses = {
-        "": say("watched", "obserwowane"),
-        "all": say("all", "wszystkie"),
-        "with_score": say("with a score", "z oceną"),
-        "without_score": say("without a score", "bez oceny"),
-        "unscored": say("any but scored", "bez bieżącej oceny"),
-        **{status: say.of(name) for status, name in STATUS_NAMES.items()},
+        "": say("watched"),
+        "all": say("all"),
+        "with_score": say("with a score"),
+        "without_score": say("without a score"),
+        "unscored": say("any but scored"),
+        **{status: say(name) for status, name in STATUS_NAMES.items()},
     }
     removable = {}
     if selection.previous_level:
-        was = f"{say('Before', 'Wcześniej')}: {words.level(selection.previous_level, say)}"
+        was = say("Before: {previous_level}", previous_level=wording.level(selection.previous_level, say))
         removable[was] = view.changed(previous=None)
     if selection.risen:
-        removable[say("Up a level", "Wzrost poziomu")] = view.changed(risen=None)
+        removable[say("Up a level")] = view.changed(risen=None)
     filtered = view.query.keys() - {*CARRIED, "sort", "reverse", "page"}
     return parts.toolbar(
-        parts.search_box(view.changed(), say("Name, id, NIP or KRS", "Nazwa, id, NIP lub KRS"), view.search),
-        parts.picker(view, say("Level", "Poziom"), "level", levels, selection.level or ""),
+        parts.search_box(view.changed(), say("Name, id, NIP or KRS"), view.search),
+        parts.picker(view, say("Level"), "level", levels, selection.level or ""),
         parts.picker(view, "Alert", "alerted", alerts, selection.alert),
         _industries(view),
-        parts.picker(view, say("Size", "Wielkość"), "size", sizes, selection.size),
+        parts.picker(view, say("Size"), "size", sizes, selection.size),
         parts.picker(view, "Status", "status", statuses, _status(view)),
         *(link(f"{label} ×", href, "button set") for label, href in removable.items()),
-        link(say("Clear", "Wyczyść"), view.link(view.path)) if filtered else None,
+        link(say("Clear"), view.link(view.path)) if filtered else None,
     )
 
 
 def _industries(view: View) -> html.Details:
-    say, anything = view.say, view.say("any", "dowolna")
+    say, anything = view.say, view.say("any")
     sections = view.population.places["section"].categories
     places = [
         *(("sector", code) for code in SECTOR_NAMES),
@@ -146,7 +147,7 @@ def _industries(view: View) -> html.Details:
     is_code = view.scope.grouping != "sector" and view.scope.code != UNCLASSIFIED
     shown = f"PKD {view.scope.code}" if is_code else view.group_name(*view.scope.key)
     return parts.menu(
-        [parts.muted(say("Industry: ", "Branża: ")), shown if chosen else anything], entries, "set" * chosen
+        [parts.muted(say("Industry: ")), shown if chosen else anything], entries, "set" * chosen
     )
 
 

@@ -1,11 +1,13 @@
 """Tells real worsening from a change that companies cause by entering or leaving a group."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ews.aggregates.scope import codes_in
+from ews.core.arrays import Floats, Ints
 from ews.core.vocabulary import GROUPINGS, LEVEL_RANKS
 
 COUNTS = ("stayed", "entered", "left")
@@ -13,33 +15,53 @@ MOVES = ("rose", "fell")
 EFFECTS = ("like_for_like", "entry_effect", "exit_effect")
 
 
+class Members(NamedTuple):
+    groups: Ints  # each company's, counted from 0; -1 for none
+    values: Floats
+    weights: Floats
+
+    def totals(self, count: int) -> tuple[Ints, Floats]:
+        """Each group's size and weighted mean."""
+        groups, values, weights = (column[self.groups >= 0] for column in self)
+        total = np.bincount(groups, weights, count)
+        means = np.bincount(groups, weights * values, count) / np.where(total > 0, total, np.nan)
+        return np.bincount(groups, minlength=count), means
+
+
+def split_change(before: Members, now: Members, rows_before: Ints, count: int) -> dict[str, Any]:
+    """COUNTS, and the `change` in each group's mean with the EFFECTS that add up to it.
+
+    `rows_before` finds today's companies in `before`, with -1 for a new one. `like_for_like` is the change
+    among those in the group both times, at today's weights. `entry_effect` is how far newcomers moved
+    today's mean from theirs, and `exit_effect` is the rest: leavers, and shifts in weight. With no stayer,
+    all three are unknown.
+    """
+    groups_then, values_then = np.append(before.groups, -1), np.append(before.values, np.nan)
+    stayers = now._replace(groups=np.where(groups_then[rows_before] == now.groups, now.groups, -1))
+    (were, old_mean), (are, mean) = before.totals(count), now.totals(count)
+    stayed, theirs = stayers.totals(count)
+    _, theirs_then = stayers._replace(values=values_then[rows_before]).totals(count)
+    figures = stayed, are - stayed, were - stayed, mean - old_mean
+    effects = theirs - theirs_then, mean - theirs, theirs_then - old_mean
+    return dict(zip((*COUNTS, "change", *EFFECTS), (*figures, *effects), strict=True))
+
+
 def decompose(
     before: pd.DataFrame, now: pd.DataFrame, measure: str = "pd", groupings: Sequence[str] = GROUPINGS
 ) -> pd.DataFrame:
-    """Splits the `change` in each group's mean into EFFECTS that add up to it.
-
-    Both frames hold one quarter's scored companies, indexed by id. `like_for_like` is the change among those
-    in the group both times. `entry_effect` is how far newcomers moved today's mean from theirs, and
-    `exit_effect` how far the earlier mean moved when the leavers were taken out. With no stayer, all three
-    are unknown. MOVES count the stayers whose level changed.
-    """
-    earlier = before.reindex(now.index)
+    """`split_change` for two quarters' scored companies, indexed by id. MOVES count the stayers' levels."""
+    earlier, rows_before = before.reindex(now.index), before.index.get_indexer(now.index)
     step = now["level"].map(LEVEL_RANKS).astype(float) - earlier["level"].map(LEVEL_RANKS).astype(float)
-    pairs = pd.DataFrame({"now": now[measure], "then": earlier[measure], "rose": step > 0, "fell": step < 0})
     tables = {}
     for grouping in groupings:
-        code, old_code = codes_in(grouping, now), codes_in(grouping, before)
-        stays = (old_code.reindex(now.index) == code).to_numpy(dtype=bool)
-        stayers = pairs[stays].groupby(code[stays])
-        whole, old_whole = now[measure].groupby(code), before[measure].groupby(old_code)
-        counts = pd.DataFrame({"stayed": stayers.size(), "entered": whole.size(), "left": old_whole.size()})
-        table = counts.join(stayers[list(MOVES)].sum()).fillna(0).astype(np.int64)
-        table[["entered", "left"]] = table[["entered", "left"]].sub(table["stayed"], axis=0)
-        means = stayers[["now", "then"]].mean()
-        tables[grouping] = table.assign(
-            change=whole.mean() - old_whole.mean(),
-            like_for_like=means["now"] - means["then"],
-            entry_effect=whole.mean() - means["now"],
-            exit_effect=means["then"] - old_whole.mean(),
+        old_code, code = codes_in(grouping, before), codes_in(grouping, now)
+        codes = pd.Index(sorted({*old_code, *code}))
+        old, new = (
+            Members(codes.get_indexer(held), scores[measure].to_numpy(float), np.ones(len(held)))
+            for held, scores in ((old_code, before), (code, now))
         )
+        stays = (old_code.reindex(now.index) == code).to_numpy(dtype=bool)
+        moves = (np.bincount(new.groups[stays & (way * step > 0)], minlength=len(codes)) for way in (1, -1))
+        columns = split_change(old, new, rows_before, len(codes)) | dict(zip(MOVES, moves, strict=True))
+        tables[grouping] = pd.DataFrame(columns, index=codes)
     return pd.concat(tables, names=["grouping", "code"])

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.core.pkd import MAIN_PARTS, lineage, sector_of
 from ews.core.vocabulary import PKD_GROUPINGS, PKD_VERSIONS, UNCLASSIFIED
 
@@ -35,8 +36,25 @@ def split_notes(companies: pd.DataFrame, version: int) -> pd.Series:
     own, placed = companies["pkd"].astype("str"), codes_in_version(companies, version)
     scattered = _main_parts(companies, version).notna()
     splits = scattered | (own.notna() & (placed.str.len().fillna(0) < own.str.len()))
-    outcome = (
-        ("only under " + placed).mask(scattered, "with its main part, " + placed).fillna("in no section")
+    notes = [
+        _split_note(*row, version)
+        for row in zip(
+            companies["pkd_version"][splits], own[splits], placed[splits], scattered[splits], strict=True
+        )
+    ]
+    return pd.Series(notes, companies.index[splits], dtype="str").reindex(companies.index)
+
+
+def _split_note(own_version: int, code: str, place: str, is_main_part: bool, version: int) -> str:
+    outcome = message("only under {place}.", place=place)
+    if pd.isna(place):
+        outcome = message("in no section.")
+    elif is_main_part:
+        outcome = message("with its main part, {place}.", place=place)
+    return message(
+        "PKD {own_version:d} code {code} splits in PKD {version:d}, so the company is counted {outcome}",
+        own_version=int(own_version),
+        code=code,
+        version=version,
+        outcome=outcome,
     )
-    source = "PKD " + companies["pkd_version"].astype("str") + " code " + own
-    return (source + f" splits in PKD {version}, so the company is counted " + outcome + ".").where(splits)

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ews.alerts import wording
+from ews.core.alert_rules import RULE_NAMES, AlertRule
 from ews.core.language import Language
 from ews.core.text import printable
-from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS, AlertRule
+from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS
 
 # Chat services cut long messages, and nobody reads a thousand lines of mail. Proceedings, and rises to
 # high or critical, are listed whatever their number.
@@ -19,22 +20,20 @@ def digest(alerts: pd.DataFrame, say: Language, dashboard: str | None) -> tuple[
     """The title, which holds no text of the user's, and the body."""
     standing, withdrawn = alerts[~alerts["withdrawn"]], alerts[alerts["withdrawn"]]
     quarters = ", ".join(map(say.quarter, sorted(alerts["quarter"].unique())))
-    counts = [say.counted(len(standing), ("alert", "alerts"), ("alert", "alerty", "alertów"))] * bool(
-        len(standing)
-    )
-    counts += [say(f"{len(withdrawn):,} withdrawn", f"wycofane: {len(withdrawn)}")] * bool(len(withdrawn))
+    counts = [say.plural("{n} alert", "{n} alerts", len(standing))] * bool(len(standing))
+    counts += [say("{count} withdrawn", count=say.number(len(withdrawn)))] * bool(len(withdrawn))
     opened = standing["rule"] == AlertRule.PROCEEDINGS_OPENED
     if opened.any():
-        counts.append(say("proceedings opened: ", "otwarte postępowania: ") + say.number(opened.sum()))
+        counts.append(say("proceedings opened: ") + say.number(opened.sum()))
     others = standing[~opened]
-    parts = [(say.of(name), others[others["rule"] == rule]) for rule, name in wording.RULE_NAMES.items()]
-    parts.append((say("Withdrawn after a later run", "Wycofane po ponownym przeliczeniu"), withdrawn))
+    parts = [(say(name), others[others["rule"] == rule]) for rule, name in RULE_NAMES.items()]
+    parts.append((say("Withdrawn after a later run"), withdrawn))
     # Proceedings have no heading, so that a preview's first line names the company.
     paragraphs = ["\n".join(_lines(standing[opened], say))] * int(opened.any())
     paragraphs += [_paragraph(heading, rows, say) for heading, rows in parts if len(rows)]
     if dashboard:
         query = urlencode({"lang": say})
-        paragraphs.append(f"{say('All alerts', 'Wszystkie alerty')}: {dashboard.rstrip('/')}/alerts?{query}")
+        paragraphs.append(say("All alerts") + f": {dashboard.rstrip('/')}/alerts?{query}")
     return f"ews, {quarters}: {', '.join(counts)}", "\n\n".join(paragraphs)
 
 
@@ -45,7 +44,7 @@ def _paragraph(heading: str, alerts: pd.DataFrame, say: Language) -> str:
     serious = (worst_first["rule"] == AlertRule.LEVEL_RISE) & worst_first["to_level"].isin(AT_RISK_LEVELS)
     lines = _lines(worst_first[serious | (np.arange(len(serious)) < MOST_LISTED_OF_A_RULE)], say)
     if rest := len(alerts) - len(lines):
-        lines.append(say(f"- and {say.number(rest)} more", f"- i jeszcze {say.number(rest)}"))
+        lines.append(say("- and {rest} more", rest=say.number(rest)))
     return "\n".join([f"{heading} ({say.number(len(alerts))})", *lines])
 
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ews.aggregates.industries import codes_in_version
+from ews.core.alert_rules import AlertRule
 from ews.core.alert_settings import Recipient
 from ews.core.pkd import lineage
-from ews.core.vocabulary import PKD_VERSIONS, AlertRule
+from ews.core.vocabulary import PKD_VERSIONS
 
 
 def concerns(

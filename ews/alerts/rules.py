@@ -10,6 +10,7 @@ import pandas as pd
 
 from ews.alerts import wording
 from ews.alerts.watches import Watches
+from ews.core.alert_rules import AlertRule
 from ews.core.filing_calendar import Moment
 from ews.core.language import Language
 from ews.core.quarters import format_quarter
@@ -17,21 +18,18 @@ from ews.core.settings import RunSettings
 from ews.core.vocabulary import (
     AT_RISK_LEVELS,
     EVENT_KINDS,
-    LEGAL_SIGNS,
     LEVEL_RANKS,
     LEVELS,
     PKD_GROUPINGS,
     UNCLASSIFIED,
-    AlertRule,
     Status,
 )
 from ews.ratios.filings import as_days
 from ews.ratios.panel import quarter_numbers
 from ews.scoring.proceedings import openings
+from ews.scoring.signs import BOOK_SIGNS, OVERDUE
 from ews.scoring.standing import carried_until
 
-OVERDUE = "overdue_statement"
-BOOK_SIGNS = [sign for sign in LEGAL_SIGNS if sign != OVERDUE]
 WATCHED_GROUPS = {"sector": "sector", "class": "pkd_class"}
 # What is kept of an assessment for the next to be compared with.
 COMPARED = ("status", "level", "level_ahead", "signs", "statement_period", "threat", "risk", "pd")
@@ -65,10 +63,10 @@ def find_crossings(
     finder = _Finder(scores, before.reindex(scores.index), Watches(states), settings, moment)
     messages = {"message": Language.EN, "message_pl": Language.PL}
     crossings = [pd.DataFrame(columns=[*COLUMNS, *messages, "quarter", "stale"])]
-    for rule, found, say in (*finder.of_standings(), *finder.of_scores(), *finder.of_groups(groups_before)):
+    for rule, found, word in (*finder.of_standings(), *finder.of_scores(), *finder.of_groups(groups_before)):
         if len(found) and rule not in settings.alert_rules.off:
             rows = found.rename_axis("company_id").reset_index().assign(rule=str(rule))
-            texts = {name: [say(row, lang) for row in rows.itertuples()] for name, lang in messages.items()}
+            texts = {name: [word(row, lang) for row in rows.itertuples()] for name, lang in messages.items()}
             about = {"quarter": rows["quarter"].map(format_quarter), "stale": rows.get("stale", False)}
             crossings.append(rows.reindex(columns=COLUMNS).astype(object).assign(**texts, **about))
     revoked = pd.concat(finder.revoked, ignore_index=True)

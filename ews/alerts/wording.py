@@ -4,72 +4,60 @@ from typing import Any
 
 import pandas as pd
 
-from ews.core.language import Language, Phrase
-from ews.core.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, SIGN_NAMES, ratio_name
-from ews.core.vocabulary import LEGAL_SIGNS
-
-# Most urgent first, which is their order in a digest.
-RULE_NAMES = {
-    "proceedings_opened": Phrase("Proceedings opened", "Otwarto postępowanie"),
-    "level_rise": Phrase("Level rose", "Wzrost poziomu"),
-    "legal_sign": Phrase("Legal warning sign", "Prawny sygnał ostrzegawczy"),
-    "stopped_filing": Phrase("Stopped filing", "Koniec raportowania"),
-    "group_rise": Phrase("Industry above its threshold", "Branża powyżej progu"),
-    "forecast_rise": Phrase("Forecast level rose", "Wzrost prognozowanego poziomu"),
-    "threat_jump": Phrase("Threat jumped", "Skok zagrożenia"),
-    "statement_overdue": Phrase("Statement overdue", "Zaległe sprawozdanie"),
-    "pkd_switch": Phrase("PKD version changed", "Zmiana wersji PKD"),
-    "level_fall": Phrase("Company recovered", "Poprawa sytuacji firmy"),
-    "group_fall": Phrase("Industry recovered", "Poprawa sytuacji branży"),
-}
+from ews.core.language import Language
+from ews.findings.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, ratio_name
+from ews.findings.wording import of_level
+from ews.scoring.signs import LEGAL_SIGNS, SIGN_NAMES
 
 
 def _chance(chance: float, say: Language) -> str:
-    return say("chance of insolvency ", "prawdopodobieństwo niewypłacalności ") + say.percent(chance)
+    return say("chance of insolvency {chance}", chance=say.percent(chance))
 
 
 def _move(row: Any, say: Language) -> str:
-    before, after = (say.of(LEVEL_NAMES[level]) for level in (row.from_level, row.to_level))
-    return say(f"from {before} to {after}", f"z „{before}” na „{after}”")
+    before, after = of_level(row.from_level, say), of_level(row.to_level, say)
+    return say("from {before} to {after}", before=before, after=after)
 
 
 def _signs(signs: list[str], say: Language) -> str:
-    return "".join(f" {say.of(SIGN_NAMES[sign])}." for sign in signs if sign in LEGAL_SIGNS)
+    return "".join(f" {say(SIGN_NAMES[sign])}." for sign in signs if sign in LEGAL_SIGNS)
 
 
 def _driver(row: Any, say: Language) -> str:
     if pd.isna(row.main_driver):
         return ""
-    return f" {say('Main driver', 'Główna przyczyna')}: {ratio_name(row.main_driver, say).lower()}."
+    return " " + say("Main driver: {ratio}.", ratio=ratio_name(row.main_driver, say).lower())
 
 
 def level_rise(row: Any, say: Language) -> str:
     if pd.isna(row.from_level):
-        level = say.of(LEVEL_NAMES[row.to_level])
-        move = say(f"Newly scored at {level}", f"Pierwsza ocena: poziom {level}")
+        level = say(LEVEL_NAMES[row.to_level])
+        move = say("Newly scored at {level}", level=level)
     else:
-        move = say("Level rose ", "Poziom wzrósł ") + _move(row, say)
+        move = say("Level rose {move}", move=_move(row, say))
     signs = [] if pd.isna(row.signs) else row.signs.split()
     return f"{move} ({_chance(row.pd, say)}).{_signs(signs, say)}{_driver(row, say)}"
 
 
 def level_fall(row: Any, say: Language) -> str:
-    lasting = say(
-        "It has been lower for at least two quarters.", "Jest niższy od co najmniej dwóch kwartałów."
+    return say(
+        "Level fell {move} ({chance}). It has been lower for at least two quarters.",
+        move=_move(row, say),
+        chance=_chance(row.pd, say),
     )
-    return f"{say('Level fell', 'Poziom spadł')} {_move(row, say)} ({_chance(row.pd, say)}). {lasting}"
 
 
 def forecast_rise(row: Any, say: Language) -> str:
-    start = say("The level is forecast to rise within a year", "Według prognozy poziom wzrośnie w ciągu roku")
-    return f"{start} {_move(row, say)} ({_chance(row.pd_ahead, say)})."
+    return say(
+        "The level is forecast to rise within a year {move} ({chance}).",
+        move=_move(row, say),
+        chance=_chance(row.pd_ahead, say),
+    )
 
 
 def threat_jump(row: Any, say: Language) -> str:
     before, after = say.number(row.threat_before, 2), say.number(row.threat, 2)
-    jump = say(
-        f"Threat jumped from {before} to {after}.", f"Zagrożenie wzrosło skokowo z {before} do {after}."
-    )
+    jump = say("Threat jumped from {before} to {after}.", before=before, after=after)
     return jump + _driver(row, say)
 
 
@@ -80,50 +68,53 @@ def legal_sign(row: Any, say: Language) -> str:
 def statement_overdue(row: Any, say: Language) -> str:
     missing, due, period = say.quarter(row.next_period), say.day(row.due), say.quarter(row.statement_period)
     text = say(
-        f"The statement for {missing} is overdue: it was due on {due}. The score rests on {period}.",
-        f"Sprawozdanie za {missing} nie wpłynęło w terminie ({due}). Ocena opiera się na danych za {period}.",
+        "The statement for {missing} is overdue: it was due on {due}. The score rests on {period}.",
+        missing=missing,
+        due=due,
+        period=period,
     )
     if pd.isna(row.from_level):
         return text
-    return f"{text} {say('That lifts the level', 'To podnosi poziom')} {_move(row, say)}."
+    return f"{text} " + say("That lifts the level {move}.", move=_move(row, say))
 
 
 def _last_level(row: Any, say: Language) -> str:
     if pd.isna(row.from_level):
         return ""
-    level = say.of(LEVEL_NAMES[row.from_level])
-    return say(f" Its last level was {level}.", f" Ostatni poziom zagrożenia: {level}.")
+    level = say(LEVEL_NAMES[row.from_level])
+    return say(" Its last level was {level}.", level=level)
 
 
 def stopped_filing(row: Any, say: Language) -> str:
-    text = say(
-        "Its next statement is over a year overdue, so it has no score any more.",
-        "Kolejne sprawozdanie spóźnia się ponad rok, więc firma nie ma już oceny.",
-    )
+    text = say("Its next statement is over a year overdue, so it has no score any more.")
     return text + _last_level(row, say)
 
 
 def proceedings_opened(row: Any, say: Language) -> str:
-    events = ", ".join(f"{say.of(EVENT_NAMES[kind])} ({say.quarter(at)})" for kind, at in row.events.items())
-    return say(f"Proceedings opened: {events}.", f"Otwarto postępowanie: {events}.") + _last_level(row, say)
+    events = ", ".join(f"{say(EVENT_NAMES[kind])} ({say.quarter(at)})" for kind, at in row.events.items())
+    return say("Proceedings opened: {events}.", events=events) + _last_level(row, say)
 
 
 def pkd_switch(old: int, new: int, say: Language) -> str:
     return say(
-        f"Industries are now counted in PKD {new}, no longer in PKD {old}, so the same code may name other "
-        "companies. Recipients keep the companies that they had.",
-        f"Branże są teraz liczone według PKD {new}, a nie PKD {old}, więc ten sam kod może oznaczać inne "
-        "firmy. Odbiorcy alertów zachowują dotychczasowe firmy.",
+        "Industries are now counted in PKD {new}, no longer in PKD {old}, so the same code "
+        "may name other companies. Recipients keep the companies that they had.",
+        new=new,
+        old=old,
     )
 
 
 def group_crossing(limit: float, rose: bool, row: Any, say: Language) -> str:
     share, threshold = say.percent(row.share, 0), say.percent(limit, 0)
     part, whole = say.number(row.threatened), say.number(row.companies)
-    side = say("at or above", "nie mniej niż") if rose else say("back below", "znów mniej niż")
+    side = say("at or above") if rose else say("back below")
     return say(
-        f"High or critical: {part} of {whole} companies ({share}), {side} the threshold of {threshold}.",
-        f"Poziom wysoki lub krytyczny: {part} z {whole} firm ({share}), {side} próg {threshold}.",
+        "High or critical: {part} of {whole} companies ({share}), {side} the threshold of {threshold}.",
+        part=part,
+        whole=whole,
+        share=share,
+        side=side,
+        threshold=threshold,
     )
 
 
@@ -136,9 +127,9 @@ def subject(row: Any, say: Language) -> str:
             else f"{row.name} ({row.company_id})"
         )
     if row.grouping == "all":
-        return say.of(GROUPING_NAMES["all"])
-    return say.of(SECTOR_NAMES[row.company_id]) if row.grouping == "sector" else f"PKD {row.company_id}"
+        return say(GROUPING_NAMES["all"])
+    return say(SECTOR_NAMES[row.company_id]) if row.grouping == "sector" else f"PKD {row.company_id}"
 
 
 def message(row: Any, say: Language) -> str:
-    return say(row.message, row.message if pd.isna(row.message_pl) else row.message_pl)
+    return row.message_pl if say == Language.PL and pd.notna(row.message_pl) else row.message

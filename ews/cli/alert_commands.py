@@ -38,7 +38,7 @@ def test() -> None:
         raise EwsError(f"{file.path} names no recipient.")
     failures = []
     for recipient in recipients:
-        text = recipient.language("Messages from ews will arrive here.", "Tu będą trafiać wiadomości z ews.")
+        text = recipient.language("Messages from ews will arrive here.")
         if error := sending.send(recipient, "ews: test", text):
             failures.append(f"Not sent to {recipient.name}: {error}")
         else:

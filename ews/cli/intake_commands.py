@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ews.cli.options import PkdVersion
+from ews.cli.options import LanguageCode, PkdVersion
 from ews.core.errors import EwsError
 from ews.core.text import printable
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
 
 if TYPE_CHECKING:
+    from ews.core.language import Language
     from ews.pipeline.ingest.files import IngestReport
 
 app = typer.Typer()
@@ -64,9 +65,14 @@ def ingest(
     again: Annotated[
         bool, typer.Option("--again", help="Load files that were loaded before, undoing later corrections.")
     ] = False,
+    language: Annotated[
+        LanguageCode, typer.Option(case_sensitive=False, help="The language of errors and warnings.")
+    ] = LanguageCode.EN,
 ) -> None:
     """Load companies, statements and events. If any file is bad, nothing is stored."""
     from ews.cli.session import database, progress
+    from ews.core.language import Language
+    from ews.core.messages import message, translated
     from ews.core.settings import load_settings
     from ews.intake.reading import read_mapping
     from ews.pipeline.ingest.files import ingest
@@ -85,18 +91,24 @@ def ingest(
         mapping=read_mapping(mapping) if mapping else {},
         skip_bad_rows=skip_bad_rows,
     )
+    say = Language(language)
     with database(load_settings()) as engine, progress() as announce:
-        report = ingest(engine, files, options, again=again, dry_run=dry_run, announce=announce)
+        try:
+            report = ingest(engine, files, options, again=again, dry_run=dry_run, announce=announce)
+        except EwsError as error:
+            raise EwsError(translated(str(error), say)) from None
     if dry_run:
-        _show_reading(report)
+        _show_reading(report, say)
     for warning in report.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(report.outcomes + ["A dry run: nothing was stored."] * dry_run))
+        print(say("Warning: {warning}", warning=translated(warning, say)), file=sys.stderr)
+    print(translated("\n".join(report.outcomes + [message("A dry run: nothing was stored.")] * dry_run), say))
 
 
-def _show_reading(report: "IngestReport") -> None:
+def _show_reading(report: "IngestReport", say: "Language") -> None:
+    from ews.core.messages import translated
+
     for file in report.files:
-        print(printable(file.file), *(f"  {line}" for line in file.account), sep="\n")
+        print(printable(file.file), *(f"  {translated(line, say)}" for line in file.account), sep="\n")
         for kind, rows in file.previews.items():
             shown = (
                 rows.dropna(axis=1, how="all")
@@ -105,7 +117,8 @@ def _show_reading(report: "IngestReport") -> None:
                 .map(lambda cell: printable(str(cell)))
             )
             table = shown.T.to_string(header=False).replace("\n", "\n    ") if len(rows) else "none"
-            print(f"  The first {kind}, as they would be stored (amounts in thousands):\n    {table}\n")
+            heading = say("The first {kind}, as they would be stored (amounts in thousands)", kind=kind)
+            print(f"  {heading}:\n    {table}\n")
 
 
 @app.command()

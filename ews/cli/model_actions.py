@@ -16,14 +16,14 @@ from ews.training.fitting import TrainingOptions
 
 def study(
     matching: str, book_only: bool, seed: int, events_until: str | None, papers: bool
-) -> training.Study:
+) -> training.TrainingRequest:
     options = TrainingOptions.model_validate(
         {"matching": str(matching), "book_only": book_only, "seed": seed}
     )
-    return training.Study(options, load_settings().for_run(), events_until, papers)
+    return training.TrainingRequest(options, load_settings().for_run(), events_until, papers)
 
 
-def train(asked: training.Study, until: str | None, activate: bool, out: Path | None) -> None:
+def train(asked: training.TrainingRequest, until: str | None, activate: bool, out: Path | None) -> None:
     _check(out)
     with database(load_settings()) as engine, progress() as announce:
         number, sections = training.train_and_register(engine, asked, until, activate, announce)
@@ -33,7 +33,7 @@ def train(asked: training.Study, until: str | None, activate: bool, out: Path | 
     _write(out, f"Trained models {number}", sections)
 
 
-def evaluate(asked: training.Study, since: str | None, out: Path | None) -> None:
+def evaluate(asked: training.TrainingRequest, since: str | None, out: Path | None) -> None:
     """Gives the forecast backtest even when the models cannot be validated, and then fails."""
     _check(out)
     refusal = None

@@ -22,3 +22,9 @@ def _quarter(text: str | None) -> str | None:
 
 def quarter_option(help_text: str) -> Any:
     return typer.Option(callback=_quarter, metavar="2023Q3", help=help_text)
+
+
+# Typer would take a default of core's Language, which can be called, for a function that gives one.
+class LanguageCode(StrEnum):
+    EN = "en"
+    PL = "pl"

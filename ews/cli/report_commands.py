@@ -2,22 +2,15 @@
 
 import os
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ews.cli.options import quarter_option
+from ews.cli.options import LanguageCode, quarter_option
 from ews.core.errors import EwsError
 
 app = typer.Typer()
-
-
-# Typer would take a default of ews.language.Language, which can be called, for a function that gives one.
-class LanguageCode(StrEnum):
-    EN = "en"
-    PL = "pl"
 
 
 def _stress(help_text: str, metavar: str) -> Any:

@@ -8,9 +8,9 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
 
+from ews.core.alert_rules import AlertRule
 from ews.core.errors import EwsError
 from ews.core.language import Language
-from ews.core.vocabulary import AlertRule
 
 RaisedLevel = Literal["elevated", "high", "critical"]
 Part = TypeVar("Part", bound=BaseModel)

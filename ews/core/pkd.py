@@ -1,7 +1,11 @@
 """The hierarchy of PKD, Poland's industry code, in its 2007 and 2025 versions."""
 
+import csv
 from bisect import bisect_right
+from functools import cache
 from string import ascii_uppercase
+
+from ews.core.language import LOCALES
 
 # The first division of each section, from A onwards.
 _SECTION_STARTS = {
@@ -44,3 +48,11 @@ def sector_of(code: str, version: int) -> str:
     if section <= "F":
         return "production"
     return "trade" if section == "G" else "services"
+
+
+@cache
+def polish_names(version: int) -> dict[str, str]:
+    """Of the sections and divisions, as Statistics Poland gives them."""
+    with (LOCALES / "pl" / "pkd.tsv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    return {row["code"]: row["name_pl"] for row in rows if row["version"] == str(version)}

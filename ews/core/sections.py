@@ -26,3 +26,4 @@ class Section:
     charts: Sequence[Chart] = ()
     # A format such as ".1%" by column name. Other numbers get three decimals, or none when whole or large.
     formats: Mapping[str, str] = field(default_factory=dict)
+    headline: Sequence[str] = ()  # what a short message says of it

@@ -2,35 +2,7 @@
 
 from enum import StrEnum
 
-BALANCE_ITEMS = (
-    "total_assets",
-    "fixed_assets",
-    "current_assets",
-    "inventory",
-    "receivables",
-    "cash",
-    "equity",
-    "share_capital",
-    "retained_earnings",
-    "long_term_debt",
-    "long_term_liabilities",
-    "current_liabilities",
-    "total_liabilities",
-    "market_value",
-)
-FLOW_ITEMS = (
-    "revenue",
-    "cost_of_sales",
-    "profit_on_sales",
-    "operating_profit",
-    "financial_costs",
-    "pretax_profit",
-    "net_profit",
-    "depreciation",
-    "operating_cash_flow",
-)
-ITEMS = BALANCE_ITEMS + FLOW_ITEMS
-NEVER_NEGATIVE_ITEMS = tuple(item for item in BALANCE_ITEMS if item not in ("equity", "retained_earnings"))
+from ews.core.language import phrase
 
 EVENT_KINDS = ("bankruptcy", "restructuring", "liquidation")
 SECTORS = ("production", "trade", "services")
@@ -72,31 +44,9 @@ class Verdict(StrEnum):
 
 
 PATHS = ("signs", "formulas", "firth", "lstm")
-PD_METHOD = "Combination (pd)"  # in validation tables and stored metrics
+# Methods, as validation tables and stored metrics name them.
+PD_METHOD = phrase("Combination (pd)")
+RULE_METHOD = phrase("Decision rule")
+SHIPPED_METHOD = phrase("Shipped models (pd)")
+SIGNS_METHOD = phrase("(a) Warning signs")
 FORMULA_NAMES = ("altman_z", "altman_z_prime", "altman_z_double_prime", "maczynska_g", "poznan")
-LEGAL_SIGNS = {
-    "negative_equity": "Liabilities exceed assets",
-    "over_indebted": "Liabilities have exceeded assets for over 24 months",
-    "article_233": "Losses exceed the reserves and half of the share capital (article 233)",
-    "article_397": "Losses exceed the reserves and a third of the share capital (article 397)",
-    "overdue_statement": "The statement is overdue",
-}
-RATIO_SIGNS = {
-    "repeated_loss": "A net loss in each of the last two years",
-    "illiquid": "Current liabilities exceed current assets",
-}
-SIGNS = LEGAL_SIGNS | RATIO_SIGNS
-
-
-class AlertRule(StrEnum):
-    LEVEL_RISE = "level_rise"
-    LEVEL_FALL = "level_fall"
-    FORECAST_RISE = "forecast_rise"
-    THREAT_JUMP = "threat_jump"
-    LEGAL_SIGN = "legal_sign"
-    STATEMENT_OVERDUE = "statement_overdue"
-    GROUP_RISE = "group_rise"
-    GROUP_FALL = "group_fall"
-    PROCEEDINGS_OPENED = "proceedings_opened"
-    STOPPED_FILING = "stopped_filing"
-    PKD_SWITCH = "pkd_switch"

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ews.core.errors import EwsError
+from ews.core.items import FLOW_ITEMS
 from ews.core.quarters import first_day, format_quarter, parse_quarter, quarter_of
-from ews.core.vocabulary import FLOW_ITEMS, GENERATED_PREFIX
+from ews.core.vocabulary import GENERATED_PREFIX
 from ews.demo.industries import INDUSTRIES
 from ews.demo.simulation import DOWNTURN_QUARTERS_BEFORE_END, Accounts, simulate
 

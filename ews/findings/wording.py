@@ -1,24 +1,21 @@
-"""Pieces of sentences, in both languages."""
+"""Findings, and the pieces that their sentences share."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ews.core.language import Language
-from ews.reports.tables import Kind, written
+from ews.core.language import UNKNOWN, Language
+from ews.findings.terms import LEVEL_NAMES, LEVELS_AFTER_FROM_OR_TO
 
 
 class Finding(NamedTuple):
     verdict: str
-    text: str
+    text: Any  # on a page, it may hold links
+    tone: str = ""  # worse or better
 
 
-def chance(value: float, say: Language) -> str:
-    return written(value, Kind.CHANCE, say)
-
-
-def points(value: float, say: Language) -> str:
-    return f"{written(value, Kind.POINTS, say)}\xa0{say('pp', 'p.p.')}"
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def joined(*sentences: str) -> str:
@@ -26,26 +23,30 @@ def joined(*sentences: str) -> str:
     return " ".join(filter(None, sentences)).replace("p.p..", "p.p.")
 
 
-def of_firms(count: int) -> str:
-    """The Polish genitive."""
-    return Language.PL.counted(count, ("", ""), ("firmy", "firm", "firm"))
+def chance(value: Any, say: Language) -> str:
+    return say.percent(value, 2)
+
+
+def in_points(change: Any, say: Language) -> str:
+    shown = round(float(change) * 100, 2)
+    return say.number(shown, 2, signed=shown != 0)
+
+
+def points(change: Any, say: Language) -> str:
+    return UNKNOWN if pd.isna(change) else say("{number}\xa0pp", number=in_points(change, say))
+
+
+def level(name: str, say: Language) -> str:
+    return say(LEVEL_NAMES[name])
+
+
+def of_level(name: str, say: Language) -> str:
+    return say(LEVELS_AFTER_FROM_OR_TO[name])
+
+
+def of_companies(count: float, say: Language) -> str:
+    return say.plural_within("genitive", "{n} company", "{n} companies", count)
 
 
 def in_companies(count: float, say: Language) -> str:
-    return say.counted(int(count), ("company", "companies"), ("firmie", "firmach", "firmach"))
-
-
-def level_moves(figures: pd.Series, say: Language, supposed: bool = False) -> str:
-    rose, fell = figures["rose"], figures["fell"]
-    if pd.isna(rose):
-        return ""
-    up, down = say("rose", "wzrósł"), say("fell", "spadł")
-    if supposed:
-        up, down = say("would rise", "wzrósłby"), say("would fall", "spadłby")
-    if not rose and not fell:
-        if supposed:
-            return say("No company's level would change.", "Żadna firma nie zmieniłaby poziomu.")
-        return say("No company's level changed.", "Żadna firma nie zmieniła poziomu.")
-    first = f"{up if rose else down} {say('for', 'w')} {in_companies(rose or fell, say)}"
-    second = say(f" and {down} for ", f", a {down} w ") + say.number(fell) if rose and fell else ""
-    return f"{say('The level', 'Poziom zagrożenia')} {first}{second}."
+    return say.plural_within("locative", "{n} company", "{n} companies", count)

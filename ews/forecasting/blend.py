@@ -41,7 +41,7 @@ def _mean(values: Floats, weights: Floats | float = 1.0) -> Floats:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class SeriesFeatures:
     """What each company's own series says. Paths are shaped (series, steps), and NaN where there is none."""
 
     recent: Floats  # (series, points)
@@ -96,37 +96,39 @@ class Rule(BaseModel):
         rows = np.searchsorted(self.leads, leads).clip(max=len(self.leads) - 1)
         return rows, leads / np.array(self.leads)[rows]
 
-    def blend(self, evidence: Evidence, interval: int) -> Floats:
+    def blend(self, features: SeriesFeatures, interval: int) -> Floats:
         """Series that no model took keep their last value, and regular ones the plain forecast."""
-        steps = evidence.plain.shape[1]
+        steps = features.plain.shape[1]
         rows, reach = self.rows_for(interval * np.arange(1, steps + 1))
         weights = np.array(self.weights)[rows] * np.minimum(reach, 1)[:, None]
-        blended = evidence.last[:, None] + (self._signals(evidence, interval) * weights).sum(axis=2)
-        trust = np.where(evidence.modelled, evidence.regularity(4 // interval), 1)[:, None]
-        return trust * evidence.plain + (1 - trust) * blended
+        blended = features.last[:, None] + (self._signals(features, interval) * weights).sum(axis=2)
+        trust = np.where(features.modelled, features.regularity(4 // interval), 1)[:, None]
+        return trust * features.plain + (1 - trust) * blended
 
-    def scales(self, evidence: Evidence, interval: int, steps: int) -> Floats:
+    def scales(self, features: SeriesFeatures, interval: int, steps: int) -> Floats:
         """The size of error to expect at each step. Past the last lead it grows as a random walk's does."""
         rows, reach = self.rows_for(interval * np.arange(1, steps + 1))
-        logs = (self._unrest(evidence, interval)[:, None] * np.array(self.scale_weights)[rows]).sum(axis=2)
+        logs = (self._volatility(features, interval)[:, None] * np.array(self.scale_weights)[rows]).sum(
+            axis=2
+        )
         return self.spread * np.exp(logs) * np.sqrt(reach)
 
-    def _movement(self, evidence: Evidence, interval: int) -> Floats:
-        return np.where(np.isnan(evidence.movement), self.movement, evidence.movement / np.sqrt(interval))
+    def _movement(self, features: SeriesFeatures, interval: int) -> Floats:
+        return np.where(np.isnan(features.movement), self.movement, features.movement / np.sqrt(interval))
 
-    def _signals(self, evidence: Evidence, interval: int) -> Floats:
+    def _signals(self, features: SeriesFeatures, interval: int) -> Floats:
         """Changes from the last value, shaped (series, steps, SIGNALS)."""
-        last, period = evidence.last[:, None], 4 // interval
-        year_before = evidence.recent[:, np.arange(evidence.plain.shape[1]) % period - period]
-        year_before[:, period - 1 :: period] = evidence.recent[:, -period - 1, None]
-        paths = evidence.plain, evidence.flows, evidence.recent_flows, evidence.usual_flows, year_before
+        last, period = features.last[:, None], 4 // interval
+        year_before = features.recent[:, np.arange(features.plain.shape[1]) % period - period]
+        year_before[:, period - 1 :: period] = features.recent[:, -period - 1, None]
+        paths = features.plain, features.flows, features.recent_flows, features.usual_flows, year_before
         # A restless company far from the others tends to come back; a calm one is just different.
-        movement = self._movement(evidence, interval)[:, None]
+        movement = self._movement(features, interval)[:, None]
         restless = movement / (movement + self.spread / 2)
         pulls = *self._near_and_far(self.centre - last), self.spread
         signals = np.broadcast_arrays(
             *(path - last for path in paths),
-            *self._near_and_far(evidence.median[:, None] - last),
+            *self._near_and_far(features.median[:, None] - last),
             *(restless * pull for pull in pulls),
         )
         return np.nan_to_num(np.stack(signals, axis=2))
@@ -136,14 +138,14 @@ class Rule(BaseModel):
         near = 2 * self.spread * np.tanh(distance / (2 * self.spread))
         return near, distance - near
 
-    def _unrest(self, evidence: Evidence, interval: int) -> Floats:
+    def _volatility(self, features: SeriesFeatures, interval: int) -> Floats:
         """Logarithms of what foretells a large error, shaped (series, 5) with the constant."""
-        movement = self._movement(evidence, interval)
+        movement = self._movement(features, interval)
         scatter = np.where(
-            np.isnan(evidence.movement), movement, _mean(abs(evidence.recent - evidence.median[:, None]))
+            np.isnan(features.movement), movement, _mean(abs(features.recent - features.median[:, None]))
         )
-        distance = abs(evidence.last - self.centre) + self.spread / 2
-        sizes = np.column_stack([movement, scatter, distance, abs(evidence.last)]) / self.spread
+        distance = abs(features.last - self.centre) + self.spread / 2
+        sizes = np.column_stack([movement, scatter, distance, abs(features.last)]) / self.spread
         return np.column_stack([np.ones(len(sizes)), np.log(sizes + SMALL)])
 
 
@@ -166,10 +168,10 @@ def _companies_behind(signals: Floats, companies: Ints) -> Floats:
 
 
 def learn_weights(
-    evidence: Evidence, actual: Floats, companies: Ints, interval: int, prior: Rule | None
+    features: SeriesFeatures, actual: Floats, companies: Ints, interval: int, prior: Rule | None
 ) -> Rule:
     """A rule that can blend. `actual` has a column for each step of a year, with some known in each."""
-    last, leads = evidence.last, interval * np.arange(1, actual.shape[1] + 1)
+    last, leads = features.last, interval * np.arange(1, actual.shape[1] + 1)
     centre = float(np.median(last))
     deviations = abs(last - centre)
     rule = Rule(
@@ -177,7 +179,7 @@ def learn_weights(
         centre=centre,
         # Most companies may share one value, such as no long-term debt.
         spread=max(1.5 * np.median(deviations), deviations.mean() / 4, 1e-6),
-        movement=np.median(np.nan_to_num(evidence.movement)) / np.sqrt(interval),
+        movement=np.median(np.nan_to_num(features.movement)) / np.sqrt(interval),
         leads=leads.tolist(),
         weights=[],
         scale_weights=[],
@@ -186,11 +188,11 @@ def learn_weights(
     start = (
         np.array(prior.weights)[prior.rows_for(leads)[0]] if prior else np.zeros((len(leads), len(SIGNALS)))
     )
-    signals = rule._signals(evidence, interval)
+    signals = rule._signals(features, interval)
     # Between absolute and relative errors, so that a few wild companies do not set the weights.
-    emphasis = (rule._movement(evidence, interval) + rule.spread / 4) ** -0.75
+    emphasis = (rule._movement(features, interval) + rule.spread / 4) ** -0.75
     for step, outcome in enumerate(actual.T):
-        known = ~np.isnan(outcome) & evidence.modelled
+        known = ~np.isnan(outcome) & features.modelled
         design, target = (signals[:, step] * emphasis[:, None])[known], ((outcome - last) * emphasis)[known]
         doubt = known.sum() * DOUBTED_COMPANIES / _companies_behind(signals[known, step], companies[known])
         pull = PRIOR_CASES + doubt
@@ -200,15 +202,15 @@ def learn_weights(
     return rule
 
 
-def learn_errors(rule: Rule, evidence: Evidence, errors: Floats, interval: int) -> Floats:
+def learn_errors(rule: Rule, features: SeriesFeatures, errors: Floats, interval: int) -> Floats:
     """Adds scales and bounds to the rule, and returns the errors in scales."""
-    unrest = rule._unrest(evidence, interval)
+    unrest = rule._volatility(features, interval)
     for error in errors.T:
         known = ~np.isnan(error)
         size = np.log(abs(error[known]) / rule.spread + SMALL)
         rule.scale_weights.append(
             median_regression(unrest[known], size, np.zeros(unrest.shape[1]), 1).tolist()
         )
-    standardised = errors / rule.scales(evidence, interval, errors.shape[1])
+    standardised = errors / rule.scales(features, interval, errors.shape[1])
     rule.bounds = np.nanquantile(standardised, list(BOUNDS.values()), axis=0).T.tolist()
     return standardised

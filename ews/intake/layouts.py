@@ -2,7 +2,8 @@
 
 from collections.abc import Collection
 
-from ews.core.vocabulary import FLOW_ITEMS, ITEMS
+from ews.core.items import FLOW_ITEMS, ITEMS
+from ews.core.messages import message
 
 IDENTITY = ("company_id", "krs", "nip")
 FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure", "filing")
@@ -40,18 +41,18 @@ def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
     def has(*wanted: str) -> bool:
         return any(name in names for name in wanted)
 
-    needs = {"company_id, KRS or NIP (or --company)": has(*IDENTITY)}
+    needs = {message("company_id, KRS or NIP (or --company)"): has(*IDENTITY)}
     dated = has("period", "date", "year", "quarter")
     # A name beside them must not turn a faulty table of statements or events into one of companies.
     if has(*AMOUNTS) or (has("period") and not has("kind")):
         kind = "statements"
-        needs |= {"period (or --period)": dated, "an item such as total_assets": has(*AMOUNTS)}
+        needs |= {"period (or --period)": dated, message("an item such as total_assets"): has(*AMOUNTS)}
     elif has("kind", "ended") and (dated or not has(*FACTS[1:])):
         kind = "events"
-        needs |= {"period or date": dated, "kind": has("kind")}
+        needs |= {message("period or date"): dated, "kind": has("kind")}
     else:
         kind = "companies"
-        needs = {"company_id, KRS or NIP": has(*IDENTITY), "name": has("name")}
+        needs = {message("company_id, KRS or NIP"): has(*IDENTITY), "name": has("name")}
     return kind, [need for need, met in needs.items() if not met]
 
 

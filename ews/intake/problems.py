@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ews.core.errors import EwsError
+from ews.core.messages import message
 from ews.intake.records import Place, Records
 
 MOST_SHOWN = 1000
@@ -17,12 +18,12 @@ ANYWHERE = Place()
 
 
 def some_of(names: Sequence[object], most: int = MOST_NAMED) -> str:
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    rest = message(" and {count:,} more", count=len(names) - most) if len(names) > most else ""
     return ", ".join(map(str, names[:most])) + rest
 
 
 def refusal(file: str, cause: str, place: Place = ANYWHERE) -> EwsError:
-    return EwsError(place.say(file, cause))
+    return EwsError(place.locate(file, cause))
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Problems:
         return pd.RangeIndex(*self._starts[-2:])
 
     def add(self, cause: str, place: Place = ANYWHERE) -> None:
-        self._of_file.append(place.say(self.file, cause))
+        self._of_file.append(place.locate(self.file, cause))
 
     def refuse(self, cause: str, place: Place = ANYWHERE) -> EwsError:
         self.add(cause, place)
@@ -60,7 +61,7 @@ class Problems:
         self.reject(faulty.index[faulty.fillna(False).to_numpy(dtype=bool)], column, cause)
 
     def warn(self, cause: str, place: Place = ANYWHERE) -> None:
-        self.warnings.append(place.say("", cause))
+        self.warnings.append(place.locate("", cause))
 
     @property
     def found(self) -> bool:
@@ -84,7 +85,7 @@ class Problems:
         for record in filter(self._of_records.__contains__, among):
             records, position = self._find(record)
             reasons = (
-                self.place(record, column)._replace(sheet=None).say("", cause)
+                self.place(record, column)._replace(sheet=None).locate("", cause)
                 for column, cause in self._of_records[record]
             )
             place = records.place(position)
@@ -101,11 +102,19 @@ class Problems:
             (record, *fault) for record in sorted(self._of_records) for fault in self._of_records[record]
         ]
         lines = self._of_file + [
-            self.place(record, column).say(self.file, cause) for record, column, cause in faults[:MOST_SHOWN]
+            self.place(record, column).locate(self.file, cause)
+            for record, column, cause in faults[:MOST_SHOWN]
         ]
         lines = list(dict.fromkeys(lines))
         if len(faults) > MOST_SHOWN:
-            lines.append(f"{self.file}: and {len(faults) - MOST_SHOWN:,} more")
+            lines.append(
+                message("{file}: and {count:,} more", file=self.file, count=len(faults) - MOST_SHOWN)
+            )
         if faults and not self._of_file:
-            lines.append(f"{self.file}: --skip-bad-rows would load the other rows, and keep these for export")
+            lines.append(
+                message(
+                    "{file}: --skip-bad-rows would load the other rows, and keep these for export",
+                    file=self.file,
+                )
+            )
         return EwsError("\n".join(lines))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.core.text import printable
 from ews.intake.containers.delimited import read_delimited
 from ews.intake.containers.safe_xml import is_markup
@@ -36,9 +37,11 @@ from ews.intake.values.columns import Columns
 
 _READERS = {"companies": read_companies, "statements": read_statements, "events": read_events}
 _UNREAD = {
-    (b"%PDF",): "a PDF is not read; load the statement's XML, or a table",
-    (b"0\x80", b"0\x82", b"0\x83"): "a CAdES signature is not read; take the statement out of it first",
-    (b"Rar!", b"7z\xbc\xaf"): "only zip and gzip archives are read",
+    (b"%PDF",): message("a PDF is not read; load the statement's XML, or a table"),
+    (b"0\x80", b"0\x82", b"0\x83"): message(
+        "a CAdES signature is not read; take the statement out of it first"
+    ),
+    (b"Rar!", b"7z\xbc\xaf"): message("only zip and gzip archives are read"),
 }
 
 
@@ -57,10 +60,14 @@ class Reading:
         self.frames[records.kind].append(_READERS[records.kind](columns))
         self.records[records.kind].append(columns.numbering)
         self.unusual += [how for how in columns.unusual if how not in self.unusual]
-        renamed = [f"{label!r} is {name}" for name, label in records.labels.items() if label != name]
+        renamed = [
+            message("{label!r} is {name}", label=label, name=name)
+            for name, label in records.labels.items()
+            if label != name
+        ]
         lines = ["; ".join([described, *records.reading]), *renamed]
         self.account += [
-            Place(records.sheet).say("", lines[0]),
+            Place(records.sheet).locate("", lines[0]),
             *(printable(f"  {line}") for line in lines[1:]),
         ]
 
@@ -78,7 +85,7 @@ def read_source(source: Source, options: ReadOptions) -> Reading:
 def _read_filing(source: Source, options: ReadOptions, reading: Reading) -> None:
     records = read_filing(source.content, reading.problems)
     if records is None and source.named:
-        raise reading.problems.refuse("only a signature; load the statement that it signs")
+        raise reading.problems.refuse(message("only a signature; load the statement that it signs"))
     if records is not None:
         # A filing says all of it itself, and flags meant for the tables beside it must not apply.
         own = ReadOptions(costs=CostSign.POSITIVE, pkd_version=options.pkd_version)
@@ -90,7 +97,7 @@ def _read_sheets(source: Source, options: ReadOptions, reading: Reading) -> None
     setting = Setting(Names(options.mapping), options, problems)
     sheets = [sheet for sheet in _sheets(source, setting) if len(sheet.cells)]
     if not sheets:
-        raise problems.refuse("the file is empty")
+        raise problems.refuse(message("the file is empty"))
     unread = []
     for sheet in sheets:
         if (names := read_industry_names(sheet)) is not None:
@@ -103,14 +110,16 @@ def _read_sheets(source: Source, options: ReadOptions, reading: Reading) -> None
             unread.append(sheet)
     problems.raise_if_any(skip_bad_rows=True)
     if len(unread) == len(sheets):
-        cause = (
-            "no header of companies, statements or events was found; the first row is "
-            f"{some_of([repr(cell[:40]) + suggestion(cell, SYNONYMS) for cell in unread[0].row(0) if cell])}"
-            "; --mapping can name the columns"
+        cause = message(
+            "no header of companies, statements or events was found; the first row is {names}; "
+            "--mapping can name the columns",
+            names=some_of(
+                [repr(cell[:40]) + suggestion(cell, SYNONYMS) for cell in unread[0].row(0) if cell]
+            ),
         )
         raise problems.refuse(cause, unread[0].place(0))
     for sheet in unread:
-        problems.warn("no table was recognised, so not loaded", Place(sheet.name))
+        problems.warn(message("no table was recognised, so not loaded"), Place(sheet.name))
 
 
 def _sheets(source: Source, setting: Setting) -> list[Sheet]:
@@ -152,7 +161,11 @@ def read_mapping(path: Path) -> dict[str, str]:
                 if name and len(rest) == 1:
                     mapping[fold(theirs)] = name
                 elif at or len(sheet.cells) == 1:
-                    cause = f"expected your name, then ours or {IGNORED}; {ours!r} is not ours"
+                    cause = message(
+                        "expected your name, then ours or {ignored}; {ours!r} is not ours",
+                        ignored=IGNORED,
+                        ours=ours,
+                    )
                     problems.add(cause + suggestion(ours, SYNONYMS), sheet.place(at))
     problems.raise_if_any()
     return mapping

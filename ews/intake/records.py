@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ews.core.arrays import Ints
+from ews.core.messages import message
 from ews.core.text import printable
 
 
@@ -14,9 +15,14 @@ class Place(NamedTuple):
     row: int | None = None
     column: str | None = None
 
-    def say(self, file: str, cause: str) -> str:
-        parts = [file, *(f"{name} {value}" for name, value in self._asdict().items() if value)]
-        where = ", ".join(filter(None, parts))
+    def locate(self, file: str, cause: str) -> str:
+        parts = [
+            file,
+            self.sheet and message("sheet {sheet}", sheet=self.sheet),
+            self.row and message("row {index:d}", index=self.row),
+            self.column and message("column {column}", column=self.column),
+        ]
+        where = ", ".join(part for part in parts if part)
         return printable(f"{where}: {cause}" if where else cause)
 
 

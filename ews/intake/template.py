@@ -5,7 +5,8 @@ from pathlib import Path
 from xlsxwriter import Workbook
 
 from ews.core.filing_calendar import Filing
-from ews.core.vocabulary import EVENT_KINDS, ITEMS, PKD_VERSIONS, SECTORS
+from ews.core.items import ITEMS
+from ews.core.vocabulary import EVENT_KINDS, PKD_VERSIONS, SECTORS
 from ews.intake.tables.synonyms import SYNONYMS
 
 ROWS = 100_000

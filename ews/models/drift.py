@@ -13,6 +13,11 @@ MODERATE, LARGE = 0.1, 0.25
 FEWEST_FOR_DRIFT = 100
 
 
+def shift_of(psi: float) -> int:
+    """0 for a stable population, 1 for a moderate shift and 2 for a large one."""
+    return int(psi >= MODERATE) + int(psi >= LARGE)
+
+
 class Distribution(BaseModel, frozen=True):
     edges: list[float]  # the deciles, less any ties
     shares: list[float]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ews.core.arrays import Floats
+from ews.core.language import phrase
+from ews.models.protocol import Inputs, Prediction
 from ews.ratios.catalogue import RATIOS
 
 Ratios = Callable[[str], Floats]
@@ -40,16 +42,18 @@ def _altman(label: str, cover: str, weights: tuple[float, ...], threatened_below
 
 
 FORMULAS = {
-    "altman_z": _altman("Altman's Z", "market_cover", (1.2, 1.4, 3.3, 0.6, 1.0), 1.81),
-    "altman_z_prime": _altman("Altman's Z'", "equity_cover", (0.717, 0.847, 3.107, 0.420, 0.998), 1.23),
-    "altman_z_double_prime": _altman("Altman's Z''", "equity_cover", (6.56, 3.26, 6.72, 1.05), 1.10),
+    "altman_z": _altman(phrase("Altman's Z"), "market_cover", (1.2, 1.4, 3.3, 0.6, 1.0), 1.81),
+    "altman_z_prime": _altman(
+        phrase("Altman's Z'"), "equity_cover", (0.717, 0.847, 3.107, 0.420, 0.998), 1.23
+    ),
+    "altman_z_double_prime": _altman(phrase("Altman's Z''"), "equity_cover", (6.56, 3.26, 6.72, 1.05), 1.10),
     "maczynska_g": Formula(
-        "Mączyńska's G",
+        phrase("Mączyńska's G"),
         {"operating_roa": 9.498, "equity_share": 3.566, "debt_cover": 2.903, "current_ratio": 0.452},
         -1.498,
     ),
     "poznan": Formula(
-        "Poznań formula",
+        phrase("Poznań formula"),
         {"roa": 3.562, "quick_ratio": 1.588, "constant_capital": 4.288, "sales_margin": 6.719},
         -2.368,
     ),
@@ -61,8 +65,10 @@ def margins(ratio: Ratios) -> Floats:
     return np.column_stack([formula.threatened_below - formula(ratio) for formula in FORMULAS.values()])
 
 
-def consensus(ratio: Ratios) -> Floats:
+class Consensus:
     """The mean margin of the formulas that can be computed, each damped so that no extreme one decides."""
-    damped = np.arcsinh(margins(ratio))
-    known = (~np.isnan(damped)).sum(axis=1)
-    return np.nansum(damped, axis=1) / np.where(known, known, np.nan)
+
+    def predict(self, inputs: Inputs) -> Prediction:
+        damped = np.arcsinh(margins(inputs.cases.now))
+        known = (~np.isnan(damped)).sum(axis=1)
+        return Prediction(np.nansum(damped, axis=1) / np.where(known, known, np.nan))

@@ -8,7 +8,14 @@ import pandas as pd
 
 from ews.core.arrays import Floats
 from ews.forecasting.blend import Rule
-from ews.outlook.blending import ORIGINS, Cases, calibration_from, cells_with_outcomes, lottery, sample_for
+from ews.outlook.blending import (
+    ORIGINS,
+    PastForecasts,
+    blending_from,
+    cells_with_outcomes,
+    sample_for,
+    stable_shuffle,
+)
 from ews.outlook.forecasts import forecast_paths
 from ews.outlook.projection import INTERVALS
 from ews.ratios.catalogue import RATIOS
@@ -34,29 +41,31 @@ def replay(history: RatioHistory, flows: Panel, first: int, window: int, learn: 
         if not len(tested):
             continue
         needed = origins > first - 4 - ORIGINS
-        cases = Cases.at(history, flows, (rows[needed], columns[needed]), interval, window, var=False)
-        few = tested[lottery(history.companies[rows[tested]], origins[tested])[:SYSTEM_CASES]]
-        systems = Cases.at(history, flows, (rows[few], columns[few]), interval, window, var=True).projection
+        cases = PastForecasts.at(history, flows, (rows[needed], columns[needed]), interval, window, var=False)
+        few = tested[stable_shuffle(history.companies[rows[tested]], origins[tested])[:SYSTEM_CASES]]
+        systems = PastForecasts.at(
+            history, flows, (rows[few], columns[few]), interval, window, var=True
+        ).projection
         cases.projection.system[needed.cumsum()[few] - 1] = systems.system
         for origin in np.unique(origins[tested]).tolist():
             sample = cases.take(sample_for(origin, cases.companies, cases.origins, "blend"))
-            rules = calibration_from([sample] if learn else [], history.variables, "blend").rules[interval]
+            rules = blending_from([sample] if learn else [], history.variables, "blend").rules[interval]
             parts.extend(_errors(cases.take(cases.origins == origin), rules))
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
-def _errors(cases: Cases, rules: dict[str, Rule]) -> Iterator[pd.DataFrame]:
+def _errors(cases: PastForecasts, rules: dict[str, Rule]) -> Iterator[pd.DataFrame]:
     projection, steps = cases.projection, cases.actual.shape[2]
     for index, name in enumerate(projection.variables):
-        evidence, actual = projection.evidence[index], cases.actual[:, index]
-        last, blend = evidence.recent[:, -1:], forecast_paths(projection, index, "blend", rules[name])
-        year_before = evidence.recent[:, -steps:]
+        features, actual = projection.features[index], cases.actual[:, index]
+        last, blend = features.recent[:, -1:], forecast_paths(projection, index, "blend", rules[name])
+        year_before = features.recent[:, -steps:]
         forecasts: dict[str, Floats] = {
             "no change": last,
             "seasonal naive": np.where(np.isnan(year_before), last, year_before),
             "SARIMA": projection.sarima[:, index],
             "ETS": projection.ets[:, index],
-            "mean": evidence.plain,
+            "mean": features.plain,
             "blend": blend["value"],
             SYSTEM: projection.system[:, index],
         }

@@ -29,7 +29,7 @@ SCENARIOS = 100
 FEWEST_CASES_OF_A_QUARTER = 20
 
 
-class Calibration(BaseModel):
+class Blending(BaseModel):
     """All that a company's forecast takes from other companies."""
 
     format: Literal[1] = 1
@@ -38,8 +38,8 @@ class Calibration(BaseModel):
 
 
 @cache
-def built_in() -> Calibration:
-    return Calibration.model_validate_json(BUILT_IN.read_bytes())
+def built_in() -> Blending:
+    return Blending.model_validate_json(BUILT_IN.read_bytes())
 
 
 def built_in_rule(interval: int, variable: str) -> Rule:
@@ -66,7 +66,7 @@ def _shuffled(variable: str) -> np.random.RandomState:
     return np.random.RandomState(crc32(variable.encode()))
 
 
-def lottery(companies: pd.Index, quarters: Ints | None = None) -> Ints:
+def stable_shuffle(companies: pd.Index, quarters: Ints | None = None) -> Ints:
     """A place in a random order that depends on nothing but the company's id and the quarter."""
     tickets = pd.util.hash_array(companies.to_numpy(dtype=object))
     if quarters is not None:
@@ -75,7 +75,7 @@ def lottery(companies: pd.Index, quarters: Ints | None = None) -> Ints:
 
 
 @dataclass(frozen=True)
-class Cases:
+class PastForecasts:
     """Forecasts made at past statements, and what came."""
 
     companies: pd.Index
@@ -123,21 +123,21 @@ def cells_with_outcomes(history: RatioHistory, interval: int) -> tuple[Ints, Int
 def sample_for(quarter: int, companies: pd.Index, origins: Ints, method: str) -> Ints:
     """The cases that a run for `quarter` learns from: their outcomes are all known by then."""
     eligible = np.flatnonzero((origins <= quarter - 4) & (origins > quarter - 4 - ORIGINS))
-    return eligible[lottery(companies[eligible], origins[eligible])[: MOST_CASES[method]]]
+    return eligible[stable_shuffle(companies[eligible], origins[eligible])[: MOST_CASES[method]]]
 
 
-def calibrate(history: RatioHistory, flows: Panel, quarter: int, window: int, method: str) -> Calibration:
+def learn_blending(history: RatioHistory, flows: Panel, quarter: int, window: int, method: str) -> Blending:
     samples = []
     for interval in INTERVALS:
         rows, columns = cells_with_outcomes(history, interval)
         chosen = sample_for(quarter, history.companies[rows], history.quarters.start + columns, method)
         if len(chosen) >= FEWEST_CASES:
             cells = rows[chosen], columns[chosen]
-            samples.append(Cases.at(history, flows, cells, interval, window, method == "var"))
-    return calibration_from(samples, history.variables, method)
+            samples.append(PastForecasts.at(history, flows, cells, interval, window, method == "var"))
+    return blending_from(samples, history.variables, method)
 
 
-def calibration_from(samples: Sequence[Cases], variables: Sequence[str], method: str) -> Calibration:
+def blending_from(samples: Sequence[PastForecasts], variables: Sequence[str], method: str) -> Blending:
     """The built-in rules, replaced wherever there are enough cases to learn one."""
     rules = {interval: {name: built_in_rule(interval, name) for name in variables} for interval in INTERVALS}
     # A few years seldom hold a recession, so they may raise the shared error but not lower it.
@@ -146,23 +146,23 @@ def calibration_from(samples: Sequence[Cases], variables: Sequence[str], method:
         learned, shared_error = learn(cases, method, rules[cases.projection.interval])
         rules[cases.projection.interval] |= learned
         shared_errors.append(shared_error)
-    return Calibration(rules=rules, shared_error=max(shared_errors))
+    return Blending(rules=rules, shared_error=max(shared_errors))
 
 
-def learn(cases: Cases, method: str, priors: dict[str, Rule]) -> tuple[dict[str, Rule], float]:
+def learn(cases: PastForecasts, method: str, priors: dict[str, Rule]) -> tuple[dict[str, Rule], float]:
     """Rules for the variables with enough cases, and the shared error."""
     rules, errors, interval = {}, {}, cases.projection.interval
     companies = pd.factorize(cases.companies)[0]
     for index, name in enumerate(cases.projection.variables):
-        evidence, actual = cases.projection.evidence[index], cases.actual[:, index]
-        usable = ~np.isnan(evidence.recent[:, -1])
-        if (~np.isnan(actual[usable & evidence.modelled])).sum(axis=0).min() < FEWEST_CASES:
+        features, actual = cases.projection.features[index], cases.actual[:, index]
+        usable = ~np.isnan(features.recent[:, -1])
+        if (~np.isnan(actual[usable & features.modelled])).sum(axis=0).min() < FEWEST_CASES:
             continue
-        evidence = evidence.take(usable)
-        rules[name] = learn_weights(evidence, actual[usable], companies[usable], interval, priors.get(name))
+        features = features.take(usable)
+        rules[name] = learn_weights(features, actual[usable], companies[usable], interval, priors.get(name))
         missed = (actual - cases.projection.path(index, method, rules[name]))[usable]
         errors[name] = np.full(len(usable), np.nan)
-        errors[name][usable] = learn_errors(rules[name], evidence, missed, interval)[:, -1]
+        errors[name][usable] = learn_errors(rules[name], features, missed, interval)[:, -1]
     if not rules:
         return {}, 0.0
     table = pd.DataFrame(errors)

@@ -6,7 +6,7 @@ import pandas as pd
 from ews.core.arrays import Floats, Ints, Labels
 from ews.core.vocabulary import HORIZONS, LAST_VALUE
 from ews.forecasting.blend import BOUNDS, Rule
-from ews.outlook.blending import Calibration, calibration_from
+from ews.outlook.blending import Blending, blending_from
 from ews.outlook.projection import INTERVALS, Projection, project
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
@@ -21,11 +21,11 @@ def forecast_variables(
     standing: Standing,
     window: int,
     method: str = "blend",
-    calibration: Calibration | None = None,
+    blending: Blending | None = None,
     flows: Panel | None = None,
 ) -> pd.DataFrame:
     """One row for each company with a score and each variable, with a column for each figure and horizon."""
-    calibration = calibration or calibration_from([], history.variables, method)
+    blending = blending or blending_from([], history.variables, method)
     intervals = standing.at_basis(history.interval)
     ages = np.maximum(standing.quarter - history.quarters.start - standing.columns, 0)
     parts: list[pd.DataFrame] = []
@@ -39,7 +39,7 @@ def forecast_variables(
             rows, columns = standing.rows[chosen], standing.columns[chosen]
             projection = project(history, flows, (rows, columns), interval, window, steps, method == "var")
             parts.append(
-                _table(history.companies[rows], projection, ages[chosen], method, calibration.rules[interval])
+                _table(history.companies[rows], projection, ages[chosen], method, blending.rules[interval])
             )
     return pd.concat(parts, ignore_index=True)
 
@@ -48,7 +48,7 @@ def forecast_paths(projection: Projection, index: int, method: str, rule: Rule) 
     """A variable's value, the ends of its intervals and the scale of its errors, at each step."""
     value = projection.path(index, method, rule)
     steps, interval = value.shape[1], projection.interval
-    scale = rule.scales(projection.evidence[index], interval, steps)
+    scale = rule.scales(projection.features[index], interval, steps)
     bounds = np.array(rule.bounds)[rule.rows_for(interval * np.arange(1, steps + 1))[0]]
     paths = {"value": value, "scale": scale}
     for (name, share), errors in zip(BOUNDS.items(), bounds.T, strict=True):
@@ -65,7 +65,7 @@ def _table(
     for index, name in enumerate(projection.variables):
         paths = forecast_paths(projection, index, method, rules[name])
         paths |= {"sarima": projection.sarima[:, index], "ets": projection.ets[:, index]}
-        last = projection.evidence[index].recent[:, -1]
+        last = projection.features[index].recent[:, -1]
         for figure, path in paths.items():
             start = 0 * last if figure == "scale" else last
             figures.setdefault(figure, []).append(_between_steps(start, path, steps).round(8))

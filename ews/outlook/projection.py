@@ -8,7 +8,7 @@ import numpy as np
 from ews.core.arrays import Flags, Floats, Ints, Labels
 from ews.core.vocabulary import LAST_VALUE
 from ews.forecasting import Forecast, forecast, forecast_system
-from ews.forecasting.blend import Evidence, Rule, row_medians
+from ews.forecasting.blend import Rule, SeriesFeatures, row_medians
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import Panel
@@ -27,7 +27,7 @@ class Projection:
 
     interval: int
     variables: tuple[str, ...]
-    evidence: list[Evidence]  # for each variable
+    features: list[SeriesFeatures]  # for each variable
     sarima: Floats  # (cells, variables, steps)
     ets: Floats
     system: Floats  # by VAR or VECM; NaN where there is none
@@ -37,7 +37,7 @@ class Projection:
         return type(self)(
             self.interval,
             self.variables,
-            [evidence.take(cells) for evidence in self.evidence],
+            [features.take(cells) for features in self.features],
             self.sarima[cells],
             self.ets[cells],
             self.system[cells],
@@ -46,10 +46,10 @@ class Projection:
 
     def path(self, index: int, method: str, rule: Rule | None) -> Floats:
         """A variable's forecast by one of the run's methods, within what is possible."""
-        evidence, system = self.evidence[index], self.system[:, index]
-        values = evidence.plain
+        features, system = self.features[index], self.system[:, index]
+        values = features.plain
         if method == "blend" and rule:
-            values = rule.blend(evidence, self.interval)
+            values = rule.blend(features, self.interval)
         elif method == "var":
             values = np.where(np.isnan(system), values, system)
         return RATIOS[self.variables[index]].clip(values)
@@ -85,12 +85,12 @@ def project(
     by_rates = forecast(rates.reshape(-1, points), steps, period, window=points)
 
     plain, coming = result.mean.reshape(*shape, steps), by_rates.mean.reshape(*shape, steps)
-    evidence = []
+    features = []
     for index, name in enumerate(history.variables):
         clip, past = RATIOS[name].clip, rates[:, index]
         lately, usual = (row_medians(past[:, -n * period :])[:, None].repeat(steps, axis=1) for n in (1, 2))
-        evidence.append(
-            Evidence(
+        features.append(
+            SeriesFeatures(
                 recent=recent[:, index].copy(),  # contiguous, so sums run in one order in any batch
                 modelled=_modelled(result).reshape(shape)[:, index],
                 plain=clip(plain[:, index]),
@@ -105,7 +105,7 @@ def project(
         longest = max(window, SYSTEM_QUARTERS) // interval
         _fill_systems(system, labels["system"], steps_back(history.values, rows, columns, interval, longest))
     sarima, ets = (paths.reshape(*shape, steps) for paths in (result.sarima, result.ets))
-    return Projection(interval, history.variables, evidence, sarima, ets, system, labels)
+    return Projection(interval, history.variables, features, sarima, ets, system, labels)
 
 
 def _modelled(result: Forecast) -> Flags:

@@ -12,7 +12,7 @@ import pandas as pd
 from ews.core.quarters import parse_quarter
 from ews.core.settings import RunSettings
 from ews.forecasting.blend import Rule
-from ews.outlook.blending import BUILT_IN, Calibration, Cases, cells_with_outcomes, learn, lottery
+from ews.outlook.blending import BUILT_IN, Blending, PastForecasts, cells_with_outcomes, learn, stable_shuffle
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import ratio_history
 from ews.ratios.quarterly import flow_panel
@@ -31,10 +31,12 @@ def _learn(data: Path, name: str, interval: int) -> tuple[dict[str, Rule], float
     quarters = range(parse_quarter(statements["period"].min()), parse_quarter(LAST_QUARTERS[name]) + 1)
     history = ratio_history(statements, pd.Index(statements["company_id"].unique()), quarters, list(RATIOS))
     rows, columns = cells_with_outcomes(history, MONTHS[name] // 3)
-    chosen = lottery(history.companies[rows], quarters.start + columns)[:MOST_CASES]
+    chosen = stable_shuffle(history.companies[rows], quarters.start + columns)[:MOST_CASES]
     flows, window = flow_panel(statements, history), RunSettings().forecast_window
     rules, shared_error = learn(
-        Cases.at(history, flows, (rows[chosen], columns[chosen]), interval, window, var=False), "blend", {}
+        PastForecasts.at(history, flows, (rows[chosen], columns[chosen]), interval, window, var=False),
+        "blend",
+        {},
     )
     return {variable: rule.model_copy(update={"cases": 0}) for variable, rule in rules.items()}, shared_error
 
@@ -46,8 +48,8 @@ def main() -> None:
     (quarterly, polish), (annual, _), (others, american) = (
         _learn(data, name, interval) for name, interval in (("gpw", 1), ("gpw", 4), ("us", 4))
     )
-    calibration = Calibration(rules={1: quarterly, 4: others | annual}, shared_error=(polish + american) / 2)
-    short = json.loads(calibration.model_dump_json(), parse_float=lambda text: float(f"{float(text):.4g}"))
+    blending = Blending(rules={1: quarterly, 4: others | annual}, shared_error=(polish + american) / 2)
+    short = json.loads(blending.model_dump_json(), parse_float=lambda text: float(f"{float(text):.4g}"))
     BUILT_IN.write_text(json.dumps(short, separators=(",", ":")) + "\n")
     print(f"{len(quarterly)} quarterly and {len(others | annual)} annual rules are in {BUILT_IN}.")
 

@@ -10,7 +10,7 @@ from ews.core.arrays import Floats, Ints
 from ews.core.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS
 from ews.forecasting.blend import BOUNDS
 from ews.forecasting.threads import in_parallel
-from ews.outlook.blending import SCENARIOS, Calibration
+from ews.outlook.blending import SCENARIOS, Blending
 from ews.outlook.projection import INTERVALS
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
@@ -29,7 +29,7 @@ def company_outlooks(
     history: RatioHistory,
     standing: Standing,
     forecasts: pd.DataFrame,
-    calibration: Calibration,
+    blending: Blending,
     score: Scorer,
 ) -> pd.DataFrame:
     """Every company goes through the same scenarios, each at its own scale, so nothing here is random."""
@@ -39,7 +39,7 @@ def company_outlooks(
     values, scales = (forecasts[name].to_numpy(float).reshape(-1, 1, len(variables)) for name in YEAR_AHEAD)
     # The first scenario is the forecast itself.
     scenarios = np.zeros((max(INTERVALS) + 1, 1 + SCENARIOS, len(variables)))
-    for interval, rules in calibration.rules.items():
+    for interval, rules in blending.rules.items():
         scenarios[interval, 1:] = np.transpose([rules[name].scenarios for name in variables])
     low, high = np.transpose([(RATIOS[name].low, RATIOS[name].high) for name in variables])
     intervals = standing.at_basis(history.interval)

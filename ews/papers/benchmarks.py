@@ -23,8 +23,9 @@ from ews.estimators import (
     SyukurLSTM,
     chen_pipeline,
 )
+from ews.models.formulas import FORMULAS
 from ews.papers.chen_variables import FACTORS, chen_variables
-from ews.papers.study_sample import LEAST_KNOWN_SHARE, Lesson
+from ews.papers.study_sample import LEAST_KNOWN_SHARE, StudySample
 
 # Kaczmarek names no variables, so his classifiers share those of these that the statements allow.
 COMPARED_VARIABLES = ("IBEI/TA", "EBIT/TA", "TL/TA", "WC/TA", "RE/TA", "S/TA", "OCF/TL", "GTA", "MVE/BVTD")
@@ -38,16 +39,27 @@ BAYES, SYUKUR, CHEN, MODEL_13 = "Naive Bayes", "LSTM as published", "Chen's meth
 # Growth in all assets stands in for growth in tangible assets.
 MODEL_13_INTERCEPT = 339.80
 MODEL_13_COEFFICIENTS = {"OCF/S": -4.84, "EBIT/FC": -0.33, "GTA": -5.40, "P/E": -343.81}
+_SYMBOLS = {
+    "working_capital": "WC/TA",
+    "retained_earnings": "RE/TA",
+    "operating_roa": "EBIT/TA",
+    "market_cover": "MVE/BVTD",
+    "equity_cover": "CE/TL",
+    "turnover": "S/TA",
+}
 ALTMAN = {
-    "Z": {"WC/TA": 1.2, "RE/TA": 1.4, "EBIT/TA": 3.3, "MVE/BVTD": 0.6, "S/TA": 1.0},
-    "Z'": {"WC/TA": 0.717, "RE/TA": 0.847, "EBIT/TA": 3.107, "CE/TL": 0.420, "S/TA": 0.998},
-    "Z' without retained earnings": {"WC/TA": 0.717, "EBIT/TA": 3.107, "CE/TL": 0.420, "S/TA": 0.998},
+    name: {_SYMBOLS[ratio]: weight for ratio, weight in FORMULAS[formula].weights.items() if ratio != without}
+    for name, formula, without in (
+        ("Z", "altman_z", None),
+        ("Z'", "altman_z_prime", None),
+        ("Z' without retained earnings", "altman_z_prime", "retained_earnings"),
+    )
 }
 FEWEST_LSTM_ROWS = 100
 
 
 @dataclass(frozen=True)
-class Rival:
+class Benchmark:
     model: Any
     variables: Sequence[str]
     log_odds: Callable[[pd.DataFrame], Floats]
@@ -61,49 +73,49 @@ class Rival:
         return score
 
 
-def rival_scores(train: pd.DataFrame, test: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+def benchmark_scores(train: pd.DataFrame, test: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
     """A column for each method, indexed like `test`; NaN where a method cannot apply.
 
     Scores are log-odds with the classes weighing the same: higher is riskier, but they are not calibrated.
     """
-    rivals, _ = fit_rivals(Lesson.of(train, seed))
+    benchmarks, _ = fit_benchmarks(StudySample.of(train, seed))
     variables = chen_variables(test)
-    scores = {name: rivals[name].score(variables) if name in rivals else np.nan for name in METHODS}
+    scores = {name: benchmarks[name].score(variables) if name in benchmarks else np.nan for name in METHODS}
     return pd.DataFrame(scores, index=test.index)
 
 
-def fit_rivals(lesson: Lesson) -> tuple[dict[str, Rival], dict[str, str]]:
+def fit_benchmarks(sample: StudySample) -> tuple[dict[str, Benchmark], dict[str, str]]:
     """The methods that could be fitted, and for each of the others the reason."""
-    rivals, reasons = {}, {}
+    benchmarks, reasons = {}, {}
     for name, fit in METHODS.items():
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ConvergenceWarning)  # the sections read `converged_`
-                rivals[name] = fit(lesson)
+                benchmarks[name] = fit(sample)
         except ValueError as error:
             reasons[name] = str(error)
-    return rivals, reasons
+    return benchmarks, reasons
 
 
-def compared_variables(lesson: Lesson) -> list[str]:
-    lesson.require_both_classes()
-    if not (names := [name for name in COMPARED_VARIABLES if name in lesson.known]):
+def compared_variables(sample: StudySample) -> list[str]:
+    sample.require_both_classes()
+    if not (names := [name for name in COMPARED_VARIABLES if name in sample.known]):
         raise ValueError("Most statements lack the items for every ratio that is compared.")
     return names
 
 
-def altman_z(lesson: Lesson, variables: pd.DataFrame) -> tuple[str, pd.Series]:
+def altman_z(sample: StudySample, variables: pd.DataFrame) -> tuple[str, pd.Series]:
     """The fullest of Altman's scores that the training rows allow, with its name."""
     variables = variables.assign(**{"CE/TL": 1 / variables["TL/CE"].replace(0, np.nan)})
-    known = {*lesson.known, *(["CE/TL"] if "TL/CE" in lesson.known else [])}
+    known = {*sample.known, *(["CE/TL"] if "TL/CE" in sample.known else [])}
     for name, weights in ALTMAN.items():
         if known.issuperset(weights):
             return name, variables[list(weights)].mul(weights).sum(axis=1, skipna=False)
     raise ValueError("Most statements lack the items for Altman's Z.")
 
 
-def lstm_inputs(lesson: Lesson, variables: pd.DataFrame) -> pd.DataFrame:
-    return lesson.filled(lesson.without_tails(variables[lesson.known]))
+def lstm_inputs(sample: StudySample, variables: pd.DataFrame) -> pd.DataFrame:
+    return sample.filled(sample.without_tails(variables[sample.known]))
 
 
 def model_13(variables: pd.DataFrame) -> Floats:
@@ -112,61 +124,61 @@ def model_13(variables: pd.DataFrame) -> Floats:
     return MODEL_13_INTERCEPT + expit(inputs.to_numpy()) @ list(MODEL_13_COEFFICIENTS.values())
 
 
-def _linear(estimator: type, lesson: Lesson) -> Rival:
-    names = compared_variables(lesson)
-    reference = lesson.everyone.variables[names]
+def _linear(estimator: type, sample: StudySample) -> Benchmark:
+    names = compared_variables(sample)
+    reference = sample.everyone.variables[names]
     ranks = QuantileTransformer(n_quantiles=min(200, len(reference)), subsample=None).fit(reference)
 
     def inputs(variables: pd.DataFrame) -> Floats:
         return np.nan_to_num(ranks.transform(variables[names]), nan=0.5)
 
-    model = estimator().fit(inputs(lesson.taught.variables), lesson.taught.failed, lesson.weights)
-    return Rival(model, names, lambda variables: model.decision_function(inputs(variables)))
+    model = estimator().fit(inputs(sample.teaching.variables), sample.teaching.failed, sample.weights)
+    return Benchmark(model, names, lambda variables: model.decision_function(inputs(variables)))
 
 
-def _bayes(lesson: Lesson) -> Rival:
-    names = compared_variables(lesson)
-    model = DensityNaiveBayes().fit(lesson.taught.variables[names], lesson.taught.failed)
-    return Rival(model, names, lambda rows: model.decision_function(lesson.without_tails(rows[names])))
+def _bayes(sample: StudySample) -> Benchmark:
+    names = compared_variables(sample)
+    model = DensityNaiveBayes().fit(sample.teaching.variables[names], sample.teaching.failed)
+    return Benchmark(model, names, lambda rows: model.decision_function(sample.without_tails(rows[names])))
 
 
-def _syukur(lesson: Lesson) -> Rival:
-    z = altman_z(lesson, lesson.everyone.variables)[1].dropna()
+def _syukur(sample: StudySample) -> Benchmark:
+    z = altman_z(sample, sample.everyone.variables)[1].dropna()
     if len(z) < FEWEST_LSTM_ROWS:
         raise ValueError(f"Altman's Z is known for {len(z)} statements, and {FEWEST_LSTM_ROWS} are needed.")
-    inputs = lstm_inputs(lesson, lesson.everyone.variables.loc[z.index])
-    model = SyukurLSTM(random_state=lesson.seed).fit(inputs, z)
+    inputs = lstm_inputs(sample, sample.everyone.variables.loc[z.index])
+    model = SyukurLSTM(random_state=sample.seed).fit(inputs, z)
 
     def log_odds(variables: pd.DataFrame) -> Floats:
-        return np.log(model.predict_proba(lstm_inputs(lesson, variables)).clip(1e-300)) @ [-1, 1]
+        return np.log(model.predict_proba(lstm_inputs(sample, variables)).clip(1e-300)) @ [-1, 1]
 
-    return Rival(model, lesson.known, log_odds)
+    return Benchmark(model, sample.known, log_odds)
 
 
-def screen(lesson: Lesson) -> MannWhitneyScreen:
-    lesson.require_both_classes()
-    if not lesson.known:
+def screen(sample: StudySample) -> MannWhitneyScreen:
+    sample.require_both_classes()
+    if not sample.known:
         raise ValueError("Most statements lack the items for every one of Chen's variables.")
-    return MannWhitneyScreen().fit(lesson.taught.variables[lesson.known], lesson.taught.failed)
+    return MannWhitneyScreen().fit(sample.teaching.variables[sample.known], sample.teaching.failed)
 
 
-def _chen(lesson: Lesson) -> Rival:
-    if not screen(lesson).support_.any():
+def _chen(sample: StudySample) -> Benchmark:
+    if not screen(sample).support_.any():
         raise ValueError("No variable passed the screening.")
     model = chen_pipeline(FACTORS).fit(
-        lesson.taught.variables[lesson.known],
-        lesson.taught.failed,
-        prune__sample_weight=lesson.weights,
-        eliminate__sample_weight=lesson.weights,
+        sample.teaching.variables[sample.known],
+        sample.teaching.failed,
+        prune__sample_weight=sample.weights,
+        eliminate__sample_weight=sample.weights,
     )
     names = model[-1].feature_names_in_[model[-1].support_].tolist()
-    return Rival(model, names, lambda variables: model.decision_function(variables[lesson.known]))
+    return Benchmark(model, names, lambda variables: model.decision_function(variables[sample.known]))
 
 
-METHODS: dict[str, Callable[[Lesson], Rival]] = {
+METHODS: dict[str, Callable[[StudySample], Benchmark]] = {
     **{name: partial(_linear, estimator) for name, estimator in LINEAR.items()},
     BAYES: _bayes,
     SYUKUR: _syukur,
     CHEN: _chen,
-    MODEL_13: lambda _: Rival(None, ["P/E"], model_13),
+    MODEL_13: lambda _: Benchmark(None, ["P/E"], model_13),
 }

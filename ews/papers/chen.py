@@ -15,7 +15,7 @@ from ews.papers.chen_variables import NOT_BUILT, VARIABLES
 from ews.papers.collinearity import CONDITION_LIMIT, collinearity
 from ews.papers.comparison import Comparison, counts, p_value
 from ews.papers.stability import stability
-from ews.papers.study_sample import Lesson, Rows
+from ews.papers.study_sample import Rows, StudySample
 
 ACCURACIES = ("Type I", "Type II", "Overall")
 FORMATS = dict.fromkeys(ACCURACIES, ".1%") | {"AUC": ".3f"}
@@ -26,9 +26,9 @@ ACCURACY_NOTE = (
 
 
 def screening(title: str, comparison: Comparison) -> Section:
-    lesson = comparison.lesson
-    screened = screen(lesson)
-    tests, lacking = screened.table_, [name for name in VARIABLES if name not in lesson.known]
+    sample = comparison.sample
+    screened = screen(sample)
+    tests, lacking = screened.table_, [name for name in VARIABLES if name not in sample.known]
     table = {
         "Symbol": tests.index,
         "Variable": [VARIABLES[name].label for name in tests.index],
@@ -52,19 +52,19 @@ def screening(title: str, comparison: Comparison) -> Section:
 
 
 def steadiness(title: str, comparison: Comparison) -> Section:
-    lesson = comparison.lesson
-    if not (names := screen(lesson).get_feature_names_out().tolist()):
+    sample = comparison.sample
+    if not (names := screen(sample).get_feature_names_out().tolist()):
         raise ValueError("No variable passed the screening.")
     steadied = (
-        LogisticTransform().set_output(transform="pandas").fit_transform(lesson.taught.variables[names])
+        LogisticTransform().set_output(transform="pandas").fit_transform(sample.teaching.variables[names])
     )
-    table = stability(_relative(lesson, lesson.taught, names), steadied)
+    table = stability(_relative(sample, sample.teaching, names), steadied)
     paragraphs = [
         f"The spread of the {len(names)} screened variables in the teaching set, in two forms, with "
         "Wilcoxon's signed-rank test of the difference. The transform keeps every value within 0-1, so its "
         "deviation cannot pass about 0.5: a smaller spread is not by itself a better prediction.",
         "An industry is a PKD division. A company without one, or in a very small one, is set against all."
-        if lesson.everyone.industry.notna().any()
+        if sample.everyone.industry.notna().any()
         else "The companies have no industry, so each ratio is relative to the mean of all companies.",
     ]
     tables = {"Spread over the variables": table.assign(p=table["p"].map(p_value))}
@@ -72,7 +72,7 @@ def steadiness(title: str, comparison: Comparison) -> Section:
 
 
 def measurement_model(title: str, comparison: Comparison) -> Section:
-    pruned = comparison.rival(CHEN).model["prune"]
+    pruned = comparison.benchmark(CHEN).model["prune"]
     model = pruned.model_
     loadings = [
         (factor, item, VARIABLES[item].label, model.loadings_[item])
@@ -103,8 +103,8 @@ def measurement_model(title: str, comparison: Comparison) -> Section:
 
 
 def elimination(title: str, comparison: Comparison) -> Section:
-    rival, lesson = comparison.rival(CHEN), comparison.lesson
-    last, names = rival.model[-1], list(rival.variables)
+    benchmark, sample = comparison.benchmark(CHEN), comparison.sample
+    last, names = benchmark.model[-1], list(benchmark.variables)
     steps = last.steps_.set_axis(
         ["Removed", "Variables", "-2 log-likelihood", "Nagelkerke R²", *ACCURACIES], axis=1
     )
@@ -113,19 +113,19 @@ def elimination(title: str, comparison: Comparison) -> Section:
         "Estimate": [*last.model_.coef_, last.model_.intercept_],
         "Chi-square": [*last.chi_squares_, np.nan],
     }
-    diagnostics = collinearity(rival.model[:-1].transform(lesson.taught.variables[lesson.known])[names])
+    diagnostics = collinearity(benchmark.model[:-1].transform(sample.teaching.variables[sample.known])[names])
     worst = diagnostics["Condition number"].max()
 
     relative_model, accuracy = MaximumLikelihoodLogit(), []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         relative_model.fit(
-            _relative(lesson, lesson.taught, names, True), lesson.taught.failed, lesson.weights
+            _relative(sample, sample.teaching, names, True), sample.teaching.failed, sample.weights
         )
-    for sample, rows in (("Teaching set", lesson.taught), ("Out of sample", comparison.test)):
+    for label, rows in (("Teaching set", sample.teaching), ("Out of sample", comparison.test)):
         if len(rows.failed):
-            score = rival.score(rows.variables)
-            relative = relative_model.decision_function(_relative(lesson, rows, names, True))
+            score = benchmark.score(rows.variables)
+            relative = relative_model.decision_function(_relative(sample, rows, names, True))
             forms = {"Transformed": score, "Industry-relative": np.where(np.isnan(score), np.nan, relative)}
             for form, log_odds in forms.items():
                 accuracy.append({"Sample": sample, "Variables": form, **_accuracy(rows.failed, log_odds)})
@@ -149,7 +149,7 @@ def elimination(title: str, comparison: Comparison) -> Section:
 
 def published_model(title: str, comparison: Comparison) -> Section:
     rows = []
-    for sample, each in (("Training", comparison.lesson.everyone), ("Out of sample", comparison.test)):
+    for sample, each in (("Training", comparison.sample.everyone), ("Out of sample", comparison.test)):
         score = model_13(each.variables)
         if not np.isnan(score).all():
             rows.append({"Sample": sample, **_accuracy(each.failed, score)})
@@ -161,16 +161,16 @@ def published_model(title: str, comparison: Comparison) -> Section:
         "every company with a loss, and few others.",
         ACCURACY_NOTE,
     ]
-    if lacking := [name for name in MODEL_13_COEFFICIENTS if name not in comparison.lesson.known]:
+    if lacking := [name for name in MODEL_13_COEFFICIENTS if name not in comparison.sample.known]:
         paragraphs.append(f"Unknown for most statements: {', '.join(lacking)}. All but a P/E count as 0.")
     return Section(title, paragraphs, {"Accuracy": pd.DataFrame(rows)}, formats=FORMATS)
 
 
-def _relative(lesson: Lesson, rows: Rows, names: list[str], filled: bool = False) -> pd.DataFrame:
-    everyone = lesson.everyone
+def _relative(sample: StudySample, rows: Rows, names: list[str], filled: bool = False) -> pd.DataFrame:
+    everyone = sample.everyone
     means = IndustryRelative("industry").set_output(transform="pandas")
     means.fit(everyone.variables[names].assign(industry=everyone.industry))
-    variables = lesson.filled(rows.variables[names]) if filled else rows.variables[names]
+    variables = sample.filled(rows.variables[names]) if filled else rows.variables[names]
     return means.transform(variables.assign(industry=rows.industry))
 
 

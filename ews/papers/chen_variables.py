@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Floats
-from ews.core.vocabulary import BALANCE_ITEMS, FLOW_ITEMS
+from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS
 from ews.ratios.balances import usable_balances
 
 # Chen's symbols: the name of each, and the amount that it stands for here.

@@ -9,26 +9,26 @@ from numpy.typing import ArrayLike
 
 from ews.core.arrays import Flags
 from ews.models.metrics import coverage
-from ews.papers.benchmarks import Rival, fit_rivals
-from ews.papers.study_sample import Lesson, Rows
+from ews.papers.benchmarks import Benchmark, fit_benchmarks
+from ews.papers.study_sample import Rows, StudySample
 
 
 @dataclass(frozen=True)
 class Comparison:
-    lesson: Lesson
+    sample: StudySample
     test: Rows
-    rivals: dict[str, Rival]
+    benchmarks: dict[str, Benchmark]
     reasons: dict[str, str]  # why each other method could not be fitted
 
     @classmethod
     def of(cls, train: pd.DataFrame, test: pd.DataFrame, seed: int) -> Self:
-        lesson = Lesson.of(train, seed)
-        return cls(lesson, Rows.of(test), *fit_rivals(lesson))
+        sample = StudySample.of(train, seed)
+        return cls(sample, Rows.of(test), *fit_benchmarks(sample))
 
-    def rival(self, name: str) -> Rival:
+    def benchmark(self, name: str) -> Benchmark:
         if name in self.reasons:
             raise ValueError(self.reasons[name])
-        return self.rivals[name]
+        return self.benchmarks[name]
 
     def describe_test(self) -> str:
         rows, failures = len(self.test.failed), int(self.test.failed.sum())

@@ -17,11 +17,11 @@ DECILES = {"1st decile": 0.1, "Median": 0.5, "9th decile": 0.9}
 
 
 def distributions(title: str, comparison: Comparison) -> Section:
-    bayes, taught = comparison.rival(BAYES), comparison.lesson.taught
+    bayes, teaching = comparison.benchmark(BAYES), comparison.sample.teaching
     rows, charts = [], []
     for name, densities in bayes.model.densities_.items():
-        label, column = VARIABLES[name].label, taught.variables[name]
-        samples = dict(zip(GROUPS, (column[~taught.failed], column[taught.failed]), strict=True))
+        label, column = VARIABLES[name].label, teaching.variables[name]
+        samples = dict(zip(GROUPS, (column[~teaching.failed], column[teaching.failed]), strict=True))
         for (group, values), density in zip(samples.items(), densities, strict=True):
             moments = {"Mean": values.mean(), "Deviation": values.std()}
             deciles = {heading: values.quantile(share) for heading, share in DECILES.items()}
@@ -29,16 +29,16 @@ def distributions(title: str, comparison: Comparison) -> Section:
             rows.append({"Variable": label, "Group": group, **moments, **deciles, **family})
         charts.append(_densities(label, column, samples))
     paragraphs = [
-        comparison.lesson.describe(),
+        comparison.sample.describe(),
         "Each variable is matched to a normal, log-normal or Weibull distribution and, where a "
         "Kolmogorov-Smirnov test rejects those at 5%, to a generalised lambda or beta. Naive Bayes uses the "
         "nearest family, whether or not it fits. The charts are kernel estimates, without the far tails.",
     ]
     tables = {"Failed and surviving companies": pd.DataFrame(rows)}
-    if (by_sector := _by_sector(taught, list(bayes.model.densities_))).empty:
+    if (by_sector := _by_sector(teaching, list(bayes.model.densities_))).empty:
         paragraphs.append(
             f"No sector has {FEWEST_OF_A_CLASS} statements before a failure, so none is shown apart."
-            if taught.sector.isin(SECTORS).any()
+            if teaching.sector.isin(SECTORS).any()
             else "The companies have no sector, so the distributions cannot be shown by sector."
         )
     else:
@@ -48,8 +48,8 @@ def distributions(title: str, comparison: Comparison) -> Section:
 
 
 def classifiers(title: str, comparison: Comparison) -> Section:
-    lesson, test = comparison.lesson, comparison.test
-    labels = [VARIABLES[name].label.lower() for name in compared_variables(lesson)]
+    sample, test = comparison.sample, comparison.test
+    labels = [VARIABLES[name].label.lower() for name in compared_variables(sample)]
     paragraphs = [
         f"All five use the same ratios: {'; '.join(labels)}. Naive Bayes takes their values, and the others "
         "their ranks among the training rows. Each cut-off is the log-odds with the best sum of sensitivity "
@@ -61,12 +61,12 @@ def classifiers(title: str, comparison: Comparison) -> Section:
         if name in comparison.reasons:
             paragraphs.append(f"{name} could not be fitted. {comparison.reasons[name]}")
             continue
-        rival = comparison.rival(name)
-        if not getattr(rival.model, "converged_", True):
+        benchmark = comparison.benchmark(name)
+        if not getattr(benchmark.model, "converged_", True):
             paragraphs.append(f"{name} did not converge: the classes may be separated.")
-        taught, tested = rival.score(lesson.taught.variables), rival.score(test.variables)
-        cut_off = metrics.best_cut_off(lesson.taught.failed, taught)
-        inside.append({"Method": name, "Cut-off": cut_off, **_efficiency(lesson.taught, taught, cut_off)})
+        teaching, tested = benchmark.score(sample.teaching.variables), benchmark.score(test.variables)
+        cut_off = metrics.best_cut_off(sample.teaching.failed, teaching)
+        inside.append({"Method": name, "Cut-off": cut_off, **_efficiency(sample.teaching, teaching, cut_off)})
         outside.append({"Method": name, **_efficiency(test, tested, cut_off)})
         curves[name] = metrics.roc(test.failed, tested)
     tables = {"In the teaching set": pd.DataFrame(inside)}
@@ -93,12 +93,14 @@ def _densities(label: str, column: pd.Series, samples: dict[str, pd.Series]) -> 
     return Chart(label, "", "Density", series)
 
 
-def _by_sector(taught: Rows, names: list[str]) -> pd.DataFrame:
+def _by_sector(teaching: Rows, names: list[str]) -> pd.DataFrame:
     medians = {}
     for sector in SECTORS:
-        inside = taught.sector.isin([sector]).to_numpy()
-        if (inside & taught.failed).sum() >= FEWEST_OF_A_CLASS:
-            for group, rows in zip(GROUPS, (inside & ~taught.failed, inside & taught.failed), strict=True):
+        inside = teaching.sector.isin([sector]).to_numpy()
+        if (inside & teaching.failed).sum() >= FEWEST_OF_A_CLASS:
+            for group, rows in zip(
+                GROUPS, (inside & ~teaching.failed, inside & teaching.failed), strict=True
+            ):
                 heading = f"{sector.capitalize()}, {group.lower()}"
-                medians[heading] = taught.variables.loc[rows, names].median().to_numpy()
+                medians[heading] = teaching.variables.loc[rows, names].median().to_numpy()
     return pd.DataFrame({"Variable": [VARIABLES[name].label for name in names], **medians} if medians else {})

@@ -41,10 +41,10 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Lesson:
+class StudySample:
     everyone: Rows
-    taught: Rows  # the teaching set
-    weights: Floats  # of `taught`; each class weighs as much as there are failures
+    teaching: Rows  # the teaching set
+    weights: Floats  # of `teaching`; each class weighs as much as there are failures
     matched: bool
     known: list[str]  # the variables that most rows have, and that vary
     seed: int
@@ -60,14 +60,14 @@ class Lesson:
             survivors = np.random.default_rng(seed).permutation(np.flatnonzero(~failed))
             chosen, weights = failed.copy(), np.ones(len(failed))
             chosen[survivors[: SURVIVORS_PER_FAILURE * failed.sum()]] = True
-        taught, weights = everyone.take(chosen), weights[chosen]
-        weights = weights * taught.failed.sum() / np.bincount(taught.failed, weights)[taught.failed * 1]
+        teaching, weights = everyone.take(chosen), weights[chosen]
+        weights = weights * teaching.failed.sum() / np.bincount(teaching.failed, weights)[teaching.failed * 1]
         variables = everyone.variables
         usable = (variables.notna().mean() >= LEAST_KNOWN_SHARE) & (variables.max() > variables.min())
-        return cls(everyone, taught, weights, matched, list(variables.columns[usable]), seed)
+        return cls(everyone, teaching, weights, matched, list(variables.columns[usable]), seed)
 
     def require_both_classes(self) -> None:
-        failures, survivors = self.taught.failed.sum(), (~self.everyone.failed).sum()
+        failures, survivors = self.teaching.failed.sum(), (~self.everyone.failed).sum()
         if min(failures, survivors) < FEWEST_OF_A_CLASS:
             raise ValueError(
                 f"The training rows hold {failures:,} before a failure and {survivors:,} others; "
@@ -84,7 +84,7 @@ class Lesson:
         return variables.fillna(self.everyone.variables[variables.columns].median())
 
     def describe(self) -> str:
-        failures = self.taught.failed.sum()
+        failures = self.teaching.failed.sum()
         how = "matched to them" if self.matched else "drawn at random, for want of a matched set"
         return (
             f"The teaching set has {failures:,} statements from the year before a failure and "

@@ -3,9 +3,7 @@
 import numpy as np
 
 from ews.core.arrays import Floats
-from ews.core.vocabulary import BALANCE_ITEMS, NEVER_NEGATIVE_ITEMS
-
-BALANCE_SHEET_ITEMS = BALANCE_ITEMS
+from ews.core.items import NEVER_NEGATIVE_ITEMS
 
 
 def usable_balances(reported: dict[str, Floats]) -> dict[str, Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ews.core.arrays import Floats
+from ews.core.language import phrase
 
 Items = Mapping[str, Floats]
 
@@ -62,33 +63,45 @@ def _burden(label: str, item: str, high: float) -> Ratio:
 
 
 RATIOS = {
-    "roa": Ratio("Net profit / assets", lambda s: s["net_profit"], "total_assets", -2, 1),
+    "roa": Ratio(phrase("Net profit / assets"), lambda s: s["net_profit"], "total_assets", -2, 1),
     "operating_roa": Ratio(
-        "Operating profit / assets", lambda s: s["operating_profit"], "total_assets", -2, 1
+        phrase("Operating profit / assets"), lambda s: s["operating_profit"], "total_assets", -2, 1
     ),
     "debt_cover": Ratio(
-        "Net profit and depreciation / liabilities",
+        phrase("Net profit and depreciation / liabilities"),
         lambda s: s["net_profit"] + s["depreciation"],
         "total_liabilities",
         -3,
         3,
     ),
     "leverage": Ratio(
-        "Liabilities / assets", lambda s: s["total_liabilities"], "total_assets", 0, 5, higher_is_worse=True
+        phrase("Liabilities / assets"),
+        lambda s: s["total_liabilities"],
+        "total_assets",
+        0,
+        5,
+        higher_is_worse=True,
     ),
     "working_capital": Ratio(
-        "Working capital / assets",
+        phrase("Working capital / assets"),
         lambda s: s["current_assets"] - s["current_liabilities"],
         "total_assets",
         -5,
         1,
     ),
     "current_ratio": Ratio(
-        "Current ratio", lambda s: s["current_assets"], "current_liabilities", 0, 20, is_percentage=False
+        phrase("Current ratio"),
+        lambda s: s["current_assets"],
+        "current_liabilities",
+        0,
+        20,
+        is_percentage=False,
     ),
-    "retained_earnings": Ratio("Accumulated profit / assets", _accumulated_profit, "total_assets", -10, 1),
+    "retained_earnings": Ratio(
+        phrase("Accumulated profit / assets"), _accumulated_profit, "total_assets", -10, 1
+    ),
     "equity_cover": Ratio(
-        "Equity / liabilities",
+        phrase("Equity / liabilities"),
         lambda s: s["total_assets"] - s["total_liabilities"],
         "total_liabilities",
         -1,
@@ -96,49 +109,61 @@ RATIOS = {
         is_percentage=False,
     ),
     "quick_ratio": _multiple(
-        "Quick ratio", lambda s: s["current_assets"] - s["inventory"], "current_liabilities", 20
+        phrase("Quick ratio"), lambda s: s["current_assets"] - s["inventory"], "current_liabilities", 20
     ),
-    "cash_ratio": _multiple("Cash / current liabilities", lambda s: s["cash"], "current_liabilities", 20),
+    "cash_ratio": _multiple(
+        phrase("Cash / current liabilities"), lambda s: s["cash"], "current_liabilities", 20
+    ),
     "liquid_assets": Ratio(
-        "Current assets other than inventory and receivables / assets",
+        phrase("Current assets other than inventory and receivables / assets"),
         lambda s: s["current_assets"] - s["inventory"] - s["receivables"],
         "total_assets",
         0,
         1,
     ),
     "constant_capital": Ratio(
-        "Equity and long-term liabilities / assets", _constant_capital, "total_assets", -5, 1
+        phrase("Equity and long-term liabilities / assets"), _constant_capital, "total_assets", -5, 1
     ),
-    "short_leverage": _burden("Current liabilities / assets", "current_liabilities", 5),
-    "long_debt": _burden("Long-term debt / assets", "long_term_debt", 3),
-    "financial_burden": _burden("Financial costs / assets", "financial_costs", 1),
+    "short_leverage": _burden(phrase("Current liabilities / assets"), "current_liabilities", 5),
+    "long_debt": _burden(phrase("Long-term debt / assets"), "long_term_debt", 3),
+    "financial_burden": _burden(phrase("Financial costs / assets"), "financial_costs", 1),
     "short_cover": Ratio(
-        "Operating profit / current liabilities",
+        phrase("Operating profit / current liabilities"),
         lambda s: s["operating_profit"],
         "current_liabilities",
         -10,
         10,
     ),
     "cash_flow_cover": Ratio(
-        "Operating cash flow / liabilities", lambda s: s["operating_cash_flow"], "total_liabilities", -3, 3
+        phrase("Operating cash flow / liabilities"),
+        lambda s: s["operating_cash_flow"],
+        "total_liabilities",
+        -3,
+        3,
     ),
     "other_result": Ratio(
-        "Net profit less operating profit / assets",
+        phrase("Net profit less operating profit / assets"),
         lambda s: s["net_profit"] - s["operating_profit"],
         "total_assets",
         -1,
         1,
     ),
-    "turnover": _multiple("Revenue / assets", lambda s: s["revenue"], "total_assets", 10),
+    "turnover": _multiple(phrase("Revenue / assets"), lambda s: s["revenue"], "total_assets", 10),
     "short_turnover": _multiple(
-        "Revenue / current liabilities", lambda s: s["revenue"], "current_liabilities", 50
+        phrase("Revenue / current liabilities"), lambda s: s["revenue"], "current_liabilities", 50
     ),
-    "sales_margin": Ratio("Profit on sales / revenue", lambda s: s["profit_on_sales"], "revenue", -2, 1),
+    "sales_margin": Ratio(
+        phrase("Profit on sales / revenue"), lambda s: s["profit_on_sales"], "revenue", -2, 1
+    ),
     "market_cover": _multiple(
-        "Market value / liabilities", lambda s: s["market_value"], "total_liabilities", 100
+        phrase("Market value / liabilities"), lambda s: s["market_value"], "total_liabilities", 100
     ),
-    "market_to_assets": _multiple("Market value / assets", lambda s: s["market_value"], "total_assets", 50),
-    "earnings_yield": Ratio("Net profit / market value", lambda s: s["net_profit"], "market_value", -20, 2),
+    "market_to_assets": _multiple(
+        phrase("Market value / assets"), lambda s: s["market_value"], "total_assets", 50
+    ),
+    "earnings_yield": Ratio(
+        phrase("Net profit / market value"), lambda s: s["net_profit"], "market_value", -20, 2
+    ),
 }
 # Logarithms of amounts. Only models trained on the user's own data read them: they depend on the currency.
 SIZES = {f"log_{item}": item for item in ("total_assets", "revenue", "total_liabilities", "market_value")}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
-from ews.core.vocabulary import FLOW_ITEMS
+from ews.core.items import FLOW_ITEMS
 from ews.ratios.panel import Panel, quarter_numbers
 
 FEWEST_MONTHS_TO_ANNUALISE = 6

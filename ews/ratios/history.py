@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
-from ews.core.vocabulary import FLOW_ITEMS
-from ews.ratios.balances import BALANCE_SHEET_ITEMS, usable_balances
+from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS, ITEMS
+from ews.ratios.balances import usable_balances
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.filings import filing_interval
 from ews.ratios.flows import trailing_year
@@ -16,8 +16,6 @@ from ews.ratios.panel import Panel, latest_column
 
 # Only these decide whether a statement is said to be scaled to a year.
 MAIN_FLOWS = ("revenue", "operating_profit", "net_profit", "depreciation")
-YEARLY_FLOWS = FLOW_ITEMS
-RATIO_ITEMS = BALANCE_SHEET_ITEMS + YEARLY_FLOWS
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,10 @@ class RatioHistory:
 def ratio_history(
     statements: pd.DataFrame, companies: pd.Index, quarters: range, variables: Sequence[str]
 ) -> RatioHistory:
-    panel = Panel.of(statements, companies, quarters, RATIO_ITEMS)
-    items = usable_balances({item: panel.items[item] for item in BALANCE_SHEET_ITEMS})
+    panel = Panel.of(statements, companies, quarters, ITEMS)
+    items = usable_balances({item: panel.items[item] for item in BALANCE_ITEMS})
     annualised = np.zeros(panel.months.shape, dtype=bool)
-    for item in YEARLY_FLOWS:
+    for item in FLOW_ITEMS:
         items[item], scaled = trailing_year(panel.items[item], panel.months)
         annualised |= scaled & (item in MAIN_FLOWS)
     return RatioHistory(

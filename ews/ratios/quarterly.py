@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Floats, Ints
-from ews.core.vocabulary import BALANCE_ITEMS, FLOW_ITEMS
+from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS
 from ews.ratios.catalogue import RATIOS, Ratio
 from ews.ratios.flows import exact_flow
 from ews.ratios.history import RatioHistory

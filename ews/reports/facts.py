@@ -7,8 +7,8 @@ import pandas as pd
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.language import Language
 from ews.core.settings import RunSettings
-from ews.core.terms import GROUPING_NAMES, SECTOR_NAMES
 from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, UNCLASSIFIED
+from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
 from ews.scoring.stress import Scenario
 
 SMALL_GROUP = 10
@@ -65,9 +65,9 @@ class Facts:
     def name(self, scope: Scope, with_code: bool = True) -> str:
         say = self.language
         if scope == ECONOMY:
-            return say.of(GROUPING_NAMES["all"])
+            return say(GROUPING_NAMES["all"])
         if scope.grouping == "sector" or scope.code == UNCLASSIFIED:
-            return say.of(SECTOR_NAMES[scope.code])
+            return say(SECTOR_NAMES[scope.code])
         if scope.code not in self.names:
             return f"PKD {scope.code}"
         return self.names[scope.code] + f" ({scope.code})" * with_code

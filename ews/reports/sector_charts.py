@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ews.core.language import Language
 from ews.core.quarters import shift_quarter
-from ews.core.terms import GROUPING_NAMES, LEVEL_NAMES
+from ews.findings.terms import GROUPING_NAMES, LEVEL_NAMES
 from ews.reports.charts import AXIS, COLOURS, INK, MUTED, drawn, short_label
 from ews.reports.facts import Facts
 from ews.reports.tables import Kind, written
@@ -32,7 +32,7 @@ def outlook_chart(facts: Facts) -> Markup:
         shown: list = [(axes.plot(x, trend["mean_pd"], color=ACCENT, lw=2, marker="o", ms=3.5)[0], name)]
         if trend["economy_pd"].notna().any():
             line = axes.plot(x, trend["economy_pd"], color=MUTED, lw=1.1, ls=":", marker=".", ms=3)[0]
-            shown.append((line, say.of(GROUPING_NAMES["all"])))
+            shown.append((line, say(GROUPING_NAMES["all"])))
         lift = -13 if facts.economy_pd > now else 7
         _tag(axes, (x[-1], now), written(now, Kind.CHANCE, say), (0, lift), "center", weight="bold")
         quarters = trend.index.tolist()
@@ -42,11 +42,11 @@ def outlook_chart(facts: Facts) -> Markup:
             line = axes.plot(span, [now, expected], "o--", color=ACCENT, ms=3.5, mfc="white", markevery=[1])[
                 0
             ]
-            shown.append((line, say("Forecast", "Prognoza")))
+            shown.append((line, say("Forecast")))
             for width, colour, layer in ((80, "#b7c9e2", 0.7), (95, "#e0e8f3", 0.6)):
                 low, high = (whole[f"mean_pd_ahead_{end}_{width}"] for end in ("lower", "upper"))
                 fan = axes.fill_between(span, [now, low], [now, high], color=colour, lw=0, zorder=layer)
-                shown.append((fan, say(f"{width}% band", f"Przedział {width}%")))
+                shown.append((fan, say("{width}% band", width=width)))
             _tag(
                 axes, (span[1], expected), written(expected, Kind.CHANCE, say), (6, -3), "left", weight="bold"
             )
@@ -72,13 +72,13 @@ def levels_chart(facts: Facts, alone: bool) -> Markup | None:
         x, top, shown = np.arange(len(trend)), np.zeros(len(trend)), []
         for level, share in shares.dropna(axis=1, how="all").fillna(0).items():
             bars = axes.bar(x, share, 0.7, top, color=LEVEL_COLOURS[level], edgecolor="white", lw=0.5)
-            shown.append((bars, say.of(LEVEL_NAMES[level])))
+            shown.append((bars, say(LEVEL_NAMES[level])))
             top = top + share.to_numpy()
         if together.notna().any():
             bars = axes.bar(
                 x, together.fillna(0), 0.7, color="#b94e2e", edgecolor="white", lw=0, hatch="////"
             )
-            shown.append((bars, say("high or critical", "wysoki lub krytyczny")))
+            shown.append((bars, say("high or critical")))
         for place in x[trend["share_at_risk"].isna()]:
             _tag(axes, (place, 0), "–", (0, 3), "center")
         axes.set_ylim(0, max(top.max(), together.fillna(0).max()) * 1.08)
@@ -96,10 +96,10 @@ def causes_chart(facts: Facts) -> Markup | None:
         return None
     stayed, entered, left = (say.number(whole[count]) for count in ("stayed", "entered", "left"))
     bars = {
-        say(f"Same companies ({stayed})", f"Te same firmy ({stayed})"): whole["like_for_like"],
-        say(f"Entered ({entered})", f"Weszły do grupy ({entered})"): whole["entry_effect"],
-        say(f"Left ({left})", f"Wyszły z grupy ({left})"): whole["exit_effect"],
-        say("Whole change", "Cała zmiana"): whole["change"],
+        say("Same companies ({stayed})", stayed=stayed): whole["like_for_like"],
+        say("Entered ({entered})", entered=entered): whole["entry_effect"],
+        say("Left ({left})", left=left): whole["exit_effect"],
+        say("Whole change"): whole["change"],
     }
 
     def draw() -> Figure:
@@ -141,9 +141,9 @@ def _quarters(axes: Axes, quarters: list[str], say: Language, most: int) -> None
     places, labels, year = range(len(quarters) - 1, -1, -(1 + (len(quarters) > 2 * most)))[::-1], [], ""
     for place in places:
         this_year, index = quarters[place].split("Q")
-        name = say(f"Q{index}", say.quarter(quarters[place]).split()[0] + " kw." * (most > 8))
+        name = say.quarter_of_year(quarters[place]).split()[: 1 + (most > 8)]
         crowded = not year and index == "4" and len(quarters) > most
-        labels.append(name + f"\n{this_year}" * (this_year != year and not crowded))
+        labels.append(" ".join(name) + f"\n{this_year}" * (this_year != year and not crowded))
         year = this_year
     axes.set_xticks(places, labels)
 

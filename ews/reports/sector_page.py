@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ews.core.language import Phrase
+from ews.core.language import Language, phrase
 from ews.core.vocabulary import GROUPINGS
 from ews.findings.wording import chance, joined, points
 from ews.reports import method, tables
@@ -23,10 +23,10 @@ _RISK = ("companies", "mean_pd", "share_at_risk", "expected_pd_ahead")
 # Polish typesetting leaves no one-letter word at the end of a line.
 _LONE_LETTER = re.compile(r"(?<!\S)([aiouwzAIOUWZ]) ")
 _PLURALS = {
-    "section": Phrase("PKD sections", "Sekcje PKD"),
-    "division": Phrase("PKD divisions", "Działy PKD"),
-    "group": Phrase("PKD groups", "Grupy PKD"),
-    "class": Phrase("PKD classes", "Klasy PKD"),
+    "section": phrase("PKD sections"),
+    "division": phrase("PKD divisions"),
+    "group": phrase("PKD groups"),
+    "class": phrase("PKD classes"),
 }
 
 
@@ -59,7 +59,7 @@ def as_page(facts: Facts) -> str:
             written=lambda value, kind: written(value, kind, say),
             Kind=Kind,
             bars=_bars,
-            typeset=lambda text: say(text, _LONE_LETTER.sub("\\1\xa0", text)),
+            typeset=lambda text: _LONE_LETTER.sub("\\1\xa0", text) if say == Language.PL else text,
         )
     )
 
@@ -83,28 +83,30 @@ def _figures(facts: Facts) -> dict[str, object]:
 
 def _tiles(facts: Facts) -> list[Tile]:
     say, whole = facts.language, facts.whole
-    change = say("no earlier figure", "brak danych do porównania")
+    change = say("no earlier figure")
     if facts.previous and pd.notna(whole["change"]):
-        change = f"{points(whole['change'], say)} {say('on', 'wobec')} {say.quarter(facts.previous)}"
-    withheld = say("withheld", "dane ukryte")
+        change = say(
+            "{change} on {quarter}", change=points(whole["change"], say), quarter=say.quarter(facts.previous)
+        )
+    withheld = say("withheld")
     low, high = (chance(whole[f"mean_pd_ahead_{end}_80"], say) for end in ("lower", "upper"))
     monitored = say.number(whole["companies"] + facts.unscored)
     return [
-        Tile(say("Mean PD", "Średnie PD"), chance(whole["mean_pd"], say), change),
+        Tile(say("Mean PD"), chance(whole["mean_pd"], say), change),
         Tile(
-            say("High or critical", "Wysoki lub krytyczny"),
+            say("High or critical"),
             say.percent(whole["share_at_risk"]),
             withheld if pd.isna(whole["at_risk"]) else say.companies(int(whole["at_risk"])),
         ),
         Tile(
-            say("Mean PD a year ahead", "Średnie PD za rok"),
+            say("Mean PD a year ahead"),
             chance(whole["expected_pd_ahead"], say),
-            say(f"80% band {low}–{high}", f"przedział 80%: {low}–{high}"),
+            say("80% band {low}–{high}", low=low, high=high),
         ),
         Tile(
-            say("Companies with a score", "Firmy z oceną"),
+            say("Companies with a score"),
             say.number(whole["companies"]),
-            "" if pd.isna(facts.unscored) else say(f"of {monitored} monitored", f"spośród {monitored}"),
+            "" if pd.isna(facts.unscored) else say("of {monitored} monitored", monitored=monitored),
         ),
     ]
 
@@ -113,35 +115,27 @@ def _outlooks(facts: Facts) -> Table | None:
     """The scope and its parts one step down; for the economy, the sectors."""
     say, depth = facts.language, GROUPINGS.index(facts.scope.grouping)
     grouping = GROUPINGS[min(depth + 1, len(GROUPINGS) - 1)]
-    total = facts.groups.loc[[facts.scope.key]].assign(name=say("Total", "Razem"))
+    total = facts.groups.loc[[facts.scope.key]].assign(name=say("Total"))
     rows = pd.concat([facts.parts(grouping), total], ignore_index=True).dropna(subset="expected_pd_ahead")
-    title = say("Mean PD a year ahead", "Średnie PD za rok")
-    note = say(
-        "The bar is the 80% band, the dot the forecast, and the line today's figure.",
-        "Pasek to przedział 80%, kropka to prognoza, a kreska to stan obecny.",
-    )
+    title = say("Mean PD a year ahead")
+    note = say("The bar is the 80% band, the dot the forecast, and the line today's figure.")
     table = of_groups(title, rows, grouping, ("companies", "mean_pd", "expected_pd_ahead"), say, "", note)
     ends = rows[["mean_pd", "mean_pd_ahead_lower_80", "expected_pd_ahead", "mean_pd_ahead_upper_80"]]
     return replace(table, bands=[Band(*row) for row in ends.to_numpy()])
 
 
 def _floor_note(facts: Facts, least: int) -> str:
-    return facts.language(
-        f"Groups of under {least} companies are not ranked.",
-        f"Ranking pomija grupy liczące mniej niż {least} firm" + ("y." if least == FEWEST_RANKED else "."),
+    return facts.language.plural(
+        "Groups of under {n} company are not ranked.", "Groups of under {n} companies are not ranked.", least
     ) * (least > (FEWEST_RANKED if facts.public else 1))
 
 
 def _ranking(facts: Facts, grouping: str, most: int) -> Table:
     say, (rows, least) = facts.language, facts.ranked(grouping, "mean_pd")
-    title = say(
-        f"{_PLURALS[grouping].en} with the highest mean PD",
-        f"{_PLURALS[grouping].pl} o najwyższym średnim PD",
-    )
+    title = say("{groups} with the highest mean PD", groups=say(_PLURALS[grouping]))
     covered, whole = say.number(rows["companies"].sum()), say.number(facts.whole["companies"])
     reach = say(
-        f"The whole ranking covers {covered} of {whole} companies.",
-        f"Cały ranking obejmuje {covered} z {whole} firm.",
+        "The whole ranking covers {covered} of {whole} companies.", covered=covered, whole=whole
     ) * bool(rows["companies"].sum() < facts.whole["companies"])
     return of_groups(
         title, rows.head(most), grouping, _RISK, say, "mean_pd", joined(reach, _floor_note(facts, least))
@@ -159,7 +153,7 @@ def _worst_companies(facts: Facts) -> Table | None:
     if facts.scored is None:
         return None
     say, keys = facts.language, ("name", "pkd_class", "level", "pd", "pd_ahead", "main_driver")
-    title = say("Companies with the highest PD", "Firmy o najwyższym PD")
+    title = say("Companies with the highest PD")
     return of_companies(title, facts.scored.head(MOST_COMPANIES), keys, say)
 
 
@@ -171,10 +165,8 @@ def _moving_groups(facts: Facts) -> list[Table]:
         ("companies", "mean_pd", "like_for_like", "composition", "change"),
     )
     sides = {
-        say("Where companies weakened most", "Gdzie kondycja firm pogorszyła się najbardziej"): rows[
-            real > 0
-        ],
-        say("Where they strengthened most", "Gdzie poprawiła się najbardziej"): rows[real < 0].iloc[::-1],
+        say("Where companies weakened most"): rows[real > 0],
+        say("Where they strengthened most"): rows[real < 0].iloc[::-1],
     }
     return [
         of_groups(title, side.head(MOST_MOVERS), grouping, keys, say, "", _floor_note(facts, least))
@@ -186,7 +178,7 @@ def _moving_companies(facts: Facts) -> Table | None:
     if facts.scored is None:
         return None
     say, rows = facts.language, facts.scored[facts.scored["change"].round(4) > 0]
-    title = say("Companies whose PD rose most", "Firmy o największym wzroście PD")
+    title = say("Companies whose PD rose most")
     keys = ("name", "pkd_class", "level_before", "level", "pd", "change")
     return of_companies(title, rows.nlargest(MOST_MOVERS, "change"), keys, say, "change")
 
@@ -197,7 +189,7 @@ def _stress(facts: Facts) -> dict[str, object] | None:
         return None
     hardest = None
     if stress.companies is not None:
-        title = say("Companies whose PD changes most", "Firmy o największej zmianie PD")
+        title = say("Companies whose PD changes most")
         keys = ("name", "pkd_class", "level", "level_after", "pd", "pd_after", "change")
         hardest = of_companies(title, stress.companies.head(2 * MOST_MOVERS), keys, say)
     return {

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ews.core.language import Language
-from ews.core.terms import LEVEL_NAMES
+from ews.findings.terms import LEVEL_NAMES
 from ews.findings.wording import Finding
 from ews.reports.tables import Column, Kind, Table
 
@@ -100,7 +100,7 @@ class Sheet:
         """Gives the first free row."""
         self.cells.set_column(0, 0, VERDICT_WIDTH)
         self.cells.set_column(1, 1, NOTE_WIDTH)
-        for verdict, text in notes:
+        for verdict, text, _ in notes:
             lines = max(
                 math.ceil(1.15 * len(verdict) / VERDICT_WIDTH), math.ceil(1.05 * len(text) / NOTE_WIDTH)
             )
@@ -157,7 +157,7 @@ class Sheet:
                 self.cells.write_number(row, place, value * scale, style)
             return len(f"{max(known, default=0):,.0f}")
         if column.kind == Kind.LEVEL:
-            known = known.map({level: self.book.say.of(name) for level, name in LEVEL_NAMES.items()})
+            known = known.map({level: self.book.say(name) for level, name in LEVEL_NAMES.items()})
         for row, text in known.items():
             self.text(row, place, text, "text")
         return max(map(len, known), default=0)

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ews.aggregates.scope import ECONOMY
-from ews.core.language import Language
-from ews.findings.wording import Finding, chance, joined, level_moves, of_firms
+from ews.core.language import Language, phrase
+from ews.findings.wording import Finding, chance, in_companies, joined, of_companies
 from ews.reports.facts import Facts, Stress
 from ews.scoring.stress import Scenario
 
@@ -13,26 +13,20 @@ def scenario_in_words(scenario: Scenario, say: Language) -> str:
     def size(value: float) -> str:
         return say.number(abs(value), 2).rstrip("0").rstrip(".,")
 
+    revenue, margin, debt = scenario.revenue * 100, scenario.margin_points, scenario.debt * 100
     changes = (
-        (scenario.revenue * 100, "revenue", "przychodów", "%"),
-        (scenario.margin_points, "operating margin", "marży operacyjnej", say("\xa0pp", "\xa0p.p.")),
-        (scenario.debt * 100, "liabilities", "zobowiązań", "%"),
+        (revenue, phrase("revenue up {size}%"), phrase("revenue down {size}%")),
+        (margin, phrase("operating margin up {size}\xa0pp"), phrase("operating margin down {size}\xa0pp")),
+        (debt, phrase("liabilities up {size}%"), phrase("liabilities down {size}%")),
     )
-    return ", ".join(
-        say(
-            f"{english} {'up' if value > 0 else 'down'} {size(value)}{unit}",
-            f"{'wzrost' if value > 0 else 'spadek'} {polish} o {size(value)}{unit}",
-        )
-        for value, english, polish, unit in changes
-        if value
-    )
+    return ", ".join(say(up if value > 0 else down, size=size(value)) for value, up, down in changes if value)
 
 
 def stress_verdict(facts: Facts, stress: Stress) -> str:
     say, words = facts.language, scenario_in_words(stress.scenario, facts.language)
     if stress.target not in (facts.scope, ECONOMY):
-        words += say(f" in {facts.name(stress.target)}", f" w branży {facts.name(stress.target)}")
-    return joined(say(f"Scenario: {words}.", f"Scenariusz: {words}."))
+        words += say(" in {target}", target=facts.name(stress.target))
+    return joined(say("Scenario: {words}.", words=words))
 
 
 def stress_finding(facts: Facts) -> Finding | None:
@@ -40,29 +34,36 @@ def stress_finding(facts: Facts) -> Finding | None:
         return None
     say, figures = facts.language, stress.figures
     if pd.isna(figures["pd_after"]):
-        withheld = say(
-            "The result is withheld, because it could reveal a company.",
-            "Wynik ukryto, ponieważ mógłby ujawnić dane pojedynczej firmy.",
-        )
+        withheld = say("The result is withheld, because it could reveal a company.")
         return Finding(stress_verdict(facts, stress), withheld)
-    before, after, count = (
-        chance(figures["pd_before"], say),
-        chance(figures["pd_after"], say),
-        int(figures["companies"]),
-    )
+    before, after = chance(figures["pd_before"], say), chance(figures["pd_after"], say)
+    stressed = of_companies(figures["companies"], say)
     text = say(
-        f"For the {say.companies(count)} stressed, the mean PD would go from {before} to {after}.",
-        f"Dla {of_firms(count)} średnie PD zmieniłoby się z {before} na {after}.",
+        "For the {stressed} stressed, the mean PD would go from {before} to {after}.",
+        stressed=stressed,
+        before=before,
+        after=after,
     )
     risky = ""
     if pd.notna(figures["at_risk_after"]):
         old, new = say.number(figures["at_risk_before"]), say.number(figures["at_risk_after"])
-        risky = say(
-            "The number at a high or critical level "
-            + (f"would stay at {old}." if old == new else f"would go from {old} to {new}."),
-            "Liczba firm o poziomie wysokim lub krytycznym "
-            + (f"nadal wynosiłaby {old}." if old == new else f"zmieniłaby się z {old} na {new}."),
+        risky = say("The number at a high or critical level would go from {old} to {new}.", old=old, new=new)
+        if old == new:
+            risky = say("The number at a high or critical level would stay at {old}.", old=old)
+    moves = _moves(figures["rose"], figures["fell"], say)
+    return Finding(stress_verdict(facts, stress), joined(text, moves, risky))
+
+
+def _moves(rose: float, fell: float, say: Language) -> str:
+    if pd.isna(rose):
+        return ""
+    some = in_companies(rose or fell, say)
+    if rose and fell:
+        return say(
+            "The level would rise for {some} and would fall for {fell}.", some=some, fell=say.number(fell)
         )
-    return Finding(
-        stress_verdict(facts, stress), joined(text, level_moves(figures, say, supposed=True), risky)
-    )
+    if rose:
+        return say("The level would rise for {some}.", some=some)
+    if fell:
+        return say("The level would fall for {some}.", some=some)
+    return say("No company's level would change.")

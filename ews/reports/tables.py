@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ews.core.language import UNKNOWN, Language, Phrase
-from ews.core.terms import GROUPING_NAMES, LEVEL_NAMES, SIGN_NAMES, STATUS_NAMES, ratio_name
+from ews.core.language import UNKNOWN, Language, Phrase, phrase
 from ews.core.vocabulary import LEVELS, Status
+from ews.findings.terms import GROUPING_NAMES, LEVEL_NAMES, STATUS_NAMES, ratio_name
+from ews.findings.wording import capital, chance, in_points
 from ews.ratios.catalogue import RATIOS
 from ews.reports.facts import SMALL_GROUP, Facts, Stress
+from ews.scoring.signs import SIGN_NAMES
 
 CARRIED_MARK = "*"
 
@@ -54,63 +56,65 @@ class Table:
         return len(self.columns[0].values)
 
 
-HEADINGS: dict[str, tuple[Kind, str, str]] = {
-    "quarter": (Kind.TEXT, "Quarter", "Kwartał"),
-    "grouping": (Kind.TEXT, "Grouping", "Szczebel"),
-    "code": (Kind.TEXT, "Code", "Kod"),
-    "name": (Kind.TEXT, "Name", "Nazwa"),
-    "company_id": (Kind.TEXT, "Id", "Identyfikator"),
-    "pkd_class": (Kind.TEXT, "PKD", "PKD"),
-    "status": (Kind.TEXT, "Status", "Status"),
-    "statement_period": (Kind.TEXT, "Statement", "Sprawozdanie"),
-    "is_small": (Kind.TEXT, "Small group", "Mała grupa"),
-    "main_driver": (Kind.TEXT, "Main driver", "Główny czynnik"),
-    "signs": (Kind.TEXT, "Warning signs", "Sygnały ostrzegawcze"),
-    "companies": (Kind.COUNT, "Companies", "Firmy"),
-    "total_assets": (Kind.COUNT, "Assets, thousands", "Aktywa, tys."),
-    "exposure": (Kind.COUNT, "Exposure", "Ekspozycja"),
-    "threat": (Kind.NUMBER, "Threat measure", "Miara zagrożenia"),
-    "mean_threat": (Kind.NUMBER, "Mean threat measure", "Średnia miara zagrożenia"),
-    "mean_pd": (Kind.CHANCE, "Mean PD", "Średnie PD"),
-    "economy_pd": (Kind.CHANCE, "Mean PD, all companies", "Średnie PD, wszystkie firmy"),
-    "at_risk": (Kind.COUNT, "High or critical", "Wysoki lub krytyczny"),
-    "share_at_risk": (Kind.SHARE, "Share high or critical", "Odsetek: wysoki lub krytyczny"),
-    "at_risk_before": (Kind.COUNT, "High or critical now", "Wysoki lub krytyczny obecnie"),
-    "at_risk_after": (Kind.COUNT, "High or critical in the scenario", "Wysoki lub krytyczny w scenariuszu"),
-    "expected_share_at_risk": (Kind.SHARE, "High or critical a year ahead", "Wysoki lub krytyczny za rok"),
-    "expected_pd_ahead": (Kind.CHANCE, "PD a year ahead", "PD za rok"),
-    "mean_pd_ahead_lower_80": (Kind.CHANCE, "80% band from", "Przedział 80% od"),
-    "mean_pd_ahead_upper_80": (Kind.CHANCE, "80% band to", "Przedział 80% do"),
-    "mean_pd_ahead_lower_95": (Kind.CHANCE, "95% band from", "Przedział 95% od"),
-    "mean_pd_ahead_upper_95": (Kind.CHANCE, "95% band to", "Przedział 95% do"),
-    "change": (Kind.POINTS, "Change, pp", "Zmiana, p.p."),
-    "like_for_like": (Kind.POINTS, "Same companies, pp", "Te same firmy, p.p."),
-    "composition": (Kind.POINTS, "Entries and exits, pp", "Zmiana składu, p.p."),
-    "entry_effect": (Kind.POINTS, "Entries, pp", "Wejścia, p.p."),
-    "exit_effect": (Kind.POINTS, "Exits, pp", "Wyjścia, p.p."),
-    "stayed": (Kind.COUNT, "Stayed", "Pozostało"),
-    "entered": (Kind.COUNT, "Entered", "Weszło"),
-    "left": (Kind.COUNT, "Left", "Wyszło"),
-    "rose": (Kind.COUNT, "Level rose", "Wzrost poziomu"),
-    "fell": (Kind.COUNT, "Level fell", "Spadek poziomu"),
-    "pd": (Kind.CHANCE, "PD", "PD"),
-    "pd_before": (Kind.CHANCE, "PD before", "PD poprzednio"),
-    "pd_ahead": (Kind.CHANCE, "PD a year ahead", "PD za rok"),
-    "pd_after": (Kind.CHANCE, "PD in the scenario", "PD w scenariuszu"),
-    "level": (Kind.LEVEL, "Level", "Poziom"),
-    "level_before": (Kind.LEVEL, "Level before", "Poziom poprzednio"),
-    "level_ahead": (Kind.LEVEL, "Level a year ahead", "Poziom za rok"),
-    "level_after": (Kind.LEVEL, "Level in the scenario", "Poziom w scenariuszu"),
-    "share": (Kind.SHARE, "Share", "Udział"),
-    "expected_share": (Kind.SHARE, "Share expected a year ahead", "Udział oczekiwany za rok"),
-    **{level: (Kind.COUNT, name.en.title(), name.pl.title()) for level, name in LEVEL_NAMES.items()},
+HEADINGS: dict[str, tuple[Kind, Phrase]] = {
+    "quarter": (Kind.TEXT, phrase("Quarter")),
+    "grouping": (Kind.TEXT, phrase("Grouping")),
+    "code": (Kind.TEXT, phrase("Code")),
+    "name": (Kind.TEXT, phrase("Name")),
+    "company_id": (Kind.TEXT, phrase("Id")),
+    "pkd_class": (Kind.TEXT, phrase("PKD")),
+    "status": (Kind.TEXT, phrase("Status")),
+    "statement_period": (Kind.TEXT, phrase("Statement")),
+    "is_small": (Kind.TEXT, phrase("Small group")),
+    "main_driver": (Kind.TEXT, phrase("Main driver")),
+    "signs": (Kind.TEXT, phrase("Warning signs")),
+    "companies": (Kind.COUNT, phrase("Companies")),
+    "total_assets": (Kind.COUNT, phrase("Assets, thousands")),
+    "exposure": (Kind.COUNT, phrase("Exposure")),
+    "threat": (Kind.NUMBER, phrase("Threat measure")),
+    "mean_threat": (Kind.NUMBER, phrase("Mean threat measure")),
+    "mean_pd": (Kind.CHANCE, phrase("Mean PD")),
+    "economy_pd": (Kind.CHANCE, phrase("Mean PD, all companies")),
+    "at_risk": (Kind.COUNT, phrase("High or critical")),
+    "share_at_risk": (Kind.SHARE, phrase("Share high or critical")),
+    "at_risk_before": (Kind.COUNT, phrase("High or critical now")),
+    "at_risk_after": (Kind.COUNT, phrase("High or critical in the scenario")),
+    "expected_share_at_risk": (Kind.SHARE, phrase("High or critical a year ahead")),
+    "expected_pd_ahead": (Kind.CHANCE, phrase("PD a year ahead")),
+    "mean_pd_ahead_lower_80": (Kind.CHANCE, phrase("80% band from")),
+    "mean_pd_ahead_upper_80": (Kind.CHANCE, phrase("80% band to")),
+    "mean_pd_ahead_lower_95": (Kind.CHANCE, phrase("95% band from")),
+    "mean_pd_ahead_upper_95": (Kind.CHANCE, phrase("95% band to")),
+    "change": (Kind.POINTS, phrase("Change, pp")),
+    "like_for_like": (Kind.POINTS, phrase("Same companies, pp")),
+    "composition": (Kind.POINTS, phrase("Entries and exits, pp")),
+    "entry_effect": (Kind.POINTS, phrase("Entries, pp")),
+    "exit_effect": (Kind.POINTS, phrase("Exits, pp")),
+    "stayed": (Kind.COUNT, phrase("Stayed")),
+    "entered": (Kind.COUNT, phrase("Entered")),
+    "left": (Kind.COUNT, phrase("Left")),
+    "rose": (Kind.COUNT, phrase("Level rose")),
+    "fell": (Kind.COUNT, phrase("Level fell")),
+    "pd": (Kind.CHANCE, phrase("PD")),
+    "pd_before": (Kind.CHANCE, phrase("PD before")),
+    "pd_ahead": (Kind.CHANCE, phrase("PD a year ahead")),
+    "pd_after": (Kind.CHANCE, phrase("PD in the scenario")),
+    "level": (Kind.LEVEL, phrase("Level")),
+    "level_before": (Kind.LEVEL, phrase("Level before")),
+    "level_ahead": (Kind.LEVEL, phrase("Level a year ahead")),
+    "level_after": (Kind.LEVEL, phrase("Level in the scenario")),
+    "share": (Kind.SHARE, phrase("Share")),
+    "expected_share": (Kind.SHARE, phrase("Share expected a year ahead")),
+    **{level: (Kind.COUNT, name) for level, name in LEVEL_NAMES.items()},
 }
 
 
 def columns(frame: pd.DataFrame, keys: Sequence[str], say: Language, **headings: str) -> list[Column]:
     """Columns that hold nothing at all are left out."""
     return [
-        Column(key, headings.get(key) or say(*HEADINGS[key][1:]), HEADINGS[key][0], frame[key].tolist())
+        Column(
+            key, headings.get(key) or capital(say(HEADINGS[key][1])), HEADINGS[key][0], frame[key].tolist()
+        )
         for key in keys
         if key == keys[0] or frame[key].notna().any()
     ]
@@ -123,13 +127,15 @@ def written(value: Any, kind: Kind, say: Language) -> str:
         case Kind.TEXT:
             return str(value)
         case Kind.LEVEL:
-            return say.of(LEVEL_NAMES[value])
+            return say(LEVEL_NAMES[value])
         case Kind.COUNT | Kind.NUMBER:
             return say.number(value, 0 if kind == Kind.COUNT else 2)
-        case Kind.SHARE | Kind.CHANCE:
-            return say.percent(value, 1 if kind == Kind.SHARE else 2)
+        case Kind.SHARE:
+            return say.percent(value)
+        case Kind.CHANCE:
+            return chance(value, say)
         case Kind.POINTS:
-            return say.number(100 * value, 2, signed=bool(round(100 * value, 2)))
+            return in_points(value, say)
 
 
 def of_groups(
@@ -143,7 +149,7 @@ def of_groups(
 ) -> Table:
     rows = rows.assign(composition=rows["entry_effect"] + rows["exit_effect"])
     first = ("code", "name") if rows["code"].notna().any() else ("name",)
-    shown = columns(rows, (*first, *keys), say, name=say.of(GROUPING_NAMES[grouping]), code="PKD")
+    shown = columns(rows, (*first, *keys), say, name=say(GROUPING_NAMES[grouping]), code="PKD")
     return Table(title, shown, note, bar, (rows["companies"] < SMALL_GROUP).tolist())
 
 
@@ -151,22 +157,20 @@ def of_companies(
     title: str, rows: pd.DataFrame, keys: Sequence[str], say: Language, bar: str = "", note: str = ""
 ) -> Table:
     def signs(names: str) -> str:
-        return "; ".join(say.of(SIGN_NAMES[name]) for name in names.split())
+        return "; ".join(say(SIGN_NAMES[name]) for name in names.split())
 
     carried = rows["level"].notna() & (rows["status"] != Status.SCORED)
     if "status" not in keys and carried.any():
         rows = rows.assign(name=rows["name"].mask(carried, rows["name"] + f"\xa0{CARRIED_MARK}"))
-        explained = say(
-            "The score is carried from an earlier statement.", "Ocena według starszego sprawozdania."
-        )
+        explained = say("The score is carried from an earlier statement.")
         note = f"{note} {CARRIED_MARK} {explained}".lstrip()
     rows = rows.reset_index().assign(
         main_driver=lambda t: t["main_driver"].map(lambda name: ratio_name(name, say), na_action="ignore"),
         signs=lambda t: t["signs"].map(signs, na_action="ignore"),
-        status=lambda t: t["status"].map({status: say.of(name) for status, name in STATUS_NAMES.items()}),
+        status=lambda t: t["status"].map({status: say(name) for status, name in STATUS_NAMES.items()}),
         pkd_class=lambda t: t["pkd_class"].where(t["pkd_class"] != "unclassified"),
     )
-    return Table(title, columns(rows, keys, say, name=say("Company", "Firma")), note, bar)
+    return Table(title, columns(rows, keys, say, name=say("Company")), note, bar)
 
 
 def of_levels(facts: Facts) -> Table:
@@ -179,10 +183,8 @@ def of_levels(facts: Facts) -> Table:
             "expected_share": [whole[f"expected_share_{level}"] for level in levels],
         }
     )
-    title = say("Levels now and a year ahead", "Poziomy zagrożenia dziś i za rok")
-    note = say(
-        "Today's counts by level are withheld.", "Obecną liczbę firm na poszczególnych poziomach ukryto."
-    )
+    title = say("Levels now and a year ahead")
+    note = say("Today's counts by level are withheld.")
     return Table(title, columns(rows, list(rows), say), note * bool(rows["companies"].isna().any()))
 
 
@@ -191,30 +193,30 @@ def of_ratios(facts: Facts) -> Table:
     say, rows = facts.language, facts.ratios
     scale = pd.Series({name: 100 if RATIOS[name].is_percentage else 1 for name in rows.index})
     names = [ratio_name(name, say) + ", %" * RATIOS[name].is_percentage for name in rows.index]
-    headings = {"year_ago": Phrase("A year ago", "Rok temu"), "now": Phrase("Now", "Obecnie")}
+    headings = {"year_ago": phrase("A year ago"), "now": phrase("Now")}
     if facts.scope.grouping != "all":
         headings["economy"] = GROUPING_NAMES["all"]
     figures = [
-        Column(key, say.of(heading), Kind.NUMBER, (rows[key] * scale).tolist())
+        Column(key, say(heading), Kind.NUMBER, (rows[key] * scale).tolist())
         for key, heading in headings.items()
         if rows[key].notna().any()
     ]
-    title = say("Median ratios behind the score", "Mediany wskaźników, na których opiera się ocena")
-    return Table(title, [Column("name", say("Ratio", "Wskaźnik"), Kind.TEXT, names), *figures])
+    title = say("Median ratios behind the score")
+    return Table(title, [Column("name", say("Ratio"), Kind.TEXT, names), *figures])
 
 
 def of_coverage(facts: Facts) -> Table:
     say = facts.language
     current = (facts.whole["companies"] if facts.has_figures else 0) - sum(facts.carried.values())
-    carried = say(": score carried", ": ostatnia ocena")
+    carried = say(": score carried")
     counts = [
-        (say.of(STATUS_NAMES[status]).capitalize() + remark, count)
+        (say(STATUS_NAMES[status]).capitalize() + remark, count)
         for remark, part in (("", {"scored": current}), (carried, facts.carried), ("", facts.reasons))
         for status, count in part.items()
     ]
     rows = pd.DataFrame(counts, columns=["status", "companies"])
     rows["share"] = rows["companies"] / rows["companies"].sum()
-    return Table(say("Monitored companies", "Monitorowane firmy"), columns(rows, list(rows), say))
+    return Table(say("Monitored companies"), columns(rows, list(rows), say))
 
 
 def of_moves(stress: Stress, say: Language) -> Table | None:
@@ -222,19 +224,16 @@ def of_moves(stress: Stress, say: Language) -> Table | None:
         return None
     rows = stress.matrix.rename_axis(index="level").reset_index()
     return Table(
-        say("Moves between levels", "Przejścia między poziomami"),
-        columns(rows, ("level", *LEVELS), say, level=say("Now ↓  Scenario →", "Obecnie ↓  Scenariusz →")),
-        say(
-            "Numbers of companies. Those right of the diagonal move to a worse level.",
-            "Liczba firm. Na prawo od przekątnej są te, których poziom się pogarsza.",
-        ),
+        say("Moves between levels"),
+        columns(rows, ("level", *LEVELS), say, level=say("Now ↓  Scenario →")),
+        say("Numbers of companies. Those right of the diagonal move to a worse level."),
     )
 
 
 def of_stress(facts: Facts, stress: Stress) -> Table:
     """The stressed companies, and where they are only a part of the scope, the whole of it too."""
     say, hit, whole = facts.language, stress.figures, facts.whole
-    rows = [{"name": say("Stressed companies", "Firmy objęte scenariuszem"), **hit}]
+    rows = [{"name": say("Stressed companies"), **hit}]
     if hit["companies"] < whole["companies"]:
         added = (hit["pd_after"] - hit["pd_before"]) * hit["companies"] / whole["companies"]
         rows.append(
@@ -248,14 +247,10 @@ def of_stress(facts: Facts, stress: Stress) -> Table:
             }
         )
     keys = ("name", "companies", "pd_before", "pd_after", "at_risk_before", "at_risk_after")
-    shown = columns(
-        pd.DataFrame(rows), keys, say, name=say("Group", "Grupa"), pd_before=say("PD now", "PD obecnie")
-    )
+    shown = columns(pd.DataFrame(rows), keys, say, name=say("Group"), pd_before=say("PD now"))
     missing = say.number(hit["without_revenue"])
     note = say(
-        f"Companies that report no revenue, which changes in revenue and margin cannot move: {missing}.",
-        f"Firmy bez wykazanych przychodów, na które zmiana przychodów i marży nie wpływa: {missing}.",
+        "Companies that report no revenue, which changes in revenue and margin cannot move: {missing}.",
+        missing=missing,
     )
-    return Table(
-        say("Before and after", "Przed wstrząsem i po nim"), shown, note * bool(hit["without_revenue"] > 0)
-    )
+    return Table(say("Before and after"), shown, note * bool(hit["without_revenue"] > 0))

@@ -9,8 +9,8 @@ import xlsxwriter
 from ews.aggregates.composition import COUNTS, EFFECTS, MOVES
 from ews.aggregates.scope import Scope
 from ews.core.quarters import shift_quarter
-from ews.core.terms import GROUPING_NAMES
 from ews.core.vocabulary import LEVELS
+from ews.findings.terms import GROUPING_NAMES
 from ews.findings.wording import joined
 from ews.reports import method, tables
 from ews.reports.change_sentences import new_model_warning
@@ -49,25 +49,25 @@ def as_workbook(facts: Facts) -> bytes:
         book = Book(
             workbook, say, stamp, joined(method.generated_warning(facts), method.filings_warning(facts))
         )
-        summary = book.sheet(say("Findings", "Wnioski"), facts.name(facts.scope))
+        summary = book.sheet(say("Findings"), facts.name(facts.scope))
         row = summary.notes(findings(facts))
         if facts.has_figures:
-            sheet = book.sheet(say("Trend", "Trend"))
+            sheet = book.sheet(say("Trend"))
             trend = sheet.listing(_trend(facts))
             sheet.text(sheet.row + 1, 0, new_model_warning(facts), "warning")
             summary.chart(row, _trend_chart(workbook, trend, facts))
             _details(book, facts)
         if facts.companies is not None:
-            table = of_companies(say("Companies", "Firmy"), facts.companies, _COMPANY, say)
+            table = of_companies(say("Companies"), facts.companies, _COMPANY, say)
             book.sheet(table.title).listing(table)
         trust = method.trust(facts) if facts.has_figures else []
-        book.sheet(say("Method", "Metoda")).notes(trust + method.method(facts))
+        book.sheet(say("Method")).notes(trust + method.method(facts))
     return content.getvalue()
 
 
 def _details(book: Book, facts: Facts) -> None:
     say = facts.language
-    profile = book.sheet(say("Levels", "Poziomy"))
+    profile = book.sheet(say("Levels"))
     profile.table(tables.of_levels(facts))
     if facts.reasons:
         profile.table(tables.of_coverage(facts))
@@ -76,34 +76,34 @@ def _details(book: Book, facts: Facts) -> None:
 
     classes, _ = facts.ranked("class", "mean_pd")
     if len(classes):
-        sheet = book.sheet(say("Riskiest classes", "Najbardziej zagrożone klasy"))
+        sheet = book.sheet(say("Riskiest classes"))
         placed = sheet.listing(_groups(classes, facts, ("name", "code", *_NOW, *_AHEAD[:3])))
         sheet.chart(placed.first_row, _classes_chart(book.workbook, placed, facts), len(placed.keys) + 1)
     movers, _ = facts.ranked(facts.movers_grouping, "like_for_like", "stayed")
     if len(movers):
         keys: tuple[str, ...] = ("name", "code", *_NOW[:3], "change", *EFFECTS, *COUNTS, *MOVES)
-        book.sheet(say("Movers", "Zmiany")).listing(_groups(movers, facts, keys))
+        book.sheet(say("Movers")).listing(_groups(movers, facts, keys))
 
     rows = facts.groups.reset_index()
     rows["name"] = [facts.name(Scope(*key), with_code=False) for key in facts.groups.index]
-    rows["grouping"] = [say.of(GROUPING_NAMES[grouping]) for grouping in rows["grouping"]]
+    rows["grouping"] = [say(GROUPING_NAMES[grouping]) for grouping in rows["grouping"]]
     keys = ("name", "grouping", "code", *_NOW, *LEVELS, "mean_threat", "total_assets", *_AHEAD)
     keys += ("expected_share_at_risk", "change", *EFFECTS, *COUNTS, *MOVES)
-    book.sheet(say("Groups", "Grupy")).listing(_groups(rows, facts, keys))
+    book.sheet(say("Groups")).listing(_groups(rows, facts, keys))
 
     if (stress := facts.stress) and pd.notna(stress.figures["pd_after"]):
-        sheet = book.sheet(say("Stress test", "Scenariusz"), stress_verdict(facts, stress))
+        sheet = book.sheet(say("Stress test"), stress_verdict(facts, stress))
         sheet.table(tables.of_stress(facts, stress))
         if moves := tables.of_moves(stress, say):
             sheet.table(moves)
         if stress.companies is not None:
             keys = ("name", "company_id", "level", "level_after", "pd", "pd_after", "change")
-            sheet.table(of_companies(say("Companies", "Firmy"), stress.companies, keys, say))
+            sheet.table(of_companies(say("Companies"), stress.companies, keys, say))
 
 
 def _groups(rows: pd.DataFrame, facts: Facts, keys: tuple[str, ...]) -> Table:
     say = facts.language
-    rows = rows.assign(is_small=(rows["companies"] < SMALL_GROUP).map({True: say("yes", "tak"), False: None}))
+    rows = rows.assign(is_small=(rows["companies"] < SMALL_GROUP).map({True: say("yes"), False: None}))
     return Table("", columns(rows, keys, say))
 
 
@@ -115,9 +115,7 @@ def _trend(facts: Facts) -> Table:
         rows.loc[[facts.quarter, ahead[-1]], key] = facts.whole[["mean_pd", key]].to_numpy()
     rows["quarter"] = rows.index.map(facts.language.quarter)
     keys = ("quarter", "companies", "mean_pd", "economy_pd", *_AHEAD, *LEVELS, "at_risk", "share_at_risk")
-    return Table(
-        "", columns(rows, keys, facts.language, expected_pd_ahead=facts.language("Forecast", "Prognoza"))
-    )
+    return Table("", columns(rows, keys, facts.language, expected_pd_ahead=facts.language("Forecast")))
 
 
 def _trend_chart(workbook: Any, trend: Placed, facts: Facts) -> Any:
@@ -139,7 +137,7 @@ def _trend_chart(workbook: Any, trend: Placed, facts: Facts) -> Any:
     chart.set_y_axis({"min": 0, "num_format": "0.0%", "major_gridlines": _GRID, "line": {"none": True}})
     _dress(
         chart,
-        facts.language("Mean PD, with the forecast a year ahead", "Średnie PD i prognoza na rok naprzód"),
+        facts.language("Mean PD, with the forecast a year ahead"),
     )
     return chart
 
@@ -150,7 +148,7 @@ def _classes_chart(workbook: Any, classes: Placed, facts: Facts) -> Any:
     chart.set_legend({"none": True})
     chart.set_y_axis({"reverse": True})
     chart.set_x_axis({"num_format": "0.0%", "major_gridlines": _GRID})
-    _dress(chart, facts.language("PKD classes with the highest mean PD", "Klasy PKD o najwyższym średnim PD"))
+    _dress(chart, facts.language("PKD classes with the highest mean PD"))
     return chart
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import expit, logit
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS
@@ -25,3 +26,13 @@ def level_of(risk: Floats, thresholds: Sequence[float], legal_sign: Flags | bool
 def format_threat(threat: float) -> str:
     """Rounded down, so that 0.799 does not read as the 0.80 at which the next level starts."""
     return f"{int(round(threat * 100, DECIMALS)) / 100:.2f}"
+
+
+def default_probability(risk: Floats, base_rate: float) -> Floats:
+    """Swaps even prior odds for those of the monitored population."""
+    return expit(logit(risk) + logit(base_rate))
+
+
+def level_starts(thresholds: Sequence[float], base_rate: float) -> dict[str, float]:
+    """The PD at which each level above the lowest starts."""
+    return dict(zip(LEVELS[1:], default_probability(np.array(thresholds), base_rate).tolist(), strict=True))

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Labels
-from ews.core.vocabulary import LEGAL_SIGNS, Status
+from ews.core.vocabulary import Status
 from ews.ratios.history import RatioHistory
-from ews.scoring.signs import Signs
+from ews.scoring.signs import BOOK_SIGNS, SIGN_NAMES, Signs
 from ews.scoring.standing import Standing
 
 REASONS = {
@@ -32,13 +32,12 @@ def caveats(
 ) -> Labels:
     carried = standing.status[standing.rows] != Status.SCORED
     periods = scores["statement_period"].to_numpy(dtype=object)
-    legal = [name for name in LEGAL_SIGNS if name != "overdue_statement"]  # the status says that one
     unknown = np.isnan(standing.at_basis(history.values))
     return (
         np.where(carried, "The score is carried from " + periods + ". ", "")
         + listing(
-            np.column_stack([signs[name] for name in legal]),
-            [LEGAL_SIGNS[name] for name in legal],
+            np.column_stack([signs[name] for name in BOOK_SIGNS]),
+            [SIGN_NAMES[name] for name in BOOK_SIGNS],
             ". ",
             "{}. ",
         )

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.legal_forms import legal_forms
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import HORIZONS, LAST_VALUE, PATHS, Verdict
-from ews.models.combination.model import ModelSet, Opinions
-from ews.models.firth.model import default_probability
+from ews.models.combination.model import ModelSet, Predictions
 from ews.models.formulas import FORMULAS, margins
 from ews.models.lstm.model import two_steps
 from ews.ratios.cases import Cases
 from ews.ratios.history import RatioHistory
 from ews.scoring import verdicts
-from ews.scoring.levels import DECIMALS, level_of, level_ranks
+from ews.scoring.levels import DECIMALS, default_probability, level_of, level_ranks
 from ews.scoring.notes import caveats, listing, with_reasons
-from ews.scoring.signs import Signs, any_legal, legal_ahead, legal_forms, warning_signs
+from ews.scoring.signs import Signs, any_legal, legal_ahead, warning_signs
 from ews.scoring.standing import Standing
 
 
@@ -48,8 +48,8 @@ class Scorer:
 
     def now(self) -> pd.DataFrame:
         """One row for each company that has a score."""
-        cases, opinions = self.cases, self.models.opinions(self.cases)
-        scores = self._scores(opinions, any_legal(self.signs))
+        cases, predictions = self.cases, self.models.predict(self.cases)
+        scores = self._scores(predictions, any_legal(self.signs))
         scores["verdict_signs"] = verdicts.of_signs(self.signs)
         scores["verdict_formulas"] = verdicts.of_formulas(margins(cases.now))
         scores["paths_warning"] = sum(scores[f"verdict_{path}"] == Verdict.WARNING for path in PATHS)
@@ -67,34 +67,34 @@ class Scorer:
     def ahead(self, values: Floats) -> pd.DataFrame:
         """From a row of `models.variables` a year on for each company that has a score."""
         cases, legal_sign = self._a_year_on(np.arange(len(values)), values)
-        return self._scores(self.models.opinions(cases), legal_sign).add_suffix("_ahead")
+        return self._scores(self.models.predict(cases), legal_sign).add_suffix("_ahead")
 
     def ahead_briefly(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
         """The threat, pd and level's rank for any number of futures of `standing.rows[cells]`."""
         cases, legal_sign = self._a_year_on(cells, values)
-        opinions = self.models.opinions(cases)
-        ranks = level_ranks(opinions.risk, self.settings.thresholds, legal_sign)
-        return opinions.threat.round(DECIMALS), self._pd(opinions), ranks
+        predictions = self.models.predict(cases)
+        ranks = level_ranks(predictions.risk, self.settings.thresholds, legal_sign)
+        return predictions.threat.round(DECIMALS), self._pd(predictions), ranks
 
     def _a_year_on(self, cells: Ints, values: Floats) -> tuple[Cases, Flags]:
         cases = self.cases.take(cells).a_year_on(self.models.variables, values)
         return cases, legal_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
 
-    def _pd(self, opinions: Opinions) -> Floats:
+    def _pd(self, predictions: Predictions) -> Floats:
         base_rate = self.settings.base_rate or self.models.combination.base_rate
-        return default_probability(opinions.risk.round(DECIMALS), base_rate).round(DECIMALS + 4)
+        return default_probability(predictions.risk.round(DECIMALS), base_rate).round(DECIMALS + 4)
 
-    def _scores(self, opinions: Opinions, legal_sign: Flags) -> pd.DataFrame:
-        classes, zones = two_steps(opinions.classes)
+    def _scores(self, predictions: Predictions, legal_sign: Flags) -> pd.DataFrame:
+        classes, zones = two_steps(predictions.classes)
         columns = {
-            "threat": opinions.threat.round(DECIMALS),
-            "risk": opinions.risk.round(DECIMALS),
-            "pd": self._pd(opinions),
-            "level": level_of(opinions.risk, self.settings.thresholds, legal_sign),
+            "threat": predictions.threat.round(DECIMALS),
+            "risk": predictions.risk.round(DECIMALS),
+            "pd": self._pd(predictions),
+            "level": level_of(predictions.risk, self.settings.thresholds, legal_sign),
             "lstm_class": classes,
             "lstm_zone": zones,
-            "lstm_distress": opinions.classes[:, 0].round(DECIMALS),
-            "verdict_firth": verdicts.of_firth(opinions.threat, self.settings.thresholds),
+            "lstm_distress": predictions.classes[:, 0].round(DECIMALS),
+            "verdict_firth": verdicts.of_firth(predictions.threat, self.settings.thresholds),
             "verdict_lstm": verdicts.of_lstm(classes),
         }
         return pd.DataFrame(columns, index=self.companies)

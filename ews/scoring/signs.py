@@ -1,60 +1,56 @@
-"""The first path: warning signs in the ratios and in the law."""
+"""The warning signs, in the ratios and in the law. Scores, alerts and pages all take them from here."""
 
-import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
-from ews.core.vocabulary import LEGAL_SIGNS
+from ews.core.language import Phrase, phrase
 from ews.ratios.cases import Cases
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import latest_column
 
+OVER_INDEBTED_QUARTERS = 8
+OVERDUE = "overdue_statement"
 Signs = dict[str, Flags]
 
-OVER_INDEBTED_QUARTERS = 8
-# Matched in order against the form's letters alone, because "sp. z o.o. sp.k." is a partnership.
-LEGAL_FORMS = {
-    "joint_stock_partnership": r"^ska$|(zoo|sa)ska$|komandytowoakcyjn",
-    "other": r"spk$|komandytow|spj$|jawn|^psa$|prosta|spp$|partners|^sc$|cywiln|spółdziel|spoldziel"
-    r"|jdg|fundacj|stowarzysz|jednoosobowadzia|soleprop|cooperative",
-    "limited": r"zoo|ograniczon|^llc$|^ltd$|limited",
-    "joint_stock": r"^sa$|akcyjn|^se$|europejsk|^plc$|jointstock",
-}
+
+@dataclass(frozen=True)
+class Accounts:
+    """What a sign's test may read, for each case."""
+
+    history: RatioHistory
+    cases: Cases
+    forms: Labels
+    overdue: Flags
+
+    def item(self, name: str) -> Floats:
+        return self.history.items[name][self.cases.rows, self.cases.steps[:, -1]]
+
+    @property
+    def equity(self) -> Floats:
+        """Liabilities may be given without provisions, so the lower of the two counts."""
+        return np.fmin(self.item("total_assets") - self.item("total_liabilities"), self.item("equity"))
+
+    def capital_below(self, share: float, *forms: str) -> Flags:
+        """Equity is capital plus reserves less losses, so losses past the reserves put it below capital."""
+        capital = self.item("share_capital")
+        return np.isin(self.forms, forms) & (capital > 0) & (self.equity < capital * share)
 
 
-def legal_forms(texts: pd.Series) -> Labels:
-    """A key of LEGAL_FORMS, or "unknown"."""
-
-    def recognise(text: str) -> str:
-        letters = re.sub(r"[\W_]", "", text.lower())
-        return next((form for form, pattern in LEGAL_FORMS.items() if re.search(pattern, letters)), "unknown")
-
-    codes, distinct = pd.factorize(texts)
-    return np.array([*map(recognise, distinct), "unknown"], dtype=object)[codes]
+class Sign(NamedTuple):
+    label: Phrase
+    test: Callable[[Accounts], Flags]
+    is_legal: bool = False  # lifts the level, and raises an alert
+    follows_leverage: bool = False  # a year ahead; other legal signs are taken to last
 
 
-def warning_signs(history: RatioHistory, cases: Cases, forms: Labels, overdue: Flags) -> Signs:
-    """Each of SIGNS for each case. `forms` covers every company in the history."""
-    cells = cases.rows, cases.steps[:, -1]
-    # Liabilities may be given without provisions, so the lower of the two counts.
-    net_assets = history.items["total_assets"][cells] - history.items["total_liabilities"][cells]
-    equity = np.fmin(net_assets, history.items["equity"][cells])
-    capital, form = history.items["share_capital"][cells], forms[cases.rows]
-    # Equity is capital plus reserves less losses, so losses past the reserves show as equity below capital.
-    # An unknown form gets article 233, whose test implies that of article 397.
-    limited = (form == "limited") | (form == "unknown")
-    joint_stock = (form == "joint_stock") | (form == "joint_stock_partnership")
-    return {
-        "negative_equity": (cases.now("leverage") > 1) | (equity < 0),
-        "over_indebted": _quarters_over_indebted(cases.series("leverage"))[cells] > OVER_INDEBTED_QUARTERS,
-        "article_233": limited & (capital > 0) & (equity < capital / 2),
-        "article_397": joint_stock & (capital > 0) & (equity < capital * 2 / 3),
-        "overdue_statement": overdue,
-        "repeated_loss": (cases.now("roa") < 0) & (cases.past(["roa"])[:, -1, 0] < 0),
-        "illiquid": cases.now("current_ratio") < 1,
-    }
+def _over_indebted(accounts: Accounts) -> Flags:
+    cases = accounts.cases
+    quarters = _quarters_over_indebted(cases.series("leverage"))[cases.rows, cases.steps[:, -1]]
+    return quarters > OVER_INDEBTED_QUARTERS
 
 
 def _quarters_over_indebted(leverage: Floats) -> Ints:
@@ -65,12 +61,55 @@ def _quarters_over_indebted(leverage: Floats) -> Ints:
     return np.where(over, np.arange(over.shape[1]) - latest_column(over & ~continued), 0)
 
 
+SIGNS = {
+    "negative_equity": Sign(
+        phrase("Liabilities exceed assets"),
+        lambda a: (a.cases.now("leverage") > 1) | (a.equity < 0),
+        is_legal=True,
+        follows_leverage=True,
+    ),
+    "over_indebted": Sign(
+        phrase("Liabilities have exceeded assets for over 24 months"),
+        _over_indebted,
+        is_legal=True,
+        follows_leverage=True,
+    ),
+    # An unknown form gets article 233, whose test implies that of article 397.
+    "article_233": Sign(
+        phrase("Losses exceed the reserves and half of the share capital (article 233)"),
+        lambda a: a.capital_below(1 / 2, "limited", "unknown"),
+        is_legal=True,
+    ),
+    "article_397": Sign(
+        phrase("Losses exceed the reserves and a third of the share capital (article 397)"),
+        lambda a: a.capital_below(2 / 3, "joint_stock", "joint_stock_partnership"),
+        is_legal=True,
+    ),
+    OVERDUE: Sign(phrase("The statement is overdue"), lambda a: a.overdue, is_legal=True),
+    "repeated_loss": Sign(
+        phrase("A net loss in each of the last two years"),
+        lambda a: (a.cases.now("roa") < 0) & (a.cases.past(["roa"])[:, -1, 0] < 0),
+    ),
+    "illiquid": Sign(
+        phrase("Current liabilities exceed current assets"), lambda a: a.cases.now("current_ratio") < 1
+    ),
+}
+SIGN_NAMES = {name: sign.label for name, sign in SIGNS.items()}
+LEGAL_SIGNS = tuple(name for name, sign in SIGNS.items() if sign.is_legal)
+BOOK_SIGNS = tuple(name for name in LEGAL_SIGNS if name != OVERDUE)
+
+
+def warning_signs(history: RatioHistory, cases: Cases, forms: Labels, overdue: Flags) -> Signs:
+    """Each of SIGNS for each case. `forms` covers every company in the history."""
+    accounts = Accounts(history, cases, forms[cases.rows], overdue)
+    return {name: sign.test(accounts) for name, sign in SIGNS.items()}
+
+
 def any_legal(signs: Signs) -> Flags:
     return np.asarray(np.any([signs[name] for name in LEGAL_SIGNS], axis=0))
 
 
 def legal_ahead(signs: Signs, cells: Ints, leverage: Floats, leverage_now: Floats) -> Flags:
-    """Liabilities above assets follow their forecast. The other legal signs are taken to last."""
-    lasting = signs["article_233"] | signs["article_397"] | signs["overdue_statement"]
-    lasting |= signs["negative_equity"] & ~(leverage_now > 1)  # seen only in reported equity
-    return lasting[cells] | (leverage > 1)
+    """A sign that shows while assets cover the liabilities cannot follow their forecast, so it lasts too."""
+    lasting = [signs[name] & ~(SIGNS[name].follows_leverage & (leverage_now > 1)) for name in LEGAL_SIGNS]
+    return np.asarray(np.any(lasting, axis=0))[cells] | (leverage > 1)

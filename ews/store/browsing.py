@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
 
+from ews.core.alert_rules import AlertRule
 from ews.core.quarters import format_quarter, shift_quarter
-from ews.core.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, AlertRule, Status
+from ews.core.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, Status
 from ews.store.alerts.work import HISTORY
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
@@ -50,7 +51,11 @@ SIZE = case(
     (scores.c.revenue.is_not(None), "large"),
     else_="unknown",
 ).label("size")
-ADVERSE = and_(alerts.c.grouping.is_(None), alerts.c.withdrawn_by.is_(None), alerts.c.rule != "level_fall")
+ADVERSE = and_(
+    alerts.c.grouping.is_(None),
+    alerts.c.withdrawn_by.is_(None),
+    alerts.c.rule.not_in([str(rule) for rule in AlertRule if not rule.is_adverse]),
+)
 _UNCLOSED = alerts.c.state != "closed"
 
 

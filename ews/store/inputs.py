@@ -19,7 +19,8 @@ from sqlalchemy import (
     select,
 )
 
-from ews.core.vocabulary import ITEMS, PKD_VERSIONS
+from ews.core.items import ITEMS
+from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.checks.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame

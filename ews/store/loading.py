@@ -23,7 +23,7 @@ from sqlalchemy import (
     tuple_,
 )
 
-from ews.core.vocabulary import FLOW_ITEMS
+from ews.core.items import FLOW_ITEMS
 from ews.intake.layouts import FILED_AS
 from ews.store.bulk import copy_in
 from ews.store.tables import inputs as tables

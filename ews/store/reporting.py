@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from sqlalchemy import Connection, and_, exists, func, select
+from sqlalchemy import Connection, and_, exists, select
 
+from ews.core.pkd import polish_names
 from ews.core.vocabulary import GENERATED_PREFIX
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among, valid_at
@@ -47,9 +48,12 @@ def groups_of(connection: Connection, run: Run) -> pd.DataFrame:
 
 
 def industry_names(connection: Connection, run: Run, polish: bool) -> dict[str, str]:
-    name = func.coalesce(industries.c.name_pl, industries.c.name) if polish else industries.c.name
-    query = select(industries.c.code, name).where(industries.c.version == run.settings.pkd_version)
-    return dict(connection.execute(query).all())
+    version = run.settings.pkd_version
+    query = select(*industries.c["code", "name", "name_pl"]).where(industries.c.version == version)
+    return {
+        code: (name_pl or polish_names(version).get(code, name)) if polish else name
+        for code, name, name_pl in connection.execute(query)
+    }
 
 
 def holds_generated_companies(connection: Connection, run: Run) -> bool:

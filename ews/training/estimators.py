@@ -171,5 +171,5 @@ class CombinedModel(_OnRatios):
 
     def decision_function(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
-        opinions = np.nan_to_num([member.decision_function(X) for member in self.members_])
-        return logit(self.combination_.base_rate) + self.combination_.intercept + self.weights_ @ opinions
+        predictions = np.nan_to_num([member.decision_function(X) for member in self.members_])
+        return logit(self.combination_.base_rate) + self.combination_.intercept + self.weights_ @ predictions

@@ -6,32 +6,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import BaseModel
 
-from ews.core.arrays import Floats
 from ews.core.errors import EwsError
-from ews.core.vocabulary import GENERAL, SECTORS
-from ews.models.boosting.fitting import boost, fit_trees
+from ews.models.boosting import fitting as boosting
+from ews.models.boosting.fitting import boost
 from ews.models.combination.fitting import fit_combination
 from ews.models.combination.model import Combination, ModelSet
 from ews.models.drift import Distribution
-from ews.models.firth.fitting import fit_firth, select_variables
-from ews.models.firth.matching import Matching, teaching_set
-from ews.models.firth.model import FirthModel
-from ews.models.formulas import FORMULAS
-from ews.models.lstm.fitting import fit_lstm, four_classes
+from ews.models.firth import fitting as firth
+from ews.models.lstm import fitting as lstm
+from ews.models.protocol import FEWEST_EVENTS, LEAST_KNOWN_SHARE, Fitter, Inputs, Matching, TrainingData
+from ews.models.sample import Sample
 from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import DRAWDOWN, RATIOS, SIZES
 from ews.scoring.levels import DECIMALS
 from ews.scoring.standing import ESSENTIAL_RATIOS
-from ews.training.samples import Sample
 
-FEWEST_EVENTS = 30
 MOST_RATIOS = 12  # each is forecast in every run
-LEAST_KNOWN_SHARE = 0.5
 VALIDATION_SHARE = 1 / 3
 HALF_LIFE = 12  # quarters after which a statement counts half
 MARKET_VARIABLES = ("market_cover", "market_to_assets", "earnings_yield", "log_market_value", DRAWDOWN)
 # These rank companies just as leverage and short_leverage do, or nearly.
 REPEATED = ("equity_cover", "constant_capital")
+
+FITTERS: tuple[Fitter, ...] = (firth.fit, lstm.fit, boosting.fit)
 
 Announce = Callable[[str], None]
 
@@ -59,8 +56,8 @@ def train(sample: Sample, options: TrainingOptions, announce: Announce = lambda 
     sample, earlier, validation = map(_favouring_recent, (sample, earlier, validation))
     announce("Fitting on the earlier statements")
     trial = fit_members(earlier, shortlist(earlier, options), options)
-    members = trial.opinions(validation.cases).members
-    combination = fit_combination(members, validation.failed, validation.weight * _independence(validation))
+    members = trial.predict(validation.cases).members
+    combination = fit_combination(members, validation.failed, validation.weight * validation.independence)
     announce("Fitting on all statements")
     models = combined(fit_members(sample, shortlist(sample, options), options), combination, sample)
     return Trained(
@@ -116,54 +113,19 @@ def fit_members(
     fitted_on = "{:,} statements of {} to {}, with {:,} failures".format(
         len(sample), *sample.span, sample.events
     )
-    names = scale.variables
-    weakness = scale.weakness(sample.cases.values(names))
-
-    def firth(group: str, part: Sample, part_weakness: Floats) -> FirthModel:
-        rows, weights = teaching_set(part, options.matching, options.seed)
-        if not len(rows):
-            raise EwsError("No failed company has a comparable survivor in the same quarter.")
-        teaching = part_weakness[rows], part.failed[rows], weights * _independence(part)
-        columns = [names.index(each) for each in firth_names] or select_variables(
-            *teaching, [index for index, each in enumerate(names) if each in RATIOS]
-        )
-        counts = f"{part.events:,} failures and {(~part.failed[rows]).sum():,} matched statements"
-        return fit_firth(scale, *teaching, columns, name=group, fitted_on=counts)
-
-    models, fallbacks = {GENERAL: firth(GENERAL, sample, weakness)}, {}
-    for index, sector in enumerate(SECTORS):
-        inside = sample.cases.sector == index
-        if (part := sample.take(inside)).events < FEWEST_EVENTS:
-            fallbacks[sector] = (
-                f"It has {part.events} failures, and a model of its own needs {FEWEST_EVENTS}."
-            )
-            continue
-        try:
-            models[sector] = firth(sector, part, weakness[inside])
-        except EwsError as error:
-            fallbacks[sector] = str(error)
-
-    classes = four_classes(sample.failed, _soundness(sample, models[GENERAL].log_odds(weakness)))
-    years = sample.cases.years(names)
-    return ModelSet(
-        name="unnamed",
-        fitted_on=fitted_on,
-        firth=models,
-        fallbacks=fallbacks,
-        lstm=fit_lstm(
-            scale, years, classes, sample.weight, name="LSTM", fitted_on=fitted_on, seed=options.seed
-        ),
-        boosting=fit_trees(
-            weakness, sample.failed, sample.weight, [each not in SIZES for each in names], options.seed
-        ),
+    data = TrainingData(
+        sample, Inputs(sample.cases, scale), options.matching, options.seed, fitted_on, tuple(firth_names)
     )
+    for fit in FITTERS:
+        data.fitted.update(fit(data))
+    return ModelSet(name="unnamed", fitted_on=fitted_on, **data.fitted)
 
 
 def combined(models: ModelSet, combination: Combination, sample: Sample) -> ModelSet:
     """With the combination, and the distributions that later runs are compared with."""
     models = models.model_copy(update={"combination": combination})
     values = {name: sample.cases.now(name) for name in models.variables}
-    values["risk"] = models.opinions(sample.cases).risk.round(DECIMALS)  # as runs store it
+    values["risk"] = models.predict(sample.cases).risk.round(DECIMALS)  # as runs store it
     population = {
         name: Distribution.of(found, sample.weight)
         for name, found in values.items()
@@ -179,14 +141,3 @@ def _favouring_recent(sample: Sample) -> Sample:
 
 def survivors_scale(sample: Sample, names: Sequence[str]) -> WeaknessScale:
     return WeaknessScale.fit(names, sample.cases.values(names)[~sample.failed], sample.weight[~sample.failed])
-
-
-def _soundness(sample: Sample, firth_log_odds: Floats) -> Floats:
-    """Altman's Z'', or the Firth model's order if most statements lack its items."""
-    z_score = FORMULAS["altman_z_double_prime"](sample.cases.now)
-    return z_score if np.mean(~np.isnan(z_score)) >= LEAST_KNOWN_SHARE else -firth_log_odds
-
-
-def _independence(sample: Sample) -> float:
-    """Four quarterly statements before one failure are one piece of evidence, not four."""
-    return sample.events / sample.failed.sum()

@@ -9,9 +9,10 @@ import pandas as pd
 from scipy.io import arff
 
 from ews.core.arrays import Floats
+from ews.models.sample import Sample
 from ews.ratios.cases import YEARS, Cases
 from ews.ratios.catalogue import RATIOS
-from ews.training.samples import Sample, labelled_sample
+from ews.training.samples import labelled_sample
 
 # These give the label away through how rows were recorded.
 UCI_LEAKS = tuple(f"Attr{number}" for number in (6, 9, 21, 22, 24, 27))

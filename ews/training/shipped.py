@@ -17,12 +17,12 @@ from ews.models.combination.fitting import fit_combination
 from ews.models.combination.model import Combination, ModelSet
 from ews.models.formulas import FORMULAS
 from ews.models.metrics import auc
+from ews.models.sample import HORIZON, Sample
 from ews.models.shipped import FILE
 from ews.ratios.catalogue import RATIOS
 from ews.scoring.standing import ESSENTIAL_RATIOS
 from ews.training.fitting import REPEATED, TrainingOptions, combined, fit_members, hold_out, survivors_scale
 from ews.training.public_data import UCI_COLUMNS, pooled, read_statement_sample, read_uci_sample, reweighted
-from ews.training.samples import HORIZON, Sample
 from ews.training.variable_search import search_variables
 
 NAME = "shipped models 2"
@@ -45,7 +45,7 @@ class Trial:
 
     @classmethod
     def of(cls, models: ModelSet, sample: Sample) -> "Trial":
-        return cls(reweighted(sample, BASE_RATE), pd.DataFrame(models.opinions(sample.cases).members))
+        return cls(reweighted(sample, BASE_RATE), pd.DataFrame(models.predict(sample.cases).members))
 
     def placements(self, grid: Floats) -> Floats:
         """For each failure and each row of shares, the part of survivors below it. Its mean is the AUC."""

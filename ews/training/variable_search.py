@@ -8,8 +8,8 @@ import pandas as pd
 from ews.models.firth.fitting import fit_firth
 from ews.models.firth.matching import teaching_set
 from ews.models.metrics import auc
+from ews.models.sample import Sample
 from ews.models.scale import WeaknessScale
-from ews.training.samples import Sample
 
 SMALLEST_GAIN = 0.001
 

@@ -8,11 +8,10 @@ import pandas as pd
 from ews.core.sections import Chart, Section
 from ews.core.settings import RunSettings
 from ews.models.combination.model import ModelSet
-from ews.models.firth.model import default_probability
+from ews.models.sample import Sample
 from ews.ratios.cases import Cases
 from ews.ratios.catalogue import RATIOS
-from ews.scoring.levels import level_ranks
-from ews.training.samples import Sample
+from ews.scoring.levels import default_probability, level_ranks
 from ews.validation.walk_forward import MEMBER_LABELS
 
 SHOCKS = (-1.0, -0.5, 0.0, 0.5, 1.0, 2.0)  # in interquartile ranges, towards worse
@@ -73,18 +72,18 @@ def susceptibility(models: ModelSet, sample: Sample, settings: RunSettings) -> S
         settings.base_rate or models.combination.base_rate,
         sample.table["legal_sign"].to_numpy(),
     )
-    before = models.opinions(sample.cases)
+    before = models.predict(sample.cases)
     in_firth = {name for firth in models.firth.values() for name in firth.selected}
     rows, curves = [], {}
     for name in models.variables:
         if name in in_firth:
             threats = [
-                models.opinions(shocked(models, sample.cases, name, shock)[0]).threat.mean()
+                models.predict(shocked(models, sample.cases, name, shock)[0]).threat.mean()
                 for shock in SHOCKS
             ]
             curves[name] = (SHOCKS, threats)
         cases, change = shocked(models, sample.cases, name, 1)
-        after = models.opinions(cases)
+        after = models.predict(cases)
         ranks = level_ranks(after.risk, settings.thresholds, legal_sign | (cases.now("leverage") > 1))
         risen = ranks > level_ranks(before.risk, settings.thresholds, legal_sign)
         mean_pd = default_probability(after.risk, base_rate).mean()

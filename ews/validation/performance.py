@@ -7,10 +7,10 @@ import pandas as pd
 
 from ews.core.arrays import Floats
 from ews.core.sections import Chart, Section
-from ews.core.vocabulary import LEVEL_RANKS, LEVELS
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS, RULE_METHOD, SHIPPED_METHOD
 from ews.models import metrics
 from ews.models.metrics import Confusion
-from ews.validation.walk_forward import MEMBER_LABELS, PATH_LABELS, PD, PROBABILITIES, RULE, Outcomes
+from ews.validation.walk_forward import MEMBER_LABELS, PATH_LABELS, PD, PROBABILITIES, Outcomes
 
 MEASURES = {
     "auc": ("AUC", ".3f"),
@@ -41,11 +41,12 @@ def ranking(title: str, found: Outcomes, measured: pd.DataFrame, *paragraphs: st
     for name, (heading, style) in MEASURES.items():
         figures = measured[[name, f"{name}_low", f"{name}_high"]].to_numpy()
         table[heading] = [with_interval(value, low, high, style) for value, low, high in figures]
+    aucs = dict(zip(measured.index, table[MEASURES["auc"][0]], strict=True))
     shown = [
         PD,
         *(label for name, label in MEMBER_LABELS.items() if name != "signs" and label in found.scores),
     ]
-    curves = {name: metrics.roc(found.rows["failed"], found.scores[name]) for name in shown}
+    curves = {str(name): metrics.roc(found.rows["failed"], found.scores[name]) for name in shown}
     return Section(
         title,
         [
@@ -55,15 +56,21 @@ def ranking(title: str, found: Outcomes, measured: pd.DataFrame, *paragraphs: st
         ],
         {"Finding the failures of the next four quarters": table},
         [Chart("ROC curves", "1 - specificity", "Sensitivity", curves, diagonal=True)],
+        headline=[
+            "",
+            " ".join([f"{title}.", *paragraphs[:1]]),
+            *(f"  {method}: AUC {auc}" for method, auc in aucs.items() if method in (PD, SHIPPED_METHOD)),
+        ],
     )
 
 
 def decision_rule(found: Outcomes, seed: int) -> Section:
     failed, companies, ranks = (found.rows[name] for name in ("failed", "company_id", "rank"))
-    aucs = {name: metrics.auc(failed, found.scores[name]) for name in (RULE, *PATH_LABELS.values())}
+    aucs = {name: metrics.auc(failed, found.scores[name]) for name in (RULE_METHOD, *PATH_LABELS.values())}
     best = max(PATH_LABELS.values(), key=aucs.__getitem__)
     rule_draws, best_draws = (
-        metrics.bootstrap(failed, found.scores[name], companies, seed=seed)["auc"] for name in (RULE, best)
+        metrics.bootstrap(failed, found.scores[name], companies, seed=seed)["auc"]
+        for name in (RULE_METHOD, best)
     )
     low, high = metrics.interval(rule_draws - best_draws)
     reading = "better than" if low > 0 else "worse than" if high < 0 else "not measurably different from"
@@ -81,9 +88,9 @@ def decision_rule(found: Outcomes, seed: int) -> Section:
     return Section(
         "The decision rule against its paths",
         [
-            f"Ordered by level and then by risk, the rule has an AUC of {aucs[RULE]:.3f}. That is {reading} "
-            f"its best path, {best}: the difference is "
-            f"{with_interval(aucs[RULE] - aucs[best], low, high, '+.3f')}.",
+            f"Ordered by level and then by risk, the rule has an AUC of {aucs[RULE_METHOD]:.3f}. That is "
+            f"{reading} its best path, {best}: the difference is "
+            f"{with_interval(aucs[RULE_METHOD] - aucs[best], low, high, '+.3f')}.",
             f"A risk of {cut_off:.2f} is the cut-off with the best sum of sensitivity and specificity. It "
             "was chosen on these rows, which flatters its line of the table.",
         ],

@@ -8,28 +8,23 @@ from scipy.special import expit, logit
 
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
-from ews.core.vocabulary import PD_METHOD, Verdict
-from ews.models.combination.model import ModelSet
+from ews.core.vocabulary import PATHS, PD_METHOD, RULE_METHOD, SHIPPED_METHOD, SIGNS_METHOD, Verdict
+from ews.models.combination.model import MEMBERS, ModelSet
 from ews.models.firth.matching import teaching_set
-from ews.models.firth.model import default_probability
 from ews.models.formulas import FORMULAS, margins
 from ews.models.lstm.model import two_steps
+from ews.models.protocol import FEWEST_EVENTS
+from ews.models.sample import HORIZON, Sample
 from ews.models.shipped import shipped_models
 from ews.scoring import verdicts
-from ews.scoring.levels import level_ranks
-from ews.training.fitting import FEWEST_EVENTS, Announce, TrainingOptions, train, why_too_few
-from ews.training.samples import HORIZON, Sample
+from ews.scoring.levels import default_probability, level_ranks
+from ews.training.fitting import Announce, TrainingOptions, train, why_too_few
 
 MOST_FOLDS = 4
-RULE, PD, SHIPPED = "Decision rule", PD_METHOD, "Shipped models (pd)"
-PATH_LABELS = {
-    "signs": "(a) Warning signs",
-    "formulas": "(b) Formulas together",
-    "firth": "(c) Firth",
-    "lstm": "(d) LSTM",
-}
-MEMBER_LABELS = PATH_LABELS | {"boosting": "Monotone boosting"}
-PROBABILITIES = (PD, SHIPPED, *(MEMBER_LABELS[name] for name in ("firth", "lstm", "boosting")))
+PD = PD_METHOD
+MEMBER_LABELS = {"signs": SIGNS_METHOD, **{name: member.method for name, member in MEMBERS.items()}}
+PATH_LABELS = {path: MEMBER_LABELS[path] for path in PATHS}
+PROBABILITIES = (PD, SHIPPED_METHOD, *(member.method for member in MEMBERS.values() if member.is_calibrated))
 
 
 @dataclass(frozen=True)
@@ -73,48 +68,52 @@ def walk_forward(sample: Sample, start: int, options: TrainingOptions, announce:
     return folds
 
 
-def outcomes(folds: list[Fold], settings: RunSettings, rivals: TrainingOptions | None = None) -> Outcomes:
-    """With `rivals`, the papers' comparison methods are fitted on each fold's training rows too."""
-    parts = [_score(fold, settings, rivals) for fold in folds]
+def outcomes(folds: list[Fold], settings: RunSettings, benchmarks: TrainingOptions | None = None) -> Outcomes:
+    """With `benchmarks`, the papers' comparison methods are fitted on each fold's training rows too."""
+    parts = [_score(fold, settings, benchmarks) for fold in folds]
     return Outcomes(*(pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True)))
 
 
-def _score(fold: Fold, settings: RunSettings, rivals: TrainingOptions | None) -> tuple[pd.DataFrame, ...]:
+def _score(fold: Fold, settings: RunSettings, benchmarks: TrainingOptions | None) -> tuple[pd.DataFrame, ...]:
     cases, table = fold.test.cases, fold.test.table
-    opinions, legal_sign = fold.models.opinions(cases), table["legal_sign"].to_numpy()
+    predictions, legal_sign = fold.models.predict(cases), table["legal_sign"].to_numpy()
     base_rate = settings.base_rate or fold.models.combination.base_rate
-    ranks = level_ranks(opinions.risk, settings.thresholds, legal_sign)
+    ranks = level_ranks(predictions.risk, settings.thresholds, legal_sign)
     scores = {
-        RULE: ranks + opinions.risk,  # by level, and within a level by risk
-        PD: default_probability(opinions.risk, base_rate),
+        RULE_METHOD: ranks + predictions.risk,  # by level, and within a level by risk
+        PD: default_probability(predictions.risk, base_rate),
         PATH_LABELS["signs"]: table["signs"].to_numpy(dtype=float),
     }
-    for name, log_odds in opinions.members.items():
-        scores[MEMBER_LABELS[name]] = log_odds if name == "formulas" else expit(log_odds + logit(base_rate))
+    for name, log_odds in predictions.members.items():
+        scores[MEMBER_LABELS[name]] = (
+            expit(log_odds + logit(base_rate)) if MEMBERS[name].is_calibrated else log_odds
+        )
     if fold.training is not None:
         shipped = shipped_models()
-        scores[SHIPPED] = default_probability(
-            shipped.opinions(cases).risk, settings.base_rate or shipped.combination.base_rate
+        scores[SHIPPED_METHOD] = default_probability(
+            shipped.predict(cases).risk, settings.base_rate or shipped.combination.base_rate
         )
     frame = pd.DataFrame(scores | {formula.label: -formula(cases.now) for formula in FORMULAS.values()})
-    if rivals and fold.training is not None:
-        from ews.papers.benchmarks import rival_scores
+    if benchmarks and fold.training is not None:
+        from ews.papers.benchmarks import benchmark_scores
 
-        frame = frame.join(rival_scores(lesson(fold.training, rivals), fold.test.with_items(), rivals.seed))
+        frame = frame.join(
+            benchmark_scores(study_frame(fold.training, benchmarks), fold.test.with_items(), benchmarks.seed)
+        )
     warned = {
         "signs": legal_sign,
         "formulas": verdicts.of_formulas(margins(cases.now)) == Verdict.WARNING,
-        "firth": verdicts.of_firth(opinions.threat, settings.thresholds) == Verdict.WARNING,
-        "lstm": verdicts.of_lstm(two_steps(opinions.classes)[0]) == Verdict.WARNING,
+        "firth": verdicts.of_firth(predictions.threat, settings.thresholds) == Verdict.WARNING,
+        "lstm": verdicts.of_lstm(two_steps(predictions.classes)[0]) == Verdict.WARNING,
     }
     return (
-        table.assign(risk=opinions.risk, rank=ranks),
+        table.assign(risk=predictions.risk, rank=ranks),
         frame,
         pd.DataFrame(warned).rename(columns=PATH_LABELS),
     )
 
 
-def lesson(sample: Sample, options: TrainingOptions) -> pd.DataFrame:
+def study_frame(sample: Sample, options: TrainingOptions) -> pd.DataFrame:
     """The statements as the papers' studies take them, with the teaching set marked."""
     rows, weights = teaching_set(sample, options.matching, options.seed)
     frame = sample.with_items().assign(weight=1.0, matched=False)

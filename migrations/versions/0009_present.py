@@ -34,6 +34,11 @@ def _number(quarter: str) -> str:
 
 
 def upgrade() -> None:
+    op.rename_table("calibrations", "blendings", schema="ews")
+    op.execute("ALTER INDEX ews.calibrations_pkey RENAME TO blendings_pkey")
+    op.execute(
+        "UPDATE ews.runs SET finished_steps = array_replace(finished_steps, 'calibration', 'blending')"
+    )
     _add_columns()
     _add_tables()
     _fill()

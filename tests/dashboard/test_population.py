@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from ews.dashboard.population import Cut, Population
 
 from ews.aggregates.composition import decompose
+from ews.aggregates.population import Cut, Population
 from ews.aggregates.scope import Scope
 from ews.core.vocabulary import LEVELS
 

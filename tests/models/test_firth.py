@@ -8,12 +8,12 @@ from scipy.stats import chi2, percentileofscore
 
 from ews.core.errors import EwsError
 from ews.models.firth.fitting import fit_firth, select_variables
-from ews.models.firth.model import default_probability
 from ews.models.scale import WeaknessScale
-from ews.models.shipped import reference_firth
+from ews.models.shipped import shipped_models
 from ews.ratios.catalogue import RATIOS
+from ews.scoring.levels import default_probability
 
-MODEL = reference_firth()
+MODEL = shipped_models().firth["general"]
 company = st.tuples(*(st.floats(RATIOS[name].low, RATIOS[name].high) for name in MODEL.variables)).map(
     np.array
 )

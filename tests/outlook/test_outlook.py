@@ -11,7 +11,7 @@ from sklearn.linear_model import QuantileRegressor
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.forecasting.blend import SIGNALS, median_regression
 from ews.outlook.backtest import relative_errors, replay
-from ews.outlook.blending import SCENARIOS, built_in, built_in_rule, calibrate, calibration_from
+from ews.outlook.blending import SCENARIOS, blending_from, built_in, built_in_rule, learn_blending
 from ews.outlook.forecasts import forecast_variables
 from ews.outlook.uncertainty import company_outlooks, group_outlooks
 from ews.ratios.catalogue import RATIOS
@@ -31,9 +31,9 @@ def past(statements, quarters=QUARTERS):
     return history, flow_panel(statements, history), standing
 
 
-def forecasts_of(statements, method="blend", calibration=None):
+def forecasts_of(statements, method="blend", blending=None):
     history, flows, standing = past(statements)
-    table = forecast_variables(history, standing, 16, method, calibration, flows)
+    table = forecast_variables(history, standing, 16, method, blending, flows)
     return table.set_index(["company_id", "variable"])
 
 
@@ -58,7 +58,7 @@ def statements():
 
 @pytest.fixture(scope="module")
 def learned(statements):
-    return calibrate(*past(statements)[:2], NOW, 16, "blend")
+    return learn_blending(*past(statements)[:2], NOW, 16, "blend")
 
 
 def test_median_regression_matches_the_linear_programme():
@@ -100,20 +100,20 @@ def test_the_backtest_finds_what_can_be_forecast_and_its_intervals_hold(statemen
 
 def test_learning_sees_nothing_after_its_quarter(statements):
     earlier = statements[statements["period"] <= format_quarter(NOW - 6)]
-    whole, cut = (calibrate(*past(known)[:2], NOW - 6, 16, "blend") for known in (statements, earlier))
+    whole, cut = (learn_blending(*past(known)[:2], NOW - 6, 16, "blend") for known in (statements, earlier))
     assert whole == cut
     assert whole.rules[1]["roa"].cases == 2400
 
 
 def test_given_the_calibration_a_company_needs_no_other(statements, learned):
-    everyone = forecasts_of(statements, calibration=learned)
+    everyone = forecasts_of(statements, blending=learned)
     for ids in (["c007"], ["c100", "c003", "c050"]):
-        shard = forecasts_of(statements[statements["company_id"].isin(ids)], calibration=learned)
+        shard = forecasts_of(statements[statements["company_id"].isin(ids)], blending=learned)
         pd.testing.assert_frame_equal(shard, everyone.loc[shard.index], check_exact=True)
 
 
 def test_intervals_nest_and_widen_with_unrest(statements, learned):
-    table = forecasts_of(statements, calibration=learned)
+    table = forecasts_of(statements, blending=learned)
     assert (np.diff(table[ENDS]) > 0).all()
     assert (table["upper_80_4"] - table["lower_80_4"] > table["upper_80_1"] - table["lower_80_1"]).all()
     width = (table["upper_80_4"] - table["lower_80_4"]).xs("roa", level="variable")
@@ -122,9 +122,9 @@ def test_intervals_nest_and_widen_with_unrest(statements, learned):
 
 def test_too_little_history_takes_the_built_in_rules_and_says_so(statements):
     few = statements[statements["company_id"] < "c005"]
-    calibration = calibrate(*past(few)[:2], NOW, 16, "blend")
-    assert calibration.rules[1]["roa"] == built_in().rules[1]["roa"]
-    assert set(forecasts_of(few, calibration=calibration)["learned_from"]) == {0}
+    blending = learn_blending(*past(few)[:2], NOW, 16, "blend")
+    assert blending.rules[1]["roa"] == built_in().rules[1]["roa"]
+    assert set(forecasts_of(few, blending=blending)["learned_from"]) == {0}
 
 
 def test_every_ratio_has_a_rule(monkeypatch):
@@ -155,14 +155,14 @@ def test_an_annual_filer_is_forecast_and_a_newcomer_keeps_its_value_with_an_inte
     assert 0 <= newcomer["lower_95_4"] < newcomer["lower_80_4"] < 0.3 < newcomer["upper_80_4"]
 
 
-def outlooks_of(statements, calibration, log_odds):
+def outlooks_of(statements, blending, log_odds):
     def score(_, values):
         threat = expit(log_odds(values))
         return threat, threat / 10, np.searchsorted([0.5, 0.7, 0.8], threat, side="right")
 
     history, flows, standing = past(statements)
-    table = forecast_variables(history, standing, 16, "blend", calibration, flows)
-    return table, company_outlooks(history, standing, table, calibration, score)
+    table = forecast_variables(history, standing, 16, "blend", blending, flows)
+    return table, company_outlooks(history, standing, table, blending, score)
 
 
 def test_a_score_of_one_variable_has_that_variables_interval(statements, learned):
@@ -211,5 +211,5 @@ def test_a_shock_to_everyone_raises_the_shared_error(statements, learned):
     shaken = statements.assign(
         **{item: statements[item] + shock for item in ("net_profit", "operating_profit")}
     )
-    assert learned.shared_error == calibration_from([], VARIABLES, "blend").shared_error
-    assert calibrate(*past(shaken)[:2], NOW, 16, "blend").shared_error > 0.1
+    assert learned.shared_error == blending_from([], VARIABLES, "blend").shared_error
+    assert learn_blending(*past(shaken)[:2], NOW, 16, "blend").shared_error > 0.1

@@ -1,5 +1,6 @@
 import ast
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -7,13 +8,13 @@ import zipfile
 from importlib.metadata import packages_distributions
 
 import pytest
-from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from tests.support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+BESIDE = ("dags", "dashboard", "migrations")
 
 
 def files_in(folder):
@@ -27,17 +28,23 @@ def names(requirements):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
-    (file,) = WheelBuilder(str(ROOT)).build(
-        directory=str(tmp_path_factory.mktemp("wheel")), versions=["standard"]
-    )
+    source = tmp_path_factory.mktemp("source")
+    for name in ("ews", *BESIDE):
+        shutil.copytree(ROOT / name, source / name)
+    for path in ROOT.iterdir():
+        if path.is_file():
+            shutil.copy(path, source)
+    script = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", script], cwd=source, check=True, capture_output=True)
+    (file,) = (source / "dist").iterdir()
     with zipfile.ZipFile(file) as archive:
         yield archive
 
 
-def test_the_wheel_carries_every_file_of_the_package_and_the_dags(wheel):
+def test_the_wheel_carries_every_file_under_the_one_name_ews(wheel):
     expected = {path.relative_to(ROOT).as_posix() for path in files_in("ews")}
-    expected |= {f"ews/{path.relative_to(ROOT).as_posix()}" for path in files_in("dags")}
-    assert {".css", ".html", ".json"} <= {path.suffix for path in files_in("ews")}
+    expected |= {f"ews/{path.relative_to(ROOT).as_posix()}" for name in BESIDE for path in files_in(name)}
+    assert {"css", "html", "json", "po"} <= {name.rpartition(".")[2] for name in expected}
     assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
 
 
@@ -48,9 +55,16 @@ def test_an_installed_scheduler_finds_its_dags(wheel, tmp_path):
     assert found.strip() == str(tmp_path / "ews" / "dags")
 
 
+def test_this_installation_adds_no_generic_name(tmp_path):
+    names = [*BESIDE, "ews.dashboard.app", "ews.migrations.versions"]
+    script = f"from importlib.util import find_spec; print([name for name in {names} if find_spec(name)])"
+    found = subprocess.check_output([sys.executable, "-I", "-c", script], cwd=tmp_path, text=True)
+    assert ast.literal_eval(found) == names[len(BESIDE) :]
+
+
 def test_every_imported_package_is_a_declared_dependency():
     imported = set()
-    for path in files_in("ews"):
+    for path in (*files_in("ews"), *files_in("dashboard"), *files_in("migrations")):
         for node in ast.walk(ast.parse(path.read_text())) if path.suffix == ".py" else ():
             if isinstance(node, ast.Import):
                 imported |= {alias.name.partition(".")[0] for alias in node.names}

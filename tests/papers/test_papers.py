@@ -6,16 +6,16 @@ import pytest
 from scipy.special import expit
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
-from ews.core.vocabulary import ITEMS
+from ews.core.items import ITEMS
 from ews.estimators import SyukurLSTM
 from ews.models.metrics import auc
 from ews.papers import benchmarks
-from ews.papers.benchmarks import model_13, rival_scores
+from ews.papers.benchmarks import benchmark_scores, model_13
 from ews.papers.chen_variables import NOT_BUILT, VARIABLES, chen_variables
 from ews.papers.collinearity import collinearity
 from ews.papers.stability import stability
 from ews.papers.studies import paper_sections
-from ews.papers.study_sample import Lesson
+from ews.papers.study_sample import StudySample
 from ews.reports.sections import as_html, as_text
 
 NOT_DONE = "This could not be done."
@@ -94,19 +94,19 @@ def test_stability_pairs_each_variables_two_spreads():
 def test_the_matched_rows_are_the_teaching_set_and_the_classes_weigh_the_same():
     train = companies()
     matched = train["failed"] | (train.index % 2 == 0)
-    lesson = Lesson.of(train.assign(matched=matched, weight=np.where(train["failed"], 1, 0.2)), 0)
-    assert len(lesson.weights) == matched.sum()
-    assert np.bincount(lesson.taught.failed, lesson.weights) == pytest.approx([train["failed"].sum()] * 2)
+    sample = StudySample.of(train.assign(matched=matched, weight=np.where(train["failed"], 1, 0.2)), 0)
+    assert len(sample.weights) == matched.sum()
+    assert np.bincount(sample.teaching.failed, sample.weights) == pytest.approx([train["failed"].sum()] * 2)
 
 
 def test_higher_is_riskier_and_a_score_depends_on_no_other_test_row():
     train, test = companies(), companies(seed=1).set_axis(np.arange(500) // 2)
-    scores = rival_scores(train, test, 0)
+    scores = benchmark_scores(train, test, 0)
     assert scores.index.equals(test.index)
     assert {name for name, score in scores.items() if not auc(test["failed"], score) > 0.7} == set()
 
     others = pd.concat([test[:20], test[20:].assign(net_profit=np.nan, total_assets=1.0)])
-    again = rival_scores(train, others.assign(failed=~others["failed"]), 0)
+    again = benchmark_scores(train, others.assign(failed=~others["failed"]), 0)
     pd.testing.assert_frame_equal(again[:20], scores[:20])
 
 
@@ -132,7 +132,7 @@ def test_thin_data_is_explained(thin, said):
 
 
 def test_without_failures_only_the_methods_that_need_none_score():
-    scores = rival_scores(companies().assign(failed=False), companies(20), 0)
+    scores = benchmark_scores(companies().assign(failed=False), companies(20), 0)
     assert list(scores.dropna(axis=1, how="all")) == ["LSTM as published", "Chen's Model 13"]
 
 

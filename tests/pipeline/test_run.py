@@ -8,7 +8,7 @@ from scipy.special import expit
 from ews.core.errors import EwsError
 from ews.core.settings import RunSettings
 from ews.demo.generator import write_generated
-from ews.models.shipped import reference_firth
+from ews.models.shipped import shipped_models
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run.context import RunContext
@@ -97,7 +97,7 @@ def test_the_year_ahead_is_the_score_of_the_forecast_variables(engine, write):
     )
     ingest(engine, [write(statements)])
     run_quarter(engine, "2023Q3", SETTINGS)
-    company, model = scores(engine).loc["a"], reference_firth()
+    company, model = scores(engine).loc["a"], shipped_models().firth["general"]
     forecasts = export_table(engine, "forecasts").query("target_quarter == '2024Q3'").set_index("variable")
     assert forecasts.loc["leverage", "value"] == pytest.approx(1.08)
     assert company["threat_ahead"] == pytest.approx(

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ews.core.vocabulary import FLOW_ITEMS
+from ews.core.items import FLOW_ITEMS
 from ews.ratios.flows import exact_flow, trailing_year, with_quarterly_flows
 
 nan = np.nan

@@ -4,7 +4,8 @@ import pytest
 
 from ews.aggregates.composition import EFFECTS, decompose
 from ews.core.errors import EwsError
-from ews.core.vocabulary import ITEMS, LEVELS, NEVER_NEGATIVE_ITEMS, SECTORS
+from ews.core.items import ITEMS, NEVER_NEGATIVE_ITEMS
+from ews.core.vocabulary import LEVELS, SECTORS
 from ews.scoring.stress import Scenario, stressed_items
 
 BOOKS = {

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ews.core.legal_forms import legal_forms
 from ews.core.quarters import parse_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import LEVELS
@@ -14,7 +15,6 @@ from ews.models.lstm.model import TwoStepLstm
 from ews.models.shipped import shipped_models
 from ews.ratios.history import ratio_history
 from ews.scoring.scorer import Scorer
-from ews.scoring.signs import legal_forms
 from tests.support import FAILING, filings, standing_in, together
 
 NOW = parse_quarter("2023Q3")

@@ -16,7 +16,7 @@ from ews.training.fitting import TrainingOptions
 from tests.support import ews, filings
 from tests.training.economy import economy
 
-STUDY = training.Study(TrainingOptions(), RunSettings())
+STUDY = training.TrainingRequest(TrainingOptions(), RunSettings())
 
 
 def test_train_list_run_and_roll_back(new_database_url, write, tmp_path):
@@ -38,7 +38,7 @@ def test_train_list_run_and_roll_back(new_database_url, write, tmp_path):
 
 def test_the_registry_and_the_model_card(engine, write, quick_fits):
     ingest(engine, [write(frame) for frame in economy(400)])
-    frequency = training.Study(TrainingOptions(matching="frequency"), RunSettings())
+    frequency = training.TrainingRequest(TrainingOptions(matching="frequency"), RunSettings())
     assert training.train_and_register(engine, STUDY, "2015Q4", activate=True)[0] == 1
     assert training.train_and_register(engine, frequency, None, activate=False)[0] == 2
     draft = open_run(engine, "2019Q4", RunSettings())

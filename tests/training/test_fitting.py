@@ -33,7 +33,7 @@ def test_each_sector_learns_its_own_cause_and_a_thin_one_falls_back(sample, mode
     assert used.to_dict() == {"production": ["production"], "trade": ["trade"], "services": ["general"]}
     baselines = [models.firth[group].baseline for group in models.firth_used(sample.cases)]
     explained = expit(baselines + models.contributions(sample.cases).sum(axis=1))
-    np.testing.assert_allclose(explained, models.opinions(sample.cases).threat)
+    np.testing.assert_allclose(explained, models.predict(sample.cases).threat)
 
 
 def test_the_same_seed_gives_the_same_document_and_it_reads_back(sample, models):
@@ -43,7 +43,7 @@ def test_the_same_seed_gives_the_same_document_and_it_reads_back(sample, models)
 
 def test_the_training_data_shows_no_drift_even_where_risks_round_to_the_same(sample, models):
     steep = combined(models, Combination(intercept=-10, weights={"firth": 3}), sample)
-    stored = steep.opinions(sample.cases).risk.round(6)
+    stored = steep.predict(sample.cases).risk.round(6)
     assert 0 < stored.min() == np.median(stored)
     assert steep.population["risk"].psi(stored) < 0.001
 

@@ -19,8 +19,8 @@ def held_out(data):
 def test_the_command_rebuilds_the_shipped_models(data, held_out, tmp_path):
     file = tmp_path / "models.json"
     subprocess.run([sys.executable, "-m", "ews.training.shipped", data, "--out", file], check=True)
-    rebuilt = ModelSet.model_validate_json(file.read_bytes()).opinions(held_out.cases)
-    shipped = shipped_models().opinions(held_out.cases)
+    rebuilt = ModelSet.model_validate_json(file.read_bytes()).predict(held_out.cases)
+    shipped = shipped_models().predict(held_out.cases)
     np.testing.assert_allclose(rebuilt.threat, shipped.threat, atol=1e-4)
     # Processors round differently, and training carries that along.
     assert abs(rebuilt.risk - shipped.risk).mean() < 0.02
@@ -28,8 +28,8 @@ def test_the_command_rebuilds_the_shipped_models(data, held_out, tmp_path):
 
 def test_the_shipped_models_find_failures_in_years_they_never_saw(held_out):
     assert held_out.failed.sum() == 116
-    opinions = shipped_models().opinions(held_out.cases)
-    for score in (opinions.risk, *(opinions.members[name] for name in ("firth", "lstm", "boosting"))):
+    predictions = shipped_models().predict(held_out.cases)
+    for score in (predictions.risk, *(predictions.members[name] for name in ("firth", "lstm", "boosting"))):
         assert roc_auc_score(held_out.failed, score) > 0.84
 
 

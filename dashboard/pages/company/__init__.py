@@ -25,20 +25,17 @@ def render(view: View) -> Page:
     say, company_id = view.say, view.query.get("id", "")
     history = company_file.score_history(view.connection, view.history, company_id)
     if view.quarter not in history:
-        title = say(
-            f"No company “{company_id}” in {view.when}",
-            f"Brak firmy „{company_id}” ({view.when})",
-        )
-        advice = say("Choose another quarter, or search for it.", "Wybierz inny kwartał albo ją wyszukaj.")
-        search = link(say("Search", "Szukaj"), view.link("/watch-list", search=company_id), "button")
+        title = say("No company “{company_id}” in {when}", company_id=company_id, when=view.when)
+        advice = say("Choose another quarter, or search for it.")
+        search = link(say("Search"), view.link("/watch-list", search=company_id), "button")
         return Page(title, [parts.empty_state(title, advice, search)])
 
     subject, tab = Subject(view, history), view.choice("tab", TABS)
     labels = {
-        "": say("Assessment", "Ocena"),
-        "ratios": say("Ratios and peers", "Wskaźniki na tle branży"),
-        "statements": say("Statements", "Sprawozdania"),
-        "what-if": say("What if", "Symulacja"),
+        "": say("Assessment"),
+        "ratios": say("Ratios and peers"),
+        "statements": say("Statements"),
+        "what-if": say("What if"),
     }
     needs_score = tab in ("ratios", "what-if") and subject.now.level is None
     body = [_unscored(view)] if needs_score else TABS[tab](subject)
@@ -47,11 +44,8 @@ def render(view: View) -> Page:
 
 def _unscored(view: View) -> html.Div:
     return parts.empty_state(
-        view.say("The company has no score", "Firma nie ma oceny"),
-        view.say(
-            "Choose an earlier quarter, or look at the statements.",
-            "Wybierz wcześniejszy kwartał albo przejrzyj sprawozdania.",
-        ),
+        view.say("The company has no score"),
+        view.say("Choose an earlier quarter, or look at the statements."),
     )
 
 
@@ -62,12 +56,13 @@ def _heading(subject: Subject) -> html.Div:
         now.nip and f"NIP {now.nip}",
         now.krs and f"KRS {now.krs}",
         company_file.legal_form(view.connection, view.run, now.company_id),
-        now.total_assets is not None and f"{say('assets', 'aktywa')} {words.money(now.total_assets, say)}",
-        now.employees is not None and f"{say('employees', 'zatrudnienie')} {say.number(now.employees)}",
-        now.exposure is not None and f"{say('exposure', 'ekspozycja')} {words.money(now.exposure, say)}",
+        now.total_assets is not None
+        and say("assets {total_assets}", total_assets=words.money(now.total_assets, say)),
+        now.employees is not None and say("employees {employees}", employees=say.number(now.employees)),
+        now.exposure is not None and say("exposure {exposure}", exposure=words.money(now.exposure, say)),
     ]
     places = [("sector", now.sector), ("section", now.pkd_section), listing.deepest_code(now)]
-    trail: list[Any] = [link(say("Watch list", "Lista obserwacyjna"), view.link("/watch-list"))]
+    trail: list[Any] = [link(say("Watch list"), view.link("/watch-list"))]
     trail += [
         link(view.group_name(*place), view.link("/sectors", grouping=place[0], code=place[1]))
         for place in dict.fromkeys(places)

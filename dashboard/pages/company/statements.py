@@ -6,9 +6,10 @@ from typing import Any
 
 from dash import html
 
+from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS, ITEM_NAMES, ITEMS
 from ews.core.language import Language
+from ews.core.messages import translated
 from ews.core.quarters import format_quarter
-from ews.core.vocabulary import BALANCE_ITEMS, FLOW_ITEMS, ITEMS
 from ews.store import company_file
 from ews.store.company_file import AnyRow
 
@@ -28,59 +29,52 @@ def render(subject: Subject) -> list[Any]:
     periods = [list(rows) for _, rows in groupby(versions, lambda row: row.period)]
     periods = [rows for rows in periods if rows[0].superseded_by is None]
     if not periods:
-        advice = say("Upload them under “Models and data”.", "Prześlij je na stronie „Modele i dane”.")
-        return [
-            parts.empty_state(
-                say("No statement up to this quarter", "Brak sprawozdań do tego kwartału"), advice
-            )
-        ]
+        advice = say("Upload them under “Models and data”.")
+        return [parts.empty_state(say("No statement up to this quarter"), advice)]
     paging = Paging(view, len(periods), PERIODS)
     shown = periods[paging.offset : paging.offset + PERIODS]
     warnings = company_file.warnings_of(view.connection, company_id, until)
-    hint = say(
-        "In thousands, as now valid, the latest first. Flows cover the months stated.",
-        "W tysiącach, według aktualnych wersji, od najnowszego. Wyniki dotyczą podanej liczby miesięcy.",
-    )
+    hint = say("In thousands, as now valid, the latest first. Flows cover the months stated.")
     figures = _figures(view, shown, {warning.period for warning in warnings})
     return [
-        card(say("Statements", "Sprawozdania"), figures, paging.links(), hint=hint),
+        card(say("Statements"), figures, paging.links(), hint=hint),
         parts.row(_versions(view, shown), _warnings(warnings, say), split="wide-left"),
     ]
 
 
 def _figures(view: View, periods: list[list[AnyRow]], doubted: set[str]) -> html.Div:
-    say, header = view.say, [view.say("Item", "Pozycja")]
+    say, header = view.say, [view.say("Item")]
     titles = []
     for versions in periods:
         marks = [
-            f"{versions[0].months} {say('mo.', 'mies.')}",
-            say("corrected", "korekta") * (len(versions) > 1),
-            say("warning", "uwagi") * (versions[0].period in doubted),
+            say("{months} mo.", months=versions[0].months),
+            say("corrected") * (len(versions) > 1),
+            say("warning") * (versions[0].period in doubted),
         ]
         titles.append(parts.two_lines(say.quarter(versions[0].period), " · ".join(filter(None, marks))))
     rows, kinds = [], []
     for title, items in (
-        (say("Balance sheet", "Bilans"), BALANCE_ITEMS),
-        (say("Income and cash flow", "Wyniki i przepływy"), FLOW_ITEMS),
+        (say("Balance sheet"), BALANCE_ITEMS),
+        (say("Income and cash flow"), FLOW_ITEMS),
     ):
         rows.append([title, *[""] * len(periods)])
         kinds.append("part")
         for item in items:
             values = [getattr(versions[0], item) for versions in periods]
             if any(value is not None for value in values):
-                rows.append([words.name_in(words.ITEM_NAMES, item, say), *map(say.number, values)])
+                rows.append([words.name_in(ITEM_NAMES, item, say), *map(say.number, values)])
                 kinds.append("total" * (item in TOTALS))
     return parts.table([*header, *titles], rows, range(1, len(periods) + 1), kinds, "figures")
 
 
 def _differences(new: AnyRow, old: AnyRow, say: Language) -> str:
     changed = [
-        f"{words.name_in(words.ITEM_NAMES, item, say)}: "
+        f"{words.name_in(ITEM_NAMES, item, say)}: "
         f"{say.number(getattr(old, item))} → {say.number(getattr(new, item))}"
         for item in ITEMS
         if getattr(old, item) != getattr(new, item)
     ]
-    return "; ".join(changed) or say("The amounts are the same", "Kwoty bez zmian")
+    return "; ".join(changed) or say("The amounts are the same")
 
 
 def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
@@ -90,16 +84,10 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
         for number, version, change in zip(
             range(len(versions), 0, -1), versions, [*changes, None], strict=True
         ):
-            state = (
-                say("valid", "aktualna") if version.superseded_by is None else say("replaced", "zastąpiona")
-            )
+            state = say("valid") if version.superseded_by is None else say("replaced")
             later = bool(view.run.known_by and version.published and version.published > view.run.known_by)
             unseen = later or version.load_id > view.run.load_id
-            pending = (
-                parts.tag(say("not in the score yet", "jeszcze nieujęta w ocenie"), "status")
-                if unseen
-                else None
-            )
+            pending = parts.tag(say("not in the score yet"), "status") if unseen else None
             rows.append(
                 (
                     say.quarter(version.period),
@@ -109,26 +97,25 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
                 )
             )
     header = (
-        say("Period", "Okres"),
-        say("Version", "Wersja"),
-        say("File and changes", "Plik i zmiany"),
-        say("Loaded", "Wczytano"),
+        say("Period"),
+        say("Version"),
+        say("File and changes"),
+        say("Loaded"),
     )
-    hint = say(
-        "A correction is a new version; nothing is overwritten.",
-        "Korekta to nowa wersja; nic nie jest nadpisywane.",
-    )
-    return card(say("Versions", "Wersje"), parts.table(header, rows, [3], name="dated versions"), hint=hint)
+    hint = say("A correction is a new version; nothing is overwritten.")
+    return card(say("Versions"), parts.table(header, rows, [3], name="dated versions"), hint=hint)
 
 
 def _warnings(warnings: Sequence[AnyRow], say: Language) -> html.Section:
     rows = [
         (
             say.quarter(warning.period),
-            parts.two_lines(words.name_in(words.CHECK_NAMES, warning.check, say), warning.message),
+            parts.two_lines(
+                words.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
+            ),
         )
         for warning in warnings
     ]
-    table = parts.table((say("Period", "Okres"), say("Warning", "Zastrzeżenie")), rows, name="dated")
-    sound = parts.note(say("The statements passed every check.", "Sprawozdania przeszły wszystkie kontrole."))
-    return card(say("Quality warnings", "Jakość danych"), table if rows else sound)
+    table = parts.table((say("Period"), say("Warning")), rows, name="dated")
+    sound = parts.note(say("The statements passed every check."))
+    return card(say("Quality warnings"), table if rows else sound)

@@ -5,18 +5,20 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from ews.aggregates.population import Cut
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.language import UNKNOWN
 from ews.core.pkd import lineage, sector_of
-from ews.core.terms import GROUPING_NAMES
 from ews.core.vocabulary import PKD_GROUPINGS, UNCLASSIFIED
+from ews.findings import wording
 from ews.findings.coverage import carried_scores
+from ews.findings.terms import GROUPING_NAMES
+from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
 from ews.store import browsing
 
 from ... import charts, groups, listing, parts, words
-from ...parts import Finding, Page, Paging, card, link
-from ...population import Cut
+from ...parts import Page, Paging, card, link
 from ...view import View
 from . import figures
 from .drill import Drill
@@ -25,7 +27,7 @@ PAGE_ROWS = 15
 RISKIEST = 6
 SORTS = {
     "pd": "mean_pd",
-    "change": "real",
+    "change": "like_for_like",
     "ahead": "pd_ahead",
     "at_risk": "at_risk",
     "companies": "companies",
@@ -38,33 +40,31 @@ def render(view: View) -> Page:
         view.scope, view.choice("size", words.SIZE_NAMES), view.choice("weight", words.WEIGHT_NAMES, "count")
     )
     drill, whole = Drill(view, cut), view.population.groups(cut, "all", view.earlier_population)
-    title = (
-        say("Sectors and PKD", "Sektory i PKD") if cut.scope == ECONOMY else view.group_name(*cut.scope.key)
-    )
-    place = "" if cut.scope == ECONOMY else f"{say.of(GROUPING_NAMES[cut.scope.grouping])} · "
+    title = say("Sectors and PKD") if cut.scope == ECONOMY else view.group_name(*cut.scope.key)
+    place = "" if cut.scope == ECONOMY else f"{say(GROUPING_NAMES[cut.scope.grouping])} · "
     subtitle = f"{place}{view.when} · PKD {view.run.settings.pkd_version}"
     top = [
         parts.heading(title, subtitle, groups.report_menu(view, cut.scope), above=_trail(drill)),
         _controls(drill),
     ]
     if whole.empty:
-        advice = say("Choose another size, group or quarter.", "Wybierz inną wielkość, grupę lub kwartał.")
+        advice = say("Choose another size, group or quarter.")
         opened = groups.proceedings_finding(view, cut.scope)
-        nobody = parts.empty_state(say("No scored company here", "Brak ocenionych firm"), advice)
+        nobody = parts.empty_state(say("No scored company here"), advice)
         return Page(title, [*top, parts.findings([opened]) if opened else None, nobody])
     group = next(whole.itertuples())
     if not group.weight:
         advice = say(
-            f"Add the column “{cut.weight}” to a companies file, load it and run the quarter again.",
-            f"Dodaj kolumnę „{cut.weight}” do pliku firm, wczytaj go i ponownie przelicz kwartał.",
+            "Add the column “{weight}” to a companies file, load it and run the quarter again.",
+            weight=cut.weight,
         )
-        unknown = say("This weight is not known for these companies", "Dla tych firm nie podano tej wagi")
+        unknown = say("This weight is not known for these companies")
         return Page(title, [*top, parts.empty_state(unknown, advice)])
 
     found = [
         groups.proceedings_finding(view, cut.scope),
         _caveat(drill, group),
-        groups.change_finding(view, group, cut.weight != "count"),
+        groups.change_finding(view, whole.iloc[0], cut.weight != "count"),
     ]
     if not drill.by:
         body = _maps(
@@ -107,7 +107,7 @@ def _trail(drill: Drill) -> html.Nav | None:
         """Deeper names are long, and often repeat the title."""
         is_deep = step.grouping in PKD_GROUPINGS[1:]
         return (
-            f"{view.say.of(GROUPING_NAMES[step.grouping])} {step.code}"
+            f"{view.say(GROUPING_NAMES[step.grouping])} {step.code}"
             if is_deep
             else view.group_name(*step.key)
         )
@@ -117,42 +117,43 @@ def _trail(drill: Drill) -> html.Nav | None:
 
 def _controls(drill: Drill) -> html.Div:
     view, say = drill.view, drill.view.say
-    depths = {name: say.of(GROUPING_NAMES[name]) for name in drill.deeper}
-    sizes = {"": say("All", "Wszystkie"), **words.named(words.SIZE_NAMES, say)}
+    depths = {name: say(GROUPING_NAMES[name]) for name in drill.deeper}
+    sizes = {"": say("All"), **words.named(words.SIZE_NAMES, say)}
     return parts.toolbar(
-        parts.segments(view, "by", depths, drill.by, say("Show", "Podział")) if len(depths) > 1 else None,
+        parts.segments(view, "by", depths, drill.by, say("Show")) if len(depths) > 1 else None,
         parts.segments(
-            view, "weight", words.named(words.WEIGHT_NAMES, say), drill.cut.weight, say("Weigh by", "Waga")
+            view, "weight", words.named(words.WEIGHT_NAMES, say), drill.cut.weight, say("Weigh by")
         ),
-        parts.picker(view, say("Size", "Wielkość"), "size", sizes, drill.cut.size),
+        parts.picker(view, say("Size"), "size", sizes, drill.cut.size),
     )
 
 
 def _tiles(drill: Drill, group: Any) -> html.Div:
     view, say, cut = drill.view, drill.view.say, drill.cut
-    weight = say.of(words.WEIGHT_NAMES[cut.weight]).lower()
-    weighted = say("of the companies", "odsetek firm")
-    total = say("Open the list →", "Otwórz listę →")
+    weight = say(words.WEIGHT_NAMES[cut.weight]).lower()
+    weighted = say("of the companies")
+    total = say("Open the list →")
     if cut.weight != "count":
-        weighted, total = f"{say('weighted by', 'waga:')} {weight}", f"{weight}: {drill.amount(group.weight)}"
-    everyone = words.chance(view.population.mean_chance(cut.of(ECONOMY)), say)
-    against = say("probability of insolvency in a year", "ryzyko niewypłacalności w ciągu roku")
+        weighted, total = (
+            say("weighted by {weight}", weight=weight),
+            f"{weight}: {drill.amount(group.weight)}",
+        )
+    everyone = wording.chance(view.population.mean_chance(cut.of(ECONOMY)), say)
+    against = say("probability of insolvency in a year")
     if cut.scope != ECONOMY:
-        against = f"{say('all industries', 'wszystkie branże')}: {everyone}"
+        against = say("all industries: {everyone}", everyone=everyone)
     return parts.tiles(
         parts.tile(
-            say("Companies with a score", "Firmy z oceną"),
+            say("Companies with a score"),
             say.number(group.companies),
             total,
             drill.companies_href(),
         ),
-        parts.tile(say("Mean PD", "Średnie PD"), words.chance(group.mean_pd, say), against),
+        parts.tile(say("Mean PD"), wording.chance(group.mean_pd, say), against),
+        parts.tile(say("High or critical"), say.percent(group.at_risk), weighted),
         parts.tile(
-            say("High or critical", "Poziom wysoki lub krytyczny"), say.percent(group.at_risk), weighted
-        ),
-        parts.tile(
-            say("Expected PD in a year", "Oczekiwane PD za rok"),
-            words.chance(group.pd_ahead, say),
+            say("Expected PD in a year"),
+            wording.chance(group.pd_ahead, say),
             parts.change(group.pd_ahead - group.mean_pd, say),
         ),
     )
@@ -162,20 +163,16 @@ def _caveat(drill: Drill, group: Any) -> Finding | None:
     say, population = drill.view.say, drill.view.population
     weightless = int((population.weights[drill.cut.weight][population.rows(drill.cut)] == 0).sum())
     small = say(
-        f"With {say.companies(group.companies)}, one of them can move these figures.",
-        f"Grupa jest mała ({say.companies(group.companies)}), więc o wyniku może przesądzić jedna firma.",
+        "With {companies}, one of them can move these figures.", companies=say.companies(group.companies)
     )
-    left_out = say(
-        f"Left out for want of this weight: {say.companies(weightless)}.",
-        f"Pominięte z powodu braku tej wagi: {say.companies(weightless)}.",
-    )
+    left_out = say("Left out for want of this weight: {companies}.", companies=say.companies(weightless))
     carried = int(population.carried[population.rows(drill.cut)].sum())
-    text = words.sentences(
+    text = wording.joined(
         small * (group.companies < SMALL_GROUP),
         left_out * (weightless > 0),
         carried_scores(carried, say) * (carried > 0),
     )
-    return Finding(say("Read with care.", "Interpretuj ostrożnie."), text) if text else None
+    return Finding(say("Read with care."), text) if text else None
 
 
 def _tick_box(drill: Drill, code: str) -> Any:
@@ -186,7 +183,7 @@ def _tick_box(drill: Drill, code: str) -> Any:
     after = (
         [other for other in chosen if other != scope] if ticked else [*chosen, scope][-len(charts.LINES) :]
     )
-    label = f"{drill.view.say('Compare', 'Porównaj')}: {drill.name(code)}"
+    label = drill.view.say("Compare: {code}", code=drill.name(code))
     state = parts.attributes(aria_label=label, aria_checked=str(ticked).lower())
     return html.A("✓" * ticked, href=drill.comparing(after), className="tick", role="checkbox", **state)
 
@@ -198,15 +195,15 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
         return link(label + " ↓" * (order == sort), view.changed(sort=order), current=order == sort)
 
     header = [
-        html.Span(say("Compare", "Porównaj"), className="unseen"),
-        say.of(GROUPING_NAMES[drill.by]),
-        sortable(say("Companies", "Firmy"), "companies"),
-        sortable(say("Mean PD", "Średnie PD"), "pd"),
-        sortable(say("High or critical", "Wysoki lub krytyczny"), "at_risk"),
-        sortable(say("Change: same companies", "Zmiana: te same firmy"), "change"),
-        say("Change: entries, exits", "Zmiana: skład"),
-        say("In / out", "Przybyło / ubyło"),
-        sortable(say("PD in a year", "PD za rok"), "ahead"),
+        html.Span(say("Compare"), className="unseen"),
+        say(GROUPING_NAMES[drill.by]),
+        sortable(say("Companies"), "companies"),
+        sortable(say("Mean PD"), "pd"),
+        sortable(say("High or critical"), "at_risk"),
+        sortable(say("Change: same companies"), "change"),
+        say("Change: entries, exits"),
+        say("In / out"),
+        sortable(say("PD in a year"), "ahead"),
     ]
     weighted = drill.cut.weight != "count"
     rows = [
@@ -216,21 +213,18 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
             parts.two_lines(say.number(row.companies), drill.amount(row.weight))
             if weighted
             else say.number(row.companies),
-            parts.bar(row.mean_pd / highest, words.chance(row.mean_pd, say)),
+            parts.bar(row.mean_pd / highest, wording.chance(row.mean_pd, say)),
             say.percent(row.at_risk),
-            parts.change(row.real, say),
-            words.points(row.mix, say),
+            parts.change(row.like_for_like, say),
+            wording.points(row.change - row.like_for_like, say),
             groups.turnover(row, say) or UNKNOWN,
-            words.chance(row.pd_ahead, say),
+            wording.chance(row.pd_ahead, say),
         ]
         for row in shown.itertuples()
     ]
-    hint = say(
-        "The change is split in two: in the same companies, and from entries and exits.",
-        "Zmianę podzielono na dwie części: w tych samych firmach i wynikającą ze składu.",
-    )
+    hint = say("The change is split in two: in the same companies, and from entries and exits.")
     table = parts.table(header, rows, range(2, len(header)), name="ranking")
-    return card(say("Ranking", "Ranking"), table, groups.small_note(shown, say), paging.links(), hint=hint)
+    return card(say("Ranking"), table, groups.small_note(shown, say), paging.links(), hint=hint)
 
 
 def _riskiest(drill: Drill) -> html.Section:
@@ -238,7 +232,7 @@ def _riskiest(drill: Drill) -> html.Section:
     worst = population.rows(drill.cut)[:RISKIEST]
     companies = browsing.companies_among(view.connection, view.run, population.ids_at(worst))
     return card(
-        say("Most threatened companies", "Najbardziej zagrożone firmy"),
+        say("Most threatened companies"),
         listing.company_table(view, companies, ("level", "alert", "pd", "ahead", "driver", "assets")),
-        tools=link(say("All of them →", "Pełna lista →"), drill.companies_href()),
+        tools=link(say("All of them →"), drill.companies_href()),
     )

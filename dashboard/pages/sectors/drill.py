@@ -6,12 +6,12 @@ from functools import cached_property
 
 import pandas as pd
 
+from ews.aggregates.population import Cut
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.errors import EwsError
 from ews.core.vocabulary import GROUPINGS, UNCLASSIFIED
 
 from ... import charts, groups, words
-from ...population import Cut
 from ...view import View, in_scope
 
 

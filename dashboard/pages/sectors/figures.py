@@ -24,19 +24,19 @@ def _hottest(group: Any) -> float:
 def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> html.Section:
     say = drill.view.say
     title, weight = (
-        say("Where the threat lies", "Mapa zagrożenia"),
-        say.of(words.WEIGHT_NAMES[drill.cut.weight]),
+        say("Where the threat lies"),
+        say(words.WEIGHT_NAMES[drill.cut.weight]),
     )
-    hint = say(
-        f"Area: {weight.lower()}. Darker is a higher PD. Click a tile to open it.",
-        f"Pole: {weight.lower()}. Im ciemniej, tym wyższe PD. Kliknij, aby otworzyć.",
-    )
+    hint = say("Area: {weight}. Darker is a higher PD. Click a tile to open it.", weight=weight.lower())
     if among > len(tiles):
-        which = say("largest", "największych")
+        which = say("largest")
         if not drill.by and drill.cut.weight == "count":
-            which = say("most threatened", "najbardziej zagrożonych")
-        hint += say(" These are the {} {} of {}.", " Pokazano {} {} z {}.").format(
-            len(tiles), which, say.number(among)
+            which = say("most threatened")
+        hint += say(
+            " These are the {count} {which} of {among}.",
+            count=len(tiles),
+            which=which,
+            among=say.number(among),
         )
     return card(
         title,
@@ -97,12 +97,11 @@ def comparison(drill: Drill, by_default: list[Scope]) -> html.Section:
         name(scope): line(scope) for scope in chosen or by_default or [drill.cut.scope] if scope != ECONOMY
     }
     figure = charts.comparison(lines, (view.group_name(*ECONOMY.key), line(ECONOMY)), say)
-    title = say("Mean PD compared", "Porównanie średniego PD")
+    title = say("Mean PD compared")
     hint = say(
-        f"Tick up to {len(charts.LINES)} groups in a ranking, at any depth, to compare them here.",
-        f"Zaznacz w rankingach do {len(charts.LINES)} grup z dowolnych szczebli, aby je tu porównać.",
+        "Tick up to {count} groups in a ranking, at any depth, to compare them here.", count=len(charts.LINES)
     )
-    clear = link(say("Clear", "Wyczyść"), drill.comparing([])) if chosen else None
+    clear = link(say("Clear"), drill.comparing([])) if chosen else None
     return card(title, parts.chart(figure, "comparison", title), hint=hint, tools=clear)
 
 
@@ -116,10 +115,7 @@ def heat_map(drill: Drill, shown: pd.DataFrame, group: Any) -> html.Section:
         (drill.name(code), drill.href(code), {quarter: found.get(code) for quarter, found in means.items()})
         for code in shown.index
     ]
-    title = say("Mean PD over time", "Średnie PD w czasie")
+    title = say("Mean PD over time")
     figure = charts.heat_map(rows, _hottest(group), say)
-    hint = say(
-        "The groups of the ranking above, quarter by quarter.",
-        "Grupy z powyższego rankingu, kwartał po kwartale.",
-    )
+    hint = say("The groups of the ranking above, quarter by quarter.")
     return card(title, parts.chart(figure, "heat", title, links=True), hint=hint)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from stdnum.pl import nip as tax_number
 
+from ews.core.messages import message
 from ews.intake.layouts import FROM_NUMBER, FROM_STATEMENTS, IDENTITY
 from ews.intake.problems import Problems, some_of
 
@@ -55,15 +56,16 @@ class Directory:
         for code, (own, krs, nip) in enumerate(distinct.where(distinct.notna(), None).to_numpy().tolist()):
             holders = [] if own and (declares or own in self._known_from) else self._holding(own, krs, nip)
             if len(holders) > 1:
-                cause = (
-                    f"its KRS or NIP belongs to several companies, {some_of(holders)}; give the company_id"
+                cause = message(
+                    "its KRS or NIP belongs to several companies, {names}; give the company_id",
+                    names=some_of(holders),
                 )
                 problems.reject(records.index[codes == code], present[-1], cause)
             ids[code] = holders[0] if holders else own or krs or nip
             if own and ids[code] != own:
-                renamed.append(f"{own} is {ids[code]}")
+                renamed.append(message("{own} is {ids}", own=own, ids=ids[code]))
         if renamed:
-            problems.warn(f"matched by KRS or NIP: {some_of(renamed)}")
+            problems.warn(message("matched by KRS or NIP: {names}", names=some_of(renamed)))
         return pd.Series(ids[codes], records.index, dtype="str")
 
     def _holding(self, *numbers: str | None) -> list[str]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ews.core.vocabulary import FLOW_ITEMS
+from ews.core.items import FLOW_ITEMS
+from ews.core.messages import message
 from ews.intake.problems import Problems
 
 
@@ -45,7 +46,10 @@ def _longest_flows(records: pd.DataFrame, firsts: pd.Series, problems: Problems)
     shorter = months < longest
     if (shorter & has_flows).any():
         problems.warn(
-            f"{(shorter & has_flows).sum():,} statements come with flows over two spans; the longer is kept"
+            message(
+                "{shorter:,} statements come with flows over two spans; the longer is kept",
+                shorter=(shorter & has_flows).sum(),
+            )
         )
     records = records.assign(months=longest)
     records.loc[shorter, flows] = np.nan
@@ -61,7 +65,11 @@ def _reject_conflicts(records: pd.DataFrame, firsts: pd.Series, key: list[str], 
         column = conflicting.loc[first].idxmax()
         for record in members.index:
             other = problems.place(members.index[1] if record == first else first, column)
-            there = f"{f'sheet {other.sheet}, ' if other.sheet else ''}row {other.row}"
+            there = other._replace(column=None).locate("", "").removesuffix(": ")
             problems.reject(
-                [record], column, f"the same {' and '.join(key)} as {there}, with different values"
+                [record],
+                column,
+                message(
+                    "the same {key} as {there}, with different values", key=" and ".join(key), there=there
+                ),
             )

@@ -5,20 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from ews.core.vocabulary import NEVER_NEGATIVE_ITEMS
+from ews.core.items import NEVER_NEGATIVE_ITEMS, STATEMENT_ITEMS
+from ews.core.messages import message
 from ews.ratios.panel import quarter_numbers
 
-PARTS = {
-    "fixed_assets": "total_assets",
-    "current_assets": "total_assets",
-    "inventory": "current_assets",
-    "receivables": "current_assets",
-    "cash": "current_assets",
-    "long_term_liabilities": "total_liabilities",
-    "current_liabilities": "total_liabilities",
-    "long_term_debt": "total_liabilities",
-}
-CHECKED_ITEMS = (*NEVER_NEGATIVE_ITEMS, "equity", "revenue", "cost_of_sales")
+PARTS = {name: item.part_of for name, item in STATEMENT_ITEMS.items() if item.part_of}
+CHECKED_ITEMS = tuple(dict.fromkeys((*NEVER_NEGATIVE_ITEMS, *PARTS, "equity", "revenue", "cost_of_sales")))
 # Rounding each line to whole thousands moves a sum by a unit or two.
 TOLERANCE, ROUNDING = 0.005, 2
 UNIT_JUMP = 300
@@ -60,8 +52,8 @@ def warnings_in(statements: pd.DataFrame) -> pd.DataFrame:
     series["assets_before"] = series["total_assets"].shift().where(series["gap"].notna())
     series["revenue_before"] = series["revenue"].shift()
     found = [
-        (row["company_id"], row["period"], check, message(row))
-        for check, where, message in (*_of_balance_sheets(series), *_of_series(series))
+        (row["company_id"], row["period"], check, describe(row))
+        for check, where, describe in (*_of_balance_sheets(series), *_of_series(series))
         for row in series[where.fillna(False).astype(bool)].to_dict("records")
     ]
     warnings = pd.DataFrame(found, columns=["company_id", "period", "check", "message"], dtype="str")
@@ -74,16 +66,19 @@ def _of_balance_sheets(series: pd.DataFrame) -> Iterator[Finding]:
     yield (
         "negative_balance",
         ~usable,
-        lambda row: (
-            f"Negative, so scored as unknown: {', '.join(i for i in NEVER_NEGATIVE_ITEMS if row[i] < 0)}."
+        lambda row: message(
+            "Negative, so scored as unknown: {names}.",
+            names=", ".join(i for i in NEVER_NEGATIVE_ITEMS if row[i] < 0),
         ),
     )
     yield (
         "unbalanced",
         usable & differs(series["equity"] + series["total_liabilities"], series["total_assets"]),
-        lambda row: (
-            f"The balance sheet does not balance: equity and liabilities are "
-            f"{row['equity'] + row['total_liabilities']:,.0f}, total assets {row['total_assets']:,.0f}."
+        lambda row: message(
+            "The balance sheet does not balance: equity and liabilities are {equity:,.0f}, total "
+            "assets {total_assets:,.0f}.",
+            equity=row["equity"] + row["total_liabilities"],
+            total_assets=row["total_assets"],
         ),
     )
     for part, total in PARTS.items():
@@ -96,11 +91,17 @@ def _of_balance_sheets(series: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _exceeds(part: str, total: str) -> Callable[[dict], str]:
-    def message(row: dict) -> str:
+    def describe(row: dict) -> str:
         whole = "total_assets" if np.isnan(row[total]) else total
-        return f"{part} ({row[part]:,.0f}) is larger than {whole} ({row[whole]:,.0f})."
+        return message(
+            "{part} ({amount:,.0f}) is larger than {whole} ({whole_amount:,.0f}).",
+            part=part,
+            amount=row[part],
+            whole=whole,
+            whole_amount=row[whole],
+        )
 
-    return message
+    return describe
 
 
 def _of_series(series: pd.DataFrame) -> Iterator[Finding]:
@@ -108,16 +109,18 @@ def _of_series(series: pd.DataFrame) -> Iterator[Finding]:
     yield (
         "unit_jump",
         (growth >= UNIT_JUMP) | growth.between(0, 1 / UNIT_JUMP, inclusive="right"),
-        lambda row: (
-            f"Total assets jump from {row['assets_before']:,.0f} to {row['total_assets']:,.0f}; "
-            "one of the two may be in another unit (--unit)."
+        lambda row: message(
+            "Total assets jump from {assets_before:,.0f} to {total_assets:,.0f}; one of the two "
+            "may be in another unit (--unit).",
+            assets_before=row["assets_before"],
+            total_assets=row["total_assets"],
         ),
     )
     months = series["months"].astype(float)
     yield (
         "looks_cumulative",
         cumulative_years(series)[0] & (months != 12),
-        lambda _: (
+        lambda _: message(
             "A year of revenue looks cumulative, but was not loaded so (--flows ytd, --fiscal-year-end)."
         ),
     )
@@ -126,20 +129,22 @@ def _of_series(series: pd.DataFrame) -> Iterator[Finding]:
         (months.diff() == 3 * series["gap"])
         & (series["revenue"] < 0.99 * series["revenue_before"])
         & (series["revenue_before"] > 0),
-        lambda row: (
-            f"Cumulative revenue falls from {row['revenue_before']:,.0f} to {row['revenue']:,.0f}; "
-            "the flows may be per quarter (--flows), or the fiscal year another (--fiscal-year-end)."
+        lambda row: message(
+            "Cumulative revenue falls from {revenue_before:,.0f} to {revenue:,.0f}; the flows "
+            "may be per quarter (--flows), or the fiscal year another (--fiscal-year-end).",
+            revenue_before=row["revenue_before"],
+            revenue=row["revenue"],
         ),
     )
     yield (
         "looks_yearly",
         (months == 3) & (months.shift() == 3) & (series["gap"] == 4) & series["revenue"].notna(),
-        lambda _: (
+        lambda _: message(
             "The statements are a year apart, but their flows were loaded as one quarter's (--flows year)."
         ),
     )
     yield (
         "negative_cost",
         (series["cost_of_sales"] < 0) & (series["revenue"] > 0),
-        lambda _: "The cost of sales is negative (--costs).",
+        lambda _: message("The cost of sales is negative (--costs)."),
     )

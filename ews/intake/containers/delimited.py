@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
+from ews.core.messages import message
 from ews.intake.containers.encodings import decode
 from ews.intake.containers.sheets import TOP_ROWS, Sheet, grid
 from ews.intake.options import DecimalMark
 from ews.intake.problems import Problems
 from ews.intake.records import Place
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+SEPARATORS = {"\t": message("tabs"), ";": message("semicolons"), "|": message("bars"), ",": message("commas")}
 _USUAL_DECIMAL = {",": DecimalMark.POINT, ";": DecimalMark.COMMA}
 _EXCELS_HINT = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
@@ -29,7 +30,11 @@ def read_delimited(
     cells, widths = grid(_rows(text, hint.end() if hint else 0, separator, problems), problems)
     return Sheet(
         cells,
-        f"text in {encoding.removesuffix('-sig')}, separated by {SEPARATORS[separator]}",
+        message(
+            "text in {value}, separated by {separators}",
+            value=encoding.removesuffix("-sig"),
+            separators=SEPARATORS[separator],
+        ),
         widths=widths,
         usual_decimal=_USUAL_DECIMAL.get(separator),
     )
@@ -67,7 +72,7 @@ def _rows(text: str, start: int, separator: str, problems: Problems) -> Iterator
         except csv.Error as error:
             # Some programs write "Beta" SA as it stands. Its quotes pair up, so no cell has run into another.
             if reader.line_num > line or latest.count('"') % 2 or "expected after" not in str(error):
-                cause = f"broken CSV, most often an unmatched quote ({error})"
+                cause = message("broken CSV, most often an unmatched quote ({error})", error=error)
                 raise problems.refuse(cause, Place(row=line)) from None
             cells = next(csv.reader([latest], delimiter=separator, skipinitialspace=True))
         yield line, cells

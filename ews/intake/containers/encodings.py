@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from ews.core.messages import message
 from ews.intake.problems import Problems
 from ews.intake.records import Place
 
@@ -19,7 +20,7 @@ CODE_PAGES = ("cp1250", "iso-8859-2", "cp852")
 POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 ALSO_USUAL = "\xa0–—„”“’«»§°€®…äöüßéáíúčšžÄÖÜÉČŠŽ"
 _POLISH_IN_UTF8 = re.compile(b"|".join(letter.encode() for letter in POLISH + "\xa0éüö"))
-ADVICE = "name the encoding with --encoding, or save the file as UTF-8"
+ADVICE = message("name the encoding with --encoding, or save the file as UTF-8")
 
 
 def marked_encoding(content: bytes) -> str | None:
@@ -44,12 +45,15 @@ def decode(content: bytes, stated: str | None, problems: Problems) -> tuple[str,
         place = Place(row=content.count(b"\n", 0, error.start) + 1)
         # UTF-8 letters beside the fault mean that two encodings were pasted into one file.
         if known or _POLISH_IN_UTF8.search(content, 0, error.start):
-            raise problems.refuse(f"a byte that is not {encoding} text; {ADVICE}", place) from None
+            raise problems.refuse(
+                message("a byte that is not {encoding} text; {advice}", encoding=encoding, advice=ADVICE),
+                place,
+            ) from None
         encoding = _code_page(content, problems, place)
         text = content.decode(encoding)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise problems.refuse("a zero byte, so this is not a text file", Place(row=line))
+        raise problems.refuse(message("a zero byte, so this is not a text file"), Place(row=line))
     return text.lstrip("\ufeff"), encoding
 
 
@@ -65,7 +69,10 @@ def _code_page(content: bytes, problems: Problems, place: Place) -> str:
     }
     best = [page for page in sense if sense[page] == max(sense.values())]
     if not best or sense[best[0]] < counts.sum() / 2 or len({readings[page] for page in best}) > 1:
-        raise problems.refuse(f"the text is neither UTF-8 nor clearly in a Polish code page; {ADVICE}", place)
+        raise problems.refuse(
+            message("the text is neither UTF-8 nor clearly in a Polish code page; {advice}", advice=ADVICE),
+            place,
+        )
     if best[0] != CODE_PAGES[0] or not set(readings[best[0]]) <= set(POLISH + "\xa0–„”"):
-        problems.warn(f"read as {best[0]}; if names look wrong, {ADVICE}")
+        problems.warn(message("read as {best}; if names look wrong, {advice}", best=best[0], advice=ADVICE))
     return best[0]

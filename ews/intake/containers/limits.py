@@ -1,5 +1,7 @@
 """Sizes past which a file is refused before it is read in full. docs/files.md states them."""
 
+from ews.core.messages import message
+
 MEBIBYTE = 1 << 20
 FILE_BYTES = 1024 * MEBIBYTE
 UNPACKED_BYTES = 2048 * MEBIBYTE
@@ -25,7 +27,12 @@ def in_mebibytes(size: int) -> str:
 
 def shape_fault(rows: int, columns: int) -> str | None:
     if columns > COLUMNS:
-        return f"{columns:,} columns, past the limit of {COLUMNS:,}"
+        return message("{columns:,} columns, past the limit of {most:,}", columns=columns, most=COLUMNS)
     if rows * columns > CELLS:
-        return f"{rows:,} rows of {columns:,} columns, past the limit of {CELLS:,} cells"
+        return message(
+            "{rows:,} rows of {columns:,} columns, past the limit of {cells:,} cells",
+            rows=rows,
+            columns=columns,
+            cells=CELLS,
+        )
     return None

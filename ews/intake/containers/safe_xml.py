@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from ews.core.messages import message
 from ews.intake.containers import limits
 from ews.intake.containers.encodings import decode, marked_encoding
 from ews.intake.problems import Problems
@@ -23,7 +24,9 @@ def is_markup(content: bytes) -> bool:
 
 def parse_xml(content: bytes, problems: Problems) -> Element:
     if len(content) > limits.XML_BYTES:
-        raise problems.refuse(f"XML past the limit of {limits.in_mebibytes(limits.XML_BYTES)}")
+        raise problems.refuse(
+            message("XML past the limit of {xml_bytes}", xml_bytes=limits.in_mebibytes(limits.XML_BYTES))
+        )
     declared = _DECLARED_ENCODING.match(content)
     try:
         # Editors re-save a file as UTF-8 and leave its declaration saying UTF-16.
@@ -32,7 +35,7 @@ def parse_xml(content: bytes, problems: Problems) -> Element:
         )
         text, _ = decode(content, encoding, problems)
     except LookupError:
-        raise problems.refuse("the XML declares an unknown encoding") from None
+        raise problems.refuse(message("the XML declares an unknown encoding")) from None
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
 
@@ -43,15 +46,23 @@ def parse_xml(content: bytes, problems: Problems) -> Element:
         ):
             depth += 1 if event == "start" else -1
             if depth > limits.XML_DEPTH:
-                raise problems.refuse(f"XML nested past the limit of {limits.XML_DEPTH} levels")
+                raise problems.refuse(
+                    message("XML nested past the limit of {xml_depth} levels", xml_depth=limits.XML_DEPTH)
+                )
             if count > 2 * limits.XML_ELEMENTS:
-                raise problems.refuse(f"XML past the limit of {limits.XML_ELEMENTS:,} elements")
+                raise problems.refuse(
+                    message(
+                        "XML past the limit of {xml_elements:,} elements", xml_elements=limits.XML_ELEMENTS
+                    )
+                )
             if event == "end":
                 element.tag = element.tag.rpartition("}")[2]
     except DefusedXmlException:
         raise problems.refuse(
-            "XML with a DTD or entities is not read; a filed statement has neither"
+            message("XML with a DTD or entities is not read; a filed statement has neither")
         ) from None
     except ParseError as error:
-        raise problems.refuse(f"broken XML ({error})", Place(row=error.position[0])) from None
+        raise problems.refuse(
+            message("broken XML ({error})", error=error), Place(row=error.position[0])
+        ) from None
     return element

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath, PurePosixPath
 
 from ews.core.errors import EwsError
+from ews.core.messages import message
 from ews.intake.containers import limits
 from ews.intake.problems import refusal
 
@@ -61,9 +62,15 @@ def _read(path: Path, named: bool) -> Source:
             too_large = path.stat().st_size > limits.FILE_BYTES
             content = b"" if too_large else file.read(limits.FILE_BYTES + 1)
     except OSError as error:
-        raise refusal(name, f"cannot be read ({error.strerror})") from None
+        raise refusal(name, message("cannot be read ({strerror})", strerror=error.strerror)) from None
     if too_large or len(content) > limits.FILE_BYTES:
-        raise refusal(name, f"past the limit of {limits.in_mebibytes(limits.FILE_BYTES)}; split the file")
+        raise refusal(
+            name,
+            message(
+                "past the limit of {file_bytes}; split the file",
+                file_bytes=limits.in_mebibytes(limits.FILE_BYTES),
+            ),
+        )
     return Source(name, content, named)
 
 
@@ -83,7 +90,13 @@ class Finder:
                 continue
             found = files_under(path)
             if not any(map(is_readable, found)):
-                raise EwsError(f"{path}: the folder has no file ending in {', '.join(SUFFIXES)}")
+                raise EwsError(
+                    message(
+                        "{path}: the folder has no file ending in {names}",
+                        path=path,
+                        names=", ".join(SUFFIXES),
+                    )
+                )
             files += [(file, False) for file in found if is_readable(file)]
             self.passed_over += [str(file) for file in found if not is_readable(file)]
         return files
@@ -98,7 +111,13 @@ class Finder:
             yield source
             return
         if depth > limits.ARCHIVE_DEPTH:
-            raise refusal(source.name, f"archives inside archives, past the limit of {limits.ARCHIVE_DEPTH}")
+            raise refusal(
+                source.name,
+                message(
+                    "archives inside archives, past the limit of {archive_depth}",
+                    archive_depth=limits.ARCHIVE_DEPTH,
+                ),
+            )
         for inner in self._members(source):
             yield from [inner] if inner is source else self._unpack(inner, depth + 1)
 
@@ -111,20 +130,31 @@ class Finder:
             else:
                 yield from self._zipped(source, zipfile.ZipFile(io.BytesIO(source.content)))
         except UNPACKING_ERRORS as error:
-            raise refusal(source.name, f"the file is damaged or cut short ({error})") from None
+            raise refusal(
+                source.name, message("the file is damaged or cut short ({error})", error=error)
+            ) from None
 
     def _zipped(self, source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
         entries = sorted(
             (entry for entry in archive.infolist() if not entry.is_dir()), key=lambda e: e.filename
         )
         if len(entries) > limits.ARCHIVE_FILES:
-            raise refusal(source.name, f"{len(entries):,} files, past the limit of {limits.ARCHIVE_FILES:,}")
+            raise refusal(
+                source.name,
+                message(
+                    "{count:,} files, past the limit of {archive_files:,}",
+                    count=len(entries),
+                    archive_files=limits.ARCHIVE_FILES,
+                ),
+            )
         if any(entry.flag_bits & 1 for entry in entries):
-            raise refusal(source.name, "the archive has a password; unpack it first")
+            raise refusal(source.name, message("the archive has a password; unpack it first"))
         names = {entry.filename for entry in entries}
         if names & {"[Content_Types].xml", "mimetype"}:
             if "xl/workbook.xml" not in names:
-                raise refusal(source.name, "this kind of document is not read; save the table as xlsx or CSV")
+                raise refusal(
+                    source.name, message("this kind of document is not read; save the table as xlsx or CSV")
+                )
             self._take(source, sum(entry.file_size for entry in entries))
             yield source
             return
@@ -132,7 +162,9 @@ class Finder:
         entries = [entry for entry in entries if not is_clutter(PurePosixPath(entry.filename))]
         wanted = [entry for entry in entries if is_readable(PurePosixPath(entry.filename))]
         if not wanted:
-            raise refusal(source.name, f"the archive has no file ending in {', '.join(SUFFIXES)}")
+            raise refusal(
+                source.name, message("the archive has no file ending in {names}", names=", ".join(SUFFIXES))
+            )
         self.passed_over += [
             f"{source.name}/{e.filename}" for e in entries if not is_readable(PurePath(e.filename))
         ]
@@ -146,6 +178,9 @@ class Finder:
     def _take(self, source: Source, size: int) -> None:
         if size > self._room:
             raise refusal(
-                source.name, f"unpacks to more than its limit of {limits.in_mebibytes(self._room)}; split it"
+                source.name,
+                message(
+                    "unpacks to more than its limit of {room}; split it", room=limits.in_mebibytes(self._room)
+                ),
             )
         self._room -= size

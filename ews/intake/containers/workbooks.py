@@ -11,6 +11,7 @@ import pyarrow as pa
 from pyarrow import compute, parquet
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from ews.core.messages import message
 from ews.intake.containers import limits
 from ews.intake.containers.sheets import Sheet, grid, trimmed
 from ews.intake.containers.sources import UNPACKING_ERRORS, ZIP_SIGNATURES
@@ -38,13 +39,15 @@ def read_workbook(content: bytes, problems: Problems) -> list[Sheet]:
         sheets = []
         for about in book.sheets_metadata:
             if about.visible != SheetVisibleEnum.Visible:
-                problems.warn("hidden, so not loaded", Place(about.name))
+                problems.warn(message("hidden, so not loaded"), Place(about.name))
             elif about.typ == SheetTypeEnum.WorkSheet:
                 rows = _rows(book.get_sheet_by_name(about.name))
                 cells, _ = grid(((at, list(map(_text, row))) for at, row in enumerate(rows, 1)), problems)
-                sheets.append(Sheet(cells, "a worksheet", about.name, typed=True))
+                sheets.append(Sheet(cells, message("a worksheet"), about.name, typed=True))
     except (CalamineError, *UNPACKING_ERRORS) as error:
-        raise problems.refuse(f"the workbook is damaged, or has a password ({error})") from None
+        raise problems.refuse(
+            message("the workbook is damaged, or has a password ({error})", error=error)
+        ) from None
     return sheets
 
 
@@ -75,7 +78,10 @@ def _inspect(archive: zipfile.ZipFile, problems: Problems) -> None:
                 lost.append(cell[1].decode())
     if lost:
         problems.warn(
-            f"errors, or formulas never calculated, are read as unknown: {some_of(list(dict.fromkeys(lost)))}"
+            message(
+                "errors, or formulas never calculated, are read as unknown: {names}",
+                names=some_of(list(dict.fromkeys(lost))),
+            )
         )
 
 
@@ -104,10 +110,17 @@ def read_parquet(content: bytes, problems: Problems) -> Sheet:
             sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
             > limits.UNPACKED_BYTES
         ):
-            raise problems.refuse(f"unpacks past the limit of {limits.in_mebibytes(limits.UNPACKED_BYTES)}")
+            raise problems.refuse(
+                message(
+                    "unpacks past the limit of {unpacked_bytes}",
+                    unpacked_bytes=limits.in_mebibytes(limits.UNPACKED_BYTES),
+                )
+            )
         table = file.read()
     except (pa.ArrowException, OSError) as error:
-        raise problems.refuse(f"the Parquet file is damaged or cut short ({error})") from None
+        raise problems.refuse(
+            message("the Parquet file is damaged or cut short ({error})", error=error)
+        ) from None
     columns = [
         pa.chunked_array([pa.array([name], pa.large_string()), *_texts(table, at).chunks])
         for at, name in enumerate(table.column_names)

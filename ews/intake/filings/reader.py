@@ -12,7 +12,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pandas as pd
 
-from ews.core.vocabulary import ITEMS
+from ews.core.items import ITEMS
+from ews.core.messages import message
 from ews.intake.containers import limits
 from ews.intake.containers.safe_xml import is_markup, parse_xml
 from ews.intake.filings.lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
@@ -41,8 +42,9 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
         if document.tag in _SIGNATURES:
             return None
         raise problems.refuse(
-            f"<{document.tag[:60]}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro"
-            + "; save the table as xlsx or CSV" * (document.tag.lower() in ("html", "table", "workbook"))
+            message("<{tag}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro", tag=document.tag[:60])
+            + message("; save the table as xlsx or CSV")
+            * (document.tag.lower() in ("html", "table", "workbook"))
         )
     match = _ROOT.fullmatch(root.tag)
     assert match
@@ -73,7 +75,13 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
         captions=[unit],
         headings=pd.Series([THIS_YEAR, LAST_YEAR]),
         reading=[
-            f"an e-Sprawozdanie, {root.tag}, for {start} to {end}{', with comparatives' * (len(rows) - 1)}"
+            message(
+                "an e-Sprawozdanie, {tag}, for {start} to {end}{value}",
+                tag=root.tag,
+                start=start,
+                end=end,
+                value=message(", with comparatives") * (len(rows) - 1),
+            )
         ],
     )
 
@@ -100,7 +108,7 @@ def _statement_in(document: Element, problems: Problems, depth: int = 0) -> Elem
 def _required(root: Element, in_header: str, in_introduction: str, problems: Problems) -> str:
     text = root.findtext(f".//{in_header}") or root.findtext(f".//P_3/{in_introduction}") or ""
     if not text.strip():
-        raise problems.refuse(f"the filing has no {in_header}")
+        raise problems.refuse(message("the filing has no {in_header}", in_header=in_header))
     return re.sub(r"(?<=-[0-9]{2})(?:Z|[-+][0-9]{2}:[0-9]{2})$", "", text.strip())
 
 
@@ -114,7 +122,7 @@ def _company(root: Element, problems: Problems) -> dict[str, str]:
         "krs" if number.startswith("0") else "nip": number for number in reversed(numbers) if int(number)
     }
     if not company:
-        raise problems.refuse("the filing gives neither a KRS number nor a NIP")
+        raise problems.refuse(message("the filing gives neither a KRS number nor a NIP"))
     name = " ".join((about.findtext(".//NazwaFirmy") or "").split())
     form = next((form for form, pattern in _LEGAL_FORMS.items() if re.search(pattern, plain(name))), "")
     code = (about.findtext(".//KodPKD") or "").strip()
@@ -125,14 +133,16 @@ def _amounts(root: Element, family: str, year: str, problems: Problems) -> dict[
     amounts: dict[str, Decimal | None] = {}
     balance, income, cash_flow = (_section(root, name) for name in ("Bilans", "RZiS", "RachPrzeplywow"))
     if balance is None or income is None:
-        raise problems.refuse(f"the filing has no {'Bilans' if balance is None else 'RZiS'}")
+        raise problems.refuse(
+            message("the filing has no {value}", value="Bilans" if balance is None else "RZiS")
+        )
     for section, layouts in ((cash_flow, CASH_FLOWS), (income, INCOME_STATEMENTS)):
         if section is None:
             continue
         variant = next((child for child in section if child.tag.startswith(("RZiS", "Przeplywy"))), section)
         layout = layouts.get((_family(section, family), "" if variant is section else variant.tag))
         if section is income and (layout is None or not _has_result(variant, layout)):
-            raise problems.refuse(f"{section.tag} is not laid out as its schema says")
+            raise problems.refuse(message("{tag} is not laid out as its schema says", tag=section.tag))
         amounts |= _evaluate(layout or {}, variant, year, problems)
     amounts |= _evaluate(BALANCE_SHEETS[_family(balance, family)], balance, year, problems)
     return {
@@ -173,7 +183,15 @@ def _evaluate(
             except InvalidOperation:
                 lines[line.tag] = Decimal("NaN")
             if not lines[line.tag].is_finite() or lines[line.tag].adjusted() not in range(-20, 20):
-                raise problems.refuse(f"{section.tag}/{line.tag}/{year}: {text[:40]!r} is not a number")
+                raise problems.refuse(
+                    message(
+                        "{tag}/{line}/{year}: {text!r} is not a number",
+                        tag=section.tag,
+                        line=line.tag,
+                        year=year,
+                        text=text[:40],
+                    )
+                )
 
     def total(formula: str) -> Decimal | None:
         terms = [(term, _line(lines, term.lstrip("+-"))) for term in formula.split()]

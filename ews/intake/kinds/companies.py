@@ -3,6 +3,7 @@
 import pandas as pd
 from stdnum.pl import nip
 
+from ews.core.messages import message
 from ews.intake.layouts import IDENTITY
 from ews.intake.problems import some_of
 from ews.intake.tables.synonyms import FILING_WORDS, SECTOR_WORDS
@@ -32,13 +33,16 @@ def read_identity(columns: Columns) -> pd.DataFrame:
     if "nip" in identity:
         wrong = identity["nip"].isin([n for n in identity["nip"].dropna().unique() if not nip.is_valid(n)])
         alone = identity.drop(columns="nip").isna().all(axis=1)
-        cause = "the NIP has a wrong checksum, and nothing else identifies the company"
+        cause = message("the NIP has a wrong checksum, and nothing else identifies the company")
         columns.problems.reject_where(wrong & alone, "nip", cause)
         if len(kept := identity["nip"][wrong & ~alone].drop_duplicates()):
             named = [
-                f"{number} (row {columns.problems.place(record).row})" for record, number in kept.items()
+                message("{number} (row {row:d})", number=number, row=columns.problems.place(record).row)
+                for record, number in kept.items()
             ]
-            cause = f"NIPs with a wrong checksum are kept, but match no company: {some_of(named)}"
+            cause = message(
+                "NIPs with a wrong checksum are kept, but match no company: {names}", names=some_of(named)
+            )
             columns.problems.warn(cause, columns.place)
     return identity
 
@@ -55,11 +59,13 @@ def read_facts(columns: Columns) -> pd.DataFrame:
     if "exposure" in columns:
         facts["exposure"] = amounts_in_thousands(columns, ["exposure"])["exposure"]
     for name in facts.columns.intersection(["employees", "exposure"]):
-        columns.problems.reject_where(facts[name] < 0, name, "the number is negative")
+        columns.problems.reject_where(facts[name] < 0, name, message("the number is negative"))
     if "pkd" in columns:
         return facts.join(read_codes(columns))
     if "pkd_version" in columns:
-        columns.problems.warn("pkd_version was ignored, because there is no pkd column", columns.place)
+        columns.problems.warn(
+            message("pkd_version was ignored, because there is no pkd column"), columns.place
+        )
     return facts
 
 

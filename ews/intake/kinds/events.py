@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.core.quarters import format_quarter, quarter_of
 from ews.intake.kinds.companies import read_identity
 from ews.intake.options import DateOrder
@@ -21,17 +22,19 @@ def read_events(columns: Columns) -> pd.DataFrame:
     from_date = days.map(lambda value: format_quarter(quarter_of(value)), na_action="ignore")
     events["period"] = stated.fillna(from_date).astype("str")
     events["kind"] = columns.parse("kind", cells.one_of(EVENT_WORDS))
-    columns.require(events["period"], name, "give a period or a date")
+    columns.require(events["period"], name, message("give a period or a date"))
     columns.require(events["kind"], "kind")
     problems.reject_where(
-        days.notna() & (from_date != events["period"]), "date", "the date is outside the period"
+        days.notna() & (from_date != events["period"]), "date", message("the date is outside the period")
     )
     refuse_future(events["period"], name if name in columns else "date", problems)
     if "date" in columns:
         events["date"] = days
     if "ended" in columns:
         events["ended"] = columns.dated("ended", _quarter).astype("str")
-        problems.reject_where(events["ended"] < events["period"], "ended", "it ends before it begins")
+        problems.reject_where(
+            events["ended"] < events["period"], "ended", message("it ends before it begins")
+        )
     if "known" in columns:
         events["known"] = columns.dated("known", day)
     return events
@@ -46,5 +49,5 @@ def _quarter(text: str, order: DateOrder | None) -> str:
     except ValueError:
         found = period(text, order)
     if (found.months or 3) > 3:
-        raise ValueError(f"{text!r} is longer than a quarter; give the quarter or the day")
+        raise ValueError(message("{text!r} is longer than a quarter; give the quarter or the day", text=text))
     return format_quarter(found.end // 3)

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ews.core.items import COSTS
+from ews.core.messages import message
 from ews.intake.checks import quality
 from ews.intake.kinds.companies import read_facts, read_identity
 from ews.intake.layouts import AMOUNTS, FILED_AS, FLOWS, IDENTITY, LOSSES
@@ -13,7 +15,6 @@ from ews.intake.values.dates import day
 from ews.intake.values.spans import read_spans
 from ews.intake.values.units import amounts_in_thousands
 
-COSTS = ("cost_of_sales", "financial_costs", "depreciation")
 # Real costs are sometimes negative, when a provision is reversed; nine in ten is a convention.
 NEGATIVE_BY_CONVENTION = 0.9
 SHARE_THAT_PROVES = 0.8
@@ -45,7 +46,9 @@ def _refuse_row_numbers_as_ids(statements: pd.DataFrame, columns: Columns) -> No
     numbers = statements.columns.intersection(["krs", "nip"])
     repeats = any(statements[name].dropna().duplicated().any() for name in numbers)
     if repeats and "company_id" in statements and statements["company_id"].is_unique:
-        cause = "each row has another id, but KRS or NIP repeat; if it numbers rows, ignore it with --mapping"
+        cause = message(
+            "each row has another id, but KRS or NIP repeat; if it numbers rows, ignore it with --mapping"
+        )
         columns.problems.add(cause, columns.place._replace(column=columns.records.labels.get("company_id")))
 
 
@@ -57,7 +60,9 @@ def _make_costs_positive(amounts: pd.DataFrame, columns: Columns) -> None:
             amounts[name] = 0.0 - amounts[name]
             turned.append(name)
     if turned and not stated:
-        cause = f"{', '.join(turned)}: negative, so the sign is turned; --costs positive keeps it"
+        cause = message(
+            "{names}: negative, so the sign is turned; --costs positive keeps it", names=", ".join(turned)
+        )
         columns.problems.warn(cause, columns.place)
 
 
@@ -65,7 +70,7 @@ def _subtract_losses(amounts: pd.DataFrame, columns: Columns) -> None:
     for name in amounts.columns.intersection(LOSSES):
         loss, profit = amounts.pop(name).abs(), amounts.get(LOSSES[name], pd.Series(np.nan, amounts.index))
         both = (loss > 0) & (profit.abs() > 0) & (profit != -loss)
-        columns.problems.reject_where(both, name, "there is both a profit and a loss")
+        columns.problems.reject_where(both, name, message("there is both a profit and a loss"))
         amounts[LOSSES[name]] = profit.mask(loss > 0, -loss)
 
 
@@ -77,9 +82,11 @@ def _with_assets(amounts: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     amounts["total_assets"] = amounts.get("total_assets", funding).fillna(funding)
     differing = funding.index[quality.differs(funding, amounts["total_assets"])]
     if len(differing):
-        cause = f"its two totals differ here, and in {len(differing) - 1:,} more statements"
+        cause = message(
+            "its two totals differ here, and in {count:,} more statements", count=len(differing) - 1
+        )
         place = columns.problems.place(differing[0], "total_funding")
-        columns.problems.warn(f"the balance sheet does not balance: {cause}", place)
+        columns.problems.warn(message("the balance sheet does not balance: {cause}", cause=cause), place)
     return amounts
 
 
@@ -97,8 +104,10 @@ def _refuse_unlikely_defaults(statements: pd.DataFrame, columns: Columns) -> Non
         and (series["months"] == 3).all()
     ):
         columns.problems.add(
-            "the statements are a year apart, and nothing says what their flows cover; "
-            "settle it with --flows year, ytd or quarter",
+            message(
+                "the statements are a year apart, and nothing says what their flows cover; settle it "
+                "with --flows year, ytd or quarter"
+            ),
             columns.place,
         )
     if "revenue" not in series:
@@ -111,7 +120,11 @@ def _refuse_unlikely_defaults(statements: pd.DataFrame, columns: Columns) -> Non
         flags = "--flows ytd" + f" --fiscal-year-end {month}" * (month != 12)
         other = "--flows quarter" if (series["months"] == 3).all() else "--fiscal-year-end 12"
         columns.problems.add(
-            "revenue looks cumulative: it rises for four quarters, then starts again; "
-            f"settle it with {flags}, or with {other} if it is not",
+            message(
+                "revenue looks cumulative: it rises for four quarters, then starts again; settle it "
+                "with {flags}, or with {other} if it is not",
+                flags=flags,
+                other=other,
+            ),
             columns.place,
         )

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ews.core.vocabulary import ITEMS
+from ews.core.items import ITEMS
+from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import FACTS, IDENTITY, settle_company
 from ews.intake.problems import some_of
@@ -113,7 +114,7 @@ class _Reader:
         company = {} if listed else self.setting.company(sheet, [*above, header[: self.side + 1]])
         blocks = self._blocks(start, _Block(header, periods, company), listed)
         if not listed and not all(block.company for block in blocks):
-            cause = (
+            cause = message(
                 "nothing says whose statement this is; add a row with its KRS or NIP, or give --company ID"
             )
             raise problems.refuse(cause, sheet.place(start))
@@ -134,8 +135,11 @@ class _Reader:
         records = gather(pd.concat(lines, ignore_index=True), sheet, self.setting)
         records.captions = captions(sheet, [*above, header[: self.side + 1], *self.notes])
         records.reading = [
-            f"statements with periods across, under the header in row {sheet.cells.index[start]}",
-            *(f"{name} is {value!r}" for name, value in company.items()),
+            message(
+                "statements with periods across, under the header in row {index}",
+                index=sheet.cells.index[start],
+            ),
+            *(message("{name} is {value!r}", name=name, value=value) for name, value in company.items()),
         ]
         return records
 
@@ -148,7 +152,7 @@ class _Reader:
                 and len(cells) > 1
                 and not any(map(names.knows, cells))
             ):
-                cause = "companies stand across the columns; give each its own rows or sheet"
+                cause = message("companies stand across the columns; give each its own rows or sheet")
                 raise self.setting.problems.refuse(cause, self.sheet.place(at))
 
     def _blocks(self, start: int, block: _Block, listed: bool) -> list[_Block]:
@@ -172,7 +176,9 @@ class _Reader:
                 if not has_values:
                     self.notes.append(row)
                 elif not self.setting.facts_in([row]):
-                    self.unknown.append(row[self.side] or f"row {self.sheet.cells.index[at]}")
+                    self.unknown.append(
+                        row[self.side] or message("row {index:d}", index=self.sheet.cells.index[at])
+                    )
         for block in blocks:
             block.rows = self._without_profit_in_equity(block.rows, below)
         return [block for block in blocks if block.rows] or blocks[:1]
@@ -211,9 +217,10 @@ class _Reader:
                 continue
             if re.search("(?:19|20)[0-9]{2}", text) and not _COMPARISON.search(plain(text)):
                 self.setting.problems.add(
-                    f"{text!r} is not a period; write it like 2023Q3", self.sheet.place(start, text)
+                    message("{text!r} is not a period; write it like 2023Q3", text=text),
+                    self.sheet.place(start, text),
                 )
-            others.append(repr(text) if text else f"column {at + 1}")
+            others.append(repr(text) if text else message("column {at:d}", at=at + 1))
         if others:
-            cause = f"columns that name no period, so not loaded: {some_of(others)}"
+            cause = message("columns that name no period, so not loaded: {names}", names=some_of(others))
             self.setting.problems.warn(cause, Place(self.sheet.name))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
+from ews.core.messages import message
 from ews.intake.options import Flows, Unit
 from ews.intake.tables.names import Names
 from ews.intake.values.dates import plain
@@ -46,7 +47,7 @@ def stated_units(texts: Iterable[str]) -> set[Unit]:
     units: set[Unit] = set()
     for text in (_A_SUM.sub("", plain(text).replace("_", " ")) for text in texts):
         if _BILLIONS.search(text):
-            raise ValueError("amounts in billions are not read; give them in millions or less")
+            raise ValueError(message("amounts in billions are not read; give them in millions or less"))
         scales = {unit for unit, pattern in _SCALES.items() if pattern.search(text)}
         units |= scales or ({Unit.ONES} if _IN_ONES.search(text) and not _PER_SHARE.search(text) else set())
     return units

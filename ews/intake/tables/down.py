@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import COLUMNS, IDENTITY, TIMING, kind_of, settle_company
 from ews.intake.problems import some_of
@@ -84,7 +85,9 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
             label for label, name in zip(header.labels, header.names, strict=True) if label and not name
         ]
         setting.problems.add(
-            f"the header is not that of companies, statements or events; for {kind} it lacks "
+            message(
+                "the header is not that of companies, statements or events; for {kind} it lacks ", kind=kind
+            )
             + " and ".join(lacking)
             + (f"; {not_loaded('columns', unknown, COLUMNS[kind])}" if unknown else ""),
             sheet.place(header.position),
@@ -113,8 +116,15 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
         captions=captions(sheet, [*above, *notes.to_numpy().tolist()]),
         misshapen=misshapen_rows(sheet, header, body),
         reading=[
-            f"{kind} down the rows, under the header in row {sheet.cells.index[header.position]}",
-            *(f"{name} is {value!r} for every row" for name, value in around.items()),
+            message(
+                "{kind} down the rows, under the header in row {index}",
+                kind=kind,
+                index=sheet.cells.index[header.position],
+            ),
+            *(
+                message("{name} is {value!r} for every row", name=name, value=value)
+                for name, value in around.items()
+            ),
         ],
     )
 
@@ -136,13 +146,20 @@ def _chosen_columns(sheet: Sheet, header: Header, kind: str, setting: Setting) -
         if first == at or below[first].equals(below[at]):
             continue
         if ranks[first] == ranks[at]:
-            cause = f"the column {name} appears more than once; rename one, or ignore it with --mapping"
+            cause = message(
+                "the column {name} appears more than once; rename one, or ignore it with --mapping", name=name
+            )
             setting.problems.add(cause, sheet.place(header.position, label))
         else:
-            cause = f"{label!r} is not loaded, because {header.labels[first]!r} gives {name}"
+            cause = message(
+                "{label!r} is not loaded, because {labels!r} gives {name}",
+                label=label,
+                labels=header.labels[first],
+                name=name,
+            )
             setting.problems.warn(cause, Place(sheet.name))
     unknown = [
-        label or f"column {at + 1}, which has no name"
+        label or message("column {at:d}, which has no name", at=at + 1)
         for at, (label, name) in enumerate(zip(header.labels, header.names, strict=True))
         if name not in (*COLUMNS[kind], IGNORED)
         and (label or (sheet.cells[at].iloc[header.position :] != "").any())
@@ -185,7 +202,8 @@ def body_under(
     repeats = same_start.index[(same_start == sheet.cells.iloc[header.position]).all(axis=1)]
     if skipped := sorted([*notes, *totals]):
         setting.problems.warn(
-            f"rows taken for notes or totals, so not loaded: {some_of(skipped)}", Place(sheet.name)
+            message("rows taken for notes or totals, so not loaded: {names}", names=some_of(skipped)),
+            Place(sheet.name),
         )
     aside = [*skipped, *repeats]
     return (below.drop(aside) if aside else below), below.loc[notes]
@@ -214,6 +232,9 @@ def misshapen_rows(sheet: Sheet, header: Header, body: pd.DataFrame) -> dict[int
     if usual == stated + 1 and (widths != stated).all():
         fitting |= (widths == usual) & (body[stated] == "").to_numpy()
     return {
-        int(at): (f"{widths[at]} cells, but the header has {stated}", body.iloc[at, : widths[at]].tolist())
+        int(at): (
+            message("{widths:d} cells, but the header has {stated:d}", widths=widths[at], stated=stated),
+            body.iloc[at, : widths[at]].tolist(),
+        )
         for at in np.flatnonzero(~fitting)
     }

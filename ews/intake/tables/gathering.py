@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS
 from ews.intake.problems import some_of
@@ -50,18 +51,27 @@ def _best(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> pd.DataFrame:
     lines = lines.sort_values(["unknown", "rank"]).drop_duplicates([*cell, "text"])
     repeated = lines.duplicated(cell)
     chosen = lines[~repeated]
-    rivals = lines[repeated & ~lines["unknown"]].merge(chosen, on=cell, suffixes=("", "_chosen"))
-    tied = rivals["rank"] == rivals["rank_chosen"]
-    for rival in rivals[tied].drop_duplicates("row").itertuples():
+    conflicts = lines[repeated & ~lines["unknown"]].merge(chosen, on=cell, suffixes=("", "_chosen"))
+    tied = conflicts["rank"] == conflicts["rank_chosen"]
+    for conflict in conflicts[tied].drop_duplicates("row").itertuples():
         setting.problems.add(
-            f"{rival.label!r} gives {rival.item} as {rival.text}, but row {rival.row_chosen} gives "
-            f"{rival.text_chosen}; remove one, or ignore it with --mapping",
-            Place(sheet.name, rival.row, getattr(rival, "period", None)),
+            message(
+                "{label!r} gives {item} as {text}, but row {row_chosen} gives {text_chosen}; remove "
+                "one, or ignore it with --mapping",
+                label=conflict.label,
+                item=conflict.item,
+                text=conflict.text,
+                row_chosen=conflict.row_chosen,
+                text_chosen=conflict.text_chosen,
+            ),
+            Place(sheet.name, conflict.row, getattr(conflict, "period", None)),
         )
     passed = [
-        f"{rival.label!r} (for {rival.label_chosen!r})"
-        for rival in rivals[~tied].drop_duplicates("label").itertuples()
+        message("{label!r} (for {label_chosen!r})", label=conflict.label, label_chosen=conflict.label_chosen)
+        for conflict in conflicts[~tied].drop_duplicates("label").itertuples()
     ]
     if passed:
-        setting.problems.warn(f"passed over for a more exact name: {some_of(passed)}", Place(sheet.name))
+        setting.problems.warn(
+            message("passed over for a more exact name: {names}", names=some_of(passed)), Place(sheet.name)
+        )
     return chosen

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
 
+from ews.core.messages import message
 from ews.intake.problems import some_of
 from ews.intake.tables.synonyms import SYNONYMS
 from ews.intake.values.dates import plain
@@ -81,10 +82,14 @@ def suggestion(label: str, among: Iterable[str]) -> str:
     spellings = [spelling for spelling, name in _SPELLED.items() if name in wanted]
     words = _words(_NUMBERING.sub("", plain(label[:LONGEST_LABEL])))
     close = get_close_matches(words, spellings, n=1, cutoff=0.72)
-    return f" (did you mean {_SPELLED[close[0]]}?)" if close else ""
+    return message(" (did you mean {spelled}?)", spelled=_SPELLED[close[0]]) if close else ""
 
 
 def not_loaded(what: str, labels: Iterable[str], among: Iterable[str]) -> str:
     labels, among = list(dict.fromkeys(labels)), list(among)
     listed = [repr(label) + suggestion(label, among) for label in labels[:MOST_LISTED]] + labels[MOST_LISTED:]
-    return f"{what} not recognised, so not loaded: {some_of(listed, MOST_LISTED)}; --mapping can name them"
+    return message(
+        "{what} not recognised, so not loaded: {names}; --mapping can name them",
+        what=what,
+        names=some_of(listed, MOST_LISTED),
+    )

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ews.core.vocabulary import ITEMS
+from ews.core.items import ITEMS
+from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS, FACTS, IDENTITY, TIMING, settle_company
 from ews.intake.records import Place, Records
@@ -29,7 +30,7 @@ def read_long(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
     if len(unknown := labels[~names.isin([*LINE_NAMES, IGNORED])].unique()):
         setting.problems.warn(not_loaded("items", unknown, ITEMS), Place(sheet.name))
     lines = pd.DataFrame({**describing, "label": labels, "text": texts, "row": body.index})
-    return _records(lines[names.isin(LINE_NAMES)], notes, sheet, header, setting, "one amount a row")
+    return _records(lines[names.isin(LINE_NAMES)], notes, sheet, header, setting, message("one amount a row"))
 
 
 def read_wide(sheet: Sheet, setting: Setting) -> Records | None:
@@ -59,7 +60,9 @@ def read_wide(sheet: Sheet, setting: Setting) -> Records | None:
         pd.DataFrame({**whose, "period": period, "label": label, "text": body[at], "row": body.index})
         for at, (label, period) in amounts.items()
     ]
-    return _records(pd.concat(lines), notes, sheet, header, setting, "an item and a period in each column")
+    return _records(
+        pd.concat(lines), notes, sheet, header, setting, message("an item and a period in each column")
+    )
 
 
 def _split(text: str, above: str, names: Names) -> tuple[str, str] | None:
@@ -86,6 +89,10 @@ def _records(
     value_label = [label for label, name in zip(header.labels, header.names, strict=True) if name == "value"]
     records.captions = captions(sheet, [*above, value_label, *notes.to_numpy().tolist()])
     records.reading = [
-        f"statements with {shape}, under the header in row {sheet.cells.index[header.position]}"
+        message(
+            "statements with {shape}, under the header in row {index}",
+            shape=shape,
+            index=sheet.cells.index[header.position],
+        )
     ]
     return records

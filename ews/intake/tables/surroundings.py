@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from stdnum.pl import nip
 
+from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import IDENTITY, settle_company
 from ews.intake.options import ReadOptions
@@ -59,7 +60,7 @@ class Setting:
         if found := _numbered(sheet.name or ""):
             return found
         if sheet.name and not _USUAL_SHEET_NAME.search(plain(sheet.name)):
-            self.problems.warn("the sheet's name is taken as the company's id", Place(sheet.name))
+            self.problems.warn(message("the sheet's name is taken as the company's id"), Place(sheet.name))
             return {"company_id": sheet.name}
         return (
             self._companies[0] if len(self._companies) == 1 else _numbered(PurePath(self.problems.file).stem)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 
+from ews.core.messages import message
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.options import Unit
 from ews.intake.tables.captions import names_currency, stated_units
@@ -26,9 +27,13 @@ def text(cell: str) -> str:
 
 def identifier(cell: str) -> str:
     if len(cell) > LONGEST_IDENTIFIER:
-        raise ValueError(f"longer than {LONGEST_IDENTIFIER} characters")
+        raise ValueError(
+            message("longer than {longest_identifier} characters", longest_identifier=LONGEST_IDENTIFIER)
+        )
     if _SPREADSHEET_NUMBER.fullmatch(cell):
-        raise ValueError(f"{cell!r} is an identifier saved as a number; format the column as text")
+        raise ValueError(
+            message("{cell!r} is an identifier saved as a number; format the column as text", cell=cell)
+        )
     return text(cell)
 
 
@@ -41,7 +46,7 @@ def krs(cell: str) -> str:
     """Spreadsheets drop its leading zeros, which its fixed length gives back."""
     digits = _register_number(cell, "KRS")
     if not re.fullmatch("[0-9]{1,10}", digits):
-        raise ValueError(f"{cell!r} is not a KRS number, which has ten digits")
+        raise ValueError(message("{cell!r} is not a KRS number, which has ten digits", cell=cell))
     return digits.zfill(10)
 
 
@@ -53,7 +58,13 @@ def nip(cell: str) -> str:
 def months(cell: str) -> int:
     value = numbers.number(cell)
     if not value.is_integer() or not 1 <= value <= MOST_MONTHS:
-        raise ValueError(f"{cell!r} is not a whole number of months from 1 to {MOST_MONTHS}")
+        raise ValueError(
+            message(
+                "{cell!r} is not a whole number of months from 1 to {most_months}",
+                cell=cell,
+                most_months=MOST_MONTHS,
+            )
+        )
     return int(value)
 
 
@@ -63,7 +74,7 @@ def month_of_year(cell: str) -> int:
     if match := re.fullmatch(r"(?:(?:28|29|30|31)[-./ ]+)?([0-9]{1,2}|[a-z]+)\.?", words):
         month = int(match[1]) if match[1].isdigit() else (MONTHS | ROMAN).get(match[1], 0)
         if not 1 <= month <= 12:
-            raise ValueError(f"{cell!r} is not a month; write its number, from 1 to 12")
+            raise ValueError(message("{cell!r} is not a month; write its number, from 1 to 12", cell=cell))
         return month
     return day(cell).month
 
@@ -71,14 +82,16 @@ def month_of_year(cell: str) -> int:
 def unit(cell: str) -> Unit:
     units = stated_units([cell]) or ({Unit.ONES} if names_currency(cell) or cell == "1" else set())
     if len(units) != 1:
-        raise ValueError(f"{cell!r} is not a unit; write zł, tys. zł or mln zł")
+        raise ValueError(message("{cell!r} is not a unit; write zł, tys. zł or mln zł", cell=cell))
     return units.pop()
 
 
 def pkd_version(cell: str) -> int:
     version = plain(cell).removeprefix("pkd").strip().removesuffix(".0")
     if version not in map(str, PKD_VERSIONS):
-        raise ValueError(f"{cell!r} is not one of {', '.join(map(str, PKD_VERSIONS))}")
+        raise ValueError(
+            message("{cell!r} is not one of {names}", cell=cell, names=", ".join(map(str, PKD_VERSIONS)))
+        )
     return int(version)
 
 
@@ -90,6 +103,6 @@ def one_of(patterns: Mapping[str, str]) -> Callable[[str], str]:
             for choice, pattern in patterns.items():
                 if re.search(pattern, words):
                     return choice
-        raise ValueError(f"{cell!r} is not one of {', '.join(patterns)}")
+        raise ValueError(message("{cell!r} is not one of {names}", cell=cell, names=", ".join(patterns)))
 
     return parse

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ews.core.messages import message
 from ews.intake.layouts import AMOUNTS
 from ews.intake.options import DateOrder, DecimalMark, ReadOptions, Unit
 from ews.intake.problems import Problems
@@ -63,7 +64,7 @@ class Columns:
         return pd.Series(values[codes], texts.index, dtype=object)
 
     def require(
-        self, values: pd.Series, name: str, cause: str = "the cell is empty, but a value is required"
+        self, values: pd.Series, name: str, cause: str = message("the cell is empty, but a value is required")
     ) -> None:
         """For records that have no other fault, which is then the likelier cause."""
         self.problems.reject(self.problems.sound(values[values.isna()]).index, name, cause)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
+from ews.core.messages import message
 from ews.intake.options import DateOrder
 
 _MONTH_NAMES = (
@@ -65,10 +66,14 @@ def day(text: str, order: DateOrder | None = None) -> date:
     if order in readings and order is not None:
         return readings[order]
     if not readings:
-        raise ValueError(f"{text!r} is not a date; write it like 2023-11-14")
+        raise ValueError(message("{text!r} is not a date; write it like 2023-11-14", text=text))
     if len(set(readings.values())) > 1:
         days, flags = " or ".join(map(str, readings.values())), " or ".join(map(str, readings))
-        raise AmbiguousDateError(f"{text!r} may be {days}; settle it with --dates {flags}")
+        raise AmbiguousDateError(
+            message(
+                "{text!r} may be {days}; settle it with --dates {flags}", text=text, days=days, flags=flags
+            )
+        )
     return next(iter(readings.values()))
 
 

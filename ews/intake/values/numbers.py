@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ews.core.messages import message
 from ews.intake.options import DecimalMark, Unit
 
 # Larger amounts are faults, and would cost sums their precision.
@@ -57,17 +58,25 @@ def number(text: str, decimal: DecimalMark | None = None) -> float:
         if _WRITTEN[way].fullmatch(digits) and not ("e" in digits and other in digits)
     }
     if not match or not readings:
-        raise ValueError(f"{text!r} is not a number; write it like -1234.5, or leave the cell empty")
+        raise ValueError(
+            message("{text!r} is not a number; write it like -1234.5, or leave the cell empty", text=text)
+        )
     if len(set(readings.values())) > 1:
         if decimal is None:
             small, large = sorted(readings.values())
             raise AmbiguousNumberError(
-                f"{text!r} may be {small:g} or {large:g}; settle it with --decimal point or --decimal comma"
+                message(
+                    "{text!r} may be {small:g} or {large:g}; settle it with --decimal point or --decimal "
+                    "comma",
+                    text=text,
+                    small=small,
+                    large=large,
+                )
             )
         readings = {decimal: readings[decimal]}
     value = next(iter(readings.values()))
     if value > LARGEST_AMOUNT:
-        raise ValueError(f"{text!r} is too large to be an amount")
+        raise ValueError(message("{text!r} is too large to be an amount", text=text))
     return value if match.lastgroup == "positive" else 0.0 - value
 
 
@@ -85,7 +94,9 @@ def amount(text: str, decimal: DecimalMark | None, unit: Unit | None) -> float:
     except ValueError as error:
         raise type(error)(str(error).replace(repr(bare), repr(text))) from None
     if not scale and unit is None:
-        raise ValueError(f"{text!r} names a currency but no scale; give --unit ones or --unit thousands")
+        raise ValueError(
+            message("{text!r} names a currency but no scale; give --unit ones or --unit thousands", text=text)
+        )
     return (_SCALES[scale[1]] if scale else unit or Unit.THOUSANDS).in_thousands(value)
 
 

@@ -4,6 +4,7 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from ews.core.messages import message
 from ews.intake.options import DateOrder
 from ews.intake.values.dates import MONTHS, ROMAN, AmbiguousDateError, day, full_year, plain
 
@@ -28,7 +29,9 @@ def opening_month(start: date) -> int:
 
 def between(start: date, end: date) -> Period:
     if start > end:
-        raise ValueError(f"the period starts on {start}, after it ends on {end}")
+        raise ValueError(
+            message("the period starts on {start}, after it ends on {end}", start=start, end=end)
+        )
     return Period(closing_month(end), max(closing_month(end) - opening_month(start) + 1, 1), dated=True)
 
 
@@ -62,7 +65,9 @@ def period(text: str, order: DateOrder | None = None) -> Period:
         raise
     except ValueError:
         raise ValueError(
-            f"{text!r} is not a period; write it like 2023Q3, III kw. 2023, 2023-09-30 or 2023"
+            message(
+                "{text!r} is not a period; write it like 2023Q3, III kw. 2023, 2023-09-30 or 2023", text=text
+            )
         ) from None
     return found
 

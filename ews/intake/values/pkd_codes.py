@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ews.core.pkd import MAIN_PARTS, lineage
+from ews.core.messages import message
+from ews.core.pkd import MAIN_PARTS, lineage, polish_names
 from ews.core.vocabulary import PKD_GROUPINGS, PKD_VERSIONS
 from ews.intake.problems import some_of
 from ews.intake.values import cells
@@ -38,7 +39,8 @@ def industry_names() -> pd.DataFrame:
         for version in PKD_VERSIONS
         for code, entry in _standard(version).items()
     ]
-    return pd.DataFrame(rows, columns=["version", "code", "name"])
+    names = pd.DataFrame(rows, columns=["version", "code", "name"])
+    return names.assign(name_pl=[polish_names(version).get(code) for version, code, _ in rows])
 
 
 @cache
@@ -78,9 +80,11 @@ def spellings(cell: str) -> tuple[str, ...]:
         words = f"{match[1]}.{month:02}" if match[1] else f"{month}.{match[4]}"
     if not (match := _DIGITS.fullmatch(words)):
         advice = (
-            "a spreadsheet has made it a date" if re.match("[0-9]{4}-", words) else "write it like 01.11.Z"
+            message("a spreadsheet has made it a date")
+            if re.match("[0-9]{4}-", words)
+            else message("write it like 01.11.Z")
         )
-        raise ValueError(f"{cell!r} is not a PKD code; {advice}")
+        raise ValueError(message("{cell!r} is not a PKD code; {advice}", cell=cell, advice=advice))
     division, *rest = re.split("[., -]", match[1])
     if len(division) > 2:
         division, rest = division[:-2], [division[-2:]]
@@ -100,7 +104,9 @@ def read_codes(columns: Columns) -> pd.DataFrame:
         versions = (version,) if (version := stated[record] or default) else PKD_VERSIONS
         found = [(code, version) for version in versions for code in codes if code in _standard(version)]
         if not found:
-            cause = f"{codes[-1]} is not a code of PKD {' or '.join(map(str, versions))}"
+            cause = message(
+                "{codes} is not a code of PKD {names}", codes=codes[-1], names=" or ".join(map(str, versions))
+            )
             columns.problems.reject([record], "pkd", cause)
             continue
         code, version = found[0]
@@ -129,7 +135,10 @@ def _point_out_guesses(versions: dict[str, int], columns: Columns) -> None:
     ]
     if unsure:
         columns.problems.warn(
-            f"read as PKD 2007, though PKD 2025 uses the same code differently: {some_of(unsure)}; "
-            "settle it with a pkd_version column or --pkd-version",
+            message(
+                "read as PKD 2007, though PKD 2025 uses the same code differently: {names}; settle "
+                "it with a pkd_version column or --pkd-version",
+                names=some_of(unsure),
+            ),
             columns.place,
         )

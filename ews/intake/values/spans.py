@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from ews.core.messages import message
 from ews.core.quarters import format_quarter, quarter_of
 from ews.intake.layouts import FLOWS
 from ews.intake.options import Flows
@@ -16,9 +17,9 @@ from ews.intake.values.dates import day
 from ews.intake.values.periods import from_columns, opening_month, period
 
 _WORDS = {
-    Flows.QUARTER: "per quarter",
-    Flows.YTD: "cumulative within the fiscal year",
-    Flows.YEAR: "per year",
+    Flows.QUARTER: message("flows per quarter"),
+    Flows.YTD: message("flows cumulative within the fiscal year"),
+    Flows.YEAR: message("flows per year"),
 }
 
 
@@ -44,7 +45,11 @@ def period_texts(columns: Columns, dates_too: bool = True) -> tuple[str, pd.Seri
 
 def refuse_future(quarters: pd.Series, column: str, problems: Problems) -> None:
     current = format_quarter(quarter_of(date.today()))
-    problems.reject_where(quarters > current, column, f"the quarter is in the future (it is now {current})")
+    problems.reject_where(
+        quarters > current,
+        column,
+        message("the quarter is in the future (it is now {current})", current=current),
+    )
 
 
 def read_spans(columns: Columns) -> pd.DataFrame:
@@ -60,7 +65,9 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     _point_out_first_days(columns, texts)
     if name == "date" and "year" in columns:
         year = pd.to_numeric(columns.texts["year"], errors="coerce").astype(float)
-        cause = "the year is not the date's; if one is not the statement's own, ignore it with --mapping"
+        cause = message(
+            "the year is not the date's; if one is not the statement's own, ignore it with --mapping"
+        )
         columns.problems.reject_where((year - end // 12).abs() > 0, "year", cause)
 
     year_end = columns.parse("fiscal_year_end", cells.month_of_year).astype(float)
@@ -69,7 +76,7 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     columns.problems.reject_where(
         labelled & (spelled < 12),
         name,
-        "in a fiscal year that is not the calendar's, give the day this ends on",
+        message("in a fiscal year that is not the calendar's, give the day this ends on"),
     )
     end -= np.where(spelled == 12, 12 - year_end, -year_end % 3) * labelled
 
@@ -77,16 +84,20 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     default = {Flows.YTD: (end - year_end) % 12 + 1, Flows.YEAR: 12}.get(flows or Flows.QUARTER, 3)
     starts = columns.dated("period_start", day).map(opening_month, na_action="ignore").astype(float)
     measured = end - starts + 1
-    columns.problems.reject_where(measured < 1, "period_start", "the period starts after it ends")
+    columns.problems.reject_where(measured < 1, "period_start", message("the period starts after it ends"))
     stated = columns.parse("months", cells.months).astype(float).fillna(measured)
     stated = stated.fillna(spelled.where(dated | (flows != Flows.YTD)))
-    columns.problems.reject_where(stated > cells.MOST_MONTHS, name, f"longer than {cells.MOST_MONTHS} months")
+    columns.problems.reject_where(
+        stated > cells.MOST_MONTHS,
+        name,
+        message("longer than {most_months} months", most_months=cells.MOST_MONTHS),
+    )
     if any(item in columns for item in FLOWS):
-        assumed = f"flows {_WORDS[flows or Flows.QUARTER]}{' (the default)' * (flows is None)}"
+        assumed = _WORDS[flows or Flows.QUARTER] + message(" (the default)") * (flows is None)
         if stated.isna().any():
             columns.say(assumed, unusual=flows in (Flows.YTD, Flows.YEAR))
         else:
-            columns.say("flows over the months that each statement gives")
+            columns.say(message("flows over the months that each statement gives"))
 
     quarters = end // 3
     periods = quarters.map(
@@ -119,8 +130,10 @@ def _point_out_first_days(columns: Columns, texts: pd.Series) -> None:
         return
     if days == {1}:
         columns.problems.warn(
-            "every period is the first of a month, and is read as the day after the statement ends; "
-            "if these are first days, write the periods like 2023Q3",
+            message(
+                "every period is the first of a month, and is read as the day after the statement "
+                "ends; if these are first days, write the periods like 2023Q3"
+            ),
             columns.place,
         )
 
@@ -129,6 +142,8 @@ def _flows(columns: Columns) -> Flows | None:
     records, flag = columns.records, columns.options.flows
     stated = stated_flows([*records.captions, *(records.labels.get(item, "") for item in FLOWS)])
     if stated == Flows.YTD and flag == Flows.QUARTER:
-        cause = "the file says its flows are cumulative, not --flows quarter; drop the flag, or correct it"
+        cause = message(
+            "the file says its flows are cumulative, not --flows quarter; drop the flag, or correct it"
+        )
         raise columns.problems.refuse(cause, columns.place)
     return flag or stated

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.intake.options import Unit
 from ews.intake.tables.captions import mentions_currency, names_currency, stated_units
 from ews.intake.values import cells
@@ -24,8 +25,14 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str]) -> pd.DataFrame
         ]
         amounts[name] = pd.concat(parts)
     if names:
-        said = " and ".join(dict.fromkeys(unit or "thousands (the default)" for unit in units.values()))
-        how = f"amounts in {said}" if row_units.empty else "amounts in each row's own unit"
+        said = " and ".join(
+            dict.fromkeys(unit or message("thousands (the default)") for unit in units.values())
+        )
+        how = (
+            message("amounts in {said}", said=said)
+            if row_units.empty
+            else message("amounts in each row's own unit")
+        )
         columns.say(how, unusual=bool(set(units.values()) - {None, Unit.THOUSANDS}))
     return pd.DataFrame(amounts, index=columns.texts.index)
 
@@ -49,15 +56,21 @@ def _units(columns: Columns, names: Sequence[str]) -> dict[str, Unit | None]:
     rest = [name for name in names if name not in own]
     stated = titled if titled and rest else set(own.values())
     if flag and len(stated) == 1 and flag not in stated:
-        cause = f"the file says {stated.pop()}, but --unit says {flag}; drop the flag, or correct the file"
+        cause = message(
+            "the file says {stated}, but --unit says {flag}; drop the flag, or correct the file",
+            stated=stated.pop(),
+            flag=flag,
+        )
         raise columns.problems.refuse(cause, columns.place)
     if rest and not flag and len(stated) > 1:
-        cause = (
-            f"the file speaks of both {' and '.join(sorted(stated))}; give the unit of {rest[0]} with --unit"
+        cause = message(
+            "the file speaks of both {names}; give the unit of {rest} with --unit",
+            names=" and ".join(sorted(stated)),
+            rest=rest[0],
         )
         raise columns.problems.refuse(cause, columns.place)
     if rest and not flag and not stated and any(map(mentions_currency, records.captions)):
         columns.problems.warn(
-            "the title names a currency but no scale; read as thousands (--unit)", columns.place
+            message("the title names a currency but no scale; read as thousands (--unit)"), columns.place
         )
     return {name: own.get(name) or flag or next(iter(stated), None) for name in names}

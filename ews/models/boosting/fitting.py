@@ -9,6 +9,8 @@ from scipy.special import logit
 
 from ews.core.arrays import Flags, Floats
 from ews.models.boosting.model import DEPTH, SPLITS, BoostedTrees
+from ews.models.protocol import TrainingData
+from ews.ratios.catalogue import SIZES
 
 TREES = 250
 FAILURES_PER_TREE, SURVIVORS_PER_TREE = 0.8, 0.2
@@ -64,3 +66,8 @@ def as_numbers(booster: lightgbm.Booster, baseline: float) -> BoostedTrees:
         thresholds.append([node.get("threshold", 0) for node in nodes[:SPLITS]])
         leaves.append([round(node["leaf_value"], 7) for node in nodes[SPLITS:]])
     return BoostedTrees(baseline=baseline, variables=variables, thresholds=thresholds, leaves=leaves)
+
+
+def fit(data: TrainingData) -> dict[str, Any]:
+    sample, monotone = data.sample, [name not in SIZES for name in data.inputs.scale.variables]
+    return {"boosting": fit_trees(data.inputs.weakness, sample.failed, sample.weight, monotone, data.seed)}

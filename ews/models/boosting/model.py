@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ews.core.arrays import Floats, Ints
+from ews.models.protocol import Inputs, Prediction
 
 DEPTH = 3
 SPLITS = 2**DEPTH - 1
@@ -27,6 +28,9 @@ class BoostedTrees(BaseModel, frozen=True):
     variables: list[list[int]]
     thresholds: list[list[float]]
     leaves: list[list[float]]
+
+    def predict(self, inputs: Inputs) -> Prediction:
+        return Prediction(self.log_odds(inputs.weakness))
 
     def log_odds(self, weakness: Floats) -> Floats:
         """At even prior odds. Answering all of a tree's splits at once is faster than walking it."""

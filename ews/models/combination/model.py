@@ -1,19 +1,22 @@
 """The models that a run uses together, and the combination behind `pd`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel
 from scipy.special import expit
 
 from ews.core.arrays import Floats, Labels
-from ews.core.vocabulary import GENERAL, SECTORS
+from ews.core.language import Phrase, phrase
+from ews.core.vocabulary import GENERAL
 from ews.models.boosting.model import BoostedTrees
 from ews.models.drift import Distribution
-from ews.models.firth.model import FirthModel
-from ews.models.formulas import consensus
-from ews.models.lstm.model import TwoStepLstm, distress_log_odds
+from ews.models.firth.model import FirthModel, SectorFirth
+from ews.models.formulas import Consensus
+from ews.models.lstm.model import TwoStepLstm
+from ews.models.protocol import Inputs, Model, Prediction
 from ews.models.scale import WeaknessScale
 from ews.ratios.cases import Cases
 from ews.ratios.catalogue import RATIOS
@@ -37,7 +40,7 @@ class Combination(BaseModel, frozen=True):
 
 
 @dataclass(frozen=True)
-class Opinions:
+class Predictions:
     members: dict[str, Floats]  # log-odds at even prior odds
     classes: Floats  # the LSTM's probabilities
     risk: Floats
@@ -84,41 +87,38 @@ class ModelSet(BaseModel, frozen=True):
         return tuple(name for name in self.scale.variables if name in RATIOS)
 
     def firth_used(self, cases: Cases) -> Labels:
-        names = [sector if sector in self.firth else GENERAL for sector in SECTORS]
-        return np.array([*names, GENERAL], dtype=object)[cases.sector]
+        return SectorFirth(self.firth).used(cases)
 
     def contributions(self, cases: Cases) -> Floats:
-        """What each of `variables` adds to the log-odds in the case's own Firth model."""
-        weakness, used = self.scale.weakness(cases.values(self.scale.variables)), self.firth_used(cases)
-        for name, model in self.firth.items():
-            weakness[used == name] = model.contributions(weakness[used == name])
-        return weakness[:, : len(self.variables)] + 0.0  # turns -0.0 into 0.0
+        """What each of `variables` adds to the log-odds of `threat`."""
+        return SectorFirth(self.firth).contributions(Inputs(cases, self.scale))[:, : len(self.variables)]
 
-    def opinions(self, cases: Cases) -> Opinions:
-        batches = np.array_split(np.arange(len(cases)), len(cases) // BATCH + 1)
-        parts = [self._members(cases.take(batch)) for batch in batches]
-        members = {name: np.concatenate([found[name] for found, _ in parts]) for name in parts[0][0]}
-        return Opinions(
-            members, np.concatenate([classes for _, classes in parts]), self.combination.risk(members)
-        )
+    def predict(self, cases: Cases) -> Predictions:
+        """Where a member does not apply, the Firth model stands in."""
+        models = {name: model for name, member in MEMBERS.items() if (model := member.model(self))}
+        parts: dict[str, list[Prediction]] = {name: [] for name in models}
+        for batch in np.array_split(np.arange(len(cases)), len(cases) // BATCH + 1):
+            inputs = Inputs(cases.take(batch), self.scale)
+            for name, model in models.items():
+                parts[name].append(model.predict(inputs))
+        own = {name: np.concatenate([part.log_odds for part in found]) for name, found in parts.items()}
+        members = {name: np.where(np.isnan(odds), own["firth"], odds) for name, odds in own.items()}
+        classes = np.concatenate([part.classes for part in parts["lstm"] if part.classes is not None])
+        return Predictions(members, classes, self.combination.risk(members))
 
-    def _members(self, cases: Cases) -> tuple[dict[str, Floats], Floats]:
-        names = self.scale.variables
-        weakness = self.scale.weakness(cases.values(names))
-        firth = self.firth[GENERAL].log_odds(weakness)
-        for index, sector in enumerate(SECTORS):
-            if sector in self.firth:
-                firth[cases.sector == index] = self.firth[sector].log_odds(weakness[cases.sector == index])
 
-        # Simulated futures of one company share its past.
-        _, first, owners = np.unique(cases.rows << 16 | cases.steps[:, -1], True, True)
-        classes = self.lstm.after(cases.take(first).past(names), owners, weakness)
-        formulas = consensus(cases.now)
-        members = {
-            "formulas": np.where(np.isnan(formulas), firth, formulas),
-            "firth": firth,
-            "lstm": distress_log_odds(classes),
-        }
-        if self.boosting:
-            members["boosting"] = self.boosting.log_odds(weakness)
-        return members, classes
+class Member(NamedTuple):
+    label: Phrase
+    method: Phrase  # its name in validation tables and stored metrics
+    model: Callable[[ModelSet], Model | None]
+    is_calibrated: bool = True  # its log-odds give a probability
+
+
+MEMBERS = {
+    "formulas": Member(
+        phrase("Published formulas"), phrase("(b) Formulas together"), lambda _: Consensus(), False
+    ),
+    "firth": Member(phrase("Firth model"), phrase("(c) Firth"), lambda models: SectorFirth(models.firth)),
+    "lstm": Member(phrase("LSTM network"), phrase("(d) LSTM"), lambda models: models.lstm),
+    "boosting": Member(phrase("Boosted trees"), phrase("Monotone boosting"), lambda models: models.boosting),
+}

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from firthmodels import FirthLogisticRegression
@@ -9,8 +10,13 @@ from sklearn.exceptions import ConvergenceWarning
 
 from ews.core.arrays import Flags, Floats
 from ews.core.errors import EwsError
+from ews.core.vocabulary import GENERAL, SECTORS
+from ews.models.firth.matching import teaching_set
 from ews.models.firth.model import FirthModel
+from ews.models.protocol import FEWEST_EVENTS, TrainingData
+from ews.models.sample import Sample
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
+from ews.ratios.catalogue import RATIOS
 
 FAILURES_PER_VARIABLE = 10
 
@@ -81,3 +87,34 @@ def fit_firth(
         coefficients=coefficients.tolist(),
         intervals={scale.variables[column]: tuple(known[index]) for index, column in enumerate(columns)},
     )
+
+
+def fit(data: TrainingData) -> dict[str, Any]:
+    """The general model, and one for each sector with enough failures."""
+    sample, weakness = data.sample, data.inputs.weakness
+    models, fallbacks = {GENERAL: _fit_group(GENERAL, data, sample, weakness)}, {}
+    for index, sector in enumerate(SECTORS):
+        inside = sample.cases.sector == index
+        if (part := sample.take(inside)).events < FEWEST_EVENTS:
+            fallbacks[sector] = (
+                f"It has {part.events} failures, and a model of its own needs {FEWEST_EVENTS}."
+            )
+            continue
+        try:
+            models[sector] = _fit_group(sector, data, part, weakness[inside])
+        except EwsError as error:
+            fallbacks[sector] = str(error)
+    return {"firth": models, "fallbacks": fallbacks}
+
+
+def _fit_group(group: str, data: TrainingData, sample: Sample, weakness: Floats) -> FirthModel:
+    names = data.inputs.scale.variables
+    rows, weights = teaching_set(sample, data.matching, data.seed)
+    if not len(rows):
+        raise EwsError("No failed company has a comparable survivor in the same quarter.")
+    teaching = weakness[rows], sample.failed[rows], weights * sample.independence
+    columns = [names.index(name) for name in data.fixed_variables] or select_variables(
+        *teaching, [index for index, name in enumerate(names) if name in RATIOS]
+    )
+    counts = f"{sample.events:,} failures and {(~sample.failed[rows]).sum():,} matched statements"
+    return fit_firth(data.inputs.scale, *teaching, columns, name=group, fitted_on=counts)

@@ -1,16 +1,13 @@
 """Kaczmarek's teaching sets: failures with comparable survivors, the two classes weighing the same."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
 from ews.core.arrays import Flags, Floats, Ints
-from ews.scoring.signs import legal_forms
-from ews.training.samples import Sample
-
-Matching = Literal["case-control", "frequency"]
+from ews.core.legal_forms import legal_forms
+from ews.models.protocol import Matching
+from ews.models.sample import Sample
 
 CONTROLS_PER_CASE = 5
 SIZE_CLASSES = 3

@@ -1,13 +1,17 @@
 """Kaczmarek's threat measure: a Firth logistic regression on a balanced case-control sample."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel
-from scipy.special import expit, logit
+from scipy.special import expit
 
-from ews.core.arrays import Floats
+from ews.core.arrays import Floats, Labels
+from ews.core.vocabulary import GENERAL, SECTORS
+from ews.models.protocol import Inputs, Prediction
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
+from ews.ratios.cases import Cases
 
 
 class FirthModel(BaseModel, frozen=True):
@@ -41,6 +45,27 @@ class FirthModel(BaseModel, frozen=True):
         return expit(self.log_odds(self.scale.weakness(ratios)))
 
 
-def default_probability(risk: Floats, base_rate: float) -> Floats:
-    """Swaps even prior odds for those of the monitored population."""
-    return expit(logit(risk) + logit(base_rate))
+@dataclass(frozen=True)
+class SectorFirth:
+    """Each company gets its sector's model, or the general one."""
+
+    models: dict[str, FirthModel]
+
+    def used(self, cases: Cases) -> Labels:
+        names = [sector if sector in self.models else GENERAL for sector in SECTORS]
+        return np.array([*names, GENERAL], dtype=object)[cases.sector]
+
+    def predict(self, inputs: Inputs) -> Prediction:
+        log_odds = self.models[GENERAL].log_odds(inputs.weakness)
+        for index, sector in enumerate(SECTORS):
+            if sector in self.models:
+                inside = inputs.cases.sector == index
+                log_odds[inside] = self.models[sector].log_odds(inputs.weakness[inside])
+        return Prediction(log_odds)
+
+    def contributions(self, inputs: Inputs) -> Floats:
+        """What each variable adds to the log-odds in the case's own model."""
+        shares, used = inputs.weakness.copy(), self.used(inputs.cases)
+        for name, model in self.models.items():
+            shares[used == name] = model.contributions(shares[used == name])
+        return shares + 0.0  # turns -0.0 into 0.0

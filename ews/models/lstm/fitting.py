@@ -1,12 +1,17 @@
 """Fits the two-step LSTM with class A anchored to real failures."""
 
+from typing import Any
+
 import numpy as np
 import torch
 from torch.nn.functional import cross_entropy
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.vocabulary import GENERAL
+from ews.models.formulas import FORMULAS
 from ews.models.lstm.model import CLASSES, TwoStepLstm, network_inputs
 from ews.models.lstm.network import Network
+from ews.models.protocol import LEAST_KNOWN_SHARE, TrainingData
 from ews.models.scale import WeaknessScale
 
 HIDDEN_SIZE = 16
@@ -70,3 +75,16 @@ def _shorten_some(inputs: torch.Tensor) -> torch.Tensor:
         return inputs
     first_year = torch.randint(1, years, (rows,)) * (torch.rand(rows) < SHORTENED_SHARE)
     return inputs * (torch.arange(years) >= first_year[:, None])[:, :, None]
+
+
+def fit(data: TrainingData) -> dict[str, Any]:
+    """Survivors are ranked by Altman's Z'', or by the Firth model if most statements lack its items."""
+    sample, scale = data.sample, data.inputs.scale
+    soundness = FORMULAS["altman_z_double_prime"](sample.cases.now)
+    if np.mean(~np.isnan(soundness)) < LEAST_KNOWN_SHARE:
+        soundness = -data.fitted["firth"][GENERAL].log_odds(data.inputs.weakness)
+    years, classes = sample.cases.years(scale.variables), four_classes(sample.failed, soundness)
+    model = fit_lstm(
+        scale, years, classes, sample.weight, name="LSTM", fitted_on=data.description, seed=data.seed
+    )
+    return {"lstm": model}

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from scipy.special import logit, ndtri, softmax
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
+from ews.models.protocol import Inputs, Prediction
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
 
 CLASSES = ("A", "B", "C", "D")
@@ -35,6 +36,13 @@ class TwoStepLstm(BaseModel, frozen=True):
         """For yearly ratios shaped (companies, years, variables); an earlier year may be all NaN."""
         now = self.scale.weakness(sequences[:, -1])
         return self.after(sequences[:, :-1], np.arange(len(sequences)), now)
+
+    def predict(self, inputs: Inputs) -> Prediction:
+        cases = inputs.cases
+        # Simulated futures of one company share its past.
+        _, first, owners = np.unique(cases.rows << 16 | cases.steps[:, -1], True, True)
+        classes = self.after(cases.take(first).past(inputs.scale.variables), owners, inputs.weakness)
+        return Prediction(distress_log_odds(classes), classes)
 
     def after(self, past: Floats, owners: Ints, weakness: Floats) -> Floats:
         """Class probabilities for rows of weaknesses, each following the years `past[owner]`."""

@@ -3,9 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from ews.core.vocabulary import GENERAL
 from ews.models.combination.model import ModelSet
-from ews.models.firth.model import FirthModel
 
 FILE = Path(__file__).with_name("models.json")
 
@@ -13,7 +11,3 @@ FILE = Path(__file__).with_name("models.json")
 @cache
 def shipped_models() -> ModelSet:
     return ModelSet.model_validate_json(FILE.read_bytes())
-
-
-def reference_firth() -> FirthModel:
-    return shipped_models().firth[GENERAL]

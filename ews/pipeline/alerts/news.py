@@ -7,8 +7,9 @@ import pandas as pd
 from ews.alerts import wording
 from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
+from ews.core.alert_rules import AlertRule
 from ews.core.language import Language
-from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, AlertRule, Status
+from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, Status
 from ews.store import inputs, runs
 from ews.store.alerts import raising
 from ews.store.alerts.ledger import Ledger, read_entries, read_ledger, write_entries, write_ledger

@@ -5,7 +5,7 @@ from typing import TextIO
 import pandas as pd
 
 from ews.core.errors import EwsError
-from ews.core.vocabulary import ITEMS
+from ews.core.items import ITEMS
 from ews.pipeline.export.forecasts import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
 from ews.store import inputs, quality, results, runs

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 from ews.core.errors import EwsError
+from ews.core.messages import message
 from ews.core.text import printable
 from ews.intake.containers.sources import Finder, Source
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
@@ -29,10 +30,12 @@ class IngestReport:
     def outcomes(self) -> list[str]:
         lines = self.outcomes_of_files
         if stale := self.stale_quarters:
-            which = f"quarter {stale[0]}" if len(stale) == 1 else f"quarters {some_of(stale, 12)}"
             command = f"ews run --since {stale[0]} --quarter {stale[-1]} --notify"
+            which = message("This affects the published quarters {names}.", names=some_of(stale, 12))
+            if len(stale) == 1:
+                which = message("This affects the published quarter {name}.", name=stale[0])
             lines.append(
-                f"This affects the published {which}. To bring them up to date: ews update, or {command}"
+                f"{which} " + message("To bring them up to date: ews update, or {command}", command=command)
             )
         return lines
 
@@ -68,10 +71,12 @@ def ingest(
             except EwsError as error:
                 refusals.append(str(error))
         if refusals:
-            raise EwsError("\n".join([*refusals, "Nothing was stored."]))
+            raise EwsError("\n".join([*refusals, message("Nothing was stored.")]))
         if finder.passed_over:
             report.findings.append(
-                f"not a table or a statement, so not loaded: {some_of(finder.passed_over)}"
+                message(
+                    "not a table or a statement, so not loaded: {names}", names=some_of(finder.passed_over)
+                )
             )
         if inputs.last_load(connection) >= first_load:
             announce("Checking")
@@ -83,10 +88,14 @@ def ingest(
 
 def _conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
     if joined := loader.join_aliases():
-        moves = [f"{alias} is now {target}" for alias, target in joined.items()]
-        report.findings.append(f"matched by KRS or NIP: {some_of(moves)}")
+        moves = [
+            message("{alias} is now {target}", alias=alias, target=target) for alias, target in joined.items()
+        ]
+        report.findings.append(message("matched by KRS or NIP: {names}", names=some_of(moves)))
     report.findings += recheck(connection, first_load)
     if unknown := loading.events_of_unknown_companies(connection):
-        report.findings.append(f"events name companies that no other file has yet: {some_of(unknown)}")
+        report.findings.append(
+            message("events name companies that no other file has yet: {names}", names=some_of(unknown))
+        )
     if changed := loading.first_changed_period(connection, first_load):
         report.stale_quarters = [quarter for quarter in runs.published_runs(connection) if quarter >= changed]

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.merging import merge
 from ews.intake.containers.sources import Source
@@ -44,7 +45,9 @@ class Loader:
         if not again and (earlier := loading.loaded_before(self.connection, sha256, options)):
             account = read_source(source, self.options).account if dry_run else []
             return FileReport(
-                source.name, [f"already loaded on {earlier:%Y-%m-%d}; nothing changed"], account=account
+                source.name,
+                [message("already loaded on {earlier:%Y-%m-%d}; nothing changed", earlier=earlier)],
+                account=account,
             )
         reading = read_source(source, self.options)
         report = FileReport(source.name, warnings=reading.problems.warnings, account=reading.account)
@@ -55,7 +58,7 @@ class Loader:
         if load_ids:
             loading.keep_warnings(self.connection, load_ids[0], report.warnings)
         else:
-            report.outcomes.append("only a signature; passed over")
+            report.outcomes.append(message("only a signature; passed over"))
         return report
 
     def _load_kind(self, kind: str, reading: Reading, about: dict[str, Any], report: FileReport) -> int:
@@ -82,7 +85,9 @@ class Loader:
         if kind == "statements":
             self._fill_companies(about, problems.sound(facts).sort_values("period").drop(columns="period"))
         self._point_out_doubtful_ids(kind, facts["company_id"].unique().tolist(), problems)
-        read_as = f" (read as: {'; '.join(reading.unusual)})" * bool(reading.unusual and kind == "statements")
+        read_as = message(" (read as: {names})", names="; ".join(reading.unusual)) * bool(
+            reading.unusual and kind == "statements"
+        )
         report.outcomes.append(_outcome(kind, changes, len(rejected)) + read_as)
         report.previews[kind] = pd.concat([frame.head(PREVIEW_ROWS) for frame in frames or matched]).head(
             PREVIEW_ROWS
@@ -131,9 +136,16 @@ class Loader:
 
     def _point_out_doubtful_ids(self, kind: str, ids: list[str], problems: Problems) -> None:
         if kind == "companies" and (shared := self.directory.shared_numbers(ids)):
-            problems.warn(f"several companies have the same KRS or NIP: {some_of(shared)}")
+            problems.warn(
+                message("several companies have the same KRS or NIP: {names}", names=some_of(shared))
+            )
         if similar := self.directory.lost_zeros(ids):
-            problems.warn(f"new ids that differ from known ones only by leading zeros: {some_of(similar)}")
+            problems.warn(
+                message(
+                    "new ids that differ from known ones only by leading zeros: {names}",
+                    names=some_of(similar),
+                )
+            )
 
     def _name_industries(self) -> None:
         if not loading.has_industry_names(self.connection):
@@ -143,7 +155,9 @@ class Loader:
         self._name_industries()
         count = loading.store_polish_names(self.connection, names.drop_duplicates(["version", "code"]))
         versions = " and ".join(map(str, sorted(names["version"].unique())))
-        report.outcomes.append(f"Polish names of {count:,} codes of PKD {versions}")
+        report.outcomes.append(
+            message("Polish names of {count:,} codes of PKD {versions}", count=count, versions=versions)
+        )
         return loading.open_load(self.connection, "industries", rows=count, warnings=[], **about)
 
     def join_aliases(self) -> dict[str, str]:
@@ -160,8 +174,17 @@ class Loader:
 
 def _outcome(kind: str, changes: Changes, rejected: int) -> str:
     return (
-        f"{kind}, {changes.new:,} new, {changes.corrected:,} corrected, {changes.unchanged:,} unchanged"
-        + f", {changes.outranked:,} left out for the company's own filing of that year"
+        message(
+            "{kind}, {new:,} new, {corrected:,} corrected, {unchanged:,} unchanged",
+            kind=kind,
+            new=changes.new,
+            corrected=changes.corrected,
+            unchanged=changes.unchanged,
+        )
+        + message(
+            ", {outranked:,} left out for the company's own filing of that year", outranked=changes.outranked
+        )
         * (changes.outranked > 0)
-        + f", {rejected:,} rejected (`ews export rejected` has the reasons)" * (rejected > 0)
+        + message(", {rejected:,} rejected (`ews export rejected` has the reasons)", rejected=rejected)
+        * (rejected > 0)
     )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ews.core.messages import message
 from ews.core.quarters import shift_quarter
 from ews.intake.checks.quality import CHECKED_ITEMS, warnings_in
 from ews.ratios.panel import quarter_numbers
@@ -20,9 +21,20 @@ def recheck(connection: Connection, first_load: int) -> list[str]:
     lines = []
     for check, found in quality.current_warnings(connection, first_load).groupby("check"):
         first = found.head(MOST_SHOWN_OF_A_CHECK).itertuples()
-        lines += [f"{row.file}, company {row.company_id}, {row.period}: {row.message}" for row in first]
+        lines += [
+            message(
+                "{file}, company {company_id}, {period}: {text}",
+                file=row.file,
+                company_id=row.company_id,
+                period=row.period,
+                text=row.message,
+            )
+            for row in first
+        ]
         if (more := len(found) - MOST_SHOWN_OF_A_CHECK) > 0:
-            lines[-1] += f" `ews export warnings` has {more:,} more of the kind {check}."
+            lines[-1] += message(
+                " `ews export warnings` has {more:,} more of the kind {check}.", more=more, check=check
+            )
     return lines
 
 

@@ -6,7 +6,7 @@ from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.sections import Chart, Section
 from ews.core.settings import RunSettings
 from ews.outlook.backtest import METHODS, SYSTEM, relative_errors, replay
-from ews.outlook.blending import MOST_COMPANIES, ORIGINS, lottery
+from ews.outlook.blending import MOST_COMPANIES, ORIGINS, stable_shuffle
 from ews.pipeline.models.active import active_models
 from ews.pipeline.run.forecast_steps import past_of, quarters_behind
 from ews.pipeline.run.known import Known
@@ -36,7 +36,7 @@ def forecast_backtest(engine: Engine, settings: RunSettings, since: str | None) 
     forecast_quarters = max(last - max(first - ORIGINS, earliest), 1)
     most = min(MOST_COMPANIES, MOST_SERIES // (forecast_quarters * len(variables)))
     with engine.connect() as connection:
-        sample = Shard(ids=filers[lottery(filers)[:most]].tolist())
+        sample = Shard(ids=filers[stable_shuffle(filers)[:most]].tolist())
         history, flows = past_of(
             Known.read(connection, load_id, quarters, settings.calendar, None, sample), variables
         )

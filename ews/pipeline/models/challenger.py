@@ -4,21 +4,20 @@ from datetime import date
 
 from ews.core.errors import EwsError
 from ews.core.quarters import shift_quarter
-from ews.core.sections import Section
 from ews.core.settings import RunSettings
-from ews.core.vocabulary import PD_METHOD
+from ews.models.sample import HORIZON
 from ews.pipeline.models import training
 from ews.reports.sections import as_html
 from ews.store import inputs, registry
 from ews.store.database import Engine
 from ews.training.fitting import TrainingOptions
-from ews.training.samples import HORIZON
-from ews.validation.walk_forward import SHIPPED
 
 
-def _study(active: registry.Training | None, settings: RunSettings) -> training.Study:
+def _study(active: registry.Training | None, settings: RunSettings) -> training.TrainingRequest:
     """With the options that the active models were trained with."""
-    return training.Study(TrainingOptions.model_validate(active.options if active else {}), settings)
+    return training.TrainingRequest(
+        TrainingOptions.model_validate(active.options if active else {}), settings
+    )
 
 
 def train_challenger(engine: Engine, settings: RunSettings) -> int:
@@ -47,15 +46,6 @@ def validate_challenger(engine: Engine, settings: RunSettings, number: int) -> t
             sections = None
     sections = sections or training.evaluate(engine, study, None)
     title = f"Validation for trained models {number}"
-    return _findings(sections), as_html(title, sections, f"Made on {date.today()}")
-
-
-def _findings(sections: list[Section]) -> list[str]:
-    lines = [*sections[0].paragraphs]
-    for section in sections:
-        for table in section.tables.values():
-            if {"Method", "AUC"} <= set(table):
-                rows = table[table["Method"].isin([PD_METHOD, SHIPPED])]
-                lines += ["", f"{section.title}. {section.paragraphs[0]}"]
-                lines += [f"  {row.Method}: AUC {row.AUC}" for row in rows.itertuples()]
-    return [*lines, ""]
+    return [*(line for section in sections for line in section.headline), ""], as_html(
+        title, sections, f"Made on {date.today()}"
+    )

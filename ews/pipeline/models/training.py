@@ -12,11 +12,13 @@ from ews.core.errors import EwsError
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.sections import Section
 from ews.core.settings import RunSettings
+from ews.models.protocol import FEWEST_EVENTS
+from ews.models.sample import HORIZON, Sample
 from ews.pipeline.models.active import active_models
 from ews.store import browsing, inputs, registry, runs
 from ews.store.database import Engine
-from ews.training.fitting import FEWEST_EVENTS, Announce, TrainingOptions, train
-from ews.training.samples import HORIZON, Sample, labelled_sample
+from ews.training.fitting import Announce, TrainingOptions, train
+from ews.training.samples import labelled_sample
 from ews.validation import description, performance, walk_forward
 from ews.validation.walk_forward import Fold
 
@@ -24,7 +26,7 @@ GENERATED = "The database holds generated companies, so these figures say nothin
 
 
 @dataclass(frozen=True)
-class Study:
+class TrainingRequest:
     """What the user asked of `ews train` or `ews evaluate`."""
 
     options: TrainingOptions
@@ -34,13 +36,13 @@ class Study:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LabelledData:
     sample: Sample
     load_id: int
     remarks: list[str]
 
 
-def read_evidence(engine: Engine, study: Study, until: str | None = None) -> Evidence:
+def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = None) -> LabelledData:
     """Statements up to `until`, labelled with the events that followed."""
     with engine.connect() as connection:
         load_id, span = inputs.last_load(connection), inputs.statement_span(connection)
@@ -69,16 +71,20 @@ def read_evidence(engine: Engine, study: Study, until: str | None = None) -> Evi
     sample = labelled_sample(
         statements, events, facts[companies["last_period"].notna()], parse_quarter(known)
     )
-    return Evidence(sample, load_id, [remark, *[GENERATED] * generated])
+    return LabelledData(sample, load_id, [remark, *[GENERATED] * generated])
 
 
 def train_and_register(
-    engine: Engine, study: Study, until: str | None, activate: bool, announce: Announce = lambda _: None
+    engine: Engine,
+    study: TrainingRequest,
+    until: str | None,
+    activate: bool,
+    announce: Announce = lambda _: None,
 ) -> tuple[int, list[Section]]:
     """The id of the new models, and what there is to say about them."""
     announce("Reading statements and events")
-    evidence = read_evidence(engine, study, until)
-    sample, options = evidence.sample, study.options
+    labelled = read_labelled(engine, study, until)
+    sample, options = labelled.sample, study.options
     trained = train(sample, options, announce)
 
     announce("Measuring")
@@ -110,7 +116,7 @@ def train_and_register(
             connection,
             id=number,
             model_set=runs.store_model(connection, models.kind, models.name, models.model_dump_json()),
-            load_id=evidence.load_id,
+            load_id=labelled.load_id,
             first_quarter=sample.span[0],
             last_quarter=sample.span[1],
             statements=len(sample),
@@ -121,21 +127,21 @@ def train_and_register(
         if activate:
             registry.activate(connection, number)
     composition = description.composition(models, models.name.capitalize())
-    return number, [_data(evidence), composition, *later_sections]
+    return number, [_data(labelled), composition, *later_sections]
 
 
 def evaluate(
-    engine: Engine, study: Study, since: str | None, announce: Announce = lambda _: None
+    engine: Engine, study: TrainingRequest, since: str | None, announce: Announce = lambda _: None
 ) -> list[Section]:
     announce("Reading statements and events")
-    evidence = read_evidence(engine, study)
-    sample, seed = evidence.sample, study.options.seed
+    labelled = read_labelled(engine, study)
+    sample, seed = labelled.sample, study.options.seed
     later = sample.between(parse_quarter(since) if since else 0, np.inf)
     if not later.failed.any() or later.failed.all():
         which = f"statements from {since}" if since else "statements"
         raise EwsError(
             f"Too few events to validate the models: {len(later):,} {which} have a known outcome, and "
-            f"{later.failed.sum()} of them were followed by a failure. {evidence.remarks[0]}"
+            f"{later.failed.sum()} of them were followed by a failure. {labelled.remarks[0]}"
         )
     start = parse_quarter(since) if since else walk_forward.default_start(sample)
     folds = walk_forward.walk_forward(sample, start, study.options, announce)
@@ -144,7 +150,7 @@ def evaluate(
     with engine.connect() as connection:
         active, training = active_models(connection), registry.active_training(connection)
     sections = [
-        _data(evidence, folds),
+        _data(labelled, folds),
         performance.ranking(
             "Out-of-time results", found, performance.measures(found, seed), _how_tested(folds, start, sample)
         ),
@@ -162,8 +168,8 @@ def evaluate(
     ]
 
 
-def _data(evidence: Evidence, folds: Sequence[Fold] = ()) -> Section:
-    sample = evidence.sample
+def _data(labelled: LabelledData, folds: Sequence[Fold] = ()) -> Section:
+    sample = labelled.sample
     tables = {"Left out": description.exclusions(sample)}
     if rows := [
         (
@@ -181,7 +187,8 @@ def _data(evidence: Evidence, folds: Sequence[Fold] = ()) -> Section:
     used = (
         "{:,} statements of {} to {} have a known outcome; {:,} companies failed within four quarters of one."
     )
-    return Section("Data", [used.format(len(sample), *sample.span, sample.events), *evidence.remarks], tables)
+    paragraphs = [used.format(len(sample), *sample.span, sample.events), *labelled.remarks]
+    return Section("Data", paragraphs, tables, headline=paragraphs)
 
 
 def _how_tested(folds: Sequence[Fold], start: int, sample: Sample) -> str:
@@ -198,7 +205,7 @@ def _how_tested(folds: Sequence[Fold], start: int, sample: Sample) -> str:
     )
 
 
-def _since_training(fold: Fold, study: Study) -> Section:
+def _since_training(fold: Fold, study: TrainingRequest) -> Section:
     title = "The active models since their training"
     if not fold.test.failed.any() or fold.test.failed.all():
         return Section(title, ["No failure is known yet that came after all those they learned from."])
@@ -209,7 +216,7 @@ def _since_training(fold: Fold, study: Study) -> Section:
 
 
 def _paper_sections(
-    fold: Fold, study: Study, announce: Announce, test: Sample | None = None
+    fold: Fold, study: TrainingRequest, announce: Announce, test: Sample | None = None
 ) -> list[Section]:
     if not study.papers:
         return []
@@ -220,5 +227,5 @@ def _paper_sections(
     from ews.papers.studies import paper_sections
 
     announce("Repeating the papers' studies")
-    lesson = walk_forward.lesson(fold.training, study.options)
-    return paper_sections(lesson, (test or fold.test).with_items(), study.options.seed)
+    training_set = walk_forward.study_frame(fold.training, study.options)
+    return paper_sections(training_set, (test or fold.test).with_items(), study.options.seed)

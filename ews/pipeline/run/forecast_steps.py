@@ -1,6 +1,6 @@
 """The steps that look a year ahead.
 
-Only `calibration` and `aggregate_outlooks` see several companies. The two between them work on each alone.
+Only `blending` and `aggregate_outlooks` see several companies. The two between them work on each alone.
 """
 
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ews.core.quarters import format_quarter, last_day
-from ews.outlook.blending import MOST_COMPANIES, ORIGINS, Calibration, calibrate, lottery
+from ews.outlook.blending import MOST_COMPANIES, ORIGINS, Blending, learn_blending, stable_shuffle
 from ews.outlook.forecasts import forecast_variables
 from ews.outlook.projection import SYSTEM_QUARTERS
 from ews.outlook.uncertainty import YEAR_AHEAD, company_outlooks, group_outlooks
@@ -23,7 +23,7 @@ from ews.store.shards import Shard
 
 
 def quarters_behind(quarter: int, window: int) -> range:
-    """All that the calibration for a quarter rests on."""
+    """All that the blending for a quarter rests on."""
     return range(quarter - 4 - ORIGINS - max(window, SYSTEM_QUARTERS) - HISTORY_MARGIN, quarter + 1)
 
 
@@ -37,41 +37,41 @@ def last_period_learned(run: Run) -> int:
     return run.moment.quarter - 4 * run.is_present
 
 
-def calibration(context: RunContext) -> Results:
+def blending(context: RunContext) -> Results:
     run, settings, quarter = context.run, context.run.settings, last_period_learned(context.run)
     known_by = last_day(run.moment.quarter) if run.is_present else run.known_by
     with context.connect() as connection:
         companies = inputs.monitored_companies(connection, run.load_id, format_quarter(quarter))
         filers = companies.index[companies["last_period"] >= format_quarter(quarter - ORIGINS)]
-        sample = Shard(ids=filers[lottery(filers)[:MOST_COMPANIES]].tolist())
+        sample = Shard(ids=filers[stable_shuffle(filers)[:MOST_COMPANIES]].tolist())
         quarters = quarters_behind(quarter, settings.forecast_window)
         known = Known.read(connection, run.load_id, quarters, settings.calendar, known_by, sample)
     history, flows = past_of(known, context.models.variables)
-    learned = calibrate(history, flows, quarter, settings.forecast_window, settings.forecast_method)
-    return {"calibrations": pd.DataFrame({"document": [learned.model_dump_json()]})}
+    learned = learn_blending(history, flows, quarter, settings.forecast_window, settings.forecast_method)
+    return {"blendings": pd.DataFrame({"document": [learned.model_dump_json()]})}
 
 
 def forecasts(context: RunContext) -> Results:
     settings, history = context.run.settings, context.history
     flows = flow_panel(context.known.statements, history) if settings.forecast_method == "blend" else None
     window, method = settings.forecast_window, settings.forecast_method
-    table = forecast_variables(history, context.standing, window, method, _calibration(context), flows)
+    table = forecast_variables(history, context.standing, window, method, _blending(context), flows)
     return {"forecasts": table}
 
 
 def outlooks(context: RunContext) -> Results:
     ahead = context.result("forecasts", "company_id", "variable", *YEAR_AHEAD)
     table = company_outlooks(
-        context.history, context.standing, ahead, _calibration(context), context.score_ahead
+        context.history, context.standing, ahead, _blending(context), context.score_ahead
     )
     return {"outlooks": table}
 
 
 def aggregate_outlooks(context: RunContext) -> Results:
-    shared_error = _calibration(context).shared_error
+    shared_error = _blending(context).shared_error
     table = group_outlooks(context.result("scores"), context.result("outlooks"), shared_error)
     return {"aggregate_outlooks": table}
 
 
-def _calibration(context: RunContext) -> Calibration:
-    return Calibration.model_validate_json(context.result("calibrations")["document"].item())
+def _blending(context: RunContext) -> Blending:
+    return Blending.model_validate_json(context.result("blendings")["document"].item())

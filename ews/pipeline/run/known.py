@@ -11,10 +11,11 @@ import pandas as pd
 
 from ews.core.arrays import Days
 from ews.core.filing_calendar import Calendar, Moment
+from ews.core.items import ITEMS
 from ews.core.operation import load_operation
 from ews.core.quarters import first_day, format_quarter, parse_quarter
 from ews.ratios.filings import Schedule, as_days
-from ews.ratios.history import RATIO_ITEMS, RatioHistory
+from ews.ratios.history import RatioHistory
 from ews.ratios.panel import quarter_numbers
 from ews.scoring.standing import Standing, standing_at
 from ews.store import inputs
@@ -44,7 +45,7 @@ class Known:
         calendar: Calendar,
         day: date | None,
         shard: Shard = EVERYONE,
-        items: Sequence[str] = RATIO_ITEMS,
+        items: Sequence[str] = ITEMS,
     ) -> Self:
         span, columns = (format_quarter(quarters[0]), format_quarter(quarters[-1])), ("published", *items)
         companies = inputs.monitored_companies(connection, load_id, span[1], shard)

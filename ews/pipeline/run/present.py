@@ -12,7 +12,7 @@ from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
 from ews.pipeline.alerts.news import raise_alerts
 from ews.pipeline.run.context import RunContext
-from ews.pipeline.run.forecast_steps import calibration, last_period_learned
+from ews.pipeline.run.forecast_steps import blending, last_period_learned
 from ews.pipeline.run.quarter import SHARD_COMPANIES, settled
 from ews.pipeline.run.steps import OF_ALL_COMPANIES, OF_EACH_COMPANY
 from ews.store import inputs, runs
@@ -83,10 +83,10 @@ def _outdated(context: RunContext, connection: Connection, before: Run | None) -
             return sorted(due)
         changed = inputs.changed_companies(connection, before.load_id, run.load_id)
         learned = (changed.astype("str") <= format_quarter(last_period_learned(run))).any()
-        if not learned or not _recalibrate(context, connection):
+        if not learned or not _relearn_blending(context, connection):
             return sorted({*due, *changed.index})
     else:
-        _recalibrate(context, connection)
+        _relearn_blending(context, connection)
     monitored = inputs.monitored_companies(connection, run.load_id, format_quarter(run.moment.latest))
     earlier = (context.result(table, "company_id")["company_id"] for table in ("scores", "reviews"))
     return sorted(set(monitored.index).union(*earlier))
@@ -99,8 +99,8 @@ def _same_basis(before: Run, run: Run) -> bool:
     return same and before.moment.day <= run.moment.day
 
 
-def _recalibrate(context: RunContext, connection: Connection) -> bool:
+def _relearn_blending(context: RunContext, connection: Connection) -> bool:
     """Whether it came out differently."""
-    stored, learned = context.result("calibrations"), calibration(context)
+    stored, learned = context.result("blendings"), blending(context)
     runs.replace_results(connection, context.run.id, learned)
-    return stored["document"].tolist() != learned["calibrations"]["document"].tolist()
+    return stored["document"].tolist() != learned["blendings"]["document"].tolist()

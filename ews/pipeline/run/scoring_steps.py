@@ -6,9 +6,9 @@ from ews.aggregates.industries import split_notes
 from ews.aggregates.statistics import aggregate
 from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
+from ews.core.alert_rules import AlertRule
 from ews.core.filing_calendar import DAY, Moment
 from ews.core.quarters import format_quarter
-from ews.core.vocabulary import AlertRule
 from ews.pipeline.ingest.quality import warnings_behind
 from ews.pipeline.run.context import Results, RunContext
 from ews.pipeline.run.known import Known

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from ews.core.alert_rules import AlertRule
 from ews.core.language import Language
 from ews.core.text import printable
-from ews.core.vocabulary import LAST_VALUE, LEVELS, AlertRule, Status
+from ews.core.vocabulary import LAST_VALUE, LEVELS, Status
 from ews.findings.coverage import few_filings
 from ews.intake.problems import some_of
-from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE
+from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, shift_of
 from ews.pipeline.schedule.update import Update
 from ews.store import browsing, inputs, registry, runs
 from ews.store.alerts.work import published_alerts
@@ -87,7 +88,7 @@ def _drift(drift: pd.DataFrame) -> str:
     if "risk" not in psi:
         return f"not judged with fewer than {FEWEST_FOR_DRIFT} companies"
     risk = psi.pop("risk")
-    reading = "a large shift" if risk >= LARGE else "a moderate shift" if risk >= MODERATE else "stable"
+    reading = ("stable", "a moderate shift", "a large shift")[shift_of(risk)]
     shifted = ", ".join(f"{name} {value:.2f}" for name, value in psi[psi >= LARGE].nlargest(3).items())
     return f"{risk:.2f} in risk against the training data, {reading}" + f"; most in {shifted}" * bool(shifted)
 

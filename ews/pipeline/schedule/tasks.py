@@ -8,11 +8,12 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
+from ews.core.alert_rules import AlertRule
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import Calendar
 from ews.core.operation import Operation, load_operation
 from ews.core.settings import load_settings
-from ews.core.vocabulary import SECTORS, AlertRule
+from ews.core.vocabulary import SECTORS
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
 from ews.pipeline.schedule import notices
 from ews.pipeline.schedule.notices import Tell

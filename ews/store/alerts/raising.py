@@ -6,8 +6,9 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Integer, and_, case, cast, exists, func, literal, select
 from sqlalchemy.dialects.postgresql import Insert, insert
 
+from ews.core.alert_rules import AlertRule
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import LEVEL_RANKS, AlertRule
+from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.alerts.work import HISTORY, THE_SYSTEM, record
 from ews.store.inputs import is_among
 from ews.store.loading import staged

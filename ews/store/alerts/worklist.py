@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Select, case, func, select
 
-from ews.alerts.wording import RULE_NAMES
+from ews.core.alert_rules import RULE_NAMES
 from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.browsing import ADVERSE, contains, is_new, up_to
 from ews.store.bulk import read_frame

@@ -13,7 +13,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from ews.core.vocabulary import ITEMS
+from ews.core.items import ITEMS
 from ews.store.tables.base import Code, columns_of, key_column, metadata, versioned_table
 
 loads = Table(

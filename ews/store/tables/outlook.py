@@ -12,7 +12,7 @@ from ews.store.tables.base import columns_of, key_column, result_table
 
 BOUNDS = ("lower_80", "upper_80", "lower_95", "upper_95")
 
-calibrations = result_table("calibrations", Column("document", Text, nullable=False))
+blendings = result_table("blendings", Column("document", Text, nullable=False))
 forecasts = result_table(
     "forecasts",
     key_column("company_id"),

@@ -1,11 +1,6 @@
-"""A run's scored companies as arrays in memory, and the sums over them that pages show.
+"""A run's scored companies as arrays in memory, and the sums over any cut of them."""
 
-A run is read once, and the present once after each change. Any cut then takes a millisecond or two.
-"""
-
-from collections import OrderedDict
 from dataclasses import dataclass, field, replace
-from threading import Lock
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,17 +8,12 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute
 
+from ews.aggregates.composition import COUNTS, EFFECTS, Members, split_change
 from ews.aggregates.scope import ECONOMY, PLACES, Scope
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
-from ews.store import browsing
-from ews.store.database import Connection
-from ews.store.runs import Run
 
 WEIGHT_COLUMNS = {"assets": "total_assets", "employees": "employees", "exposure": "exposure"}
-HISTORY_QUARTERS = 20
-MOST_RUNS_KEPT = 2 * HISTORY_QUARTERS
-Key = tuple[int, bool, int]
 
 
 @dataclass(frozen=True)
@@ -114,11 +104,7 @@ class Population:
         return dict(zip(self.places[by].categories.tolist(), means.tolist(), strict=True))
 
     def groups(self, cut: Cut, by: str, before: "Population | None") -> pd.DataFrame:
-        """One row for each group of the cut.
-
-        `real` is the change in mean pd among the companies that were in the group both times, at today's
-        weights. `mix` is the rest of the `change`: companies that entered or left, and weights that shifted.
-        """
+        """One row for each group of the cut. See `split_change` for the columns that compare."""
         rows, codes = self.rows(cut), self.places[by].categories
         mean = self._means(by, rows, cut.weight, self.chance[rows])
         columns = {
@@ -130,27 +116,18 @@ class Population:
                 by, rows, cut.weight, (self.level[rows] >= LEVEL_RANKS["high"]).astype(float)
             ),
         }
-        names = ("change", "real", "mix", "entered", "left")
-        changes = dict.fromkeys(names, np.full(len(codes), np.nan))
+        changes = dict.fromkeys((*COUNTS, "change", *EFFECTS), np.full(len(codes), np.nan))
         if before is not None and len(before.ids):
-            changes = dict(zip(names, self._changes(cut, by, before, mean), strict=True))
-        table = pd.DataFrame(columns | changes, index=codes)
-        return table[columns["companies"] > 0]
+            if before not in self._rows_in:
+                self._rows_in[before] = compute.index_in(self.ids, before.ids).fill_null(-1).to_numpy()
+            members = before._members(cut, by, codes), self._members(cut, by, codes)
+            changes = split_change(*members, self._rows_in[before], len(codes))
+        return pd.DataFrame(columns | changes, index=codes)[columns["companies"] > 0]
 
-    def _changes(self, cut: Cut, by: str, before: "Population", mean: Floats) -> tuple[Floats, ...]:
-        rows, old_rows, place = self.rows(cut), before.rows(cut), self.places[by]
-        old_codes = np.full(len(before.ids), -1)
-        old_codes[old_rows] = before.places[by].set_categories(place.categories).codes[old_rows]
-        if before not in self._rows_in:
-            self._rows_in[before] = compute.index_in(self.ids, before.ids).fill_null(-1).to_numpy()
-        found = self._rows_in[before][rows]
-        stays = (found >= 0) & (old_codes[found] == place.codes[rows])
-        stayers, stayed = rows[stays], self._sums(by, rows[stays])
-        real = self._means(by, stayers, cut.weight, self.chance[stayers] - before.chance[found[stays]])
-        old_means = before.mean_chances(cut, by)
-        change = mean - np.array([old_means.get(code, np.nan) for code in place.categories.tolist()])
-        were = np.bincount(old_codes[old_codes >= 0], minlength=len(place.categories))
-        return change, real, change - real, self._sums(by, rows) - stayed, were - stayed
+    def _members(self, cut: Cut, by: str, codes: pd.Index) -> Members:
+        rows, groups = self.rows(cut), np.full(len(self.ids), -1)
+        groups[rows] = self.places[by].set_categories(codes).codes[rows]
+        return Members(groups, self.chance, self.weights[cut.weight])
 
     def level_counts(self) -> dict[str, int]:
         return dict(zip(LEVELS, np.bincount(self.level, minlength=len(LEVELS)).tolist(), strict=True))
@@ -161,33 +138,7 @@ class Population:
         cells = self.previous_level[known] * count + self.level[known]
         return np.bincount(cells, minlength=count**2).reshape(count, count)
 
-
-class Populations:
-    """Keeps the runs that were last asked for."""
-
-    def __init__(self) -> None:
-        self._kept: OrderedDict[Key, Population] = OrderedDict()
-        self._keeping, self._reading = Lock(), Lock()
-
-    def of(self, connection: Connection, run: Run, earlier: bool = False) -> Population:
-        """With `earlier`, what the present is compared with."""
-        key = run.id, earlier, run.revision
-        if found := self._find(key):
-            return found
-        with self._reading:
-            if not (found := self._find(key)):
-                monitored = (browsing.earlier_population if earlier else browsing.population)(connection, run)
-                found = Population.of(monitored, run.counts(monitored))
-            with self._keeping:
-                for outdated in [other for other in self._kept if other[:2] == key[:2]]:
-                    del self._kept[outdated]
-                self._kept[key] = found
-                if len(self._kept) > MOST_RUNS_KEPT:
-                    self._kept.popitem(last=False)
-            return found
-
-    def _find(self, key: Key) -> Population | None:
-        with self._keeping:
-            if key in self._kept:
-                self._kept.move_to_end(key)
-            return self._kept.get(key)
+    def rose_and_fell(self) -> tuple[int, int, int]:
+        """The companies whose level rose, those whose level fell, and those newly at risk."""
+        moves, high = self.moves(), LEVEL_RANKS["high"]
+        return int(np.triu(moves, 1).sum()), int(np.tril(moves, -1).sum()), int(moves[:high, high:].sum())
