@@ -9,7 +9,7 @@ from ews.alerts import wording as alert_wording
 from ews.core.alert_rules import RULE_NAMES
 from ews.core.errors import EwsError
 from ews.core.language import Language, phrase, phrase_within
-from ews.store.alerts import worklist
+from ews.store.alerts import work, worklist
 from ews.store.alerts.work import HISTORY, LONGEST_TEXT, Action
 from ews.store.database import Engine
 
@@ -161,7 +161,7 @@ def add_callback(app: Dash, engine: Engine) -> None:
         State("address", "search"),
         prevent_initial_call=True,
     )
-    def work(request: dict[str, Any], search: str | None) -> tuple[Any, Any]:
+    def carry_out(request: dict[str, Any], search: str | None) -> tuple[Any, Any]:
         user, say = require_analyst(), language_of(parse_query(search))
         try:
             action, ids = Action(request["action"]), [int(part) for part in request["alerts"].split(",")]

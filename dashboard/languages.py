@@ -18,4 +18,4 @@ def language_of(query: dict[str, str]) -> Language:
 
 def remember(query: dict[str, str], response: Response) -> None:
     if query.get("lang") in list(Language):
-        response.set_cookie(COOKIE, query["lang"], REMEMBERED_FOR, httponly=True, samesite="Lax")
+        response.set_cookie(COOKIE, query["lang"], max_age=REMEMBERED_FOR, httponly=True, samesite="Lax")

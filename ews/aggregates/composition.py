@@ -8,6 +8,7 @@ import pandas as pd
 
 from ews.aggregates.scope import codes_in
 from ews.core.arrays import Floats, Ints
+from ews.core.frames import Scores
 from ews.core.vocabulary import GROUPINGS, LEVEL_RANKS
 
 COUNTS = ("stayed", "entered", "left")
@@ -47,7 +48,7 @@ def split_change(before: Members, now: Members, rows_before: Ints, count: int) -
 
 
 def decompose(
-    before: pd.DataFrame, now: pd.DataFrame, measure: str = "pd", groupings: Sequence[str] = GROUPINGS
+    before: Scores, now: Scores, measure: str = "pd", groupings: Sequence[str] = GROUPINGS
 ) -> pd.DataFrame:
     """`split_change` for two quarters' scored companies, indexed by id. MOVES count the stayers' levels."""
     earlier, rows_before = before.reindex(now.index), before.index.get_indexer(now.index)

@@ -2,22 +2,23 @@
 
 import pandas as pd
 
+from ews.core.frames import Companies
 from ews.core.messages import message
 from ews.core.pkd import MAIN_PARTS, lineage, sector_of
 from ews.core.vocabulary import PKD_GROUPINGS, PKD_VERSIONS, UNCLASSIFIED
 
 
-def _main_parts(companies: pd.DataFrame, version: int) -> pd.Series:
+def _main_parts(companies: Companies, version: int) -> pd.Series:
     (other,) = set(PKD_VERSIONS) - {version}
     return companies["pkd"].where(companies["pkd_version"] == other).map(MAIN_PARTS[other]).astype("str")
 
 
-def codes_in_version(companies: pd.DataFrame, version: int) -> pd.Series:
+def codes_in_version(companies: Companies, version: int) -> pd.Series:
     """Rows stored under schema 0008 have no counterpart of a code that splits across sections."""
     return companies[f"pkd_{version}"].astype("str").fillna(_main_parts(companies, version))
 
 
-def classify(companies: pd.DataFrame, version: int) -> pd.DataFrame:
+def classify(companies: Companies, version: int) -> pd.DataFrame:
     """`sector` and a `pkd_*` column for each grouping. A sector the user gave wins over the code's."""
     codes = codes_in_version(companies, version)
     lineages = {code: lineage(code, version) for code in codes.dropna().unique()}
@@ -31,7 +32,7 @@ def classify(companies: pd.DataFrame, version: int) -> pd.DataFrame:
     return placed.astype(object).fillna(UNCLASSIFIED)
 
 
-def split_notes(companies: pd.DataFrame, version: int) -> pd.Series:
+def split_notes(companies: Companies, version: int) -> pd.Series:
     """For companies whose code has no one counterpart in the version that is aggregated."""
     own, placed = companies["pkd"].astype("str"), codes_in_version(companies, version)
     scattered = _main_parts(companies, version).notna()

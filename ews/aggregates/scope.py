@@ -7,6 +7,7 @@ from typing import Self
 import pandas as pd
 
 from ews.core.errors import EwsError
+from ews.core.frames import Scores
 from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, SECTORS, UNCLASSIFIED
 
 # The columns of scores that place a company.
@@ -50,11 +51,11 @@ class Scope:
     def key(self) -> tuple[str, str]:
         return self.grouping, self.code
 
-    def holds(self, scores: pd.DataFrame) -> pd.Series:
+    def holds(self, scores: Scores) -> pd.Series:
         return codes_in(self.grouping, scores) == self.code
 
 
-def codes_in(grouping: str, scores: pd.DataFrame) -> pd.Series:
+def codes_in(grouping: str, scores: Scores) -> pd.Series:
     return pd.Series("all", index=scores.index) if grouping == "all" else scores[PLACES[grouping]]
 
 

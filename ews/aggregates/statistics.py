@@ -3,11 +3,12 @@
 import pandas as pd
 
 from ews.aggregates.scope import codes_in
+from ews.core.frames import Scores
 from ews.core.vocabulary import DROPPED_OUT, GROUPINGS, LEVELS, Status
 from ews.scoring.levels import DECIMALS
 
 
-def aggregate(scores: pd.DataFrame) -> pd.DataFrame:
+def aggregate(scores: Scores) -> pd.DataFrame:
     """Over all companies with a score, carried or not. Those that lost theirs are counted beside them."""
     has_score, tables = scores["level"].notna(), {}
     counted = pd.DataFrame(
@@ -22,7 +23,7 @@ def aggregate(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tables, names=["grouping", "code"]).reset_index()
 
 
-def _statistics(scored: pd.DataFrame, code: pd.Series) -> pd.DataFrame:
+def _statistics(scored: Scores, code: pd.Series) -> pd.DataFrame:
     groups = scored.groupby(code)
     table = pd.DataFrame({"companies": groups.size(), "total_assets": groups["total_assets"].sum()})
     assets = table["total_assets"].where(table["total_assets"] > 0)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ews.aggregates.scope import PLACES
 from ews.core.arrays import Flags, Ints
+from ews.core.frames import Scores
 from ews.core.vocabulary import GROUPINGS, UNCLASSIFIED
 
 FEWEST_COMPANIES = 3
@@ -21,7 +22,7 @@ Key = tuple[str, str]  # a grouping and a code
 _UNPUBLISHED = -1
 
 
-def places_of(scores: pd.DataFrame) -> pd.Series:
+def places_of(scores: Scores) -> pd.Series:
     """A company's sector and its whole path in the PKD, as one text."""
     first, *others = (scores[column].astype("str") for column in PLACES.values())
     for other in others:

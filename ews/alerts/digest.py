@@ -3,10 +3,10 @@
 from urllib.parse import urlencode
 
 import numpy as np
-import pandas as pd
 
 from ews.alerts import wording
 from ews.core.alert_rules import RULE_NAMES, AlertRule
+from ews.core.frames import Alerts
 from ews.core.language import Language
 from ews.core.text import printable
 from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS
@@ -16,7 +16,7 @@ from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS
 MOST_LISTED_OF_A_RULE = 15
 
 
-def digest(alerts: pd.DataFrame, say: Language, dashboard: str | None) -> tuple[str, str]:
+def digest(alerts: Alerts, say: Language, dashboard: str | None) -> tuple[str, str]:
     """The title, which holds no text of the user's, and the body."""
     standing, withdrawn = alerts[~alerts["withdrawn"]], alerts[alerts["withdrawn"]]
     quarters = ", ".join(map(say.quarter, sorted(alerts["quarter"].unique())))
@@ -37,7 +37,7 @@ def digest(alerts: pd.DataFrame, say: Language, dashboard: str | None) -> tuple[
     return f"ews, {quarters}: {', '.join(counts)}", "\n\n".join(paragraphs)
 
 
-def _paragraph(heading: str, alerts: pd.DataFrame, say: Language) -> str:
+def _paragraph(heading: str, alerts: Alerts, say: Language) -> str:
     worst_first = alerts.sort_values(
         "to_level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float), kind="stable"
     )
@@ -48,7 +48,7 @@ def _paragraph(heading: str, alerts: pd.DataFrame, say: Language) -> str:
     return "\n".join([f"{heading} ({say.number(len(alerts))})", *lines])
 
 
-def _lines(alerts: pd.DataFrame, say: Language) -> list[str]:
+def _lines(alerts: Alerts, say: Language) -> list[str]:
     return [
         printable(f"- {wording.subject(row, say)}, {say.quarter(row.quarter)}: {wording.message(row, say)}")
         for row in alerts.itertuples()

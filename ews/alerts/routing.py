@@ -7,12 +7,13 @@ import pandas as pd
 from ews.aggregates.industries import codes_in_version
 from ews.core.alert_rules import AlertRule
 from ews.core.alert_settings import Recipient
+from ews.core.frames import Alerts
 from ews.core.pkd import lineage
 from ews.core.vocabulary import PKD_VERSIONS
 
 
 def concerns(
-    alerts: pd.DataFrame, recipient: Recipient, versions: Mapping[str, int], codes: pd.DataFrame
+    alerts: Alerts, recipient: Recipient, versions: Mapping[str, int], codes: pd.DataFrame
 ) -> pd.Series:
     """With neither sectors nor PKD codes, everything; otherwise whatever is in any of them.
 

@@ -12,6 +12,7 @@ from ews.alerts import wording
 from ews.alerts.watches import Watches
 from ews.core.alert_rules import AlertRule
 from ews.core.filing_calendar import Moment
+from ews.core.frames import Crossings, Scores, WatchStates
 from ews.core.language import Language
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
@@ -42,16 +43,16 @@ Found = tuple[AlertRule, pd.DataFrame, Callable[[Any, Language], str]]
 
 
 class Comparison(NamedTuple):
-    crossings: pd.DataFrame  # COLUMNS, the messages, the `quarter` of the news, and if lateness is `stale`
-    states: pd.DataFrame  # for the next comparison
+    crossings: Crossings  # COLUMNS, the messages, the `quarter` of the news, and if lateness is `stale`
+    states: WatchStates  # for the next comparison
     revoked: pd.DataFrame  # `company_id` and `rule`: the alerts `since` a quarter, whose grounds are gone
     filed: pd.Index  # the companies whose overdue statement has come
 
 
 def find_crossings(
-    scores: pd.DataFrame,
-    before: pd.DataFrame,
-    states: pd.DataFrame,
+    scores: Scores,
+    before: Scores,
+    states: WatchStates,
     settings: RunSettings,
     moment: Moment,
     groups_before: bool = True,
@@ -92,7 +93,7 @@ def _quarters_of(days: pd.Series) -> pd.Series:
     return days.dt.year * 4 + days.dt.quarter - 1
 
 
-def _has_sign(scores: pd.DataFrame, *signs: str) -> pd.Series:
+def _has_sign(scores: Scores, *signs: str) -> pd.Series:
     """Whether it has any of them; unknown for a company without a score."""
     has = scores["signs"].astype("str").fillna("").str.contains("|".join(signs))
     return has.astype(float).where(scores["level"].notna())
@@ -100,8 +101,8 @@ def _has_sign(scores: pd.DataFrame, *signs: str) -> pd.Series:
 
 @dataclass
 class _Finder:
-    scores: pd.DataFrame
-    before: pd.DataFrame
+    scores: Scores
+    before: Scores
     watches: Watches
     settings: RunSettings
     moment: Moment
@@ -171,7 +172,7 @@ class _Finder:
         found = late(overdue, since, from_level=lifted_from, to_level=scores["level"])
         yield AlertRule.STATEMENT_OVERDUE, found, wording.statement_overdue
 
-    def _ranks(self, scores: pd.DataFrame) -> pd.Series:
+    def _ranks(self, scores: Scores) -> pd.Series:
         """Without the lift that an overdue statement gives, which its own alert reports."""
         ranks = scores["level"].map(LEVEL_RANKS).astype(float)
         if AlertRule.STATEMENT_OVERDUE in self.settings.alert_rules.off:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ews.core.frames import WatchStates
+
 # A fall counts once it has lasted two quarters and cleared the margin, or has lasted a year.
 QUARTERS_TO_RECOVER = 2
 QUARTERS_TO_RECOVER_WITHIN_MARGIN = 4
@@ -71,6 +73,6 @@ class Watches:
         states = self.before[self.before["watch"] == watch].set_index("subject")
         return states[STATE_COLUMNS[2:]].astype(float).set_axis(states.index.astype("str"))
 
-    def _keep(self, watch: str, states: pd.DataFrame) -> None:
+    def _keep(self, watch: str, states: WatchStates) -> None:
         states = states.reindex(columns=STATE_COLUMNS[2:]).astype("Int64").rename_axis("subject")
         self.after.append(states.reset_index().assign(watch=watch)[STATE_COLUMNS])

@@ -18,6 +18,14 @@ def message(template: str, /, **values: object) -> str:
     return template.format(**values)
 
 
+# What may stand for `{kind:s}` and the like. Alone, a word could as well be the user's.
+WORDS = (
+    *(message("companies"), message("statements"), message("events")),
+    *(message("columns"), message("rows"), message("items")),
+    *(message("ones"), message("thousands"), message("millions")),
+)
+
+
 def translated(text: str, say: Language) -> str:
     """Puts each message in `text` into the language. Cells and labels, which are quoted, stay as they are."""
     if say == Language.EN:
@@ -50,13 +58,19 @@ def _line(line: str, say: Language) -> str:
 def _value(text: str, spec: str | None, conversion: str | None, say: Language) -> str:
     if spec and "," in spec:
         return say.number(int(text.replace(",", "")))
+    if spec == "s":
+        return say.within(CONTEXT, text)
     return text if conversion else _line(text, say)
 
 
 @cache
 def _templates(say: Language) -> tuple[list[_Template], re.Pattern[str]]:
     """The longest first, so that a message is not taken for a shorter one that it begins with."""
-    entries = [(str(entry.id), str(entry.string)) for entry in catalogue(say) if entry.context == CONTEXT]
+    entries = [
+        (str(entry.id), str(entry.string))
+        for entry in catalogue(say)
+        if entry.context == CONTEXT and " " in entry.id
+    ]
     pairs = sorted(
         (_trimmed(*entry) for entry in entries), key=lambda pair: -len(re.sub(_FIELD, "", pair[0]))
     )
@@ -77,6 +91,14 @@ def _trimmed(english: str, translation: str) -> tuple[str, str]:
 def _pattern(english: str) -> str:
     pattern = r"(?<![\w./-])" * english[:1].isalnum()
     for words, name, spec, conversion in Formatter().parse(english):
-        value = _NUMBER if spec and spec[0] in ",d" else rf"{_QUOTED}|\S+" if conversion else ".+?"
+        value = (
+            _NUMBER
+            if spec and spec[0] in ",d"
+            else _QUOTED
+            if conversion
+            else r"\w+"
+            if spec == "s"
+            else ".+?"
+        )
         pattern += re.escape(words) + (f"(?P<{name}>{value})" if name else "")
     return pattern + r"(?![\w-]|\.\w)" * english[-1:].isalnum()

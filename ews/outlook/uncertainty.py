@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from ews.core.arrays import Floats, Ints
+from ews.core.frames import Forecasts, Outlooks, Scores
 from ews.core.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS
 from ews.forecasting.blend import BOUNDS
 from ews.forecasting.threads import in_parallel
@@ -28,7 +29,7 @@ Scorer = Callable[[Ints, Floats], tuple[Floats, Floats, Ints]]
 def company_outlooks(
     history: RatioHistory,
     standing: Standing,
-    forecasts: pd.DataFrame,
+    forecasts: Forecasts,
     blending: Blending,
     score: Scorer,
 ) -> pd.DataFrame:
@@ -74,7 +75,7 @@ def _intervals(name: str, outcomes: Floats, decimals: int) -> dict[str, Floats]:
     return bounds
 
 
-def group_outlooks(scores: pd.DataFrame, outlooks: pd.DataFrame, shared_error: float) -> pd.DataFrame:
+def group_outlooks(scores: Scores, outlooks: Outlooks, shared_error: float) -> pd.DataFrame:
     """What a group's mean pd and shares of levels are expected to be in a year, over those with a score."""
     scored = scores.merge(outlooks, on="company_id", validate="1:1")
     scored = scored.assign(all="all", variance=scored["pd_ahead_deviation"] ** 2)

@@ -128,7 +128,7 @@ def elimination(title: str, comparison: Comparison) -> Section:
             relative = relative_model.decision_function(_relative(sample, rows, names, True))
             forms = {"Transformed": score, "Industry-relative": np.where(np.isnan(score), np.nan, relative)}
             for form, log_odds in forms.items():
-                accuracy.append({"Sample": sample, "Variables": form, **_accuracy(rows.failed, log_odds)})
+                accuracy.append({"Sample": label, "Variables": form, **_accuracy(rows.failed, log_odds)})
     paragraphs = [
         "A logit on the measurement model's items loses its least significant variable until all pass 5%, "
         f"or one is left. The largest condition number is {worst:,.1f}; above {CONDITION_LIMIT} would mean "

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ews.core.arrays import Days, Flags, Ints
 from ews.core.filing_calendar import Calendar, Filing
+from ews.core.frames import Statements
 from ews.ratios.panel import Panel, latest_column
 
 FILINGS = tuple(Filing)
@@ -64,7 +65,7 @@ class Schedule:
     next_period: Ints  # the quarter in which the next statement ends
 
     @classmethod
-    def of(cls, statements: pd.DataFrame, given: pd.Series, quarters: range, calendar: Calendar) -> Self:
+    def of(cls, statements: Statements, given: pd.Series, quarters: range, calendar: Calendar) -> Self:
         """`given` is indexed by company, and empty where the filing is to be inferred."""
         published = as_days(statements["published"])
         dated = statements.assign(day=np.where(np.isnat(published), np.nan, published.astype(np.int64)))

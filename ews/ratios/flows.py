@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.frames import Statements
 from ews.core.items import FLOW_ITEMS
 from ews.ratios.panel import Panel, quarter_numbers
 
@@ -74,7 +75,7 @@ def _annualise(flow: Floats, months: Ints, rows: Ints, columns: Ints) -> Floats:
     return np.divide(total * 12, covered, out=np.full(len(rows), np.nan), where=enough)
 
 
-def with_quarterly_flows(statements: pd.DataFrame) -> pd.DataFrame:
+def with_quarterly_flows(statements: Statements) -> pd.DataFrame:
     """Turns each longer statement into its last quarter, where earlier ones give that for all its flows."""
     longer = (statements["months"] > 3).to_numpy(dtype=bool)
     if not longer.any():

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.frames import Statements
 from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS, ITEMS
 from ews.ratios.balances import usable_balances
 from ews.ratios.catalogue import RATIOS
@@ -35,7 +36,7 @@ class RatioHistory:
 
 
 def ratio_history(
-    statements: pd.DataFrame, companies: pd.Index, quarters: range, variables: Sequence[str]
+    statements: Statements, companies: pd.Index, quarters: range, variables: Sequence[str]
 ) -> RatioHistory:
     panel = Panel.of(statements, companies, quarters, ITEMS)
     items = usable_balances({item: panel.items[item] for item in BALANCE_ITEMS})

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.frames import Statements
 from ews.core.quarters import parse_quarter
 
 
@@ -25,7 +26,7 @@ class Panel:
 
     @classmethod
     def of(
-        cls, statements: pd.DataFrame, companies: pd.Index, quarters: range, items: Sequence[str]
+        cls, statements: Statements, companies: pd.Index, quarters: range, items: Sequence[str]
     ) -> "Panel":
         """Statements of other companies or quarters are left out, which is what rules out look-ahead."""
         rows = companies.get_indexer(statements["company_id"])

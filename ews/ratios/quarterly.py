@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ews.core.arrays import Floats, Ints
+from ews.core.frames import Statements
 from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS
 from ews.ratios.catalogue import RATIOS, Ratio
 from ews.ratios.flows import exact_flow
@@ -26,7 +26,7 @@ def flows_behind(variables: Sequence[str]) -> list[str]:
     return sorted({item for name in variables for item in summed_flows(RATIOS[name])})
 
 
-def flow_panel(statements: pd.DataFrame, history: RatioHistory) -> Panel:
+def flow_panel(statements: Statements, history: RatioHistory) -> Panel:
     return Panel.of(statements, history.companies, history.quarters, flows_behind(history.variables))
 
 

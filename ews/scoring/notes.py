@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Labels
+from ews.core.frames import Scores
 from ews.core.vocabulary import Status
 from ews.ratios.history import RatioHistory
 from ews.scoring.signs import BOOK_SIGNS, SIGN_NAMES, Signs
@@ -28,7 +29,7 @@ def listing(flags: Flags, names: Sequence[str], separator: str, sentence: str = 
 
 
 def caveats(
-    scores: pd.DataFrame, history: RatioHistory, standing: Standing, signs: Signs, fell_back: Flags
+    scores: Scores, history: RatioHistory, standing: Standing, signs: Signs, fell_back: Flags
 ) -> Labels:
     carried = standing.status[standing.rows] != Status.SCORED
     periods = scores["statement_period"].to_numpy(dtype=object)

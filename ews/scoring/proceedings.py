@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Ints, Labels
+from ews.core.frames import Events
 from ews.core.quarters import parse_quarter
 from ews.ratios.panel import quarter_numbers
 
@@ -14,7 +15,7 @@ BANKRUPTCY_IS_FINAL_FROM = parse_quarter("2016Q1")
 
 
 def open_proceedings(
-    quarter: int, companies: pd.Index, events: pd.DataFrame, last_filed: Ints, up_to_date: Flags
+    quarter: int, companies: pd.Index, events: Events, last_filed: Ints, up_to_date: Flags
 ) -> Labels:
     """For each company, a text like "restructuring:2023Q1 bankruptcy:2024Q2", oldest first; or empty."""
     events = events[events["company_id"].isin(companies)].sort_values(["period", "kind"])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.frames import Forecasts
 from ews.core.legal_forms import legal_forms
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
@@ -107,7 +108,7 @@ def score_now(
     return Scorer(history, standing, facts, models, settings).now()
 
 
-def score_companies(scorer: Scorer, forecasts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Scores, indexed by every company in the history, and each variable's contribution to the threat."""
     history, standing, models = scorer.history, scorer.standing, scorer.models
     long_index = pd.MultiIndex.from_product(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ews.core.arrays import Days, Flags, Ints, Labels
 from ews.core.filing_calendar import Moment
+from ews.core.frames import Events
 from ews.core.quarters import format_quarter
 from ews.core.vocabulary import Status
 from ews.ratios.filings import FILINGS, Schedule
@@ -58,7 +59,7 @@ def carried_until(due: Days) -> Days:
 
 
 def standing_at(
-    moment: Moment, history: RatioHistory, schedule: Schedule, events: pd.DataFrame, has_filed: Flags
+    moment: Moment, history: RatioHistory, schedule: Schedule, events: Events, has_filed: Flags
 ) -> Standing:
     """`has_filed` also covers statements too old to be in the history."""
     column, start = moment.latest - history.quarters.start, history.quarters.start

@@ -40,7 +40,7 @@ def read_statement_sample(folder: Path, events_until: int | None = None) -> Samp
     statements = statements.assign(months=statements.get("months", 3), published=statements.get("published"))
     events = (
         pd.read_csv(folder / "events.csv", dtype=str)
-        .reindex(columns=["company_id", "period", "date", "ended"])
+        .reindex(columns=["company_id", "period", "kind", "date", "ended"])
         .astype(str)
     )
     facts = pd.DataFrame(None, pd.Index(statements["company_id"].unique()).sort_values(), FACTS)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ews.core.arrays import Flags, Ints
 from ews.core.filing_calendar import DAY, Calendar, Moment
+from ews.core.frames import Events, Statements
 from ews.core.legal_forms import legal_forms
 from ews.core.vocabulary import Status
 from ews.models.sample import HORIZON, Sample
@@ -17,7 +18,7 @@ from ews.scoring.standing import ESSENTIAL_RATIOS, standing_at
 
 
 def labelled_sample(
-    statements: pd.DataFrame, events: pd.DataFrame, facts: pd.DataFrame, events_until: int | None = None
+    statements: Statements, events: Events, facts: pd.DataFrame, events_until: int | None = None
 ) -> Sample:
     """`facts` is indexed by company, with `sector`, `pkd` and `legal_form`.
 
@@ -58,7 +59,7 @@ def labelled_sample(
     return Sample(table, cases, history.items, left_out)
 
 
-def _standings(history: RatioHistory, statements: pd.DataFrame, events: pd.DataFrame) -> tuple[Flags, Flags]:
+def _standings(history: RatioHistory, statements: Statements, events: Events) -> tuple[Flags, Flags]:
     """Where a run would score that quarter's own statement, and where it would find proceedings."""
     scorable, in_proceedings = np.zeros_like(history.filed), np.zeros_like(history.filed)
     calendar = Calendar()
@@ -71,7 +72,7 @@ def _standings(history: RatioHistory, statements: pd.DataFrame, events: pd.DataF
     return scorable, in_proceedings
 
 
-def _next_events(statements: pd.DataFrame, periods: Ints, events: pd.DataFrame) -> pd.DataFrame:
+def _next_events(statements: Statements, periods: Ints, events: Events) -> pd.DataFrame:
     """For each statement, when the company's next event `began`, and if the statement came `too_late`."""
     # An event known only by its quarter may have come on the first day.
     first_day = pd.to_datetime([f"{began // 4}-{began % 4 * 3 + 1:02}-01" for began in events["began"]])

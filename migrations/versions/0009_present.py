@@ -36,6 +36,7 @@ def _number(quarter: str) -> str:
 def upgrade() -> None:
     op.rename_table("calibrations", "blendings", schema="ews")
     op.execute("ALTER INDEX ews.calibrations_pkey RENAME TO blendings_pkey")
+    op.execute("ALTER SEQUENCE ews.calibrations_run_id_seq RENAME TO blendings_run_id_seq")
     op.execute(
         "UPDATE ews.runs SET finished_steps = array_replace(finished_steps, 'calibration', 'blending')"
     )

@@ -38,11 +38,11 @@ def test_a_translation_has_the_values_of_its_original():
 
 
 def test_every_message_of_a_load_is_found_again_in_its_text():
-    entries = [entry for entry in ENTRIES if entry.context == CONTEXT]
+    entries = [entry for entry in ENTRIES if entry.context == CONTEXT and " " in entry.id]
     assert len(entries) > 100
     for entry in entries:
         values = {
-            name: f"v{place}" if not spec else 100 + place
+            name: f"v{place}" if spec in ("", "s") else 100 + place
             for place, (_, name, spec, _) in enumerate(Formatter().parse(entry.id))
             if name and "%" not in spec
         }
@@ -56,8 +56,8 @@ def test_every_message_of_a_load_is_found_again_in_its_text():
         (
             "a.csv, sheet Bilans, row 12, column revenue: 'the file is empty' is not a number; write it like "
             "-1234.5, or leave the cell empty",
-            "a.csv, arkusz Bilans, wiersz 12, kolumna revenue: 'the file is empty' nie jest liczbą; wpisz np. "
-            "-1234.5 albo zostaw pustą komórkę",
+            "a.csv, arkusz Bilans, wiersz 12, kolumna revenue: 'the file is empty' nie jest liczbą; wpisz "
+            "np. -1234.5 albo zostaw pustą komórkę",
         ),
         (
             "tabs.csv: statements, 12,345 new, 0 corrected, 1 unchanged",

@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
+from ews.dashboard.upload import LARGEST_UPLOAD
 from playwright.sync_api import expect
 
-from ews.dashboard.upload import LARGEST_UPLOAD
 from tests.dashboard.site import BOLD_NAME, ODD_ID, ODD_NAME
 from tests.support import serving
 
@@ -202,3 +202,14 @@ def test_the_browser_is_told_to_ask_no_other_host(page, site):
     assert sources == {"'self'", "'none'", "'unsafe-inline'", "data:"}
     expect(page.locator(".js-plotly-plot")).to_have_count(2)
     assert page.evaluate("[...document.links].filter(link => link.origin != location.origin).length") == 0
+
+
+def test_the_browsers_language_is_the_default_and_a_choice_is_remembered(browser, site):
+    page = browser.new_context(locale="pl-PL").new_page()
+    page.goto(f"{site}/alerts")
+    expect(page.locator("h1")).to_contain_text("Alerty")
+    page.get_by_role("link", name="EN", exact=True).click()
+    expect(page.locator("h1")).to_contain_text("Alerts")
+    page.goto(f"{site}/")
+    expect(page.locator("h1")).to_contain_text("Overview")
+    page.context.close()

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ews.aggregates.composition import decompose
 from ews.aggregates.population import Cut, Population
 from ews.aggregates.scope import Scope
 from ews.core.vocabulary import LEVELS
@@ -41,20 +40,19 @@ def scored(frame):
 
 
 @pytest.mark.parametrize("size", ["", "small"])
-def test_the_split_of_a_change_is_that_of_the_reports(size):
+def test_the_split_of_a_change_agrees_with_plain_means(size):
     before, now = quarter(1), quarter(2)
     found = population(now).groups(Cut(size=size), "class", population(before))
     cut = (scored(frame[frame["size"].str.startswith(size)]) for frame in (before, now))
-    expected = decompose(*cut).loc["class"].loc[found.index]
-    assert len(found) == 4 and found["real"].notna().sum() >= 2
-    for name, values in {
-        "change": expected["change"],
-        "real": expected["like_for_like"],
-        "mix": expected["entry_effect"] + expected["exit_effect"],
-        "entered": expected["entered"],
-        "left": expected["left"],
-    }.items():
-        np.testing.assert_allclose(found[name], values, atol=1e-12)
+    old, new = cut
+    assert len(found) == 4 and found["like_for_like"].notna().sum() >= 2
+    for code, group in found.iterrows():
+        then, today = (frame.loc[frame["pkd_class"] == code, "pd"] for frame in (old, new))
+        moves = (today - then).dropna()
+        expected = today.mean() - then.mean(), moves.mean(), len(today) - len(moves), len(then) - len(moves)
+        np.testing.assert_allclose(
+            group[["change", "like_for_like", "entered", "left"]], expected, atol=1e-12
+        )
 
 
 def test_weights_apply_within_the_cut():
@@ -65,7 +63,7 @@ def test_weights_apply_within_the_cut():
     assert found["companies"] == len(now)
     assert found["mean_pd"] == pytest.approx(np.average(now["pd"], weights=weights))
     assert found["at_risk"] == pytest.approx(np.average(now["level"].isin(LEVELS[2:]), weights=weights))
-    assert found["real"] == pytest.approx(
+    assert found["like_for_like"] == pytest.approx(
         np.average((now["pd"] - before["pd"])[stayers], weights=weights[stayers])
     )
 

@@ -46,9 +46,7 @@ def test_july_is_news_on_the_front_page_though_the_quarters_have_taken_it_in(eng
     front = see("/")
     assert "Overview, 2024-08-01" in front and "not today's" in front
     assert "3 of 4 companies with a score, 1 of them carried" in front
-    assert front.index("Proceedings have opened for 1 company. gone") < front.index(
-        "The same companies got worse"
-    )
+    assert front.index("Proceedings have opened for 1 company. gone") < front.index("Companies have weakened")
     assert "critical 1 33.3% +1 since 2024-03-31" in front
     listed = see("/watch-list")
     assert listed.index("gone") < listed.index("weak") < listed.index("late, score carried")

@@ -50,5 +50,5 @@ def test_factor_models_fail_only_the_checks_whose_data_identify_no_factor(estima
 
 
 def test_importing_loads_no_torch():
-    code = "import sys, ews.estimators, ews.studies.papers; sys.exit('torch' in sys.modules)"
+    code = "import sys, ews.estimators, ews.papers.studies; sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

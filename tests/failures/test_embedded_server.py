@@ -21,7 +21,7 @@ from tests.support import BIN, ews, filings, finish, start_ews
 
 # The least that uses the server: it answers once it may connect, and exits when its input closes.
 USER = (
-    "import sys, pathlib; from ews.store.embedded import embedded_url; "
+    "import sys, pathlib; from ews.store.server.embedded import embedded_url; "
     "print(embedded_url(pathlib.Path(sys.argv[1])).query['host'], flush=True); sys.stdin.read()"
 )
 

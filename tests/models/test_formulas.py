@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from ews.core.vocabulary import FORMULA_NAMES
-from ews.models.formulas import FORMULAS, consensus, margins
+from ews.models.formulas import FORMULAS, Consensus, margins
 from ews.scoring.verdicts import of_formulas
 
 RATIOS = {
@@ -45,4 +47,7 @@ def test_only_the_formulas_that_can_be_computed_have_a_say():
         return np.array(changes.get(name, [RATIOS[name]] * 4))
 
     assert of_formulas(margins(ratio)).tolist() == ["clear", "watch", "warning", "unknown"]
-    np.testing.assert_allclose(consensus(ratio)[2:], [np.arcsinh(2.47765), np.nan])
+    np.testing.assert_allclose(
+        Consensus().predict(SimpleNamespace(cases=SimpleNamespace(now=ratio))).log_odds[2:],
+        [np.arcsinh(2.47765), np.nan],
+    )

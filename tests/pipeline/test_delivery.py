@@ -87,7 +87,7 @@ def test_one_digest_each_routed_kept_while_the_server_is_down_and_never_repeated
     assert mails[0].get_content_type() == "text/plain"
     assert "<script>alert(1)</script> Bcc: x@example.org (builder)" in builders and "Żabka" not in builders
     assert mails[0]["Bcc"] is None
-    assert "Żabka" in traders and "krytyczny" in traders and "builder" not in traders
+    assert "Żabka" in traders and "z niskiego do krytycznego" in traders and "builder" not in traders
     assert "hunter2" not in caplog.text
 
 

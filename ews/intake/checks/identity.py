@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from stdnum.pl import nip as tax_number
 
+from ews.core.frames import Companies
 from ews.core.messages import message
 from ews.intake.layouts import FROM_NUMBER, FROM_STATEMENTS, IDENTITY
 from ews.intake.problems import Problems, some_of
@@ -21,13 +22,13 @@ def is_usable_nip(number: str) -> bool:
 class Directory:
     """The companies known so far. KRS numbers start with 0 and NIPs never do, so one index serves both."""
 
-    def __init__(self, companies: pd.DataFrame) -> None:
+    def __init__(self, companies: Companies) -> None:
         self._known_from: dict[str, str | None] = {}
         self._numbers: dict[str, dict[str, str | None]] = defaultdict(dict)
         self._holders: dict[str, set[str]] = defaultdict(set)
         self.add(companies)
 
-    def add(self, companies: pd.DataFrame) -> None:
+    def add(self, companies: Companies) -> None:
         names = [name for name in ("krs", "nip") if name in companies]
         rows = companies[["company_id", "known_from", *names]].astype(object)
         for company_id, known_from, *numbers in rows.where(rows.notna(), None).to_numpy().tolist():
@@ -63,7 +64,7 @@ class Directory:
                 problems.reject(records.index[codes == code], present[-1], cause)
             ids[code] = holders[0] if holders else own or krs or nip
             if own and ids[code] != own:
-                renamed.append(message("{own} is {ids}", own=own, ids=ids[code]))
+                renamed.append(f"{own} is {ids[code]}")
         if renamed:
             problems.warn(message("matched by KRS or NIP: {names}", names=some_of(renamed)))
         return pd.Series(ids[codes], records.index, dtype="str")

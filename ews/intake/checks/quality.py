@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from ews.core.frames import Statements
 from ews.core.items import NEVER_NEGATIVE_ITEMS, STATEMENT_ITEMS
 from ews.core.messages import message
 from ews.ratios.panel import quarter_numbers
@@ -24,7 +25,7 @@ def differs(value: pd.Series, total: pd.Series) -> pd.Series:
     return (value - total).abs() > TOLERANCE * total.abs() + ROUNDING
 
 
-def in_order(statements: pd.DataFrame) -> pd.DataFrame:
+def in_order(statements: Statements) -> pd.DataFrame:
     """By company and period, with the `gap` in quarters since the company's previous statement."""
     series = statements.assign(
         company=pd.factorize(statements["company_id"])[0], quarter=quarter_numbers(statements["period"])
@@ -46,7 +47,7 @@ def cumulative_years(series: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return ends, ends & start.notna()
 
 
-def warnings_in(statements: pd.DataFrame) -> pd.DataFrame:
+def warnings_in(statements: Statements) -> pd.DataFrame:
     """`company_id`, `period`, `check` and `message`, for whole histories of companies."""
     series = in_order(statements)
     series["assets_before"] = series["total_assets"].shift().where(series["gap"].notna())

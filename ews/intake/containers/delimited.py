@@ -31,7 +31,7 @@ def read_delimited(
     return Sheet(
         cells,
         message(
-            "text in {value}, separated by {separators}",
+            "text in {value}, separated by {separators:s}",
             value=encoding.removesuffix("-sig"),
             separators=SEPARATORS[separator],
         ),

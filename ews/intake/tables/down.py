@@ -86,7 +86,7 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
         ]
         setting.problems.add(
             message(
-                "the header is not that of companies, statements or events; for {kind} it lacks ", kind=kind
+                "the header is not that of companies, statements or events; for {kind:s} it lacks ", kind=kind
             )
             + " and ".join(lacking)
             + (f"; {not_loaded('columns', unknown, COLUMNS[kind])}" if unknown else ""),
@@ -117,7 +117,7 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
         misshapen=misshapen_rows(sheet, header, body),
         reading=[
             message(
-                "{kind} down the rows, under the header in row {index}",
+                "{kind:s} down the rows, under the header in row {index}",
                 kind=kind,
                 index=sheet.cells.index[header.position],
             ),

@@ -89,7 +89,7 @@ def not_loaded(what: str, labels: Iterable[str], among: Iterable[str]) -> str:
     labels, among = list(dict.fromkeys(labels)), list(among)
     listed = [repr(label) + suggestion(label, among) for label in labels[:MOST_LISTED]] + labels[MOST_LISTED:]
     return message(
-        "{what} not recognised, so not loaded: {names}; --mapping can name them",
+        "{what:s} not recognised, so not loaded: {names}; --mapping can name them",
         what=what,
         names=some_of(listed, MOST_LISTED),
     )

@@ -29,7 +29,7 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str]) -> pd.DataFrame
             dict.fromkeys(unit or message("thousands (the default)") for unit in units.values())
         )
         how = (
-            message("amounts in {said}", said=said)
+            message("amounts in {said:s}", said=said)
             if row_units.empty
             else message("amounts in each row's own unit")
         )

@@ -8,6 +8,7 @@ from ews.alerts import wording
 from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
+from ews.core.frames import Crossings, Scores
 from ews.core.language import Language
 from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, Status
 from ews.store import inputs, runs
@@ -72,9 +73,7 @@ def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame
     return news
 
 
-def _first_entries(
-    connection: Connection, run: Run, scores: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _first_entries(connection: Connection, run: Run, scores: Scores) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Nobody was told anything yet, so a first update reports all that is serious, however old."""
     before = _compared(connection, run, "baselines").reindex(scores.index)
     if run.is_present:
@@ -85,7 +84,7 @@ def _first_entries(
 
 def _is_old(
     connection: Connection,
-    crossings: pd.DataFrame,
+    crossings: Crossings,
     head: Ledger | None,
     run: Run,
     before: pd.DataFrame,

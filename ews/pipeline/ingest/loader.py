@@ -175,7 +175,7 @@ class Loader:
 def _outcome(kind: str, changes: Changes, rejected: int) -> str:
     return (
         message(
-            "{kind}, {new:,} new, {corrected:,} corrected, {unchanged:,} unchanged",
+            "{kind:s}, {new:,} new, {corrected:,} corrected, {unchanged:,} unchanged",
             kind=kind,
             new=changes.new,
             corrected=changes.corrected,

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ews.core.arrays import Days
 from ews.core.filing_calendar import Calendar, Moment
+from ews.core.frames import Companies, Events, Statements
 from ews.core.items import ITEMS
 from ews.core.operation import load_operation
 from ews.core.quarters import first_day, format_quarter, parse_quarter
@@ -32,9 +33,9 @@ class Known:
     quarters: range
     calendar: Calendar
     day: date | None
-    loaded_companies: pd.DataFrame
-    loaded_statements: pd.DataFrame  # with a `day`, every version, and when each became `known`
-    loaded_events: pd.DataFrame
+    loaded_companies: Companies
+    loaded_statements: Statements  # with a `day`, every version, and when each became `known`
+    loaded_events: Events
 
     @classmethod
     def read(
@@ -120,7 +121,7 @@ def _statements_known(
     return np.where(np.isnat(published), np.minimum(as_days(versions["load_id"].map(days)), due), published)
 
 
-def _events_known(events: pd.DataFrame) -> Days:
+def _events_known(events: Events) -> Days:
     """An event that is dated only by its quarter may have come on the first day."""
     starts = events["period"].map(lambda period: str(first_day(parse_quarter(period)))).astype("str")
     return as_days(events["known"].fillna(events["date"]).fillna(starts))

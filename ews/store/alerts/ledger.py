@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 from sqlalchemy import Connection, select
 
+from ews.core.frames import Scores, WatchStates
 from ews.store.bulk import copy_in, read_frame
 from ews.store.tables.alerts import ledger, ledger_scores, ledger_watches
 
@@ -36,7 +37,7 @@ def write_ledger(connection: Connection, head: Ledger) -> None:
     connection.execute(ledger.insert().values(asdict(head)))
 
 
-def write_entries(connection: Connection, scores: pd.DataFrame, states: pd.DataFrame) -> None:
+def write_entries(connection: Connection, scores: Scores, states: WatchStates) -> None:
     for table, rows in ((ledger_scores, scores.reset_index()), (ledger_watches, states)):
         connection.execute(table.delete())
         copy_in(connection, table, rows)
