@@ -74,7 +74,7 @@ def site_engine(site_url):
 
 @pytest.fixture(scope="module")
 def client(site_engine):
-    return create_app(site_engine, Policy(), Populations()).server.test_client()
+    return create_app(site_engine, Policy(), Populations()).server.test_client(use_cookies=False)
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from tests.support import FAILING, filings, together
 
 @pytest.fixture
 def see(engine):
-    client = create_app(engine, Policy(), Populations()).server.test_client()
+    client = create_app(engine, Policy(), Populations()).server.test_client(use_cookies=False)
 
     def answer(request):
         body = page_request(request) if isinstance(request, str) else request

@@ -9,7 +9,7 @@ from tests.support import filings, together
 
 
 def sample_of(statements, events, events_until="2030Q1", **facts):
-    events = pd.DataFrame({"kind": "bankruptcy", "date": None, "ended": None} | events, dtype=str)
+    events = pd.DataFrame({"kind": "restructuring", "date": None, "ended": None} | events, dtype=str)
     companies = pd.DataFrame(
         {"sector": None, "pkd": None, "legal_form": None} | facts, statements["company_id"].unique()
     )
