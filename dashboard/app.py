@@ -151,10 +151,7 @@ def _page(view: View) -> Page:
 
 def _failure(error: Exception, say: Language) -> Page:
     if isinstance(error, CONNECTION_ERRORS):
-        return _message(
-            say("The database cannot be reached"),
-            say("Start it, then reload this page."),
-        )
+        return _message(say("The database cannot be reached"), say("Start it, then reload this page."))
     log.error("A page failed", exc_info=error)
     return _message(
         say("This page could not be drawn"),

@@ -138,10 +138,7 @@ def report_menu(view: View, scope: Scope) -> html.Details | None:
         file(say("Page to print (HTML)"), "html"),
         file(say("Workbook (Excel)"), "xlsx"),
         file(say("Public page, naming no company"), "html", "yes"),
-        parts.link(
-            say("With a stress test…"),
-            view.link("/report", **in_scope(scope)),
-        ),
+        parts.link(say("With a stress test…"), view.link("/report", **in_scope(scope))),
     ]
     label = say("Download report") + f" ({say.quarter(quarter)})" * view.is_present
     return parts.menu(label, entries, "primary right")

@@ -35,11 +35,7 @@ MOST_FILES_SHOWN = 10
 CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
     "unit": (
         phrase("Amounts in"),
-        {
-            Unit.ONES: phrase("ones"),
-            Unit.THOUSANDS: phrase("thousands"),
-            Unit.MILLIONS: phrase("millions"),
-        },
+        {Unit.ONES: phrase("ones"), Unit.THOUSANDS: phrase("thousands"), Unit.MILLIONS: phrase("millions")},
     ),
     "flows": (
         phrase("Flows cover"),
@@ -49,10 +45,7 @@ CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
             Flows.YEAR: phrase("a year"),
         },
     ),
-    "fiscal_year_end": (
-        phrase("Last month of the year"),
-        {month: str(month) for month in range(1, 13)},
-    ),
+    "fiscal_year_end": (phrase("Last month of the year"), {month: str(month) for month in range(1, 13)}),
     "decimal": (
         phrase("Decimal mark"),
         {DecimalMark.POINT: phrase("point"), DecimalMark.COMMA: phrase("comma")},
@@ -69,26 +62,11 @@ CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
         phrase("Costs are"),
         {CostSign.POSITIVE: phrase("positive"), CostSign.NEGATIVE: phrase("negative")},
     ),
-    "encoding": (
-        phrase("Encoding"),
-        {name: name for name in ("utf-8", "cp1250", "iso-8859-2", "cp852")},
-    ),
-    "pkd_version": (
-        phrase("PKD version"),
-        {year: str(year) for year in (2007, 2025)},
-    ),
-    "skip_bad_rows": (
-        phrase("A bad row"),
-        {
-            False: phrase("stops the load"),
-            True: phrase("is skipped"),
-        },
-    ),
+    "encoding": (phrase("Encoding"), {name: name for name in ("utf-8", "cp1250", "iso-8859-2", "cp852")}),
+    "pkd_version": (phrase("PKD version"), {year: str(year) for year in (2007, 2025)}),
+    "skip_bad_rows": (phrase("A bad row"), {False: phrase("stops the load"), True: phrase("is skipped")}),
 }
-TEXTS = {
-    "company": phrase("Company id"),
-    "period": phrase("Period, like 2023Q3"),
-}
+TEXTS = {"company": phrase("Company id"), "period": phrase("Period, like 2023Q3")}
 
 
 def panel(say: Language) -> list[Any]:

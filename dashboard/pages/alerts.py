@@ -51,10 +51,7 @@ def render(view: View) -> Page:
 
     title = say("Alerts, {when}", when=view.when)
     subtitle = say("Each crossing is raised once, and stays here until it is closed.")
-    listed = parts.empty_state(
-        say("No alerts here"),
-        say("Try another tab, filter or quarter."),
-    )
+    listed = parts.empty_state(say("No alerts here"), say("Try another tab, filter or quarter."))
     if shown:
         listed = html.Div([_table(view, shown, asked), paging.links()], className="card list")
     gone = parts.problem(say("There is no such alert.")) if asked and chosen is None else None

@@ -57,10 +57,7 @@ def _loads(view: View) -> html.Section:
         )
         for load in oversight.list_loads(view.connection, PAGE_ROWS, paging.offset)
     ]
-    header = (
-        *(say("Loaded"), say("File"), say("Holds")),
-        *(say("Rows"), say("Warnings"), say("Rejected")),
-    )
+    header = (*(say("Loaded"), say("File"), say("Holds")), *(say("Rows"), say("Warnings"), say("Rejected")))
     none = parts.note(say("Nothing is loaded yet. Upload files above."))
     table = parts.table(header, rows, (3, 4, 5), name="dated loads")
     return card(say("Loads"), table if rows else none, paging.links())

@@ -36,15 +36,9 @@ def top(view: View) -> list[Any]:
     """Shared with the page of loads."""
     say = view.say
     subtitle = say("What the scores rest on, and how far to trust them.")
-    pages = {
-        "/models": say("Models and runs"),
-        "/data": say("Loads and upload"),
-    }
+    pages = {"/models": say("Models and runs"), "/data": say("Loads and upload")}
     tabs = [link(label, view.link(path), current=path == view.path) for path, label in pages.items()]
-    return [
-        parts.heading(say("Models and data"), subtitle),
-        html.Nav(tabs, className="tabs"),
-    ]
+    return [parts.heading(say("Models and data"), subtitle), html.Nav(tabs, className="tabs")]
 
 
 def render(view: View) -> Page:
@@ -135,12 +129,7 @@ def _validation(training: Training, say: Language) -> html.Section:
         )
         for method, found in sorted(training.metrics.items(), key=lambda entry: -(entry[1].get("auc") or 0))
     ]
-    header = (
-        say("Method"),
-        "AUC",
-        say("95% range"),
-        say("Caught in the top 10%"),
-    )
+    header = (say("Method"), "AUC", say("95% range"), say("Caught in the top 10%"))
     hint = say("On data held out of the fit. The combination was chosen there, which flatters it a little.")
     return card(say("Validation"), parts.table(header, rows, (1, 2, 3), name="validation"), hint=hint)
 
@@ -182,12 +171,7 @@ def _track_record(view: View) -> html.Section:
         )
         for level in reversed(LEVELS)
     ]
-    header = (
-        say("Level"),
-        say("Scores"),
-        say("Failed within a year"),
-        say("Rate"),
-    )
+    header = (say("Level"), say("Scores"), say("Failed within a year"), say("Rate"))
     first, last = say.quarter(matured[0].quarter), say.quarter(matured[-1].quarter)
     hint = say(
         "Levels published for {first} to {last}, against the events loaded. Quarters that "
@@ -216,11 +200,7 @@ def _drift(view: View, psi: pd.Series) -> html.Section:
         large=large,
     )
     table = parts.table((say("Variable"), say("Drift"), "PSI"), rows, [2], name="drift")
-    return card(
-        say("Drift"),
-        table if rows else parts.note(say("Too few companies.")),
-        hint=hint,
-    )
+    return card(say("Drift"), table if rows else parts.note(say("Too few companies.")), hint=hint)
 
 
 def _runs(view: View) -> html.Section:
@@ -243,17 +223,8 @@ def _runs(view: View) -> html.Section:
         )
         for run in oversight.list_runs(view.connection, PAGE_ROWS, paging.offset)
     ]
-    header = (
-        say("Quarter"),
-        say("Run"),
-        "Status",
-        say("Models"),
-        say("Scored"),
-        say("When"),
-    )
+    header = (say("Quarter"), say("Run"), "Status", say("Models"), say("Scored"), say("When"))
     none = parts.note(say("None yet. Load statements, then run “ews update”."))
     return card(
-        say("Runs"),
-        parts.table(header, rows, (4, 5), name="dated") if rows else none,
-        paging.links(),
+        say("Runs"), parts.table(header, rows, (4, 5), name="dated") if rows else none, paging.links()
     )

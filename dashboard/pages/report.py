@@ -89,9 +89,7 @@ def _audience(view: View) -> html.Section:
     labels = {"": say("Internal"), "yes": say("Public")}
     hint = say("A public report names no company, and hides any group whose figures would give one away.")
     return card(
-        say("2. Readers"),
-        parts.segments(view, "public", labels, view.choice("public", labels)),
-        hint=hint,
+        say("2. Readers"), parts.segments(view, "public", labels, view.choice("public", labels)), hint=hint
     )
 
 
@@ -120,11 +118,7 @@ def _files(view: View, order: Order) -> list[Any]:
         say("Language"): say("English"),
     }
     files = [
-        link(
-            say("Page to print (HTML)"),
-            view.download("report.html"),
-            "button primary",
-        ),
+        link(say("Page to print (HTML)"), view.download("report.html"), "button primary"),
         link(say("Workbook (Excel)"), view.download("report.xlsx"), "button"),
     ]
     wait = say("A large population takes some seconds.")

@@ -16,10 +16,7 @@ from ews.scoring.stress import TAX_RATE
 
 def subtitle(facts: Facts) -> str:
     say, grouping = facts.language, facts.scope.grouping
-    parts = [
-        say("Insolvency threat report"),
-        say.quarter(facts.quarter),
-    ]
+    parts = [say("Insolvency threat report"), say.quarter(facts.quarter)]
     if facts.scope != ECONOMY:
         name = say(GROUPING_NAMES[grouping]).lower()
         parts.append(

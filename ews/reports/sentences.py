@@ -110,10 +110,7 @@ def _stakes(facts: Facts) -> str:
 
     shares = [
         f"{share(scored[column])} {name}"
-        for column, name in (
-            ("total_assets", say("of the assets")),
-            ("exposure", say("of the exposure")),
-        )
+        for column, name in (("total_assets", say("of the assets")), ("exposure", say("of the exposure")))
         if scored[column].sum() > 0
     ]
     holders = say("It holds") if risky.sum() == 1 else say("They hold")
@@ -214,10 +211,7 @@ def _coverage(facts: Facts) -> Finding:
             reasons=reasons,
         )
     else:
-        verdict, text = (
-            say("Every monitored company has a score."),
-            "",
-        )
+        verdict, text = (say("Every monitored company has a score."), "")
     carried = carried_scores(sum(facts.carried.values()), say) * bool(facts.carried)
     if facts.public and not facts.carried:
         carried = say("A company whose statement is late counts on its last score.")

@@ -135,10 +135,7 @@ def _trend_chart(workbook: Any, trend: Placed, facts: Facts) -> Any:
     chart.show_blanks_as("span")
     chart.set_legend({"position": "bottom"})
     chart.set_y_axis({"min": 0, "num_format": "0.0%", "major_gridlines": _GRID, "line": {"none": True}})
-    _dress(
-        chart,
-        facts.language("Mean PD, with the forecast a year ahead"),
-    )
+    _dress(chart, facts.language("Mean PD, with the forecast a year ahead"))
     return chart
 
 

@@ -92,10 +92,7 @@ def _causes(subject: Subject) -> Finding:
     relief = say("In its favour: {names}.", names="; ".join(easing)) if easing else ""
     if not adding:
         text = say("None that the Firth model reads is much weaker than a typical company's.")
-        return Finding(
-            say("No ratio adds to the threat."),
-            wording.joined(text, relief),
-        )
+        return Finding(say("No ratio adds to the threat."), wording.joined(text, relief))
     first = say("The threat comes mostly from {adding}", adding=adding[0])
     rest = say(", then from ") + say(" and ").join(adding[1:]) if adding[1:] else ""
     return Finding(say("What drives the threat."), wording.joined(f"{first}{rest}.", relief))

@@ -54,11 +54,7 @@ def render(subject: Subject) -> list[Any]:
     return [
         parts.findings([_finding(beaten, say)]) if beaten else None,
         card(say("Against its peers"), table, hint=hint),
-        card(
-            say("History and forecast"),
-            html.Div(trends, className="trends"),
-            hint=bands,
-        ),
+        card(say("History and forecast"), html.Div(trends, className="trends"), hint=bands),
     ]
 
 

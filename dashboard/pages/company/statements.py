@@ -53,10 +53,7 @@ def _figures(view: View, periods: list[list[AnyRow]], doubted: set[str]) -> html
         ]
         titles.append(parts.two_lines(say.quarter(versions[0].period), " · ".join(filter(None, marks))))
     rows, kinds = [], []
-    for title, items in (
-        (say("Balance sheet"), BALANCE_ITEMS),
-        (say("Income and cash flow"), FLOW_ITEMS),
-    ):
+    for title, items in ((say("Balance sheet"), BALANCE_ITEMS), (say("Income and cash flow"), FLOW_ITEMS)):
         rows.append([title, *[""] * len(periods)])
         kinds.append("part")
         for item in items:
@@ -96,12 +93,7 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
                     words.moment(version.loaded_at, say),
                 )
             )
-    header = (
-        say("Period"),
-        say("Version"),
-        say("File and changes"),
-        say("Loaded"),
-    )
+    header = (say("Period"), say("Version"), say("File and changes"), say("Loaded"))
     hint = say("A correction is a new version; nothing is overwritten.")
     return card(say("Versions"), parts.table(header, rows, [3], name="dated versions"), hint=hint)
 

@@ -63,11 +63,7 @@ def _tiles(subject: Subject) -> html.Div:
     verdicts = [getattr(now, f"verdict_{path}") for path in PATHS]
     return parts.tiles(
         parts.tile(say("Level"), parts.level_badge(now.level, say), basis, kind=f"of-{now.level}"),
-        parts.tile(
-            say("Probability of insolvency (PD)"),
-            wording.chance(now.pd, say),
-            moved,
-        ),
+        parts.tile(say("Probability of insolvency (PD)"), wording.chance(now.pd, say), moved),
         parts.tile(
             say("In a year"),
             parts.level_badge(now.level_ahead, say),
@@ -140,10 +136,7 @@ def _formulas(now: Any, say: Language) -> html.Dl:
         if (value := getattr(now, name)) is not None:
             below, limit = value < formula.threatened_below, say.number(formula.threatened_below, 2)
             shown = html.Span(say.number(value, 2), className="worse" * below)
-            values[say(formula.label)] = [
-                shown,
-                parts.muted(f" {'<' if below else '≥'} {limit}"),
-            ]
+            values[say(formula.label)] = [shown, parts.muted(f" {'<' if below else '≥'} {limit}")]
     return parts.facts(values)
 
 
@@ -225,17 +218,10 @@ def _alerts(subject: Subject) -> html.Section:
             say.quarter(alert.quarter),
             parts.two_lines(html.B(alert_work.rule_name(alert.rule, say)), alert_wording.message(alert, say)),
             parts.two_lines(alert_work.stage_tag(alert, say), alert.assignee),
-            parts.link(
-                say("Open"),
-                view.link("/alerts", alert=alert.id),
-                "button small",
-            ),
+            parts.link(say("Open"), view.link("/alerts", alert=alert.id), "button small"),
         )
         for alert in worklist.list_alerts(view.connection, queue, MOST_ALERTS)
     ]
     header = say("Quarter"), say("What happened"), "Status", ""
     none = parts.note(say("This company has raised no alert."))
-    return card(
-        say("Latest alerts"),
-        parts.table(header, rows, [3], name="dated") if rows else none,
-    )
+    return card(say("Latest alerts"), parts.table(header, rows, [3], name="dated") if rows else none)

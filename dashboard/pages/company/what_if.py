@@ -59,10 +59,7 @@ def render(subject: Subject) -> list[Any]:
         panel,
         parts.findings([_finding(scenario, before, after, say)]),
         parts.row(
-            card(
-                say("Score and accounts"),
-                parts.table(header, scores, (1, 2), name="rescored"),
-            ),
+            card(say("Score and accounts"), parts.table(header, scores, (1, 2), name="rescored")),
             card(say("Ratios"), parts.table(header, ratios, (1, 2))),
         ),
     ]

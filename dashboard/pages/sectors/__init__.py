@@ -143,12 +143,7 @@ def _tiles(drill: Drill, group: Any) -> html.Div:
     if cut.scope != ECONOMY:
         against = say("all industries: {everyone}", everyone=everyone)
     return parts.tiles(
-        parts.tile(
-            say("Companies with a score"),
-            say.number(group.companies),
-            total,
-            drill.companies_href(),
-        ),
+        parts.tile(say("Companies with a score"), say.number(group.companies), total, drill.companies_href()),
         parts.tile(say("Mean PD"), wording.chance(group.mean_pd, say), against),
         parts.tile(say("High or critical"), say.percent(group.at_risk), weighted),
         parts.tile(

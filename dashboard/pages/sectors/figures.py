@@ -23,10 +23,7 @@ def _hottest(group: Any) -> float:
 
 def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> html.Section:
     say = drill.view.say
-    title, weight = (
-        say("Where the threat lies"),
-        say(words.WEIGHT_NAMES[drill.cut.weight]),
-    )
+    title, weight = (say("Where the threat lies"), say(words.WEIGHT_NAMES[drill.cut.weight]))
     hint = say("Area: {weight}. Darker is a higher PD. Click a tile to open it.", weight=weight.lower())
     if among > len(tiles):
         which = say("largest")

@@ -46,9 +46,7 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
         Header(at, row, settle_company([names.of(cell) for cell in row])) for at, row in enumerate(top)
     ]
     best = max(
-        headers,
-        key=lambda header: len(header.known) - sum(map(_is_long_number, header.labels)),
-        default=None,
+        headers, key=lambda header: len(header.known) - sum(map(_is_long_number, header.labels)), default=None
     )
     if best is None or len(best.known) < 2:
         return None
