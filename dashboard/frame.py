@@ -10,7 +10,7 @@ from ews.core.language import Language, phrase
 from ews.findings.coverage import few_filings
 from ews.store import browsing, inputs
 
-from . import parts, words
+from . import parts, signals, words
 from .access.sign_in_page import SIGN_OUT
 from .parts import attributes, link
 from .view import OF_QUARTERS, PRESENT, View
@@ -54,6 +54,8 @@ def _warnings(view: View) -> Iterator[str]:
         yield say(
             "Generated data: these companies do not exist, and their scores say nothing about accuracy."
         )
+    if stale := signals.stale_sources(view):
+        yield stale
     if not view.has_run:
         return
     run = view.run

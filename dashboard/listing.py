@@ -9,6 +9,7 @@ from dash import html
 from ews.core.language import UNKNOWN, Language, Phrase, phrase
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, UNCLASSIFIED, Status
 from ews.findings import wording
+from ews.findings.signals import signal_name
 from ews.findings.terms import STATUS_NAMES, ratio_name
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
@@ -83,7 +84,7 @@ def deepest_code(company: Any) -> tuple[str, str] | None:
 def status_tag(company: Any, say: Language) -> html.Span | None:
     if company.status == Status.SCORED:
         return None
-    carried = say(", score carried") * bool(pd.notna(company.level))
+    carried = say(", score carried") * bool(pd.notna(company.pd))
     kind = "status failed" if company.status == Status.IN_PROCEEDINGS else "status"
     return parts.tag(words.name_in(STATUS_NAMES, company.status, say) + carried, kind)
 
@@ -96,6 +97,9 @@ def _identity(view: View, company: Any) -> list[Any]:
     if pd.notna(company.statement_period):
         facts.append(words.statement_age(company.statement_period, view.run, say))
     details = [" · ".join(facts), status_tag(company, say)]
+    if pd.notna(company.signals):
+        names = (signal_name(kind, view.run.settings.signals, say) for kind in company.signals.split())
+        details.append(parts.tag("; ".join(names), "signal"))
     return parts.two_lines(parts.link(company.name, view.link("/company", id=company.company_id)), details)
 
 

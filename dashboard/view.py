@@ -73,6 +73,8 @@ class View:
         population = self.population_of(self.present)
         if len(population.ids) or Status.STOPPED_FILING not in population.statuses:
             return False
+        if browsing.count_companies(self.connection, self.present, Selection(signal="any")):
+            return False
         return not browsing.count_companies(
             self.connection, self.present, Selection(statuses=(Status.IN_PROCEEDINGS,), alert="new")
         )

@@ -29,6 +29,8 @@ def _away_from_the_users_settings(tmp_path_factory):
         for name in Settings.model_fields:
             patch.delenv(f"EWS_{name.upper()}", raising=False)
         patch.setenv("EWS_HOME", str(tmp_path_factory.mktemp("home")))
+        for name in ("EWS_KRS_URL", "EWS_VAT_URL"):
+            patch.setenv(name, "http://127.0.0.1:9")  # so that no slip can reach a real register
         yield
 
 

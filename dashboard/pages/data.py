@@ -8,7 +8,7 @@ from ews.core.language import phrase
 from ews.core.messages import translated
 from ews.store import oversight
 
-from .. import parts, upload, words
+from .. import parts, signals, upload, words
 from ..parts import Page, Paging, card
 from ..view import View
 from .models import top
@@ -19,6 +19,8 @@ KIND_NAMES = {
     "companies": phrase("companies"),
     "statements": phrase("statements"),
     "events": phrase("events"),
+    "signals": phrase("signals"),
+    "extracts": phrase("KRS extract"),
     "industries": phrase("PKD names"),
     "aliases": phrase("matched ids"),
 }
@@ -27,7 +29,10 @@ KIND_NAMES = {
 def render(view: View) -> Page:
     say = view.say
     panel: list[Any] = [parts.note(say("Only an analyst can upload files."))]
-    hint = say("Companies, statements or events. You see how the files are read before anything is stored.")
+    hint = say(
+        "Companies, statements, events, signals or ageing lists. You see how the files are "
+        "read before anything is stored."
+    )
     content = [
         *top(view),
         card(say("Upload"), *(upload.panel(say) if view.user.is_analyst else panel), hint=hint),
@@ -37,7 +42,7 @@ def render(view: View) -> Page:
 
 
 def records(view: View) -> list[Any]:
-    return [_loads(view), _warnings(view), _rejected(view)]
+    return [signals.sources(view), _loads(view), _warnings(view), _rejected(view)]
 
 
 def _loads(view: View) -> html.Section:

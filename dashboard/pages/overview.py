@@ -20,7 +20,7 @@ from ews.store.alerts.worklist import OPEN, Queue
 from ews.store.browsing import NEW_FOR, Selection
 from ews.store.tables.outlook import BOUNDS
 
-from .. import charts, groups, listing, parts
+from .. import charts, groups, listing, parts, signals
 from ..parts import Page, card, link
 from ..view import View
 
@@ -40,12 +40,14 @@ def render(view: View) -> Page:
     )
     if carried := int(population.carried.sum()):
         subtitle += say(", {carried} of them carried from an earlier statement", carried=say.number(carried))
-    opened = groups.proceedings_finding(view, ECONOMY)
+    news = [groups.proceedings_finding(view, ECONOMY), signals.finding(view, ECONOMY)]
     if not scored:
         advice = say("Load recent statements, or choose an earlier quarter above.")
         nothing = parts.empty_state(say("No company has a score"), advice)
-        told = parts.findings([opened]) if opened else None
-        return Page(title, [parts.heading(title, subtitle), told, nothing, _coverage(view)])
+        told = parts.findings(news) if any(news) else None
+        return Page(
+            title, [parts.heading(title, subtitle), told, nothing, signals.by_sector(view), _coverage(view)]
+        )
 
     history = reporting.group_history(view.connection, view.history, *ECONOMY.key).sort_index()
     outlook = reporting.groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
@@ -55,7 +57,7 @@ def render(view: View) -> Page:
     )
     whole = view.population.groups(Cut(), "all", view.earlier_population).iloc[0]
     found = [
-        opened,
+        *news,
         groups.change_finding(view, whole),
         _moves_finding(view),
         groups.worst_finding(view, industries, grouping, lambda code: _industry(view, grouping, code)),
@@ -68,6 +70,7 @@ def render(view: View) -> Page:
             _tiles(view),
             parts.findings(found),
             parts.row(_new_alerts(view), _worsening(view, industries, grouping)),
+            signals.by_sector(view),
             parts.row(_level_history(view, history, outlook), _chance_history(view, history, outlook)),
             parts.row(_coverage(view), _moves(view)),
         ],
@@ -94,7 +97,7 @@ def _tiles(view: View) -> html.Div:
         moved = say("{step} since {since}", step=say.number(step, signed=True), since=view.since)
         return moved if step else say("unchanged")
 
-    tiles = []
+    tiles, by_signals = [], browsing.count_by(view.connection, view.run, "level", Selection(with_score=False))
     detail: Any
     if failed := population.statuses.get(Status.IN_PROCEEDINGS, 0):
         label = parts.tag(say(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
@@ -105,6 +108,12 @@ def _tiles(view: View) -> html.Div:
         detail = say.percent(counts[level] / scored)
         if earlier:
             detail = [detail, html.Br(), change(counts[level] - earlier.level_counts()[level])]
+        if by_signals.get(level):
+            detail = [
+                html.Span(detail),
+                html.Br(),
+                say("and {count} with no score", count=say.number(by_signals[level])),
+            ]
         badge, href = parts.level_badge(level, say), _companies(view, level=level)
         tiles.append(parts.tile(badge, say.number(counts[level]), detail, href, f"of-{level}"))
     share = say("{value} of those monitored", value=say.percent(1 - scored / monitored))
@@ -195,7 +204,7 @@ def _new_alerts(view: View) -> html.Section:
         if rule in counts
     ]
     worst = browsing.list_companies(
-        view.connection, view.run, Selection(alert="new", with_score=True), ROWS - 1
+        view.connection, view.run, Selection(alert="new", with_level=True), ROWS - 1
     )
     table = listing.company_table(view, worst, ("level", "pd")) if len(worst) else None
     return card(title, html.Div(chips, className="chips"), table, hint=hint, tools=everything, name="rises")

@@ -7,8 +7,10 @@ import pandas as pd
 from dash import html
 
 from ews.aggregates.scope import ECONOMY
+from ews.core.signals import policy
 from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
 from ews.findings import wording
+from ews.findings.signals import signal_name
 from ews.findings.terms import SECTOR_NAMES, STATUS_NAMES
 from ews.store import browsing
 from ews.store.browsing import Selection
@@ -30,6 +32,7 @@ EXPORTED = [
     *("company_id", "name", "nip", "krs", "status", "level", "previous_level", "pd", "threat"),
     *("level_ahead", "pd_ahead", "threat_ahead", "main_driver", "signs", "sector", "pkd_class", "size"),
     *("statement_period", "total_assets", "revenue", "employees", "exposure", "due", "proceedings"),
+    *("signals", "model_level"),
 ]
 
 
@@ -50,6 +53,7 @@ def _selection(view: View) -> Selection:
         search=view.search,
         risen="risen" in view.query,
         alert=view.choice("alerted", ("new", "standing")),
+        signal=view.choice("signal", ("any", *policy(view.run.settings.signals))),
     )
 
 
@@ -118,6 +122,9 @@ def _filters(view: View, selection: Selection) -> html.Div:
         removable[was] = view.changed(previous=None)
     if selection.risen:
         removable[say("Up a level")] = view.changed(risen=None)
+    if selection.signal:
+        name = signal_name(selection.signal, view.run.settings.signals, say)
+        removable[say("With a signal") if selection.signal == "any" else name] = view.changed(signal=None)
     filtered = view.query.keys() - {*CARRIED, "sort", "reverse", "page"}
     return parts.toolbar(
         parts.search_box(view.changed(), say("Name, id, NIP or KRS"), view.search),

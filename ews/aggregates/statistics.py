@@ -10,11 +10,12 @@ from ews.scoring.levels import DECIMALS
 
 def aggregate(scores: Scores) -> pd.DataFrame:
     """Over all companies with a score, carried or not. Those that lost theirs are counted beside them."""
-    has_score, tables = scores["level"].notna(), {}
+    has_score, tables = scores["pd"].notna(), {}
     counted = pd.DataFrame(
         {
             "carried": has_score & (scores["status"] != Status.SCORED),
             **{str(status): scores["status"] == status for status in DROPPED_OUT},
+            "with_signals": scores["signals"].notna(),
         }
     )
     for grouping in GROUPINGS:

@@ -41,7 +41,9 @@ def _paragraph(heading: str, alerts: Alerts, say: Language) -> str:
     worst_first = alerts.sort_values(
         "to_level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float), kind="stable"
     )
-    serious = (worst_first["rule"] == AlertRule.LEVEL_RISE) & worst_first["to_level"].isin(AT_RISK_LEVELS)
+    serious = worst_first["rule"].isin([AlertRule.LEVEL_RISE, AlertRule.SIGNAL]) & worst_first[
+        "to_level"
+    ].isin(AT_RISK_LEVELS)
     lines = _lines(worst_first[serious | (np.arange(len(serious)) < MOST_LISTED_OF_A_RULE)], say)
     if rest := len(alerts) - len(lines):
         lines.append(say("- and {rest} more", rest=say.number(rest)))

@@ -1,19 +1,21 @@
 """Finds the crossings between one assessment and the one before."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ews.alerts import wording
+from ews.alerts.signals import Found, signal_news
 from ews.alerts.watches import Watches
 from ews.core.alert_rules import AlertRule
 from ews.core.filing_calendar import Moment
-from ews.core.frames import Crossings, Scores, WatchStates
+from ews.core.frames import Crossings, OpenSignals, Scores, WatchStates
 from ews.core.language import Language
+from ews.core.legal_forms import proceedings_in
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import (
@@ -28,18 +30,27 @@ from ews.core.vocabulary import (
 from ews.ratios.filings import as_days
 from ews.ratios.panel import quarter_numbers
 from ews.scoring.proceedings import openings
-from ews.scoring.signs import BOOK_SIGNS, OVERDUE
+from ews.scoring.signals import NONE_OPEN
+from ews.scoring.signs import BOOK_SIGNS, COLLAPSES, OVERDUE
 from ews.scoring.standing import carried_until
 
 WATCHED_GROUPS = {"sector": "sector", "class": "pkd_class"}
 # What is kept of an assessment for the next to be compared with.
-COMPARED = ("status", "level", "level_ahead", "signs", "statement_period", "threat", "risk", "pd")
+COMPARED = (
+    "status",
+    "level",
+    "level_ahead",
+    "signs",
+    "statement_period",
+    "threat",
+    "risk",
+    "pd",
+    "model_level",
+)
 COLUMNS = ["company_id", "rule", "grouping", "name", "sector", "pkd_section", "pkd", "from_level", "to_level"]
 HIGH = LEVEL_RANKS["high"]
 FRESH_FOR = np.timedelta64(92, "D")
 YEAR = np.timedelta64(365, "D")
-
-Found = tuple[AlertRule, pd.DataFrame, Callable[[Any, Language], str]]
 
 
 class Comparison(NamedTuple):
@@ -56,15 +67,30 @@ def find_crossings(
     settings: RunSettings,
     moment: Moment,
     groups_before: bool = True,
+    signals: OpenSignals = NONE_OPEN,
 ) -> Comparison:
     """Both frames of scores are indexed by company. `before` may give a jump's start as `earlier_threat`.
 
     Without `groups_before`, only the states say which groups were above their threshold.
     """
-    finder = _Finder(scores, before.reindex(scores.index), Watches(states), settings, moment)
+    # A signal's own alert reports the lift that it gives, so the other rules follow the model's level.
+    own = "level" if AlertRule.SIGNAL in settings.alert_rules.off else "model_level"
+    scores, before = (
+        frame.assign(shown_level=frame["level"], level=frame[own])
+        for frame in (scores, before.reindex(scores.index))
+    )
+    finder = _Finder(scores, before, Watches(states), settings, moment)
+    of_signals = signal_news(
+        finder.companies, before["shown_level"], signals, finder.watches, moment, settings
+    )
     messages = {"message": Language.EN, "message_pl": Language.PL}
     crossings = [pd.DataFrame(columns=[*COLUMNS, *messages, "quarter", "stale"])]
-    for rule, found, word in (*finder.of_standings(), *finder.of_scores(), *finder.of_groups(groups_before)):
+    for rule, found, word in (
+        of_signals,
+        *finder.of_standings(),
+        *finder.of_scores(),
+        *finder.of_groups(groups_before),
+    ):
         if len(found) and rule not in settings.alert_rules.off:
             rows = found.rename_axis("company_id").reset_index().assign(rule=str(rule))
             texts = {name: [word(row, lang) for row in rows.itertuples()] for name, lang in messages.items()}
@@ -96,7 +122,7 @@ def _quarters_of(days: pd.Series) -> pd.Series:
 def _has_sign(scores: Scores, *signs: str) -> pd.Series:
     """Whether it has any of them; unknown for a company without a score."""
     has = scores["signs"].astype("str").fillna("").str.contains("|".join(signs))
-    return has.astype(float).where(scores["level"].notna())
+    return has.astype(float).where(scores["model_level"].notna())
 
 
 @dataclass
@@ -122,7 +148,9 @@ class _Finder:
         """A statement speaks until the next one's period, so waiting for that one recovers nothing."""
         period = _numbers(self.scores["statement_period"])
         until = (_numbers(self.scores["next_period"]) - 1).clip(upper=self.moment.quarter)
-        current = self.scores["status"] == Status.SCORED
+        current = (self.scores["status"] == Status.SCORED) & (
+            self.scores["shown_level"] == self.scores["level"]
+        )
         return pd.DataFrame(
             {"basis": period, "since": period, "until": until, "may_fall": current, "may_revoke": True}
         )
@@ -150,8 +178,14 @@ class _Finder:
                 for kind in EVENT_KINDS
             }
         )
+        # What only a name tells has no date, and moves on with each statement. That is no new opening.
+        named = scores["name"].reindex(opened.index).map(proceedings_in)
+        told = named.where(before["status"].reindex(opened.index) == Status.IN_PROCEEDINGS)
+        for kind in EVENT_KINDS:
+            opened[kind] = opened[kind].mask((told == kind) & opened.index.isin(self.watches.subjects(kind)))
+        opened = opened.dropna(how="all")
         events = [row.dropna().sort_values().map(format_quarter).to_dict() for _, row in opened.iterrows()]
-        found = scores.assign(from_level=before["level"]).loc[opened.index]
+        found = scores.assign(from_level=before["shown_level"]).loc[opened.index]
         found = found.assign(events=events, quarter=opened.max(axis=1))
         yield AlertRule.PROCEEDINGS_OPENED, found, wording.proceedings_opened
 
@@ -178,7 +212,7 @@ class _Finder:
         if AlertRule.STATEMENT_OVERDUE in self.settings.alert_rules.off:
             return ranks
         sound = scores["risk"].astype(float) < self.settings.threshold_elevated
-        return ranks.mask(sound & (_has_sign(scores, *BOOK_SIGNS) == 0), 0)
+        return ranks.mask(sound & (_has_sign(scores, *BOOK_SIGNS, *COLLAPSES) == 0), 0)
 
     def _follow_level(self, suffix: str, rank: pd.Series, previous: pd.Series) -> pd.DataFrame:
         risk = self.scores[f"risk{suffix}"] + self.settings.alert_rules.margin
@@ -209,7 +243,9 @@ class _Finder:
         ahead = self._follow_level(
             "_ahead", *(frame["level_ahead"].map(LEVEL_RANKS) for frame in (scores, before))
         )
-        present = np.fmax(level["now"], scores["level"].map(LEVEL_RANKS).astype(float)).reindex(ahead.index)
+        present = np.fmax(level["now"], scores["shown_level"].map(LEVEL_RANKS).astype(float)).reindex(
+            ahead.index
+        )
         serious = ahead["rank"] >= LEVEL_RANKS[rules.lowest_forecast_level]
         worsening = ahead["rose"] & serious & (ahead["rank"] > present)
         self._revoke(AlertRule.FORECAST_RISE, ahead["revoked"][~worsening])
@@ -250,15 +286,13 @@ class _Finder:
             self.stops_on > np.datetime64(moment.day) - YEAR
         )
         for grouping, column in WATCHED_GROUPS.items():
-            groups = self._shares(scores["level"], column)
+            groups = self._shares(scores, column)
             gone = lost.groupby(scores[column]).sum().reindex(groups.index)
             clear = (groups["threatened"] + gone) / (groups["companies"] + gone) < limit
             evidence = pd.DataFrame({"basis": moment.quarter, "since": moment.latest, "may_fall": clear})
             evidence["until"] = moment.quarter
             evidence["may_revoke"] = clear & groups.index.isin(scores.loc[self.restated, column])
-            previous = (
-                self._shares(self.before["level"], column)["share"] >= limit if from_scores else pd.Series()
-            )
+            previous = self._shares(self.before, column)["share"] >= limit if from_scores else pd.Series()
             near = (groups["share"] >= limit - rules.margin).astype(int)
             watch = self.watches.follow(grouping, groups["share"] >= limit, previous, evidence, near)
             self._revoke(AlertRule.GROUP_RISE, watch["revoked"])
@@ -271,7 +305,8 @@ class _Finder:
             yield AlertRule.GROUP_RISE, groups[watch["rose"]], partial(wording.group_crossing, limit, True)
             yield AlertRule.GROUP_FALL, groups[watch["fell"]], partial(wording.group_crossing, limit, False)
 
-    def _shares(self, levels: pd.Series, column: str) -> pd.DataFrame:
+    def _shares(self, assessed: Scores, column: str) -> pd.DataFrame:
+        levels = assessed["shown_level"].where(assessed["model_level"].notna())
         counted = levels.notna() & (self.scores[column] != UNCLASSIFIED)
         threatened = levels[counted].isin(AT_RISK_LEVELS).groupby(self.scores.loc[counted, column])
         groups = pd.DataFrame(

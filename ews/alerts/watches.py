@@ -69,6 +69,15 @@ class Watches:
         self._keep(watch, news.combine_first(held).to_frame("held"))
         return news
 
+    def anew(self, watch: str, days: pd.Series, ranks: pd.Series) -> pd.Series:
+        """For what is news each time: whether each subject is new, has a later day or has a higher rank."""
+        state = self._states(watch).reindex(days.index)
+        self._keep(watch, pd.DataFrame({"held": ranks, "basis": days}))
+        return state["held"].isna() | (ranks > state["held"]) | (days > state["basis"].fillna(-np.inf))
+
+    def subjects(self, watch: str) -> pd.Index:
+        return self._states(watch).index
+
     def _states(self, watch: str) -> pd.DataFrame:
         states = self.before[self.before["watch"] == watch].set_index("subject")
         return states[STATE_COLUMNS[2:]].astype(float).set_axis(states.index.astype("str"))

@@ -1,13 +1,17 @@
 """What an alert says. Each function takes a row of scores with the crossing's own columns beside them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from ews.core.language import Language
+from ews.core.signals import SignalRule
+from ews.core.vocabulary import LEVEL_RANKS
+from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, ratio_name
-from ews.findings.wording import of_level
-from ews.scoring.signs import LEGAL_SIGNS, SIGN_NAMES
+from ews.findings.wording import joined, of_level
+from ews.scoring.signs import LIFTING_SIGNS, SIGN_NAMES
 
 
 def _chance(chance: float, say: Language) -> str:
@@ -20,13 +24,32 @@ def _move(row: Any, say: Language) -> str:
 
 
 def _signs(signs: list[str], say: Language) -> str:
-    return "".join(f" {say(SIGN_NAMES[sign])}." for sign in signs if sign in LEGAL_SIGNS)
+    return "".join(f" {say(SIGN_NAMES[sign])}." for sign in signs if sign in LIFTING_SIGNS)
 
 
 def _driver(row: Any, say: Language) -> str:
     if pd.isna(row.main_driver):
         return ""
     return " " + say("Main driver: {ratio}.", ratio=ratio_name(row.main_driver, say).lower())
+
+
+def _held(row: Any, say: Language) -> str:
+    if row.shown_level == row.level:
+        return ""
+    return " " + say("Signals hold the level at {level}.", level=say(LEVEL_NAMES[row.shown_level]))
+
+
+def signal(declared: Mapping[str, SignalRule], row: Any, say: Language) -> str:
+    new, old = (
+        "; ".join(described(each, declared, say) for each in row.open if each.is_new == wanted)
+        for wanted in (True, False)
+    )
+    outcome = ""
+    if pd.notna(row.to_level):
+        outcome = say("The level is {level}.", level=say(LEVEL_NAMES[row.to_level]))
+        if LEVEL_RANKS[row.to_level] > LEVEL_RANKS.get(row.from_level, len(LEVEL_RANKS)):
+            outcome = say("Level rose {move}", move=_move(row, say)) + "."
+    return joined(f"{new}.", outcome, say("Still open: {signals}.", signals=old) * bool(old))
 
 
 def level_rise(row: Any, say: Language) -> str:
@@ -36,7 +59,7 @@ def level_rise(row: Any, say: Language) -> str:
     else:
         move = say("Level rose {move}", move=_move(row, say))
     signs = [] if pd.isna(row.signs) else row.signs.split()
-    return f"{move} ({_chance(row.pd, say)}).{_signs(signs, say)}{_driver(row, say)}"
+    return f"{move} ({_chance(row.pd, say)}).{_signs(signs, say)}{_driver(row, say)}{_held(row, say)}"
 
 
 def level_fall(row: Any, say: Language) -> str:

@@ -10,6 +10,7 @@ from ews.cli import (
     database_commands,
     intake_commands,
     model_commands,
+    register_commands,
     report_commands,
     run_commands,
     scheduler_commands,
@@ -20,6 +21,7 @@ from ews.cli import (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for group in (
     intake_commands,
+    register_commands,
     run_commands,
     serve_commands,
     report_commands,

@@ -34,7 +34,7 @@ def _encoding(name: str | None) -> str | None:
 def ingest(
     files: Annotated[
         list[Path],
-        typer.Argument(help="CSV, TSV, xlsx, xls, Parquet or e-Sprawozdania XML; zips or folders of them."),
+        typer.Argument(help="CSV, TSV, xlsx, xls, Parquet, e-Sprawozdania XML or KRS JSON; zips or folders."),
     ],
     unit: Annotated[Unit | None, _silent("The unit of the amounts; by default thousands.")] = None,
     flows: Annotated[
@@ -69,7 +69,7 @@ def ingest(
         LanguageCode, typer.Option(case_sensitive=False, help="The language of errors and warnings.")
     ] = LanguageCode.EN,
 ) -> None:
-    """Load companies, statements and events. If any file is bad, nothing is stored."""
+    """Load companies, statements, events and signals. If any file is bad, nothing is stored."""
     from ews.cli.session import database, progress
     from ews.core.language import Language
     from ews.core.messages import message, translated

@@ -15,10 +15,10 @@ from ews.training.fitting import TrainingOptions
 
 
 def study(
-    matching: str, book_only: bool, seed: int, events_until: str | None, papers: bool
+    matching: str, book_only: bool, seed: int, events_until: str | None, papers: bool, signals: bool = False
 ) -> training.TrainingRequest:
     options = TrainingOptions.model_validate(
-        {"matching": str(matching), "book_only": book_only, "seed": seed}
+        {"matching": str(matching), "book_only": book_only, "seed": seed, "signals": signals}
     )
     return training.TrainingRequest(options, load_settings().for_run(), events_until, papers)
 

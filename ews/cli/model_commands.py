@@ -43,12 +43,15 @@ def train(
     events_until: EventsUntil = None,
     papers: Papers = False,
     out: Out = None,
+    signals: Annotated[
+        bool, typer.Option("--signals", help="Also learn what your signals add, so that they change pd.")
+    ] = False,
 ) -> None:
     """Fit models on your statements and the events in the four quarters after each."""
     from ews.cli import model_actions
 
     model_actions.train(
-        model_actions.study(matching, book_only, seed, events_until, papers), until, activate, out
+        model_actions.study(matching, book_only, seed, events_until, papers, signals), until, activate, out
     )
 
 

@@ -15,6 +15,8 @@ class ExportTable(StrEnum):
     STATEMENTS = "statements"
     COMPANIES = "companies"
     EVENTS = "events"
+    SIGNALS = "signals"
+    FILINGS = "filings"
     WARNINGS = "warnings"
     REJECTED = "rejected"
     CURRENT = "current"

@@ -6,13 +6,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 
 from ews.core.errors import EwsError
 from ews.core.settings import Settings
 from ews.store.database import DATABASE_ERRORS, Engine, open_database, short_cause
 
 LOG_EVERY_SECONDS = 2
+LOG_COUNTS_EVERY_SECONDS = 60
 
 
 @contextmanager
@@ -47,3 +56,22 @@ def progress() -> Iterator[Callable[[str], None]]:
                 print(stage, file=sys.stderr, flush=True)
 
         yield announce
+
+
+@contextmanager
+def counted_progress() -> Iterator[Callable[[str, int, int], None]]:
+    """The same for work of a known size: a bar on a terminal."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Starting", total=None)
+        last_line = -float("inf")
+
+        def advance(stage: str, done: int, total: int) -> None:
+            nonlocal last_line
+            bar.update(task, description=stage, completed=done, total=total)
+            if not console.is_terminal and time.monotonic() - last_line > LOG_COUNTS_EVERY_SECONDS:
+                last_line = time.monotonic()
+                print(f"{stage}: {done:,} of {total:,} done", file=sys.stderr, flush=True)
+
+        yield advance

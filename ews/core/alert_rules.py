@@ -18,6 +18,7 @@ class AlertRule(StrEnum):
         return rule
 
     PROCEEDINGS_OPENED = "proceedings_opened", phrase("Proceedings opened")
+    SIGNAL = "signal", phrase("Signal")
     LEVEL_RISE = "level_rise", phrase("Level rose")
     LEGAL_SIGN = "legal_sign", phrase("Legal warning sign")
     STOPPED_FILING = "stopped_filing", phrase("Stopped filing")

@@ -1,4 +1,4 @@
-"""The alerts file: which crossings raise an alert, and who hears of them."""
+"""The alerts file: what signals do, which crossings raise an alert, and who hears of them."""
 
 import os
 import re
@@ -6,11 +6,12 @@ import tomllib
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, Field, RootModel, SecretStr, ValidationError, field_validator, model_validator
 
 from ews.core.alert_rules import AlertRule
 from ews.core.errors import EwsError
 from ews.core.language import Language
+from ews.core.signals import DeclaredSignals, SignalRule
 
 RaisedLevel = Literal["elevated", "high", "critical"]
 Part = TypeVar("Part", bound=BaseModel)
@@ -69,7 +70,7 @@ class Delivery(BaseModel, extra="forbid", frozen=True):
 
 
 class AlertsFile(BaseModel):
-    """The two halves are checked apart, so that a faulty recipient cannot stop a run."""
+    """The parts are checked apart, so that a faulty recipient cannot stop a run."""
 
     path: Path
     required: bool = False
@@ -77,8 +78,12 @@ class AlertsFile(BaseModel):
     def rules(self) -> AlertRules:
         return self._checked(AlertRules, self._read().get("rules", {}), "rules")
 
+    def signals(self) -> dict[str, SignalRule]:
+        return self._checked(RootModel[DeclaredSignals], self._read().get("signals", {}), "signals").root
+
     def delivery(self) -> Delivery:
-        return self._checked(Delivery, {key: value for key, value in self._read().items() if key != "rules"})
+        content = {key: value for key, value in self._read().items() if key not in ("rules", "signals")}
+        return self._checked(Delivery, content)
 
     def _read(self) -> dict[str, Any]:
         try:

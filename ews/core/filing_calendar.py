@@ -60,6 +60,11 @@ class Moment:
     day: date  # a statement that was due before this day is late
     overdue_day: date  # and one due before this day is a warning sign
 
+    @property
+    def last_day(self) -> date:
+        """The day on which signals are judged."""
+        return min(self.day, last_day(self.latest))
+
     @classmethod
     def of_quarter(cls, quarter: int, day: date, grace_days: int = 0) -> Self:
         """`day` is the one after its deadline, unless it is run sooner. Signs stand as at its end."""

@@ -11,6 +11,8 @@ from pandas import DataFrame
 Companies = Annotated[DataFrame, "companies"]
 Statements = Annotated[DataFrame, "statements"]
 Events = Annotated[DataFrame, "events"]
+Signals = Annotated[DataFrame, "signals"]
+OpenSignals = Annotated[DataFrame, "open_signals"]
 Forecasts = Annotated[DataFrame, "forecasts"]
 Scores = Annotated[DataFrame, "scores"]
 Outlooks = Annotated[DataFrame, "outlooks"]

@@ -15,6 +15,11 @@ LEGAL_FORMS = {
     "limited": r"zoo|ograniczon|^llc$|^ltd$|limited",
     "joint_stock": r"^sa$|akcyjn|^se$|europejsk|^plc$|jointstock",
 }
+NAME_SUFFIXES = {
+    "restructuring": r"restrukturyzacji|upad[łl]o[śs]ci\s+uk[łl]adowej",
+    "bankruptcy": "upad[łl]o[śs]ci",
+    "liquidation": "likwidacji",
+}
 
 
 def legal_forms(texts: pd.Series) -> Labels:
@@ -26,3 +31,10 @@ def legal_forms(texts: pd.Series) -> Labels:
 
     codes, distinct = pd.factorize(texts)
     return np.array([*map(recognise, distinct), "unknown"], dtype=object)[codes]
+
+
+def proceedings_in(name: str) -> str | None:
+    """The kind of proceedings that a company's name declares, as the law makes it do."""
+    return next(
+        (kind for kind, words in NAME_SUFFIXES.items() if re.search(rf"(?i)\bw\s+(?:{words})", name)), None
+    )

@@ -21,6 +21,7 @@ def message(template: str, /, **values: object) -> str:
 # What may stand for `{kind:s}` and the like. Alone, a word could as well be the user's.
 WORDS = (
     *(message("companies"), message("statements"), message("events")),
+    *(message("signals"), message("invoices"), message("filings")),
     *(message("columns"), message("rows"), message("items")),
     *(message("ones"), message("thousands"), message("millions")),
 )

@@ -33,11 +33,26 @@ class Operation(BaseSettings):
     shards: int | None = Field(default=None, ge=1, le=1024)  # Airflow maps a task over no more
     broker_url: SecretStr | None = None
     files_queue: str | None = None
+    krs_url: str = "https://api-krs.ms.gov.pl/api/krs"
+    vat_url: str = "https://wl-api.mf.gov.pl"
+    krs_per_minute: float = Field(default=30, gt=0)
+    vat_per_day: int = Field(default=100, ge=0, le=100)
+    proxy: SecretStr | None = None
+    timeout_seconds: float = Field(default=20, gt=0)
+    backoff_seconds: float = Field(default=1, ge=0)
+    syncing: str = "0 5 * * *"
 
     @field_validator("files")
     @classmethod
     def _absolute(cls, folder: Path) -> Path:
         return folder.expanduser().resolve()
+
+    @field_validator("krs_url", "vat_url")
+    @classmethod
+    def _address(cls, url: str) -> str:
+        if not url.startswith(("http://", "https://")):
+            raise ValueError("must begin with https:// or http://")
+        return url.rstrip("/")
 
     @property
     def queue_with_files(self) -> str | None:

@@ -10,6 +10,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from ews.core.alert_settings import AlertRules, AlertsFile
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import F01_DEADLINES, Calendar, Deadlines
+from ews.core.signals import DeclaredSignals, SignalRule
 from ews.core.vocabulary import PKD_VERSIONS
 
 
@@ -26,6 +27,7 @@ class RunSettings(BaseModel):
     alert_rules: AlertRules = AlertRules()
     deadlines: Deadlines = F01_DEADLINES
     grace_days: int = Field(default=0, ge=0, le=180)  # before a late statement is a warning sign
+    signals: DeclaredSignals = {}
 
     @property
     def calendar(self) -> Calendar:
@@ -70,7 +72,12 @@ class Settings(BaseSettings, RunSettings):
 
     def for_run(self) -> RunSettings:
         values = self.model_dump(include=set(RunSettings.model_fields))
-        return RunSettings.model_validate(values | {"alert_rules": self.alerts.rules()})
+        return RunSettings.model_validate(
+            values | {"alert_rules": self.alerts.rules(), "signals": self.declared_signals()}
+        )
+
+    def declared_signals(self) -> dict[str, SignalRule]:
+        return self.alerts.signals() | self.signals
 
 
 def load_settings() -> Settings:

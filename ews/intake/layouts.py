@@ -1,4 +1,4 @@
-"""The three kinds of table: their columns, and how a header tells them apart."""
+"""The kinds of table: their columns, and how a header tells them apart."""
 
 from collections.abc import Collection
 
@@ -17,21 +17,49 @@ LOSSES = {
 AMOUNTS = (*ITEMS, *LOSSES, "total_funding")
 FLOWS = (*FLOW_ITEMS, *LOSSES)
 # What describes a statement, beside its company and period.
-DETAILS = ("period_start", "months", "fiscal_year_end", "published", "unit", "filed_as")
+DETAILS = ("period_start", "months", "fiscal_year_end", "published", "unit", "filed_as", "going_concern")
 # From the weakest. A statement replaces none that stands later here, nor the company's own for that period.
 FILED_AS = ("consolidated comparative", "comparative", "consolidated")
 # Where a company's id came from, if not from a companies file's own column. Such an id gives way to that one.
-FROM_NUMBER, FROM_STATEMENTS = "number", "statements"
+FROM_NUMBER, FROM_REGISTER, FROM_STATEMENTS = "number", "register", "statements"
+# The columns that may give what is still owed on an invoice, the most exact first.
+OPEN_AMOUNTS = ("amount_open", "receivables", "value")
+_OF_A_SIGNAL = (
+    "signal",
+    "known",
+    "ended",
+    "ended_known",
+    "days",
+    "value",
+    "unit",
+    "source",
+    "note",
+    "reference",
+)
 
 COLUMNS = {
     "companies": (*IDENTITY, *FACTS),
     "statements": (*IDENTITY, *FACTS, *TIMING, *DETAILS, *AMOUNTS),
-    "events": (*IDENTITY, "name", *TIMING, "kind", "ended", "known"),
+    "events": (*IDENTITY, "name", *TIMING, "kind", "ended", "known", "source"),
+    "signals": (*IDENTITY, "name", "date", *_OF_A_SIGNAL),
+    "invoices": (
+        *IDENTITY,
+        "name",
+        "as_of",
+        "period",
+        "date",
+        "due",
+        *OPEN_AMOUNTS,
+        "unit",
+        "source",
+        "reference",
+    ),
 }
 KEYS = {
     "companies": ["company_id"],
     "statements": ["company_id", "period"],
     "events": ["company_id", "period", "kind"],
+    "signals": ["company_id", "date", "signal", "reference"],
 }
 
 
@@ -43,8 +71,14 @@ def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
 
     needs = {message("company_id, KRS or NIP (or --company)"): has(*IDENTITY)}
     dated = has("period", "date", "year", "quarter")
+    if has("due") and has(*OPEN_AMOUNTS) and not has(*set(AMOUNTS) - set(OPEN_AMOUNTS)):
+        kind = "invoices"
+        needs |= {message("the day of the list: as_of (or --period)"): has("as_of", "period", "date")}
+    elif has("signal"):
+        kind = "signals"
+        needs |= {"date": has("date")}
     # A name beside them must not turn a faulty table of statements or events into one of companies.
-    if has(*AMOUNTS) or (has("period") and not has("kind")):
+    elif has(*AMOUNTS) or (has("period") and not has("kind")):
         kind = "statements"
         needs |= {"period (or --period)": dated, message("an item such as total_assets"): has(*AMOUNTS)}
     elif has("kind", "ended") and (dated or not has(*FACTS[1:])):

@@ -20,12 +20,16 @@ from ews.intake.containers.workbooks import (
 )
 from ews.intake.filings.reader import read_filing
 from ews.intake.kinds.companies import read_companies
-from ews.intake.kinds.events import read_events
+from ews.intake.kinds.events import openings_and_signals, read_events
+from ews.intake.kinds.invoices import read_invoices
+from ews.intake.kinds.signals import read_signals
 from ews.intake.kinds.statements import read_statements
 from ews.intake.layouts import kind_of
 from ews.intake.options import CostSign, ReadOptions
 from ews.intake.problems import Problems, some_of
 from ews.intake.records import Place, Records
+from ews.intake.registers.extract import Extract, read_extract
+from ews.intake.registers.replies import is_json
 from ews.intake.tables.across import is_period, read_across
 from ews.intake.tables.down import find_header, read_down
 from ews.intake.tables.industry_names import read_industry_names
@@ -35,7 +39,13 @@ from ews.intake.tables.surroundings import Setting
 from ews.intake.tables.synonyms import SYNONYMS
 from ews.intake.values.columns import Columns
 
-_READERS = {"companies": read_companies, "statements": read_statements, "events": read_events}
+_READERS = {
+    "companies": read_companies,
+    "statements": read_statements,
+    "events": read_events,
+    "signals": read_signals,
+    "invoices": read_invoices,
+}
 _UNREAD = {
     (b"%PDF",): message("a PDF is not read; load the statement's XML, or a table"),
     (b"0\x80", b"0\x82", b"0\x83"): message(
@@ -52,13 +62,22 @@ class Reading:
     frames: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     records: dict[str, list[pd.RangeIndex]] = field(default_factory=lambda: defaultdict(list))
     industry_names: list[pd.DataFrame] = field(default_factory=list)
+    ageing_lists: list[pd.RangeIndex] = field(default_factory=list)  # their records, among the signals
+    extract: Extract | None = None
     account: list[str] = field(default_factory=list)  # how each table was understood
     unusual: list[str] = field(default_factory=list)
 
     def add(self, columns: Columns, described: str) -> None:
         records = columns.records
-        self.frames[records.kind].append(_READERS[records.kind](columns))
-        self.records[records.kind].append(columns.numbering)
+        kind, rows = records.kind.replace("invoices", "signals"), _READERS[records.kind](columns)
+        if kind == "events":
+            rows, signals = openings_and_signals(rows)
+            if len(signals):
+                self.frames["signals"].append(signals)
+        self.frames[kind].append(rows)
+        self.records[kind].append(columns.numbering)
+        if records.kind == "invoices":
+            self.ageing_lists.append(columns.numbering)
         self.unusual += [how for how in columns.unusual if how not in self.unusual]
         renamed = [
             message("{label!r} is {name}", label=label, name=name)
@@ -77,6 +96,9 @@ def read_source(source: Source, options: ReadOptions) -> Reading:
     reading = Reading(Problems(source.name))
     if is_markup(source.content):
         _read_filing(source, options, reading)
+    elif is_json(source):
+        if source.named or b'"odpis"' in source.content.replace(b"\0", b""):
+            reading.extract = read_extract(source.content, reading.problems)
     else:
         _read_sheets(source, options, reading)
     return reading
@@ -95,7 +117,7 @@ def _read_filing(source: Source, options: ReadOptions, reading: Reading) -> None
 def _read_sheets(source: Source, options: ReadOptions, reading: Reading) -> None:
     problems = reading.problems
     setting = Setting(Names(options.mapping), options, problems)
-    sheets = [sheet for sheet in _sheets(source, setting) if len(sheet.cells)]
+    sheets = [sheet for sheet in sheets_of(source, setting) if len(sheet.cells)]
     if not sheets:
         raise problems.refuse(message("the file is empty"))
     unread = []
@@ -122,7 +144,7 @@ def _read_sheets(source: Source, options: ReadOptions, reading: Reading) -> None
         problems.warn(message("no table was recognised, so not loaded"), Place(sheet.name))
 
 
-def _sheets(source: Source, setting: Setting) -> list[Sheet]:
+def sheets_of(source: Source, setting: Setting) -> list[Sheet]:
     content, problems = source.content, setting.problems
     for signature, cause in _UNREAD.items():
         if content.startswith(signature):
@@ -154,7 +176,7 @@ def read_mapping(path: Path) -> dict[str, str]:
     """A table of two columns: a name in the user's files, and ours for it or "ignore"."""
     problems, names, mapping = Problems(str(path)), Names(), {}
     for source in Finder().sources(path):
-        for sheet in _sheets(source, Setting(names, ReadOptions(), problems)):
+        for sheet in sheets_of(source, Setting(names, ReadOptions(), problems)):
             for at, row in enumerate(sheet.cells.to_numpy().tolist()):
                 theirs, ours, *rest = [*filter(None, row), ""]
                 name = IGNORED if ours.lower() == IGNORED else names.of(ours)

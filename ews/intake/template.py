@@ -6,6 +6,7 @@ from xlsxwriter import Workbook
 
 from ews.core.filing_calendar import Filing
 from ews.core.items import ITEMS
+from ews.core.signals import KINDS
 from ews.core.vocabulary import EVENT_KINDS, PKD_VERSIONS, SECTORS
 from ews.intake.tables.synonyms import SYNONYMS
 
@@ -26,11 +27,13 @@ _SHEETS = {
     ),
     "statements": ("company_id", "period", "months", "published", *ITEMS),
     "events": ("company_id", "date", "kind", "ended"),
+    "signals": ("company_id", "date", "signal", "days", "amount", "ended", "note"),
 }
 _CHOICES = {
     "pkd_version": PKD_VERSIONS,
     "sector": SECTORS,
     "kind": EVENT_KINDS,
+    "signal": tuple(KINDS),
     "filing": tuple(map(str, Filing)),
 }
 _HELP = {
@@ -39,12 +42,14 @@ _HELP = {
     "months": "The months that the flows cover: 3 for a quarter (the default), 9 for January to September.",
     "pkd": "Such as 10.11.Z.",
     "filing": "How the company reports. If empty, that is inferred from its statements.",
-    "ended": "The quarter or day on which proceedings ended, if they have.",
+    "ended": "The quarter or day on which proceedings ended, or the day on which a signal did.",
+    "days": "For payment arrears, how long they were past due on the date.",
 }
 _TITLES = {
     "companies": "One row a company. Exposure in thousands.",
     "statements": "One row a company and period. Amounts in thousands, costs positive.",
     "events": "One row for each insolvency proceeding.",
+    "signals": "One row for each signal, such as arrears. Amounts in thousands.",
 }
 
 
@@ -53,9 +58,9 @@ def write_template(path: Path) -> None:
         # Text, so that a spreadsheet keeps leading zeros and does not make a date of a PKD code.
         text = book.add_format({"num_format": "@"})
         formats = {
-            **dict.fromkeys((*ITEMS, "exposure"), book.add_format({"num_format": "#,##0.0"})),
+            **dict.fromkeys((*ITEMS, "exposure", "amount"), book.add_format({"num_format": "#,##0.0"})),
             **dict.fromkeys(("published", "date"), book.add_format({"num_format": "yyyy-mm-dd"})),
-            **dict.fromkeys(("months", "employees", "pkd_version")),
+            **dict.fromkeys(("months", "employees", "pkd_version", "days")),
         }
         heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"})
         polish = book.add_format(

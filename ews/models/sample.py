@@ -18,7 +18,7 @@ class Sample:
     """`table` has a row for each case.
 
     Its columns are `company_id`, `quarter`, `failed`, `quarters_left` until the next event, `weight`,
-    `sector`, `pkd`, `legal_form`, `legal_sign` and the number of `signs`.
+    `sector`, `pkd`, `legal_form`, `lifting_sign` and the number of `signs`.
     """
 
     table: pd.DataFrame

@@ -25,6 +25,7 @@ class Cases:
     steps: Ints  # (cases, YEARS): columns a year apart, the statement itself last; -1 is unknown
     sector: Ints  # a position in SECTORS, or -1
     changed: Mapping[str, Floats] = field(default_factory=dict)  # values that replace the last step's
+    signals: Mapping[str, Flags] = field(default_factory=dict)  # by kind, whether one is open
 
     @classmethod
     def of(cls, history: RatioHistory, rows: Ints, columns: Ints, sectors: pd.Series) -> Self:
@@ -53,8 +54,14 @@ class Cases:
 
     def take(self, which: Flags | Ints) -> Self:
         changed = {name: values[which] for name, values in self.changed.items()}
+        signals = {kind: flags[which] for kind, flags in self.signals.items()}
         return replace(
-            self, rows=self.rows[which], steps=self.steps[which], sector=self.sector[which], changed=changed
+            self,
+            rows=self.rows[which],
+            steps=self.steps[which],
+            sector=self.sector[which],
+            changed=changed,
+            signals=signals,
         )
 
     def a_year_on(self, names: Sequence[str], values: Floats) -> Self:

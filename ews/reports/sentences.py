@@ -7,6 +7,7 @@ from ews.core.quarters import parse_quarter
 from ews.core.vocabulary import AT_RISK_LEVELS, LEVELS, Status
 from ews.findings.change import forecast_verdict
 from ews.findings.coverage import carried_scores, left_out_of_the_mean, proceedings_opened
+from ews.findings.signals import counts_by_kind, signals_open
 from ews.findings.terms import STATUS_NAMES, ratio_name
 from ews.findings.wording import Finding, chance, in_companies, joined, of_companies, points
 from ews.reports.change_sentences import change_finding
@@ -29,9 +30,10 @@ _AFTER_IN = {
 
 def findings(facts: Facts) -> list[Finding]:
     if not facts.has_figures:
-        return list(filter(None, (proceedings_finding(facts), no_figures(facts))))
+        return list(filter(None, (proceedings_finding(facts), _signals(facts), no_figures(facts))))
     makers = (
         proceedings_finding,
+        _signals,
         _position,
         change_finding,
         _forecast,
@@ -59,6 +61,20 @@ def proceedings_finding(facts: Facts) -> Finding | None:
         mean = left_out_of_the_mean(len(names), int(facts.whole["companies"]), facts.whole["mean_pd"], say)
     listed = f"{'; '.join(names[:MOST_NAMED])}{more}".removesuffix(".")
     return Finding(proceedings_opened(len(names), say), joined(f"{listed}.", mean))
+
+
+def _signals(facts: Facts) -> Finding | None:
+    say, companies = facts.language, facts.companies
+    if companies is None or (kinds := companies["signals"].dropna().astype("str")).empty:
+        return None
+    text = counts_by_kind(kinds.str.split().explode().value_counts(), facts.settings.signals, say)
+    lifted = companies["level"].notna() & (companies["level"] != companies["model_level"])
+    if names := companies.loc[lifted, "name"].tolist():
+        listed = "; ".join(names[:MOST_NAMED]) + say(" and others") * (len(names) > MOST_NAMED)
+        text += " " + say(
+            "They set a higher level than the statements do for: {names}.", names=listed.removesuffix(".")
+        )
+    return Finding(signals_open(len(kinds), say), text)
 
 
 def _position(facts: Facts) -> Finding:

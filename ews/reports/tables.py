@@ -159,7 +159,7 @@ def of_companies(
     def signs(names: str) -> str:
         return "; ".join(say(SIGN_NAMES[name]) for name in names.split())
 
-    carried = rows["level"].notna() & (rows["status"] != Status.SCORED)
+    carried = rows["pd"].notna() & (rows["status"] != Status.SCORED)
     if "status" not in keys and carried.any():
         rows = rows.assign(name=rows["name"].mask(carried, rows["name"] + f"\xa0{CARRIED_MARK}"))
         explained = say("The score is carried from an earlier statement.")

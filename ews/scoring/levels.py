@@ -10,17 +10,17 @@ from ews.core.vocabulary import LEVEL_RANKS, LEVELS
 
 # Scores are rounded before anything is derived from them, so a level always agrees with the figure shown.
 DECIMALS = 6
-LOWEST_WITH_A_LEGAL_SIGN = "elevated"
+LOWEST_WITH_A_LIFTING_SIGN = "elevated"
 
 
-def level_ranks(risk: Floats, thresholds: Sequence[float], legal_sign: Flags | bool = False) -> Ints:
+def level_ranks(risk: Floats, thresholds: Sequence[float], lifting_sign: Flags | bool = False) -> Ints:
     """The decision rule. A risk on a threshold belongs to the level above."""
     ranks = np.searchsorted(thresholds, risk.round(DECIMALS), side="right")
-    return np.maximum(ranks, legal_sign * LEVEL_RANKS[LOWEST_WITH_A_LEGAL_SIGN])
+    return np.maximum(ranks, lifting_sign * LEVEL_RANKS[LOWEST_WITH_A_LIFTING_SIGN])
 
 
-def level_of(risk: Floats, thresholds: Sequence[float], legal_sign: Flags | bool = False) -> Labels:
-    return np.array(LEVELS, dtype=object)[level_ranks(risk, thresholds, legal_sign)]
+def level_of(risk: Floats, thresholds: Sequence[float], lifting_sign: Flags | bool = False) -> Labels:
+    return np.array(LEVELS, dtype=object)[level_ranks(risk, thresholds, lifting_sign)]
 
 
 def format_threat(threat: float) -> str:

@@ -9,7 +9,7 @@ from ews.core.arrays import Flags, Labels
 from ews.core.frames import Scores
 from ews.core.vocabulary import Status
 from ews.ratios.history import RatioHistory
-from ews.scoring.signs import BOOK_SIGNS, SIGN_NAMES, Signs
+from ews.scoring.signs import BOOK_SIGNS, COLLAPSES, SIGN_NAMES, Signs
 from ews.scoring.standing import Standing
 
 REASONS = {
@@ -37,8 +37,8 @@ def caveats(
     return (
         np.where(carried, "The score is carried from " + periods + ". ", "")
         + listing(
-            np.column_stack([signs[name] for name in BOOK_SIGNS]),
-            [SIGN_NAMES[name] for name in BOOK_SIGNS],
+            np.column_stack([signs[name] for name in (*BOOK_SIGNS, *COLLAPSES)]),
+            [SIGN_NAMES[name] for name in (*BOOK_SIGNS, *COLLAPSES)],
             ". ",
             "{}. ",
         )

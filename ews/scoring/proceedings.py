@@ -5,6 +5,7 @@ import pandas as pd
 
 from ews.core.arrays import Flags, Ints, Labels
 from ews.core.frames import Events
+from ews.core.legal_forms import proceedings_in
 from ews.core.quarters import parse_quarter
 from ews.ratios.panel import quarter_numbers
 
@@ -24,6 +25,8 @@ def open_proceedings(
     ended = quarter_numbers(events["ended"].fillna(events["period"]))
     kinds = events["kind"].to_numpy(dtype=object)
     final = (kinds == "liquidation") | ((kinds == "bankruptcy") & (began >= BANKRUPTCY_IS_FINAL_FROM))
+    if "named" in events:
+        final |= events["named"].to_numpy(dtype=bool)
     presumed_end = began + PROCEEDINGS_QUARTERS
     still_files = up_to_date[rows] | (last_filed[rows] >= presumed_end)
     presumed_over = ~final & (quarter >= presumed_end) & still_files
@@ -32,6 +35,32 @@ def open_proceedings(
     for row, kind, period in zip(rows[is_open], kinds[is_open], events["period"][is_open], strict=True):
         texts[row] = f"{texts[row]} {kind}:{period}".lstrip()
     return texts
+
+
+def with_named(events: Events, names: pd.DataFrame) -> Events:
+    """Adds the proceedings that only a company's name tells of, and marks all that a name keeps open.
+
+    A name has no date. It is taken to hold from the company's last statement, or from its loading if sooner.
+    """
+    names = names.assign(kind=names["name"].map(proceedings_in)).dropna(subset="kind")
+    names = names.assign(
+        period=names["last_period"].where(names["last_period"] < names["loaded"], names["loaded"])
+    )
+    pairs = events.merge(names[["company_id", "kind", "period"]], on="company_id", suffixes=("", "_named"))
+    lately = quarter_numbers(pairs["period_named"]) - PROCEEDINGS_QUARTERS
+    same, unended = pairs["kind"] == pairs["kind_named"], pairs["ended"].isna()
+    recent = quarter_numbers(pairs["ended"].fillna(pairs["period"])) >= lately
+    recorded = same & (unended | recent)
+    added = names.loc[
+        ~names["company_id"].isin(pairs.loc[recorded, "company_id"]), ["company_id", "kind", "period"]
+    ]
+    named = events["kind"] == events["company_id"].map(names.set_index("company_id")["kind"])
+    if added.empty:
+        return events.assign(named=named)
+    added = (
+        added.assign(named=True, filed_under=None).reindex(columns=[*events, "named"]).astype(events.dtypes)
+    )
+    return pd.concat([events.assign(named=named), added], ignore_index=True)
 
 
 def openings(proceedings: pd.Series, kind: str = r"\w+") -> pd.Series:

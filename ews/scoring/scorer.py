@@ -1,6 +1,6 @@
 """Scores companies on their present variables and on forecast ones. Nothing here reads the store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,16 +11,17 @@ from ews.core.frames import Forecasts
 from ews.core.legal_forms import legal_forms
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
-from ews.core.vocabulary import HORIZONS, LAST_VALUE, PATHS, Verdict
+from ews.core.vocabulary import HORIZONS, LAST_VALUE, LEVELS, PATHS, Verdict
 from ews.models.combination.model import ModelSet, Predictions
 from ews.models.formulas import FORMULAS, margins
 from ews.models.lstm.model import two_steps
 from ews.ratios.cases import Cases
 from ews.ratios.history import RatioHistory
 from ews.scoring import verdicts
-from ews.scoring.levels import DECIMALS, default_probability, level_of, level_ranks
+from ews.scoring.levels import DECIMALS, default_probability, level_ranks
 from ews.scoring.notes import caveats, listing, with_reasons
-from ews.scoring.signs import Signs, any_legal, legal_ahead, warning_signs
+from ews.scoring.signals import flags_by_kind, floors
+from ews.scoring.signs import Signs, any_lifting, lifting_ahead, warning_signs
 from ews.scoring.standing import Standing
 
 
@@ -40,7 +41,13 @@ class Scorer:
 
     @cached_property
     def cases(self) -> Cases:
-        return Cases.of(self.history, self.standing.rows, self.standing.columns, self.facts["sector"])
+        cases = Cases.of(self.history, self.standing.rows, self.standing.columns, self.facts["sector"])
+        return replace(cases, signals=flags_by_kind(self.standing.signals, self.companies))
+
+    @cached_property
+    def floors(self) -> Ints:
+        """Open signals are taken to last, so they hold a year ahead too."""
+        return floors(self.standing.signals, self.companies)
 
     @cached_property
     def signs(self) -> Signs:
@@ -50,7 +57,7 @@ class Scorer:
     def now(self) -> pd.DataFrame:
         """One row for each company that has a score."""
         cases, predictions = self.cases, self.models.predict(self.cases)
-        scores = self._scores(predictions, any_legal(self.signs))
+        scores = self._scores(predictions, any_lifting(self.signs))
         scores["verdict_signs"] = verdicts.of_signs(self.signs)
         scores["verdict_formulas"] = verdicts.of_formulas(margins(cases.now))
         scores["paths_warning"] = sum(scores[f"verdict_{path}"] == Verdict.WARNING for path in PATHS)
@@ -67,31 +74,42 @@ class Scorer:
 
     def ahead(self, values: Floats) -> pd.DataFrame:
         """From a row of `models.variables` a year on for each company that has a score."""
-        cases, legal_sign = self._a_year_on(np.arange(len(values)), values)
-        return self._scores(self.models.predict(cases), legal_sign).add_suffix("_ahead")
+        cases, lifting_sign = self._a_year_on(np.arange(len(values)), values)
+        return (
+            self._scores(self.models.predict(cases), lifting_sign)
+            .drop(columns="model_level")
+            .add_suffix("_ahead")
+        )
 
     def ahead_briefly(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
         """The threat, pd and level's rank for any number of futures of `standing.rows[cells]`."""
-        cases, legal_sign = self._a_year_on(cells, values)
+        cases, lifting_sign = self._a_year_on(cells, values)
         predictions = self.models.predict(cases)
-        ranks = level_ranks(predictions.risk, self.settings.thresholds, legal_sign)
-        return predictions.threat.round(DECIMALS), self._pd(predictions), ranks
+        ranks = level_ranks(predictions.risk, self.settings.thresholds, lifting_sign)
+        return (
+            predictions.threat.round(DECIMALS),
+            self._pd(predictions),
+            np.maximum(ranks, self.floors[cells]),
+        )
 
     def _a_year_on(self, cells: Ints, values: Floats) -> tuple[Cases, Flags]:
         cases = self.cases.take(cells).a_year_on(self.models.variables, values)
-        return cases, legal_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
+        return cases, lifting_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
 
     def _pd(self, predictions: Predictions) -> Floats:
         base_rate = self.settings.base_rate or self.models.combination.base_rate
         return default_probability(predictions.risk.round(DECIMALS), base_rate).round(DECIMALS + 4)
 
-    def _scores(self, predictions: Predictions, legal_sign: Flags) -> pd.DataFrame:
+    def _scores(self, predictions: Predictions, lifting_sign: Flags) -> pd.DataFrame:
         classes, zones = two_steps(predictions.classes)
+        ranks = level_ranks(predictions.risk, self.settings.thresholds, lifting_sign)
+        levels = np.array(LEVELS, dtype=object)
         columns = {
             "threat": predictions.threat.round(DECIMALS),
             "risk": predictions.risk.round(DECIMALS),
             "pd": self._pd(predictions),
-            "level": level_of(predictions.risk, self.settings.thresholds, legal_sign),
+            "level": levels[np.maximum(ranks, self.floors)],
+            "model_level": levels[ranks],
             "lstm_class": classes,
             "lstm_zone": zones,
             "lstm_distress": predictions.classes[:, 0].round(DECIMALS),
@@ -133,6 +151,7 @@ def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame,
     scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
 
     scores = scores.reindex(history.companies).join(standing.table(history.companies))
+    scores["level"] = standing.with_floors(scores["level"])
     scores["paths_warning"] = scores["paths_warning"].astype("Int64")
     scores["note"] = with_reasons(scores["status"], scores["note"])
     return scores, contributions.reset_index()

@@ -13,6 +13,7 @@ from ews.ratios.history import RatioHistory
 from ews.ratios.panel import latest_column
 
 OVER_INDEBTED_QUARTERS = 8
+LEFT_AFTER_COLLAPSE = 1 / 3
 OVERDUE = "overdue_statement"
 Signs = dict[str, Flags]
 
@@ -34,6 +35,11 @@ class Accounts:
         """Liabilities may be given without provisions, so the lower of the two counts."""
         return np.fmin(self.item("total_assets") - self.item("total_liabilities"), self.item("equity"))
 
+    def collapsed(self, name: str) -> Flags:
+        year_ago = self.cases.steps[:, -2]
+        before = self.history.items[name][self.cases.rows, year_ago]
+        return (year_ago >= 0) & (before > 0) & (self.item(name) < LEFT_AFTER_COLLAPSE * before)
+
     def capital_below(self, share: float, *forms: str) -> Flags:
         """Equity is capital plus reserves less losses, so losses past the reserves put it below capital."""
         capital = self.item("share_capital")
@@ -43,7 +49,8 @@ class Accounts:
 class Sign(NamedTuple):
     label: Phrase
     test: Callable[[Accounts], Flags]
-    is_legal: bool = False  # lifts the level, and raises an alert
+    is_legal: bool = False  # lifts the level, and raises an alert of its own
+    lifts: bool = False  # the level, though the law says nothing of it
     follows_leverage: bool = False  # a year ahead; other legal signs are taken to last
 
 
@@ -86,6 +93,13 @@ SIGNS = {
         is_legal=True,
     ),
     OVERDUE: Sign(phrase("The statement is overdue"), lambda a: a.overdue, is_legal=True),
+    # Ratios miss these: what is left of a company that was emptied can look very profitable.
+    "assets_collapse": Sign(
+        phrase("Assets fell by over two thirds in a year"), lambda a: a.collapsed("total_assets"), lifts=True
+    ),
+    "revenue_collapse": Sign(
+        phrase("Revenue fell by over two thirds in a year"), lambda a: a.collapsed("revenue"), lifts=True
+    ),
     "repeated_loss": Sign(
         phrase("A net loss in each of the last two years"),
         lambda a: (a.cases.now("roa") < 0) & (a.cases.past(["roa"])[:, -1, 0] < 0),
@@ -96,6 +110,8 @@ SIGNS = {
 }
 SIGN_NAMES = {name: sign.label for name, sign in SIGNS.items()}
 LEGAL_SIGNS = tuple(name for name, sign in SIGNS.items() if sign.is_legal)
+COLLAPSES = tuple(name for name, sign in SIGNS.items() if sign.lifts)
+LIFTING_SIGNS = (*LEGAL_SIGNS, *COLLAPSES)
 BOOK_SIGNS = tuple(name for name in LEGAL_SIGNS if name != OVERDUE)
 
 
@@ -105,11 +121,11 @@ def warning_signs(history: RatioHistory, cases: Cases, forms: Labels, overdue: F
     return {name: sign.test(accounts) for name, sign in SIGNS.items()}
 
 
-def any_legal(signs: Signs) -> Flags:
-    return np.asarray(np.any([signs[name] for name in LEGAL_SIGNS], axis=0))
+def any_lifting(signs: Signs) -> Flags:
+    return np.asarray(np.any([signs[name] for name in LIFTING_SIGNS], axis=0))
 
 
-def legal_ahead(signs: Signs, cells: Ints, leverage: Floats, leverage_now: Floats) -> Flags:
+def lifting_ahead(signs: Signs, cells: Ints, leverage: Floats, leverage_now: Floats) -> Flags:
     """A sign that shows while assets cover the liabilities cannot follow their forecast, so it lasts too."""
-    lasting = [signs[name] & ~(SIGNS[name].follows_leverage & (leverage_now > 1)) for name in LEGAL_SIGNS]
+    lasting = [signs[name] & ~(SIGNS[name].follows_leverage & (leverage_now > 1)) for name in LIFTING_SIGNS]
     return np.asarray(np.any(lasting, axis=0))[cells] | (leverage > 1)

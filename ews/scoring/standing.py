@@ -1,6 +1,6 @@
 """Who can be scored at a moment, from which statement, and why the others cannot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from ews.core.arrays import Days, Flags, Ints, Labels
 from ews.core.filing_calendar import Moment
-from ews.core.frames import Events
+from ews.core.frames import Events, OpenSignals
 from ews.core.quarters import format_quarter
-from ews.core.vocabulary import Status
+from ews.core.vocabulary import LEVELS, Status
 from ews.ratios.filings import FILINGS, Schedule
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import latest_column
 from ews.scoring.proceedings import open_proceedings
+from ews.scoring.signals import NONE_OPEN, floors
 
 # A score is carried for a year from the day on which the next statement was due.
 LONGEST_DELAY = 4
@@ -39,6 +40,7 @@ class Standing:
     overdue: Flags
     proceedings: Labels
     changes_on: Days  # the next day on which time alone changes any of this
+    signals: OpenSignals = field(default_factory=NONE_OPEN.copy)
 
     def at_basis(self, array: NDArray[Any]) -> NDArray[Any]:
         return array[self.rows, self.columns]
@@ -50,7 +52,16 @@ class Standing:
             "due": self.due.astype(str),
         }
         table = pd.DataFrame(calendar, companies, dtype="str")[~np.isnat(self.due)].reindex(companies)
-        return table.assign(status=self.status, proceedings=self.proceedings)
+        kinds = (
+            (self.signals["signal"] + " ").groupby(self.signals["company_id"]).sum().astype("str").str.strip()
+        )
+        return table.assign(status=self.status, proceedings=self.proceedings, signals=kinds)
+
+    def with_floors(self, levels: pd.Series) -> pd.Series:
+        """For every company: signals also give a level to one that has no score. Proceedings say more."""
+        floor = floors(self.signals, levels.index)
+        unscored = levels.isna() & (floor > 0) & (self.proceedings == "")
+        return levels.astype(object).mask(unscored, np.array(LEVELS, dtype=object)[floor])
 
 
 def carried_until(due: Days) -> Days:

@@ -7,7 +7,7 @@ import numpy as np
 from ews.core.arrays import Flags, Floats, Labels
 from ews.core.vocabulary import LEVEL_RANKS, Verdict
 from ews.scoring.levels import level_ranks
-from ews.scoring.signs import Signs, any_legal
+from ews.scoring.signs import Signs, any_lifting
 
 
 def _verdict(warning: Flags, watch: Flags) -> Labels:
@@ -16,7 +16,7 @@ def _verdict(warning: Flags, watch: Flags) -> Labels:
 
 
 def of_signs(signs: Signs) -> Labels:
-    return _verdict(any_legal(signs), np.asarray(np.any(list(signs.values()), axis=0)))
+    return _verdict(any_lifting(signs), np.asarray(np.any(list(signs.values()), axis=0)))
 
 
 def of_formulas(margins: Floats) -> Labels:

@@ -8,7 +8,7 @@ from sqlalchemy.dialects.postgresql import distinct_on
 
 from ews.store.inputs import is_among
 from ews.store.loading import authority, key_of, staged, values_of
-from ews.store.tables.inputs import companies, events, statements
+from ews.store.tables.inputs import companies, events, filings, signals, statements
 
 
 def bare_ids_among(connection: Connection, numbers: Sequence[str]) -> list[str]:
@@ -30,7 +30,7 @@ def move(connection: Connection, load_id: int, aliases: Mapping[str, str]) -> No
     targets = {target: target for target in aliases.values()} | dict(aliases)
     frame = pd.DataFrame(targets.items(), columns=["alias", "target"])
     with staged(connection, frame, dict.fromkeys(frame, companies.c.company_id)) as moves:
-        for table in (statements, events):
+        for table in (statements, events, signals, filings):
             moving = table.c.company_id == moves.c.alias
             connection.execute(
                 table.update().where(moving, table.c.superseded_by.is_(None)).values(superseded_by=load_id)

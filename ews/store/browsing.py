@@ -19,14 +19,17 @@ from ews.store.runs import Run
 from ews.store.tables.alerts import alerts, baselines
 from ews.store.tables.inputs import companies
 from ews.store.tables.outlook import outlooks
-from ews.store.tables.scores import scores
+from ews.store.tables.scores import open_signals, scores
 
 _POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
 # An alert of the present counts as new for this long.
 NEW_FOR = timedelta(days=30)
 _LEVEL_RANK = case(
     (scores.c.status == Status.IN_PROCEEDINGS.value, len(LEVELS)),
-    (scores.c.status == Status.STOPPED_FILING.value, LEVEL_RANKS["high"]),
+    (
+        scores.c.status == Status.STOPPED_FILING.value,
+        func.greatest(LEVEL_RANKS["high"], case(LEVEL_RANKS, value=scores.c.level)),
+    ),
     else_=case(LEVEL_RANKS, value=scores.c.level),
 )
 _LAST_OPENED = func.right(scores.c.proceedings, len("2023Q3"))
@@ -82,8 +85,10 @@ class Selection:
     risen: bool = False
     alert: str = ""  # "new", or "standing" from earlier
     with_score: bool | None = None
+    with_level: bool = False  # by a score or by signals
     watched: bool = False  # all but those that dropped out and were dealt with
     newly_in_proceedings: bool = False
+    signal: str = ""  # a kind, or "any"; minor ones do not count
 
     def conditions(self, run: Run) -> list[ColumnElement[bool]]:
         conditions = [scores.c.run_id == run.id]
@@ -101,7 +106,11 @@ class Selection:
         if self.search:
             conditions.append(_found_by(self.search))
         if self.with_score is not None:
-            conditions.append(scores.c.level.is_not(None) == self.with_score)
+            conditions.append(scores.c.pd.is_not(None) == self.with_score)
+        if self.signal:
+            conditions.append(_signalled(self.signal))
+        if self.with_level:
+            conditions.append(scores.c.level.is_not(None))
         if self.watched:
             conditions.append(_watched(run))
         if self.newly_in_proceedings:
@@ -121,6 +130,22 @@ def _alerted(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
     return exists().where(ADVERSE, alerts.c.company_id == scores.c.company_id, *conditions)
 
 
+def _signalled(kind: str) -> ColumnElement[bool]:
+    same = (open_signals.c[key.name] == key for key in scores.primary_key)
+    found = exists().where(*same, ~open_signals.c.is_minor)
+    return found if kind == "any" else found.where(open_signals.c.signal == kind)
+
+
+def count_signals(connection: Connection, run: Run, selection: Selection) -> pd.DataFrame:
+    """The `companies` with each `signal` in each `sector`."""
+    same = and_(*(open_signals.c[key.name] == key for key in scores.primary_key))
+    query = select(open_signals.c.signal, scores.c.sector, func.count().label("companies"))
+    query = query.join_from(open_signals, scores, same).where(
+        ~open_signals.c.is_minor, *selection.conditions(run)
+    )
+    return read_frame(connection, query.group_by(open_signals.c.signal, scores.c.sector))
+
+
 def _watched(run: Run) -> ColumnElement[bool]:
     opened = alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value
     dealt_with = _alerted(opened, alerts.c.outcome != HISTORY) & ~_alerted(opened, _UNCLOSED)
@@ -128,6 +153,7 @@ def _watched(run: Run) -> ColumnElement[bool]:
     pending = _alerted(opened, _UNCLOSED) | (shift_quarter(run.quarter, -4) < _LAST_OPENED)
     return or_(
         scores.c.level.is_not(None),
+        scores.c.signals.is_not(None) & (scores.c.status != Status.IN_PROCEEDINGS.value),
         scores.c.status == Status.INCOMPLETE.value,
         (scores.c.status == Status.IN_PROCEEDINGS.value) & pending & ~dealt_with,
         (scores.c.status == Status.STOPPED_FILING.value)

@@ -8,8 +8,9 @@ import pandas as pd
 from sqlalchemy import Connection, Row, and_, select
 
 from ews.core.quarters import format_quarter
+from ews.scoring.proceedings import with_named
 from ews.store.bulk import read_frame
-from ews.store.inputs import events_with_twins, is_among, valid_at
+from ews.store.inputs import events_with_twins, is_among, names_in_proceedings, valid_at
 from ews.store.runs import Run
 from ews.store.shards import Shard
 from ews.store.tables.inputs import companies, loads, statement_warnings, statements
@@ -66,7 +67,11 @@ def legal_form(connection: Connection, run: Run, company_id: str) -> str | None:
 
 def events_of(connection: Connection, run: Run, company_id: str) -> pd.DataFrame:
     """The latest first, as far as the run knew them."""
-    found = events_with_twins(connection, run.load_id, Shard(ids=[company_id]))
+    shard = Shard(ids=[company_id])
+    found = with_named(
+        events_with_twins(connection, run.load_id, shard),
+        names_in_proceedings(connection, run.load_id, shard),
+    )
     unknown = found["known"].fillna(found["date"]) > str(run.known_by or date.max)
     return found[~unknown & (found["period"] <= format_quarter(run.moment.latest))].sort_values(
         "period", ascending=False

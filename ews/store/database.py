@@ -41,6 +41,7 @@ class Lock(IntEnum):
     DELIVERY = 4
     UPDATE = 5
     CATCH_UP = 6
+    SYNC = 7
 
 
 def hold(connection: Connection, lock: Lock) -> None:

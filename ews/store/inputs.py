@@ -8,11 +8,13 @@ from sqlalchemy import (
     ARRAY,
     ColumnElement,
     Connection,
+    Date,
     FromClause,
     Table,
     Text,
     and_,
     any_,
+    cast,
     func,
     literal,
     or_,
@@ -20,12 +22,15 @@ from sqlalchemy import (
 )
 
 from ews.core.items import ITEMS
+from ews.core.quarters import last_day, parse_quarter
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.checks.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
 from ews.store.shards import EVERYONE, Shard
-from ews.store.tables.inputs import companies, events, loads, statements
+from ews.store.tables.inputs import companies, events, loads, signals, statements
+
+SIGNAL_KNOWN = func.coalesce(signals.c.known, cast(signals.c.date, Date))
 
 
 def valid_at(table: FromClause, load_id: int) -> ColumnElement[bool]:
@@ -61,7 +66,7 @@ def commonest_pkd_version(connection: Connection, load_id: int) -> int:
 def monitored_companies(
     connection: Connection, load_id: int, quarter: str, shard: Shard = EVERYONE
 ) -> pd.DataFrame:
-    """Those in a companies file, and those with a statement up to `quarter`, in order of id.
+    """Those in a companies file, and those with a statement or a signal up to `quarter`, in order of id.
 
     A company known only from its statements joins with the first of them, so a later file cannot change who
     was monitored in an earlier quarter.
@@ -77,6 +82,16 @@ def monitored_companies(
         .group_by(statements.c.company_id)
         .subquery()
     )
+    signalled = (
+        select(signals.c.company_id, func.min(SIGNAL_KNOWN).label("first_signal"))
+        .where(
+            valid_at(signals, load_id),
+            signals.c.date <= str(last_day(parse_quarter(quarter))),
+            shard.of(signals),
+        )
+        .group_by(signals.c.company_id)
+        .subquery()
+    )
     company_id = func.coalesce(declared.c.company_id, filers.c.company_id).label("company_id")
     is_declared = declared.c.company_id.is_not(None) & declared.c.known_from.is_distinct_from(FROM_STATEMENTS)
     query = (
@@ -86,10 +101,12 @@ def monitored_companies(
             *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
             *declared.c["legal_form", "nip", "krs", "employees", "exposure", "filing"],
             *filers.c["first_period", "last_period"],
+            signalled.c.first_signal,
             is_declared.label("declared"),
         )
         .outerjoin_from(declared, filers, declared.c.company_id == filers.c.company_id, full=True)
-        .where(or_(is_declared, filers.c.company_id.is_not(None)))
+        .outerjoin(signalled, signalled.c.company_id == declared.c.company_id)
+        .where(or_(is_declared, filers.c.company_id.is_not(None), signalled.c.company_id.is_not(None)))
         .order_by(company_id)
     )
     return read_frame(connection, query).set_index("company_id")
@@ -135,22 +152,49 @@ def read_events(connection: Connection, load_id: int, last: str | None = None) -
     return read_frame(connection, query.where(events.c.period <= last) if last else query)
 
 
-def events_with_twins(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
-    """An event also befalls other ids with the same KRS or NIP. `filed_under` is the id that it names."""
+def with_twins(
+    connection: Connection,
+    table: Table,
+    columns: Sequence[str],
+    chosen: ColumnElement[bool],
+    load_id: int,
+    shard: Shard,
+) -> pd.DataFrame:
+    """What befalls a company also befalls other ids with its KRS or NIP. `filed_under` is the id named."""
     named, twin = companies.alias("named"), companies.alias("twin")
-    details = *events.c["period", "kind", "date", "ended", "known"], events.c.company_id.label("filed_under")
-    own = select(events.c.company_id, *details).where(valid_at(events, load_id), shard.of(events))
-    found = [read_frame(connection, own)]
+    details = *(table.c[name] for name in columns), table.c.company_id.label("filed_under")
+    found = [read_frame(connection, select(table.c.company_id, *details).where(chosen, shard.of(table)))]
     for number, is_valid in (("krs", lambda krs: bool(krs.strip("0"))), ("nip", is_usable_nip)):
         query = (
             select(twin.c.company_id, *details, twin.c[number])
-            .join_from(events, named, named.c.company_id == events.c.company_id)
+            .join_from(table, named, named.c.company_id == table.c.company_id)
             .join(twin, (twin.c[number] == named.c[number]) & (twin.c.company_id != named.c.company_id))
-            .where(*(valid_at(table, load_id) for table in (events, named, twin)), shard.of(twin))
+            .where(chosen, valid_at(named, load_id), valid_at(twin, load_id), shard.of(twin))
         )
-        shared = read_frame(connection, query.order_by(events.c.company_id))
+        shared = read_frame(connection, query.order_by(table.c.company_id))
         found.append(shared[shared.pop(number).map(is_valid).astype(bool)])
-    return pd.concat(found).drop_duplicates(["company_id", "period", "kind"], ignore_index=True)
+    key = ["company_id", *(name for name in columns if table.c[name].primary_key)]
+    return pd.concat(found).drop_duplicates(key, ignore_index=True)
+
+
+def events_with_twins(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
+    columns = "period", "kind", "date", "ended", "known"
+    return with_twins(connection, events, columns, valid_at(events, load_id), load_id, shard)
+
+
+def names_in_proceedings(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
+    """Companies whose name may declare proceedings, with their `last_period` and when it was `loaded`."""
+    theirs = statements.c.company_id == companies.c.company_id, valid_at(statements, load_id)
+    earlier = companies.alias("earlier")
+    same_name = earlier.c.company_id == companies.c.company_id, earlier.c.name == companies.c.name
+    loaded = select(func.min(loads.c.loaded_at)).join_from(earlier, loads, loads.c.id == earlier.c.load_id)
+    query = select(
+        *companies.c["company_id", "name"],
+        select(func.max(statements.c.period)).where(*theirs).scalar_subquery().label("last_period"),
+        func.to_char(loaded.where(*same_name).scalar_subquery(), 'YYYY"Q"Q').label("loaded"),
+    )
+    suspect = companies.c.name.regexp_match("upad|restruk|likwid", "i")
+    return read_frame(connection, query.where(valid_at(companies, load_id), shard.of(companies), suspect))
 
 
 def changed_companies(connection: Connection, after: int, until: int) -> pd.Series:
@@ -162,7 +206,8 @@ def changed_companies(connection: Connection, after: int, until: int) -> pd.Seri
     periods = select(statements.c.company_id, func.min(statements.c.period).label("period"))
     first = read_frame(connection, periods.where(changed(statements)).group_by(statements.c.company_id))
     described = read_frame(connection, select(companies.c.company_id).where(changed(companies)))
-    ids = pd.Index(first["company_id"]).union(described["company_id"].unique())
+    signalled = with_twins(connection, signals, (), changed(signals), until, EVERYONE)
+    ids = pd.Index(first["company_id"]).union(described["company_id"].unique()).union(signalled["company_id"])
     return first.set_index("company_id")["period"].reindex(
         ids.union(changed_events(connection, after, until))
     )

@@ -1,4 +1,4 @@
-"""Stores companies, statements and events as new versions. Nothing is overwritten."""
+"""Stores what is loaded as new versions. Nothing is overwritten."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,10 +11,12 @@ from sqlalchemy import (
     Column,
     ColumnElement,
     Connection,
+    Date,
     MetaData,
     Table,
     and_,
     case,
+    cast,
     exists,
     func,
     literal,
@@ -30,8 +32,16 @@ from ews.store.tables import inputs as tables
 
 VERSIONED = {
     table.name: table
-    for table in (tables.companies, tables.statements, tables.events, tables.statement_warnings)
+    for table in (
+        tables.companies,
+        tables.statements,
+        tables.events,
+        tables.signals,
+        tables.filings,
+        tables.statement_warnings,
+    )
 }
+SIGNAL_QUARTER = func.to_char(cast(tables.signals.c.date, Date), 'YYYY"Q"Q')
 ROWS_WORTH_ANALYSING = 1000
 _BOOKKEEPING = ("load_id", "superseded_by")
 
@@ -146,12 +156,13 @@ def store_rejected(connection: Connection, load_id: int, rows: pd.DataFrame) -> 
 
 
 def first_changed_period(connection: Connection, first_load: int) -> str | None:
-    """Of the statements and events that loads from `first_load` on brought or corrected."""
+    """Of the statements, events and signals that loads from `first_load` on brought or corrected."""
     firsts = (
         select(func.min(table.c.period)).where(table.c.load_id >= first_load).scalar_subquery()
         for table in (tables.statements, tables.events)
     )
-    return connection.scalar(select(func.least(*firsts)))
+    signalled = select(func.min(SIGNAL_QUARTER)).where(tables.signals.c.load_id >= first_load)
+    return connection.scalar(select(func.least(*firsts, signalled.scalar_subquery().collate("C"))))
 
 
 def has_industry_names(connection: Connection) -> bool:

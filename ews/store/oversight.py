@@ -65,7 +65,7 @@ def failures_by_level(connection: Connection, spans: Sequence[tuple[Run, str]]) 
         failed = list({company_id for company_id, period in recorded if run.quarter < period <= until})
         levels = select(scores.c.level, func.count()).where(
             scores.c.run_id == run.id,
-            scores.c.level.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value,
+            scores.c.pd.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value,
             is_among(scores.c.company_id, failed),
         )
         counts.update(dict(connection.execute(levels.group_by(scores.c.level)).all()))

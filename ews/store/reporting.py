@@ -22,7 +22,7 @@ def facts_of(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFra
     query = (
         select(scores.c.company_id, scores.c.sector, companies.c.legal_form)
         .outerjoin_from(scores, companies, declared)
-        .where(scores.c.run_id == run.id, scores.c.level.is_not(None), is_among(scores.c.company_id, ids))
+        .where(scores.c.run_id == run.id, scores.c.pd.is_not(None), is_among(scores.c.company_id, ids))
         .order_by(scores.c.company_id)
     )
     return read_frame(connection, query).set_index("company_id")

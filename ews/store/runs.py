@@ -91,7 +91,7 @@ class Run:
 
     def counts(self, scores: pd.DataFrame) -> pd.Series:
         """Which of its companies are in its totals."""
-        return scores["level"].notna() if self.has_calendar else scores["status"] == Status.SCORED
+        return scores["pd"].notna() if self.has_calendar else scores["status"] == Status.SCORED
 
     @property
     def shards(self) -> int:
@@ -251,7 +251,7 @@ def publish(connection: Connection, run: Run) -> None:
     is_awaited = scores.c.next_period <= run.quarter
     counts = select(func.count().filter(~is_awaited), func.count().filter(is_awaited))
     filed, awaited = connection.execute(
-        counts.where(scores.c.run_id == run.id, scores.c.level.is_not(None))
+        counts.where(scores.c.run_id == run.id, scores.c.pd.is_not(None))
     ).one()
     incumbent = PUBLISHED & (runs.c.quarter == run.quarter)
     connection.execute(runs.update().where(incumbent).values(state="superseded"))

@@ -7,19 +7,24 @@ from sqlalchemy import Connection, Engine, exists, func, select, text
 from ews.core.errors import EwsError
 from ews.store.database import DATABASE_ERRORS, short_cause
 from ews.store.inputs import last_load
-from ews.store.tables.inputs import companies, events, statements
+from ews.store.loading import SIGNAL_QUARTER
+from ews.store.tables.inputs import companies, events, signals, statements
 from ews.store.tables.runs import runs
 
 _ASYNC_PARAMETERS = {"host": "host", "port": "port", "sslmode": "ssl"}
 
 
 def first_changed_periods(connection: Connection, after_load: int) -> list[tuple[int, str]]:
-    """Later loads, each with the first period of the statements or events that it brought or corrected."""
+    """Later loads, each with the first quarter that its statements, events or signals touch."""
     return [
         (load_id, period)
-        for table in (statements, events)
+        for table, quarter in (
+            (statements, statements.c.period),
+            (events, events.c.period),
+            (signals, SIGNAL_QUARTER),
+        )
         for load_id, period in connection.execute(
-            select(table.c.load_id, func.min(table.c.period))
+            select(table.c.load_id, func.min(quarter))
             .where(table.c.load_id > after_load)
             .group_by(table.c.load_id)
         )

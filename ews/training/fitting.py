@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from ews.core.errors import EwsError
 from ews.models.boosting import fitting as boosting
 from ews.models.boosting.fitting import boost
-from ews.models.combination.fitting import fit_combination
+from ews.models.combination.fitting import fit_combination, with_signals
 from ews.models.combination.model import Combination, ModelSet
 from ews.models.drift import Distribution
 from ews.models.firth import fitting as firth
@@ -37,6 +37,7 @@ class TrainingOptions(BaseModel, frozen=True):
     matching: Matching = "case-control"
     book_only: bool = False
     seed: int = 0
+    signals: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Trained:
     earlier: Sample
     validation: Sample
     out_of_time: bool
+    with_signals: Combination | None  # if the validation statements had any, whether or not it was asked for
 
 
 def train(sample: Sample, options: TrainingOptions, announce: Announce = lambda _: None) -> Trained:
@@ -58,10 +60,25 @@ def train(sample: Sample, options: TrainingOptions, announce: Announce = lambda 
     trial = fit_members(earlier, shortlist(earlier, options), options)
     members = trial.predict(validation.cases).members
     combination = fit_combination(members, validation.failed, validation.weight * validation.independence)
+    learned = None
+    if seen := {kind: flags for kind, flags in validation.cases.signals.items() if flags.any()}:
+        weights = validation.weight * validation.independence
+        learned = with_signals(combination, combination.risk(members), seen, validation.failed, weights)
+    if options.signals and learned is None:
+        raise EwsError(
+            "No signal was open at the held-out statements, so none can be learned. "
+            "Load their history, or leave out --signals."
+        )
+    combination = learned if options.signals and learned else combination
     announce("Fitting on all statements")
     models = combined(fit_members(sample, shortlist(sample, options), options), combination, sample)
     return Trained(
-        models, trial.model_copy(update={"combination": combination}), earlier, validation, out_of_time
+        models,
+        trial.model_copy(update={"combination": combination}),
+        earlier,
+        validation,
+        out_of_time,
+        learned,
     )
 
 

@@ -72,7 +72,7 @@ def read_uci_sample(path: Path) -> Sample:
         quarter=0,
         failed=failed[ratios.index].to_numpy(),
         weight=1.0,
-        legal_sign=values["leverage"] > 1,
+        lifting_sign=values["leverage"] > 1,
     )
     return Sample(table, cases)
 

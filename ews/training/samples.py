@@ -1,19 +1,23 @@
 """Labels statements with the events that followed them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Ints
 from ews.core.filing_calendar import DAY, Calendar, Moment
-from ews.core.frames import Events, Statements
+from ews.core.frames import Events, Signals, Statements
 from ews.core.legal_forms import legal_forms
+from ews.core.quarters import last_day
 from ews.core.vocabulary import Status
 from ews.models.sample import HORIZON, Sample
 from ews.ratios.cases import Cases
 from ews.ratios.filings import Schedule
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
-from ews.scoring.signs import any_legal, warning_signs
+from ews.scoring.signals import Policy, flags_by_kind, floors, open_signals
+from ews.scoring.signs import any_lifting, warning_signs
 from ews.scoring.standing import ESSENTIAL_RATIOS, standing_at
 
 
@@ -52,7 +56,7 @@ def labelled_sample(
         failed=quarters_left <= HORIZON,
         quarters_left=quarters_left,
         weight=1.0,
-        legal_sign=any_legal(signs),
+        lifting_sign=any_lifting(signs),
         signs=np.sum(list(signs.values()), axis=0),
     )
     left_out = {text: int((reason == index).sum()) for index, text in enumerate(reasons)}
@@ -93,3 +97,20 @@ def _next_events(statements: Statements, periods: Ints, events: Events) -> pd.Da
     return found.assign(
         too_late=pd.to_datetime(statements["published"]).to_numpy() >= found["day"].to_numpy()
     )
+
+
+def with_open_signals(sample: Sample, signals: Signals, policy: Policy) -> Sample:
+    """Those known by the last day of each statement's period, when its year of outcome begins."""
+    flags = {kind: np.zeros(len(sample), dtype=bool) for kind in sorted(signals["signal"].unique())}
+    floor = np.zeros(len(sample), np.int64)
+    for quarter in np.unique(sample.quarter) if flags else ():
+        rows, day = sample.quarter == quarter, last_day(int(quarter))
+        found, companies = (
+            open_signals(signals, policy, day, day),
+            pd.Index(sample.table.loc[rows, "company_id"]),
+        )
+        floor[rows] = floors(found, companies)
+        for kind, is_open in flags_by_kind(found, companies).items():
+            flags[kind][rows] = is_open
+    cases = replace(sample.cases, signals={kind: is_open for kind, is_open in flags.items() if is_open.any()})
+    return replace(sample, table=sample.table.assign(floor=floor), cases=cases)

@@ -22,6 +22,9 @@ def composition(models: ModelSet, title: str) -> Section:
     combination = models.combination
     weights = [(MEMBER_LABELS[name], weight) for name, weight in combination.weights.items()]
     tables = {"Weights of the members' log-odds": pd.DataFrame(weights, columns=["Member", "Weight"])}
+    if combination.signals:
+        effects = pd.DataFrame(combination.signals.items(), columns=["Signal", "Effect"])
+        tables["What an open signal adds to the log-odds"] = effects
     medians = dict(zip(models.scale.variables, map(np.median, models.scale.quantiles), strict=True))
     for group, firth in models.firth.items():
         rows = [
@@ -68,9 +71,9 @@ def shocked(models: ModelSet, cases: Cases, name: str, shock: float) -> tuple[Ca
 def susceptibility(models: ModelSet, sample: Sample, settings: RunSettings) -> Section:
     """Kaczmarek's susceptibility test, on the latest statements."""
     sample = sample.take(np.arange(len(sample))[-MOST_SHOCKED:])
-    base_rate, legal_sign = (
+    base_rate, lifting_sign = (
         settings.base_rate or models.combination.base_rate,
-        sample.table["legal_sign"].to_numpy(),
+        sample.table["lifting_sign"].to_numpy(),
     )
     before = models.predict(sample.cases)
     in_firth = {name for firth in models.firth.values() for name in firth.selected}
@@ -84,8 +87,8 @@ def susceptibility(models: ModelSet, sample: Sample, settings: RunSettings) -> S
             curves[name] = (SHOCKS, threats)
         cases, change = shocked(models, sample.cases, name, 1)
         after = models.predict(cases)
-        ranks = level_ranks(after.risk, settings.thresholds, legal_sign | (cases.now("leverage") > 1))
-        risen = ranks > level_ranks(before.risk, settings.thresholds, legal_sign)
+        ranks = level_ranks(after.risk, settings.thresholds, lifting_sign | (cases.now("leverage") > 1))
+        risen = ranks > level_ranks(before.risk, settings.thresholds, lifting_sign)
         mean_pd = default_probability(after.risk, base_rate).mean()
         rows.append(
             (RATIOS[name].label, RATIOS[name].format(change), after.threat.mean(), mean_pd, risen.mean())

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import PATHS, PD_METHOD, RULE_METHOD, SHIPPED_METHOD, SIGNS_METHOD, Verdict
-from ews.models.combination.model import MEMBERS, ModelSet
+from ews.models.combination.model import MEMBERS, Combination, ModelSet
 from ews.models.firth.matching import teaching_set
 from ews.models.formulas import FORMULAS, margins
 from ews.models.lstm.model import two_steps
@@ -32,6 +32,7 @@ class Fold:
     models: ModelSet
     training: Sample | None  # None where the models were not fitted on the user's data
     test: Sample
+    with_signals: Combination | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ def walk_forward(sample: Sample, start: int, options: TrainingOptions, announce:
         if len(test := sample.between(first, first + length - 1)):
             announce(f"Training for the test from {format_quarter(first)}")
             training = sample.known_before(first)
-            folds.append(Fold(train(training, options).models, training, test))
+            trained = train(training, options)
+            folds.append(Fold(trained.models, training, test, trained.with_signals))
     return folds
 
 
@@ -76,9 +78,9 @@ def outcomes(folds: list[Fold], settings: RunSettings, benchmarks: TrainingOptio
 
 def _score(fold: Fold, settings: RunSettings, benchmarks: TrainingOptions | None) -> tuple[pd.DataFrame, ...]:
     cases, table = fold.test.cases, fold.test.table
-    predictions, legal_sign = fold.models.predict(cases), table["legal_sign"].to_numpy()
+    predictions, lifting_sign = fold.models.predict(cases), table["lifting_sign"].to_numpy()
     base_rate = settings.base_rate or fold.models.combination.base_rate
-    ranks = level_ranks(predictions.risk, settings.thresholds, legal_sign)
+    ranks = level_ranks(predictions.risk, settings.thresholds, lifting_sign)
     scores = {
         RULE_METHOD: ranks + predictions.risk,  # by level, and within a level by risk
         PD: default_probability(predictions.risk, base_rate),
@@ -101,7 +103,7 @@ def _score(fold: Fold, settings: RunSettings, benchmarks: TrainingOptions | None
             benchmark_scores(study_frame(fold.training, benchmarks), fold.test.with_items(), benchmarks.seed)
         )
     warned = {
-        "signs": legal_sign,
+        "signs": lifting_sign,
         "formulas": verdicts.of_formulas(margins(cases.now)) == Verdict.WARNING,
         "firth": verdicts.of_firth(predictions.threat, settings.thresholds) == Verdict.WARNING,
         "lstm": verdicts.of_lstm(two_steps(predictions.classes)[0]) == Verdict.WARNING,

@@ -33,13 +33,14 @@ def test_parsing_is_light_and_gives_the_deadlines_and_queues(tmp_path):
     settings = {"AIRFLOW_HOME": str(tmp_path), "EWS_HOME": str(tmp_path / "ews"), "EWS_FILES_QUEUE": "files"}
     command = sys.executable, "-c", PARSING, ROOT / "dags"
     output = subprocess.check_output(command, env=os.environ | settings, text=True)
-    assert output.splitlines()[-10:] == [
+    assert output.splitlines()[-11:] == [
         "errors {}",
         "heavy []",
         "ews_delivery deliver",
         "ews_ingest ingest next_quarter update",
         "ews_quarterly deliver ingest next_quarter open_run reports update",
         "ews_retraining validate",
+        "ews_sync sync update",
         "2024-02-11T05:00:00+00:00",
         "2024-04-21T04:00:00+00:00",
         "2024-07-21T04:00:00+00:00",

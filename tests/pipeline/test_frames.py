@@ -5,10 +5,11 @@ from typing import get_args
 
 import pandas as pd
 import pytest
-from sqlalchemy import Date, Double, Integer
+from sqlalchemy import Boolean, Date, Double, Integer
 
 from ews.core import frames
 from ews.core.settings import RunSettings
+from ews.intake.containers.sources import Source
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run.present import reassess
 from ews.pipeline.run.quarter import run_quarter
@@ -20,6 +21,7 @@ KINDS = {
     Double: {"floating", "integer", "mixed-integer-float"},
     Integer: {"integer"},
     Date: {"string", "date"},
+    Boolean: {"boolean"},
 }
 
 
@@ -54,7 +56,7 @@ def test_every_step_returns_its_declared_tables(engine, write, monkeypatch):
         filings("late", "2019Q1", "2023Q1"),
         filings("gone", "2019Q1", "2020Q1"),
     )
-    ingest(engine, [write(statements)])
+    ingest(engine, [write(statements), Source("signals.csv", b"id,date,signal\nlate,2023-09-01,curator")])
     run_quarter(engine, "2023Q3", RunSettings())
     reassess(engine, RunSettings(), date(2023, 11, 1))
     of_runs = {table.name for table in metadata.tables.values() if "run_id" in table.primary_key}

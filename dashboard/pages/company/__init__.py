@@ -37,7 +37,7 @@ def render(view: View) -> Page:
         "statements": say("Statements"),
         "what-if": say("What if"),
     }
-    needs_score = tab in ("ratios", "what-if") and subject.now.level is None
+    needs_score = tab in ("ratios", "what-if") and subject.now.pd is None
     body = [_unscored(view)] if needs_score else TABS[tab](subject)
     return Page(subject.now.name, [_heading(subject), parts.tabs(view, "tab", labels, tab), *body])
 

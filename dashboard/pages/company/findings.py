@@ -1,12 +1,15 @@
 """A company's assessment in plain sentences."""
 
+import pandas as pd
+
 from ews.core.language import Language
 from ews.core.messages import translated
 from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.findings import wording
+from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
 from ews.findings.wording import Finding
-from ews.scoring.signs import LEGAL_SIGNS, SIGN_NAMES
+from ews.scoring.signs import COLLAPSES, LEGAL_SIGNS, SIGN_NAMES
 from ews.store import company_file
 
 from ... import words
@@ -20,9 +23,49 @@ MOST_NAMED = 3
 
 
 def findings(subject: Subject) -> list[Finding | None]:
-    if subject.now.level is None:
-        return [_standing(subject)]
-    return [make(subject) for make in (_standing, _causes, _change, _legal, _outlook, _calendar, _doubts)]
+    if subject.now.status == Status.IN_PROCEEDINGS:
+        return [_standing(subject), _signals(subject)]
+    if subject.now.pd is None:
+        return [_signals(subject), _standing(subject)]
+    makers = _signals, _standing, _collapse, _causes, _change, _legal, _outlook, _calendar, _doubts
+    return [make(subject) for make in makers]
+
+
+def _signals(subject: Subject) -> Finding | None:
+    say, now, found = subject.view.say, subject.now, subject.open_signals
+    found = found[~found["is_minor"]].sort_values(
+        "level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float)
+    )
+    if found.empty:
+        return None
+    text = (
+        "; ".join(described(row, subject.view.run.settings.signals, say) for row in found.itertuples()) + "."
+    )
+    if now.level == now.model_level:
+        return Finding(say("Open signals."), text, "worse" * bool(found["level"].notna().any()))
+    if now.pd is not None and not subject.has_learned_signals:
+        text += " " + say(
+            "That is policy: PD rests on the statements alone, so it may understate the threat."
+        )
+    return Finding(
+        say("Signals hold the level at {level}.", level=wording.level(now.level, say)), text, "worse"
+    )
+
+
+def _collapses(subject: Subject) -> list[str]:
+    return [sign for sign in (subject.now.signs or "").split() if sign in COLLAPSES]
+
+
+def _collapse(subject: Subject) -> Finding | None:
+    say = subject.view.say
+    if not (signs := _collapses(subject)):
+        return None
+    caveat = say("Ratios of what is left can look strong, and PD with them, so trust neither.")
+    return Finding(
+        say("The business has shrunk sharply."),
+        wording.joined(*(f"{say(SIGN_NAMES[sign])}." for sign in signs), caveat),
+        "worse",
+    )
 
 
 def _name(variable: str, say: Language) -> str:
@@ -38,8 +81,10 @@ def _standing(subject: Subject) -> Finding | None:
     if now.status == Status.SCORED:
         return None
     if now.status == Status.IN_PROCEEDINGS:
+        by_name = say("by its name")
         listed = ", ".join(
-            f"{words.name_in(EVENT_NAMES, event.kind, say)} ({say.quarter(event.period)})"
+            f"{words.name_in(EVENT_NAMES, event.kind, say)} "
+            f"({say.quarter(event.period) if pd.notna(event.filed_under) else by_name})"
             for event in subject.events.itertuples()
         )
         text = say("Recorded: {listed}. It is not scored meanwhile.", listed=listed)
@@ -50,7 +95,7 @@ def _standing(subject: Subject) -> Finding | None:
         Status.STOPPED_FILING: say("The statement is over a year overdue."),
     }
     text = _next_statement(subject) or say("Load its statements.")
-    if now.level:
+    if now.pd is not None:
         period = say.quarter(now.statement_period)
         text = say("The score is carried from {period}. ", period=period) + text
     return Finding(verdicts.get(now.status, say("There is no statement.")), text, "worse")
@@ -78,7 +123,7 @@ def _calendar(subject: Subject) -> Finding | None:
     return Finding(subject.view.say("The next statement."), text)
 
 
-def _causes(subject: Subject) -> Finding:
+def _causes(subject: Subject) -> Finding | None:
     say, rows = subject.view.say, subject.variables[subject.view.quarter].values()
 
     def listed(way: int) -> list[str]:
@@ -88,7 +133,9 @@ def _causes(subject: Subject) -> Finding:
             for row in sorted(pulling, key=lambda row: -way * row.contribution)[:MOST_NAMED]
         ]
 
-    adding, easing = listed(1), listed(-1)
+    adding, easing = listed(1), [] if _collapses(subject) else listed(-1)
+    if not adding and _collapses(subject):
+        return None
     relief = say("In its favour: {names}.", names="; ".join(easing)) if easing else ""
     if not adding:
         text = say("None that the Firth model reads is much weaker than a typical company's.")
@@ -124,6 +171,8 @@ def _change(subject: Subject) -> Finding | None:
         for name in sorted(steps, key=lambda name: -abs(steps[name]))[:2]
         if abs(steps[name]) >= NOTICEABLE
     ]
+    if _collapses(subject):
+        moves = []
     if view.published[subject.earlier_quarter].model_set != view.run.model_set:
         moves = [say("The models changed in between, which may explain it.")]
     elif before.statement_period == now.statement_period:
@@ -134,6 +183,8 @@ def _change(subject: Subject) -> Finding | None:
         return Finding(say("The level rose from {was} to {became}.", was=was, became=became), text, "worse")
     if step < 0:
         return Finding(say("The level fell from {was} to {became}.", was=was, became=became), text, "better")
+    if _collapses(subject) and now.pd <= before.pd:
+        return None
     if abs(now.pd - before.pd) <= STEADY * before.pd:
         return Finding(say("Little has changed."), text)
     if now.pd > before.pd:

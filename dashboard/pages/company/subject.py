@@ -5,10 +5,12 @@ from functools import cached_property
 
 import pandas as pd
 
+from ews.pipeline.scenario import cached_models
 from ews.ratios.catalogue import RATIOS
-from ews.store import company_file
+from ews.store import company_file, runs
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
+from ews.store.shards import Shard
 
 from ...view import View
 
@@ -29,7 +31,9 @@ class Subject:
         For the present, on another statement if it had one: late statements are added to earlier quarters.
         """
         scored = [
-            quarter for quarter, row in self.history.items() if row.level and quarter < self.view.quarter
+            quarter
+            for quarter, row in self.history.items()
+            if row.pd is not None and quarter < self.view.quarter
         ]
         if self.view.is_present:
             period = self.now.statement_period
@@ -58,3 +62,14 @@ class Subject:
     @cached_property
     def events(self) -> pd.DataFrame:
         return company_file.events_of(self.view.connection, self.view.run, self.now.company_id)
+
+    @cached_property
+    def open_signals(self) -> pd.DataFrame:
+        shard = Shard(ids=[self.now.company_id])
+        return runs.read_result(self.view.connection, self.view.run.id, "open_signals", (), shard).astype(
+            {"is_minor": bool}
+        )
+
+    @property
+    def has_learned_signals(self) -> bool:
+        return bool(cached_models(self.view.connection, self.view.run).combination.signals)

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import pandas as pd
 from dash import html
 
 from ews.alerts import wording as alert_wording
 from ews.core.language import Language, Phrase, phrase
-from ews.core.vocabulary import PATHS, Status, Verdict
+from ews.core.vocabulary import PATHS, Verdict
 from ews.findings import wording
-from ews.findings.terms import EVENT_NAMES, ratio_name
+from ews.findings.terms import ratio_name
 from ews.models.formulas import FORMULAS
 from ews.scoring.levels import level_starts
 from ews.scoring.signs import SIGN_NAMES
@@ -21,6 +20,7 @@ from ... import alert_work, charts, parts, words
 from ...parts import card
 from .findings import findings
 from .subject import Subject
+from .timeline import timeline
 
 MOST_ALERTS = 10
 VERDICTS: dict[str, Phrase] = {
@@ -39,21 +39,25 @@ LSTM_CLASSES = {
 
 def render(subject: Subject) -> list[Any]:
     told = parts.findings(findings(subject))
-    if subject.now.level is None:
+    if subject.now.pd is None:
         return [
             told,
-            _events(subject),
+            timeline(subject),
             _history(subject) if subject.earlier_quarter else None,
             _alerts(subject),
         ]
     charted = parts.row(_history(subject), _drivers(subject), split="wide-left")
-    return [_tiles(subject), told, _events(subject), charted, _paths(subject), _alerts(subject)]
+    return [_tiles(subject), told, timeline(subject), charted, _paths(subject), _alerts(subject)]
 
 
 def _tiles(subject: Subject) -> html.Div:
     say, now = subject.view.say, subject.now
     age = words.statement_age(now.statement_period, subject.view.run, say)
     basis = say("on the statement for {age}", age=age)
+    if now.model_level != now.level:
+        basis = say(
+            "set by signals; on the statement alone: {level}", level=wording.level(now.model_level, say)
+        )
     moved: Any = say("of insolvency within a year")
     if earlier := subject.earlier_quarter:
         moved = [
@@ -176,38 +180,6 @@ def _paths(subject: Subject) -> html.Section:
     ]
     hint = say("Four ways to judge the company. The more they agree, the surer the level.")
     return card(say("The four paths"), html.Div(columns, className="paths"), hint=hint)
-
-
-def _events(subject: Subject) -> html.Section | None:
-    view, say, now = subject.view, subject.view.say, subject.now
-
-    def state(event: Any) -> str:
-        if pd.notna(event.ended):
-            return say("ended in {quarter}", quarter=say.quarter(event.ended))
-        if f"{event.kind}:{event.period}" in (now.proceedings or "") or (
-            now.status == Status.IN_PROCEEDINGS and not now.proceedings
-        ):
-            return say("open")
-        return say("presumed over, as the company still files")
-
-    def source(event: Any) -> Any:
-        if event.filed_under == now.company_id:
-            return ""
-        twin = parts.link(event.filed_under, view.link("/company", id=event.filed_under))
-        return [say("same NIP or KRS as "), twin]
-
-    rows = [
-        (
-            say.quarter(event.period) if pd.isna(event.date) else say.day(event.date),
-            parts.two_lines(
-                html.B(wording.capital(words.name_in(EVENT_NAMES, event.kind, say))), source(event)
-            ),
-            state(event),
-        )
-        for event in subject.events.itertuples()
-    ]
-    header = say("Opened"), say("Proceedings"), "Status"
-    return card(say("Events"), parts.table(header, rows, name="dated")) if rows else None
 
 
 def _alerts(subject: Subject) -> html.Section:

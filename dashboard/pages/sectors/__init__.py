@@ -17,7 +17,7 @@ from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
 from ews.store import browsing
 
-from ... import charts, groups, listing, parts, words
+from ... import charts, groups, listing, parts, signals, words
 from ...parts import Page, Paging, card, link
 from ...view import View
 from . import figures
@@ -49,9 +49,9 @@ def render(view: View) -> Page:
     ]
     if whole.empty:
         advice = say("Choose another size, group or quarter.")
-        opened = groups.proceedings_finding(view, cut.scope)
+        news = [groups.proceedings_finding(view, cut.scope), signals.finding(view, cut.scope)]
         nobody = parts.empty_state(say("No scored company here"), advice)
-        return Page(title, [*top, parts.findings([opened]) if opened else None, nobody])
+        return Page(title, [*top, parts.findings(news) if any(news) else None, nobody])
     group = next(whole.itertuples())
     if not group.weight:
         advice = say(
@@ -63,6 +63,7 @@ def render(view: View) -> Page:
 
     found = [
         groups.proceedings_finding(view, cut.scope),
+        signals.finding(view, cut.scope),
         _caveat(drill, group),
         groups.change_finding(view, whole.iloc[0], cut.weight != "count"),
     ]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,11 @@ from stdnum.pl import nip as tax_number
 
 from ews.core.frames import Companies
 from ews.core.messages import message
-from ews.intake.layouts import FROM_NUMBER, FROM_STATEMENTS, IDENTITY
+from ews.intake.layouts import FROM_NUMBER, FROM_REGISTER, FROM_STATEMENTS, IDENTITY
 from ews.intake.problems import Problems, some_of
+from ews.intake.tables.names import fold
 
-_STRENGTH = {None: 2, FROM_NUMBER: 1, FROM_STATEMENTS: 0}
+_STRENGTH = {None: 3, FROM_NUMBER: 2, FROM_REGISTER: 1, FROM_STATEMENTS: 0}
 
 
 def is_usable_nip(number: str) -> bool:
@@ -26,9 +28,15 @@ class Directory:
         self._known_from: dict[str, str | None] = {}
         self._numbers: dict[str, dict[str, str | None]] = defaultdict(dict)
         self._holders: dict[str, set[str]] = defaultdict(set)
+        self._names: dict[str, str] = {}
         self.add(companies)
 
     def add(self, companies: Companies) -> None:
+        if "name" in companies:
+            self._names |= dict(
+                zip(companies["company_id"].tolist(), companies["name"].tolist(), strict=True)
+            )
+            vars(self).pop("_named", None)
         names = [name for name in ("krs", "nip") if name in companies]
         rows = companies[["company_id", "known_from", *names]].astype(object)
         for company_id, known_from, *numbers in rows.where(rows.notna(), None).to_numpy().tolist():
@@ -68,6 +76,31 @@ class Directory:
         if renamed:
             problems.warn(message("matched by KRS or NIP: {names}", names=some_of(renamed)))
         return pd.Series(ids[codes], records.index, dtype="str")
+
+    def registered_as(self, krs: str, nip: str | None) -> list[str]:
+        """A company that changes its form keeps its NIP under a new KRS number, so the NIP comes second."""
+        by_nip = [holder for holder in self._holding(nip) if not self._numbers[holder].get("krs")]
+        bare = [
+            number
+            for number in (krs, nip)
+            if number in self._known_from and not self._numbers[number].get("krs")
+        ]
+        return self._holding(krs) or by_nip or [number for number in bare if number]
+
+    def holds(self, number: str) -> bool:
+        return bool(self._holders.get(number))
+
+    def by_name(self, text: str) -> str | None:
+        """For a debtor that a list knows only by name: the one company that has it, unless it is an id."""
+        named = self._named.get(fold(text), set())
+        return next(iter(named)) if len(named) == 1 and text not in self._known_from else None
+
+    @cached_property
+    def _named(self) -> dict[str, set[str]]:
+        named = defaultdict(set)
+        for company_id, name in self._names.items():
+            named[fold(name)].add(company_id)
+        return named
 
     def _holding(self, *numbers: str | None) -> list[str]:
         """Of those who hold any of the numbers, the best established."""

@@ -15,7 +15,20 @@ from ews.core.messages import message
 from ews.intake.containers import limits
 from ews.intake.problems import refusal
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".xml", ".xades", ".zip", ".gz")
+SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".parquet",
+    ".xml",
+    ".xades",
+    ".json",
+    ".zip",
+    ".gz",
+)
 GZIP_SIGNATURE = b"\x1f\x8b"
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 UNPACKING_ERRORS = (

@@ -16,21 +16,14 @@ from ews.core.items import ITEMS
 from ews.core.messages import message
 from ews.intake.containers import limits
 from ews.intake.containers.safe_xml import is_markup, parse_xml
+from ews.intake.filings.introduction import ROOT, company_in, form_of, going_concern, of_variant_2
 from ews.intake.filings.lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
 from ews.intake.problems import Problems
 from ews.intake.records import Records
-from ews.intake.values.dates import day, plain
+from ews.intake.values.dates import day
 
-_ROOT = re.compile(r"(Skonsolidowana)?Jednostka(Inna|Mala|Mikro)(?:W[A-Z]\w+)?")
 _SIGNATURES = ("Signature", "Signatures")
-_LEGAL_FORMS = {
-    "spółka komandytowo-akcyjna": r"komandytowo-akcyjna|\bs\.? ?k\.? ?a\.?$",
-    "spółka komandytowa": r"komandytowa|\bsp\.? ?k\b",
-    "spółka jawna": r"spolka jawna|\bsp\.? ?j\b",
-    "prosta spółka akcyjna": r"prosta spolka akcyjna|\bp\.? ?s\.? ?a\.?$",
-    "sp. z o.o.": r"z ograniczona odp|\bz ?o\.? ?o\b",
-    "SA": r"spolka akcyjna|\bs\.? ?a\b",
-}
+_WRAPPERS = ("Object", "DaneZalacznika")
 THIS_YEAR, LAST_YEAR = "KwotaA", "KwotaB"
 
 
@@ -46,16 +39,17 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
             + message("; save the table as xlsx or CSV")
             * (document.tag.lower() in ("html", "table", "workbook"))
         )
-    match = _ROOT.fullmatch(root.tag)
+    match = ROOT.fullmatch(form_of(root))
     assert match
     family, group = match[1] or match[2], bool(match[1])
     start, end = (_required(root, f"Okres{end}", f"Data{end}", problems=problems) for end in ("Od", "Do"))
     code = root.findtext(".//KodSprawozdania") or ""
-    unit = "w tys. zł" if "WTys" in root.tag + code else "w złotych"
+    unit = "w tys. zł" if "WTys" in form_of(root) + code else "w złotych"
 
-    whose = _company(root, problems)
+    whose = company_in(root, problems)
     own = whose | _amounts(root, family, THIS_YEAR, problems)
     own |= {"period": end, "period_start": start, "filed_as": "consolidated" * group}
+    own |= going_concern(root) | of_variant_2(root, family)
     rows = [own | {"published": (root.findtext(".//DataSporzadzenia") or "").strip()}]
     earlier = _amounts(root, family, LAST_YEAR, problems)
     # A first year's comparatives are all zero.
@@ -77,7 +71,7 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
         reading=[
             message(
                 "an e-Sprawozdanie, {tag}, for {start} to {end}{value}",
-                tag=root.tag,
+                tag=form_of(root),
                 start=start,
                 end=end,
                 value=message(", with comparatives") * (len(rows) - 1),
@@ -87,11 +81,15 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
 
 
 def _statement_in(document: Element, problems: Problems, depth: int = 0) -> Element | None:
-    """A signature may wrap the statement, as it is or in base64, and may itself be wrapped by another."""
+    """Signatures and ePUAP envelopes may wrap the statement and each other, as they are or in base64."""
     for element in document.iter():
-        if _ROOT.fullmatch(element.tag) and len(element):
+        if ROOT.fullmatch(element.tag) and len(element):
             return element
-    for wrapper in document.iter("Object") if depth < limits.ARCHIVE_DEPTH else ():
+    for element in document.iter("TrescDokumentu"):
+        if form_of(element) and _section(element, "Bilans") is not None:
+            return element
+    wrappers = [element for element in document.iter() if element.tag in _WRAPPERS]
+    for wrapper in wrappers if depth < limits.ARCHIVE_DEPTH else ():
         for element in wrapper.iter():
             with suppress(binascii.Error, ValueError):
                 content = base64.b64decode(element.text or "")
@@ -110,23 +108,6 @@ def _required(root: Element, in_header: str, in_introduction: str, problems: Pro
     if not text.strip():
         raise problems.refuse(message("the filing has no {in_header}", in_header=in_header))
     return re.sub(r"(?<=-[0-9]{2})(?:Z|[-+][0-9]{2}:[0-9]{2})$", "", text.strip())
-
-
-def _company(root: Element, problems: Problems) -> dict[str, str]:
-    """The fields of the two numbers move between schemas; their first digit tells them apart."""
-    about = root.find(".//P_1")
-    about = Element("P_1") if about is None else about
-    fields = [field for child in about if child.tag not in ("P_1A", "P_1B") for field in child.iter()]
-    numbers = [text for field in fields if re.fullmatch("[0-9]{10}", text := (field.text or "").strip())]
-    company = {
-        "krs" if number.startswith("0") else "nip": number for number in reversed(numbers) if int(number)
-    }
-    if not company:
-        raise problems.refuse(message("the filing gives neither a KRS number nor a NIP"))
-    name = " ".join((about.findtext(".//NazwaFirmy") or "").split())
-    form = next((form for form, pattern in _LEGAL_FORMS.items() if re.search(pattern, plain(name))), "")
-    code = (about.findtext(".//KodPKD") or "").strip()
-    return company | {"name": name, "legal_form": form} | ({"pkd": code} if code else {})
 
 
 def _amounts(root: Element, family: str, year: str, problems: Problems) -> dict[str, str]:

@@ -1,10 +1,12 @@
-"""Insolvency proceedings."""
+"""Insolvency proceedings, and the petitions and refusals that files list among them."""
 
 import pandas as pd
 
 from ews.core.messages import message
-from ews.core.quarters import format_quarter, quarter_of
+from ews.core.quarters import first_day, format_quarter, last_day, parse_quarter, quarter_of
+from ews.core.signals import KINDS, PETITION, REFUSED
 from ews.intake.kinds.companies import read_identity
+from ews.intake.kinds.signals import built_in_kind
 from ews.intake.options import DateOrder
 from ews.intake.tables.synonyms import EVENT_WORDS
 from ews.intake.values import cells
@@ -21,7 +23,7 @@ def read_events(columns: Columns) -> pd.DataFrame:
     days = columns.dated("date", day)
     from_date = days.map(lambda value: format_quarter(quarter_of(value)), na_action="ignore")
     events["period"] = stated.fillna(from_date).astype("str")
-    events["kind"] = columns.parse("kind", cells.one_of(EVENT_WORDS))
+    events["kind"] = columns.parse("kind", _kind)
     columns.require(events["period"], name, message("give a period or a date"))
     columns.require(events["kind"], "kind")
     problems.reject_where(
@@ -37,7 +39,37 @@ def read_events(columns: Columns) -> pd.DataFrame:
         )
     if "known" in columns:
         events["known"] = columns.dated("known", day)
+    for name in ("name", "source"):
+        if name in columns:
+            events[name] = columns.parse(name, cells.text)
     return events
+
+
+def _kind(cell: str) -> str:
+    signal = built_in_kind(cell)
+    if signal in (PETITION, REFUSED):
+        return signal
+    try:
+        return cells.one_of(EVENT_WORDS)(cell)
+    except ValueError:
+        if signal is None:
+            raise
+        return signal
+
+
+def openings_and_signals(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    is_signal = rows["kind"].isin(KINDS)
+    found = rows[is_signal & rows["period"].notna()]
+    signals = found.drop(columns=["period", "kind", "date", "ended", "known"], errors="ignore")
+    days = found["period"].map(lambda period: first_day(parse_quarter(period)))
+    signals["date"] = (found["date"].fillna(days) if "date" in found else days).map(str).astype("str")
+    signals["signal"] = found["kind"]
+    if "known" in found:
+        signals["known"] = found["known"].map(str, na_action="ignore").astype("str")
+    if "ended" in found:
+        ends = found["ended"].map(lambda period: str(last_day(parse_quarter(period))), na_action="ignore")
+        signals["ended"] = ends.astype("str")
+    return rows[~is_signal].drop(columns=["name", "source"], errors="ignore"), signals.assign(reference="1")
 
 
 def _quarter(text: str, order: DateOrder | None) -> str:

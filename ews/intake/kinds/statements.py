@@ -37,6 +37,9 @@ def read_statements(columns: Columns) -> pd.DataFrame:
         statements["filed_as"] = columns.parse(
             "filed_as", cells.one_of({name: f"^{name}$" for name in FILED_AS})
         )
+    if "going_concern" in columns:
+        answers = cells.one_of({name: f"^{name}$" for name in ("assured", "doubted")})
+        statements["going_concern"] = columns.parse("going_concern", answers)
     if any(item in columns for item in FLOWS) and spans["assumed"].any():
         _refuse_unlikely_defaults(statements.join(spans[["assumed", "dated"]]), columns)
     return statements.join(read_facts(columns))

@@ -77,6 +77,10 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
             around["period"] = period
     elif setting.options.company and not header.known & set(IDENTITY):
         around["company_id"] = setting.options.company
+    # An ageing list's `date` may be each invoice's own, so the title comes before it.
+    undated = kind_of(header.known)[0] == "invoices" and not header.known & {"as_of", "period"}
+    if undated and (day := setting.day(above)):
+        around["as_of"] = day
     kind, lacking = kind_of(header.known | set(around))
     if lacking:
         unknown = [
@@ -175,7 +179,7 @@ def body_under(
     A row is only ever set aside if it lacks its company, its period or (`needed` 1) its name.
     """
     below = sheet.cells.iloc[header.position + 1 :]
-    wanted = (IDENTITY, TIMING if needed == 2 else ("name",))
+    wanted = (IDENTITY, (*TIMING, "due") if needed == 2 else ("name",))
     groups = [[at for at, name in enumerate(header.names) if name in group] for group in wanted]
     lacking = pd.Series(False, below.index)
     for group in filter(None, groups):

@@ -27,6 +27,9 @@ _PERIOD_IN_TITLE = re.compile(
     r"\b(?:(?:[ivx]+-)?[ivx1-4]+ ?(?:kw|polrocze)[a-z.]* ?20[0-9]{2}|20[0-9]{2} ?q[1-4]|q[1-4] ?20[0-9]{2})\b"
     r"|(?:stan na|na dzien|as at|as of):? [0-9][0-9./-]{7,9}|od [0-9./-]{8,10}(?: r\.)? do [0-9./-]{8,10}"
 )
+_DAY_IN_TITLE = re.compile(
+    r"(?:stan na|na dzien|as at|as of):? +([0-9][0-9./-]{6,8}[0-9]|[0-9]{1,2} [a-z]+ [0-9]{4})"
+)
 
 
 @dataclass
@@ -78,6 +81,11 @@ class Setting:
             with suppress(ValueError):
                 periods[period(text, self.options.dates)] = text
         return next(iter(periods.values())) if len(periods) == 1 else None
+
+    def day(self, above: list[list[str]]) -> str | None:
+        """The one day that a list's title gives as its own."""
+        days = {found for row in above for found in _DAY_IN_TITLE.findall(plain(" ".join(row)))}
+        return self.options.period or (days.pop() if len(days) == 1 else None)
 
 
 def _numbered(name: str) -> dict[str, str]:

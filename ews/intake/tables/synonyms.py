@@ -5,12 +5,14 @@ from ews.core.items import STATEMENT_ITEMS
 _NAMES = {
     "company_id": "id; company code; firm id; entity id; ticker; identyfikator; id firmy; id spółki; "
     "id podmiotu; identyfikator firmy; identyfikator spółki; identyfikator podmiotu; kod firmy; kod spółki; "
-    "numer klienta; nr klienta; regon",
+    "numer klienta; nr klienta; kod kontrahenta; id kontrahenta; numer kontrahenta; symbol kontrahenta; "
+    "debtor id; customer id; regon",
     "name": "nazwa; company name; firm name; nazwa firmy; nazwa spółki; nazwa podmiotu; nazwa jednostki; "
-    "pełna nazwa; nazwa przedsiębiorstwa",
+    "pełna nazwa; nazwa przedsiębiorstwa; nazwa kontrahenta; nazwa dłużnika; debtor name; customer name",
     # Either an id or a name: the other columns tell which.
-    "company": "firm; entity; firma; spółka; podmiot; przedsiębiorstwo",
-    "nip": "nr nip; numer nip; tax id; vat id; vat number",
+    "company": "firm; entity; firma; spółka; podmiot; przedsiębiorstwo; "
+    "kontrahent; dłużnik; nabywca; odbiorca; klient; debtor; customer",
+    "nip": "nr nip; numer nip; tax id; vat id; vat number; nip kontrahenta; nip dłużnika; nip nabywcy",
     "krs": "nr krs; numer krs; krs number",
     "pkd": "kod pkd; pkd code; symbol pkd; klasa pkd; pkd przeważające; przeważające pkd; główne pkd; "
     "pkd główne; przeważająca działalność; nace; nace code",
@@ -29,7 +31,8 @@ _NAMES = {
     "year": "rok; rok obrotowy; fiscal year; rok sprawozdawczy",
     "quarter": "kwartał; kw; qtr; q",
     "month": "miesiąc",
-    "date": "data; data zdarzenia; event date; data ogłoszenia; data otwarcia; data postanowienia",
+    "date": "data; data zdarzenia; event date; data ogłoszenia; data otwarcia; data postanowienia; "
+    "data wydania postanowienia",
     "months": "liczba miesięcy; miesiące; number of months; months covered",
     "fiscal_year_end": "koniec roku obrotowego; miesiąc końca roku obrotowego; fye",
     "published": "data publikacji; opublikowano; publication date; filing date; data złożenia; "
@@ -37,9 +40,23 @@ _NAMES = {
     "unit": "units; jednostka miary; j.m.; skala",
     "filed_as": "",
     "kind": "rodzaj; rodzaj zdarzenia; zdarzenie; rodzaj postępowania; postępowanie; typ zdarzenia; event; "
-    "event type; event kind; typ; type",
+    "event type; event kind; typ; type; podsekcja krz",
     "ended": "zakończenie; data zakończenia; zakończono; koniec postępowania",
     "known": "known on; known since; data obwieszczenia; data wpisu",
+    "going_concern": "",
+    "signal": "sygnał; rodzaj sygnału; typ sygnału; signal type",
+    "days": "dni; dni po terminie; dni zwłoki; dni opóźnienia; dni przeterminowania; days past due; "
+    "days overdue; dpd",
+    "source": "źródło; ledger",
+    "note": "uwagi; notatka; komentarz; comment",
+    "reference": "numer faktury; nr faktury; faktura; numer dokumentu; nr dokumentu; dokument; invoice; "
+    "invoice number; invoice no; sygnatura; sygnatura sprawy",
+    "ended_known": "",
+    "due": "due date; termin płatności; termin zapłaty; data płatności; data wymagalności; termin",
+    "as_of": "as of date; as at; na dzień; data zestawienia; data raportu; report date",
+    "amount_open": "open amount; amount due; amount outstanding; outstanding; pozostało do zapłaty; "
+    "pozostaje do zapłaty; do zapłaty; kwota do zapłaty; kwota pozostała; kwota nierozliczona; pozostało; "
+    "do rozliczenia; saldo; balance",
     "item": "pozycja; wyszczególnienie; nazwa pozycji; line item; variable; zmienna",
     "value": "wartość; kwota; amount",
     **{name: item.synonyms for name, item in STATEMENT_ITEMS.items()},

@@ -17,7 +17,8 @@ from ews.intake.values import dates, numbers
 
 # An id or a name may really be "NA" or "X".
 _NEVER_UNKNOWN = ("company_id", "name")
-_NUMBER_COLUMNS = (*AMOUNTS, "employees", "exposure")
+_NUMBER_COLUMNS = (*AMOUNTS, "employees", "exposure", "value", "amount_open")
+_DATE_COLUMNS = ("period", "date", "period_start", "published", "ended", "known", "due", "as_of")
 
 
 @dataclass
@@ -76,7 +77,7 @@ class Columns:
 
     @cached_property
     def date_order(self) -> DateOrder | None:
-        dated = [name for name in ("period", "date", "period_start", "published", "ended") if name in self]
+        dated = [name for name in _DATE_COLUMNS if name in self]
         return self.options.dates or dates.shared_order(
             text for name in dated for text in self.texts[name].unique()
         )

@@ -11,8 +11,8 @@ from ews.intake.values import cells
 from ews.intake.values.columns import Columns
 
 
-def amounts_in_thousands(columns: Columns, names: Sequence[str]) -> pd.DataFrame:
-    units = _units(columns, names)
+def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit | None = None) -> pd.DataFrame:
+    units = {name: unit or default for name, unit in _units(columns, names).items()}
     row_units = columns.parse("unit", cells.unit).dropna() if "unit" in columns else pd.Series()
     amounts = {}
     for name in names:

@@ -1,14 +1,14 @@
 """The models that a run uses together, and the combination behind `pd`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from scipy.special import expit
 
-from ews.core.arrays import Floats, Labels
+from ews.core.arrays import Flags, Floats, Labels
 from ews.core.language import Phrase, phrase
 from ews.core.vocabulary import GENERAL
 from ews.models.boosting.model import BoostedTrees
@@ -33,9 +33,12 @@ class Combination(BaseModel, frozen=True):
     intercept: float = 0
     weights: dict[str, float] = {"firth": 1}
     base_rate: float = 0.01  # the yearly failure rate that `pd` assumes unless the user sets one
+    # What an open signal of each kind adds, if that was learned. Left out if not, so a set keeps its digest.
+    signals: dict[str, float] = Field(default={}, exclude_if=lambda effects: not effects)
 
-    def risk(self, members: dict[str, Floats]) -> Floats:
+    def risk(self, members: dict[str, Floats], signals: Mapping[str, Flags] | None = None) -> Floats:
         log_odds = sum((weight * members[name] for name, weight in self.weights.items()), self.intercept)
+        log_odds += sum(self.signals.get(kind, 0) * is_open for kind, is_open in (signals or {}).items())
         return expit(log_odds).clip(LEAST_RISK, 1 - LEAST_RISK)
 
 
@@ -104,7 +107,7 @@ class ModelSet(BaseModel, frozen=True):
         own = {name: np.concatenate([part.log_odds for part in found]) for name, found in parts.items()}
         members = {name: np.where(np.isnan(odds), own["firth"], odds) for name, odds in own.items()}
         classes = np.concatenate([part.classes for part in parts["lstm"] if part.classes is not None])
-        return Predictions(members, classes, self.combination.risk(members))
+        return Predictions(members, classes, self.combination.risk(members, cases.signals))
 
 
 class Member(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ews.alerts import wording
+from ews.alerts import signals, wording
 from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
@@ -30,7 +30,9 @@ def open_ledger(connection: Connection) -> Ledger | None:
         states = runs.read_result(connection, run.id, "watches")
         write_ledger(connection, head)
         write_entries(
-            connection, _compared(connection, run, "scores"), states[~states["watch"].isin(EVENT_KINDS)]
+            connection,
+            _compared(connection, run, "scores"),
+            states[~states["watch"].isin(EVENT_KINDS) & ~states["watch"].str.startswith(signals.WATCH)],
         )
     return head
 
@@ -53,7 +55,15 @@ def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame
     if switched:
         states = states[states["watch"] != "class"]
     groups_before = (switched or head.opened_from is not None) if head else not run.is_present
-    found = find_crossings(scores, before, states, run.settings, run.moment, groups_before)
+    found = find_crossings(
+        scores,
+        before,
+        states,
+        run.settings,
+        run.moment,
+        groups_before,
+        runs.read_result(connection, run.id, "open_signals"),
+    )
     old = _is_old(connection, found.crossings, head, run, before, has_filed)
     news = found.crossings[~old]
     if old_version and version and switched and AlertRule.PKD_SWITCH not in run.settings.alert_rules.off:
@@ -103,7 +113,7 @@ def _is_old(
         return old
     restated = inputs.changed_companies(connection, head.load_id, run.load_id).dropna().index
     with_news = restated.union(has_filed.index[has_filed]).union(before.index[before["level"].isna()])
-    scored = ~opened & ~crossings["rule"].isin(_LATENESS)
+    scored = ~opened & ~crossings["rule"].isin([*_LATENESS, AlertRule.SIGNAL])
     fresh = scored & ids.isin(with_news)
     old |= scored & ~fresh & (crossings["grouping"].isna() | (not fresh.any()))
     if not start.has_calendar:

@@ -1,5 +1,6 @@
 """Tables as CSV for users."""
 
+from collections.abc import Callable
 from typing import TextIO
 
 import pandas as pd
@@ -8,7 +9,7 @@ from ews.core.errors import EwsError
 from ews.core.items import ITEMS
 from ews.pipeline.export.forecasts import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
-from ews.store import inputs, quality, results, runs
+from ews.store import inputs, quality, results, runs, signals
 from ews.store.alerts import work
 from ews.store.database import Connection, Engine
 
@@ -57,10 +58,12 @@ def _companies(connection: Connection) -> pd.DataFrame:
     return inputs.current_companies(connection).drop(columns="known_from")
 
 
-_INPUTS = {
+_INPUTS: dict[str, Callable[[Connection], pd.DataFrame]] = {
     "statements": _statements,
     "companies": _companies,
     "events": inputs.current_events,
+    "signals": signals.current_signals,
+    "filings": signals.current_filings,
     "warnings": quality.all_warnings,
     "rejected": quality.rejected,
 }

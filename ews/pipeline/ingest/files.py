@@ -12,6 +12,7 @@ from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.problems import some_of
 from ews.pipeline.ingest.loader import FileReport, Loader
 from ews.pipeline.ingest.quality import recheck
+from ews.pipeline.ingest.signals import follow_loads
 from ews.store import inputs, loading, runs
 from ews.store.database import Connection, Engine, Lock, hold
 
@@ -80,18 +81,19 @@ def ingest(
             )
         if inputs.last_load(connection) >= first_load:
             announce("Checking")
-            _conclude(connection, loader, first_load, report)
+            conclude(connection, loader, first_load, report)
         if not dry_run:
             connection.commit()
     return report
 
 
-def _conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
+def conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
     if joined := loader.join_aliases():
         moves = [
             message("{alias} is now {target}", alias=alias, target=target) for alias, target in joined.items()
         ]
         report.findings.append(message("matched by KRS or NIP: {names}", names=some_of(moves)))
+    follow_loads(connection, first_load)
     report.findings += recheck(connection, first_load)
     if unknown := loading.events_of_unknown_companies(connection):
         report.findings.append(

@@ -14,10 +14,14 @@ from ews.intake.layouts import FACTS, FROM_NUMBER, FROM_STATEMENTS, KEYS
 from ews.intake.options import ReadOptions
 from ews.intake.problems import Problems, some_of
 from ews.intake.reading import Reading, read_source
+from ews.intake.registers.extract import Extract
+from ews.intake.registers.replies import is_json
 from ews.intake.values.pkd_codes import industry_names
+from ews.pipeline.ingest import extracts, signals
 from ews.store import aliases, inputs, loading
 from ews.store.database import Connection
 from ews.store.loading import Changes
+from ews.store.signals import record_lists
 
 PREVIEW_ROWS = 5
 _CODES = ["pkd", "pkd_version", "pkd_2007", "pkd_2025"]
@@ -55,8 +59,12 @@ class Loader:
         reading.problems.raise_if_any(self.options.skip_bad_rows)
         if reading.industry_names:
             load_ids.append(self._load_polish_names(pd.concat(reading.industry_names), about, report))
+        if reading.extract:
+            load_ids.append(self.load_extract(reading.extract, about, report))
         if load_ids:
             loading.keep_warnings(self.connection, load_ids[0], report.warnings)
+        elif is_json(source):
+            report.outcomes.append(message("not an extract from KRS; passed over"))
         else:
             report.outcomes.append(message("only a signature; passed over"))
         return report
@@ -72,6 +80,10 @@ class Loader:
         )
         if kind != "companies":
             matched = [frame.drop(columns=_OF_THE_COMPANY, errors="ignore") for frame in matched]
+        lists = pd.DataFrame()
+        if kind == "signals" and reading.ageing_lists:
+            lists, matched = signals.overdue_invoices(matched, reading)
+            facts = facts[facts["company_id"].isin(pd.concat(matched)["company_id"])]
         frames = merge(matched, KEYS[kind], problems)
         rejected = (
             problems.rejected(chain(*reading.records[kind])) if self.options.skip_bad_rows else pd.DataFrame()
@@ -83,10 +95,15 @@ class Loader:
         changes = sum((self._store(load_id, kind, frame) for frame in frames), Changes())
         loading.store_rejected(self.connection, load_id, rejected)
         if kind == "statements":
-            self._fill_companies(about, problems.sound(facts).sort_values("period").drop(columns="period"))
+            facts = problems.sound(facts).sort_values("period")
+            self._fill_companies(about, facts.drop(columns="period"))
+            signals.note_named_proceedings(self.connection, load_id, facts)
+        elif kind == "signals":
+            self._fill_companies(about, problems.sound(facts), everyone=True)
+            record_lists(self.connection, load_id, lists)
         self._point_out_doubtful_ids(kind, facts["company_id"].unique().tolist(), problems)
         read_as = message(" (read as: {names})", names="; ".join(reading.unusual)) * bool(
-            reading.unusual and kind == "statements"
+            reading.unusual and kind in ("statements", "signals")
         )
         report.outcomes.append(_outcome(kind, changes, len(rejected)) + read_as)
         report.previews[kind] = pd.concat([frame.head(PREVIEW_ROWS) for frame in frames or matched]).head(
@@ -95,6 +112,9 @@ class Loader:
         return load_id
 
     def _matched(self, kind: str, frame: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+        if kind == "signals" and "company_id" in frame:
+            named = {text: self.directory.by_name(text) for text in frame["company_id"].dropna().unique()}
+            frame = frame.assign(company_id=frame["company_id"].map(named).fillna(frame["company_id"]))
         ids = self.directory.match(frame, problems, declares=kind == "companies")
         if kind == "companies":
             by_number = ids.map(lambda company_id: self.directory.known_from(company_id, FROM_NUMBER))
@@ -111,13 +131,12 @@ class Loader:
                 self._name_industries()
         return loading.store_rows(self.connection, load_id, kind, frame)
 
-    def _fill_companies(self, about: dict[str, Any], facts: pd.DataFrame) -> None:
-        """What a statement says of its company fills gaps. It never overrules a companies file."""
+    def _fill_companies(self, about: dict[str, Any], facts: pd.DataFrame, everyone: bool = False) -> None:
+        """What another table says of a company fills gaps. It never overrules a companies file."""
         facts = facts.set_index("company_id")
-        news = facts.notna()
-        for name in facts.columns.intersection(["krs", "nip"]):
-            news[name] &= facts[name] != facts.index
-        facts = facts[news.any(axis=1).to_numpy(dtype=bool)].reindex(columns=_OF_THE_COMPANY)
+        facts = facts[everyone | facts.notna().any(axis=1).to_numpy(dtype=bool)].reindex(
+            columns=_OF_THE_COMPANY
+        )
         if facts.empty:
             return
         codes = facts.loc[facts["pkd"].notna(), _CODES]
@@ -133,6 +152,19 @@ class Loader:
         filled["known_from"] = known["known_from"].where(known.index.isin(stored.index), FROM_STATEMENTS)
         load_id = loading.open_load(self.connection, "companies", rows=len(filled), warnings=[], **about)
         self._store(load_id, "companies", filled.reset_index())
+
+    def load_extract(self, extract: Extract, about: dict[str, Any], report: FileReport) -> int:
+        load_id = loading.open_load(self.connection, "extracts", rows=1, warnings=[], **about)
+        self.store_extract(load_id, extract, report)
+        return load_id
+
+    def store_extract(self, load_id: int, extract: Extract, report: FileReport) -> None:
+        frames, remarks = extracts.rows_of(self.connection, self.directory, extract)
+        report.warnings += remarks
+        for kind, frame in frames.items():
+            if len(frame):
+                report.outcomes.append(_outcome(kind, self._store(load_id, kind, frame), 0))
+                report.previews[kind] = frame.head(PREVIEW_ROWS)
 
     def _point_out_doubtful_ids(self, kind: str, ids: list[str], problems: Problems) -> None:
         if kind == "companies" and (shared := self.directory.shared_numbers(ids)):

@@ -12,14 +12,17 @@ from ews.core.errors import EwsError
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.sections import Section
 from ews.core.settings import RunSettings
+from ews.core.signals import policy
 from ews.models.protocol import FEWEST_EVENTS
 from ews.models.sample import HORIZON, Sample
 from ews.pipeline.models.active import active_models
 from ews.store import browsing, inputs, registry, runs
 from ews.store.database import Engine
+from ews.store.signals import read_signals
 from ews.training.fitting import Announce, TrainingOptions, train
-from ews.training.samples import labelled_sample
+from ews.training.samples import labelled_sample, with_open_signals
 from ews.validation import description, performance, walk_forward
+from ews.validation.signals import signals_section
 from ews.validation.walk_forward import Fold
 
 GENERATED = "The database holds generated companies, so these figures say nothing about real ones."
@@ -40,6 +43,7 @@ class LabelledData:
     sample: Sample
     load_id: int
     remarks: list[str]
+    has_signals: bool
 
 
 def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = None) -> LabelledData:
@@ -54,6 +58,7 @@ def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = No
         statements = inputs.read_statements(connection, load_id, span[0], last)
         companies = inputs.monitored_companies(connection, load_id, last)
         events = inputs.read_events(connection, load_id)
+        signals = read_signals(connection, load_id)
         version = study.settings.pkd_version or inputs.commonest_pkd_version(connection, load_id)
         generated = browsing.holds_generated_data(connection)
     if events.empty:
@@ -71,7 +76,8 @@ def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = No
     sample = labelled_sample(
         statements, events, facts[companies["last_period"].notna()], parse_quarter(known)
     )
-    return LabelledData(sample, load_id, [remark, *[GENERATED] * generated])
+    sample = with_open_signals(sample, signals, policy(study.settings.signals))
+    return LabelledData(sample, load_id, [remark, *[GENERATED] * generated], len(signals) > 0)
 
 
 def train_and_register(
@@ -156,6 +162,7 @@ def evaluate(
         ),
         performance.decision_rule(found, seed),
         performance.levels(found, seed),
+        *([signals_section(folds, study.settings, seed)] if labelled.has_signals else []),
         description.composition(active, f"The active models: {active.name}"),
     ]
     if training:

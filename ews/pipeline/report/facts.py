@@ -44,6 +44,8 @@ _COMPANY_COLUMNS = (
     "forecast",
     "previous_level",
     "proceedings",
+    "signals",
+    "model_level",
 )
 
 

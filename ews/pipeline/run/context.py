@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from ews.aggregates.industries import classify
 from ews.core.arrays import Floats, Ints
-from ews.core.quarters import parse_quarter
+from ews.core.quarters import first_day, parse_quarter
+from ews.core.signals import policy
 from ews.models.combination.model import ModelSet
 from ews.pipeline.models.active import models_of_run
 from ews.pipeline.run.known import Known
@@ -20,6 +21,7 @@ from ews.scoring.standing import Standing
 from ews.store import runs
 from ews.store.database import Connection, Engine
 from ews.store.shards import EVERYONE, Shard
+from ews.store.signals import read_signals
 
 # Quarters read before the window: a late annual filer's window ends over two years back, and its first
 # trailing year may be built from year-to-date figures.
@@ -30,7 +32,9 @@ LSTM_QUARTERS = 4 * YEARS
 def known_to(connection: Connection, run: runs.Run, shard: Shard) -> Known:
     first = run.moment.quarter + 1 - max(run.settings.forecast_window, LSTM_QUARTERS) - HISTORY_MARGIN
     quarters = range(first, run.moment.latest + 1)
-    return Known.read(connection, run.load_id, quarters, run.settings.calendar, run.known_by, shard)
+    known = Known.read(connection, run.load_id, quarters, run.settings.calendar, run.known_by, shard)
+    signals = read_signals(connection, run.load_id, shard, since=first_day(run.moment.quarter - 1))
+    return replace(known, signals=signals, policy=policy(run.settings.signals))
 
 
 @dataclass

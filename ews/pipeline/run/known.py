@@ -1,7 +1,7 @@
-"""The companies, statements and events that an assessment may use: what was loaded, and known by a day."""
+"""What an assessment may use: what was loaded, and known by a day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Self
@@ -11,13 +11,15 @@ import pandas as pd
 
 from ews.core.arrays import Days
 from ews.core.filing_calendar import Calendar, Moment
-from ews.core.frames import Companies, Events, Statements
+from ews.core.frames import Companies, Events, Signals, Statements
 from ews.core.items import ITEMS
 from ews.core.operation import load_operation
 from ews.core.quarters import first_day, format_quarter, parse_quarter
 from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import quarter_numbers
+from ews.scoring.proceedings import with_named
+from ews.scoring.signals import Policy, open_signals, turning_days
 from ews.scoring.standing import Standing, standing_at
 from ews.store import inputs
 from ews.store.database import Connection
@@ -36,6 +38,10 @@ class Known:
     loaded_companies: Companies
     loaded_statements: Statements  # with a `day`, every version, and when each became `known`
     loaded_events: Events
+    signals: Signals | None = (
+        None  # those that may have been open since the assessment that this one is compared with
+    )
+    policy: Policy = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -50,7 +56,10 @@ class Known:
     ) -> Self:
         span, columns = (format_quarter(quarters[0]), format_quarter(quarters[-1])), ("published", *items)
         companies = inputs.monitored_companies(connection, load_id, span[1], shard)
-        events = inputs.events_with_twins(connection, load_id, shard)
+        events = with_named(
+            inputs.events_with_twins(connection, load_id, shard),
+            inputs.names_in_proceedings(connection, load_id, shard),
+        )
         events = events[events["period"] <= span[1]]
         if day is None:
             statements = inputs.read_statements(connection, load_id, *span, columns, shard)
@@ -86,25 +95,41 @@ class Known:
         loaded = self.loaded_companies
         long_ago = loaded["first_period"] < format_quarter(self.quarters.start)
         has_filed = long_ago | loaded.index.isin(self.statements["company_id"].unique())
-        return loaded.assign(has_filed=has_filed)[has_filed | loaded["declared"].to_numpy(dtype=bool)]
+        signalled = as_days(loaded["first_signal"]) <= np.datetime64(self.day or date.max)
+        return loaded.assign(has_filed=has_filed)[
+            has_filed | signalled | loaded["declared"].to_numpy(dtype=bool)
+        ]
 
     @cached_property
     def schedule(self) -> Schedule:
         return Schedule.of(self.statements, self.companies["filing"], self.quarters, self.calendar)
 
-    @property
-    def next_news(self) -> pd.Series:
+    def next_news(self, moment: Moment) -> pd.Series:
         """By company, the first later day on which something that is already loaded becomes known."""
         if self.day is None:
             return pd.Series(dtype="datetime64[s]")
         news = pd.concat(
             rows[["company_id", "known"]] for rows in (self.loaded_statements, self.loaded_events)
         )
+        if self.signals is not None and len(self.signals):
+            news = pd.concat([news, self._signal_news(self.signals, moment)])
         return news[news["known"] > np.datetime64(self.day)].groupby("company_id")["known"].min()
+
+    def _signal_news(self, signals: Signals, moment: Moment) -> pd.DataFrame:
+        if moment.latest > moment.quarter:
+            return turning_days(signals, self.policy)
+        # A quarter's record changes only with late news of what happened by its end.
+        begun, ended = (signals[signals[name] <= str(moment.last_day)] for name in ("date", "ended"))
+        late = pd.concat([begun, ended.assign(known=ended["ended_known"])])
+        return late[["company_id"]].assign(known=as_days(late["known"]))
 
     def standing(self, moment: Moment, history: RatioHistory) -> Standing:
         has_filed = self.companies["has_filed"].to_numpy(dtype=bool)
-        return standing_at(moment, history, self.schedule, self.events, has_filed)
+        standing = standing_at(moment, history, self.schedule, self.events, has_filed)
+        if self.signals is None:
+            return standing
+        found = open_signals(self.signals, self.policy, moment.last_day, self.day)
+        return replace(standing, signals=found[found["company_id"].isin(history.companies)])
 
 
 def _statements_known(

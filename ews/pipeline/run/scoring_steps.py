@@ -45,12 +45,13 @@ def scores(context: RunContext) -> Results:
         "scores": table.reset_index(),
         "contributions": contributions,
         "baselines": baselines.reset_index(),
+        "open_signals": context.standing.signals,
         "reviews": _reviews(context),
     }
 
 
 def _reviews(context: RunContext) -> pd.DataFrame:
-    days = context.known.next_news
+    days = context.known.next_news(context.run.moment)
     if context.run.is_present:
         deadlines = pd.Series(context.standing.changes_on, context.companies.index).dropna()
         days = pd.concat([days, deadlines]).groupby(level=0).min()
@@ -86,7 +87,12 @@ def alerts(context: RunContext) -> Results:
     if previous and previous.settings.pkd_version != run.settings.pkd_version:
         states = states[states["watch"] != "class"]
     found = find_crossings(
-        now.set_index("company_id"), before.set_index("company_id"), states, run.settings, run.moment
+        now.set_index("company_id"),
+        before.set_index("company_id"),
+        states,
+        run.settings,
+        run.moment,
+        signals=context.result("open_signals"),
     )
     crossings = found.crossings
     earlier = (crossings["rule"] == AlertRule.PROCEEDINGS_OPENED) & (crossings["quarter"] != run.quarter)
@@ -128,4 +134,5 @@ def _assessed(context: RunContext, known: Known, history: RatioHistory, moment: 
     standing = known.standing(moment, history)
     then = score_now(history, standing, context.facts, context.models, context.run.settings)
     status = pd.Series(standing.status, history.companies)
-    return then.reindex(index=status.index, columns=list(COMPARED)).assign(status=status)
+    then = then.reindex(index=status.index, columns=list(COMPARED))
+    return then.assign(status=status, level=standing.with_floors(then["level"]))

@@ -9,6 +9,7 @@ from ews.core.settings import Settings
 from ews.core.text import printable
 from ews.intake.problems import some_of
 from ews.pipeline.models.active import active_models
+from ews.pipeline.registers.freshness import freshness
 from ews.pipeline.schedule.plan import Planner
 from ews.store import inputs, registry, runs
 from ews.store.alerts import outbox
@@ -30,6 +31,7 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Models": [_models(connection)],
             "Last load": [f"{load.file}, {_moment(load.loaded_at)}" if load else "none"],
             "Present": _present(connection),
+            "Sources": _sources(connection),
             "Last run": [_last_run(found)],
             "Published": [_published(connection, found)],
             "To run": _to_run(connection, settings) or ["nothing"],
@@ -94,6 +96,11 @@ def _present(connection: Connection) -> list[str]:
             f"news or a deadline for {Language.EN.companies(len(waiting))}; `ews update` raises the alerts"
         )
     return lines
+
+
+def _sources(connection: Connection) -> list[str]:
+    today, say = load_operation().today(), Language.EN
+    return [f"{source.name(say)}: {source.described(today, say)}" for source in freshness(connection)]
 
 
 def _to_run(connection: Connection, settings: Settings) -> list[str]:

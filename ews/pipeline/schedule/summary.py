@@ -58,13 +58,20 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
     generated = " (generated data)" * browsing.holds_generated_data(connection)
     monitored, count = sum(statuses.values()), statuses.pop(Status.SCORED, 0)
     others = ", ".join(f"{number:,} {status.replace('_', ' ')}" for status, number in statuses.items())
-    carried = sum(now.values()) - count
+    carried = sum(ahead.values()) - count
+    signalled = browsing.count_companies(connection, run, Selection(signal="any"))
+    unscored = sum(now.values()) - sum(ahead.values())
+    signals = (
+        f"  Signals:      open for {Language.EN.companies(signalled)}"
+        + f"; {unscored:,} with no score have a level by them" * (unscored > 0)
+    )
     return [
         f"{title}{generated}: {count:,} of {monitored:,} companies scored, "
         f"{count - forecasts.get(LAST_VALUE, 0):,} of them with a SARIMA+ETS forecast",
         f"  The rest:     {others or 'none'}",
         f"  Now:          {_by_level(now)}" + f"; {carried:,} of them on a carried score" * (carried > 0),
         f"  A year ahead: {_by_level(ahead)}",
+        *[signals] * (signalled > 0),
         f"  Models:       {registry.name_of(connection, run.model_set or run.firth_model)}",
         f"  PKD:          {run.settings.pkd_version}",
         f"  Drift (PSI):  {_drift(drift)}",
@@ -72,13 +79,19 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
 
 
 def _alerts(counts: pd.Series) -> str:
-    opened, up, down = (
+    opened, signalled, up, down = (
         counts.get(rule, 0)
-        for rule in (AlertRule.PROCEEDINGS_OPENED, AlertRule.LEVEL_RISE, AlertRule.LEVEL_FALL)
+        for rule in (
+            AlertRule.PROCEEDINGS_OPENED,
+            AlertRule.SIGNAL,
+            AlertRule.LEVEL_RISE,
+            AlertRule.LEVEL_FALL,
+        )
     )
     return (
         f"{opened:,} with proceedings opened, " * bool(opened)
-        + f"{up:,} up a level, {down:,} down, {counts.sum() - opened - up - down:,} others"
+        + f"{signalled:,} with signals, " * bool(signalled)
+        + f"{up:,} up a level, {down:,} down, {counts.sum() - opened - signalled - up - down:,} others"
         + ". The version of PKD has changed" * (AlertRule.PKD_SWITCH in counts)
     )
 

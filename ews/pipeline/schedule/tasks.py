@@ -66,6 +66,17 @@ def load_inbox(tell: Tell) -> None:
         inbox.report_refusals(lambda reasons: tell(notices.quarantined(reasons, inbox.quarantine)))
 
 
+def sync_with_registers(tell: Tell) -> None:
+    """A register's fault is told and not raised, so that what did arrive is still assessed."""
+    from ews.pipeline.registers.sync import sync_registers
+
+    with _database() as engine:
+        done = sync_registers(engine)
+    logger.info("%s", "\n".join(done.outcomes + done.warnings))
+    if done.failures:
+        tell(notices.Notice("ews: a register was not read in full", done.failures))
+
+
 def update_present(tell: Tell, as_of: date | None = None) -> None:
     """The quarters are left to their own DAG, which can divide them among workers."""
     from ews.pipeline.schedule.summary import summarise_update

@@ -42,7 +42,7 @@ crossings = result_table(
 
 
 def _compared() -> list[Column[Any]]:
-    texts = columns_of(Text, "status", "level", "level_ahead", "signs", "statement_period")
+    texts = columns_of(Text, "status", "level", "level_ahead", "signs", "statement_period", "model_level")
     return [key_column("company_id"), *texts, *columns_of(Double, "threat", "risk", "pd")]
 
 
@@ -114,7 +114,7 @@ outbox = Table(
     metadata,
     key_column("recipient"),
     Column("alert_id", Integer, ForeignKey(alerts.c.id), primary_key=True),
-    Column("told", Text),  # what the recipient last heard; see ews.store.outbox
+    Column("told", Text),  # what the recipient last heard; see ews.store.alerts.outbox
     Column("sent_at", DateTime(timezone=True)),
     Column("attempts", Integer, nullable=False, server_default="0"),
     Column("last_error", Text),

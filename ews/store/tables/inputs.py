@@ -45,6 +45,7 @@ statements = versioned_table(
     Column("published", Date),
     *columns_of(Double, *ITEMS),
     Column("filed_as", Text),  # one of FILED_AS, or empty for the company's own statement of that period
+    Column("going_concern", Text),  # "assured" or "doubted", where the filing says
 )
 events = versioned_table(
     "events",
@@ -53,6 +54,23 @@ events = versioned_table(
     Column("ended", Code),
     Column("known", Date),
 )
+signals = versioned_table(
+    "signals",
+    ("company_id", "date", "signal", "reference"),  # the last tells apart those of one day
+    *columns_of(Date, "known", "ended", "ended_known"),
+    Column("days", Integer),
+    Column("amount", Double),
+    *columns_of(Text, "source", "note"),
+)
+ageing_lists = Table(
+    "ageing_lists",
+    metadata,
+    key_column("source"),
+    key_column("day"),
+    Column("load_id", Integer, nullable=False),
+)
+# The annual statements that the court register says it has received.
+filings = versioned_table("filings", ("company_id", "period"), *columns_of(Date, "filed", "known"))
 industries = Table(
     "industries",
     metadata,

@@ -1,6 +1,7 @@
 """What a run finds for each company and group."""
 
 from sqlalchemy import (
+    Boolean,
     Column,
     Date,
     Double,
@@ -33,7 +34,18 @@ scores = result_table(
     *columns_of(Double, *FORMULA_NAMES, "revenue", "employees", "exposure"),
     *columns_of(Text, "nip", "krs", "warnings", "pkd_note", "filing", "next_period"),
     Column("due", Date),
-    Column("proceedings", Text),
+    *columns_of(Text, "proceedings", "signals", "model_level"),
+)
+open_signals = result_table(
+    "open_signals",
+    key_column("company_id"),
+    key_column("signal"),
+    Column("level", Text),  # the floor that they set together
+    Column("is_minor", Boolean, nullable=False),  # short of the days or the amount that a floor takes
+    # `renewed` is when the latest became known. An ageing list only repeats, so it renews nothing.
+    *columns_of(Date, "date", "renewed"),
+    Column("days", Integer),
+    Column("amount", Double),
 )
 # The day on which a company's result goes out of date with no new load: a deadline, or news dated ahead.
 reviews = result_table("reviews", key_column("company_id"), Column("day", Date, nullable=False))
@@ -52,5 +64,5 @@ aggregates = result_table(
         *(f"share_{level}" for level in LEVELS),
     ),
     Column("carried", Integer, nullable=False, server_default="0"),
-    *columns_of(Integer, *map(str, DROPPED_OUT)),
+    *columns_of(Integer, *map(str, DROPPED_OUT), "with_signals"),
 )

@@ -1,0 +1,26 @@
+"""Fetches news from KRS and the VAT white list. It starts paused, since a query shows whom you watch."""
+
+from datetime import timedelta
+
+from airflow.sdk import CronTriggerTimetable, dag, task
+from ews_wiring import DEFAULTS, OPERATION, WITH_FILES, pipeline, tell, update
+
+
+# A first pass over 50,000 companies takes more than a day.
+@task(execution_timeout=timedelta(days=2), **WITH_FILES)
+def sync() -> None:
+    with pipeline() as tasks:
+        tasks.sync_with_registers(tell)
+
+
+@dag(
+    schedule=CronTriggerTimetable(OPERATION.syncing, timezone=OPERATION.timezone.key),
+    is_paused_upon_creation=True,
+    doc_md=__doc__,
+    **DEFAULTS,
+)
+def ews_sync() -> None:
+    sync() >> update()
+
+
+ews_sync()

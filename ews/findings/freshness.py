@@ -1,0 +1,41 @@
+"""How fresh each source of signals is, so that its silence is not taken for good news."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from ews.core.language import Language
+from ews.core.signals import AGEING_LIST, KRS, WHITE_LIST
+
+# In days. The white list is asked monthly, and ageing lists are seldom rarer.
+STALE_AFTER = {KRS: 3, WHITE_LIST: 40, AGEING_LIST: 45}
+
+
+@dataclass(frozen=True)
+class Freshness:
+    source: str
+    until: date | None
+    pending: int = 0
+    error: str | None = None
+    unfollowed: int = 0  # numbers that the source does not know
+
+    def is_stale(self, today: date) -> bool:
+        late = self.until is None or (today - self.until).days > STALE_AFTER[self.source.partition(":")[0]]
+        return bool(late or self.pending or self.error)
+
+    def name(self, say: Language) -> str:
+        kind, colon, ledger = self.source.partition(":")
+        return (
+            {WHITE_LIST: say("VAT white list"), AGEING_LIST: say("Ageing list")}.get(kind, kind)
+            + colon
+            + ledger
+        )
+
+    def described(self, today: date, say: Language) -> str:
+        parts = [say("read up to {day}", day=say.day(self.until)) if self.until else say("never read")]
+        if self.pending:
+            parts.append(say("numbers still to fetch: {count}", count=say.number(self.pending)))
+        if self.unfollowed:
+            parts.append(say("numbers that it does not know: {count}", count=say.number(self.unfollowed)))
+        if self.error:
+            parts.append(say("the last try failed ({error})", error=self.error))
+        return say("out of date; ") * self.is_stale(today) + "; ".join(parts)

@@ -1,0 +1,121 @@
+"""Signals: what happens to a company between its statements."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+import pandas as pd
+
+from ews.core.messages import message
+from ews.core.quarters import format_quarter, quarter_of
+from ews.core.settings import load_settings
+from ews.core.signals import KINDS, PETITION, REFUSED
+from ews.intake.kinds.companies import read_identity
+from ews.intake.layouts import IDENTITY
+from ews.intake.tables.names import fold
+from ews.intake.values import cells, numbers
+from ews.intake.values.columns import Columns
+from ews.intake.values.dates import day, plain
+from ews.intake.values.spans import refuse_future
+from ews.intake.values.units import amounts_in_thousands
+
+MOST_DAYS = 36_500
+_OF_PROCEEDINGS = re.compile(
+    "wnios[ek]|upadl|restruk|sanac|uklad|likwid|petition|bankr|restruct|liquid|proceedings"
+)
+# A court that finds too little to pay for a bankruptcy has not found the company solvent.
+_FOR_WANT_OF_ASSETS = re.compile(
+    r"brak\w* (?:majatku|srodkow)|ubostw|art\.? ?13\b|(?:lack|want) of (?:assets|funds)"
+)
+_NOT_OPEN = re.compile(
+    r"\b(?:nie|not|no|brak|bez|without)\b|umorz|zakonc|splacon|uregulow|\bpaid\b|odwiesz|przywroc"
+)
+
+
+def built_in_kind(cell: str) -> str | None:
+    words = plain(cell).replace("_", " ")
+    if (name := "_".join(fold(cell).split())) in KINDS:
+        return name
+    if re.search(KINDS[REFUSED].words, words):
+        if not _OF_PROCEEDINGS.search(words):
+            return None
+        return PETITION if _FOR_WANT_OF_ASSETS.search(words) else REFUSED
+    found = (name for name, kind in KINDS.items() if re.search(kind.words, words))
+    return None if _NOT_OPEN.search(words) else next(found, None)
+
+
+def _kind_parser() -> Callable[[str], str]:
+    declared = cache(lambda: load_settings().declared_signals())
+
+    def parse(cell: str) -> str:
+        if cell in KINDS:
+            return cell
+        own = {
+            fold(label): name for name, rule in declared().items() for label in (rule.label, name) if label
+        }
+        if kind := own.get(fold(cell)) or built_in_kind(cell):
+            return kind
+        raise ValueError(
+            message(
+                "{cell!r} is not a signal; write one of {names}, or declare it in the alerts file",
+                cell=cell,
+                names=", ".join(KINDS | declared()),
+            )
+        )
+
+    return parse
+
+
+def read_signals(columns: Columns) -> pd.DataFrame:
+    signals = read_identity(columns).assign(
+        date=days_in(columns, "date"), signal=columns.parse("signal", _kind_parser())
+    )
+    columns.require(signals["date"], "date")
+    columns.require(signals["signal"], "signal")
+    refuse_future_days(signals["date"], "date", columns)
+    for name in ("known", "ended", "ended_known"):
+        if name in columns:
+            signals[name] = days_in(columns, name)
+    if "ended" in columns:
+        columns.problems.reject_where(
+            signals["ended"] < signals["date"], "ended", message("it ends before it begins")
+        )
+    if "days" in columns:
+        signals["days"] = columns.parse("days", _days).astype("Int64")
+    if "value" in columns:
+        signals["amount"] = amounts_in_thousands(columns, ["value"])["value"]
+        columns.problems.reject_where(signals["amount"] < 0, "value", message("the number is negative"))
+    for name in ("name", "source", "note"):
+        if name in columns:
+            signals[name] = columns.parse(name, cells.text)
+    return numbered(signals, columns.parse("reference", cells.identifier))
+
+
+def days_in(columns: Columns, name: str) -> pd.Series:
+    return columns.dated(name, day).map(str, na_action="ignore").astype("str")
+
+
+def refuse_future_days(days: pd.Series, name: str, columns: Columns) -> None:
+    quarters = days.map(lambda text: format_quarter(quarter_of(day(text))), na_action="ignore")
+    refuse_future(quarters.astype("str"), name, columns.problems)
+
+
+def _days(cell: str) -> int:
+    value = numbers.number(re.sub(r"(?i) ?(?:dni|dzie[nń]|days?)$", "", cell))
+    if not value.is_integer() or not 0 <= value <= MOST_DAYS:
+        raise ValueError(message("{cell!r} is not a whole number of days", cell=cell))
+    return int(value)
+
+
+def numbered(signals: pd.DataFrame, references: pd.Series, repeats_count: bool = False) -> pd.DataFrame:
+    """Gives each a `reference`. Unlike rows of one day and kind are separate signals, and get numbers."""
+    signals = signals.assign(reference=references.astype("str").fillna(""))
+    key = [signals[name] for name in (*IDENTITY, "date", "signal", "reference") if name in signals]
+    first = pd.Series(True, signals.index) if repeats_count else ~signals.duplicated()
+    number = first.astype(int).groupby(key, dropna=False).cumsum()
+    if not repeats_count:
+        number = number.groupby(signals.groupby(list(signals), dropna=False).ngroup()).transform("first")
+    given, counted = signals["reference"], number.astype("str")
+    return signals.assign(
+        reference=given.where(number == 1, given + " #" + counted).where(given != "", counted)
+    )

@@ -1,0 +1,1 @@
+"""Reads what the public registers answer. Nothing here asks them."""

@@ -1,0 +1,91 @@
+"""Finds the versions of a field in a KRS extract, each dated by the entries that added and removed it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from ews.intake.values.dates import day, plain
+
+_DAY = re.compile(
+    r"\b[0-9]{1,2}[.-][0-9]{1,2}[.-][0-9]{4}|\b[0-9]{4}-[0-9]{2}-[0-9]{2}|\b[0-9]{1,2} [a-z]{3,12} [0-9]{4}"
+)
+
+
+class Version(NamedTuple):
+    fields: dict[str, Any]
+    entry: int
+    added: date
+    removed: date | None
+
+    def text(self, *names: str) -> str:
+        """Of the named fields, or of all."""
+        values = (value for name, value in self.fields.items() if name in names or not names)
+        return " ".join(" ".join(value.split()) for value in values if isinstance(value, str)).replace(
+            "\0", ""
+        )
+
+    def day(self, *names: str) -> date:
+        """The named field's; else the first that its text spells out; else the entry's."""
+        spelled = (found for found in days_in(self.text()) if found <= self.added)
+        return next(days_in(self.text(*names) if names else ""), None) or next(spelled, self.added)
+
+    @property
+    def is_empty(self) -> bool:
+        """Open proceedings already have a record of their end, with nothing but its entry's number."""
+        return not any(value for name, value in self.fields.items() if not name.startswith("nrWpisu"))
+
+
+def days_in(text: str) -> Iterator[date]:
+    for found in _DAY.findall(plain(text)):
+        with suppress(ValueError):
+            if 1950 <= (parsed := day(re.sub(r"^([0-9]{1,2})-([0-9]{1,2})-", r"\1.\2.", found))).year <= 2090:
+                yield parsed
+
+
+def listed(node: Any) -> list[Any]:
+    """A current extract has a value where a full one has a list of its versions."""
+    return [each for each in (node if isinstance(node, list) else [node]) if each]
+
+
+@dataclass(frozen=True)
+class Entries:
+    days: dict[int, date]  # by number; a current extract has only its last
+    struck_off: int | None
+
+    def versions(self, node: Any, *prefixes: str) -> list[Version]:
+        """Of the node's fields whose names begin so, oldest first. Striking off removes none."""
+        found = [
+            self._version(each if isinstance(each, dict) else {name: each})
+            for part in listed(node)
+            for name, value in part.items()
+            if name.startswith(prefixes)
+            for each in listed(value)
+        ]
+        return sorted(
+            (version for version in found if not version.is_empty), key=lambda version: version.entry
+        )
+
+    def anywhere(self, node: Any) -> list[Version]:
+        """Every version under a node whose layout is not known."""
+        found = []
+        for part in listed(node):
+            if isinstance(part, dict):
+                if any(isinstance(value, str) and value for value in part.values()):
+                    found.append(self._version(part))
+                found += self.anywhere([each for value in part.values() for each in listed(value)])
+        return sorted(found, key=lambda version: version.entry)
+
+    def _version(self, fields: dict[str, Any]) -> Version:
+        added, removed = (
+            int(fields.get("nrWpisuWprow") or max(self.days)),
+            int(fields.get("nrWpisuWykr") or 0),
+        )
+        return Version(
+            fields,
+            added,
+            self.days[added],
+            self.days[removed] if removed and removed != self.struck_off else None,
+        )

@@ -1,0 +1,162 @@
+"""An extract from the court register (KRS), full or current."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from ews.core.messages import message
+from ews.core.quarters import format_quarter, quarter_of
+from ews.core.signals import KRS
+from ews.intake.checks.identity import is_usable_nip
+from ews.intake.problems import Problems
+from ews.intake.registers.distress import PARTS, Distress, Fact
+from ews.intake.registers.entries import Entries, Version, days_in
+from ews.intake.registers.replies import parse_json
+from ews.intake.values.dates import day, plain
+from ews.intake.values.pkd_codes import code_entered_on
+
+
+@dataclass(frozen=True)
+class Extract:
+    krs: str
+    facts: dict[str, Any]  # columns of `companies`
+    earlier: dict[str, set[Any]]  # every value that the register has had for each
+    tables: dict[str, pd.DataFrame]  # `events`, `signals` and `filings`, less the company's id
+
+
+def read_extract(content: bytes, problems: Problems) -> Extract:
+    document = parse_json(content, problems)
+    if not isinstance(document, dict) or not isinstance(document.get("odpis"), dict):
+        raise problems.refuse(message("this JSON is not an extract from KRS, which has the field odpis"))
+    try:
+        return _extract(document["odpis"], problems)
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        # Half an extract would read as good news.
+        cause = message(
+            "the extract is not laid out as expected ({error})",
+            error=f"{type(error).__name__}: {str(error)[:80]}",
+        )
+        raise problems.refuse(cause) from None
+
+
+def _extract(extract: dict[str, Any], problems: Problems) -> Extract:
+    header, data = extract.get("naglowekA") or extract["naglowekP"], extract["dane"]
+    if not re.fullmatch("[0-9]{10}", krs := header["numerKRS"]):
+        raise ValueError("numerKRS")
+    if "naglowekA" in extract:
+        entries = Entries({1: day(header.get("dataOstatniegoWpisu") or header["stanZDnia"])}, None)
+    else:
+        gone = (
+            each
+            for each in header["wpis"]
+            if plain(each.get("opis") or "").startswith("wykreslenie z krajowego")
+        )
+        days = {int(each["numerWpisu"]): day(each["dataWpisu"]) for each in header["wpis"]}
+        entries = Entries(days, max((int(each["numerWpisu"]) for each in gone), default=None))
+    distress = Distress({name: field for part in PARTS for name, field in data[part].items()}, entries)
+    histories = _identity(data["dzial1"]["danePodmiotu"], data.get("dzial3") or {}, entries)
+    if not histories["name"]:
+        raise KeyError("nazwa")
+    codes = histories.pop("codes")
+    facts = {name: values[-1] for name, values in histories.items() if values} | (codes[-1] if codes else {})
+    earlier = {name: set(values) for name, values in histories.items()} | {
+        "pkd": {each["pkd"] for each in codes}
+    }
+    signals = list(distress.signals())
+    for fact in signals:
+        if fact.kind == "register_entry":
+            problems.warn(message("the extract has an entry that is not read: {field}", field=fact.note))
+    tables = {
+        "events": _events(distress.proceedings),
+        "signals": _signals(signals),
+        "filings": _filings(data.get("dzial3") or {}, entries),
+    }
+    return Extract(krs, facts, earlier, tables)
+
+
+def _identity(subject: dict[str, Any], part_3: dict[str, Any], entries: Entries) -> dict[str, list[Any]]:
+    """Each field's values, with today's last."""
+
+    def ordered(versions: list[Version]) -> list[Version]:
+        return sorted(versions, key=lambda version: version.removed is None)
+
+    numbers = [
+        version.fields.get("identyfikatory", version.fields)
+        for version in ordered(entries.versions(subject, "identyfikatory"))
+    ]
+    annulled = {each.get("nip") for each in numbers if "uniewaz" in plain(each.get("statusNip") or "")}
+    main = (part_3.get("przedmiotDzialalnosci") or {}).get("przedmiotPrzewazajacejDzialalnosci")
+    codes = (
+        code_entered_on(f"{each.text('kodDzial')}.{each.text('kodKlasa')}".rstrip("."), each.added)
+        for each in ordered(entries.anywhere(main))
+    )
+    return {
+        "name": [
+            each.text("nazwa") for each in ordered(entries.versions(subject, "nazwa")) if each.text("nazwa")
+        ],
+        "legal_form": [
+            each.text("formaPrawna").lower() for each in ordered(entries.versions(subject, "formaPrawna"))
+        ],
+        "nip": [
+            each["nip"]
+            for each in numbers
+            if each.get("nip") not in {None, *annulled} and is_usable_nip(each["nip"])
+        ],
+        "codes": list(filter(None, codes)),
+    }
+
+
+def _quarter(of: date | None) -> str | None:
+    return format_quarter(quarter_of(of)) if of else None
+
+
+def _texts(rows: list[dict[str, Any]], columns: tuple[str, ...]) -> pd.DataFrame:
+    written = [
+        {name: str(value) if isinstance(value, date) else value for name, value in row.items()}
+        for row in rows
+    ]
+    return pd.DataFrame(written, columns=list(columns), dtype=object)
+
+
+def _events(proceedings: list[Fact]) -> pd.DataFrame:
+    """An end counts from its entry too. Of two cases in a quarter, the one that is still open is kept."""
+    rows = [
+        {
+            "period": _quarter(fact.day),
+            "kind": fact.kind,
+            "date": fact.day,
+            "known": fact.known,
+            "ended": _quarter(fact.ended and max(fact.ended, fact.ended_known or fact.ended)),
+        }
+        for fact in sorted(proceedings, key=lambda fact: (fact.ended is not None, fact.day))
+    ]
+    return _texts(rows, ("period", "kind", "date", "known", "ended")).drop_duplicates(["period", "kind"])
+
+
+def _signals(facts: list[Fact]) -> pd.DataFrame:
+    table = _texts([fact._asdict() for fact in facts], Fact._fields).rename(
+        columns={"kind": "signal", "day": "date"}
+    )
+    numbers = (table.groupby(["date", "signal"]).cumcount() + 1).astype("str")
+    return table.assign(source=KRS, reference=f"{KRS} " + numbers).astype({"amount": float})
+
+
+def _filings(part_3: dict[str, Any], entries: Entries) -> pd.DataFrame:
+    """A period is free text, and may be repeated. A group's statement stands in for a missing one."""
+    rows = []
+    for group, prefix in (
+        ("wzmiankiOZlozonychDokumentach", "wzmiankaOZlozeniuRocznegoSprawozdania"),
+        ("sprawozdaniaGrupyKapitalowej", "wzmiankaOZlozeniuSkonsolidowanegoRocznego"),
+    ):
+        mentions = [value for name, value in (part_3.get(group) or {}).items() if name.startswith(prefix)]
+        for mention in (each for value in mentions for each in entries.anywhere(value)):
+            period = mention.text("zaOkresOdDo")
+            years = [date(int(year), 12, 31) for year in re.findall(r"\b(?:19|20)[0-9]{2}\b", period)]
+            if end := max(days_in(period), default=None) or max(years, default=None):
+                rows.append(
+                    {"period": _quarter(end), "filed": mention.day("dataZlozenia"), "known": mention.added}
+                )
+    return _texts(rows, ("period", "filed", "known")).drop_duplicates("period")

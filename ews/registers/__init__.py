@@ -1,0 +1,1 @@
+"""Clients of the public registers. Only `ews sync` and its DAG call them."""

@@ -1,0 +1,88 @@
+"""What is still to be asked of each register, and how the last try went."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import ARRAY, Connection, Row, Text, case, func, literal, select, true
+from sqlalchemy.dialects.postgresql import insert
+
+from ews.store.bulk import read_frame
+from ews.store.inputs import is_among
+from ews.store.tables.registers import lookups, registers
+
+
+def state_of(connection: Connection, register: str) -> Row[*tuple[Any, ...]] | None:
+    return connection.execute(select(registers).where(registers.c.register == register)).first()
+
+
+def note(connection: Connection, register: str, **values: Any) -> None:
+    change = insert(registers).values(register=register, **values)
+    connection.execute(change.on_conflict_do_update(index_elements=["register"], set_=values))
+
+
+def note_try(connection: Connection, register: str, error: str | None) -> None:
+    note(connection, register, tried_at=func.now(), error=error)
+
+
+def take_request(connection: Connection, register: str, day: date, limit: int) -> bool:
+    """Counts one against the day's limit, if any is left."""
+    state = state_of(connection, register)
+    made = state.requests if state and state.counted_on and state.counted_on >= day else 0
+    if made < limit:
+        note(connection, register, counted_on=day, requests=made + 1)
+    return made < limit
+
+
+def enlist(connection: Connection, register: str, numbers: Collection[str]) -> None:
+    """New ones are pending."""
+    rows = select(literal(register), func.unnest(literal(list(numbers), ARRAY(Text))))
+    connection.execute(insert(lookups).from_select(["register", "number"], rows).on_conflict_do_nothing())
+
+
+def reopen(
+    connection: Connection, register: str, checked_by: date, numbers: Collection[str] | None = None
+) -> None:
+    """Makes pending those last asked on that day or before: the given ones, or all."""
+    chosen = true() if numbers is None else is_among(lookups.c.number, list(numbers))
+    earlier = lookups.c.register == register, lookups.c.checked_on <= checked_by
+    connection.execute(lookups.update().where(chosen, *earlier).values(pending=True))
+
+
+def answered(connection: Connection, register: str, number: str, day: date, outcome: str) -> None:
+    this = lookups.c.register == register, lookups.c.number == number
+    connection.execute(
+        lookups.update().where(*this).values(pending=False, checked_on=day, outcome=outcome, failures=0)
+    )
+
+
+def failed(connection: Connection, register: str, numbers: Collection[str]) -> None:
+    these = lookups.c.register == register, is_among(lookups.c.number, list(numbers))
+    connection.execute(lookups.update().where(*these).values(failures=lookups.c.failures + 1))
+
+
+def read_lookups(connection: Connection, register: str) -> pd.DataFrame:
+    """By number, in the order of asking. One that keeps failing goes last, so that it holds up no other."""
+    query = select(*lookups.c["number", "pending", "checked_on", "outcome"]).where(
+        lookups.c.register == register
+    )
+    order = lookups.c.failures, lookups.c.checked_on.nulls_first(), lookups.c.number
+    return read_frame(connection, query.order_by(*order)).astype({"pending": bool}).set_index("number")
+
+
+def count_lookups(connection: Connection, register: str) -> dict[str | None, int]:
+    """By outcome, with None for the pending."""
+    outcome = case((lookups.c.pending, None), else_=lookups.c.outcome)
+    query = select(outcome, func.count()).where(lookups.c.register == register).group_by(outcome)
+    return dict(connection.execute(query).all())
+
+
+def forget_others(connection: Connection, register: str, kept: Collection[str]) -> None:
+    connection.execute(
+        lookups.delete().where(lookups.c.register == register, ~is_among(lookups.c.number, list(kept)))
+    )
+
+
+def last_answer(connection: Connection, register: str) -> date | None:
+    return connection.scalar(select(func.max(lookups.c.checked_on)).where(lookups.c.register == register))

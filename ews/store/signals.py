@@ -1,0 +1,78 @@
+"""Signals as they stood after a load, and the ends that later files give them."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+from sqlalchemy import Connection, Date, cast, exists, func, or_, select, true
+from sqlalchemy.dialects.postgresql import insert
+
+from ews.core.frames import Signals
+from ews.store.bulk import read_frame
+from ews.store.inputs import SIGNAL_KNOWN, valid_at, with_twins
+from ews.store.loading import key_of
+from ews.store.shards import EVERYONE, Shard
+from ews.store.tables.inputs import ageing_lists, filings, signals, statements
+
+COLUMNS = ("date", "signal", "known", "ended", "days", "amount", "source", "note", "reference", "ended_known")
+_CURRENT = signals.c.superseded_by.is_(None)
+
+
+def read_signals(
+    connection: Connection, load_id: int, shard: Shard = EVERYONE, since: date | None = None
+) -> Signals:
+    """With `since`, less those that were known to be over by then."""
+    over = func.greatest(signals.c.ended, signals.c.ended_known)
+    chosen = valid_at(signals, load_id) & (or_(signals.c.ended.is_(None), over > since) if since else true())
+    found = with_twins(connection, signals, COLUMNS, chosen, load_id, shard)
+    return found.assign(known=found["known"].fillna(found["date"]))
+
+
+def current_signals(connection: Connection, ids: Sequence[str] | None = None) -> Signals:
+    columns = (SIGNAL_KNOWN.label(name) if name == "known" else signals.c[name] for name in COLUMNS)
+    query = select(signals.c.company_id, *columns).where(_CURRENT, Shard(ids=ids).of(signals))
+    return read_frame(connection, query.order_by(*signals.c[*key_of(signals)]))
+
+
+def current_filings(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
+    query = select(*filings.c["company_id", "period", "filed", "known"])
+    query = query.where(filings.c.superseded_by.is_(None), Shard(ids=ids).of(filings))
+    return read_frame(connection, query.order_by(*filings.c["company_id", "period"]))
+
+
+def record_lists(connection: Connection, load_id: int, lists: pd.DataFrame) -> None:
+    """`source` and `date` of whole ageing lists."""
+    rows = [{"source": source, "day": day, "load_id": load_id} for source, day in lists.to_numpy().tolist()]
+    if rows:
+        connection.execute(insert(ageing_lists).values(rows).on_conflict_do_nothing())
+
+
+def latest_lists(connection: Connection) -> dict[str, date]:
+    query = select(ageing_lists.c.source, func.max(ageing_lists.c.day)).group_by(ageing_lists.c.source)
+    return {source: date.fromisoformat(day) for source, day in connection.execute(query.order_by("source"))}
+
+
+def overtaken_invoices(connection: Connection) -> pd.DataFrame:
+    """The keys of those that a later list of their ledger speaks for, with its day as `ended`."""
+    later = select(func.min(ageing_lists.c.day)).where(
+        ageing_lists.c.source == signals.c.source, ageing_lists.c.day > signals.c.date
+    )
+    ended = cast(later.scalar_subquery(), Date)
+    query = select(*signals.c[*key_of(signals)], ended.label("ended"))
+    listed = signals.c.source.in_(select(ageing_lists.c.source))
+    return read_frame(
+        connection, query.where(_CURRENT, listed, ended < func.coalesce(signals.c.ended, date.max))
+    )
+
+
+def going_concern_answers(connection: Connection, first_load: int) -> pd.DataFrame:
+    """Every version of the answers of those companies that have ever given a doubt, and have news."""
+    other = statements.alias("other")
+    theirs = exists().where(other.c.company_id == statements.c.company_id)
+    news = select(other.c.company_id).where(other.c.load_id >= first_load, other.c.going_concern.is_not(None))
+    query = select(*statements.c["company_id", "period", "published", "going_concern"]).where(
+        statements.c.going_concern.is_not(None),
+        statements.c.company_id.in_(news),
+        theirs.where(other.c.going_concern == "doubted"),
+    )
+    return read_frame(connection, query.order_by(*statements.c["company_id", "period", "load_id"]))

@@ -1,0 +1,77 @@
+"""What the user's signals add to the statements, out of time."""
+
+import numpy as np
+import pandas as pd
+
+from ews.core.sections import Section
+from ews.core.settings import RunSettings
+from ews.models import metrics
+from ews.scoring.levels import default_probability, level_ranks
+from ews.validation.performance import with_interval
+from ews.validation.walk_forward import Fold
+
+TITLE = "What signals add"
+
+
+def signals_section(folds: list[Fold], settings: RunSettings, seed: int) -> Section:
+    """The folds' own models must not read signals."""
+    tested = pd.concat([_scores(fold, settings) for fold in folds], ignore_index=True)
+    kinds = pd.concat(
+        [pd.DataFrame(dict(fold.test.cases.signals), range(len(fold.test))) for fold in folds],
+        ignore_index=True,
+    )
+    failed = tested["failed"].to_numpy(dtype=bool)
+    if not kinds.to_numpy().any():
+        nothing = "No signal was known at the end of a tested statement's period, so none can be measured."
+        return Section(TITLE, [nothing], headline=[nothing])
+
+    def gain(better: str, plain: str) -> str:
+        draws = (
+            metrics.bootstrap(failed, tested[name], tested["company_id"], seed=seed)["auc"]
+            for name in (better, plain)
+        )
+        before, after = (metrics.auc(failed, tested[name]) for name in (plain, better))
+        difference = with_interval(after - before, *metrics.interval(next(draws) - next(draws)), "+.3f")
+        return f"from {before:.3f} to {after:.3f}, a difference of {difference}."
+
+    paragraphs = [f"The floors move the AUC of the levels {gain('floored', 'levels')}"]
+    if any(fold.with_signals for fold in folds):
+        paragraphs.append(
+            f"Learned as by `ews train --signals`, they move the AUC of pd {gain('learned', 'pd')}"
+        )
+    else:
+        paragraphs.append("There were too few failures or signals before the test to learn their effects.")
+    groups = {**{kind: kinds[kind] for kind in kinds if kinds[kind].any()}, "None": ~kinds.any(axis=1)}
+    rows = [
+        (
+            kind,
+            int(chosen.sum()),
+            int(failed[chosen].sum()),
+            f"{failed[chosen].mean():.1%}",
+            f"{tested.loc[chosen, 'pd'].mean():.1%}",
+        )
+        for kind, chosen in groups.items()
+        if chosen.any()
+    ]
+    table = pd.DataFrame(
+        rows, columns=["Open signal", "Statements", "Failed", "Rate", "Mean pd without signals"]
+    )
+    caveat = (
+        "A signal counts if it was known by the last day of the statement's period. Give true `known` dates: "
+        "one that was recorded only after a failure flatters these figures."
+    )
+    return Section(TITLE, [*paragraphs, caveat], {"Failures by signal": table}, headline=paragraphs)
+
+
+def _scores(fold: Fold, settings: RunSettings) -> pd.DataFrame:
+    test, plain = fold.test, fold.models.combination
+    predictions = fold.models.predict(test.cases)
+    learned = (fold.with_signals or plain).risk(predictions.members, test.cases.signals)
+    ranks = level_ranks(predictions.risk, settings.thresholds, test.table["lifting_sign"].to_numpy())
+    base_rate = settings.base_rate or plain.base_rate
+    return test.table[["company_id", "failed"]].assign(
+        pd=default_probability(predictions.risk, base_rate),
+        learned=default_probability(learned, base_rate),
+        levels=ranks + predictions.risk,
+        floored=np.maximum(ranks, test.table["floor"]) + predictions.risk,
+    )
