@@ -20,7 +20,7 @@ def particulars(signal: Any, say: Language) -> list[str]:
     """Of one signal, or of a company's open ones of a kind: the most days, and the whole amount."""
     found = []
     if pd.notna(signal.days):
-        found.append(say.plural("{n} day past due", "{n} days past due", signal.days))
+        found.append(say.plural("up to {n} day past due", "up to {n} days past due", signal.days))
     if pd.notna(signal.amount):
         found.append(say("{amount} thousand", amount=say.number(signal.amount, 1)))
     return found

@@ -48,6 +48,7 @@ COLUMNS = {
         "as_of",
         "period",
         "date",
+        "issued",
         "due",
         *OPEN_AMOUNTS,
         "unit",

@@ -70,8 +70,9 @@ def trust(facts: Facts) -> list[Finding]:
             say("Trust the order more than the size."),
             say(
                 "PD assumes that {rate} of companies fail in a year; at twice that rate, every PD "
-                "would be nearly twice as high. The model reads financial statements alone. It knows "
-                "nothing of owners' support, orders or arrears, and does not suit banks and insurers.",
+                "would be nearly twice as high. Unless it was trained on signals, the model reads financial "
+                "statements alone. It knows nothing of owners' support or orders, and does not suit banks "
+                "and insurers.",
                 rate=rate,
             ),
         ),
@@ -159,7 +160,8 @@ def method(facts: Facts) -> list[Finding]:
             say("Levels."),
             say(
                 "Elevated starts at a PD of {elevated}, high at {high} and critical at {critical}. A "
-                "legal warning sign makes the level at least elevated.",
+                "legal warning sign, or a collapse in assets or revenue, makes the level at least elevated. "
+                "An open signal, such as arrears, sets a floor under it.",
                 elevated=elevated,
                 high=high,
                 critical=critical,

@@ -105,3 +105,9 @@ def turning_days(signals: Signals, policy: Policy) -> pd.DataFrame:
     return pd.concat(
         pd.DataFrame({"company_id": signals["company_id"].array, "known": each}) for each in days
     )
+
+
+def listed(found: OpenSignals, minor_too: bool = False) -> pd.Series:
+    """By company, its kinds separated by spaces."""
+    found = found if minor_too else found[~found["is_minor"].astype(bool)]
+    return (found["signal"] + " ").groupby(found["company_id"]).sum().astype("str").str.strip()

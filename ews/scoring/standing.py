@@ -16,7 +16,7 @@ from ews.ratios.filings import FILINGS, Schedule
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import latest_column
 from ews.scoring.proceedings import open_proceedings
-from ews.scoring.signals import NONE_OPEN, floors
+from ews.scoring.signals import NONE_OPEN, floors, listed
 
 # A score is carried for a year from the day on which the next statement was due.
 LONGEST_DELAY = 4
@@ -52,9 +52,7 @@ class Standing:
             "due": self.due.astype(str),
         }
         table = pd.DataFrame(calendar, companies, dtype="str")[~np.isnat(self.due)].reindex(companies)
-        kinds = (
-            (self.signals["signal"] + " ").groupby(self.signals["company_id"]).sum().astype("str").str.strip()
-        )
+        kinds = listed(self.signals, minor_too=True)
         return table.assign(status=self.status, proceedings=self.proceedings, signals=kinds)
 
     def with_floors(self, levels: pd.Series) -> pd.Series:

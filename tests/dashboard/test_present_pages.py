@@ -87,3 +87,34 @@ def test_with_only_old_statements_the_last_quarter_is_shown_and_that_is_said(eng
     update(engine, Settings())
     assert "no company has a statement recent enough for a score, so this is 2021Q3" in see("/")
     assert "No company has a score" in see("/?quarter=present")
+
+
+def test_signals_show_on_every_page_and_a_stale_source_is_flagged(engine, write, see):
+    signals = "company_id,date,signal,note\nsound,2024-04-02,insolvency_petition,<b>GU 7/24\nnew,2024-04-03,curator,"
+    ageing = "debtor,due,open amount,as of date\nother,2024-03-25,900,2024-03-31"
+    statements = together(*(filings(name, "2022Q1", "2024Q1") for name in ("sound", "other")))
+    ingest(engine, [write(statements), write(signals), write(ageing)])
+    update(engine, Settings(), date(2024, 5, 1))
+    for address, *expected in (
+        (
+            "/",
+            "Signals are open for 2 companies. Curator appointed: 1; Insolvency petition: 1.",
+            "and 1 with no score",
+        ),
+        ("/", "Signals by sector", "Out of date: Ageing list."),
+        ("/sectors", "Signals are open for 2 companies."),
+        ("/watch-list?signal=curator", "1 company", "Curator appointed"),
+        (
+            "/company?id=sound",
+            "Signals hold the level at critical.",
+            "on the statement alone: low",
+            "<b>GU 7/24",
+        ),
+        ("/company?id=new", "Signals hold the level at elevated.", "There is no statement."),
+        ("/company?id=new&tab=ratios", "The company has no score"),
+        ("/company?id=other", "up to 6 days past due", "too small or too recent to count"),
+        ("/company?id=sound&tab=what-if&revenue=50", "The level would stay critical."),
+        ("/data?lang=pl", "Zestawienie należności dane nieaktualne; odczytano do 31.03.2024"),
+    ):
+        page = see(address)
+        assert [text for text in expected if text not in page] == [], page

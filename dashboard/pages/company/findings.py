@@ -9,7 +9,7 @@ from ews.findings import wording
 from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
 from ews.findings.wording import Finding
-from ews.scoring.signs import COLLAPSES, LEGAL_SIGNS, SIGN_NAMES
+from ews.scoring.signs import LEGAL_SIGNS, SIGN_NAMES
 from ews.store import company_file
 
 from ... import words
@@ -52,13 +52,9 @@ def _signals(subject: Subject) -> Finding | None:
     )
 
 
-def _collapses(subject: Subject) -> list[str]:
-    return [sign for sign in (subject.now.signs or "").split() if sign in COLLAPSES]
-
-
 def _collapse(subject: Subject) -> Finding | None:
     say = subject.view.say
-    if not (signs := _collapses(subject)):
+    if not (signs := subject.collapses):
         return None
     caveat = say("Ratios of what is left can look strong, and PD with them, so trust neither.")
     return Finding(
@@ -133,8 +129,8 @@ def _causes(subject: Subject) -> Finding | None:
             for row in sorted(pulling, key=lambda row: -way * row.contribution)[:MOST_NAMED]
         ]
 
-    adding, easing = listed(1), [] if _collapses(subject) else listed(-1)
-    if not adding and _collapses(subject):
+    adding, easing = listed(1), [] if subject.collapses else listed(-1)
+    if not adding and subject.collapses:
         return None
     relief = say("In its favour: {names}.", names="; ".join(easing)) if easing else ""
     if not adding:
@@ -142,7 +138,12 @@ def _causes(subject: Subject) -> Finding | None:
         return Finding(say("No ratio adds to the threat."), wording.joined(text, relief))
     first = say("The threat comes mostly from {adding}", adding=adding[0])
     rest = say(", then from ") + say(" and ").join(adding[1:]) if adding[1:] else ""
-    return Finding(say("What drives the threat."), wording.joined(f"{first}{rest}.", relief))
+    verdict = (
+        say("What drives the threat.")
+        if subject.now.level == subject.now.model_level
+        else say("What drives PD.")
+    )
+    return Finding(verdict, wording.joined(f"{first}{rest}.", relief))
 
 
 def _change(subject: Subject) -> Finding | None:
@@ -171,19 +172,21 @@ def _change(subject: Subject) -> Finding | None:
         for name in sorted(steps, key=lambda name: -abs(steps[name]))[:2]
         if abs(steps[name]) >= NOTICEABLE
     ]
-    if _collapses(subject):
+    if subject.collapses:
         moves = []
     if view.published[subject.earlier_quarter].model_set != view.run.model_set:
         moves = [say("The models changed in between, which may explain it.")]
     elif before.statement_period == now.statement_period:
         moves = [say("Both scores rest on the same statement.")]
-    text, step = wording.joined(text, *moves), LEVEL_RANKS[now.level] - LEVEL_RANKS[before.level]
+    text, step = wording.joined(text, *moves), LEVEL_RANKS[now.model_level] - LEVEL_RANKS[before.model_level]
+    if (now.level, before.level) != (now.model_level, before.model_level):
+        return Finding(say("What the statements show."), text, "worse" * (step > 0))
     was, became = wording.of_level(before.level, say), wording.of_level(now.level, say)
     if step > 0:
         return Finding(say("The level rose from {was} to {became}.", was=was, became=became), text, "worse")
     if step < 0:
         return Finding(say("The level fell from {was} to {became}.", was=was, became=became), text, "better")
-    if _collapses(subject) and now.pd <= before.pd:
+    if subject.collapses and now.pd <= before.pd:
         return None
     if abs(now.pd - before.pd) <= STEADY * before.pd:
         return Finding(say("Little has changed."), text)
@@ -223,6 +226,8 @@ def _outlook(subject: Subject) -> Finding | None:
         high=high,
         likelihood=words.likelihood(outlook.chance_high, say),
     )
+    if subject.open_signals["level"].notna().any():
+        text += " " + say("That assumes that the signals stay open.")
     step = LEVEL_RANKS[now.level_ahead] - LEVEL_RANKS[now.level]
     if step > 0:
         return Finding(say("The level is forecast to rise."), text, "worse")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ews.pipeline.scenario import cached_models
 from ews.ratios.catalogue import RATIOS
+from ews.scoring.signs import COLLAPSES
 from ews.store import company_file, runs
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
@@ -73,3 +74,8 @@ class Subject:
     @property
     def has_learned_signals(self) -> bool:
         return bool(cached_models(self.view.connection, self.view.run).combination.signals)
+
+    @property
+    def collapses(self) -> list[str]:
+        """After one, good ratios are no praise."""
+        return [sign for sign in (self.now.signs or "").split() if sign in COLLAPSES]

@@ -53,6 +53,7 @@ _NAMES = {
     "invoice number; invoice no; sygnatura; sygnatura sprawy",
     "ended_known": "",
     "due": "due date; termin płatności; termin zapłaty; data płatności; data wymagalności; termin",
+    "issued": "data wystawienia; data sprzedaży; data faktury; data dokumentu; invoice date; issue date",
     "as_of": "as of date; as at; na dzień; data zestawienia; data raportu; report date",
     "amount_open": "open amount; amount due; amount outstanding; outstanding; pozostało do zapłaty; "
     "pozostaje do zapłaty; do zapłaty; kwota do zapłaty; kwota pozostała; kwota nierozliczona; pozostało; "

@@ -24,6 +24,7 @@ from ews.core.vocabulary import (
 from ews.models.drift import FEWEST_FOR_DRIFT
 from ews.pipeline.report.sources import Sources, only_for
 from ews.reports.facts import Facts
+from ews.scoring.signals import listed
 from ews.store import registry, reporting
 
 Counts = dict[str, int]
@@ -44,7 +45,6 @@ _COMPANY_COLUMNS = (
     "forecast",
     "previous_level",
     "proceedings",
-    "signals",
     "model_level",
 )
 
@@ -199,6 +199,7 @@ def _companies(sources: Sources, inside: pd.DataFrame) -> pd.DataFrame:
     before = sources.scored(sources.previous) if sources.previous else inside.iloc[:0]
     table = inside.join(details.set_index("company_id")).join(before[["pd", "level"]].add_suffix("_before"))
     table["change"] = table["pd"] - table["pd_before"]
+    table["signals"] = listed(sources.read(sources.run.quarter, "open_signals")).reindex(table.index)
     return table.sort_values("pd", ascending=False, kind="stable")
 
 

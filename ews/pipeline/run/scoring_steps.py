@@ -15,6 +15,7 @@ from ews.pipeline.run.known import Known
 from ews.ratios.history import RatioHistory
 from ews.scoring.levels import DECIMALS
 from ews.scoring.scorer import score_companies, score_now
+from ews.scoring.signals import listed
 from ews.store import runs
 from ews.store.database import Connection
 
@@ -71,7 +72,9 @@ def drift(context: RunContext) -> Results:
 
 
 def aggregates(context: RunContext) -> Results:
-    return {"aggregates": aggregate(context.result("scores"))}
+    table = context.result("scores")
+    counting = table["company_id"].map(listed(context.result("open_signals")))
+    return {"aggregates": aggregate(table.assign(signals=counting))}
 
 
 def alerts(context: RunContext) -> Results:
