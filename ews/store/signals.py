@@ -74,5 +74,6 @@ def going_concern_answers(connection: Connection, first_load: int) -> pd.DataFra
         statements.c.going_concern.is_not(None),
         statements.c.company_id.in_(news),
         theirs.where(other.c.going_concern == "doubted"),
+        theirs.where(other.c.superseded_by.is_(None)),  # and not an id that has moved to another
     )
     return read_frame(connection, query.order_by(*statements.c["company_id", "period", "load_id"]))

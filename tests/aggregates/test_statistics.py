@@ -30,6 +30,7 @@ def test_statistics_by_hand():
         pd=0.01,
         pd_ahead=0.02,
         total_assets=[100, 100, 200, 0, 999.0],
+        signals=None,
     )
     table = aggregate(scores).set_index(["grouping", "code"])
     meat = table.loc["group", "10.1"]

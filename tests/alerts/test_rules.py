@@ -49,7 +49,8 @@ def crossings_by_quarter(*quarters, **rules):
     states, found = pd.DataFrame(columns=STATE_COLUMNS), []
     dated = [
         frame.assign(
-            **{"statement_period": format_quarter(at), "next_period": format_quarter(at + 1)} | frame.attrs
+            **{"statement_period": format_quarter(at), "next_period": format_quarter(at + 1)} | frame.attrs,
+            model_level=frame["level"],
         )
         for at, frame in enumerate(quarters, FIRST)
     ]

@@ -52,7 +52,7 @@ def test_july_is_news_on_the_front_page_though_the_quarters_have_taken_it_in(eng
     assert listed.index("gone") < listed.index("weak") < listed.index("late, score carried")
     assert "2023Q4, 7\xa0mo.\xa0old" in see("/company?id=weak")
     assert "The statement for 2023Q4 was due on 2024-07-15" in see("/company?id=late")
-    assert "Events Opened Proceedings Status 2024-07-30 Bankruptcy open" in see("/company?id=gone")
+    assert "Timeline When What happened Status 2024-07-30 Bankruptcy open" in see("/company?id=gone")
     assert "would go from" in see("/company?id=weak&tab=what-if&debt=10")
     assert "Overview, 2024Q1" in see("/?quarter=2024Q1")
     for path in PAGES:
@@ -90,7 +90,8 @@ def test_with_only_old_statements_the_last_quarter_is_shown_and_that_is_said(eng
 
 
 def test_signals_show_on_every_page_and_a_stale_source_is_flagged(engine, write, see):
-    signals = "company_id,date,signal,note\nsound,2024-04-02,insolvency_petition,<b>GU 7/24\nnew,2024-04-03,curator,"
+    signals = "company_id,date,signal,note\nsound,2024-04-02,insolvency_petition,<b>GU 7/24\n"
+    signals += "new,2024-04-03,curator,"
     ageing = "debtor,due,open amount,as of date\nother,2024-03-25,900,2024-03-31"
     statements = together(*(filings(name, "2022Q1", "2024Q1") for name in ("sound", "other")))
     ingest(engine, [write(statements), write(signals), write(ageing)])
