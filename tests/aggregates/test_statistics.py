@@ -32,6 +32,7 @@ def test_statistics_by_hand():
         total_assets=[100, 100, 200, 0, 999.0],
         signals=None,
     )
+    scores["pd"] = scores["pd"].where(scores["level"].notna())
     table = aggregate(scores).set_index(["grouping", "code"])
     meat = table.loc["group", "10.1"]
     assert meat[["companies", "mean_threat", "median_threat", "weighted_threat"]].tolist() == [
