@@ -17,6 +17,7 @@ sys.path.append(sys.argv[1])
 bag = DagBag(sys.argv[1])
 print("errors", bag.import_errors)
 print("heavy", [name for name in ("torch", "numba", "ews.store") if name in sys.modules])
+print("paused", [name for name, dag in bag.dags.items() if dag.is_paused_upon_creation])
 for name, dag in sorted(bag.dags.items()):
     print(name, *sorted(task.task_id for task in dag.tasks if task.queue == "files"))
 timetable, last = coerce_to_core_timetable(bag.dags["ews_quarterly"].timetable), None
@@ -33,9 +34,10 @@ def test_parsing_is_light_and_gives_the_deadlines_and_queues(tmp_path):
     settings = {"AIRFLOW_HOME": str(tmp_path), "EWS_HOME": str(tmp_path / "ews"), "EWS_FILES_QUEUE": "files"}
     command = sys.executable, "-c", PARSING, ROOT / "dags"
     output = subprocess.check_output(command, env=os.environ | settings, text=True)
-    assert output.splitlines()[-11:] == [
+    assert output.splitlines()[-12:] == [
         "errors {}",
         "heavy []",
+        "paused ['ews_sync']",
         "ews_delivery deliver",
         "ews_ingest ingest next_quarter update",
         "ews_quarterly deliver ingest next_quarter open_run reports update",
