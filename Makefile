@@ -16,7 +16,9 @@ install: .venv/installed
 demo: install
 	$(BIN)/ews demo
 
+# The tests start hundreds of processes, which are quicker with bytecode.
 test: install
+	$(BIN)/python -m compileall -q ews dashboard migrations
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
