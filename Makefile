@@ -39,6 +39,7 @@ models: install
 
 benchmark: install .venv-peer/installed
 	$(BIN)/python benchmarks/ingest_scale.py
+	$(BIN)/python benchmarks/models_shipped.py $(DATA)
 	$(BIN)/python benchmarks/models_us.py $(DATA)
 	$(BIN)/python benchmarks/models_uci.py $(DATA)
 	$(BIN)/python benchmarks/models_gpw.py $(DATA)

@@ -11,6 +11,8 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
+import statsmodels.api as sm
+from scipy.special import logit
 
 from ews.core.settings import RunSettings, Settings
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS
@@ -81,6 +83,10 @@ def print_second_year(runs: pd.DataFrame, events: pd.DataFrame) -> None:
     rows = runs[~(wait <= 4) & (runs["origin"] + 8 <= failure.max())]
     failed = wait[rows.index].between(5, 8)
     print(f"Insolvency in quarters 5-8: {failed.sum()} of {len(rows):,} company-years")
+    design = sm.add_constant(logit(rows[["risk", "risk_ahead"]]))
+    fitted = sm.Logit(failed, design).fit(disp=0)
+    low, high = fitted.conf_int().loc["risk_ahead"]
+    print(f"  Beside risk in that year's hazard, risk_ahead has a weight of {low:+.2f} to {high:+.2f} (95%)")
     names = "pd", "pd_ahead", "expected_pd_ahead"
     draws = {name: bootstrap(failed, rows[name], rows["company_id"])["auc"] for name in names}
     for name in names:
@@ -94,7 +100,9 @@ def main() -> None:
     parser.add_argument("name", choices=YEARS)
     parser.add_argument("--train", action="store_true", help=f"use models trained up to {TRAINED_UNTIL}")
     parser.add_argument("--method", choices=("blend", "mean"), default="blend")
+    parser.add_argument("--years", type=int, nargs=2, help="the first and last, to keep off the test years")
     arguments = parser.parse_args()
+    span = range(arguments.years[0], arguments.years[1] + 1) if arguments.years else YEARS[arguments.name]
     folder = arguments.data / arguments.name
     with tempfile.TemporaryDirectory() as home:
         engine = open_database(Settings(home=Path(home), database_url=None))
@@ -114,7 +122,7 @@ def main() -> None:
                 stdout=subprocess.DEVNULL,
             )
         settings = RunSettings(forecast_method=arguments.method)
-        years = (scored(open_run(engine, f"{year}Q4", settings)) for year in YEARS[arguments.name])
+        years = (scored(open_run(engine, f"{year}Q4", settings)) for year in span)
         runs = pd.concat(years, ignore_index=True)
         engine.dispose()
     print_coverage(runs)

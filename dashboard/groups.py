@@ -68,8 +68,8 @@ def change_finding(view: View, group: pd.Series, weighted: bool = False) -> Find
         return None
     say, since = view.say, view.since
     # Rounded first, so that the parts add up as printed.
-    shown = np.round([group.change, group.like_for_like], 4)
-    total, real, mix = (wording.points(value, say) for value in (*shown, shown[0] - shown[1]))
+    shown = np.round([group.change, group.like_for_like, group.ageing_effect], 4)
+    total, real, mix = (wording.points(value, say) for value in (*shown[:2], shown[0] - shown[1:].sum()))
     moved = say(
         "Since {since} the mean PD has moved by {total}, to {mean_pd}.",
         since=since,

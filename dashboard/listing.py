@@ -10,7 +10,7 @@ from ews.core.language import UNKNOWN, Language, Phrase, phrase
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, UNCLASSIFIED, Status
 from ews.findings import wording
 from ews.findings.signals import signal_name
-from ews.findings.terms import STATUS_NAMES, ratio_name
+from ews.findings.terms import CAVEAT_NAMES, STATUS_NAMES, ratio_name
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
 
@@ -48,13 +48,20 @@ def _ahead(company: Any, say: Language) -> Any:
     )
 
 
+def chance_with_caveat(company: Any, say: Language) -> Any:
+    chance = html.B(wording.chance(company.pd, say))
+    if pd.isna(company.caveat):
+        return chance
+    return parts.two_lines(chance, parts.tag(words.name_in(CAVEAT_NAMES, company.caveat, say), "status"))
+
+
 def _driver(company: Any, say: Language) -> str:
     return UNKNOWN if pd.isna(company.main_driver) else ratio_name(company.main_driver, say)
 
 
 COLUMNS = {
     "level": Column(phrase("Level"), level_with_move),
-    "pd": Column(phrase("PD"), lambda row, say: html.B(wording.chance(row.pd, say)), True),
+    "pd": Column(phrase("PD"), chance_with_caveat, True),
     "threat": Column(phrase("Threat"), lambda row, say: words.score(row.threat, say), True),
     "ahead": Column(phrase("In a year"), _ahead),
     "driver": Column(phrase("Main driver"), _driver),

@@ -9,7 +9,6 @@ import pandas as pd
 from ews.core.language import UNKNOWN, Language, Phrase, phrase, phrase_within
 from ews.core.quarters import age_in_months
 from ews.findings.wording import capital, level
-from ews.ratios.catalogue import RATIOS
 from ews.scoring.levels import format_threat
 from ews.store.runs import Run
 
@@ -55,13 +54,6 @@ def marked_level(name: str, say: Language) -> str:
 
 def score(value: Any, say: Language) -> str:
     return UNKNOWN if pd.isna(value) else say.number(float(format_threat(value)), 2)
-
-
-def ratio(variable: str, value: Any, say: Language) -> str:
-    """Ratios are held to a range, so one at its end may really be further out."""
-    known = RATIOS[variable]
-    beyond = "≥\xa0" if value == known.high else "≤\xa0" if known.low and value == known.low else ""
-    return beyond + (say.percent(value) if known.is_percentage else say.number(value, 2))
 
 
 def likelihood(share: float, say: Language) -> str:

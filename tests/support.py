@@ -12,6 +12,7 @@ from hypothesis import settings
 from ews.core.filing_calendar import DAY, Calendar, Moment
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.ratios.filings import Schedule
+from ews.scoring.levels import level_names, level_ranks
 from ews.scoring.standing import standing_at
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -53,6 +54,10 @@ def filings(company_id, first, last, items=HEALTHY, months=3, **changes):
     quarters = range(parse_quarter(first), parse_quarter(last) + 1, months // 3)
     periods = [format_quarter(quarter) for quarter in quarters]
     return pd.DataFrame({"company_id": company_id, "period": periods, "months": months, **values})
+
+
+def level_of(risk, thresholds):
+    return level_names(level_ranks(risk, thresholds))
 
 
 def together(*frames):

@@ -5,25 +5,26 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ews.core.language import UNKNOWN, Language, phrase
+from ews.core.language import Language, phrase
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import LEVELS, PD_METHOD
-from ews.findings.drift import drift_reading, drift_verdict
+from ews.core.vocabulary import PD_METHOD
+from ews.findings.drift import drift_reading, drift_verdict, missing_variables
 from ews.findings.terms import ratio_name
 from ews.findings.wording import Finding
 from ews.models.combination.model import MEMBERS
-from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE, shift_of
+from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE, gone_missing, shift_of
 from ews.pipeline.models.active import active_models
 from ews.ratios.catalogue import RATIOS
+from ews.scoring.grades import GRADES
 from ews.store import inputs, oversight, registry, runs
 from ews.store.registry import Training
 
-from .. import charts, parts, shipped, words
+from .. import charts, parts, validation, words
 from ..parts import Page, Paging, card, link
 from ..view import View
 
 PAGE_ROWS = 8
-CHECKED_QUARTERS = 8
+CHECKED_YEARS = 3
 RUN_STATES = {
     "published": phrase("published"),
     "current": phrase("the present"),
@@ -49,9 +50,11 @@ def render(view: View) -> Page:
         if len(drift)
         else pd.Series()
     )
+    results = active_models(view.connection).validation
     found = [
         _active_finding(view, training),
         _drift_finding(view, judged) if view.has_run else None,
+        missing_variables(gone_missing(drift), say) if view.has_run else None,
         _stale_finding(view),
     ]
     return Page(
@@ -59,10 +62,10 @@ def render(view: View) -> Page:
         [
             *top(view),
             parts.findings(found),
-            _validation(training, say) if training else shipped.validation(say),
-            parts.row(parts.stack(_track_record(view), _composition(view)), _drift(view, judged))
-            if view.has_run
-            else _composition(view),
+            _validation(training, say) if training else validation.rankings(results, say),
+            validation.public_rates(view, results),
+            *([_track_record(view), _migration(view)] if view.has_run else []),
+            parts.row(_composition(view), _drift(view, judged)) if view.has_run else _composition(view),
             _runs(view),
         ],
     )
@@ -149,37 +152,45 @@ def _composition(view: View) -> html.Section:
 
 def _track_record(view: View) -> html.Section:
     say, title = view.say, view.say("Track record on your companies")
-    matured = [run for run in view.history if shift_quarter(run.quarter, charts.YEAR) <= view.quarter][
-        -CHECKED_QUARTERS:
-    ]
-    failures = oversight.failures_by_level(
-        view.connection, [(run, shift_quarter(run.quarter, charts.YEAR)) for run in matured]
-    )
-    if not failures:
+    # A year apart, so that no failure counts twice.
+    wanted = [shift_quarter(view.quarter, -charts.YEAR * years) for years in range(CHECKED_YEARS, 0, -1)]
+    matured = [view.published[quarter] for quarter in wanted if quarter in view.published]
+    levels, grades = oversight.track_record(view.connection, matured)
+    if not any(band.failures for band in levels.values()):
         advice = say(
             "This needs quarters scored at least a year ago, and the insolvency events since "
             "then. Score earlier quarters with “ews run --since”, and load an events file."
         )
         return card(title, parts.note(advice))
-    counts = pd.DataFrame([view.population_of(run).level_counts() for run in matured]).sum()
-    rows = [
-        (
-            parts.level_badge(level, say),
-            say.number(int(counts[level])),
-            say.number(failures.get(level, 0)),
-            html.B(say.percent(failures.get(level, 0) / counts[level]) if counts[level] else UNKNOWN),
-        )
-        for level in reversed(LEVELS)
-    ]
-    header = (say("Level"), say("Scores"), say("Failed within a year"), say("Rate"))
     first, last = say.quarter(matured[0].quarter), say.quarter(matured[-1].quarter)
     hint = say(
-        "Levels published for {first} to {last}, against the events loaded. Quarters that "
-        "the models were fitted on look too good.",
+        "The model's levels and grades, once a year from {first} to {last}, against the "
+        "events loaded. Quarters that the models were fitted on look too good.",
         first=first,
         last=last,
     )
-    return card(title, parts.table(header, rows, (1, 2, 3), name="track"), hint=hint)
+    return card(title, *validation.rates(levels, grades, say), hint=hint)
+
+
+def _migration(view: View) -> html.Section | None:
+    say, earlier = view.say, view.published.get(shift_quarter(view.quarter, -charts.YEAR))
+    if earlier is None or not (moves := oversight.migration(view.connection, earlier, view.run)):
+        return None
+    fates = (*GRADES, oversight.FAILED, oversight.UNSCORED)
+    rows = [
+        (
+            html.Span(str(grade)),
+            *(say.number(moves[grade, fate]) if moves[grade, fate] else "·" for fate in fates),
+        )
+        for grade in sorted({grade for grade, _ in moves})
+    ]
+    header = (say("From ↓  to →"), *map(str, GRADES), say("In proceedings"), say("No score"))
+    hint = say(
+        "Companies by their grade in {then} (rows) and in {now} (columns). 1 is the best.",
+        then=say.quarter(earlier.quarter),
+        now=view.when,
+    )
+    return card(say("Migration between grades"), parts.table(header, rows, range(1, len(header))), hint=hint)
 
 
 def _drift(view: View, psi: pd.Series) -> html.Section:

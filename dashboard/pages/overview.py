@@ -276,6 +276,7 @@ def _coverage(view: View) -> html.Section:
         Status.IN_PROCEEDINGS: say("An insolvency event is open"),
         Status.STOPPED_FILING: say("Over a year overdue"),
         Status.NO_STATEMENTS: say("Nothing was loaded"),
+        Status.OUTSIDE_MODEL: say("Banks and insurers get no PD"),
     }
     rows = [
         (

@@ -13,17 +13,18 @@ from ews.core.vocabulary import GROUPINGS, LEVEL_RANKS
 
 COUNTS = ("stayed", "entered", "left")
 MOVES = ("rose", "fell")
-EFFECTS = ("like_for_like", "entry_effect", "exit_effect")
+EFFECTS = ("like_for_like", "entry_effect", "exit_effect", "ageing_effect")
 
 
 class Members(NamedTuple):
     groups: Ints  # each company's, counted from 0; -1 for none
     values: Floats
     weights: Floats
+    ageing: Floats  # the part of each value that comes from the age of the statement
 
     def totals(self, count: int) -> tuple[Ints, Floats]:
         """Each group's size and weighted mean."""
-        groups, values, weights = (column[self.groups >= 0] for column in self)
+        groups, values, weights, _ = (column[self.groups >= 0] for column in self)
         total = np.bincount(groups, weights, count)
         means = np.bincount(groups, weights * values, count) / np.where(total > 0, total, np.nan)
         return np.bincount(groups, minlength=count), means
@@ -33,9 +34,9 @@ def split_change(before: Members, now: Members, rows_before: Ints, count: int) -
     """COUNTS, and the `change` in each group's mean with the EFFECTS that add up to it.
 
     `rows_before` finds today's companies in `before`, with -1 for a new one. `like_for_like` is the change
-    among those in the group both times, at today's weights. `entry_effect` is how far newcomers moved
-    today's mean from theirs, and `exit_effect` is the rest: leavers, and shifts in weight. With no stayer,
-    all three are unknown.
+    among those in the group both times, at today's weights, less the `ageing_effect` of their statements.
+    `entry_effect` is how far newcomers moved today's mean from theirs, and `exit_effect` is the rest:
+    leavers, and shifts in weight. With no stayer, all are unknown.
     """
     groups_then, values_then = np.append(before.groups, -1), np.append(before.values, np.nan)
     stayers = now._replace(groups=np.where(groups_then[rows_before] == now.groups, now.groups, -1))
@@ -43,13 +44,17 @@ def split_change(before: Members, now: Members, rows_before: Ints, count: int) -
     stayed, theirs = stayers.totals(count)
     _, theirs_then = stayers._replace(values=values_then[rows_before]).totals(count)
     figures = stayed, are - stayed, were - stayed, mean - old_mean
-    effects = theirs - theirs_then, mean - theirs, theirs_then - old_mean
+    _, aged = stayers._replace(values=now.ageing - np.append(before.ageing, 0)[rows_before]).totals(count)
+    effects = theirs - theirs_then - aged, mean - theirs, theirs_then - old_mean, aged
     return dict(zip((*COUNTS, "change", *EFFECTS), (*figures, *effects), strict=True))
 
 
-def decompose(
-    before: Scores, now: Scores, measure: str = "pd", groupings: Sequence[str] = GROUPINGS
-) -> pd.DataFrame:
+def ageing_in(scores: Scores) -> Floats:
+    """A run from before there were hazards has none."""
+    return scores.reindex(columns=["pd_ageing"]).to_numpy(float, na_value=0).ravel()
+
+
+def decompose(before: Scores, now: Scores, groupings: Sequence[str] = GROUPINGS) -> pd.DataFrame:
     """`split_change` for two quarters' scored companies, indexed by id. MOVES count the stayers' levels."""
     earlier, rows_before = before.reindex(now.index), before.index.get_indexer(now.index)
     step = now["level"].map(LEVEL_RANKS).astype(float) - earlier["level"].map(LEVEL_RANKS).astype(float)
@@ -58,7 +63,9 @@ def decompose(
         old_code, code = codes_in(grouping, before), codes_in(grouping, now)
         codes = pd.Index(sorted({*old_code, *code}))
         old, new = (
-            Members(codes.get_indexer(held), scores[measure].to_numpy(float), np.ones(len(held)))
+            Members(
+                codes.get_indexer(held), scores["pd"].to_numpy(float), np.ones(len(held)), ageing_in(scores)
+            )
             for held, scores in ((old_code, before), (code, now))
         )
         stays = (old_code.reindex(now.index) == code).to_numpy(dtype=bool)

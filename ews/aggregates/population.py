@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute
 
-from ews.aggregates.composition import COUNTS, EFFECTS, Members, split_change
+from ews.aggregates.composition import COUNTS, EFFECTS, Members, ageing_in, split_change
 from ews.aggregates.scope import ECONOMY, PLACES, Scope
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
@@ -41,6 +41,7 @@ class Population:
     previous_level: Ints  # -1 for none
     chance: Floats
     chance_ahead: Floats
+    ageing: Floats
     _group_means: dict[tuple[str, ...], dict[str, float]] = field(default_factory=dict)
     _rows_in: "WeakKeyDictionary[Population, Ints]" = field(default_factory=WeakKeyDictionary)
 
@@ -67,6 +68,7 @@ class Population:
             previous,
             scored["pd"].to_numpy(),
             scored["pd_ahead"].to_numpy(),
+            ageing_in(scored),
         )
 
     def rows(self, cut: Cut) -> Ints:
@@ -127,7 +129,7 @@ class Population:
     def _members(self, cut: Cut, by: str, codes: pd.Index) -> Members:
         rows, groups = self.rows(cut), np.full(len(self.ids), -1)
         groups[rows] = self.places[by].set_categories(codes).codes[rows]
-        return Members(groups, self.chance, self.weights[cut.weight])
+        return Members(groups, self.chance, self.weights[cut.weight], self.ageing)
 
     def level_counts(self) -> dict[str, int]:
         return dict(zip(LEVELS, np.bincount(self.level, minlength=len(LEVELS)).tolist(), strict=True))

@@ -46,6 +46,7 @@ COMPARED = (
     "risk",
     "pd",
     "model_level",
+    "pd_ageing",
 )
 COLUMNS = ["company_id", "rule", "grouping", "name", "sector", "pkd_section", "pkd", "from_level", "to_level"]
 HIGH = LEVEL_RANKS["high"]
@@ -231,8 +232,9 @@ class _Finder:
         # A newcomer has not risen, so only a serious level is news.
         risen = level["rose"] & (level["rank"] >= lowest) & (~level["new"] | (level["rank"] >= HIGH))
         self._revoke(AlertRule.LEVEL_RISE, level["revoked"][~risen])
+        by_risk = scores["risk"].astype(float) >= self.settings.threshold_elevated
         self.restated += level.index[level["revoked"].notna()].tolist()
-        yield AlertRule.LEVEL_RISE, moved(level[risen]), wording.level_rise
+        yield AlertRule.LEVEL_RISE, moved(level[risen]).join(by_risk.rename("by_risk")), wording.level_rise
         fallen = moved(level[level["fell"] & (level["held"] >= lowest)])
         yield (
             AlertRule.LEVEL_FALL,
@@ -259,7 +261,7 @@ class _Finder:
         self._revoke(AlertRule.THREAT_JUMP, jump["revoked"])
         # A jump that changes the level, or only returns to it, is already covered by the level's alert.
         returning = level["held"] > self._ranks(before).reindex(level.index)
-        jumpers = jump.index[jump["rose"] & ~risen & ~returning]
+        jumpers = jump.index[jump["rose"] & ~(risen | returning).reindex(jump.index)]
         yield AlertRule.THREAT_JUMP, scores.assign(threat_before=start).loc[jumpers], wording.threat_jump
 
         signs = {

@@ -7,9 +7,16 @@ import pandas as pd
 
 from ews.core.language import Language
 from ews.core.signals import SignalRule
-from ews.core.vocabulary import LEVEL_RANKS
+from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.findings.signals import described
-from ews.findings.terms import EVENT_NAMES, GROUPING_NAMES, LEVEL_NAMES, SECTOR_NAMES, ratio_name
+from ews.findings.terms import (
+    CAVEAT_NAMES,
+    EVENT_NAMES,
+    GROUPING_NAMES,
+    LEVEL_NAMES,
+    SECTOR_NAMES,
+    ratio_name,
+)
 from ews.findings.wording import joined, of_level
 from ews.scoring.signs import LIFTING_SIGNS, SIGN_NAMES
 
@@ -31,6 +38,16 @@ def _driver(row: Any, say: Language) -> str:
     if pd.isna(row.main_driver):
         return ""
     return " " + say("Main driver: {ratio}.", ratio=ratio_name(row.main_driver, say).lower())
+
+
+def _mover(row: Any, say: Language) -> str:
+    if pd.isna(row.main_change):
+        return ""
+    return " " + say("What moved it most: {ratio}.", ratio=ratio_name(row.main_change, say).lower())
+
+
+def _caveat(row: Any, say: Language) -> str:
+    return "" if pd.isna(row.caveat) else f"; {say(CAVEAT_NAMES[row.caveat])}"
 
 
 def _held(row: Any, say: Language) -> str:
@@ -59,7 +76,10 @@ def level_rise(row: Any, say: Language) -> str:
     else:
         move = say("Level rose {move}", move=_move(row, say))
     signs = [] if pd.isna(row.signs) else row.signs.split()
-    return f"{move} ({_chance(row.pd, say)}).{_signs(signs, say)}{_driver(row, say)}{_held(row, say)}"
+    # A level that a sign alone gave owes nothing to the ratios.
+    cause = (_driver if pd.isna(row.from_level) else _mover)(row, say) * bool(row.by_risk)
+    chance = f" ({_chance(row.pd, say)}{_caveat(row, say)})" * bool(pd.notna(row.pd))
+    return f"{move}{chance}.{_signs(signs, say)}{cause}{_held(row, say)}"
 
 
 def level_fall(row: Any, say: Language) -> str:
@@ -81,7 +101,7 @@ def forecast_rise(row: Any, say: Language) -> str:
 def threat_jump(row: Any, say: Language) -> str:
     before, after = say.number(row.threat_before, 2), say.number(row.threat, 2)
     jump = say("Threat jumped from {before} to {after}.", before=before, after=after)
-    return jump + _driver(row, say)
+    return jump + _mover(row, say)
 
 
 def legal_sign(row: Any, say: Language) -> str:
@@ -96,6 +116,8 @@ def statement_overdue(row: Any, say: Language) -> str:
         due=due,
         period=period,
     )
+    if row.status == Status.OUTSIDE_MODEL:
+        return say("The statement for {missing} is overdue: it was due on {due}.", missing=missing, due=due)
     if pd.isna(row.from_level):
         return text
     return f"{text} " + say("That lifts the level {move}.", move=_move(row, say))

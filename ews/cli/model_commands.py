@@ -90,7 +90,8 @@ def list_models() -> None:
 @models.command()
 def show(
     name: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="An id or `shipped`; by default the active.")
+        str | None,
+        typer.Argument(metavar="[ID]", help="An id, `shipped` or `shipped-2`; by default the active."),
     ] = None,
 ) -> None:
     """Show the weights, variables and coefficients."""
@@ -100,7 +101,9 @@ def show(
 
 
 @models.command("activate")
-def activate_models(name: Annotated[str, typer.Argument(metavar="ID", help="An id or `shipped`.")]) -> None:
+def activate_models(
+    name: Annotated[str, typer.Argument(metavar="ID", help="An id, `shipped` or `shipped-2`.")],
+) -> None:
     """Use these models in later runs. Published quarters stay as they are."""
     from ews.cli import registry_actions
 

@@ -23,6 +23,8 @@ class ExportTable(StrEnum):
     SCORES = "scores"
     FORECASTS = "forecasts"
     CONTRIBUTIONS = "contributions"
+    REASONS = "reasons"
+    CURRENT_REASONS = "current-reasons"
     AGGREGATES = "aggregates"
     DRIFT = "drift"
     ALERTS = "alerts"

@@ -18,6 +18,7 @@ LEVELS = ("low", "elevated", "high", "critical")
 AT_RISK_LEVELS = ("high", "critical")
 LEVEL_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
 HORIZONS = (1, 2, 3, 4)
+SCENARIOS = 100  # of the year ahead
 # The method of a forecast that fell back.
 LAST_VALUE = "last value"
 
@@ -29,9 +30,27 @@ class Status(StrEnum):
     IN_PROCEEDINGS = "in_proceedings"
     STOPPED_FILING = "stopped_filing"
     NO_STATEMENTS = "no_statements"
+    OUTSIDE_MODEL = "outside_model"
 
 
 DROPPED_OUT = (Status.IN_PROCEEDINGS, Status.STOPPED_FILING)
+
+
+class Reason(StrEnum):
+    """What moves `risk` besides the models' variables and signals."""
+
+    OTHER_RATIOS = "other_ratios"
+    SECTOR = "sector"
+    EARLIER_YEARS = "earlier_years"
+    UNKNOWN_ITEMS = "unknown_items"
+    MODELS = "models"
+
+
+class Caveat(StrEnum):
+    """Why a score deserves less trust."""
+
+    ESTIMATED = "estimated"
+    DOUBTED = "doubted"
 
 
 class Verdict(StrEnum):

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ews.core.language import Language
-from ews.findings.wording import Finding, in_companies
+from ews.findings.wording import Finding, in_companies, joined, points
 
 # A mean PD that moves by less than this part of itself is called stable.
 NOTICEABLE = 0.03
@@ -11,8 +11,13 @@ NOTICEABLE = 0.03
 
 def change_verdict(group: pd.Series, text: str, say: Language, weighted: bool = False) -> Finding:
     """Tells real worsening from a change of members. With `weighted`, shifts in weight count as that too."""
-    total, real = group["change"], group["like_for_like"]
-    floor = NOTICEABLE * (group["mean_pd"] - total)
+    total, real = group["change"] - group["ageing_effect"], group["like_for_like"]
+    floor = NOTICEABLE * (group["mean_pd"] - group["change"])
+    if round(group["ageing_effect"], 4):
+        aged = say(
+            "The age of the statements accounts for {points}.", points=points(group["ageing_effect"], say)
+        )
+        text = joined(text, aged)
     if real >= floor:
         verdict = say("Companies have weakened.")
         if total > 2 * real:
@@ -41,7 +46,7 @@ def forecast_verdict(now: float, low: float, high: float, text: str, say: Langua
     if now < low:
         return Finding(say("Threat is expected to rise."), text, "worse")
     if now > high:
-        return Finding(say("Threat is expected to fall."), text, "better")
+        return Finding(say("Threat may fall among the companies that survive."), text)
     return Finding(say("The forecast shows no clear turn."), text)
 
 

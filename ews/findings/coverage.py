@@ -1,7 +1,7 @@
 """What pages, reports and summaries all say about missing statements and opened proceedings."""
 
 from ews.core.language import Language
-from ews.findings.wording import of_companies
+from ews.findings.wording import Finding, of_companies
 
 
 def few_filings(quarter: str, say: Language, counts: tuple[int, int] | None = None) -> str:
@@ -46,3 +46,11 @@ def carried_scores(count: int, say: Language) -> str:
         "may hide a decline.",
         count,
     )
+
+
+def outside_the_model(say: Language) -> Finding:
+    text = say(
+        "Its PKD code is that of a bank or an insurer, whose ratios mean something else. It "
+        "gets no PD, and only signals, proceedings and the law's signs raise alerts."
+    )
+    return Finding(say("Outside the model."), text)

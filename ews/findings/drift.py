@@ -1,6 +1,10 @@
 """What is said of the distance between the monitored companies and those a model learned from."""
 
+import pandas as pd
+
 from ews.core.language import Language, phrase
+from ews.findings.terms import ratio_name
+from ews.findings.wording import Finding
 from ews.models.drift import shift_of
 
 _VERDICTS = (
@@ -17,3 +21,15 @@ def drift_verdict(psi: float, say: Language) -> str:
 
 def drift_reading(psi: float, say: Language) -> str:
     return say(_READINGS[shift_of(psi)])
+
+
+def missing_variables(shares: pd.Series, say: Language) -> Finding | None:
+    if shares.empty:
+        return None
+    listed = "; ".join(
+        f"{ratio_name(name, say).lower()} ({say.percent(share, 0)})" for name, share in shares.items()
+    )
+    text = say(
+        "For these shares of companies they are estimated from the other ratios: {listed}.", listed=listed
+    )
+    return Finding(say("Some of the models' variables are missing."), text, "worse")

@@ -1,8 +1,9 @@
 """What pages, reports and messages call things."""
 
 from ews.core.language import Language, phrase, phrase_within
-from ews.core.vocabulary import UNCLASSIFIED
-from ews.ratios.catalogue import RATIOS
+from ews.core.signals import KINDS
+from ews.core.vocabulary import UNCLASSIFIED, Reason
+from ews.ratios.catalogue import DRAWDOWN, RATIOS
 
 LEVEL_NAMES = {
     "low": phrase("low"),
@@ -37,6 +38,7 @@ STATUS_NAMES = {
     "in_proceedings": phrase("in proceedings"),
     "stopped_filing": phrase("stopped filing"),
     "no_statements": phrase("no statements"),
+    "outside_model": phrase("outside the model"),
 }
 EVENT_NAMES = {
     "bankruptcy": phrase("bankruptcy"),
@@ -49,7 +51,26 @@ FILING_NAMES = {
     "half-yearly": phrase("half-yearly"),
     "annual": phrase("once a year"),
 }
+CAVEAT_NAMES = {
+    "estimated": phrase("mostly estimated"),
+    "doubted": phrase("statement in doubt"),
+}
+_OTHER_REASONS = {
+    "log_total_assets": phrase("Size of assets"),
+    "log_revenue": phrase("Size of revenue"),
+    "log_total_liabilities": phrase("Size of liabilities"),
+    "log_market_value": phrase("Market value"),
+    DRAWDOWN: phrase("Market value against its peak"),
+    Reason.OTHER_RATIOS: phrase("Other ratios in the published formulas"),
+    Reason.SECTOR: phrase("Sector"),
+    Reason.EARLIER_YEARS: phrase("The earlier years"),
+    Reason.UNKNOWN_ITEMS: phrase("Items that are missing"),
+    Reason.MODELS: phrase("A change of models or of past figures"),
+}
 
 
 def ratio_name(variable: str, say: Language) -> str:
-    return say(RATIOS[variable].label)
+    """Also of whatever else can be a reason for a score."""
+    if known := RATIOS.get(variable) or KINDS.get(variable):
+        return say(known.label)
+    return say(_OTHER_REASONS[variable]) if variable in _OTHER_REASONS else variable.replace("_", " ")

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ews.core.language import UNKNOWN, Language
 from ews.findings.terms import LEVEL_NAMES, LEVELS_AFTER_FROM_OR_TO
+from ews.ratios.catalogue import RATIOS
 
 
 class Finding(NamedTuple):
@@ -16,6 +17,10 @@ class Finding(NamedTuple):
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def lower(text: str) -> str:
+    return text[:1].lower() + text[1:]
 
 
 def joined(*sentences: str) -> str:
@@ -50,3 +55,10 @@ def of_companies(count: float, say: Language) -> str:
 
 def in_companies(count: float, say: Language) -> str:
     return say.plural_within("locative", "{n} company", "{n} companies", count)
+
+
+def ratio(variable: str, value: Any, say: Language) -> str:
+    """Ratios are held to a range, so one at its end may really be further out."""
+    known = RATIOS[variable]
+    beyond = "≥\xa0" if value == known.high else "≤\xa0" if known.low and value == known.low else ""
+    return beyond + (say.percent(value) if known.is_percentage else say.number(value, 2))

@@ -3,14 +3,18 @@
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from pydantic import BaseModel
 
 from ews.core.arrays import Floats
+from ews.models.fields import added
 
 # The customary readings.
 MODERATE, LARGE = 0.1, 0.25
 # With fewer companies, chance alone gives a PSI near the first of those limits.
 FEWEST_FOR_DRIFT = 100
+# A variable has gone missing when this much more of the population lacks it than did in training.
+MISSING_MARGIN = 0.25
 
 
 def shift_of(psi: float) -> int:
@@ -18,17 +22,26 @@ def shift_of(psi: float) -> int:
     return int(psi >= MODERATE) + int(psi >= LARGE)
 
 
+def gone_missing(drift: pd.DataFrame) -> pd.Series:
+    """From a run's table of drift: the share of companies that lack each such variable."""
+    shares = drift.set_index("variable")[["share_unknown", "share_unknown_in_training"]].astype(float)
+    return shares["share_unknown"][shares["share_unknown"] >= shares.iloc[:, 1] + MISSING_MARGIN]
+
+
 class Distribution(BaseModel, frozen=True):
     edges: list[float]  # the deciles, less any ties
     shares: list[float]
+    unknown: float = added(0)  # the share of statements without it
 
     @classmethod
     def of(cls, values: Floats, weights: Floats) -> Self:
         known = ~np.isnan(values)
+        unknown = round(float(np.average(~known, weights=weights)), 4)
         values, weights = values[known], weights[known]
         deciles = np.quantile(values, np.arange(1, 10) / 10, weights=weights, method="inverted_cdf")
         edges = np.unique(deciles.round(8))
-        return cls(edges=edges.tolist(), shares=_shares(edges, values, weights / weights.mean()).tolist())
+        shares = _shares(edges, values, weights / weights.mean())
+        return cls(edges=edges.tolist(), shares=shares.tolist(), unknown=unknown)
 
     def psi(self, values: Floats) -> float:
         """Over the known values; NaN if there are none."""

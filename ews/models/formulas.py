@@ -60,6 +60,9 @@ FORMULAS = {
 }
 
 
+FORMULA_RATIOS = {name for each in FORMULAS.values() for name in each.weights if name in RATIOS}
+
+
 def margins(ratio: Ratios) -> Floats:
     """How far each formula is on the threatened side of its cut-off, shaped (cases, formulas)."""
     return np.column_stack([formula.threatened_below - formula(ratio) for formula in FORMULAS.values()])

@@ -235,6 +235,8 @@ def _measure_resamples(
 def _scored(failed: ArrayLike, score: ArrayLike) -> tuple[Flags, Floats]:
     values = np.asarray(score, dtype=float)
     known = ~np.isnan(values)
+    if np.asarray(failed).dtype.kind in "OUS" and any(isinstance(label, str) for label in np.asarray(failed)):
+        raise ValueError("Say who failed with True or 1, not with a text.")
     return np.asarray(failed, dtype=bool)[known], values[known]
 
 

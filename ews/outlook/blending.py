@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from scipy.special import ndtri
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.vocabulary import SCENARIOS
 from ews.forecasting.blend import SIGNALS, Rule, learn_errors, learn_weights
 from ews.outlook.projection import INTERVALS, Projection, project, steps_back
 from ews.ratios.catalogue import RATIOS
@@ -25,7 +26,6 @@ MOST_COMPANIES = 2000
 MOST_CASES = {"blend": 2400, "mean": 2400, "var": 800}
 FEWEST_CASES = 500
 ORIGINS = 24
-SCENARIOS = 100
 FEWEST_CASES_OF_A_QUARTER = 20
 
 

@@ -27,7 +27,7 @@ def forecast_variables(
     """One row for each company with a score and each variable, with a column for each figure and horizon."""
     blending = blending or blending_from([], history.variables, method)
     intervals = standing.at_basis(history.interval)
-    ages = np.maximum(standing.quarter - history.quarters.start - standing.columns, 0)
+    ages = standing.ages(history)
     parts: list[pd.DataFrame] = []
     for interval in INTERVALS:
         filers = np.flatnonzero(intervals == interval)

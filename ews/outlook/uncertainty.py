@@ -8,10 +8,10 @@ from scipy.special import betaincinv
 
 from ews.core.arrays import Floats, Ints
 from ews.core.frames import Forecasts, Outlooks, Scores
-from ews.core.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS
+from ews.core.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS, SCENARIOS
 from ews.forecasting.blend import BOUNDS
 from ews.forecasting.threads import in_parallel
-from ews.outlook.blending import SCENARIOS, Blending
+from ews.outlook.blending import Blending
 from ews.outlook.projection import INTERVALS
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory

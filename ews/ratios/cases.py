@@ -34,6 +34,14 @@ class Cases:
         series = cache(lambda name: variable_of(name, history.items))
         return cls(series, rows, yearly_columns(history, rows, columns, YEARS), sector[rows])
 
+    @classmethod
+    def of_years(cls, values: Mapping[str, Floats]) -> Self:
+        """From variables shaped (company, year), the latest year last. The others are unknown."""
+        count, years = next(iter(values.values())).shape
+        unknown = np.full((count, years), np.nan)
+        steps = np.tile([-1] * (YEARS - years) + list(range(years)), (count, 1))
+        return cls(lambda name: values.get(name, unknown), np.arange(count), steps, np.full(count, -1))
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -54,6 +54,11 @@ def _constant_capital(items: Items) -> Floats:
     return items["total_assets"] - liabilities + long_term
 
 
+def _cash(items: Items) -> Floats:
+    """Short statements give no cash, and most of their other current assets are cash."""
+    return _either(items["cash"], items["current_assets"] - items["inventory"] - items["receivables"])
+
+
 def _multiple(label: str, numerator: Callable[[Items], Floats], denominator: str, high: float) -> Ratio:
     return Ratio(label, numerator, denominator, 0, high, is_percentage=False)
 
@@ -111,9 +116,7 @@ RATIOS = {
     "quick_ratio": _multiple(
         phrase("Quick ratio"), lambda s: s["current_assets"] - s["inventory"], "current_liabilities", 20
     ),
-    "cash_ratio": _multiple(
-        phrase("Cash / current liabilities"), lambda s: s["cash"], "current_liabilities", 20
-    ),
+    "cash_ratio": _multiple(phrase("Cash / current liabilities"), _cash, "current_liabilities", 20),
     "liquid_assets": Ratio(
         phrase("Current assets other than inventory and receivables / assets"),
         lambda s: s["current_assets"] - s["inventory"] - s["receivables"],

@@ -38,7 +38,10 @@ def change_finding(facts: Facts) -> Finding | None:
         return Finding(verdict, joined(f"{text}.", caveat))
     causes = say("The same companies were scored both times.")
     if whole["entered"] or whole["left"]:
-        rest, turnover = points(total - real, say), _turnover(int(whole["entered"]), int(whole["left"]), say)
+        rest, turnover = (
+            points(total - real - whole["ageing_effect"], say),
+            _turnover(int(whole["entered"]), int(whole["left"]), say),
+        )
         causes = say(
             "Companies scored both times account for {real}, and {turnover} for {rest}.",
             real=points(real, say),

@@ -9,6 +9,7 @@ from ews.core.language import Language
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, UNCLASSIFIED
 from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
+from ews.models.record import Result
 from ews.scoring.stress import Scenario
 
 SMALL_GROUP = 10
@@ -36,6 +37,8 @@ class Facts:
     models: str
     auc: float  # of models trained on the user's companies, on held-out statements; else NaN
     drift: float  # the PSI of risk among all companies; NaN if they are too few
+    validation: tuple[Result, ...]  # as the models' own file has it
+    missing: pd.Series  # the share of all companies that lack each variable that has gone missing
     names: dict[str, str]  # of PKD codes
     groups: pd.DataFrame  # by grouping and code: the economy, the scope and the groups within it
     trend: pd.DataFrame  # the scope, by quarter, with `economy_pd`

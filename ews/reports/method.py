@@ -5,8 +5,9 @@ import pandas as pd
 from ews.aggregates.scope import ECONOMY
 from ews.core.vocabulary import LAST_VALUE, PKD_GROUPINGS
 from ews.findings.coverage import few_filings
-from ews.findings.drift import drift_verdict
+from ews.findings.drift import drift_verdict, missing_variables
 from ews.findings.terms import GROUPING_NAMES
+from ews.findings.validation import track_record
 from ews.findings.wording import Finding, joined, of_companies
 from ews.models.drift import LARGE, MODERATE
 from ews.reports.facts import SMALL_GROUP, Facts
@@ -78,6 +79,7 @@ def trust(facts: Facts) -> list[Finding]:
         ),
         _validation(facts),
         _drift(facts),
+        *filter(None, [missing_variables(facts.missing, say)]),
         Finding(
             say("The band is not a worst case."),
             joined(
@@ -96,9 +98,12 @@ def _validation(facts: Facts) -> Finding:
     if pd.isna(facts.auc):
         return Finding(
             say("The model comes from other companies."),
-            say(
-                "It was fitted on public data, and this report does not measure its accuracy on the "
-                "monitored ones."
+            joined(
+                say(
+                    "It was fitted on public data, and this report does not measure its accuracy on the "
+                    "monitored ones."
+                ),
+                track_record(facts.validation, say),
             ),
         )
     share, auc = say.percent(facts.auc, 0), say.number(facts.auc, 2)
@@ -150,18 +155,19 @@ def method(facts: Facts) -> list[Finding]:
             say("Score."),
             say(
                 "PD is the probability of bankruptcy, restructuring or liquidation within four "
-                "quarters. It combines a Firth logistic regression on financial ratios with "
-                "published formulas and machine-learning models (“{models}”). No statement for a "
-                "later quarter is used.",
+                "quarters of the quarter's end, allowing for the statement's age. It combines a "
+                "Firth logistic regression on financial ratios with published formulas and "
+                "machine-learning models (“{models}”). No statement for a later quarter is used.",
                 models=facts.models,
             ),
         ),
         Finding(
             say("Levels."),
             say(
-                "Elevated starts at a PD of {elevated}, high at {high} and critical at {critical}. A "
-                "legal warning sign, or a collapse in assets or revenue, makes the level at least elevated. "
-                "An open signal, such as arrears, sets a floor under it.",
+                "On a fresh statement, elevated starts at a PD of {elevated}, high at {high} and "
+                "critical at {critical}; the level stays as the statement ages. A legal warning "
+                "sign, or a collapse in assets or revenue, makes the level at least elevated. An "
+                "open signal, such as arrears, sets a floor under it.",
                 elevated=elevated,
                 high=high,
                 critical=critical,
@@ -181,8 +187,9 @@ def method(facts: Facts) -> list[Finding]:
             say("Changes."),
             say(
                 "The change among the same companies compares those scored in the group in both "
-                "quarters. The rest comes from companies that entered or left: new, reclassified, no "
-                "longer filing or in proceedings. Changes are in percentage points (pp)."
+                "quarters, on statements of equal age. The rest comes from that age, and from "
+                "companies that entered or left: new, reclassified, no longer filing or in "
+                "proceedings. Changes are in percentage points (pp)."
             ),
         ),
         Finding(

@@ -99,13 +99,14 @@ def causes_chart(facts: Facts) -> Markup | None:
         say("Same companies ({stayed})", stayed=stayed): whole["like_for_like"],
         say("Entered ({entered})", entered=entered): whole["entry_effect"],
         say("Left ({left})", left=left): whole["exit_effect"],
+        **({say("Age of statements"): whole["ageing_effect"]} if round(whole["ageing_effect"], 4) else {}),
         say("Whole change"): whole["change"],
     }
 
     def draw() -> Figure:
         figure, axes = _canvas(HALF_WIDTH, 2.3)
         values = np.array(list(bars.values()))
-        colours = [WORSE if values[0] > 0 else BETTER, "#9aa5b5", "#9aa5b5", ACCENT]
+        colours = [WORSE if values[0] > 0 else BETTER, *["#9aa5b5"] * (len(bars) - 2), ACCENT]
         drawn_bars = axes.barh(range(len(bars)), values, 0.55, color=colours)
         axes.bar_label(drawn_bars, [written(value, Kind.POINTS, say) for value in values], padding=4)
         # A change too small to matter must not fill the chart.

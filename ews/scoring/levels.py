@@ -19,8 +19,8 @@ def level_ranks(risk: Floats, thresholds: Sequence[float], lifting_sign: Flags |
     return np.maximum(ranks, lifting_sign * LEVEL_RANKS[LOWEST_WITH_A_LIFTING_SIGN])
 
 
-def level_of(risk: Floats, thresholds: Sequence[float], lifting_sign: Flags | bool = False) -> Labels:
-    return np.array(LEVELS, dtype=object)[level_ranks(risk, thresholds, lifting_sign)]
+def level_names(ranks: Ints) -> Labels:
+    return np.array(LEVELS, dtype=object)[ranks]
 
 
 def format_threat(threat: float) -> str:

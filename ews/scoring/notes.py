@@ -18,6 +18,7 @@ REASONS = {
     Status.IN_PROCEEDINGS: "In insolvency proceedings",
     Status.STOPPED_FILING: "The statement is more than a year overdue",
     Status.NO_STATEMENTS: "No statement up to this quarter",
+    Status.OUTSIDE_MODEL: "A bank or an insurer is outside the model",
 }
 
 

@@ -6,23 +6,33 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ews.core.arrays import Flags, Floats, Ints
+from ews.core.arrays import Flags, Floats, Ints, Labels
 from ews.core.frames import Forecasts
 from ews.core.legal_forms import legal_forms
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
-from ews.core.vocabulary import HORIZONS, LAST_VALUE, LEVELS, PATHS, Verdict
+from ews.core.vocabulary import HORIZONS, LAST_VALUE, PATHS, Caveat, Status, Verdict
 from ews.models.combination.model import ModelSet, Predictions
 from ews.models.formulas import FORMULAS, margins
+from ews.models.hazards import YEAR, chance_from_now
 from ews.models.lstm.model import two_steps
 from ews.ratios.cases import Cases
 from ews.ratios.history import RatioHistory
-from ews.scoring import verdicts
-from ews.scoring.levels import DECIMALS, default_probability, level_ranks
+from ews.scoring import reasons, verdicts
+from ews.scoring.grades import grade_of
+from ews.scoring.levels import (
+    DECIMALS,
+    LOWEST_WITH_A_LIFTING_SIGN,
+    default_probability,
+    level_names,
+    level_ranks,
+)
 from ews.scoring.notes import caveats, listing, with_reasons
 from ews.scoring.signals import flags_by_kind, floors
-from ews.scoring.signs import Signs, any_lifting, lifting_ahead, warning_signs
+from ews.scoring.signs import LEGAL_SIGNS, Signs, any_lifting, lifting_ahead, warning_signs
 from ews.scoring.standing import Standing
+
+MOSTLY = 0.5
 
 
 @dataclass
@@ -58,19 +68,43 @@ class Scorer:
         """One row for each company that has a score."""
         cases, predictions = self.cases, self.models.predict(self.cases)
         scores = self._scores(predictions, any_lifting(self.signs))
+        fresh, scores["pd"] = scores["pd"].to_numpy(), self._from_now(predictions, YEAR)
+        scores["pd_ageing"] = (scores["pd"] - fresh).round(DECIMALS + 4)
+        scores["pd_2y"] = self._from_now(predictions, 2 * YEAR)
+        scores["grade"] = pd.array(grade_of(scores["pd"].to_numpy()), dtype="Int64")
         scores["verdict_signs"] = verdicts.of_signs(self.signs)
         scores["verdict_formulas"] = verdicts.of_formulas(margins(cases.now))
         scores["paths_warning"] = sum(scores[f"verdict_{path}"] == Verdict.WARNING for path in PATHS)
         scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs), " ")
         for name, formula in FORMULAS.items():
             scores[name] = formula(cases.now).round(DECIMALS)
-        periods = np.array([format_quarter(quarter) for quarter in self.history.quarters], dtype=object)
-        scores["statement_period"] = periods[self.standing.columns]
+        scores["statement_period"] = self._periods()
         scores["firth_model"] = self.models.firth_used(cases)
-        shares = self.models.contributions(cases).round(DECIMALS)
-        strongest = np.array(self.models.variables)[shares.argmax(axis=1)]
-        scores["main_driver"] = np.where(shares.max(axis=1) > 0, strongest, None)
         return scores
+
+    def everyone(self, scores: pd.DataFrame) -> pd.DataFrame:
+        """With a row for each company in the history. The law's signs also apply outside the models."""
+        rows, columns = self.standing.outside
+        if len(rows):
+            others = replace(self, standing=replace(self.standing, rows=rows, columns=columns))
+            signs = np.column_stack([others.signs[name] for name in LEGAL_SIGNS])
+            level = [LOWEST_WITH_A_LIFTING_SIGN if row.any() else None for row in signs]
+            found = {"signs": listing(signs, LEGAL_SIGNS, " "), "statement_period": others._periods()}
+            table = pd.DataFrame(
+                found | {"level": level, "model_level": level}, others.companies, dtype="str"
+            )
+            scores = pd.concat([scores, table])
+        scores = scores.reindex(self.history.companies).join(self.standing.table(self.history.companies))
+        return scores.assign(level=self.standing.with_floors(scores["level"]))
+
+    def effects(self, risk: pd.Series) -> pd.DataFrame:
+        """What lies behind the `risk` of some of the companies that have a score."""
+        cases = self.cases.take(self.companies.get_indexer(risk.index))
+        return reasons.effects(self.models, cases, risk.to_numpy(dtype=float)).set_axis(risk.index)
+
+    def _periods(self) -> Labels:
+        periods = np.array([format_quarter(quarter) for quarter in self.history.quarters], dtype=object)
+        return periods[self.standing.columns]
 
     def ahead(self, values: Floats) -> pd.DataFrame:
         """From a row of `models.variables` a year on for each company that has a score."""
@@ -82,9 +116,11 @@ class Scorer:
         )
 
     def ahead_briefly(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
-        """The threat, pd and level's rank for any number of futures of `standing.rows[cells]`."""
+        """The threat, pd and level's rank of `standing.rows[cells]`: a forecast, then its scenarios."""
         cases, lifting_sign = self._a_year_on(cells, values)
         predictions = self.models.predict(cases)
+        if self.models.unforecast:
+            predictions = replace(predictions, risk=self.models.unforecast.widen(predictions.risk))
         ranks = level_ranks(predictions.risk, self.settings.thresholds, lifting_sign)
         return (
             predictions.threat.round(DECIMALS),
@@ -96,20 +132,31 @@ class Scorer:
         cases = self.cases.take(cells).a_year_on(self.models.variables, values)
         return cases, lifting_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
 
+    @property
+    def _base_rate(self) -> float:
+        return self.settings.base_rate or self.models.combination.base_rate
+
     def _pd(self, predictions: Predictions) -> Floats:
-        base_rate = self.settings.base_rate or self.models.combination.base_rate
-        return default_probability(predictions.risk.round(DECIMALS), base_rate).round(DECIMALS + 4)
+        """On the day on which the statement's period ends."""
+        return default_probability(predictions.risk.round(DECIMALS), self._base_rate).round(DECIMALS + 4)
+
+    def _from_now(self, predictions: Predictions, quarters: int) -> Floats:
+        risk, later = predictions.risk.round(DECIMALS), self.models.combination.later_years
+        ages, carried = (
+            self.standing.ages(self.history),
+            self.standing.status[self.standing.rows] != Status.SCORED,
+        )
+        return chance_from_now(risk, self._base_rate, later, ages, carried, quarters).round(DECIMALS + 4)
 
     def _scores(self, predictions: Predictions, lifting_sign: Flags) -> pd.DataFrame:
         classes, zones = two_steps(predictions.classes)
-        ranks = level_ranks(predictions.risk, self.settings.thresholds, lifting_sign)
-        levels = np.array(LEVELS, dtype=object)
+        own = level_ranks(predictions.risk, self.settings.thresholds, lifting_sign)
         columns = {
             "threat": predictions.threat.round(DECIMALS),
             "risk": predictions.risk.round(DECIMALS),
             "pd": self._pd(predictions),
-            "level": levels[np.maximum(ranks, self.floors)],
-            "model_level": levels[ranks],
+            "level": level_names(np.maximum(own, self.floors)),
+            "model_level": level_names(own),
             "lstm_class": classes,
             "lstm_zone": zones,
             "lstm_distress": predictions.classes[:, 0].round(DECIMALS),
@@ -150,8 +197,10 @@ def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame,
     )
     scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
 
-    scores = scores.reindex(history.companies).join(standing.table(history.companies))
-    scores["level"] = standing.with_floors(scores["level"])
+    unknown = np.isnan(scorer.cases.values(models.scale.variables)) @ reasons.importance(models)
+    scores["caveat"] = pd.Series(str(Caveat.ESTIMATED), scores.index).where(unknown > MOSTLY)
+
+    scores = scorer.everyone(scores)
     scores["paths_warning"] = scores["paths_warning"].astype("Int64")
     scores["note"] = with_reasons(scores["status"], scores["note"])
     return scores, contributions.reset_index()

@@ -11,7 +11,7 @@ from ews.core.arrays import Days, Flags, Ints, Labels
 from ews.core.filing_calendar import Moment
 from ews.core.frames import Events, OpenSignals
 from ews.core.quarters import format_quarter
-from ews.core.vocabulary import LEVELS, Status
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
 from ews.ratios.filings import FILINGS, Schedule
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import latest_column
@@ -34,6 +34,7 @@ class Standing:
     status: Labels
     rows: Ints  # the companies that get a score: the scored, and those carrying their last one
     columns: Ints  # for each of those, the statement that the score rests on
+    outside: tuple[Ints, Ints]  # the same two for those that would get one if the models applied
     filing: Ints  # a position in FILINGS
     next_period: Ints
     due: Days  # of that next statement; NaT if the history holds none before it
@@ -44,6 +45,10 @@ class Standing:
 
     def at_basis(self, array: NDArray[Any]) -> NDArray[Any]:
         return array[self.rows, self.columns]
+
+    def ages(self, history: RatioHistory) -> Ints:
+        """Of each score's statement, in quarters."""
+        return np.maximum(self.quarter - history.quarters.start - self.columns, 0)
 
     def table(self, companies: pd.Index) -> pd.DataFrame:
         calendar = {
@@ -58,8 +63,8 @@ class Standing:
     def with_floors(self, levels: pd.Series) -> pd.Series:
         """For every company: signals also give a level to one that has no score. Proceedings say more."""
         floor = floors(self.signals, levels.index)
-        unscored = levels.isna() & (floor > 0) & (self.proceedings == "")
-        return levels.astype(object).mask(unscored, np.array(LEVELS, dtype=object)[floor])
+        lifted = (floor > levels.map(LEVEL_RANKS).astype(float).fillna(0)) & (self.proceedings == "")
+        return levels.astype(object).mask(lifted, np.array(LEVELS, dtype=object)[floor])
 
 
 def carried_until(due: Days) -> Days:
@@ -68,7 +73,12 @@ def carried_until(due: Days) -> Days:
 
 
 def standing_at(
-    moment: Moment, history: RatioHistory, schedule: Schedule, events: Events, has_filed: Flags
+    moment: Moment,
+    history: RatioHistory,
+    schedule: Schedule,
+    events: Events,
+    has_filed: Flags,
+    is_outside: Flags | bool = False,
 ) -> Standing:
     """`has_filed` also covers statements too old to be in the history."""
     column, start = moment.latest - history.quarters.start, history.quarters.start
@@ -89,8 +99,12 @@ def standing_at(
         Status.INCOMPLETE: basis < last_filed,
     }
     status = np.select(list(reasons.values()), [str(reason) for reason in reasons], str(Status.LATE))
-    rows = np.flatnonzero(
-        (proceedings == "") & (carried_until(basis_due) >= day) & (status != Status.STOPPED_FILING)
+    filing = (proceedings == "") & has_filed & (status != Status.STOPPED_FILING)
+    has_basis = filing & (carried_until(basis_due) >= day)
+    status = np.where(filing & is_outside, str(Status.OUTSIDE_MODEL), status)
+    rows, outside = (
+        np.flatnonzero(has_basis & ~np.asarray(is_outside)),
+        np.flatnonzero(has_basis & is_outside),
     )
     limits = np.array(
         [due, due + (day - overdue_day), carried_until(due), basis_due, carried_until(basis_due)]
@@ -100,6 +114,7 @@ def standing_at(
         status=status.astype(object),
         rows=rows,
         columns=basis[rows],
+        outside=(outside, basis[outside]),
         filing=schedule.filing[np.arange(len(status)), last_filed],
         next_period=next_period,
         due=due,

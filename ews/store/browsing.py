@@ -247,7 +247,7 @@ def population(connection: Connection, run: Run) -> pd.DataFrame:
     """What sums over a run's companies need. `pd_ahead` is the expected one, which adds up over a group."""
     same = and_(*(outlooks.c[key.name] == key for key in scores.primary_key))
     query = select(
-        *scores.c["company_id", "status", "level", "previous_level", "pd"],
+        *scores.c["company_id", "status", "level", "previous_level", "pd", "pd_ageing"],
         *scores.c["total_assets", "employees", "exposure"],
         *GROUP_COLUMNS.values(),
         func.coalesce(outlooks.c.expected_pd_ahead, scores.c.pd_ahead).label("pd_ahead"),
@@ -262,7 +262,7 @@ def earlier_population(connection: Connection, run: Run) -> pd.DataFrame:
     """The same columns for what the present is compared with. Companies keep today's groups and weights."""
     same = and_(*(baselines.c[key.name] == key for key in scores.primary_key))
     query = select(
-        *baselines.c["company_id", "status", "level", "pd"],
+        *baselines.c["company_id", "status", "level", "pd", "pd_ageing"],
         baselines.c.level.label("previous_level"),
         baselines.c.pd.label("pd_ahead"),
         *scores.c["total_assets", "employees", "exposure"],

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Row, and_, select
+from sqlalchemy import Connection, Row, select
 
 from ews.core.quarters import format_quarter
 from ews.scoring.proceedings import with_named
@@ -15,7 +15,7 @@ from ews.store.runs import Run
 from ews.store.shards import Shard
 from ews.store.tables.inputs import companies, loads, statement_warnings, statements
 from ews.store.tables.outlook import forecasts, outlooks
-from ews.store.tables.scores import contributions, ratios, scores
+from ews.store.tables.scores import ratios, reasons, scores
 
 AnyRow = Row[*tuple[Any, ...]]
 
@@ -34,17 +34,22 @@ def outlook(connection: Connection, run: Run, company_id: str) -> AnyRow | None:
 
 
 def variables(connection: Connection, chosen: Sequence[Run], company_id: str) -> dict[str, dict[str, AnyRow]]:
-    """Each variable's `value` and `contribution`, by quarter."""
-    same = and_(*(contributions.c[key.name] == key for key in ratios.primary_key))
+    """Each variable's `value`, by quarter."""
     quarters = {run.id: run.quarter for run in chosen}
-    query = (
-        select(*ratios.c["run_id", "variable", "value"], contributions.c.contribution)
-        .outerjoin_from(ratios, contributions, same)
-        .where(ratios.c.run_id.in_(quarters), ratios.c.company_id == company_id)
-    )
+    query = select(ratios).where(ratios.c.run_id.in_(quarters), ratios.c.company_id == company_id)
     found: dict[str, dict[str, AnyRow]] = {quarter: {} for quarter in quarters.values()}
     for row in connection.execute(query):
         found[quarters[row.run_id]][row.variable] = row
+    return found
+
+
+def effects(connection: Connection, chosen: Sequence[Run], company_id: str) -> dict[str, dict[str, float]]:
+    """By quarter and reason."""
+    quarters = {run.id: run.quarter for run in chosen}
+    found: dict[str, dict[str, float]] = {quarter: {} for quarter in quarters.values()}
+    query = select(reasons).where(reasons.c.run_id.in_(quarters), reasons.c.company_id == company_id)
+    for row in connection.execute(query):
+        found[quarters[row.run_id]][row.variable] = row.effect
     return found
 
 

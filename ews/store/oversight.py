@@ -2,16 +2,23 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
-from sqlalchemy import Connection, and_, func, select
+import pandas as pd
+from sqlalchemy import Connection, and_, case, func, select
 
+from ews.core.quarters import shift_quarter
 from ews.core.vocabulary import Status
+from ews.models.hazards import YEAR
+from ews.models.record import Band
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
 from ews.store.runs import Run
 from ews.store.tables.inputs import events, loads, rejected_rows, statement_warnings
 from ews.store.tables.runs import models, runs
 from ews.store.tables.scores import aggregates, scores
+
+FAILED, UNSCORED = -1, 0
 
 
 def count_runs(connection: Connection) -> int:
@@ -57,16 +64,43 @@ def latest_warnings(connection: Connection, limit: int) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(table.c.period.desc(), table.c.company_id).limit(limit)).all()
 
 
-def failures_by_level(connection: Connection, spans: Sequence[tuple[Run, str]]) -> dict[str, int]:
-    """Scores whose company then met an event: for each run, after its quarter and up to another."""
+def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[str, Band], dict[int, Band]]:
+    """By the model's level and by grade: the runs' scores, and those that an event followed within a year."""
     query = select(*events.c["company_id", "period"]).where(events.c.superseded_by.is_(None))
-    recorded, counts = connection.execute(query).all(), Counter[str]()
-    for run, until in spans:
+    recorded, rows = connection.execute(query).all(), list[Any]()
+    for run in chosen:
+        until = shift_quarter(run.quarter, YEAR)
         failed = list({company_id for company_id, period in recorded if run.quarter < period <= until})
-        levels = select(scores.c.level, func.count()).where(
-            scores.c.run_id == run.id,
-            scores.c.pd.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value,
-            is_among(scores.c.company_id, failed),
+        key = scores.c["model_level", "grade"]
+        totals = (
+            func.count(),
+            func.count().filter(is_among(scores.c.company_id, failed)),
+            func.sum(scores.c.pd),
         )
-        counts.update(dict(connection.execute(levels.group_by(scores.c.level)).all()))
-    return counts
+        counted = scores.c.pd.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value
+        rows += connection.execute(
+            select(*key, *totals).where(scores.c.run_id == run.id, counted).group_by(*key)
+        )
+    table = pd.DataFrame(rows, columns=["level", "grade", "statements", "failures", "pd"])
+
+    def by(name: str) -> dict[Any, Band]:
+        sums = table.groupby(name)[["statements", "failures", "pd"]].sum()
+        return {
+            key: Band(statements=n, failures=k, mean_pd=total / n) for key, n, k, total in sums.itertuples()
+        }
+
+    return by("level"), by("grade")
+
+
+def migration(connection: Connection, earlier: Run, later: Run) -> Counter[tuple[int, int]]:
+    """Companies by their grade in one run and in another, where it may also be FAILED or UNSCORED."""
+    now = scores.alias()
+    fate = func.coalesce(
+        now.c.grade, case((now.c.status == Status.IN_PROCEEDINGS.value, FAILED), else_=UNSCORED)
+    )
+    same = (now.c.run_id == later.id) & (now.c.company_id == scores.c.company_id)
+    query = select(scores.c.grade, fate, func.count()).outerjoin_from(scores, now, same)
+    query = query.where(scores.c.run_id == earlier.id, scores.c.grade.is_not(None)).group_by(
+        scores.c.grade, fate
+    )
+    return Counter({(before, after): count for before, after, count in connection.execute(query)})

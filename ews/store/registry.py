@@ -49,10 +49,16 @@ def active_training(connection: Connection) -> Training | None:
     return all_trainings(connection)[latest.training_id] if latest and latest.training_id else None
 
 
-def activate(connection: Connection, training_id: int | None) -> None:
+def earlier_shipped(connection: Connection) -> str | None:
+    """The name of the active models, if they are shipped ones other than the latest."""
+    latest = connection.execute(_LATEST).first()
+    return latest.shipped if latest else None
+
+
+def activate(connection: Connection, training_id: int | None, shipped: str | None = None) -> None:
     active = active_training(connection)
-    if training_id != (active.id if active else None):
-        connection.execute(activations.insert().values(training_id=training_id))
+    if (training_id, shipped) != (active.id if active else None, earlier_shipped(connection)):
+        connection.execute(activations.insert().values(training_id=training_id, shipped=shipped))
 
 
 def roll_back(connection: Connection) -> bool:

@@ -3,7 +3,20 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, case, cast, func, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    Select,
+    Table,
+    Text,
+    and_,
+    case,
+    cast,
+    func,
+    literal,
+    select,
+)
 
 from ews.core.vocabulary import GROUPINGS, HORIZONS
 from ews.store.bulk import read_frame
@@ -11,7 +24,7 @@ from ews.store.runs import PUBLISHED, Run
 from ews.store.tables.inputs import industries
 from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
-from ews.store.tables.scores import aggregates, contributions, drift, ratios, scores
+from ews.store.tables.scores import aggregates, contributions, drift, ratios, reasons, scores
 
 _FIRST_SCORE_COLUMNS = (
     "status",
@@ -80,6 +93,22 @@ def published_contributions(
     if company_id is not None:
         query = query.where(contributions.c.company_id == company_id)
     return read_frame(connection, query.order_by(contributions.c.company_id, contributions.c.variable))
+
+
+def published_reasons(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    columns = reasons.c.company_id, runs.c.quarter, *reasons.c["variable", "effect", "change"]
+    return read_frame(connection, select_published(reasons, quarter, *columns).order_by(*reasons.primary_key))
+
+
+def current_reasons(connection: Connection, run: Run) -> pd.DataFrame:
+    columns = (
+        reasons.c.company_id,
+        literal(run.quarter, Text).label("quarter"),
+        *reasons.c["variable", "effect", "change"],
+    )
+    return read_frame(
+        connection, select(*columns).where(reasons.c.run_id == run.id).order_by(*reasons.primary_key)
+    )
 
 
 def published_aggregates(

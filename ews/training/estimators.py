@@ -1,15 +1,15 @@
 """The models that runs use, as scikit-learn estimators for any table of ratios.
 
-NaN is an unknown ratio. Of two classes, the greater is the failure. The classes count the same in fitting,
-so `predict_proba` assumes even odds, as `threat` does.
+NaN is an unknown ratio. Of two numbers, the greater is the failure; text labels are read. The classes count
+the same in fitting, so `predict_proba` assumes even odds, as `threat` does.
 """
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import logit
 from sklearn.base import clone
 from sklearn.model_selection import StratifiedKFold, cross_val_predict
@@ -27,6 +27,7 @@ from ews.models.lstm.model import distress_log_odds
 from ews.models.metrics import auc
 from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import RATIOS
+from ews.training.labels import failure_label
 
 __all__ = ["CombinedModel", "FirthThreat", "MonotoneBoosting", "OutcomeLSTM", "PublishedFormula"]
 
@@ -36,6 +37,20 @@ class _OnRatios(BinaryClassifier):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _training_rows(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Flags, Floats]:
+        values, is_greater, weights = training_rows(self, X, y)
+        self.failure_ = failure_label(self.classes_, is_greater, variable_names(self), values)
+        return values, is_greater == (self.failure_ == self.classes_[1]), weights
+
+    def _log_odds(self, X: ArrayLike) -> Floats:
+        """Of failure."""
+        raise NotImplementedError
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """For `classes_[1]`, as everywhere in scikit-learn. `failure_` says which class is the failure."""
+        check_is_fitted(self)
+        return self._log_odds(X) * (1 if self.failure_ == self.classes_[1] else -1)
 
 
 def _fit_scale(names: Sequence[str], values: Floats, failed: Flags) -> WeaknessScale:
@@ -55,7 +70,7 @@ class FirthThreat(_OnRatios):
         self.monotone = monotone
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        values, failed, _ = training_rows(self, X, y)
+        values, failed, _ = self._training_rows(X, y)
         scale = _fit_scale(variable_names(self), values, failed)
         teaching = scale.weakness(values), failed, np.where(failed, 1, failed.sum() / (~failed).sum())
         columns = list(range(values.shape[1]))
@@ -68,7 +83,7 @@ class FirthThreat(_OnRatios):
         self.coef_, self.intervals_ = np.array([self.model_.coefficients]), self.model_.intervals
         return self
 
-    def decision_function(self, X: ArrayLike) -> Floats:
+    def _log_odds(self, X: ArrayLike) -> Floats:
         values = new_rows(self, X)
         return self.model_.log_odds(self.model_.scale.weakness(values))
 
@@ -80,13 +95,13 @@ class MonotoneBoosting(_OnRatios):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        values, failed, weights = training_rows(self, X, y)
+        values, failed, weights = self._training_rows(X, y)
         self.scale_ = _fit_scale(variable_names(self), values, failed)
         monotone = [True] * values.shape[1]
         self.model_ = fit_trees(self.scale_.weakness(values), failed, weights, monotone, self.random_state)
         return self
 
-    def decision_function(self, X: ArrayLike) -> Floats:
+    def _log_odds(self, X: ArrayLike) -> Floats:
         values = new_rows(self, X)
         return self.model_.log_odds(self.scale_.weakness(values))
 
@@ -102,7 +117,7 @@ class OutcomeLSTM(_OnRatios):
         """`z_score` ranks the survivors into classes B-D; by default their mean weakness does."""
         from ews.models.lstm.fitting import fit_lstm, four_classes
 
-        values, failed, weights = training_rows(self, X, y)
+        values, failed, weights = self._training_rows(X, y)
         if values.shape[1] % self.years:
             raise ValueError(f"{values.shape[1]} columns cannot be split into {self.years} years.")
         sequences = values.reshape(len(values), self.years, -1)
@@ -122,7 +137,7 @@ class OutcomeLSTM(_OnRatios):
         values = new_rows(self, X)
         return self.model_.class_probabilities(values.reshape(len(values), self.years, -1))
 
-    def decision_function(self, X: ArrayLike) -> Floats:
+    def _log_odds(self, X: ArrayLike) -> Floats:
         return distress_log_odds(self.class_probabilities(X))
 
 
@@ -135,16 +150,28 @@ class PublishedFormula(_OnRatios):
     def fit(self, X: pd.DataFrame, y: ArrayLike) -> Self:
         if self.name not in FORMULAS:
             raise ValueError(f"{self.name!r} is not one of {', '.join(FORMULAS)}.")
-        training_rows(self, X, y)
+        self._training_rows(X, y)
         return self
 
-    def decision_function(self, X: pd.DataFrame) -> Floats:
+    def _log_odds(self, X: ArrayLike) -> Floats:
         """How far the score is below the formula's cut-off; NaN where a ratio is unknown."""
         columns = dict(zip(variable_names(self), new_rows(self, X).T, strict=True))
         try:
             return FORMULAS[self.name].threatened_below - FORMULAS[self.name](columns.__getitem__)
         except KeyError as error:
             raise ValueError(f"{self.name} needs a column {error}.") from None
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Where the formula cannot be computed: NaN, or None among text labels."""
+        labels, unknown = super().predict(X), np.isnan(self.decision_function(X))
+        nothing: Any = np.nan if labels.dtype.kind in "iuf" else None
+        return np.where(unknown, nothing, labels) if unknown.any() else labels
+
+
+def _filled(members: list[Floats]) -> Floats:
+    """Where a member predicts nothing, the mean of the others stands in."""
+    table = pd.DataFrame(members)
+    return table.fillna(table.mean()).fillna(0).to_numpy()
 
 
 class CombinedModel(_OnRatios):
@@ -155,21 +182,19 @@ class CombinedModel(_OnRatios):
         self.cv = cv
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        _, failed, weights = training_rows(self, X, y)
+        _, failed, weights = self._training_rows(X, y)
         members = self.members or (FirthThreat(), OutcomeLSTM(), MonotoneBoosting())
         folds = StratifiedKFold(self.cv, shuffle=True, random_state=0)
-        held_out = {
-            str(index): np.nan_to_num(
-                cross_val_predict(member, X, failed, cv=folds, method="decision_function")
-            )
-            for index, member in enumerate(members)
-        }
-        self.combination_ = fit_combination(held_out, failed, weights)
+        held_out = _filled(
+            [cross_val_predict(member, X, failed, cv=folds, method="decision_function") for member in members]
+        )
+        self.combination_ = fit_combination(
+            {str(at): row for at, row in enumerate(held_out)}, failed, weights
+        )
         self.weights_ = np.array(list(self.combination_.weights.values()))
         self.members_ = [clone(member).fit(X, failed) for member in members]
         return self
 
-    def decision_function(self, X: ArrayLike) -> Floats:
-        check_is_fitted(self)
-        predictions = np.nan_to_num([member.decision_function(X) for member in self.members_])
+    def _log_odds(self, X: ArrayLike) -> Floats:
+        predictions = _filled([member.decision_function(X) for member in self.members_])
         return logit(self.combination_.base_rate) + self.combination_.intercept + self.weights_ @ predictions

@@ -20,6 +20,7 @@ from ews.models.scale import WeaknessScale
 from ews.ratios.catalogue import DRAWDOWN, RATIOS, SIZES
 from ews.scoring.levels import DECIMALS
 from ews.scoring.standing import ESSENTIAL_RATIOS
+from ews.training.later_years import unforecast, with_later_years
 
 MOST_RATIOS = 12  # each is forecast in every run
 VALIDATION_SHARE = 1 / 3
@@ -72,9 +73,10 @@ def train(sample: Sample, options: TrainingOptions, announce: Announce = lambda 
     combination = learned if options.signals and learned else combination
     announce("Fitting on all statements")
     models = combined(fit_members(sample, shortlist(sample, options), options), combination, sample)
+    models = with_later_years(models, sample).model_copy(update={"unforecast": unforecast(models, sample)})
     return Trained(
         models,
-        trial.model_copy(update={"combination": combination}),
+        trial.model_copy(update={"combination": models.combination}),
         earlier,
         validation,
         out_of_time,

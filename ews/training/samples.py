@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ews.core.arrays import Flags, Ints
+from ews.core.arrays import Days, Flags, Ints
 from ews.core.filing_calendar import DAY, Calendar, Moment
 from ews.core.frames import Events, Signals, Statements
 from ews.core.legal_forms import legal_forms
@@ -13,12 +13,19 @@ from ews.core.quarters import last_day
 from ews.core.vocabulary import Status
 from ews.models.sample import HORIZON, Sample
 from ews.ratios.cases import Cases
-from ews.ratios.filings import Schedule
+from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
+from ews.scoring.applicability import is_outside
 from ews.scoring.signals import Policy, flags_by_kind, floors, open_signals
 from ews.scoring.signs import any_lifting, warning_signs
-from ews.scoring.standing import ESSENTIAL_RATIOS, standing_at
+from ews.scoring.standing import ESSENTIAL_RATIOS, LONGEST_DELAY, standing_at
+
+# A company that fails later than this after its last statement had vanished first.
+LONGEST_SILENCE = 12
+# Outcomes count as known after the wait that this share of failures stayed within.
+SHARE_AWAITED = 0.9
+LEARNED = "Learned from"
 
 
 def labelled_sample(
@@ -33,41 +40,106 @@ def labelled_sample(
     history = ratio_history(
         statements, facts.index, range(periods.min(), periods.max() + 1), ESSENTIAL_RATIOS
     )
-    scorable, in_proceedings = _standings(history, statements, events)
+    schedule = Schedule.of(statements, pd.Series(None, facts.index), history.quarters, Calendar())
+    scorable, in_proceedings = _standings(history, schedule, events)
 
     rows, columns = facts.index.get_indexer(statements["company_id"]), periods - history.quarters.start
-    following = _next_events(statements, periods, events.assign(began=began))
+    events = events.assign(began=began)
+    following = _next_events(statements, periods, events[began <= events_until])
     reasons = {
         "The company was already in proceedings": in_proceedings[rows, columns],
+        "A bank or an insurer": is_outside(facts["pkd"])[rows],
         "The statement cannot be scored": ~scorable[rows, columns],
-        "The outcome is not yet known": periods + HORIZON > events_until,
         "Published after the event": following["too_late"].to_numpy(),
     }
     reason = np.select(list(reasons.values()), range(len(reasons)), -1)
+    left_out = {text: int((reason == index).sum()) for index, text in enumerate(reasons)}
     kept = np.flatnonzero(reason < 0)
     kept = kept[np.lexsort((rows[kept], columns[kept]))]
+    rows, columns, periods = rows[kept], columns[kept], periods[kept]
 
-    cases = Cases.of(history, rows[kept], columns[kept], facts["sector"])
+    cases = Cases.of(history, rows, columns, facts["sector"])
     signs = warning_signs(history, cases, legal_forms(facts["legal_form"]), np.zeros(len(kept), dtype=bool))
-    quarters_left = following["began"].to_numpy(dtype=float)[kept] - periods[kept]
-    table = facts[["sector", "pkd", "legal_form"]].iloc[rows[kept]].rename_axis("company_id").reset_index()
+    published, due = as_days(statements["published"])[kept], schedule.due(rows, columns, periods)
+    table = facts[["sector", "pkd", "legal_form"]].iloc[rows].rename_axis("company_id").reset_index()
     table = table.assign(
-        quarter=periods[kept],
-        failed=quarters_left <= HORIZON,
-        quarters_left=quarters_left,
+        quarter=periods,
         weight=1.0,
         lifting_sign=any_lifting(signs),
         signs=np.sum(list(signs.values()), axis=0),
+        quarters_left=following["began"].to_numpy(dtype=float)[kept] - periods,
+        followed=events_until - periods,
+        awaited=_quarters_of(schedule.due(rows, columns, schedule.next_period[rows, columns])) - periods - 1,
+        known=np.maximum(_quarters_of(np.where(np.isnat(published), due, published)) - periods, 0),
     )
-    left_out = {text: int((reason == index).sum()) for index, text in enumerate(reasons)}
-    return Sample(table, cases, history.items, left_out)
+    table, horizon = _with_fates(table, history.interval[rows, columns], history.quarters[-1])
+
+    known = (table["followed"] >= horizon).to_numpy()
+    censored = known & (table["last_seen"] < HORIZON).to_numpy()
+    left_out["The outcome is not yet known"] = int((~known).sum())
+    left_out["The company vanished within the year, with no event"] = int(censored.sum())
+    whole = Sample(table, cases, history.items, left_out, horizon)
+    uses = _event_uses(events, table, known, facts, events_until)
+    return replace(whole.take(known & ~censored), censored=whole.take(censored), event_uses=uses)
 
 
-def _standings(history: RatioHistory, statements: Statements, events: Events) -> tuple[Flags, Flags]:
+def _quarters_of(days: Days) -> Ints:
+    return days.astype("datetime64[M]").astype(np.int64) // 3 + 4 * 1970
+
+
+def _with_fates(table: pd.DataFrame, interval: Ints, last_period: int) -> tuple[pd.DataFrame, int]:
+    """With the sample's horizon. The rows are in order of quarter.
+
+    Failing companies often skip their last statement. The one before it is then the last warning there was.
+    """
+    quarter, wait = table["quarter"], table["quarters_left"]
+    spells = [table["company_id"], (quarter + wait).fillna(-1)]
+    last = quarter.groupby(spells).transform("max")
+    step = pd.Series(interval).groupby(spells).transform("last")
+    silence = quarter + wait - last
+    wait = wait.where(silence <= LONGEST_SILENCE)
+    skipped = last + step <= last_period
+    onset = wait.mask(skipped, np.minimum(wait, last + HORIZON - quarter))
+    vanished = wait.isna() & (last + step + LONGEST_DELAY <= last_period)
+    waits = wait[(quarter == last) & (onset <= HORIZON)]
+    horizon = int(np.quantile(waits, SHARE_AWAITED, method="higher")) if len(waits) else HORIZON
+    # The first of the later statements to become known replaces this one.
+    known_at = (quarter + table["known"])[::-1].groupby(table["company_id"][::-1]).cummin()[::-1]
+    replaced = known_at.groupby(table["company_id"]).shift(-1) - quarter
+    return table.assign(
+        quarters_left=wait,
+        onset=onset,
+        failed=onset <= HORIZON,
+        last_seen=(last - quarter).where(vanished),
+        replaced=np.fmin(replaced, table["awaited"] + 1 + LONGEST_DELAY).astype(int),
+    ), max(horizon, HORIZON)
+
+
+def _event_uses(
+    events: Events, table: pd.DataFrame, known: Flags, facts: pd.DataFrame, events_until: int
+) -> pd.DataFrame:
+    keys = pd.MultiIndex.from_arrays([events["company_id"].astype(str), events["began"].astype(float)])
+    fates = pd.MultiIndex.from_arrays([table["company_id"], table["quarter"] + table["quarters_left"]])
+    failed = table["failed"].to_numpy()
+    first_statement = events["company_id"].map(table.groupby("company_id")["quarter"].min())
+    first_event = events.groupby("company_id")["began"].transform("min")
+    uses = {
+        "After the last quarter whose events count": events["began"] > events_until,
+        "Part of earlier proceedings": keys.duplicated(),
+        LEARNED: keys.isin(fates[failed & known]),
+        "Its statement's year is not yet known for all companies": keys.isin(fates),
+        "Of a bank or an insurer": is_outside(events["company_id"].map(facts["pkd"])),
+        "No usable statement came before it": ~(first_statement < events["began"]),
+        "With no usable statement since an earlier event": events["began"] > first_event,
+    }
+    use = np.select(list(uses.values()), list(uses), "Over three years after the last usable statement")
+    return events[["period"]].assign(use=use)
+
+
+def _standings(history: RatioHistory, schedule: Schedule, events: Events) -> tuple[Flags, Flags]:
     """Where a run would score that quarter's own statement, and where it would find proceedings."""
     scorable, in_proceedings = np.zeros_like(history.filed), np.zeros_like(history.filed)
-    calendar = Calendar()
-    schedule = Schedule.of(statements, pd.Series(None, history.companies), history.quarters, calendar)
+    calendar = schedule.calendar
     for column in np.flatnonzero(history.filed.any(axis=0)):
         moment = Moment.of_quarter(quarter := history.quarters[column], calendar.deadline(quarter) + DAY)
         standing = standing_at(moment, history, schedule, events, history.filed[:, column])

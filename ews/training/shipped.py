@@ -1,139 +1,120 @@
-"""Rebuilds the shipped models from US and GPW statements up to 2014 and the UCI Polish companies.
+"""Rebuilds the shipped models from US, Slovak and Polish companies, and writes their validation with them.
 
 Usage: python -m ews.training.shipped DATA_FOLDER [--out FILE]   (or `make models`)
 """
 
 import argparse
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from ews.core.arrays import Floats
-from ews.core.quarters import parse_quarter
 from ews.models.combination.fitting import fit_combination
-from ews.models.combination.model import Combination, ModelSet
+from ews.models.combination.model import MEMBERS, ModelSet, standing_in
 from ews.models.formulas import FORMULAS
 from ews.models.metrics import auc
-from ews.models.sample import HORIZON, Sample
+from ews.models.record import results_table
+from ews.models.sample import Sample
 from ews.models.shipped import FILE
 from ews.ratios.catalogue import RATIOS
 from ews.scoring.standing import ESSENTIAL_RATIOS
-from ews.training.fitting import REPEATED, TrainingOptions, combined, fit_members, hold_out, survivors_scale
-from ews.training.public_data import UCI_COLUMNS, pooled, read_statement_sample, read_uci_sample, reweighted
+from ews.training.fitting import TrainingOptions, combined, fit_members, hold_out, survivors_scale
+from ews.training.later_years import LATER_YEARS, with_hazards
+from ews.training.public_data import SLOVAK_COLUMNS, PublicData, Source, pooled, reweighted
+from ews.training.shipped_results import measure
 from ews.training.variable_search import search_variables
 
-NAME = "shipped models 2"
-FITTED_ON = "US listed companies 1999-2014 (Lombardo et al.), and scaled and weighed with Polish ones"
-LAST_QUARTER = parse_quarter("2014Q4")
+NAME = "shipped models 3"
+FITTED_ON = "US listed companies 1999-2014, Slovak small and medium ones, and Polish manufacturers"
 BASE_RATE = 0.01
-SMALLEST_US_ASSETS = 10  # millions of dollars
-EVENTS_PER_TEST = 100  # so that each test has the same say in the calibration, whatever its size
-G = FORMULAS["maczynska_g"]
 # Forecast too, so that Mączyńska's formula has its own year ahead. They also stand in for unknown ratios.
-COMPANIONS = [name for name in G.weights if name in RATIOS]
+COMPANIONS = [name for name in FORMULAS["maczynska_g"].weights if name in RATIOS]
+# The Slovak file has no sizes to find the nearest survivors by.
+OPTIONS = TrainingOptions(matching="frequency")
 
 
 @dataclass(frozen=True)
-class Trial:
-    """The members' log-odds for statements that they were not fitted on."""
+class Recipe:
+    """Every choice that goes into the models."""
 
-    sample: Sample
-    members: pd.DataFrame
+    firth_variables: Sequence[str]
+    shares: Floats  # of MEMBERS
 
-    @classmethod
-    def of(cls, models: ModelSet, sample: Sample) -> "Trial":
-        return cls(reweighted(sample, BASE_RATE), pd.DataFrame(models.predict(sample.cases).members))
-
-    def placements(self, grid: Floats) -> Floats:
-        """For each failure and each row of shares, the part of survivors below it. Its mean is the AUC."""
-        scores, failed = grid @ self.members.to_numpy().T, self.sample.failed
-        return (
-            np.column_stack([np.searchsorted(np.sort(s[~failed]), s[failed]) for s in scores])
-            / (~failed).sum()
-        )
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys([*ESSENTIAL_RATIOS, *self.firth_variables, *COMPANIONS]))
 
 
-def build(us: Sample, uci: Sample, gpw: Sample) -> ModelSet:
-    """The members are fitted on the US data. The Polish data helps to choose their variables and shares."""
-    us, uci = reweighted(us, BASE_RATE), reweighted(uci, BASE_RATE)
-    candidates = [
-        name for name in UCI_COLUMNS if name not in REPEATED and not np.isnan(us.cases.now(name)).all()
-    ]
-    steps = search_variables(us, uci, candidates)
-    headings = ["Variable added", "AUC, US to UCI", "AUC, UCI to US"]
+def choose(us: Source, slovak: Source) -> Recipe:
+    """Each choice is judged on a source, or on US years, left out of its fit. The Polish data has no say."""
+    first, second = (reweighted(source[1], BASE_RATE) for source in (us, slovak))
+    steps = search_variables(first, second, list(SLOVAK_COLUMNS))
+    headings = ["Variable added", "AUC, US to Slovak", "AUC, Slovak to US"]
     print(steps.set_axis(headings, axis=1).round(3).to_string(index=False))
-    selected = steps["variable"].tolist()
-    names = list(dict.fromkeys([*ESSENTIAL_RATIOS, *selected, *COMPANIONS]))
+    recipe = Recipe(steps["variable"].tolist(), np.ones(len(MEMBERS)))
+    scale = survivors_scale(pooled([first, second]), recipe.variables)
+    # In tenths, at least one each. By AUC, because calibration does not carry between countries.
+    grid = np.array([row for row in product(range(1, 11), repeat=len(MEMBERS)) if sum(row) == 10]) / 10
+    aucs = np.zeros(len(grid))
+    earlier, later, _ = hold_out(us[1], 0)
+    with_earlier = pooled([reweighted(earlier, BASE_RATE), second])
+    for source, target in ((first, second), (second, first), (with_earlier, later)):
+        members = _members(fit_members(source, scale, OPTIONS, recipe.firth_variables), target)
+        aucs += [auc(target.failed, members @ shares) for shares in grid]
+    return replace(recipe, shares=grid[aucs.argmax()])
 
-    both = pooled([us, uci])
-    scale = survivors_scale(both, names)
-    earlier, later, _ = hold_out(us, 0)
-    trial, models = (
-        fit_members(_without_shells(each), scale, TrainingOptions(), selected) for each in (earlier, us)
+
+def _members(models: ModelSet, sample: Sample) -> Floats:
+    found = models.predict(sample.cases).members
+    return np.column_stack([standing_in(found, name) for name in MEMBERS])
+
+
+def fit(recipe: Recipe, sources: Sequence[Source]) -> ModelSet:
+    """The sources weigh the same, each with failures at the base rate."""
+
+    def in_year(year: int) -> Sample:
+        return pooled([reweighted(source[year], BASE_RATE) for source in sources if year in source])
+
+    sample = in_year(1)
+    models = fit_members(sample, survivors_scale(sample, recipe.variables), OPTIONS, recipe.firth_variables)
+    line = fit_combination({"blend": _members(models, sample) @ recipe.shares}, sample.failed, sample.weight)
+    weights = dict(zip(MEMBERS, (recipe.shares * line.weights["blend"]).round(4).tolist(), strict=True))
+    models = combined(models, line.model_copy(update={"weights": weights}), sample)
+    years = (
+        replace(each, table=each.table.assign(risk=models.predict(each.cases).risk))
+        for each in map(in_year, LATER_YEARS)
     )
-    trials = {
-        "Later US years": Trial.of(trial, later),
-        "UCI Polish": Trial.of(models, uci),
-        "GPW": Trial.of(models, gpw.take(~np.isnan(G(gpw.cases.now)))),
+    return with_hazards(models, years, BASE_RATE)
+
+
+def build(data: PublicData) -> ModelSet:
+    recipe = choose(data.us, data.slovak)
+    models = fit(recipe, [data.us, data.slovak, data.uci])
+    without_slovak, without_uci = (fit(recipe, [data.us, other]) for other in (data.uci, data.slovak))
+    details = {
+        "fitted_on": FITTED_ON,
+        "fallbacks": dict.fromkeys(models.fallbacks, "The public data has no PKD codes."),
+        # That a source lacks a ratio is no reason to expect it of the user's companies.
+        "population": {
+            name: found.model_copy(update={"unknown": 0}) for name, found in models.population.items()
+        },
+        "validation": measure(data, models, without_slovak, without_uci),
     }
-    shares = _best_shares(list(trials.values()))
-    aucs = {
-        title: {name: auc(trial.sample.failed, score) for name, score in trial.members.items()}
-        | {
-            "combined": auc(trial.sample.failed, trial.members @ shares),
-            "G": auc(trial.sample.failed, -G(trial.sample.cases.now)),
-        }
-        for title, trial in trials.items()
-    }
-    print(pd.DataFrame(aucs).T.round(3).to_string())
-    models = combined(models, _calibrated(shares, list(trials.values())), both).named(NAME)
-    fallbacks = dict.fromkeys(models.fallbacks, "The public data has no industry codes.")
-    return models.model_copy(update={"fitted_on": FITTED_ON, "fallbacks": fallbacks})
-
-
-def _without_shells(us: Sample) -> Sample:
-    """Tiny listed shells outlive any ratios, and would teach that the very worst companies are safe."""
-    return us.take(us.cases.now("log_total_assets") >= np.log(SMALLEST_US_ASSETS))
-
-
-def _best_shares(trials: list[Trial]) -> pd.Series:
-    """In tenths, at least one each, by mean AUC. Likelihood would judge calibration, which does not carry.
-
-    Also prints an AUC for the last trial that the choice does not flatter.
-    """
-    *others, last = trials
-    names = last.members.columns
-    grid = np.array([tenths for tenths in product(range(1, 11), repeat=len(names)) if sum(tenths) == 10]) / 10
-    elsewhere = sum(trial.placements(grid).mean(axis=0) for trial in others)
-    placed, owners = last.placements(grid), last.sample.table["company_id"][last.sample.failed].to_numpy()
-    left_out = [
-        row[np.argmax(elsewhere + placed[owners != owner].mean(axis=0))]
-        for row, owner in zip(placed, owners, strict=True)
-    ]
-    print(f"GPW, with each failed company left out of the choice in turn: AUC {np.mean(left_out):.3f}")
-    return pd.Series(grid[np.argmax(elsewhere + placed.mean(axis=0))], names)
-
-
-def _calibrated(shares: pd.Series, trials: list[Trial]) -> Combination:
-    blend = np.concatenate([trial.members @ shares for trial in trials])
-    failed = np.concatenate([trial.sample.failed for trial in trials])
-    weights = np.concatenate([t.sample.weight * EVENTS_PER_TEST / t.sample.failed.sum() for t in trials])
-    fitted = fit_combination({"blend": blend}, failed, weights)
-    return fitted.model_copy(update={"weights": (shares * fitted.weights["blend"]).round(4).to_dict()})
+    return models.named(NAME).model_copy(update=details)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with us/, uci/ and gpw/")
+    parser.add_argument("data", type=Path, help="the folder with us/, slovak/, uci/ and gpw/")
     parser.add_argument("--out", type=Path, default=FILE)
     arguments = parser.parse_args()
 
-    us, gpw = (read_statement_sample(arguments.data / name, LAST_QUARTER + HORIZON) for name in ("us", "gpw"))
-    models = build(us, read_uci_sample(arguments.data / "uci" / "polish_5year.arff"), gpw)
+    models = build(PublicData(arguments.data))
     arguments.out.write_text(models.model_dump_json() + "\n", encoding="utf-8")
+    print(results_table(models.validation).round(3).to_string(index=False))
     print(f"{models.combination}\nWritten to {arguments.out}; `ews models show shipped` describes them.")
 
 

@@ -40,7 +40,7 @@ def search_variables(first: Sample, second: Sample, candidates: Sequence[str]) -
 class _Direction:
     def __init__(self, source: Sample, target: Sample, names: Sequence[str]) -> None:
         self.scale = WeaknessScale.fit(names, source.cases.values(names)[~source.failed])
-        rows, weights = teaching_set(source, "case-control", 0)
+        rows, weights = teaching_set(source, "frequency", 0)
         self.teaching = self.scale.weakness(source.cases.values(names)[rows]), source.failed[rows], weights
         self.weakness, self.failed = self.scale.weakness(target.cases.values(names)), target.failed
 

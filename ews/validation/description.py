@@ -8,6 +8,7 @@ import pandas as pd
 from ews.core.sections import Chart, Section
 from ews.core.settings import RunSettings
 from ews.models.combination.model import ModelSet
+from ews.models.record import results_table
 from ews.models.sample import Sample
 from ews.ratios.cases import Cases
 from ews.ratios.catalogue import RATIOS
@@ -40,6 +41,12 @@ def composition(models: ModelSet, title: str) -> Section:
         caption = f"Firth model, {group}: {firth.fitted_on}; baseline log-odds {firth.baseline:.2f}"
         columns = ["Variable", "Ratio", "Median", "Coefficient", "95% from", "95% to"]
         tables[caption] = pd.DataFrame(rows, columns=columns)
+    if models.combination.later_years:
+        lines = [(year, each.shift, each.slope) for year, each in enumerate(combination.later_years, 2)]
+        caption = "A later year's log-odds: the base rate's + shift + slope × those of risk"
+        tables[caption] = pd.DataFrame(lines, columns=["Year", "Shift", "Slope"])
+    if models.validation:
+        tables["On data left out of the fit"] = results_table(models.validation)
     return Section(
         title,
         [
@@ -54,10 +61,6 @@ def composition(models: ModelSet, title: str) -> Section:
         ],
         tables,
     )
-
-
-def exclusions(sample: Sample) -> pd.DataFrame:
-    return pd.DataFrame(sample.left_out.items(), columns=["Reason", "Statements"])
 
 
 def shocked(models: ModelSet, cases: Cases, name: str, shock: float) -> tuple[Cases, float]:

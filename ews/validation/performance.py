@@ -18,7 +18,6 @@ MEASURES = {
     "top_recall": ("Recall in top 10%", ".0%"),
     "brier": ("Brier score", ".4f"),
 }
-CALIBRATION_EDGES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 
 
 def with_interval(value: float, low: float | None, high: float | None, style: str) -> str:
@@ -44,7 +43,7 @@ def ranking(title: str, found: Outcomes, measured: pd.DataFrame, *paragraphs: st
     aucs = dict(zip(measured.index, table[MEASURES["auc"][0]], strict=True))
     shown = [
         PD,
-        *(label for name, label in MEMBER_LABELS.items() if name != "signs" and label in found.scores),
+        *(label for name, label in MEMBER_LABELS.items() if name != "signs" and label in measured.index),
     ]
     curves = {str(name): metrics.roc(found.rows["failed"], found.scores[name]) for name in shown}
     return Section(
@@ -54,7 +53,7 @@ def ranking(title: str, found: Outcomes, measured: pd.DataFrame, *paragraphs: st
             "Intervals are 95%, from resampling whole companies. A formula is judged only on the rows that "
             "have its items.",
         ],
-        {"Finding the failures of the next four quarters": table},
+        {"Finding the statements that a failure followed": table},
         [Chart("ROC curves", "1 - specificity", "Sensitivity", curves, diagonal=True)],
         headline=[
             "",
@@ -99,51 +98,14 @@ def decision_rule(found: Outcomes, seed: int) -> Section:
     )
 
 
-def levels(found: Outcomes, seed: int) -> Section:
-    rows = found.rows.assign(pd=found.scores[PD])
-    lines = []
-    for rank, inside in rows.groupby("rank"):
-        totals = inside.groupby("company_id")["failed"].agg(["sum", "size"]).to_numpy(dtype=float)
-        rate = _bootstrapped(totals, lambda drawn: drawn[:, 0].sum() / drawn[:, 1].sum(), ".2%", seed)
-        lines.append((LEVELS[rank], len(inside), inside["failed"].sum(), inside["pd"].mean(), rate))
-    by_level = pd.DataFrame(lines, columns=["Level", "Rows", "Failed", "Mean pd", "Failure rate"])
-
-    bands = metrics.calibration_table(rows["failed"], rows["pd"], CALIBRATION_EDGES)
-    headings = {
-        "from": "pd from",
-        "to": "pd to",
-        "rows": "Rows",
-        "predicted": "Mean pd",
-        "observed": "Observed",
-    }
-    percent = 100 * bands[["predicted", "observed"]].to_numpy().T
+def warning_time(found: Outcomes, seed: int) -> Section:
     return Section(
-        "Levels and calibration",
+        "How early the warning came",
         [
-            f"The mean pd was {rows['pd'].mean():.2%}, and {rows['failed'].mean():.2%} of statements were "
-            "followed by a failure.",
             "Warning is counted from the period of the first statement in an unbroken series at the level, "
             "up to the event. It cannot reach back before the test period.",
         ],
-        {
-            "Failure rate by level": by_level,
-            "Calibration": bands[list(headings)].rename(columns=headings),
-            "Quarters of warning": pd.DataFrame([_warning(rows, level, seed) for level in LEVELS[1:]]),
-        },
-        [
-            Chart("Calibration", "Mean pd, %", "Failed, %", {PD: (percent[0], percent[1])}, diagonal=True),
-            Chart(
-                "Failure rate by level",
-                "Level",
-                "% of statements",
-                {
-                    "Mean pd": (by_level["Level"], 100 * by_level["Mean pd"]),
-                    "Failed": (by_level["Level"], 100 * by_level["Failed"] / by_level["Rows"]),
-                },
-                "bars",
-            ),
-        ],
-        dict.fromkeys(("pd from", "pd to", "Mean pd", "Observed"), ".2%"),
+        {"Quarters of warning": pd.DataFrame([_warning(found.rows, level, seed) for level in LEVELS[1:]])},
     )
 
 

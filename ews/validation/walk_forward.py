@@ -14,7 +14,7 @@ from ews.models.firth.matching import teaching_set
 from ews.models.formulas import FORMULAS, margins
 from ews.models.lstm.model import two_steps
 from ews.models.protocol import FEWEST_EVENTS
-from ews.models.sample import HORIZON, Sample
+from ews.models.sample import Sample
 from ews.models.shipped import shipped_models
 from ews.scoring import verdicts
 from ews.scoring.levels import default_probability, level_ranks
@@ -49,7 +49,7 @@ def default_start(sample: Sample) -> int:
     last_failure = sample.quarter[sample.failed].max()
     known = sample.table[sample.failed].groupby("company_id")["quarter"].min().sort_values()
     needed = max(FEWEST_EVENTS, len(known) // 2)
-    if len(known) > needed and (start := known.iloc[needed - 1] + HORIZON + 1) <= last_failure:
+    if len(known) > needed and (start := known.iloc[needed - 1] + sample.horizon + 1) <= last_failure:
         return int(start)
     return int(sample.quarter.min())
 

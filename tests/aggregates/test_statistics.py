@@ -4,7 +4,8 @@ import pytest
 
 from ews.aggregates.industries import classify
 from ews.aggregates.statistics import aggregate
-from ews.scoring.levels import format_threat, level_of
+from ews.scoring.levels import format_threat
+from tests.support import level_of
 
 
 def test_a_threshold_belongs_to_the_level_above():

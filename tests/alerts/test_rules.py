@@ -14,7 +14,7 @@ from ews.core.errors import EwsError
 from ews.core.filing_calendar import Moment
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.settings import RunSettings
-from ews.scoring.levels import level_of
+from tests.support import level_of
 
 THRESHOLDS = (0.5, 0.7, 0.8)
 FIRST = parse_quarter("2023Q1")
@@ -39,7 +39,14 @@ def scores(risks, ahead=None, threat=0.3, signs=None):
         "signs": signs,
     }
     columns |= {"level": level_of(risks, THRESHOLDS), "level_ahead": level_of(ahead, THRESHOLDS), "pd": 0.05}
-    columns |= {"pd_ahead": 0.1, "main_driver": "roa", "due": "2030-01-01", "proceedings": None}
+    columns |= {
+        "pd_ahead": 0.1,
+        "main_driver": "roa",
+        "main_change": "roa",
+        "caveat": None,
+        "due": "2030-01-01",
+        "proceedings": None,
+    }
     return pd.DataFrame(
         columns | PLACED, index=pd.Index([f"c{at}" for at in range(len(risks))], name="company_id")
     )

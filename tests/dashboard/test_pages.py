@@ -9,7 +9,6 @@ from ews.dashboard import words
 from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.populations import Populations
-from ews.dashboard.shipped import PUBLIC_TESTS
 from sqlalchemy import create_engine
 
 from ews.core.language import Language
@@ -212,11 +211,3 @@ def test_a_ratio_at_the_end_of_its_range_says_so():
         "–",
     ]
     assert [words.ratio("quick_ratio", value, Language.EN) for value in (0, 20)] == ["0.00", "≥\xa020.00"]
-
-
-def test_the_shipped_models_figures_are_the_measured_ones():
-    measured = (ROOT / "docs/measurements.md").read_text(encoding="utf-8")
-    american, polish = PUBLIC_TESTS
-    assert f"{american.statements:,} statements and {american.failures} failures" in measured
-    assert f"| Shipped | {american.auc} (" in measured and f"G has {american.formula_auc} " in measured
-    assert f"| {polish.statements:,} | {polish.auc} | {polish.formula_auc} |" in measured

@@ -9,9 +9,10 @@ from scipy.special import expit
 from sklearn.linear_model import QuantileRegressor
 
 from ews.core.quarters import format_quarter, parse_quarter
+from ews.core.vocabulary import SCENARIOS
 from ews.forecasting.blend import SIGNALS, median_regression
 from ews.outlook.backtest import relative_errors, replay
-from ews.outlook.blending import SCENARIOS, blending_from, built_in, built_in_rule, learn_blending
+from ews.outlook.blending import blending_from, built_in, built_in_rule, learn_blending
 from ews.outlook.forecasts import forecast_variables
 from ews.outlook.uncertainty import company_outlooks, group_outlooks
 from ews.ratios.catalogue import RATIOS

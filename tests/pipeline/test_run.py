@@ -57,7 +57,7 @@ def test_a_single_company_with_one_annual_statement_is_scored(engine, write):
     assert company[["name", "sector", "forecast"]].tolist() == ["x", "unclassified", "last value"]
     assert company["note"] == (
         "Liabilities exceed assets. Unknown, so estimated from the other variables: "
-        "operating_roa, quick_ratio, debt_cover, current_ratio. Forecast by the last value: roa, leverage."
+        "operating_roa, cash_ratio, debt_cover, current_ratio. Forecast by the last value: roa, leverage."
     )
 
 

@@ -85,10 +85,19 @@ def test_a_leaver_does_not_pass_for_a_recovery():
     table = decompose(before, now, groupings=["all", "sector"])
     assert table.loc["sector", "trade"].to_dict() == pytest.approx(
         {"stayed": 1, "entered": 1, "left": 2, "rose": 1, "fell": 0, "change": -0.01}
-        | {"like_for_like": 0.01, "entry_effect": 0.01, "exit_effect": -0.03}
+        | {"like_for_like": 0.01, "entry_effect": 0.01, "exit_effect": -0.03, "ageing_effect": 0}
     )
     assert table.loc[("all", "all"), "stayed"] == 2
     assert table.loc[("sector", "services"), list(EFFECTS)].isna().all()
+
+
+def test_an_older_statement_does_not_pass_for_a_weaker_company():
+    before, now = (
+        quarter(a=("trade", 0.004, "low")),
+        quarter(a=("trade", 0.005, "low")).assign(pd_ageing=0.001),
+    )
+    group = decompose(before, now, groupings=["all"]).iloc[0]
+    assert group[["change", "like_for_like", "ageing_effect"]].tolist() == pytest.approx([0.001, 0, 0.001])
 
 
 def test_the_effects_add_up_to_the_change():

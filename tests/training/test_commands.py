@@ -53,7 +53,7 @@ def test_the_registry_and_the_model_card(engine, write, quick_fits):
     for expected in ("trained models 2", "trained models 1"):
         registry.roll_back(engine)
         assert active() == expected
-    with pytest.raises(EwsError, match=r"no models '9'\. Choose from: shipped, 1, 2"):
+    with pytest.raises(EwsError, match=r"no models '9'\. Choose from: shipped, shipped-2, 1, 2"):
         registry.activate(engine, "9")
 
     card = as_text(training.evaluate(engine, STUDY, "2018Q1"))
@@ -73,7 +73,7 @@ def test_twelve_events_test_the_shipped_models_but_train_nothing(engine, data):
     ingest(engine, [data / "gpw"])
     with pytest.raises(EwsError, match="Too few events: 12 companies"):
         training.train_and_register(engine, STUDY, None, activate=True)
-    assert len(next(iter(registry.listing(engine).tables.values()))) == 1
+    assert len(next(iter(registry.listing(engine).tables.values()))) == 2
     card = " ".join(as_text(training.evaluate(engine, STUDY, None)).split())
     assert "the shipped models, untrained, on 12 failures" in card
     assert "to 2013Q3 have a known outcome" in card

@@ -45,3 +45,29 @@ def test_a_formula_flags_below_its_cut_off_and_names_a_missing_ratio():
     assert PublishedFormula().fit(ratios, [0, 1]).predict(ratios).tolist() == [0, 1]
     with pytest.raises(ValueError, match="poznan needs a column 'roa'"):
         PublishedFormula("poznan").fit(ratios, [0, 1]).predict(ratios)
+
+
+@pytest.mark.parametrize(
+    "labels", [("healthy", "bankrupt"), ("zdrowa", "upadła"), ("y", "x"), ("non-default", "default")]
+)
+@pytest.mark.parametrize("model", [MonotoneBoosting(), FirthThreat(), PublishedFormula()])
+def test_text_labels_mean_what_they_say_whatever_their_order(model, labels):
+    ratios = pd.DataFrame(
+        {"operating_roa": X["roa"].fillna(0), "leverage": 0.5, "debt_cover": 0, "current_ratio": 1}
+    )
+    y = np.array(labels)[(Y == "gone").astype(int)]
+    fitted = clone(model).fit(ratios, y)
+    assert fitted.failure_ == labels[1] == fitted.predict(ratios.assign(operating_roa=-3))[0]
+    assert roc_auc_score(y, fitted.predict_proba(ratios)[:, 1]) > 0.7
+
+
+def test_labels_that_the_ratios_contradict_are_refused():
+    with pytest.raises(ValueError, match="Cannot tell which"):
+        FirthThreat().fit(X, np.where(X["roa"] > 0, "b", "a"))
+
+
+def test_a_formula_that_cannot_be_computed_predicts_nothing():
+    ratios = pd.DataFrame(
+        {"operating_roa": [0.05, -0.4, None], "leverage": 0.4, "debt_cover": 0.25, "current_ratio": 2}
+    )
+    np.testing.assert_array_equal(PublishedFormula().fit(ratios, [0, 1, 0]).predict(ratios), [0, 1, np.nan])

@@ -11,7 +11,7 @@ from ews.core.settings import RunSettings
 from ews.models.boosting.fitting import as_numbers, boost
 from ews.models.combination.fitting import fit_combination
 from ews.models.combination.model import Combination, ModelSet
-from ews.training.fitting import TrainingOptions, combined, hold_out, train
+from ews.training.fitting import TrainingOptions, combined, fit_members, hold_out, survivors_scale, train
 from ews.validation import performance, walk_forward
 from ews.validation.description import susceptibility
 
@@ -119,3 +119,16 @@ def test_susceptibility_follows_the_determinants(sample, models):
     section = susceptibility(models, producers, RunSettings())
     assert section.tables["After the change"]["Ratio"].iloc[0] == "Liabilities / assets"
     assert (np.diff(section.charts[0].series["leverage"][1]) > 0).all()
+
+
+def test_a_sector_that_fails_more_often_has_the_higher_threat(sample, quick_fits):
+    thinned = sample.take(
+        ((sample.table["sector"] != "trade") | sample.failed | (np.arange(len(sample)) % 4 == 0)).to_numpy()
+    )
+    found = fit_members(thinned, survivors_scale(thinned, ["roa", "leverage"]), OPTIONS)
+    threat = (
+        pd.Series(found.predict(thinned.cases).threat)[~thinned.failed]
+        .groupby(thinned.table["sector"])
+        .mean()
+    )
+    assert threat["trade"] > 1.25 * threat["production"]

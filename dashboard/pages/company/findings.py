@@ -4,29 +4,26 @@ import pandas as pd
 
 from ews.core.language import Language
 from ews.core.messages import translated
-from ews.core.vocabulary import LEVEL_RANKS, Status
-from ews.findings import wording
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Caveat, Status
+from ews.findings import reasons, wording
+from ews.findings.coverage import outside_the_model
 from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
-from ews.findings.wording import Finding
-from ews.scoring.signs import LEGAL_SIGNS, SIGN_NAMES
-from ews.store import company_file
+from ews.findings.wording import Finding, lower
+from ews.scoring.signs import LEGAL_SIGNS, LIFTING_SIGNS, SIGN_NAMES
 
 from ... import words
 from .subject import Subject
 
-# In log-odds: less changes the odds by under 5%.
-NOTICEABLE = 0.05
 # A pd that moves by less than this part of itself has hardly changed.
 STEADY = 0.05
-MOST_NAMED = 3
 
 
 def findings(subject: Subject) -> list[Finding | None]:
     if subject.now.status == Status.IN_PROCEEDINGS:
         return [_standing(subject), _signals(subject)]
     if subject.now.pd is None:
-        return [_signals(subject), _standing(subject)]
+        return [_signals(subject), _legal(subject), _standing(subject)]
     makers = _signals, _standing, _collapse, _causes, _change, _legal, _outlook, _calendar, _doubts
     return [make(subject) for make in makers]
 
@@ -68,10 +65,6 @@ def _name(variable: str, say: Language) -> str:
     return ratio_name(variable, say).lower()
 
 
-def _value(row: company_file.AnyRow, say: Language) -> str:
-    return say("estimated") if row.value is None else words.ratio(row.variable, row.value, say)
-
-
 def _standing(subject: Subject) -> Finding | None:
     say, now = subject.view.say, subject.now
     if now.status == Status.SCORED:
@@ -85,6 +78,8 @@ def _standing(subject: Subject) -> Finding | None:
         )
         text = say("Recorded: {listed}. It is not scored meanwhile.", listed=listed)
         return Finding(say("In insolvency proceedings."), text, "worse")
+    if now.status == Status.OUTSIDE_MODEL:
+        return outside_the_model(say)
     verdicts: dict[str, str] = {
         Status.LATE: say("The statement is late."),
         Status.INCOMPLETE: say("The latest statement is incomplete."),
@@ -120,30 +115,13 @@ def _calendar(subject: Subject) -> Finding | None:
 
 
 def _causes(subject: Subject) -> Finding | None:
-    say, rows = subject.view.say, subject.variables[subject.view.quarter].values()
-
-    def listed(way: int) -> list[str]:
-        pulling = (row for row in rows if way * (row.contribution or 0) >= NOTICEABLE)
-        return [
-            f"{_name(row.variable, say)} ({_value(row, say)})"
-            for row in sorted(pulling, key=lambda row: -way * row.contribution)[:MOST_NAMED]
-        ]
-
-    adding, easing = listed(1), [] if subject.collapses else listed(-1)
-    if not adding and subject.collapses:
+    now, quarter = subject.now, subject.view.quarter
+    if not (effects := subject.effects[quarter]):
         return None
-    relief = say("In its favour: {names}.", names="; ".join(easing)) if easing else ""
-    if not adding:
-        text = say("None that the Firth model reads is much weaker than a typical company's.")
-        return Finding(say("No ratio adds to the threat."), wording.joined(text, relief))
-    first = say("The threat comes mostly from {adding}", adding=adding[0])
-    rest = say(", then from ") + say(" and ").join(adding[1:]) if adding[1:] else ""
-    verdict = (
-        say("What drives the threat.")
-        if subject.now.level == subject.now.model_level
-        else say("What drives PD.")
+    lifted = now.level != now.model_level or (
+        now.risk < subject.view.run.settings.threshold_elevated and now.level != LEVELS[0]
     )
-    return Finding(verdict, wording.joined(f"{first}{rest}.", relief))
+    return reasons.causes(effects, subject.values(quarter), subject.view.say, bool(subject.collapses), lifted)
 
 
 def _change(subject: Subject) -> Finding | None:
@@ -161,23 +139,24 @@ def _change(subject: Subject) -> Finding | None:
         before=wording.chance(before.pd, say),
         now=wording.chance(now.pd, say),
     )
-    old, new = subject.variables[subject.earlier_quarter], subject.variables[view.quarter]
-    steps = {
-        name: (row.contribution or 0) - (old[name].contribution or 0)
-        for name, row in new.items()
-        if name in old
-    }
-    moves = [
-        _ratio_move(name, old[name].value, new[name].value, steps[name], say)
-        for name in sorted(steps, key=lambda name: -abs(steps[name]))[:2]
-        if abs(steps[name]) >= NOTICEABLE
-    ]
+    old, new = subject.effects[subject.earlier_quarter], subject.effects[view.quarter]
+    steps = {name: new.get(name, 0) - old.get(name, 0) for name in (old | new if old and new else ())}
+    moves = reasons.moves(steps, subject.values(subject.earlier_quarter), subject.values(view.quarter), say)
+    signs_now, signs_before = (set((row.signs or "").split()) & set(LIFTING_SIGNS) for row in (now, before))
     if subject.collapses:
         moves = []
     if view.published[subject.earlier_quarter].model_set != view.run.model_set:
         moves = [say("The models changed in between, which may explain it.")]
     elif before.statement_period == now.statement_period:
-        moves = [say("Both scores rest on the same statement.")]
+        aged = say("PD allows for its age.") * (now.pd_ageing != before.pd_ageing)
+        moves = [say("Both scores rest on the same statement."), aged, *moves]
+    moves = [
+        *(
+            say("New sign: {sign}.", sign=lower(say(SIGN_NAMES[sign])))
+            for sign in sorted(signs_now - signs_before)
+        ),
+        *moves,
+    ]
     text, step = wording.joined(text, *moves), LEVEL_RANKS[now.model_level] - LEVEL_RANKS[before.model_level]
     if (now.level, before.level) != (now.model_level, before.model_level):
         return Finding(say("What the statements show."), text, "worse" * (step > 0))
@@ -186,22 +165,14 @@ def _change(subject: Subject) -> Finding | None:
         return Finding(say("The level rose from {was} to {became}.", was=was, became=became), text, "worse")
     if step < 0:
         return Finding(say("The level fell from {was} to {became}.", was=was, became=became), text, "better")
-    if subject.collapses and now.pd <= before.pd:
+    then, today = (row.pd - (row.pd_ageing or 0) for row in (before, now))
+    if subject.collapses and today <= then:
         return None
-    if abs(now.pd - before.pd) <= STEADY * before.pd:
+    if abs(today - then) <= STEADY * then:
         return Finding(say("Little has changed."), text)
-    if now.pd > before.pd:
+    if today > then:
         return Finding(say("Worse, at the same level."), text, "worse")
     return Finding(say("Better, at the same level."), text, "better")
-
-
-def _ratio_move(name: str, before: float, now: float, step: float, say: Language) -> str:
-    ratio, old, new = ratio_name(name, say), words.ratio(name, before, say), words.ratio(name, now, say)
-    if step > 0:
-        return say(
-            "{ratio} went from {old} to {new}, which raised the threat.", ratio=ratio, old=old, new=new
-        )
-    return say("{ratio} went from {old} to {new}, which lowered the threat.", ratio=ratio, old=old, new=new)
 
 
 def _legal(subject: Subject) -> Finding | None:
@@ -232,7 +203,8 @@ def _outlook(subject: Subject) -> Finding | None:
     if step > 0:
         return Finding(say("The level is forecast to rise."), text, "worse")
     if step < 0:
-        return Finding(say("The level is forecast to fall."), text, "better")
+        caveat = say("Only companies that lasted taught the forecast, so it is no reason to wait.")
+        return Finding(say("If it survives the year, the level may fall."), wording.joined(text, caveat))
     return Finding(say("The level is forecast to stay."), text)
 
 
@@ -242,6 +214,7 @@ def _doubts(subject: Subject) -> Finding | None:
         _name(name, say) for name, row in subject.variables[subject.view.quarter].items() if row.value is None
     ]
     doubts = (
+        say("The score rests mostly on estimated values.") * (now.caveat == Caveat.ESTIMATED),
         say("Unknown, so estimated from the other ratios: {ratios}.", ratios="; ".join(unknown))
         * bool(unknown),
         say("Flows are scaled to a year from another span.") * ("scaled to a year" in (now.note or "")),

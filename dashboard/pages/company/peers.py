@@ -7,13 +7,14 @@ from dash import html
 from ews.aggregates.peers import MOST_PEERS, better_than, peer_group, quartiles
 from ews.core.language import UNKNOWN, Language
 from ews.core.vocabulary import HORIZONS, LAST_VALUE
+from ews.findings import wording
 from ews.findings.terms import ratio_name
 from ews.findings.wording import Finding
 from ews.ratios.catalogue import RATIOS
 from ews.store import company_file
 from ews.store.tables.outlook import BOUNDS
 
-from ... import charts, parts, words
+from ... import charts, parts
 from ...parts import card
 from .subject import Subject
 
@@ -33,8 +34,8 @@ def render(subject: Subject) -> list[Any]:
     rows = [
         (
             ratio_name(name, say),
-            html.B(words.ratio(name, row.value, say)),
-            *(words.ratio(name, value, say) for value in quartiles(theirs.get(name))),
+            html.B(wording.ratio(name, row.value, say)),
+            *(wording.ratio(name, value, say) for value in quartiles(theirs.get(name))),
             parts.bar(beaten[name], say.percent(beaten[name], 0)) if name in beaten else UNKNOWN,
         )
         for name, row in own.items()
@@ -91,7 +92,7 @@ def _trend(subject: Subject, name: str, forecast: Any) -> html.Div:
         series,
         ahead,
         say,
-        lambda value: words.ratio(name, value, say),
+        lambda value: wording.ratio(name, value, say),
         percent=RATIOS[name].is_percentage,
         height=190,
     )

@@ -55,6 +55,14 @@ class Subject:
             quarter: {name: rows[name] for name in RATIOS if name in rows} for quarter, rows in found.items()
         }
 
+    def values(self, quarter: str) -> dict[str, float]:
+        return {name: row.value for name, row in self.variables[quarter].items()}
+
+    @cached_property
+    def effects(self) -> dict[str, dict[str, float]]:
+        """By quarter and reason. A run from before there were reasons has none."""
+        return company_file.effects(self.view.connection, self.view.history, self.now.company_id)
+
     @cached_property
     def alerted(self) -> list[AnyRow]:
         company_id = self.now.company_id

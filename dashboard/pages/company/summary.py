@@ -16,13 +16,14 @@ from ews.store.alerts import worklist
 from ews.store.alerts.worklist import Queue
 from ews.store.tables.outlook import BOUNDS
 
-from ... import alert_work, charts, parts, words
+from ... import alert_work, charts, listing, parts, words
 from ...parts import card
 from .findings import findings
 from .subject import Subject
 from .timeline import timeline
 
 MOST_ALERTS = 10
+MOST_REASONS = 7
 VERDICTS: dict[str, Phrase] = {
     Verdict.WARNING: phrase("▲ warning"),
     Verdict.WATCH: phrase("◆ watch"),
@@ -67,7 +68,7 @@ def _tiles(subject: Subject) -> html.Div:
     verdicts = [getattr(now, f"verdict_{path}") for path in PATHS]
     return parts.tiles(
         parts.tile(say("Level"), parts.level_badge(now.level, say), basis, kind=f"of-{now.level}"),
-        parts.tile(say("Probability of insolvency (PD)"), wording.chance(now.pd, say), moved),
+        parts.tile(say("Probability of insolvency (PD)"), listing.chance_with_caveat(now, say), moved),
         parts.tile(
             say("In a year"),
             parts.level_badge(now.level_ahead, say),
@@ -100,7 +101,7 @@ def _history(subject: Subject) -> html.Section:
     title = say("Threat history and forecast")
     hint = say("The bands are the forecast's 80% and 95% ranges.")
     if limits:
-        hint += say(" Dashes mark where each level starts.")
+        hint += say(" Dashes mark where each level starts on a fresh statement.")
     return card(
         title,
         parts.chart(figure, "history", title),
@@ -110,21 +111,20 @@ def _history(subject: Subject) -> html.Section:
 
 
 def _drivers(subject: Subject) -> html.Section:
-    say, now = subject.view.say, subject.variables[subject.view.quarter]
-    names = sorted(
-        (name for name, row in now.items() if row.contribution), key=lambda name: -now[name].contribution
-    )
+    say, now = subject.view.say, subject.effects[subject.view.quarter]
+    title = say("Reasons")
+    if not now:
+        return card(title, parts.note(say("This run stored none. Run the quarter again.")))
+    largest = sorted(now, key=lambda name: -abs(now[name]))[:MOST_REASONS]
+    names = sorted((name for name in largest if abs(now[name]) >= 0.005), key=lambda name: -now[name])
     bars = {
-        quarter: {
-            ratio_name(name, say): getattr(subject.variables[quarter].get(name), "contribution", None)
-            for name in names
-        }
-        for quarter in filter(None, (subject.view.quarter, subject.earlier_quarter))
+        quarter: {ratio_name(name, say): subject.effects[quarter].get(name, 0) for name in names}
+        for quarter in (subject.view.quarter, subject.earlier_quarter)
+        if quarter and subject.effects[quarter]
     }
-    title = say("Drivers")
     hint = say(
-        "What each ratio adds to the Firth model's log-odds, against a typical company. To "
-        "the right is worse."
+        "What each adds to the log-odds behind PD, in all models together, against a typical "
+        "company. To the right is worse."
     )
     return card(title, parts.chart(charts.drivers(bars, say), "drivers", title), hint=hint)
 

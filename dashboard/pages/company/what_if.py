@@ -52,7 +52,7 @@ def render(subject: Subject) -> list[Any]:
         *(compared(say(ITEM_NAMES[name]), name, words.money) for name in AMOUNTS),
     ]
     ratios = [
-        compared(ratio_name(name, say), name, lambda value, say, name=name: words.ratio(name, value, say))
+        compared(ratio_name(name, say), name, lambda value, say, name=name: wording.ratio(name, value, say))
         for name in rescored.variables
     ]
     return [

@@ -197,7 +197,7 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
         sortable(say("Mean PD"), "pd"),
         sortable(say("High or critical"), "at_risk"),
         sortable(say("Change: same companies"), "change"),
-        say("Change: entries, exits"),
+        say("Change: other causes"),
         say("In / out"),
         sortable(say("PD in a year"), "ahead"),
     ]
@@ -218,7 +218,10 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
         ]
         for row in shown.itertuples()
     ]
-    hint = say("The change is split in two: in the same companies, and from entries and exits.")
+    hint = say(
+        "The change is split in two: in the same companies, and from entries, exits and the "
+        "age of statements."
+    )
     table = parts.table(header, rows, range(2, len(header)), name="ranking")
     return card(say("Ranking"), table, groups.small_note(shown, say), paging.links(), hint=hint)
 

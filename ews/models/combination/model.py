@@ -5,18 +5,21 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, Field
-from scipy.special import expit
+from pydantic import BaseModel
+from scipy.special import expit, logit
 
 from ews.core.arrays import Flags, Floats, Labels
 from ews.core.language import Phrase, phrase
 from ews.core.vocabulary import GENERAL
 from ews.models.boosting.model import BoostedTrees
 from ews.models.drift import Distribution
+from ews.models.fields import added
 from ews.models.firth.model import FirthModel, SectorFirth
 from ews.models.formulas import Consensus
+from ews.models.hazards import Hazard
 from ews.models.lstm.model import TwoStepLstm
 from ews.models.protocol import Inputs, Model, Prediction
+from ews.models.record import Result
 from ews.models.scale import WeaknessScale
 from ews.ratios.cases import Cases
 from ews.ratios.catalogue import RATIOS
@@ -33,18 +36,40 @@ class Combination(BaseModel, frozen=True):
     intercept: float = 0
     weights: dict[str, float] = {"firth": 1}
     base_rate: float = 0.01  # the yearly failure rate that `pd` assumes unless the user sets one
-    # What an open signal of each kind adds, if that was learned. Left out if not, so a set keeps its digest.
-    signals: dict[str, float] = Field(default={}, exclude_if=lambda effects: not effects)
+    signals: dict[str, float] = added({})  # what an open one of each kind adds, if that was learned
+    later_years: tuple[Hazard, ...] = added(())  # from the second on; with none, every year is like the first
+
+    def log_odds(self, members: dict[str, Floats], signals: Mapping[str, Flags] | None = None) -> Floats:
+        """Where a member does not apply, the Firth model stands in."""
+        log_odds = np.full(len(next(iter(members.values()))), self.intercept, dtype=float)
+        for name, weight in self.weights.items():
+            log_odds += weight * standing_in(members, name)
+        return log_odds + sum(self.signals.get(kind, 0) * flags for kind, flags in (signals or {}).items())
 
     def risk(self, members: dict[str, Floats], signals: Mapping[str, Flags] | None = None) -> Floats:
-        log_odds = sum((weight * members[name] for name, weight in self.weights.items()), self.intercept)
-        log_odds += sum(self.signals.get(kind, 0) * is_open for kind, is_open in (signals or {}).items())
-        return expit(log_odds).clip(LEAST_RISK, 1 - LEAST_RISK)
+        return expit(self.log_odds(members, signals)).clip(LEAST_RISK, 1 - LEAST_RISK)
+
+
+def standing_in(members: Mapping[str, Floats], name: str) -> Floats:
+    return np.where(np.isnan(members[name]), members.get("firth", 0), members[name])
+
+
+class Unforecast(BaseModel, frozen=True):
+    """What the variables that are not forecast add in a year to the log-odds of `risk`."""
+
+    gain: float  # for each unit that the forecast ones add
+    scenarios: list[float]  # and apart from those
+
+    def widen(self, risk: Floats) -> Floats:
+        """For rows of a company's forecast, followed by one outcome for each scenario."""
+        centre, drawn = np.split(logit(risk).reshape(-1, 1 + len(self.scenarios)), [1], axis=1)
+        drawn = drawn + self.gain * (drawn - centre) + self.scenarios
+        return expit(np.hstack([centre, drawn]).ravel()).clip(LEAST_RISK, 1 - LEAST_RISK)
 
 
 @dataclass(frozen=True)
 class Predictions:
-    members: dict[str, Floats]  # log-odds at even prior odds
+    members: dict[str, Floats]  # log-odds at even prior odds; NaN where one does not apply
     classes: Floats  # the LSTM's probabilities
     risk: Floats
 
@@ -56,7 +81,7 @@ class Predictions:
 class ModelSet(BaseModel, frozen=True):
     """Saved and stored as its JSON. All members share one scale."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1  # 2 has hazards
     kind: Literal["set"] = "set"
     name: str
     fitted_on: str
@@ -66,6 +91,8 @@ class ModelSet(BaseModel, frozen=True):
     boosting: BoostedTrees | None = None
     combination: Combination = Combination()
     population: dict[str, Distribution] = {}  # of each ratio and of `risk`, where the models were fitted
+    unforecast: Unforecast | None = added(None)
+    validation: tuple[Result, ...] = added(())
 
     @classmethod
     def of_pair(cls, firth: FirthModel, lstm: TwoStepLstm) -> Self:
@@ -97,15 +124,13 @@ class ModelSet(BaseModel, frozen=True):
         return SectorFirth(self.firth).contributions(Inputs(cases, self.scale))[:, : len(self.variables)]
 
     def predict(self, cases: Cases) -> Predictions:
-        """Where a member does not apply, the Firth model stands in."""
         models = {name: model for name, member in MEMBERS.items() if (model := member.model(self))}
         parts: dict[str, list[Prediction]] = {name: [] for name in models}
         for batch in np.array_split(np.arange(len(cases)), len(cases) // BATCH + 1):
             inputs = Inputs(cases.take(batch), self.scale)
             for name, model in models.items():
                 parts[name].append(model.predict(inputs))
-        own = {name: np.concatenate([part.log_odds for part in found]) for name, found in parts.items()}
-        members = {name: np.where(np.isnan(odds), own["firth"], odds) for name, odds in own.items()}
+        members = {name: np.concatenate([part.log_odds for part in found]) for name, found in parts.items()}
         classes = np.concatenate([part.classes for part in parts["lstm"] if part.classes is not None])
         return Predictions(members, classes, self.combination.risk(members, cases.signals))
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from firthmodels import FirthLogisticRegression
+from scipy.special import logit
 from sklearn.exceptions import ConvergenceWarning
 
 from ews.core.arrays import Flags, Floats
@@ -101,10 +102,18 @@ def fit(data: TrainingData) -> dict[str, Any]:
             )
             continue
         try:
-            models[sector] = _fit_group(sector, data, part, weakness[inside])
+            own = _fit_group(sector, data, part, weakness[inside])
         except EwsError as error:
             fallbacks[sector] = str(error)
+            continue
+        # Matching hid the sector's own failure rate. Without it, every sector would average alike.
+        shift = float(_prior_log_odds(part) - _prior_log_odds(sample))
+        models[sector] = own.model_copy(update={"baseline": own.baseline + shift})
     return {"firth": models, "fallbacks": fallbacks}
+
+
+def _prior_log_odds(sample: Sample) -> float:
+    return logit(np.average(sample.failed, weights=sample.weight))
 
 
 def _fit_group(group: str, data: TrainingData, sample: Sample, weakness: Floats) -> FirthModel:

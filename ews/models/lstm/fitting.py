@@ -11,7 +11,7 @@ from ews.core.vocabulary import GENERAL
 from ews.models.formulas import FORMULAS
 from ews.models.lstm.model import CLASSES, TwoStepLstm, network_inputs
 from ews.models.lstm.network import Network
-from ews.models.protocol import LEAST_KNOWN_SHARE, TrainingData
+from ews.models.protocol import TrainingData
 from ews.models.scale import WeaknessScale
 
 HIDDEN_SIZE = 16
@@ -20,6 +20,8 @@ ROWS_PER_CLASS = 64
 LEARNING_RATE = 0.01
 WEIGHT_DECAY = 0.01
 SHORTENED_SHARE = 0.5
+# A survivor with no Z is in no class, so with many of those, lacking its items would look like failing.
+LEAST_WITH_Z = 0.9
 
 
 def four_classes(failed: Flags, soundness: Floats) -> list[Ints]:
@@ -78,10 +80,10 @@ def _shorten_some(inputs: torch.Tensor) -> torch.Tensor:
 
 
 def fit(data: TrainingData) -> dict[str, Any]:
-    """Survivors are ranked by Altman's Z'', or by the Firth model if most statements lack its items."""
+    """Survivors are ranked by Altman's Z'', or by the Firth model if many statements lack its items."""
     sample, scale = data.sample, data.inputs.scale
     soundness = FORMULAS["altman_z_double_prime"](sample.cases.now)
-    if np.mean(~np.isnan(soundness)) < LEAST_KNOWN_SHARE:
+    if np.mean(~np.isnan(soundness)) < LEAST_WITH_Z:
         soundness = -data.fitted["firth"][GENERAL].log_odds(data.inputs.weakness)
     years, classes = sample.cases.years(scale.variables), four_classes(sample.failed, soundness)
     model = fit_lstm(

@@ -40,7 +40,8 @@ class TwoStepLstm(BaseModel, frozen=True):
     def predict(self, inputs: Inputs) -> Prediction:
         cases = inputs.cases
         # Simulated futures of one company share its past.
-        _, first, owners = np.unique(cases.rows << 16 | cases.steps[:, -1], True, True)
+        has_past = (cases.steps[:, :-1] >= 0).any(axis=1)
+        _, first, owners = np.unique((cases.rows << 16 | cases.steps[:, -1]) * 2 + has_past, True, True)
         classes = self.after(cases.take(first).past(inputs.scale.variables), owners, inputs.weakness)
         return Prediction(distress_log_odds(classes), classes)
 

@@ -6,8 +6,10 @@ from pathlib import Path
 from ews.models.combination.model import ModelSet
 
 FILE = Path(__file__).with_name("models.json")
+LATEST = "shipped"
+FILES = {LATEST: FILE, "shipped-2": FILE.with_name("models_2.json")}
 
 
 @cache
-def shipped_models() -> ModelSet:
-    return ModelSet.model_validate_json(FILE.read_bytes())
+def shipped_models(name: str = LATEST) -> ModelSet:
+    return ModelSet.model_validate_json(FILES[name].read_bytes())

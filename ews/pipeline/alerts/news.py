@@ -45,6 +45,8 @@ def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame
     """From the present, or from the latest quarter before it is published. Gives what was raised."""
     head = open_ledger(connection)
     scores = runs.read_result(connection, run.id, "scores").set_index("company_id")
+    moves = runs.read_result(connection, run.id, "latest_moves").set_index("company_id")["variable"]
+    scores["main_change"] = moves.reindex(scores.index).fillna(scores["main_change"])
     before, states = read_entries(connection) if head else _first_entries(connection, run, scores)
     before = before.reindex(index=scores.index, columns=[*COMPARED, "earlier_threat"])
     has_filed = scores["statement_period"] > before["statement_period"].astype("str")

@@ -23,9 +23,14 @@ def export_table(engine: Engine, table: str, quarter: str | None = None) -> pd.D
             frame = _INPUTS[table](connection)
             return frame[frame["period"] == quarter] if quarter and "period" in frame else frame
         if table == "current":
-            return _current(connection, quarter)
+            return results.current_scores(connection, _latest(connection, quarter))
+        present = runs.present_run(connection)
+        if table == "current-reasons" or (
+            table == "reasons" and present and not runs.published_runs(connection)
+        ):
+            return results.current_reasons(connection, _latest(connection, quarter))
         # News may belong to a quarter that is not published yet.
-        news = table.startswith("alert") and runs.present_run(connection)
+        news = table.startswith("alert") and present
         if quarter and not news and quarter not in runs.published_runs(connection):
             raise EwsError(f"{quarter} has no published run. Make one with `ews run --quarter {quarter}`.")
         return _RESULTS[table](connection, quarter)
@@ -38,13 +43,13 @@ def write_csv(frame: pd.DataFrame, output: TextIO) -> None:
     frame.to_csv(output, index=False, lineterminator="\n")
 
 
-def _current(connection: Connection, quarter: str | None) -> pd.DataFrame:
+def _latest(connection: Connection, quarter: str | None) -> runs.Run:
     if quarter:
         raise EwsError(f"The present has no quarter. `ews export scores --quarter {quarter}` gives that one.")
     published = runs.published_runs(connection)
     if not (run := runs.present_run(connection) or published.get(max(published, default=""))):
         raise EwsError("Nothing is assessed yet. Load statements with `ews ingest`, then run `ews update`.")
-    return results.current_scores(connection, run)
+    return run
 
 
 def _statements(connection: Connection) -> pd.DataFrame:
@@ -71,6 +76,7 @@ _RESULTS = {
     "scores": results.published_scores,
     "forecasts": forecasts_by_horizon,
     "contributions": results.published_contributions,
+    "reasons": results.published_reasons,
     "aggregates": results.published_aggregates,
     "drift": results.published_drift,
     "alerts": work.published_alerts,

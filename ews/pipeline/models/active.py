@@ -3,7 +3,7 @@
 from ews.models.combination.model import ModelSet
 from ews.models.firth.model import FirthModel
 from ews.models.lstm.model import TwoStepLstm
-from ews.models.shipped import shipped_models
+from ews.models.shipped import LATEST, shipped_models
 from ews.store import registry, runs
 from ews.store.database import Connection
 
@@ -14,8 +14,9 @@ def stored_models(connection: Connection, digest: str) -> ModelSet:
 
 def active_models(connection: Connection) -> ModelSet:
     """Those that the next run will use."""
-    training = registry.active_training(connection)
-    return stored_models(connection, training.model_set) if training else shipped_models()
+    if training := registry.active_training(connection):
+        return stored_models(connection, training.model_set)
+    return shipped_models(registry.earlier_shipped(connection) or LATEST)
 
 
 def models_of_run(connection: Connection, run: runs.Run) -> ModelSet:

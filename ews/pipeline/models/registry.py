@@ -6,18 +6,19 @@ from ews.core.errors import EwsError
 from ews.core.sections import Section
 from ews.core.vocabulary import PD_METHOD
 from ews.models.combination.model import ModelSet
-from ews.models.shipped import shipped_models
+from ews.models.shipped import FILES, LATEST, shipped_models
 from ews.pipeline.models.active import active_models, stored_models
 from ews.store import registry
 from ews.store.database import Connection, Engine
-
-SHIPPED = "shipped"
 
 
 def listing(engine: Engine) -> Section:
     with engine.connect() as connection:
         trainings, active = registry.all_trainings(connection), registry.active_training(connection)
-    rows: list[tuple[object, ...]] = [(SHIPPED, "*" * (active is None), None, "public data", *[None] * 5)]
+        shipped = None if active else registry.earlier_shipped(connection) or LATEST
+    rows: list[tuple[object, ...]] = [
+        (name, "*" * (name == shipped), None, "public data", *[None] * 5) for name in FILES
+    ]
     for training in trainings.values():
         options = training.options
         rows.append(
@@ -48,18 +49,20 @@ def listing(engine: Engine) -> Section:
 
 
 def find_models(engine: Engine, name: str | None) -> ModelSet:
-    """By id or SHIPPED; by default the active ones."""
+    """By id or by the name of shipped ones; by default the active ones."""
     with engine.connect() as connection:
         if name is None:
             return active_models(connection)
-        training = _find(connection, name)
-        return stored_models(connection, training.model_set) if training else shipped_models()
+        found = _find(connection, name)
+        return shipped_models(found) if isinstance(found, str) else stored_models(connection, found.model_set)
 
 
 def activate(engine: Engine, name: str) -> None:
     with engine.begin() as connection:
-        training = _find(connection, name)
-        registry.activate(connection, training.id if training else None)
+        if isinstance(found := _find(connection, name), str):
+            registry.activate(connection, None, None if found == LATEST else found)
+        else:
+            registry.activate(connection, found.id)
 
 
 def roll_back(engine: Engine) -> None:
@@ -68,10 +71,11 @@ def roll_back(engine: Engine) -> None:
             raise EwsError("There is no activation to roll back: the shipped models are active.")
 
 
-def _find(connection: Connection, name: str) -> registry.Training | None:
-    known = {SHIPPED: None} | {
-        str(number): found for number, found in registry.all_trainings(connection).items()
-    }
-    if name not in known:
+def _find(connection: Connection, name: str) -> registry.Training | str:
+    known: dict[str, registry.Training | str] = {each: each for each in FILES}
+    known |= {str(number): found for number, found in registry.all_trainings(connection).items()}
+    # Also by the name that runs and reports show.
+    named = {shipped_models(each).name: each for each in FILES}
+    if (found := known.get(named.get(name, name))) is None:
         raise EwsError(f"There are no models {name!r}. Choose from: {', '.join(known)}.")
-    return known[name]
+    return found

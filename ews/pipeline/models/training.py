@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ews.aggregates.industries import classify
 from ews.core.errors import EwsError
-from ews.core.quarters import format_quarter, parse_quarter
+from ews.core.quarters import format_quarter, parse_quarter, shift_quarter
 from ews.core.sections import Section
 from ews.core.settings import RunSettings
 from ews.core.signals import policy
@@ -22,6 +21,9 @@ from ews.store.signals import read_signals
 from ews.training.fitting import Announce, TrainingOptions, train
 from ews.training.samples import labelled_sample, with_open_signals
 from ews.validation import description, performance, walk_forward
+from ews.validation.assessments import assessments
+from ews.validation.labels import data_section
+from ews.validation.rating import rating_scale
 from ews.validation.signals import signals_section
 from ews.validation.walk_forward import Fold
 
@@ -67,12 +69,15 @@ def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = No
             "Load them with `ews ingest FILE`."
         )
     facts = companies[["legal_form"]].assign(
-        sector=classify(companies, version)["sector"], pkd=companies[f"pkd_{version}"]
+        sector=classify(companies, version)["sector"],
+        pkd=companies[f"pkd_{version}"].fillna(companies["pkd"]),
     )
     known = study.events_until or events["period"].max()
     remark = f"Events are taken to be complete up to {known}" + (
         "." if study.events_until else ", the quarter of the last one; --events-until says otherwise."
     )
+    if until:
+        known = min(known, shift_quarter(until, HORIZON))
     sample = labelled_sample(
         statements, events, facts[companies["last_period"].notna()], parse_quarter(known)
     )
@@ -133,7 +138,7 @@ def train_and_register(
         if activate:
             registry.activate(connection, number)
     composition = description.composition(models, models.name.capitalize())
-    return number, [_data(labelled), composition, *later_sections]
+    return number, [data_section(sample, labelled.remarks), composition, *later_sections]
 
 
 def evaluate(
@@ -156,17 +161,18 @@ def evaluate(
     with engine.connect() as connection:
         active, training = active_models(connection), registry.active_training(connection)
     sections = [
-        _data(labelled, folds),
+        data_section(sample, labelled.remarks, folds),
         performance.ranking(
             "Out-of-time results", found, performance.measures(found, seed), _how_tested(folds, start, sample)
         ),
         performance.decision_rule(found, seed),
-        performance.levels(found, seed),
+        rating_scale(assessments(folds, study.settings)),
+        performance.warning_time(found, seed),
         *([signals_section(folds, study.settings, seed)] if labelled.has_signals else []),
         description.composition(active, f"The active models: {active.name}"),
     ]
     if training:
-        unseen = sample.between(max(start, parse_quarter(training.last_quarter) + HORIZON + 1), np.inf)
+        unseen = sample.between(max(start, parse_quarter(training.last_quarter) + sample.horizon + 1), np.inf)
         sections.append(_since_training(Fold(active, None, unseen), study))
     return [
         *sections,
@@ -175,31 +181,8 @@ def evaluate(
     ]
 
 
-def _data(labelled: LabelledData, folds: Sequence[Fold] = ()) -> Section:
-    sample = labelled.sample
-    tables = {"Left out": description.exclusions(sample)}
-    if rows := [
-        (
-            fold.training.span[1],
-            fold.training.events,
-            " to ".join(fold.test.span),
-            len(fold.test),
-            fold.test.events,
-        )
-        for fold in folds
-        if fold.training is not None
-    ]:
-        columns = ["Trained up to", "Failures learned from", "Tested on", "Statements", "Failures"]
-        tables["Walk-forward periods"] = pd.DataFrame(rows, columns=columns)
-    used = (
-        "{:,} statements of {} to {} have a known outcome; {:,} companies failed within four quarters of one."
-    )
-    paragraphs = [used.format(len(sample), *sample.span, sample.events), *labelled.remarks]
-    return Section("Data", paragraphs, tables, headline=paragraphs)
-
-
 def _how_tested(folds: Sequence[Fold], start: int, sample: Sample) -> str:
-    known = "The shipped models know US and Warsaw-listed companies up to 2014, so those are no fair test."
+    known = "The shipped models know US companies up to 2014, so those are no fair test."
     if folds[0].training is not None:
         return (
             "Models were trained afresh for each period, on statements whose whole year of outcome came "

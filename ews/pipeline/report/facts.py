@@ -21,8 +21,9 @@ from ews.core.vocabulary import (
     UNCLASSIFIED,
     Status,
 )
-from ews.models.drift import FEWEST_FOR_DRIFT
+from ews.models.drift import FEWEST_FOR_DRIFT, gone_missing
 from ews.pipeline.report.sources import Sources, only_for
+from ews.pipeline.scenario import cached_models
 from ews.reports.facts import Facts
 from ews.scoring.signals import listed
 from ews.store import registry, reporting
@@ -46,6 +47,9 @@ _COMPANY_COLUMNS = (
     "previous_level",
     "proceedings",
     "model_level",
+    "grade",
+    "pd_2y",
+    "caveat",
 )
 
 
@@ -71,6 +75,8 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         models=registry.name_of(connection, run.model_set or run.firth_model),
         auc=_auc(sources),
         drift=_drift(sources),
+        validation=cached_models(connection, run).validation,
+        missing=gone_missing(sources.read(run.quarter, "drift").iloc[: 0 if sources.public else None]),
         names=reporting.industry_names(connection, run, polish=language == Language.PL),
         groups=_groups(sources, scope),
         trend=trend,

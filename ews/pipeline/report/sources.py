@@ -16,7 +16,16 @@ from ews.store import runs
 from ews.store.database import Connection
 from ews.store.runs import Run
 
-_COLUMNS = ("company_id", "status", "pd", "level", "total_assets", "statement_period", *PLACES.values())
+_COLUMNS = (
+    "company_id",
+    "status",
+    "pd",
+    "pd_ageing",
+    "level",
+    "total_assets",
+    "statement_period",
+    *PLACES.values(),
+)
 
 
 @dataclass

@@ -18,6 +18,7 @@ from ews.core.quarters import first_day, format_quarter, parse_quarter
 from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import quarter_numbers
+from ews.scoring.applicability import is_outside
 from ews.scoring.proceedings import with_named
 from ews.scoring.signals import Policy, open_signals, turning_days
 from ews.scoring.standing import Standing, standing_at
@@ -125,7 +126,8 @@ class Known:
 
     def standing(self, moment: Moment, history: RatioHistory) -> Standing:
         has_filed = self.companies["has_filed"].to_numpy(dtype=bool)
-        standing = standing_at(moment, history, self.schedule, self.events, has_filed)
+        outside = is_outside(self.companies["pkd"])
+        standing = standing_at(moment, history, self.schedule, self.events, has_filed, outside)
         if self.signals is None:
             return standing
         found = open_signals(self.signals, self.policy, moment.last_day, self.day)

@@ -1,23 +1,22 @@
 """The steps from statements to scores, aggregates and alerts."""
 
+import numpy as np
 import pandas as pd
 
 from ews.aggregates.industries import split_notes
 from ews.aggregates.statistics import aggregate
-from ews.alerts.rules import COMPARED, find_crossings
+from ews.alerts.rules import find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
-from ews.core.filing_calendar import DAY, Moment
-from ews.core.quarters import format_quarter
+from ews.core.vocabulary import Caveat
 from ews.pipeline.ingest.quality import warnings_behind
+from ews.pipeline.run.baseline import Baseline
 from ews.pipeline.run.context import Results, RunContext
-from ews.pipeline.run.known import Known
-from ews.ratios.history import RatioHistory
+from ews.scoring import reasons
 from ews.scoring.levels import DECIMALS
-from ews.scoring.scorer import score_companies, score_now
+from ews.scoring.scorer import score_companies
 from ews.scoring.signals import listed
 from ews.store import runs
-from ews.store.database import Connection
 
 
 def ratios(context: RunContext) -> Results:
@@ -35,7 +34,13 @@ def scores(context: RunContext) -> Results:
     periods = table["statement_period"].dropna()
     with context.connect() as connection:
         table["warnings"] = warnings_behind(connection, context.run.load_id, periods)
-    baselines = _as_known_before(context) if context.run.is_present else _quarter_before(context)
+    risk = table["risk"].dropna()
+    doubted = table["warnings"].notna() & table["risk"].notna()
+    table["caveat"] = table["caveat"].astype("str").mask(doubted, str(Caveat.DOUBTED))
+    baseline, effects = Baseline(context), context.scorer.effects(risk)
+    baselines, changes = baseline.scores, baseline.changes(effects, risk)
+    table["main_driver"] = reasons.strongest(effects[list(context.models.scale.variables)])
+    table["main_change"] = reasons.strongest(changes)
     table["previous_level"] = baselines["level"]
     table = table.join(context.companies[["name", "nip", "krs", "employees", "exposure"]]).join(
         context.placed
@@ -45,10 +50,22 @@ def scores(context: RunContext) -> Results:
     return {
         "scores": table.reset_index(),
         "contributions": contributions,
+        "reasons": reasons.as_rows(effects, changes),
+        "latest_moves": _latest_moves(context, effects),
         "baselines": baselines.reset_index(),
         "open_signals": context.standing.signals,
         "reviews": _reviews(context),
     }
+
+
+def _latest_moves(context: RunContext, effects: pd.DataFrame) -> pd.DataFrame:
+    """The present's alerts tell of the step from its last assessment, however recent that was."""
+    if not context.run.is_present or (last := reasons.from_rows(context.result("reasons"))).empty:
+        return pd.DataFrame(columns=["company_id", "variable"], dtype="str")
+    step = effects.sub(last, fill_value=0).reindex(effects.index.intersection(last.index))
+    kept = context.result("latest_moves").set_index("company_id")["variable"]
+    latest = reasons.strongest(step).where(step.abs().max(axis=1) > 1e-6, kept)
+    return latest.dropna().rename("variable").rename_axis("company_id").reset_index()
 
 
 def _reviews(context: RunContext) -> pd.DataFrame:
@@ -64,11 +81,13 @@ def drift(context: RunContext) -> Results:
     scored = context.result("scores", "company_id", "risk").dropna(subset="risk").set_index("company_id")
     values = context.result("ratios").pivot(index="company_id", columns="variable", values="value")
     values = scored[["risk"]].join(values).reindex(columns=list(context.models.population))
-    rows = [
-        (name, values[name].count(), round(reference.psi(values[name].to_numpy(dtype=float)), DECIMALS))
-        for name, reference in context.models.population.items()
-    ]
-    return {"drift": pd.DataFrame(rows, columns=["variable", "companies", "psi"])}
+    rows = []
+    for name, reference in context.models.population.items():
+        found = values[name].to_numpy(dtype=float)
+        figures = reference.psi(found), values[name].isna().mean(), reference.unknown
+        rows.append((name, values[name].count(), *np.round(figures, DECIMALS)))
+    columns = ["variable", "companies", "psi", "share_unknown", "share_unknown_in_training"]
+    return {"drift": pd.DataFrame(rows, columns=columns)}
 
 
 def aggregates(context: RunContext) -> Results:
@@ -80,8 +99,8 @@ def aggregates(context: RunContext) -> Results:
 def alerts(context: RunContext) -> Results:
     """The quarter's history: its crossings against the quarter before."""
     run, now, before = context.run, context.result("scores"), context.result("baselines")
+    previous = Baseline(context).published
     with context.connect() as connection:
-        previous = _previous_run(connection, context)
         states = (
             runs.read_result(connection, previous.id, "watches")
             if previous
@@ -100,42 +119,3 @@ def alerts(context: RunContext) -> Results:
     crossings = found.crossings
     earlier = (crossings["rule"] == AlertRule.PROCEEDINGS_OPENED) & (crossings["quarter"] != run.quarter)
     return {"crossings": crossings[~earlier].drop(columns=["quarter", "stale"]), "watches": found.states}
-
-
-def _previous_run(connection: Connection, context: RunContext) -> runs.Run | None:
-    return runs.published_runs(connection).get(format_quarter(context.quarter - 1))
-
-
-def _quarter_before(context: RunContext) -> pd.DataFrame:
-    """The scores shown for the quarter before; if it was never run, what they would have been.
-
-    Recomputing a published quarter would hide a crossing made by a statement that arrived after its run.
-    """
-    with context.connect() as connection:
-        if previous := _previous_run(connection, context):
-            shown = runs.read_result(
-                connection, previous.id, "scores", ("company_id", *COMPARED), context.shard
-            )
-            return shown.set_index("company_id")
-    quarter, settings = context.quarter - 1, context.run.settings
-    day = min(settings.calendar.deadline(quarter) + DAY, context.run.moment.day)
-    return _assessed(
-        context, context.known, context.history, Moment.of_quarter(quarter, day, settings.grace_days)
-    )
-
-
-def _as_known_before(context: RunContext) -> pd.DataFrame:
-    """Not a published quarter: late statements are added to that, and would hide their own news."""
-    day = context.run.compared_with
-    known = context.known.by(day)
-    return _assessed(
-        context, known, context.history_of(known), Moment.of_day(day, context.run.settings.grace_days)
-    )
-
-
-def _assessed(context: RunContext, known: Known, history: RatioHistory, moment: Moment) -> pd.DataFrame:
-    standing = known.standing(moment, history)
-    then = score_now(history, standing, context.facts, context.models, context.run.settings)
-    status = pd.Series(standing.status, history.companies)
-    then = then.reindex(index=status.index, columns=list(COMPARED))
-    return then.assign(status=status, level=standing.with_floors(then["level"]))

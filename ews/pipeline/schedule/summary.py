@@ -8,7 +8,7 @@ from ews.core.text import printable
 from ews.core.vocabulary import LAST_VALUE, LEVELS, Status
 from ews.findings.coverage import few_filings
 from ews.intake.problems import some_of
-from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, shift_of
+from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, gone_missing, shift_of
 from ews.pipeline.schedule.update import Update
 from ews.store import browsing, inputs, registry, runs
 from ews.store.alerts.work import published_alerts
@@ -55,6 +55,8 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
     )
     forecasts = browsing.count_by(connection, run, "forecast", Selection(statuses=(Status.SCORED,)))
     drift = runs.read_result(connection, run.id, "drift").set_index("variable")
+    lacking = gone_missing(drift.reset_index()).items()
+    missing = ", ".join(f"{name} for {share:.0%} of companies" for name, share in lacking)
     generated = " (generated data)" * browsing.holds_generated_data(connection)
     monitored, count = sum(statuses.values()), statuses.pop(Status.SCORED, 0)
     others = ", ".join(f"{number:,} {status.replace('_', ' ')}" for status, number in statuses.items())
@@ -75,6 +77,7 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
         f"  Models:       {registry.name_of(connection, run.model_set or run.firth_model)}",
         f"  PKD:          {run.settings.pkd_version}",
         f"  Drift (PSI):  {_drift(drift)}",
+        *[f"  Gone missing: {missing}"] * bool(missing),
     ]
 
 

@@ -43,7 +43,7 @@ crossings = result_table(
 
 def _compared() -> list[Column[Any]]:
     texts = columns_of(Text, "status", "level", "level_ahead", "signs", "statement_period", "model_level")
-    return [key_column("company_id"), *texts, *columns_of(Double, "threat", "risk", "pd")]
+    return [key_column("company_id"), *texts, *columns_of(Double, "threat", "risk", "pd", "pd_ageing")]
 
 
 def _watched() -> list[Column[Any]]:

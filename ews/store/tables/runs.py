@@ -70,6 +70,7 @@ activations = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("training_id", Integer, ForeignKey(trainings.c.id)),  # NULL for the shipped models
+    Column("shipped", Text),  # which of those; NULL for the latest
     Column("activated_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
     Column("rolled_back_at", DateTime(timezone=True)),
 )

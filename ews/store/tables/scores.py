@@ -35,7 +35,15 @@ scores = result_table(
     *columns_of(Text, "nip", "krs", "warnings", "pkd_note", "filing", "next_period"),
     Column("due", Date),
     *columns_of(Text, "proceedings", "signals", "model_level"),
+    *columns_of(Double, "pd_2y", "pd_ageing"),
+    Column("grade", Integer),
+    *columns_of(Text, "caveat", "main_change"),
 )
+reasons = result_table(
+    "reasons", key_column("company_id"), key_column("variable"), *columns_of(Double, "effect", "change")
+)
+# For the present: what added most to `risk` when it last changed.
+latest_moves = result_table("latest_moves", key_column("company_id"), Column("variable", Text))
 open_signals = result_table(
     "open_signals",
     key_column("company_id"),
@@ -50,7 +58,10 @@ open_signals = result_table(
 # The day on which a company's result goes out of date with no new load: a deadline, or news dated ahead.
 reviews = result_table("reviews", key_column("company_id"), Column("day", Date, nullable=False))
 drift = result_table(
-    "drift", key_column("variable"), Column("companies", Integer, nullable=False), Column("psi", Double)
+    "drift",
+    key_column("variable"),
+    Column("companies", Integer, nullable=False),
+    *columns_of(Double, "psi", "share_unknown", "share_unknown_in_training"),
 )
 aggregates = result_table(
     "aggregates",

@@ -1,0 +1,70 @@
+"""A score's reasons in sentences. Each takes effects and values of one company, by variable."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ews.core.language import Language
+from ews.findings import wording
+from ews.findings.terms import ratio_name
+from ews.findings.wording import Finding
+from ews.ratios.catalogue import RATIOS
+
+Figures = Mapping[str, float]
+# In log-odds: less changes the odds by under 5%.
+NOTICEABLE = 0.05
+MOST_NAMED = 3
+
+
+def strongest(effects: Figures, way: int, most: int = MOST_NAMED) -> list[str]:
+    """Those that add noticeably to the threat, or with a `way` of -1 take from it."""
+    pulling = (name for name, effect in effects.items() if way * effect >= NOTICEABLE)
+    return sorted(pulling, key=lambda name: -way * effects[name])[:most]
+
+
+def with_value(name: str, values: Figures, say: Language) -> str:
+    label = ratio_name(name, say).lower()
+    if name not in RATIOS:
+        return label
+    return f"{label} ({wording.ratio(name, values[name], say) if _has(values, name) else say('estimated')})"
+
+
+def _has(values: Figures, name: str) -> bool:
+    return pd.notna(values.get(name))
+
+
+def causes(effects: Figures, values: Figures, say: Language, collapsed: bool, lifted: bool) -> Finding | None:
+    """After a collapse, good ratios are no praise. With `lifted`, something other than PD set the level."""
+    adding, easing = ([with_value(name, values, say) for name in strongest(effects, way)] for way in (1, -1))
+    if not adding and collapsed:
+        return None
+    relief = say("In its favour: {names}.", names="; ".join(easing)) if easing and not collapsed else ""
+    if not adding:
+        text = say("None that the models read is much weaker than a typical company's.")
+        return Finding(say("No ratio adds to the threat."), wording.joined(text, relief))
+    first = say("The threat comes mostly from {adding}", adding=adding[0])
+    rest = say(", then from ") + say(" and ").join(adding[1:]) if adding[1:] else ""
+    verdict = say("What drives PD.") if lifted else say("What drives the threat.")
+    return Finding(verdict, wording.joined(f"{first}{rest}.", relief))
+
+
+def moves(changes: Figures, before: Figures, now: Figures, say: Language) -> list[str]:
+    """The two largest, starting with one that went the way of the whole."""
+    way = 1 if sum(changes.values()) >= 0 else -1
+    leading = strongest(changes, way, 1)
+    others = {name: abs(change) for name, change in changes.items() if name not in leading}
+    return [_move(name, changes[name], before, now, say) for name in [*leading, *strongest(others, 1)][:2]]
+
+
+def _move(name: str, change: float, before: Figures, now: Figures, say: Language) -> str:
+    ratio = ratio_name(name, say)
+    if name not in RATIOS or not (_has(before, name) and _has(now, name)) or before[name] == now[name]:
+        if change > 0:
+            return say("{ratio}: this raised the threat.", ratio=ratio)
+        return say("{ratio}: this lowered the threat.", ratio=ratio)
+    old, new = wording.ratio(name, before[name], say), wording.ratio(name, now[name], say)
+    if change > 0:
+        return say(
+            "{ratio} went from {old} to {new}, which raised the threat.", ratio=ratio, old=old, new=new
+        )
+    return say("{ratio} went from {old} to {new}, which lowered the threat.", ratio=ratio, old=old, new=new)

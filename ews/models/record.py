@@ -1,0 +1,83 @@
+"""How a set of models did on data that it was not fitted on. This is kept in the set's own file."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pydantic import BaseModel
+from scipy.special import betainc, betaincinv
+
+
+class Band(BaseModel, frozen=True):
+    """The statements of one level or grade."""
+
+    statements: int
+    failures: int
+    mean_pd: float
+
+    @property
+    def rate(self) -> float:
+        return self.failures / self.statements
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Jeffreys' 95% interval of the failure rate."""
+        low, high = betaincinv(*self._posterior, [0.025, 0.975])
+        return float(low) * (self.failures > 0), float(high)
+
+    @property
+    def p_value(self) -> float:
+        """Jeffreys' test, as the ECB asks of banks. A small value says that PD is too low."""
+        return float(betainc(*self._posterior, self.mean_pd))
+
+    @property
+    def _posterior(self) -> tuple[float, float]:
+        return self.failures + 0.5, self.statements - self.failures + 0.5
+
+
+def bands(groups: ArrayLike, failed: ArrayLike, chance: ArrayLike) -> dict[Any, Band]:
+    table = pd.DataFrame({"group": groups, "failed": failed, "pd": chance})
+    return {
+        name: Band(statements=len(rows), failures=rows["failed"].sum(), mean_pd=round(rows["pd"].mean(), 6))
+        for name, rows in table.groupby("group")
+    }
+
+
+class Result(BaseModel, frozen=True):
+    source: str
+    case: str  # the year of the outcome, or the items that were withheld
+    statements: int
+    failures: int
+    auc: float
+    auc_low: float
+    auc_high: float
+    leverage_auc: float
+    formula: str | None = None  # the best published one that can be computed
+    formula_auc: float | None = None
+    levels: dict[str, Band] = {}
+    grades: dict[int, Band] = {}
+
+
+def results_table(results: Sequence[Result]) -> pd.DataFrame:
+    def rate(band: Band | None) -> float:
+        return band.rate if band else np.nan
+
+    return pd.DataFrame(
+        {
+            "Data": f"{each.source}, {each.case}",
+            "Statements": each.statements,
+            "Failures": each.failures,
+            "AUC": each.auc,
+            "95% from": each.auc_low,
+            "95% to": each.auc_high,
+            "Leverage alone": each.leverage_auc,
+            "Best formula": each.formula,
+            "Its AUC": each.formula_auc,
+            "Critical / high": rate(each.levels.get("critical")) / (rate(each.levels.get("high")) or np.nan),
+            "Failed / expected": sum(band.failures for band in each.levels.values())
+            / sum(band.statements * band.mean_pd for band in each.levels.values()),
+        }
+        for each in results
+    )
