@@ -9,12 +9,13 @@ from ews.alerts import wording as alert_wording
 from ews.core.alert_rules import RULE_NAMES
 from ews.core.errors import EwsError
 from ews.core.language import Language, phrase, phrase_within
+from ews.findings import wording
 from ews.store.alerts import work, worklist
 from ews.store.alerts.work import HISTORY, LONGEST_TEXT, Action
 from ews.store.database import Engine
 
 from . import parts, words
-from .access.guard import require_analyst
+from .access.guard import require_analyst, users_engine
 from .languages import language_of
 from .parts import attributes
 from .view import View, parse_query
@@ -55,7 +56,7 @@ def subject_link(view: View, alert: Any) -> html.A:
 
 
 def rule_name(rule: str, say: Language) -> str:
-    return words.name_in(RULE_NAMES, rule, say)
+    return wording.name_in(RULE_NAMES, rule, say)
 
 
 def dated(alert: Any, say: Language) -> str:
@@ -81,7 +82,7 @@ def panel(view: View, alert: Any) -> html.Aside:
         say("Raised on"): say.day(alert.raised_on) if alert.live and alert.raised_on else None,
         say("Assigned to"): alert.assignee,
         say("Snoozed until"): say.day(alert.snoozed_until) if alert.stage == "snoozed" else None,
-        say("Outcome"): alert.outcome and words.name_in(OUTCOME_NAMES, alert.outcome, say),
+        say("Outcome"): alert.outcome and wording.name_in(OUTCOME_NAMES, alert.outcome, say),
     }
     read_only = say("Only an analyst can work on alerts.")
     content = [
@@ -135,19 +136,26 @@ def _controls(view: View, alert: Any) -> list[Any]:
     ]
 
 
+def deed(done: Any, say: Language) -> str:
+    name = wording.name_in(DEEDS, done.action, say)
+    if done.action == Action.CLOSE:
+        return f"{name}: {wording.name_in(OUTCOME_NAMES, done.value, say)}"
+    if done.action == Action.ASSIGN:
+        return f"{name}: {done.value}" if done.value else say("Unassigned")
+    return f"{name} {say.day(done.value)}" if done.action == Action.SNOOZE else name
+
+
 def _record(view: View, alert: Any) -> html.Ol:
     say, entries = view.say, []
     for done in worklist.actions_on(view.connection, alert.id):
-        deed = words.name_in(DEEDS, done.action, say)
-        if done.action == Action.CLOSE:
-            deed += f": {words.name_in(OUTCOME_NAMES, done.value, say)}"
-        elif done.action == Action.ASSIGN:
-            deed = f"{deed}: {done.value}" if done.value else say("Unassigned")
-        elif done.action == Action.SNOOZE:
-            deed += f" {say.day(done.value)}"
         quote = html.Blockquote(done.comment) if done.comment else None
         entries.append(
-            html.Li([*parts.two_lines(deed, f"{done.done_by} · {words.moment(done.done_at, say)}"), quote])
+            html.Li(
+                [
+                    *parts.two_lines(deed(done, say), f"{done.done_by} · {words.moment(done.done_at, say)}"),
+                    quote,
+                ]
+            )
         )
     raised = say("Raised by run {raised_by}", raised_by=alert.raised_by)
     return html.Ol([*entries, html.Li(raised)], className="record")
@@ -171,7 +179,7 @@ def add_callback(app: Dash, engine: Engine) -> None:
         if action == Action.COMMENT and not comment.strip():
             return no_update, parts.problem(say("Write the comment first."))
         try:
-            with engine.begin() as connection:
+            with users_engine(engine).begin() as connection:
                 work.act(connection, ids, user.name, action, value, comment)
         except EwsError as error:
             return no_update, parts.problem(str(error))

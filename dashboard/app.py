@@ -13,17 +13,19 @@ from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.core.roles import SignIn
 from ews.core.settings import Settings, load_settings
+from ews.store import inputs
 from ews.store.database import CONNECTION_ERRORS, Engine
 
-from . import alert_work, downloads, frame, parts, upload
+from . import alert_work, downloads, frame, judging, parts, updating, upload
 from .access.accounts import User
 from .access.guard import current_user, protect
 from .access.policy import Policy
+from .api import add_api, api_server
 from .languages import language_of, remember
 from .pages import alerts, company, data, models, overview, report, sectors, watch_list
 from .parts import Page, empty_state
 from .populations import Populations
-from .view import View, parse_query
+from .view import View, open_view, parse_query
 
 PAGES: dict[str, Callable[[View], Page]] = {
     "/": overview.render,
@@ -52,6 +54,7 @@ def create_app(
     here = Path(__file__).parent
     app = Dash(
         __name__,
+        server=api_server(),
         title="ews",
         update_title="",
         assets_folder=str(here / "assets"),
@@ -61,7 +64,8 @@ def create_app(
     app.layout = html.Div(
         [
             dcc.Location(id="address", refresh=False),
-            *(dcc.Store(id=name) for name in ("drawn", "alert-request", "alert-done")),
+            *(dcc.Store(id=name) for name in ("drawn", "alert-request", "alert-done", "company-request")),
+            *updating.layout(),
             html.Div(id="screen"),
             html.Div(id="notice", role="status"),
         ]
@@ -76,7 +80,7 @@ def create_app(
         response.headers["Content-Security-Policy"] = content_policy
         return response
 
-    @app.server.get("/health")
+    @app.server.route("/health")
     def health() -> tuple[dict[str, str], int]:
         try:
             engine.connect().close()
@@ -98,8 +102,7 @@ def create_app(
 
     def draw(user: User, path: str, query: dict[str, str], say: Language) -> tuple[list[Any], dict[str, str]]:
         try:
-            with engine.connect() as connection:
-                view = View(connection, populations, user, path, query, say)
+            with open_view(engine, populations, user, path, query, say) as view:
                 page = _page(view)
                 screen = frame.framed(view, page.content, policy.sign_in == SignIn.USERS)
         except Exception as error:
@@ -108,15 +111,18 @@ def create_app(
         return screen, {"title": f"{page.title} · ews", "lang": say}
 
     def records(query: dict[str, str]) -> list[Any]:
-        with engine.connect() as connection:
-            return data.records(
-                View(connection, populations, current_user(), "/data", query, language_of(query))
-            )
+        with open_view(engine, populations, current_user(), "/data", query, language_of(query)) as view:
+            return data.records(view)
 
     app.clientside_callback(ClientsideFunction("ews", "settle"), Input("drawn", "data"))
     app.clientside_callback(ClientsideFunction("ews", "followPoint"), Input({"linked": ALL}, "clickData"))
     alert_work.add_callback(app, engine)
-    upload.add_callback(app, engine, settings or load_settings(), records)
+    app.clientside_callback(ClientsideFunction("ews", "land"), Input("landing", "data"))
+    updater = app.server.extensions["updater"] = updating.Updater(engine, settings or load_settings())
+    updating.add_callbacks(app, updater)
+    judging.add_callback(app, engine, updater.settings)
+    upload.add_callback(app, engine, updater, records)
+    add_api(app.server, engine, updater)
     downloads.add_routes(app.server, engine, populations)
     return app
 
@@ -132,11 +138,7 @@ def _page(view: View) -> Page:
         advice = say("Choose one from the menu above.")
         return _message(say("There is no such page"), advice, home)
     if not view.published and not view.is_present and view.path not in NEED_NO_RUN:
-        return _message(
-            say("No quarter is published yet"),
-            say("Upload statements, or load them with “ews ingest FILE” and run “ews update”."),
-            parts.link(say("Upload files"), view.link("/data"), "button primary"),
-        )
+        return _first_steps(view)
     if (view.published or view.present) and not view.has_run:
         return _message(
             say("{quarter} is not published", quarter=view.quarter),
@@ -147,6 +149,21 @@ def _page(view: View) -> Page:
         return PAGES[view.path](view)
     except EwsError as error:
         return _message(say("This address cannot be shown"), str(error), home)
+
+
+def _first_steps(view: View) -> Page:
+    say = view.say
+    upload_files = parts.link(say("Upload files"), view.link("/data"), "button primary")
+    if not inputs.last_load(view.connection):
+        advice = say("Upload statements from Excel or the court register, or fill in the template.")
+        template = parts.link(say("Download the template"), "/download/template.xlsx", "button")
+        return _message(say("Nothing is loaded yet"), advice, upload_files, template)
+    advice = say("Files are loaded, but no quarter has been scored from them.")
+    return _message(
+        say("No quarter is published yet"),
+        advice,
+        updating.button(say, "primary") if view.user.is_analyst else None,
+    )
 
 
 def _failure(error: Exception, say: Language) -> Page:

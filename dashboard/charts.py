@@ -21,7 +21,7 @@ Series = Mapping[str, float | None]  # by quarter
 
 INK, MUTED, GRID, ACCENT, WORSE, BETTER = "#1b2433", "#5d6879", "#e8ebf0", "#1f4e8c", "#a8232f", "#2f7d5b"
 FONT = "Inter, 'Segoe UI', system-ui, sans-serif"
-LEVEL_COLOURS = {"low": "#b9d8c8", "elevated": "#f0cf7f", "high": "#de7a35", "critical": "#8f1d28"}
+LEVEL_COLOURS = {"low": "#b9d8c8", "elevated": "#f0cf7f", "high": "#eda368", "critical": "#8f1d28"}
 LEVEL_PATTERNS = {"low": "", "elevated": "", "high": "/", "critical": ""}
 LINES = (
     (ACCENT, "circle"),
@@ -31,8 +31,6 @@ LINES = (
     ("#7a5aa6", "x"),
     ("#2b8db3", "star"),
 )
-# Darker is worse, so the scale also reads in grey. Dark text is legible on all of it.
-HEAT = [[0, "#f7f7f4"], [0.25, "#f5efdc"], [0.5, "#f5d995"], [0.75, "#eda368"], [1, "#df7060"]]
 YEAR = HORIZONS[-1]
 
 
@@ -49,6 +47,14 @@ def plain(text: str, width: int = 0, lines: int = 2) -> str:
     ending = "…" + f" {words.SMALL_MARK}" * text.endswith(words.SMALL_MARK)
     parts = textwrap.wrap(text, width, max_lines=lines, placeholder=ending) if width else [text]
     return "<br>".join(html.escape(part, quote=False) for part in parts)
+
+
+def _level_colours(starts: Mapping[str, float], prefix: str) -> dict[str, Any]:
+    """Each PD gets the colour of the level that it would have on a fresh statement."""
+    top = 2 * starts[LEVELS[-1]]
+    edges = [0, *(start / top for start in starts.values()), 1]
+    steps = [[edge, LEVEL_COLOURS[level]] for at, level in enumerate(LEVELS) for edge in edges[at : at + 2]]
+    return {"colorscale": steps, f"{prefix}min": 0, f"{prefix}max": top}
 
 
 def known(value: float | None) -> float | None:
@@ -143,15 +149,22 @@ def history(
             place = {"xref": "paper", "x0": 0, "x1": 1, "y0": limit, "y1": limit}
             extras["shapes"].append({"type": "line", "line": rule, "layer": "below", **place})
             if all(other - limit > top / 16 for other in limits.values() if other > limit):
-                label = {"xref": "paper", "x": 1, "y": limit, "xanchor": "left", "showarrow": False}
-                extras["annotations"].append(label | {"text": words.marked_level(level, say)})
+                label = {
+                    "xref": "paper",
+                    "x": 0,
+                    "y": limit,
+                    "xanchor": "left",
+                    "yanchor": "bottom",
+                    "showarrow": False,
+                }
+                extras["annotations"].append(label | {"text": wording.marked_level(level, say)})
     return figure(
         traces,
         say,
         height,
-        xaxis=_time_axis(first, x[-1], say, 8 if height > 200 else 5),
+        xaxis=_time_axis(first, x[-1], say, 6 if height > 200 else 5),
         yaxis={"tickformat": ".2~%" if percent else ".2~f", "rangemode": "tozero"},
-        margin={"l": 4, "r": 104 if limits else 12, "t": 20, "b": 4},
+        margin={"l": 4, "r": 12, "t": 20, "b": 4},
         **extras,
     )
 
@@ -177,7 +190,7 @@ def level_history(shares: Mapping[str, Mapping[str, float]], now: str, say: Lang
                 },
             },
             "hovertext": [
-                f"{say.quarter(quarter)}<br>{words.marked_level(level, say)}: {say.percent(share[level])}"
+                f"{say.quarter(quarter)}<br>{wording.marked_level(level, say)}: {say.percent(share[level])}"
                 for quarter, share in shares.items()
             ],
             "hoverinfo": "text",
@@ -185,7 +198,7 @@ def level_history(shares: Mapping[str, Mapping[str, float]], now: str, say: Lang
         for level in reversed(LEVELS[1:])
     ]
     zone = _forecast_zone(parse_quarter(now), say) if max(shares) > now else {}
-    layout = {"xaxis": _time_axis(min(x), max(x), say), "yaxis": {"tickformat": ".1~%"}, **zone}
+    layout = {"xaxis": _time_axis(min(x), max(x), say, 6), "yaxis": {"tickformat": ".1~%"}, **zone}
     drawn = figure(traces, say, 280, barmode="stack", showlegend=True, **layout)
     drawn["layout"]["legend"]["traceorder"] = "normal"
     return drawn
@@ -225,7 +238,7 @@ def _tile_label(tile: Tile, side: float) -> str:
     return "<br>".join(map(plain, lines)) if fits else plain(tile.code, 12, 3)
 
 
-def treemap(tiles: Sequence[Tile], hottest: float, say: Language, wide: bool) -> Figure:
+def treemap(tiles: Sequence[Tile], starts: Mapping[str, float], say: Language, wide: bool) -> Figure:
     whole = sum(tile.size for tile in tiles) / (2 if wide else 1)
 
     trace = {
@@ -242,14 +255,12 @@ def treemap(tiles: Sequence[Tile], hottest: float, say: Language, wide: bool) ->
         "customdata": [tile.href for tile in tiles],
         "hoverinfo": "text",
         "textinfo": "label+text",
-        "textfont": {"size": 12, "family": FONT, "color": INK},
+        "textfont": {"size": 12, "family": FONT},
         "pathbar": {"visible": False},
         "tiling": {"pad": 0},
         "marker": {
             "colors": [tile.chance for tile in tiles],
-            "colorscale": HEAT,
-            "cmin": 0,
-            "cmax": hottest,
+            **_level_colours(starts, "c"),
             "line": {"color": "white", "width": 2},
             "pad": dict.fromkeys("tlrb", 0),
         },
@@ -258,7 +269,7 @@ def treemap(tiles: Sequence[Tile], hottest: float, say: Language, wide: bool) ->
     return figure([trace], say, 360, margin=margin, uniformtext={"minsize": 9, "mode": "hide"})
 
 
-def heat_map(rows: Sequence[tuple[str, str, Series]], hottest: float, say: Language) -> Figure:
+def heat_map(rows: Sequence[tuple[str, str, Series]], starts: Mapping[str, float], say: Language) -> Figure:
     """Each row is a name, an address and its mean pd by quarter."""
     quarters = list(rows[0][2])
     trace = {
@@ -277,12 +288,10 @@ def heat_map(rows: Sequence[tuple[str, str, Series]], hottest: float, say: Langu
         ],
         "customdata": [[href] * len(quarters) for _, href, _ in rows],
         "texttemplate": "%{text}",
-        "textfont": {"size": 11, "color": INK},
+        "textfont": {"size": 11},
         "hoverinfo": "text",
         "hoverongaps": False,
-        "colorscale": HEAT,
-        "zmin": 0,
-        "zmax": hottest,
+        **_level_colours(starts, "z"),
         "showscale": False,
         "xgap": 2,
         "ygap": 2,

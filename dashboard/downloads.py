@@ -2,38 +2,48 @@
 
 import io
 from collections.abc import Callable
+from datetime import date
 
 import pandas as pd
 from flask import Flask, Response, abort, request
+from werkzeug.utils import secure_filename
 
 from ews.core.errors import EwsError
+from ews.intake.template import write_template
+from ews.pipeline.dossier import StoredCompany
 from ews.pipeline.export.tables import write_csv
 from ews.pipeline.report import MEDIA_TYPES, sector_report
+from ews.pipeline.report.memo import memo_of
+from ews.store import judgement
 from ews.store.database import CONNECTION_ERRORS, Engine
 
 from .access.guard import current_user, require_analyst
 from .languages import language_of
 from .pages import alerts, report, watch_list
 from .populations import Populations
-from .view import View, parse_query
+from .view import View, open_view, parse_query
 
-LISTS: dict[str, Callable[[View], pd.DataFrame]] = {"watch-list": watch_list.export, "alerts": alerts.export}
+LISTS: dict[str, Callable[[View], pd.DataFrame]] = {
+    "watch-list": watch_list.export,
+    "alerts": alerts.export,
+    "audit": lambda view: judgement.audit(view.connection),
+}
 
 
 def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
     def answer(make: Callable[[View], Response]) -> Response:
         query = parse_query(request.query_string.decode(errors="replace"))
         try:
-            with engine.connect() as connection:
-                return make(
-                    View(connection, populations, current_user(), request.path, query, language_of(query))
-                )
+            with open_view(
+                engine, populations, current_user(), request.path, query, language_of(query)
+            ) as view:
+                return make(view)
         except EwsError as error:
             abort(400, str(error))
         except CONNECTION_ERRORS:
             abort(503, "The database cannot be reached. Start it, then reload.")
 
-    @app.get("/download/<name>.csv")
+    @app.route("/download/<name>.csv")
     def download_list(name: str) -> Response:
         require_analyst()
         if name not in LISTS:
@@ -44,12 +54,26 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
             text = io.StringIO()
             write_csv(LISTS[name](view), text)
             content = text.getvalue().encode("utf-8-sig")
-            when = view.run.as_of if view.is_present else view.quarter
+            when = date.today() if name == "audit" else view.run.as_of if view.is_present else view.quarter
             return _file(content, f"ews-{name}-{when}.csv", "text/csv; charset=utf-8")
 
         return answer(make)
 
-    @app.get("/download/report.<kind>")
+    @app.route("/download/template.xlsx")
+    def download_template() -> Response:
+        write_template(content := io.BytesIO())
+        return _file(content.getvalue(), "ews-template.xlsx", MEDIA_TYPES["xlsx"])
+
+    @app.route("/download/memo.html")
+    def download_memo() -> Response:
+        def make(view: View) -> Response:
+            company = StoredCompany(view.connection, view.history or [view.run], view.query.get("id", ""))
+            name = f"ews-memo-{secure_filename(company.company_id)}-{view.say}.html"
+            return _file(memo_of(company, view.population, view.say), name, MEDIA_TYPES["html"])
+
+        return answer(make)
+
+    @app.route("/download/report.<kind>")
     def download_report(kind: str) -> Response:
         if kind not in MEDIA_TYPES:
             abort(404)
@@ -59,7 +83,7 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
             # A report takes a connection of its own, for some seconds.
             view.connection.close()
             content = sector_report(
-                engine,
+                view.connection.engine,
                 quarter,
                 order.scope,
                 view.say,
@@ -67,6 +91,7 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
                 order.scenario or None,
                 kind,
                 order.stressed,
+                lists_companies=view.user.is_analyst,
             )
             name = f"ews-{quarter}-{order.scope.code}{'-public' * order.public}-{view.say}.{kind}"
             return _file(content, name, MEDIA_TYPES[kind])

@@ -10,7 +10,7 @@ from ews.core.language import Language, phrase
 from ews.findings.coverage import few_filings
 from ews.store import browsing, inputs
 
-from . import parts, signals, words
+from . import parts, signals, updating, words
 from .access.sign_in_page import SIGN_OUT
 from .parts import attributes, link
 from .view import OF_QUARTERS, PRESENT, View
@@ -34,6 +34,7 @@ def framed(view: View, content: list[Any], may_sign_out: bool) -> list[Any]:
     controls = [
         html.Nav(entries, **attributes(aria_label=say("Main menu"))),
         parts.search_box(view.link("/watch-list"), say("Find a company")),
+        _portfolios(view),
         _quarters(view),
         html.Div(
             [
@@ -44,11 +45,12 @@ def framed(view: View, content: list[Any], may_sign_out: bool) -> list[Any]:
         ),
         _account(view) if may_sign_out else None,
     ]
-    banners = (html.Div(text, className="banner") for text in _warnings(view))
-    return [*bare_frame(say, view.link("/"), *controls), *banners, main(content), _footer(view)]
+    banners = [html.Div(text, className="banner") for text in _warnings(view)]
+    notices = html.Section(banners, **attributes(aria_label=say("Warnings"))) if banners else None
+    return [*bare_frame(say, view.link("/"), *controls), notices, main(content), _footer(view)]
 
 
-def _warnings(view: View) -> Iterator[str]:
+def _warnings(view: View) -> Iterator[Any]:
     say = view.say
     if browsing.holds_generated_data(view.connection):
         yield say(
@@ -60,7 +62,7 @@ def _warnings(view: View) -> Iterator[str]:
         return
     run = view.run
     if run.few_filings:
-        yield few_filings(run.quarter, say, (run.filed, run.awaited))
+        yield few_filings(run.quarter, say, None if view.is_limited else (run.filed, run.awaited))
     if view.present and view.present_is_empty and not view.query.get("quarter"):
         day = say.day(view.present.moment.day)
         yield say(
@@ -70,23 +72,40 @@ def _warnings(view: View) -> Iterator[str]:
         )
     if not run.is_present:
         return
+    update = updating.button(say) if view.user.is_analyst else None
     if abs(date.today() - run.moment.day) > FRESH_FOR:
-        yield say(
-            "This is the position on {when}, not today's. “ews update” brings it up to date.", when=view.when
-        )
+        yield [say("This is the position on {when}, not today's.", when=view.when), " ", update]
     elif inputs.last_load(view.connection) > run.load_id:
-        yield say("Files were loaded since the last update, and are not assessed yet.")
+        yield [say("Files were loaded since the last update, and are not assessed yet."), " ", update]
 
 
 def bare_frame(say: Language, home: str, *controls: Any) -> list[Any]:
     return [
-        link(say("Skip to the content"), "#content", "skip"),
-        html.Header(html.Div([link("ews", home, "brand"), *controls], className="bar")),
+        html.Header(
+            html.Div(
+                [link(say("Skip to the content"), "#content", "skip"), link("ews", home, "brand"), *controls],
+                className="bar",
+            )
+        ),
     ]
 
 
 def main(content: list[Any]) -> html.Main:
     return html.Main(content, id="content", tabIndex=-1)
+
+
+def _portfolios(view: View) -> Any:
+    if not view.portfolios:
+        return None
+    say, chosen = view.say, view.query.get("portfolio", "")
+    names = {"": say("All portfolios") if not view.user.portfolios else say("My portfolios")} | {
+        name: name for name in view.portfolios
+    }
+    entries = [
+        link(label, view.changed(portfolio=name, alert=None), current=name == chosen)
+        for name, label in names.items()
+    ]
+    return parts.menu(chosen or say("Portfolio"), entries, "portfolio right")
 
 
 def _quarters(view: View) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from dash import html
+from scipy.special import betaincinv
 
 from ews.aggregates.population import Cut
 from ews.aggregates.scope import ECONOMY, Scope
@@ -108,21 +109,27 @@ def worst_finding(
     view: View, groups: pd.DataFrame, grouping: str, href: Callable[[str], str]
 ) -> Finding | None:
     """`href` gives a code's address."""
-    worse = worsening(groups)
-    if len(groups) < 2 or worse.empty:
+    threatened = (groups["at_risk"] * groups["companies"]).round()
+    if len(groups) < 2 or not (threatened > 0).any():
         return None
-    code = worse.index[0]
-    say, group = view.say, worse.loc[code]
-    count, mean = say.companies(int(group["companies"])), wording.chance(group["mean_pd"], say)
+    # The lower end of the share's interval, so that a few companies do not decide.
+    sure = pd.Series(betaincinv(threatened + 0.5, groups["companies"] - threatened + 0.5, 0.1), groups.index)
+    large = (threatened > 0) & (groups["companies"] >= SMALL_GROUP)
+    code = sure[large if large.any() else threatened > 0].idxmax()
+    say, group = view.say, groups.loc[code]
     text = say(
-        " worsened most: {like_for_like} in the same companies, to a mean PD of {mean} ({count}).",
-        like_for_like=wording.points(group["like_for_like"], say),
-        mean=mean,
-        count=count,
+        ": {share} high or critical, and a mean PD of {mean} ({count}).",
+        share=say.percent(group["at_risk"], 0),
+        mean=wording.chance(group["mean_pd"], say),
+        count=say.companies(int(group["companies"])),
     )
-    aside = say(" Small groups are left aside.") * (code != worse["like_for_like"].idxmax())
+    if code in worsening(groups).index:
+        text += " " + say(
+            "Its companies have also worsened, by {points}.",
+            points=wording.points(group["like_for_like"], say),
+        )
     name = parts.link(marked_name(view, grouping, code, group["companies"]), href(code))
-    return Finding(say("Where to look first."), [name, text + aside])
+    return Finding(say("Where to look first."), [name, wording.joined(text)])
 
 
 def report_menu(view: View, scope: Scope) -> html.Details | None:
@@ -137,7 +144,7 @@ def report_menu(view: View, scope: Scope) -> html.Details | None:
     entries = [
         file(say("Page to print (HTML)"), "html"),
         file(say("Workbook (Excel)"), "xlsx"),
-        file(say("Public page, naming no company"), "html", "yes"),
+        None if view.is_limited else file(say("Public page, naming no company"), "html", "yes"),
         parts.link(say("With a stress test…"), view.link("/report", **in_scope(scope))),
     ]
     label = say("Download report") + f" ({say.quarter(quarter)})" * view.is_present

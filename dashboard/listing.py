@@ -20,12 +20,14 @@ from .view import View
 
 class Column(NamedTuple):
     label: Phrase
-    cell: Callable[[Any, Language], Any]
+    cell: Callable[[Any, View], Any]
     numeric: bool = False
 
 
 def level_with_move(company: Any, say: Language) -> Any:
     badge = parts.level_badge(company.level, say)
+    if pd.notna(company.override):
+        return parts.two_lines(badge, say("by an analyst"))
     if pd.isna(company.level) or pd.isna(company.previous_level) or company.level == company.previous_level:
         return badge
     arrow = "↑" if LEVEL_RANKS[company.level] > LEVEL_RANKS[company.previous_level] else "↓"
@@ -39,20 +41,11 @@ def level_with_move(company: Any, say: Language) -> Any:
     )
 
 
-def _ahead(company: Any, say: Language) -> Any:
-    if pd.isna(company.level_ahead):
-        return UNKNOWN
-    return parts.two_lines(
-        html.Span(words.marked_level(company.level_ahead, say), className="whole"),
-        f"PD {wording.chance(company.pd_ahead, say)}",
-    )
-
-
 def chance_with_caveat(company: Any, say: Language) -> Any:
     chance = html.B(wording.chance(company.pd, say))
     if pd.isna(company.caveat):
         return chance
-    return parts.two_lines(chance, parts.tag(words.name_in(CAVEAT_NAMES, company.caveat, say), "status"))
+    return parts.two_lines(chance, parts.tag(wording.name_in(CAVEAT_NAMES, company.caveat, say), "status"))
 
 
 def _driver(company: Any, say: Language) -> str:
@@ -60,13 +53,15 @@ def _driver(company: Any, say: Language) -> str:
 
 
 COLUMNS = {
-    "level": Column(phrase("Level"), level_with_move),
-    "pd": Column(phrase("PD"), chance_with_caveat, True),
-    "threat": Column(phrase("Threat"), lambda row, say: words.score(row.threat, say), True),
-    "ahead": Column(phrase("In a year"), _ahead),
-    "driver": Column(phrase("Main driver"), _driver),
-    "assets": Column(phrase("Assets"), lambda row, say: words.money(row.total_assets, say), True),
-    "exposure": Column(phrase("Exposure"), lambda row, say: words.money(row.exposure, say), True),
+    "level": Column(phrase("Level"), lambda row, view: level_with_move(row, view.say)),
+    "grade": Column(
+        phrase("Grade"), lambda row, view: UNKNOWN if pd.isna(row.grade) else str(row.grade), True
+    ),
+    "pd": Column(phrase("PD"), lambda row, view: chance_with_caveat(row, view.say), True),
+    "driver": Column(phrase("Main driver"), lambda row, view: _driver(row, view.say)),
+    "assets": Column(phrase("Assets"), lambda row, view: view.money(row.total_assets), True),
+    "exposure": Column(phrase("Exposure"), lambda row, view: view.money(row.exposure), True),
+    "loss": Column(phrase("Expected loss"), lambda row, view: view.money(row.expected_loss), True),
 }
 
 
@@ -93,7 +88,7 @@ def status_tag(company: Any, say: Language) -> html.Span | None:
         return None
     carried = say(", score carried") * bool(pd.notna(company.pd))
     kind = "status failed" if company.status == Status.IN_PROCEEDINGS else "status"
-    return parts.tag(words.name_in(STATUS_NAMES, company.status, say) + carried, kind)
+    return parts.tag(wording.name_in(STATUS_NAMES, company.status, say) + carried, kind)
 
 
 def _identity(view: View, company: Any) -> list[Any]:
@@ -122,7 +117,7 @@ def company_table(
     rows, kinds = [], []
     for company in companies.itertuples():
         kind, mark = alert_mark(view, company.level, alerted.get(company.company_id, ()))
-        cells = (mark if name == "alert" else COLUMNS[name].cell(company, say) for name in columns)
+        cells = (mark if name == "alert" else COLUMNS[name].cell(company, view) for name in columns)
         rows.append([_identity(view, company), *cells])
         kinds.append(kind)
     labels = ("Alert" if name == "alert" else titled(name, say(COLUMNS[name].label)) for name in columns)

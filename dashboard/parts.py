@@ -15,7 +15,6 @@ from ews.core.language import UNKNOWN, Language
 from ews.findings import wording
 from ews.findings.wording import Finding
 
-from . import words
 from .charts import Figure
 from .view import View
 
@@ -54,7 +53,7 @@ def two_lines(first: Any, second: Any) -> list[Any]:
 def level_badge(level: Any, say: Language) -> Any:
     """The mark and the word tell levels apart without colour."""
     return (
-        UNKNOWN if pd.isna(level) else html.Span(words.marked_level(level, say), className=f"level {level}")
+        UNKNOWN if pd.isna(level) else html.Span(wording.marked_level(level, say), className=f"level {level}")
     )
 
 
@@ -128,17 +127,22 @@ def table(
     name: str = "",
 ) -> html.Div:
     """`kinds` are the rows' classes."""
-    aligned = {at: {"className": "number"} for at in numeric}
+    aligned: dict[int, dict[str, Any]] = {at: {"className": "number"} for at in numeric}
 
-    def line(cell: Any, values: Sequence[Any], kind: str = "") -> html.Tr:
+    def line(values: Sequence[Any], kind: str) -> html.Tr:
         return html.Tr(
-            [cell(value, **aligned.get(at, {})) for at, value in enumerate(values)], className=kind
+            [html.Td(value, **aligned.get(at, {})) for at, value in enumerate(values)], className=kind
         )
 
-    body = [line(html.Td, values, kinds[at] if kinds else "") for at, values in enumerate(rows)]
-    return html.Div(
-        html.Table([html.Thead(line(html.Th, header)), html.Tbody(body)]), className=f"scroll {name}"
+    body = [line(values, kinds[at] if kinds else "") for at, values in enumerate(rows)]
+    head = html.Tr(
+        [
+            (html.Th if value != "" else html.Td)(value, **aligned.get(at, {}))
+            for at, value in enumerate(header)
+        ]
     )
+    # On a narrow screen it scrolls, which must work from the keyboard too.
+    return html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className=f"scroll {name}", tabIndex=0)
 
 
 def _choices(
@@ -158,7 +162,11 @@ def segments(
 
 
 def tabs(view: View, parameter: str, labels: Mapping[str, Any], current: str, **also: object) -> html.Nav:
-    return html.Nav(_choices(view, parameter, labels, current, **also), className="tabs")
+    return html.Nav(
+        _choices(view, parameter, labels, current, **also),
+        className="tabs",
+        **attributes(aria_label=view.say("Tabs")),
+    )
 
 
 def menu(summary: Any, entries: Sequence[Any], kind: str = "") -> html.Details:
@@ -187,6 +195,11 @@ def field(label: str, name: str, value: str, placeholder: str = "", hidden: bool
     return html.Label([html.Span(label, className="unseen" if hidden else ""), box], className="field")
 
 
+def select(label: str, name: str, labels: Mapping[str, str]) -> html.Label:
+    box = html.Select([html.Option(text, value=value) for value, text in labels.items()], name=name)
+    return html.Label([html.Span(label), box], className="field")
+
+
 def search_box(href: str, label: str, value: str = "") -> html.Form:
     return form(href, field(label, "search", value, label, hidden=True), kind="search")
 
@@ -199,7 +212,9 @@ def chart(figure: Figure, name: str, description: str, links: bool = False) -> h
         config=_CHART_OPTIONS,
         style={"height": figure["layout"]["height"]},
     )
-    return html.Div(graph, role="img", className=f"chart {name}", **attributes(aria_label=description))
+    return html.Div(
+        graph, role="img", className=f"chart {name}", tabIndex=0, **attributes(aria_label=description)
+    )
 
 
 def empty_state(title: str, advice: Any, *actions: Any) -> html.Div:

@@ -1,7 +1,9 @@
 """Keeps runs in memory: a quarter is read once, and the present once after each change."""
 
 from collections import OrderedDict
+from collections.abc import Callable, Hashable
 from threading import Lock
+from typing import Any, TypeVar
 
 from ews.aggregates.population import Population
 from ews.store import browsing
@@ -9,36 +11,52 @@ from ews.store.database import Connection
 from ews.store.runs import Run
 
 HISTORY_QUARTERS = 20
-MOST_RUNS_KEPT = 2 * HISTORY_QUARTERS
-Key = tuple[int, bool, int]
+# About 200 MB. A limited view's populations are smaller, so more of them fit.
+MOST_COMPANIES_KEPT = 2_500_000
+SMALLEST_ENTRY = 1000
+Kept = TypeVar("Kept")
 
 
 class Populations:
-    """Keeps the runs that were last asked for."""
+    """Keeps what was last asked for. A `sight` names the companies that a connection sees."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[Key, Population] = OrderedDict()
+        self._kept: OrderedDict[Hashable, tuple[Hashable, Any]] = OrderedDict()
         self._keeping, self._reading = Lock(), Lock()
 
-    def of(self, connection: Connection, run: Run, earlier: bool = False) -> Population:
+    def of(
+        self, connection: Connection, run: Run, earlier: bool = False, sight: tuple[Any, Any] = (None, None)
+    ) -> Population:
         """With `earlier`, what the present is compared with."""
-        key = run.id, earlier, run.revision
-        if found := self._find(key):
+
+        def read() -> Population:
+            monitored = (browsing.earlier_population if earlier else browsing.population)(connection, run)
+            return Population.of(monitored, run.counts(monitored))
+
+        return self.remembered((run.id, earlier, sight[0]), (run.revision, sight[1]), read)
+
+    def remembered(self, key: Hashable, version: Hashable, make: Callable[[], Kept]) -> Kept:
+        if (found := self._find(key, version)) is not None:
             return found
         with self._reading:
-            if not (found := self._find(key)):
-                monitored = (browsing.earlier_population if earlier else browsing.population)(connection, run)
-                found = Population.of(monitored, run.counts(monitored))
+            if (found := self._find(key, version)) is None:
+                found = make()
             with self._keeping:
-                for outdated in [other for other in self._kept if other[:2] == key[:2]]:
-                    del self._kept[outdated]
-                self._kept[key] = found
-                if len(self._kept) > MOST_RUNS_KEPT:
+                self._kept[key] = version, found
+                while (
+                    sum(_size(kept) for _, kept in self._kept.values()) > MOST_COMPANIES_KEPT
+                    and len(self._kept) > 1
+                ):
                     self._kept.popitem(last=False)
             return found
 
-    def _find(self, key: Key) -> Population | None:
+    def _find(self, key: Hashable, version: Hashable) -> Any:
         with self._keeping:
-            if key in self._kept:
-                self._kept.move_to_end(key)
-            return self._kept.get(key)
+            if key not in self._kept or self._kept[key][0] != version:
+                return None
+            self._kept.move_to_end(key)
+            return self._kept[key][1]
+
+
+def _size(kept: Any) -> int:
+    return max(len(kept.ids) if isinstance(kept, Population) else 0, SMALLEST_ENTRY)

@@ -30,8 +30,9 @@ def serve_dashboard(engine: Engine, settings: Settings, host: str, port: int, si
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     app = create_app(engine, policy, populations, settings).server
     try:
+        # Twice the limit, so that the application gets to say what is too large.
         server = create_server(
-            app, host=host, port=port, threads=THREADS, max_request_body_size=upload.LARGEST_REQUEST
+            app, host=host, port=port, threads=THREADS, max_request_body_size=2 * upload.LARGEST_REQUEST
         )
     except (OSError, ValueError) as error:
         raise EwsError(
@@ -48,7 +49,10 @@ def serve_dashboard(engine: Engine, settings: Settings, host: str, port: int, si
     port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
     print(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
     print("Press Ctrl+C to stop.", file=sys.stderr)
-    server.run()
+    try:
+        server.run()
+    finally:
+        app.extensions["updater"].is_stopping = True
 
 
 def _read_ahead(engine: Engine, populations: Populations) -> None:

@@ -13,18 +13,17 @@ from ews.core.errors import EwsError
 from ews.core.items import ITEM_NAMES
 from ews.core.language import Language, Phrase, phrase
 from ews.core.messages import translated
-from ews.core.settings import Settings
 from ews.core.text import printable
 from ews.intake.containers.limits import MEBIBYTE
 from ews.intake.containers.sources import Source
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
 from ews.pipeline.ingest.files import IngestReport, ingest
-from ews.pipeline.schedule.update import update
 from ews.store.database import Engine
 
 from . import parts
 from .access.guard import require_analyst
 from .languages import language_of
+from .updating import Updater
 from .view import parse_query
 
 LARGEST_UPLOAD = 50 * MEBIBYTE
@@ -114,7 +113,7 @@ def panel(say: Language) -> list[Any]:
 
 
 def add_callback(
-    app: Dash, engine: Engine, settings: Settings, records: Callable[[dict[str, str]], list[Any]]
+    app: Dash, engine: Engine, updater: Updater, records: Callable[[dict[str, str]], list[Any]]
 ) -> None:
     """`records` draws the list of loads again, for the parameters of the address."""
 
@@ -135,23 +134,31 @@ def add_callback(
         names: list[str] | None,
         search: str | None,
     ) -> tuple[Any, bool]:
-        require_analyst()
+        user = require_analyst()
         say, storing = language_of(parse_query(search)), ctx.triggered_id == "load"
         if not contents:
             return None, True
         chosen = {box["id"]["option"]: box.get("value") for box in ctx.inputs_list[1]}
         try:
-            report = ingest(engine, _files(names or [], contents, say), _options(chosen), dry_run=not storing)
+            report = ingest(
+                engine,
+                _files(names or [], contents, say),
+                _options(chosen),
+                dry_run=not storing,
+                who=user.name,
+                portfolios=user.portfolios,
+            )
         except EwsError as error:
             advice = say("Nothing was stored. Correct the file, or say above how to read it.")
             faults = [line for line in str(error).splitlines() if line != "Nothing was stored."]
             return [parts.problem(advice), _lines(faults, say)], True
         if not storing:
             return _preview(report, say), False
-        updated = _update(engine, settings, say)
+        job = updater.start(user.name, report.companies[0] if len(report.companies) == 1 else "")
+        set_props("job", {"data": job.number})
         set_props("records", {"children": records(parse_query(search))})
         return [
-            *updated,
+            parts.note(say("Loaded. The result opens when it is ready."), "done"),
             _lines(report.outcomes_of_files, say),
             _lines(report.warnings, say, "warnings"),
         ], True
@@ -220,19 +227,3 @@ def _first_rows(rows: pd.DataFrame, say: Language) -> html.Div:
     ]
     header = [say("Amounts in thousands"), *map(str, range(1, len(rows) + 1))]
     return parts.table(header, lines, range(1, len(header)), name="preview")
-
-
-def _update(engine: Engine, settings: Settings, say: Language) -> list[Any]:
-    try:
-        done = update(engine, settings)
-    except EwsError as error:
-        failed = say("Loaded, but not assessed:")
-        return [parts.problem(f"{failed} {error}")]
-    companies, alerts = say.number(done.present.companies), say.number(int(done.present.alerts.sum()))
-    text = say(
-        "Loaded. Companies reassessed: {companies}. New alerts: {alerts}. ",
-        companies=companies,
-        alerts=alerts,
-    )
-    result = parts.link(say("See the present →"), f"/?lang={say}")
-    return [parts.note([text, result], "done"), *map(parts.problem, done.delivery.failures)]

@@ -1,9 +1,11 @@
 """What a page is asked to show. All of it is in the address, so every view can be shared."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from ews.aggregates.population import Population
@@ -11,19 +13,21 @@ from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.core.vocabulary import UNCLASSIFIED, Status
+from ews.findings import wording
 from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
-from ews.store import browsing, reporting, runs
+from ews.store import browsing, inputs, reporting, runs
 from ews.store.browsing import Selection
-from ews.store.database import Connection
+from ews.store.database import Connection, Engine
+from ews.store.limits import limit_of, limited
 from ews.store.runs import Run
 
 from .access.accounts import User
-from .populations import HISTORY_QUARTERS, Populations
+from .populations import HISTORY_QUARTERS, Kept, Populations
 
 LONGEST_PARAMETER = 1000
 LONGEST_SEARCH = 100
 # These follow the analyst from page to page.
-CARRIED = ("quarter", "lang")
+CARRIED = ("quarter", "lang", "portfolio")
 PRESENT = "present"
 # A report is of a quarter, never of the present.
 OF_QUARTERS = ("/report", "/download/report")
@@ -49,6 +53,26 @@ class View:
     path: str
     query: dict[str, str]
     say: Language = Language.EN
+    portfolios: Sequence[str] = ()  # those that the user may choose from
+
+    @cached_property
+    def sight(self) -> tuple[Any, Any]:
+        """The portfolios shown, and the load that last changed who is in them."""
+        limit = limit_of(self.connection)
+        return (limit.portfolios, inputs.last_change_of_companies(self.connection)) if limit else (None, None)
+
+    @property
+    def is_limited(self) -> bool:
+        return limit_of(self.connection) is not None
+
+    def remembered(self, name: str, make: Callable[[], Kept]) -> Kept:
+        """Until the run or the portfolios change."""
+        return self.populations.remembered(
+            (name, self.run.id, self.sight[0]), (self.run.revision, self.sight[1]), make
+        )
+
+    def money(self, thousands: Any) -> str:
+        return wording.money(thousands, self.say, self.run.settings.currency)
 
     @cached_property
     def published(self) -> dict[str, Run]:
@@ -125,12 +149,12 @@ class View:
         return self.population_of(self.run)
 
     def population_of(self, run: Run) -> Population:
-        return self.populations.of(self.connection, run)
+        return self.populations.of(self.connection, run, sight=self.sight)
 
     @cached_property
     def earlier_population(self) -> Population | None:
         if self.is_present:
-            earlier = self.populations.of(self.connection, self.run, earlier=True)
+            earlier = self.populations.of(self.connection, self.run, True, self.sight)
             return earlier if len(earlier.ids) else None
         return self.population_of(self.comparable[-2]) if len(self.comparable) > 1 else None
 
@@ -176,6 +200,23 @@ class View:
         """A file of what this page shows, even if a later quarter is published meanwhile."""
         quarter = PRESENT if self.is_present else self.quarter
         return f"/download/{name}" + query_string(self.query, quarter=quarter, page=None, **changes)
+
+
+@contextmanager
+def open_view(
+    engine: Engine, populations: Populations, user: User, path: str, query: dict[str, str], say: Language
+) -> Iterator[View]:
+    """Every page and download reads through this, and so sees only the user's portfolios."""
+    with limited(engine, user.limit(query.get("portfolio", ""))).connect() as connection:
+
+        def read_names() -> tuple[str, ...]:
+            with engine.connect() as unlimited:
+                return tuple(inputs.portfolio_names(unlimited))
+
+        names = user.portfolios or populations.remembered(
+            "portfolios", inputs.last_change_of_companies(connection), read_names
+        )
+        yield View(connection, populations, user, path, query, say, names)
 
 
 def in_scope(scope: Scope) -> dict[str, str | None]:

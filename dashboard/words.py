@@ -8,11 +8,10 @@ import pandas as pd
 
 from ews.core.language import UNKNOWN, Language, Phrase, phrase, phrase_within
 from ews.core.quarters import age_in_months
-from ews.findings.wording import capital, level
+from ews.findings.wording import capital
 from ews.scoring.levels import format_threat
 from ews.store.runs import Run
 
-LEVEL_MARKS = {"low": "○", "elevated": "◆", "high": "▲", "critical": "■"}
 SMALL_MARK = "†"
 SIZE_NAMES = {
     "micro": phrase("Micro"),
@@ -43,33 +42,8 @@ def named(names: dict[str, Phrase], say: Language) -> dict[str, str]:
     return {key: capital(say(phrase)) for key, phrase in names.items()}
 
 
-def name_in(names: dict[str, Phrase], key: str, say: Language) -> str:
-    """What a later version stored under a key unknown here is shown as it is."""
-    return say(names[key]) if key in names else key.replace("_", " ")
-
-
-def marked_level(name: str, say: Language) -> str:
-    return f"{LEVEL_MARKS[name]} {level(name, say)}"
-
-
 def score(value: Any, say: Language) -> str:
     return UNKNOWN if pd.isna(value) else say.number(float(format_threat(value)), 2)
-
-
-def likelihood(share: float, say: Language) -> str:
-    """A share of scenarios, which is never a certainty."""
-    if share < 0.01:
-        return say("under 1%")
-    return say("over 99%") if share > 0.99 else say.percent(share, 0)
-
-
-def money(thousands: Any, say: Language) -> str:
-    if pd.isna(thousands):
-        return UNKNOWN
-    for size, unit in ((1e6, say("bn")), (1e3, say("m"))):
-        if abs(thousands) >= size:
-            return f"{say.number(thousands / size, 1)}\xa0{unit}"
-    return f"{say.number(thousands)}\xa0" + say("k")
 
 
 def statement_age(period: str, run: Run, say: Language) -> str:

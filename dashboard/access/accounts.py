@@ -5,6 +5,7 @@ import secrets
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
+from typing import Any
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
@@ -12,6 +13,7 @@ from ews.core.errors import EwsError
 from ews.core.roles import Role
 from ews.store import users
 from ews.store.database import Engine
+from ews.store.limits import Limit
 
 SHORTEST_PASSWORD = 12
 LONGEST_NAME = 200
@@ -30,6 +32,18 @@ class ThrottledError(Exception):
 class User:
     name: str
     role: Role
+    portfolios: tuple[str, ...] = ()  # none means all
+    read_only: bool = False
+
+    @classmethod
+    def of(cls, row: Any) -> "User":
+        return cls(row.name, Role(row.role), tuple(row.portfolios), getattr(row, "read_only", False))
+
+    def limit(self, chosen: str = "") -> Limit | None:
+        """What they may see, narrowed to a portfolio that they chose."""
+        if not self.portfolios:
+            return Limit((chosen,)) if chosen else None
+        return Limit(tuple(name for name in self.portfolios if chosen in ("", name)), self.name)
 
     @property
     def is_analyst(self) -> bool:
@@ -44,14 +58,16 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
-def save_user(engine: Engine, name: str, role: Role, password: str | None) -> None:
+def save_user(
+    engine: Engine, name: str, role: Role, password: str | None, portfolios: list[str] | None = None
+) -> None:
     name = canonical_name(name)
     if not name.isprintable() or not 0 < len(name) <= LONGEST_NAME:
         raise EwsError(f"A user's name is 1 to {LONGEST_NAME} printable characters.")
     if password is not None and len(password) < SHORTEST_PASSWORD:
         raise EwsError(f"A password has at least {SHORTEST_PASSWORD} characters.")
     with engine.begin() as connection:
-        users.save_user(connection, name, role, password and generate_password_hash(password))
+        users.save_user(connection, name, role, password and generate_password_hash(password), portfolios)
         users.forget_attempts(connection, _digest(name))
 
 
@@ -87,11 +103,27 @@ def sign_out(engine: Engine, token: str) -> None:
 def user_of_session(engine: Engine, token: str) -> User | None:
     with engine.connect() as connection:
         user = users.session_user(connection, _digest(token))
-    return User(user.name, Role(user.role)) if user else None
+    return User.of(user) if user else None
 
 
 def user_of_proxy(engine: Engine, name: str) -> User:
     """Whoever the proxy lets in may look. The table of users says who may do more."""
     with engine.connect() as connection:
         user = users.find_user(connection, canonical_name(name))
-    return User(canonical_name(name), Role(user.role) if user else Role.VIEWER)
+    return User.of(user) if user else User(canonical_name(name), Role.VIEWER)
+
+
+def new_token(engine: Engine, name: str, label: str, read_only: bool) -> tuple[int, str]:
+    """Its number, and the token itself, which cannot be had again."""
+    token, name = f"ews_{secrets.token_urlsafe(32)}", canonical_name(name)
+    with engine.begin() as connection:
+        if users.find_user(connection, name) is None:
+            raise EwsError(f"There is no user {name}. Add one with `ews users set NAME --no-password`.")
+        values = {"token_hash": _digest(token), "name": name, "label": label, "read_only": read_only}
+        return users.add_token(connection, **values), token
+
+
+def user_of_token(engine: Engine, token: str) -> User | None:
+    with engine.connect() as connection:
+        user = users.token_user(connection, _digest(token))
+    return User.of(user) if user else None

@@ -1,14 +1,14 @@
 """Stands before every request to the dashboard: pages, callbacks, files and downloads alike."""
 
-import getpass
 from contextlib import suppress
 from urllib.parse import urlencode, urlsplit
 
 from flask import Flask, Response, abort, g, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from ews.core.roles import Role, SignIn
+from ews.core.roles import Role, SignIn, own_name
 from ews.store.database import CONNECTION_ERRORS, Engine
+from ews.store.limits import limited
 
 from . import accounts
 from .accounts import User
@@ -16,6 +16,7 @@ from .policy import Policy, is_loopback
 from .sign_in_page import COOKIE, SIGN_IN, add_sign_in_routes
 
 HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY", "Referrer-Policy": "same-origin"}
+API = "/api/"
 _CACHED_PATHS = ("/_dash-component-suites/", "/assets/")
 
 
@@ -28,12 +29,23 @@ def require_analyst() -> User:
     return current_user() if current_user().is_analyst else abort(403, "This needs the analyst role.")
 
 
+def users_engine(engine: Engine) -> Engine:
+    return limited(engine, current_user().limit())
+
+
 def protect(app: Flask, engine: Engine, policy: Policy) -> None:
-    local_user = User(_own_name(), Role.ANALYST)
+    local_user = User(own_name(), Role.ANALYST)
     if policy.sign_in == SignIn.USERS:
         add_sign_in_routes(app, engine)
 
     def identify() -> User | None:
+        if request.path.startswith(API):
+            given = request.authorization
+            return (
+                accounts.user_of_token(engine, given.token or "")
+                if given and given.type == "bearer"
+                else None
+            )
         if policy.sign_in == SignIn.USERS:
             return accounts.user_of_session(engine, request.cookies.get(COOKIE, ""))
         if policy.sign_in == SignIn.PROXY:
@@ -52,6 +64,8 @@ def protect(app: Flask, engine: Engine, policy: Policy) -> None:
             abort(503, "The database cannot be reached. Start it, then reload.")
         if g.user:
             return None
+        if request.path.startswith(API):
+            abort(401, "Give a valid token as `Authorization: Bearer TOKEN`. `ews tokens create` makes one.")
         if policy.sign_in == SignIn.USERS and request.method == "GET" and not request.path.startswith("/_"):
             return redirect(f"{SIGN_IN}?{urlencode({'next': request.full_path.rstrip('?')})}")
         abort(401, "Sign in first.")
@@ -90,9 +104,3 @@ def _host_name(address: str) -> str | None:
     with suppress(ValueError):
         return urlsplit(address).hostname
     return None
-
-
-def _own_name() -> str:
-    with suppress(KeyError, OSError):
-        return getpass.getuser()
-    return "local"

@@ -44,7 +44,7 @@ def add_sign_in_routes(app: Flask, engine: Engine) -> None:
         response.set_cookie(COOKIE, token, httponly=True, samesite="Lax", secure=secure)
         return response
 
-    @app.post(SIGN_OUT)
+    @app.route(SIGN_OUT, methods=["POST"])
     def sign_out() -> Response:
         accounts.sign_out(engine, request.cookies.get(COOKIE, ""))
         response = redirect(SIGN_IN, 303)

@@ -38,11 +38,12 @@
   };
 
   document.addEventListener("click", (event) => {
-    const control = event.target.closest("a[href], button[data-action]");
+    const control = event.target.closest("a[href], button[data-action], button[data-request]");
     closeMenus(control ? null : event.target.closest("details.menu"));
     if (!control || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
     rememberFocus(control);
     if (control.dataset.action) return requestWork(control);
+    if (control.dataset.request) return dash_clientside.set_props("update-request", { data: Date.now() });
     const href = control.getAttribute("href");
     if (href.startsWith("/download/")) return;
     event.preventDefault();
@@ -53,6 +54,11 @@
   document.addEventListener("submit", (event) => {
     const form = event.target;
     event.stopPropagation();
+    if (form.dataset.company) {
+      event.preventDefault();
+      const fields = Object.fromEntries(new FormData(form, event.submitter));
+      return dash_clientside.set_props("company-request", { data: { ...form.dataset, ...fields, at: Date.now() } });
+    }
     if (!form.dataset.href) return;
     event.preventDefault();
     const target = new URL(form.dataset.href, location.origin);
@@ -86,6 +92,12 @@
   };
   for (const name of ["change", "drop"]) document.addEventListener(name, refuseLargeFiles, true);
 
+  // Dash's upload box takes no label for its hidden field.
+  new MutationObserver(() => {
+    const field = document.querySelector(".drop input:not([aria-label]), #files input:not([aria-label])");
+    field?.setAttribute("aria-label", field.closest("[data-limit]").querySelector("button").textContent);
+  }).observe(document.body, { childList: true, subtree: true });
+
   // Dash tells only the console that a request failed.
   const send = window.fetch;
   window.fetch = async (...request) => {
@@ -117,6 +129,12 @@
             restoreFocus(document.querySelectorAll(last.kind)[last.place]);
           }
         });
+      },
+      land(result) {
+        if (!result) return;
+        // Whoever has gone on to another page stays there, and sees it anew.
+        if (location.pathname === "/data") go(result.href);
+        else dash_clientside.set_props("alert-done", { data: `update ${result.job}` });
       },
       followPoint() {
         const href = dash_clientside.callback_context.triggered[0]?.value?.points[0].customdata;

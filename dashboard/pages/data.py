@@ -6,6 +6,7 @@ from dash import html
 
 from ews.core.language import phrase
 from ews.core.messages import translated
+from ews.findings import wording
 from ews.store import oversight
 
 from .. import parts, signals, upload, words
@@ -33,9 +34,12 @@ def render(view: View) -> Page:
         "Companies, statements, events, signals or ageing lists. You see how the files are "
         "read before anything is stored."
     )
+    template = parts.link(say("Download the template"), "/download/template.xlsx", "button")
     content = [
         *top(view),
-        card(say("Upload"), *(upload.panel(say) if view.user.is_analyst else panel), hint=hint),
+        card(
+            say("Upload"), *(upload.panel(say) if view.user.is_analyst else panel), hint=hint, tools=template
+        ),
         parts.stack(*records(view), id="records"),
     ]
     return Page(say("Loads and upload"), content)
@@ -50,12 +54,12 @@ def _loads(view: View) -> html.Section:
     paging = Paging(view, oversight.count_loads(view.connection), PAGE_ROWS)
     rows = [
         (
-            words.moment(load.loaded_at, say),
+            parts.two_lines(words.moment(load.loaded_at, say), load.loaded_by),
             parts.two_lines(
                 words.file_name(load.file),
                 [html.Div(translated(warning, say)) for warning in load.warnings[:EXAMPLES]],
             ),
-            words.name_in(KIND_NAMES, load.kind, say),
+            wording.name_in(KIND_NAMES, load.kind, say),
             say.number(load.rows),
             say.number(len(load.warnings)),
             html.Span(say.number(load.rejected), className="worse" * (load.rejected > 0)),
@@ -65,7 +69,10 @@ def _loads(view: View) -> html.Section:
     header = (*(say("Loaded"), say("File"), say("Holds")), *(say("Rows"), say("Warnings"), say("Rejected")))
     none = parts.note(say("Nothing is loaded yet. Upload files above."))
     table = parts.table(header, rows, (3, 4, 5), name="dated loads")
-    return card(say("Loads"), table if rows else none, paging.links())
+    audit = parts.link(say("Who did what (CSV)"), view.link("/download/audit.csv"), "button small")
+    return card(
+        say("Loads"), table if rows else none, paging.links(), tools=audit if view.user.is_analyst else None
+    )
 
 
 def _in_full(view: View, table: str) -> html.P:
@@ -79,7 +86,7 @@ def _warnings(view: View) -> html.Section:
     if not counts:
         return card(title, parts.note(say("No statement has one.")))
     totals = [
-        (words.name_in(words.CHECK_NAMES, check, say), say.number(count)) for check, count in counts.items()
+        (wording.name_in(words.CHECK_NAMES, check, say), say.number(count)) for check, count in counts.items()
     ]
     latest = [
         (

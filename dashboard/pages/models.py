@@ -8,6 +8,7 @@ from dash import html
 from ews.core.language import Language, phrase
 from ews.core.quarters import shift_quarter
 from ews.core.vocabulary import PD_METHOD
+from ews.findings import wording
 from ews.findings.drift import drift_reading, drift_verdict, missing_variables
 from ews.findings.terms import ratio_name
 from ews.findings.wording import Finding
@@ -39,7 +40,10 @@ def top(view: View) -> list[Any]:
     subtitle = say("What the scores rest on, and how far to trust them.")
     pages = {"/models": say("Models and runs"), "/data": say("Loads and upload")}
     tabs = [link(label, view.link(path), current=path == view.path) for path, label in pages.items()]
-    return [parts.heading(say("Models and data"), subtitle), html.Nav(tabs, className="tabs")]
+    return [
+        parts.heading(say("Models and data"), subtitle),
+        html.Nav(tabs, className="tabs", **parts.attributes(aria_label=say("Tabs"))),
+    ]
 
 
 def render(view: View) -> Page:
@@ -65,6 +69,7 @@ def render(view: View) -> Page:
             _validation(training, say) if training else validation.rankings(results, say),
             validation.public_rates(view, results),
             *([_track_record(view), _migration(view)] if view.has_run else []),
+            _overrides(view),
             parts.row(_composition(view), _drift(view, judged)) if view.has_run else _composition(view),
             _runs(view),
         ],
@@ -193,6 +198,17 @@ def _migration(view: View) -> html.Section | None:
     return card(say("Migration between grades"), parts.table(header, rows, range(1, len(header))), hint=hint)
 
 
+def _overrides(view: View) -> html.Section | None:
+    say, record = view.say, oversight.override_record(view.connection)
+    ways = {True: say("Harsher, or the same"), False: say("Milder")}
+    rows = [
+        (ways[row.harsher], say.number(row.overrides), say.number(row.failed)) for row in record.itertuples()
+    ]
+    header = say("Against the automatic level"), say("Overrides"), say("Failures")
+    hint = say("No figure above counts them.")
+    return card(say("Analysts' overrides"), parts.table(header, rows, (1, 2)), hint=hint) if rows else None
+
+
 def _drift(view: View, psi: pd.Series) -> html.Section:
     say = view.say
     rows = [
@@ -225,7 +241,7 @@ def _runs(view: View) -> html.Section:
             if run.state == "current"
             else say.quarter(run.quarter),
             str(run.id),
-            parts.tag(words.name_in(RUN_STATES, run.state, say), f"run-{run.state}"),
+            parts.tag(wording.name_in(RUN_STATES, run.state, say), f"run-{run.state}"),
             run.models.replace("shipped models", say("shipped models")).replace(
                 "trained models", say("trained models")
             ),

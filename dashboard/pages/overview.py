@@ -14,13 +14,14 @@ from ews.findings import wording
 from ews.findings.change import forecast_verdict, level_moves
 from ews.findings.terms import GROUPING_NAMES, STATUS_NAMES
 from ews.findings.wording import Finding
-from ews.store import browsing, reporting
+from ews.pipeline.groups import groups_of
+from ews.store import browsing
 from ews.store.alerts import worklist
 from ews.store.alerts.worklist import OPEN, Queue
 from ews.store.browsing import NEW_FOR, Selection
 from ews.store.tables.outlook import BOUNDS
 
-from .. import charts, groups, listing, parts, signals
+from .. import charts, groups, listing, money, parts, signals
 from ..parts import Page, card, link
 from ..view import View
 
@@ -46,11 +47,21 @@ def render(view: View) -> Page:
         nothing = parts.empty_state(say("No company has a score"), advice)
         told = parts.findings(news) if any(news) else None
         return Page(
-            title, [parts.heading(title, subtitle), told, nothing, signals.by_sector(view), _coverage(view)]
+            title,
+            [
+                parts.heading(title, subtitle),
+                told,
+                nothing,
+                money.cards(view),
+                signals.by_sector(view),
+                _coverage(view),
+            ],
         )
 
-    history = reporting.group_history(view.connection, view.history, *ECONOMY.key).sort_index()
-    outlook = reporting.groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
+    history = _history(view)
+    outlook = view.remembered(
+        "outlook", lambda: groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
+    )
     grouping = view.choice("grouping", PLACES, "division" if scored >= ENOUGH_FOR_DIVISIONS else "section")
     industries = view.population.groups(Cut(), grouping, view.earlier_population).drop(
         UNCLASSIFIED, errors="ignore"
@@ -70,11 +81,22 @@ def render(view: View) -> Page:
             _tiles(view),
             parts.findings(found),
             parts.row(_new_alerts(view), _worsening(view, industries, grouping)),
+            money.cards(view),
             signals.by_sector(view),
             parts.row(_level_history(view, history, outlook), _chance_history(view, history, outlook)),
             parts.row(_coverage(view), _moves(view)),
         ],
     )
+
+
+def _history(view: View) -> pd.DataFrame:
+    rows = {
+        run.quarter: {"mean_pd": found.chance.mean()}
+        | {f"share_{level}": count / len(found.ids) for level, count in found.level_counts().items()}
+        for run in view.history
+        if len((found := view.population_of(run)).ids)
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def _industry(view: View, grouping: str, code: str) -> str:

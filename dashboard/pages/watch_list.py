@@ -32,7 +32,7 @@ EXPORTED = [
     *("company_id", "name", "nip", "krs", "status", "level", "previous_level", "pd", "threat"),
     *("level_ahead", "pd_ahead", "threat_ahead", "main_driver", "signs", "sector", "pkd_class", "size"),
     *("statement_period", "total_assets", "revenue", "employees", "exposure", "due", "proceedings"),
-    *("signals", "model_level"),
+    *("signals", "model_level", "grade", "pd_2y", "caveat", "portfolio", "expected_loss", "override"),
 ]
 
 
@@ -102,7 +102,7 @@ def render(view: View) -> Page:
 
 def _filters(view: View, selection: Selection) -> html.Div:
     say, anything = view.say, view.say.within("level", "any")
-    levels = {"": anything, **{level: words.marked_level(level, say) for level in reversed(LEVELS)}}
+    levels = {"": anything, **{level: wording.marked_level(level, say) for level in reversed(LEVELS)}}
     alerts = {"": anything, "new": say("new"), "standing": say("standing")}
     sizes = {
         "": say("any"),
@@ -121,7 +121,7 @@ def _filters(view: View, selection: Selection) -> html.Div:
         was = say("Before: {previous_level}", previous_level=wording.level(selection.previous_level, say))
         removable[was] = view.changed(previous=None)
     if selection.risen:
-        removable[say("Up a level")] = view.changed(risen=None)
+        removable[say("Worsened")] = view.changed(risen=None)
     if selection.signal:
         name = signal_name(selection.signal, view.run.settings.signals, say)
         removable[say("With a signal") if selection.signal == "any" else name] = view.changed(signal=None)
@@ -172,8 +172,8 @@ def _table(view: View, ids: Sequence[str], paging: Paging) -> html.Section:
             f"{label}\xa0{arrow}", view.changed(sort=name, reverse=None if reverse else "yes"), current=True
         )
 
-    columns = ["level", "alert", "pd", "threat", "ahead", "driver", "assets"]
-    columns += ["exposure"] * bool(view.population.weights["exposure"].any())
+    columns = ["level", "alert", "grade", "pd", "driver"]
+    columns += ["exposure", "loss"] if view.population.weights["exposure"].any() else ["assets"]
     return html.Section(
         [listing.company_table(view, companies, columns, sortable), paging.links()], className="card list"
     )

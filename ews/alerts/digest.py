@@ -1,57 +1,75 @@
-"""One message for one recipient."""
+"""One message for one recipient: each company once, the most serious first."""
 
+from typing import Any
 from urllib.parse import urlencode
 
-import numpy as np
+import pandas as pd
 
 from ews.alerts import wording
 from ews.core.alert_rules import RULE_NAMES, AlertRule
 from ews.core.frames import Alerts
-from ews.core.language import Language
+from ews.core.language import Language, phrase
 from ews.core.text import printable
-from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS
+from ews.core.vocabulary import LEVEL_RANKS
+from ews.findings.wording import money
 
-# Chat services cut long messages, and nobody reads a thousand lines of mail. Proceedings, and rises to
-# high or critical, are listed whatever their number.
-MOST_LISTED_OF_A_RULE = 15
+# Nobody reads a thousand lines of mail. Proceedings, and the high and critical, are all listed.
+MOST_LISTED = 15
+# By seriousness. Proceedings have no heading, so that a preview's first line names the company.
+HEADINGS = {
+    4: "",
+    3: phrase("Now critical"),
+    2: phrase("Now high, or silent"),
+    1: phrase("Other warnings"),
+    -1: phrase("Recovered, and other news"),
+}
 
 
-def digest(alerts: Alerts, say: Language, dashboard: str | None) -> tuple[str, str]:
+def digest(alerts: Alerts, say: Language, dashboard: str | None, currency: str = "PLN") -> tuple[str, str]:
     """The title, which holds no text of the user's, and the body."""
     standing, withdrawn = alerts[~alerts["withdrawn"]], alerts[alerts["withdrawn"]]
     quarters = ", ".join(map(say.quarter, sorted(alerts["quarter"].unique())))
     counts = [say.plural("{n} alert", "{n} alerts", len(standing))] * bool(len(standing))
     counts += [say("{count} withdrawn", count=say.number(len(withdrawn)))] * bool(len(withdrawn))
-    opened = standing["rule"] == AlertRule.PROCEEDINGS_OPENED
-    if opened.any():
-        counts.append(say("proceedings opened: ") + say.number(opened.sum()))
-    others = standing[~opened]
-    parts = [(say(name), others[others["rule"] == rule]) for rule, name in RULE_NAMES.items()]
-    parts.append((say("Withdrawn after a later run"), withdrawn))
-    # Proceedings have no heading, so that a preview's first line names the company.
-    paragraphs = ["\n".join(_lines(standing[opened], say))] * int(opened.any())
-    paragraphs += [_paragraph(heading, rows, say) for heading, rows in parts if len(rows)]
-    if dashboard:
-        query = urlencode({"lang": say})
-        paragraphs.append(say("All alerts") + f": {dashboard.rstrip('/')}/alerts?{query}")
+    if opened := (standing["rule"] == AlertRule.PROCEEDINGS_OPENED).sum():
+        counts.append(say("proceedings opened: ") + say.number(opened))
+    address, subjects = dashboard and dashboard.rstrip("/"), _by_subject(standing)
+    parts = [
+        (say(heading), [own for own in subjects if own[0].seriousness == rank], rank >= LEVEL_RANKS["high"])
+        for rank, heading in HEADINGS.items()
+    ]
+    parts.append((say("Withdrawn after a later run"), _by_subject(withdrawn), False))
+    paragraphs = []
+    for heading, listed, in_full in parts:
+        lines = [_entry(own, say, address, currency) for own in listed[: None if in_full else MOST_LISTED]]
+        if rest := len(listed) - len(lines):
+            lines.append(say("- and {rest} more", rest=say.number(rest)))
+        if lines:
+            paragraphs.append("\n".join([f"{heading} ({say.number(len(listed))})"] * bool(heading) + lines))
+    if address:
+        paragraphs.append(say("All alerts") + f": {address}/alerts?{urlencode({'lang': say})}")
     return f"ews, {quarters}: {', '.join(counts)}", "\n\n".join(paragraphs)
 
 
-def _paragraph(heading: str, alerts: Alerts, say: Language) -> str:
-    worst_first = alerts.sort_values(
-        "to_level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float), kind="stable"
+def _by_subject(alerts: Alerts) -> list[list[Any]]:
+    alerts = alerts.assign(urgency=alerts["rule"].map({rule: -at for at, rule in enumerate(RULE_NAMES)}))
+    ordered = alerts.sort_values(
+        ["seriousness", "exposure", "urgency", "quarter"], ascending=False, kind="stable"
     )
-    serious = worst_first["rule"].isin([AlertRule.LEVEL_RISE, AlertRule.SIGNAL]) & worst_first[
-        "to_level"
-    ].isin(AT_RISK_LEVELS)
-    lines = _lines(worst_first[serious | (np.arange(len(serious)) < MOST_LISTED_OF_A_RULE)], say)
-    if rest := len(alerts) - len(lines):
-        lines.append(say("- and {rest} more", rest=say.number(rest)))
-    return "\n".join([f"{heading} ({say.number(len(alerts))})", *lines])
+    subjects: dict[tuple[str, str], list[Any]] = {}
+    for row in ordered.itertuples():
+        subjects.setdefault((row.company_id, str(row.grouping)), []).append(row)
+    return list(subjects.values())
 
 
-def _lines(alerts: Alerts, say: Language) -> list[str]:
-    return [
-        printable(f"- {wording.subject(row, say)}, {say.quarter(row.quarter)}: {wording.message(row, say)}")
-        for row in alerts.itertuples()
-    ]
+def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str) -> str:
+    first, text = rows[0], ""
+    for row in rows:
+        if (message := wording.message(row, say)) not in text:
+            text += f" {say.quarter(row.quarter)}:" * (row.quarter != first.quarter) + f" {message}"
+    if pd.notna(first.exposure):
+        text += " " + say("Exposure: {amount}.", amount=money(first.exposure, say, currency))
+    line = printable(f"- {wording.subject(first, say)}, {say.quarter(first.quarter)}:{text}")
+    if not dashboard or pd.notna(first.grouping):
+        return line
+    return f"{line}\n  {dashboard}/company?{urlencode({'id': first.company_id, 'lang': say})}"

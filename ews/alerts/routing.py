@@ -27,6 +27,8 @@ def concerns(
         for version in PKD_VERSIONS:
             classes = (alerts["grouping"] == "class") & (alerts["pkd_version"] == version)
             wanted |= classes & alerts["company_id"].isin(codes_in_version(members, version))
+    if recipient.portfolios:
+        wanted &= alerts["portfolio"].isin(recipient.portfolios)
     if recipient.rules:
         wanted &= alerts["rule"].isin(recipient.rules)
     return wanted | ((alerts["rule"] == AlertRule.PKD_SWITCH) & bool(recipient.pkd))

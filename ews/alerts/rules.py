@@ -47,6 +47,7 @@ COMPARED = (
     "pd",
     "model_level",
     "pd_ageing",
+    "override",
 )
 COLUMNS = ["company_id", "rule", "grouping", "name", "sector", "pkd_section", "pkd", "from_level", "to_level"]
 HIGH = LEVEL_RANKS["high"]
@@ -171,7 +172,7 @@ class _Finder:
         )
 
     def of_standings(self) -> Iterator[Found]:
-        """Proceedings and silence."""
+        """Proceedings, overrides and silence."""
         scores, before, day = self.companies, self.before, np.datetime64(self.moment.day)
         opened = pd.DataFrame(
             {
@@ -189,6 +190,13 @@ class _Finder:
         found = scores.assign(from_level=before["shown_level"]).loc[opened.index]
         found = found.assign(events=events, quarter=opened.max(axis=1))
         yield AlertRule.PROCEEDINGS_OPENED, found, wording.proceedings_opened
+
+        softened = before["override"].map(LEVEL_RANKS).astype(float)
+        ended = scores["override"].isna() & (scores["shown_level"].map(LEVEL_RANKS).astype(float) > softened)
+        found = scores.assign(
+            from_level=before["override"], to_level=scores["shown_level"], quarter=self.moment.latest
+        )
+        yield AlertRule.OVERRIDE_ENDED, found[ended], wording.override_ended
 
         def late(chosen: pd.Series, since: pd.Series, **columns: pd.Series) -> pd.DataFrame:
             return scores.assign(quarter=_quarters_of(since), stale=since < day - FRESH_FOR, **columns)[

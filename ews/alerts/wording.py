@@ -82,6 +82,10 @@ def level_rise(row: Any, say: Language) -> str:
     return f"{move}{chance}.{_signs(signs, say)}{cause}{_held(row, say)}"
 
 
+def override_ended(row: Any, say: Language) -> str:
+    return say("The override no longer applies, so the level is back {move}.", move=_move(row, say))
+
+
 def level_fall(row: Any, say: Language) -> str:
     return say(
         "Level fell {move} ({chance}). It has been lower for at least two quarters.",

@@ -7,6 +7,7 @@ import typer
 
 from ews.cli import (
     alert_commands,
+    assess_commands,
     database_commands,
     intake_commands,
     model_commands,
@@ -15,11 +16,13 @@ from ews.cli import (
     run_commands,
     scheduler_commands,
     serve_commands,
+    token_commands,
     user_commands,
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for group in (
+    assess_commands,
     intake_commands,
     register_commands,
     run_commands,
@@ -28,6 +31,7 @@ for group in (
     model_commands,
     alert_commands,
     user_commands,
+    token_commands,
     database_commands,
     scheduler_commands,
 ):

@@ -2,14 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ews.cli.options import LanguageCode, PkdVersion
+from ews.cli.options import LanguageCode
+from ews.cli.reading_flags import with_reading_flags
 from ews.core.errors import EwsError
 from ews.core.text import printable
-from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
+from ews.intake.options import ReadOptions
 
 if TYPE_CHECKING:
     from ews.core.language import Language
@@ -18,47 +19,14 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-def _silent(help_text: str, **details: Any) -> Any:
-    return typer.Option(help=help_text, rich_help_panel="Where a file does not say", **details)
-
-
-def _encoding(name: str | None) -> str | None:
-    try:
-        b"a".decode(name or "utf-8", "ignore")
-    except LookupError:
-        raise typer.BadParameter(f"{name!r} is not an encoding; try cp1250 or iso-8859-2") from None
-    return name
-
-
 @app.command()
+@with_reading_flags
 def ingest(
     files: Annotated[
         list[Path],
         typer.Argument(help="CSV, TSV, xlsx, xls, Parquet, e-Sprawozdania XML or KRS JSON; zips or folders."),
     ],
-    unit: Annotated[Unit | None, _silent("The unit of the amounts; by default thousands.")] = None,
-    flows: Annotated[
-        Flows | None, _silent("What flows cover: a quarter (default), the year to date or a year.")
-    ] = None,
-    fiscal_year_end: Annotated[
-        int | None, _silent("The month in which the fiscal year ends; by default 12.", min=1, max=12)
-    ] = None,
-    decimal: Annotated[DecimalMark | None, _silent("The decimal mark, for a number like 1,234.")] = None,
-    dates: Annotated[DateOrder | None, _silent("The order in a date like 04/05/2023.")] = None,
-    costs: Annotated[CostSign | None, _silent("The sign that costs are written with.")] = None,
-    encoding: Annotated[str | None, _silent("The encoding of text files.", callback=_encoding)] = None,
-    company: Annotated[
-        str | None, _silent("The company's id, for a table that has none.", metavar="ID")
-    ] = None,
-    period: Annotated[str | None, _silent("The period, for a table that has none.", metavar="2023Q3")] = None,
-    pkd_version: Annotated[PkdVersion | None, _silent("The version of the PKD codes.")] = None,
-    mapping: Annotated[
-        Path | None, typer.Option(help="A table of your column names, and ours for them.")
-    ] = None,
-    skip_bad_rows: Annotated[
-        bool,
-        typer.Option("--skip-bad-rows", help="Load the sound rows, and keep the others with their reasons."),
-    ] = False,
+    options: ReadOptions,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the files would be read; store nothing.")
     ] = False,
@@ -73,28 +41,16 @@ def ingest(
     from ews.cli.session import database, progress
     from ews.core.language import Language
     from ews.core.messages import message, translated
+    from ews.core.roles import own_name
     from ews.core.settings import load_settings
-    from ews.intake.reading import read_mapping
     from ews.pipeline.ingest.files import ingest
 
-    options = ReadOptions(
-        unit=unit,
-        flows=flows,
-        fiscal_year_end=fiscal_year_end,
-        decimal=decimal,
-        dates=dates,
-        costs=costs,
-        encoding=encoding,
-        company=company and company.strip(),
-        period=period,
-        pkd_version=int(pkd_version) if pkd_version else None,
-        mapping=read_mapping(mapping) if mapping else {},
-        skip_bad_rows=skip_bad_rows,
-    )
     say = Language(language)
     with database(load_settings()) as engine, progress() as announce:
         try:
-            report = ingest(engine, files, options, again=again, dry_run=dry_run, announce=announce)
+            report = ingest(
+                engine, files, options, again=again, dry_run=dry_run, announce=announce, who=own_name()
+            )
         except EwsError as error:
             raise EwsError(translated(str(error), say)) from None
     if dry_run:
@@ -131,7 +87,8 @@ def template(
     if file.suffix.lower() != ".xlsx":
         raise EwsError(f"{file}: the template is a workbook, so its name must end in .xlsx")
     try:
-        write_template(file)
+        with file.open("xb") as opened:
+            write_template(opened)
     except OSError as error:
         raise EwsError(f"{file}: cannot be written ({error.strerror})") from None
     print(file)

@@ -1,6 +1,5 @@
 """The command that writes sector reports."""
 
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ews.cli.options import LanguageCode, quarter_option
+from ews.cli.output import write_file
 from ews.core.errors import EwsError
 
 app = typer.Typer()
@@ -23,6 +23,12 @@ def report(
     quarter: Annotated[str | None, quarter_option("By default the latest that was run.")] = None,
     sector: Annotated[str | None, typer.Option(help="production, trade, services or unclassified.")] = None,
     pkd: Annotated[str | None, typer.Option(metavar="CODE", help="Such as F, 41, 41.2 or 41.20.")] = None,
+    company: Annotated[
+        str | None, typer.Option(metavar="ID", help="Write the one-page memo on this company.")
+    ] = None,
+    portfolio: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Cover only this portfolio. May be repeated.")
+    ] = None,
     language: Annotated[
         LanguageCode, typer.Option(case_sensitive=False, help="English or Polish.")
     ] = LanguageCode.EN,
@@ -38,11 +44,14 @@ def report(
     stress_sector: Annotated[str | None, _stress("Stress only this sector.", "SECTOR")] = None,
     stress_pkd: Annotated[str | None, _stress("Stress only this PKD code.", "CODE")] = None,
 ) -> None:
-    """Write a threat report on all companies, a sector or a PKD code."""
+    """Write a threat report on all companies, a portfolio, a sector or a PKD code, or a company's memo."""
     from ews.cli.session import database
+    from ews.core.language import Language
     from ews.core.settings import load_settings
     from ews.pipeline.report import MEDIA_TYPES, Scenario, Scope, sector_report
-    from ews.store import runs
+    from ews.pipeline.report.memo import company_memo
+    from ews.store import inputs, runs
+    from ews.store.limits import Limit, limited
 
     kind = out.suffix.lower().removeprefix(".")
     if kind not in MEDIA_TYPES:
@@ -54,27 +63,21 @@ def report(
         raise EwsError(
             "Say what changes in the scenario: --stress-revenue, --stress-margin or --stress-debt."
         )
+    if company is not None and (kind != "html" or sector or pkd or public or scenario):
+        raise EwsError(
+            "A memo is an .html page on one company: it takes no sector, code, scenario or --public."
+        )
     with database(load_settings()) as engine:
         with engine.connect() as connection:
-            published = runs.published_runs(connection)
+            published, known = runs.published_runs(connection), inputs.portfolio_names(connection)
+        if unknown := set(portfolio or ()).difference(known):
+            raise EwsError(f"There is no portfolio {min(unknown)!r}. Known: {', '.join(known) or 'none'}.")
+        engine = limited(engine, Limit(tuple(portfolio)) if portfolio else None)
+        if company is not None:
+            return write_file(out, company_memo(engine, company, quarter, Language(language)))
         if not quarter and published and (full := runs.default_quarter(published)) != max(published):
             print(
                 f"{max(published)} has few filings, so this is of {full}; --quarter chooses.", file=sys.stderr
             )
         content = sector_report(engine, quarter, scope, language, public, scenario, kind, stressed)
-    _write(out, content)
-    print(f"Wrote {out}", file=sys.stderr)
-
-
-def _write(path: Path, content: bytes) -> None:
-    """By way of another name, so that a full disk leaves an earlier report whole."""
-    draft = path.with_name(f".report-{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise EwsError(f"Cannot write {path}: {error.strerror}.") from None
+    write_file(out, content)

@@ -19,6 +19,8 @@ class ExportTable(StrEnum):
     FILINGS = "filings"
     WARNINGS = "warnings"
     REJECTED = "rejected"
+    OVERRIDES = "overrides"
+    AUDIT = "audit"
     CURRENT = "current"
     SCORES = "scores"
     FORECASTS = "forecasts"

@@ -19,19 +19,25 @@ def set_user(
         Role, typer.Option(help="An analyst may also work on alerts, upload and export.")
     ] = Role.VIEWER,
     password: Annotated[bool, typer.Option(help="Ask for one, or read it from standard input.")] = True,
+    portfolio: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Show only this portfolio. May be repeated.")
+    ] = None,
+    all_portfolios: Annotated[bool, typer.Option("--all-portfolios", help="Lift an earlier limit.")] = False,
 ) -> None:
     """Add a user, or replace one's role and password. Use --no-password behind a sign-on proxy."""
     from ews.cli.session import database
     from ews.core.settings import load_settings
     from ews.dashboard.access.accounts import save_user
 
+    if all_portfolios and portfolio:
+        raise EwsError("Give either --portfolio or --all-portfolios.")
     secret = None
     if password and sys.stdin.isatty():
         secret = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
     elif password:
         secret = sys.stdin.readline().rstrip("\r\n")
     with database(load_settings()) as engine:
-        save_user(engine, name, role, secret)
+        save_user(engine, name, role, secret, [] if all_portfolios else portfolio or None)
     print(f"{name} is now {'an' if role == Role.ANALYST else 'a'} {role}.")
 
 
@@ -58,4 +64,5 @@ def list_users() -> None:
 
     with database(load_settings()) as engine, engine.connect() as connection:
         for user in users.all_users(connection):
-            print(f"{user.name}\t{user.role}\t{'password' if user.password_hash else 'proxy only'}")
+            how = "password" if user.password_hash else "proxy only"
+            print("\t".join([user.name, user.role, how, *user.portfolios]))

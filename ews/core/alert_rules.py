@@ -7,28 +7,34 @@ from ews.core.language import Phrase, phrase
 
 
 class AlertRule(StrEnum):
-    """Most urgent first, which is their order in a digest and in the queue."""
+    """Most urgent first, among alerts that are equally serious."""
 
     label: Phrase
-    is_adverse: bool
+    # 4 for proceedings, a level's rank, or -1 for good news. None is the rank of the level that was reached.
+    seriousness: int | None
 
-    def __new__(cls, key: str, label: Phrase, is_adverse: bool = True) -> Self:
+    def __new__(cls, key: str, label: Phrase, seriousness: int | None = 1) -> Self:
         rule = str.__new__(cls, key)
-        rule._value_, rule.label, rule.is_adverse = key, label, is_adverse
+        rule._value_, rule.label, rule.seriousness = key, label, seriousness
         return rule
 
-    PROCEEDINGS_OPENED = "proceedings_opened", phrase("Proceedings opened")
-    SIGNAL = "signal", phrase("Signal")
-    LEVEL_RISE = "level_rise", phrase("Level rose")
+    @property
+    def is_adverse(self) -> bool:
+        return self.seriousness != -1
+
+    PROCEEDINGS_OPENED = "proceedings_opened", phrase("Proceedings opened"), 4
+    SIGNAL = "signal", phrase("Signal"), None
+    LEVEL_RISE = "level_rise", phrase("Level rose"), None
+    OVERRIDE_ENDED = "override_ended", phrase("Override ended"), None
     LEGAL_SIGN = "legal_sign", phrase("Legal warning sign")
-    STOPPED_FILING = "stopped_filing", phrase("Stopped filing")
+    STOPPED_FILING = "stopped_filing", phrase("Stopped filing"), 2
     GROUP_RISE = "group_rise", phrase("Industry above its threshold")
     FORECAST_RISE = "forecast_rise", phrase("Forecast level rose")
     THREAT_JUMP = "threat_jump", phrase("Threat jumped")
     STATEMENT_OVERDUE = "statement_overdue", phrase("Statement overdue")
-    PKD_SWITCH = "pkd_switch", phrase("PKD version changed"), False
-    LEVEL_FALL = "level_fall", phrase("Company recovered"), False
-    GROUP_FALL = "group_fall", phrase("Industry recovered"), False
+    PKD_SWITCH = "pkd_switch", phrase("PKD version changed"), -1
+    LEVEL_FALL = "level_fall", phrase("Company recovered"), -1
+    GROUP_FALL = "group_fall", phrase("Industry recovered"), -1
 
 
 RULE_NAMES = {str(rule): rule.label for rule in AlertRule}

@@ -36,6 +36,7 @@ class Recipient(BaseModel, extra="forbid", frozen=True):
     pkd: tuple[str, ...] = ()
     pkd_version: Literal[2007, 2025] | None = None  # by default, that in use when the code was first seen
     rules: tuple[AlertRule, ...] = ()
+    portfolios: tuple[str, ...] = ()
 
     @field_validator("pkd")
     @classmethod

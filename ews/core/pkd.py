@@ -3,11 +3,13 @@
 import csv
 from bisect import bisect_right
 from functools import cache
+from pathlib import Path
 from string import ascii_uppercase
 
 from ews.core.language import LOCALES
 
 # The first division of each section, from A onwards.
+NACE_FILE = Path(__file__).with_name("nace.json")
 _SECTION_STARTS = {
     2007: (1, 5, 10, 35, 36, 41, 45, 49, 55, 58, 64, 68, 69, 77, 84, 85, 86, 90, 94, 97, 99),
     2025: (1, 5, 10, 35, 36, 41, 46, 49, 55, 58, 61, 64, 68, 69, 77, 84, 85, 86, 90, 94, 97, 99),

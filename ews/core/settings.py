@@ -28,6 +28,8 @@ class RunSettings(BaseModel):
     deadlines: Deadlines = F01_DEADLINES
     grace_days: int = Field(default=0, ge=0, le=180)  # before a late statement is a warning sign
     signals: DeclaredSignals = {}
+    lgd: float = Field(default=0.45, ge=0, le=1)  # of a company that has none of its own
+    currency: str = Field(default="PLN", pattern="^[A-Z]{3}$")  # of exposures and totals
 
     @property
     def calendar(self) -> Calendar:
@@ -60,6 +62,7 @@ class Settings(BaseSettings, RunSettings):
     home: Path = Field(default_factory=lambda: user_data_path("ews", appauthor=False))
     database_url: SecretStr | None = None
     alerts_file: Path | None = None
+    overrides_need_approval: bool = False
 
     @field_validator("home")
     @classmethod

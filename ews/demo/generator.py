@@ -58,6 +58,8 @@ def generate(
             "pkd_version": 2007,
             "legal_form": random.choice(["sp. z o.o.", "SA"], count, p=[0.85, 0.15]),
             "employees": np.ceil(accounts.items["revenue"][:, :4].sum(axis=1) / 600).astype(int),
+            "exposure": (accounts.items["total_assets"][:, 0] / 8).round(),
+            "portfolio": np.resize(["North", "South", "West"], count),
         }
     )
     failed = accounts.failure < QUARTERS

@@ -11,6 +11,7 @@ LEVEL_NAMES = {
     "high": phrase("high"),
     "critical": phrase("critical"),
 }
+LEVEL_MARKS = {"low": "○", "elevated": "◆", "high": "▲", "critical": "■"}
 LEVELS_AFTER_FROM_OR_TO = {
     "low": phrase_within("genitive", "low"),
     "elevated": phrase_within("genitive", "elevated"),

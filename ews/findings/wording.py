@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ews.core.language import UNKNOWN, Language
-from ews.findings.terms import LEVEL_NAMES, LEVELS_AFTER_FROM_OR_TO
+from ews.core.language import UNKNOWN, Language, Phrase
+from ews.findings.terms import LEVEL_MARKS, LEVEL_NAMES, LEVELS_AFTER_FROM_OR_TO
 from ews.ratios.catalogue import RATIOS
 
 
@@ -62,3 +62,28 @@ def ratio(variable: str, value: Any, say: Language) -> str:
     known = RATIOS[variable]
     beyond = "≥\xa0" if value == known.high else "≤\xa0" if known.low and value == known.low else ""
     return beyond + (say.percent(value) if known.is_percentage else say.number(value, 2))
+
+
+def money(thousands: Any, say: Language, currency: str) -> str:
+    if pd.isna(thousands):
+        return UNKNOWN
+    for size, unit in ((1e6, say("bn")), (1e3, say("m"))):
+        if abs(thousands) >= size:
+            return f"{say.number(thousands / size, 1)}\xa0{unit}\xa0{currency}"
+    return f"{say.number(thousands, int(0 < abs(thousands) < 10))}\xa0{say('k')}\xa0{currency}"
+
+
+def name_in(names: dict[str, Phrase], key: str, say: Language) -> str:
+    """What a later version stored under a key unknown here is shown as it is."""
+    return say(names[key]) if key in names else key.replace("_", " ")
+
+
+def likelihood(share: float, say: Language) -> str:
+    """A share of scenarios, which is never a certainty."""
+    if share < 0.01:
+        return say("under 1%")
+    return say("over 99%") if share > 0.99 else say.percent(share, 0)
+
+
+def marked_level(name: str, say: Language) -> str:
+    return f"{LEVEL_MARKS[name]} {level(name, say)}"

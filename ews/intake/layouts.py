@@ -6,7 +6,20 @@ from ews.core.items import FLOW_ITEMS, ITEMS
 from ews.core.messages import message
 
 IDENTITY = ("company_id", "krs", "nip")
-FACTS = ("name", "pkd", "pkd_version", "sector", "legal_form", "employees", "exposure", "filing")
+FACTS = (
+    "name",
+    "pkd",
+    "pkd_version",
+    "sector",
+    "legal_form",
+    "employees",
+    "exposure",
+    "filing",
+    "portfolio",
+    "lgd",
+    "monitored_until",
+)
+PKD_COLUMNS = ("pkd", "pkd_version", "pkd_2007", "pkd_2025")
 TIMING = ("period", "year", "quarter", "month", "date")
 LOSSES = {
     "loss_on_sales": "profit_on_sales",

@@ -93,6 +93,13 @@ class Problems:
             rows.append((record, place.sheet, place.row, "; ".join(reasons), cells))
         return pd.DataFrame(rows, columns=["record", "sheet", "row", "reason", "cells"])
 
+    def skipped(self) -> list[str]:
+        return [
+            self.place(record, column).locate(self.file, cause)
+            for record in sorted(self._of_records)[:MOST_SHOWN]
+            for column, cause in self._of_records[record]
+        ]
+
     def _find(self, record: int) -> tuple[Records, int]:
         table = bisect_right(self._starts, record) - 1
         return self._tables[table], record - self._starts[table]

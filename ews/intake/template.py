@@ -1,6 +1,6 @@
 """A workbook to fill in, which `ews ingest` reads back."""
 
-from pathlib import Path
+from typing import BinaryIO
 
 from xlsxwriter import Workbook
 
@@ -24,6 +24,9 @@ _SHEETS = {
         "employees",
         "exposure",
         "filing",
+        "portfolio",
+        "lgd",
+        "monitored_until",
     ),
     "statements": ("company_id", "period", "months", "published", *ITEMS),
     "events": ("company_id", "date", "kind", "ended"),
@@ -42,6 +45,8 @@ _HELP = {
     "months": "The months that the flows cover: 3 for a quarter (the default), 9 for January to September.",
     "pkd": "Such as 10.11.Z.",
     "filing": "How the company reports. If empty, that is inferred from its statements.",
+    "lgd": "The share of the exposure that a failure would lose, from 0 to 1.",
+    "monitored_until": "The last day on which the company is monitored. Its history is kept.",
     "ended": "The quarter or day on which proceedings ended, or the day on which a signal did.",
     "days": "For payment arrears, how long they were past due on the date.",
 }
@@ -53,14 +58,16 @@ _TITLES = {
 }
 
 
-def write_template(path: Path) -> None:
-    with path.open("xb") as file, Workbook(file) as book:
+def write_template(file: BinaryIO) -> None:
+    with Workbook(file, {"in_memory": True}) as book:
         # Text, so that a spreadsheet keeps leading zeros and does not make a date of a PKD code.
         text = book.add_format({"num_format": "@"})
         formats = {
             **dict.fromkeys((*ITEMS, "exposure", "amount"), book.add_format({"num_format": "#,##0.0"})),
-            **dict.fromkeys(("published", "date"), book.add_format({"num_format": "yyyy-mm-dd"})),
-            **dict.fromkeys(("months", "employees", "pkd_version", "days")),
+            **dict.fromkeys(
+                ("published", "date", "monitored_until"), book.add_format({"num_format": "yyyy-mm-dd"})
+            ),
+            **dict.fromkeys(("months", "employees", "pkd_version", "days", "lgd")),
         }
         heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"})
         polish = book.add_format(

@@ -48,6 +48,8 @@ class Facts:
     reasons: dict[str, int]  # companies without a score, by status
     carried: dict[str, int]  # companies on a carried score, by status
     filings: tuple[int, int] | None  # in a quarter with few: the companies that have filed, and the others
+    portfolios: tuple[str, ...] = ()  # if the report covers only some
+    lists_companies: bool = True  # a workbook, in full
     stress: Stress | None = None
     companies: pd.DataFrame | None = None  # every one monitored in the scope
     ratios: pd.DataFrame = field(default_factory=pd.DataFrame)  # medians: now, year_ago and economy

@@ -25,6 +25,8 @@ def subtitle(facts: Facts) -> str:
             if grouping in PKD_GROUPINGS
             else name
         )
+    if facts.portfolios:
+        parts.append(say("portfolio {names}", names=", ".join(facts.portfolios)))
     return " · ".join(parts)
 
 

@@ -6,7 +6,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ews.core.sections import Section
+from ews.core.sections import Chart, Section
 from ews.core.text import printable
 from ews.reports.cells import Column, columns_of
 
@@ -34,8 +34,6 @@ def as_html(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
 @cache
 def templates() -> Environment:
     """Other reports extend `page.html`, and take tables and charts from `parts.html`."""
-    from ews.reports.charts import as_svg
-
     environment = Environment(
         loader=PackageLoader("ews.reports"),
         autoescape=True,
@@ -43,8 +41,14 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(columns_of=columns_of, as_svg=as_svg, no_rows=NO_ROWS)
+    environment.globals.update(columns_of=columns_of, as_svg=_as_svg, no_rows=NO_ROWS)
     return environment
+
+
+def _as_svg(chart: Chart) -> str:
+    from ews.reports.charts import as_svg  # Matplotlib takes a second to load, and a memo needs none of it
+
+    return as_svg(chart)
 
 
 def _text_table(columns: list[Column]) -> str:

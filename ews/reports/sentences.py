@@ -9,7 +9,7 @@ from ews.findings.change import forecast_verdict
 from ews.findings.coverage import carried_scores, left_out_of_the_mean, proceedings_opened
 from ews.findings.signals import counts_by_kind, signals_open
 from ews.findings.terms import STATUS_NAMES, ratio_name
-from ews.findings.wording import Finding, chance, in_companies, joined, of_companies, points
+from ews.findings.wording import Finding, chance, in_companies, joined, money, of_companies, points
 from ews.reports.change_sentences import change_finding
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.method import no_figures
@@ -98,7 +98,7 @@ def _position(facts: Facts) -> Finding:
             mean=mean,
             economy=economy,
         )
-    return Finding(verdict, joined(text, _at_risk(facts), _stakes(facts)))
+    return Finding(verdict, joined(text, _at_risk(facts), _stakes(facts), _loss(facts)))
 
 
 def _at_risk(facts: Facts) -> str:
@@ -113,6 +113,16 @@ def _at_risk(facts: Facts) -> str:
         whole["at_risk"],
         share=say.percent(whole["share_at_risk"]),
     )
+
+
+def _loss(facts: Facts) -> str:
+    if facts.companies is None or not facts.companies["exposure"].sum():
+        return ""
+    say, sums = facts.language, facts.companies[["expected_loss", "exposure"]].sum(min_count=1)
+    if pd.isna(sums["expected_loss"]):
+        return ""
+    loss, exposure = (money(amount, say, facts.settings.currency) for amount in sums)
+    return say("The expected loss is {loss}, on an exposure of {exposure}.", loss=loss, exposure=exposure)
 
 
 def _stakes(facts: Facts) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ews.core.language import UNKNOWN, Language, Phrase, phrase
 from ews.core.vocabulary import LEVELS, Status
-from ews.findings.terms import GROUPING_NAMES, LEVEL_NAMES, STATUS_NAMES, ratio_name
+from ews.findings.terms import CAVEAT_NAMES, GROUPING_NAMES, LEVEL_NAMES, STATUS_NAMES, ratio_name
 from ews.findings.wording import capital, chance, in_points
 from ews.ratios.catalogue import RATIOS
 from ews.reports.facts import SMALL_GROUP, Facts, Stress
@@ -70,7 +70,7 @@ HEADINGS: dict[str, tuple[Kind, Phrase]] = {
     "signs": (Kind.TEXT, phrase("Warning signs")),
     "companies": (Kind.COUNT, phrase("Companies")),
     "total_assets": (Kind.COUNT, phrase("Assets, thousands")),
-    "exposure": (Kind.COUNT, phrase("Exposure")),
+    "exposure": (Kind.COUNT, phrase("Exposure, thousands")),
     "threat": (Kind.NUMBER, phrase("Threat measure")),
     "mean_threat": (Kind.NUMBER, phrase("Mean threat measure")),
     "mean_pd": (Kind.CHANCE, phrase("Mean PD")),
@@ -97,6 +97,9 @@ HEADINGS: dict[str, tuple[Kind, Phrase]] = {
     "rose": (Kind.COUNT, phrase("Level rose")),
     "fell": (Kind.COUNT, phrase("Level fell")),
     "pd": (Kind.CHANCE, phrase("PD")),
+    "pd_2y": (Kind.CHANCE, phrase("PD within two years")),
+    "grade": (Kind.COUNT, phrase("Grade")),
+    "expected_loss": (Kind.COUNT, phrase("Expected loss, thousands")),
     "pd_before": (Kind.CHANCE, phrase("PD before")),
     "pd_ahead": (Kind.CHANCE, phrase("PD a year ahead")),
     "pd_after": (Kind.CHANCE, phrase("PD in the scenario")),
@@ -165,6 +168,8 @@ def of_companies(
         rows = rows.assign(name=rows["name"].mask(carried, rows["name"] + f"\xa0{CARRIED_MARK}"))
         explained = say("The score is carried from an earlier statement.")
         note = f"{note} {CARRIED_MARK} {explained}".lstrip()
+    for caveat, name in CAVEAT_NAMES.items():
+        rows = rows.assign(name=rows["name"].mask(rows["caveat"] == caveat, rows["name"] + f" ({say(name)})"))
     rows = rows.reset_index().assign(
         main_driver=lambda t: t["main_driver"].map(lambda name: ratio_name(name, say), na_action="ignore"),
         signs=lambda t: t["signs"].map(signs, na_action="ignore"),

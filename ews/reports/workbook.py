@@ -32,12 +32,14 @@ _COMPANY = (
         "status",
         "statement_period",
         "level",
+        "grade",
         "pd",
+        "pd_2y",
         "threat",
         "level_before",
         "change",
     ),
-    *("level_ahead", "pd_ahead", "total_assets", "exposure", "main_driver", "signs"),
+    *("level_ahead", "pd_ahead", "total_assets", "exposure", "expected_loss", "main_driver", "signs"),
 )
 
 
@@ -57,7 +59,7 @@ def as_workbook(facts: Facts) -> bytes:
             sheet.text(sheet.row + 1, 0, new_model_warning(facts), "warning")
             summary.chart(row, _trend_chart(workbook, trend, facts))
             _details(book, facts)
-        if facts.companies is not None:
+        if facts.companies is not None and facts.lists_companies:
             table = of_companies(say("Companies"), facts.companies, _COMPANY, say)
             book.sheet(table.title).listing(table)
         trust = method.trust(facts) if facts.has_figures else []
@@ -96,7 +98,7 @@ def _details(book: Book, facts: Facts) -> None:
         sheet.table(tables.of_stress(facts, stress))
         if moves := tables.of_moves(stress, say):
             sheet.table(moves)
-        if stress.companies is not None:
+        if stress.companies is not None and facts.lists_companies:
             keys = ("name", "company_id", "level", "level_after", "pd", "pd_after", "change")
             sheet.table(of_companies(say("Companies"), stress.companies, keys, say))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
+from ews.core.filing_calendar import Moment
 from ews.core.frames import Forecasts
 from ews.core.legal_forms import legal_forms
 from ews.core.quarters import format_quarter
@@ -16,7 +17,7 @@ from ews.models.combination.model import ModelSet, Predictions
 from ews.models.formulas import FORMULAS, margins
 from ews.models.hazards import YEAR, chance_from_now
 from ews.models.lstm.model import two_steps
-from ews.ratios.cases import Cases
+from ews.ratios.cases import YEARS, Cases
 from ews.ratios.history import RatioHistory
 from ews.scoring import reasons, verdicts
 from ews.scoring.grades import grade_of
@@ -30,9 +31,17 @@ from ews.scoring.levels import (
 from ews.scoring.notes import caveats, listing, with_reasons
 from ews.scoring.signals import flags_by_kind, floors
 from ews.scoring.signs import LEGAL_SIGNS, Signs, any_lifting, lifting_ahead, warning_signs
-from ews.scoring.standing import Standing
+from ews.scoring.standing import Standing, is_scorable
 
 MOSTLY = 0.5
+# Quarters read before the window: a late annual filer's window ends over two years back, and its first
+# trailing year may be built from year-to-date figures.
+HISTORY_MARGIN = 16
+
+
+def quarters_read(moment: Moment, settings: RunSettings) -> range:
+    first = moment.quarter + 1 - max(settings.forecast_window, YEAR * YEARS) - HISTORY_MARGIN
+    return range(first, moment.latest + 1)
 
 
 @dataclass
@@ -96,6 +105,21 @@ class Scorer:
             scores = pd.concat([scores, table])
         scores = scores.reindex(self.history.companies).join(self.standing.table(self.history.companies))
         return scores.assign(level=self.standing.with_floors(scores["level"]))
+
+    def at_each_statement(self) -> pd.DataFrame:
+        """The `pd` and `level` that each statement of the companies with a score gave when it was fresh."""
+        rows, columns = np.nonzero(is_scorable(self.history)[self.standing.rows])
+        rows, sound = self.standing.rows[rows], np.zeros(len(self.history.companies), dtype=bool)
+        standing = replace(self.standing, rows=rows, columns=columns, overdue=sound)
+        past = replace(self, standing=standing)
+        predictions = self.models.predict(Cases.of(self.history, rows, columns, self.facts["sector"]))
+        ranks = level_ranks(predictions.risk, self.settings.thresholds, any_lifting(past.signs))
+        found = {"company_id": past.companies, "period": past._periods(), "pd": self._pd(predictions)}
+        return pd.DataFrame(found | {"level": level_names(ranks)})
+
+    def caveats(self) -> pd.Series:
+        unknown = np.isnan(self.cases.values(self.models.scale.variables)) @ reasons.importance(self.models)
+        return pd.Series(str(Caveat.ESTIMATED), self.companies).where(unknown > MOSTLY)
 
     def effects(self, risk: pd.Series) -> pd.DataFrame:
         """What lies behind the `risk` of some of the companies that have a score."""
@@ -197,8 +221,7 @@ def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame,
     )
     scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
 
-    unknown = np.isnan(scorer.cases.values(models.scale.variables)) @ reasons.importance(models)
-    scores["caveat"] = pd.Series(str(Caveat.ESTIMATED), scores.index).where(unknown > MOSTLY)
+    scores["caveat"] = scorer.caveats()
 
     scores = scorer.everyone(scores)
     scores["paths_warning"] = scores["paths_warning"].astype("Int64")

@@ -72,6 +72,11 @@ def carried_until(due: Days) -> Days:
     return (months + 3 * LONGEST_DELAY).astype("datetime64[D]") + (due - months)
 
 
+def is_scorable(history: RatioHistory) -> Flags:
+    known = {name: ~np.isnan(history.values[:, :, index]) for index, name in enumerate(history.variables)}
+    return known["leverage"] & np.any([known[name] for name in PROFIT_RATIOS if name in known], axis=0)
+
+
 def standing_at(
     moment: Moment,
     history: RatioHistory,
@@ -82,9 +87,10 @@ def standing_at(
 ) -> Standing:
     """`has_filed` also covers statements too old to be in the history."""
     column, start = moment.latest - history.quarters.start, history.quarters.start
-    known = {name: ~np.isnan(history.values[:, :, index]) for index, name in enumerate(history.variables)}
-    scorable = known["leverage"] & np.any([known[name] for name in PROFIT_RATIOS if name in known], axis=0)
-    last_filed, basis = latest_column(history.filed)[:, column], latest_column(scorable)[:, column]
+    last_filed, basis = (
+        latest_column(history.filed)[:, column],
+        latest_column(is_scorable(history))[:, column],
+    )
     (next_period, due), (after_basis, basis_due) = schedule.next_due(last_filed), schedule.next_due(basis)
 
     # A comparison with NaT is false, so a company with no such statement is neither in time nor carried.

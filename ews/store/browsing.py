@@ -12,7 +12,7 @@ from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_,
 from ews.core.alert_rules import AlertRule
 from ews.core.quarters import format_quarter, shift_quarter
 from ews.core.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, Status
-from ews.store.alerts.work import HISTORY
+from ews.store.alerts.work import DISMISSALS, HISTORY
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.runs import Run
@@ -33,7 +33,7 @@ _LEVEL_RANK = case(
     else_=case(LEVEL_RANKS, value=scores.c.level),
 )
 _LAST_OPENED = func.right(scores.c.proceedings, len("2023Q3"))
-# Largest first, except for names.
+# Largest first, except for names and ids.
 SORT_ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
     "level": (_LEVEL_RANK, scores.c.pd, _LAST_OPENED),
     "pd": (scores.c.pd,),
@@ -41,7 +41,9 @@ SORT_ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
     "ahead": (scores.c.pd_ahead,),
     "assets": (scores.c.total_assets,),
     "exposure": (scores.c.exposure,),
+    "loss": (scores.c.expected_loss,),
     "name": (func.lower(scores.c.name),),
+    "id": (scores.c.company_id,),
 }
 GROUP_COLUMNS = {"sector": scores.c.sector, **{name: scores.c[f"pkd_{name}"] for name in PKD_GROUPINGS}}
 # Below these, a company is micro, small or medium: the EU's limits, with a euro at 4.50 zł.
@@ -57,6 +59,7 @@ SIZE = case(
 ADVERSE = and_(
     alerts.c.grouping.is_(None),
     alerts.c.withdrawn_by.is_(None),
+    func.coalesce(alerts.c.outcome, "").not_in(DISMISSALS),
     alerts.c.rule.not_in([str(rule) for rule in AlertRule if not rule.is_adverse]),
 )
 _UNCLOSED = alerts.c.state != "closed"
@@ -66,6 +69,11 @@ def is_new(run: Run) -> ColumnElement[bool]:
     if run.is_present:
         return alerts.c.live & alerts.c.raised_on.between(run.moment.day - NEW_FOR, run.moment.day)
     return alerts.c.quarter == run.quarter
+
+
+def is_fresh(run: Run) -> ColumnElement[bool]:
+    """New, and not yet closed by anyone."""
+    return is_new(run) & (func.coalesce(alerts.c.outcome, HISTORY) == HISTORY)
 
 
 def up_to(run: Run) -> ColumnElement[bool]:
@@ -115,9 +123,9 @@ class Selection:
             conditions.append(_watched(run))
         if self.newly_in_proceedings:
             conditions.append(_newly_in_proceedings(run))
-        now = is_new(run)
+        now = is_fresh(run)
         if self.risen:
-            conditions.append(_alerted(now, alerts.c.rule == "level_rise"))
+            conditions.append(_alerted(is_new(run), alerts.c.rule == "level_rise"))
         if self.alert == "new":
             conditions.append(_alerted(now))
         elif self.alert == "standing":
@@ -148,7 +156,12 @@ def count_signals(connection: Connection, run: Run, selection: Selection) -> pd.
 
 def _watched(run: Run) -> ColumnElement[bool]:
     opened = alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value
-    dealt_with = _alerted(opened, alerts.c.outcome != HISTORY) & ~_alerted(opened, _UNCLOSED)
+    closed = (
+        alerts.c.grouping.is_(None),
+        alerts.c.company_id == scores.c.company_id,
+        alerts.c.outcome != HISTORY,
+    )
+    dealt_with = exists().where(opened, *closed) & ~_alerted(opened, _UNCLOSED)
     # Proceedings that were never news, as in a backfill, have no alert to close. They are listed for a year.
     pending = _alerted(opened, _UNCLOSED) | (shift_quarter(run.quarter, -4) < _LAST_OPENED)
     return or_(
@@ -195,7 +208,7 @@ def count_companies(connection: Connection, run: Run, selection: Selection) -> i
 
 
 def _order(sort: str, reverse: bool) -> list[ColumnElement[Any]]:
-    ascending = (sort == "name") != reverse
+    ascending = (sort in ("name", "id")) != reverse
     keys = (key.asc() if ascending else key.desc() for key in SORT_ORDERS[sort])
     return [*(key.nulls_last() for key in keys), scores.c.company_id]
 

@@ -8,6 +8,8 @@ import pyarrow as pa
 from pyarrow import compute, csv
 from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table
 
+from ews.store.limits import confined
+
 CHUNK_ROWS = 100_000
 _FRAME_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
@@ -39,10 +41,8 @@ def read_frame(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.Da
     """Numbers as floats or nullable integers, flags as nullable booleans; the rest, dates too, as text."""
     compiled = query.compile(dialect=connection.dialect, compile_kwargs={"render_postcompile": True})
     cursor = connection.connection.cursor()
-    rows = io.BytesIO()
-    cursor.copy_expert(
-        cursor.mogrify(f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)", compiled.params), rows
-    )
+    rows, sql = io.BytesIO(), confined(connection, cursor, str(compiled))
+    cursor.copy_expert(cursor.mogrify(f"COPY ({sql}) TO STDOUT (FORMAT csv, HEADER)", compiled.params), rows)
     table = csv.read_csv(
         pa.BufferReader(rows.getbuffer()),
         csv.ReadOptions(use_threads=False, block_size=1 << 24),

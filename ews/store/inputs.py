@@ -100,6 +100,7 @@ def monitored_companies(
             func.coalesce(declared.c.name, filers.c.company_id).label("name"),
             *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
             *declared.c["legal_form", "nip", "krs", "employees", "exposure", "filing"],
+            *declared.c["portfolio", "lgd", "monitored_until"],
             *filers.c["first_period", "last_period"],
             signalled.c.first_signal,
             is_declared.label("declared"),
@@ -232,6 +233,16 @@ def current_companies(connection: Connection, ids: Sequence[str] | None = None) 
     return read_frame(
         connection, query if ids is None else query.where(is_among(companies.c.company_id, ids))
     )
+
+
+def portfolio_names(connection: Connection) -> list[str]:
+    named = companies.c.superseded_by.is_(None), companies.c.portfolio.is_not(None)
+    return sorted(connection.scalars(select(companies.c.portfolio).where(*named).distinct()))
+
+
+def last_change_of_companies(connection: Connection) -> int:
+    changing = loads.c.kind.not_in(("statements", "events", "signals"))
+    return connection.scalar(select(func.max(loads.c.id)).where(changing)) or 0
 
 
 def current_events(connection: Connection) -> pd.DataFrame:

@@ -5,20 +5,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, and_, case, func, select
+from sqlalchemy import Connection, and_, case, exists, func, select
 
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import Status
+from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.models.hazards import YEAR
 from ews.models.record import Band
+from ews.store.bulk import read_frame
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
 from ews.store.runs import Run
 from ews.store.tables.inputs import events, loads, rejected_rows, statement_warnings
+from ews.store.tables.judgement import overrides
 from ews.store.tables.runs import models, runs
 from ews.store.tables.scores import aggregates, scores
 
 FAILED, UNSCORED = -1, 0
+_SHOWN = loads.c.file != ""  # to a user who is limited to portfolios
 
 
 def count_runs(connection: Connection) -> int:
@@ -37,12 +40,12 @@ def list_runs(connection: Connection, limit: int, offset: int) -> Sequence[AnyRo
 
 
 def count_loads(connection: Connection) -> int:
-    return connection.execute(select(func.count()).select_from(loads)).scalar_one()
+    return connection.execute(select(func.count()).where(_SHOWN)).scalar_one()
 
 
 def list_loads(connection: Connection, limit: int, offset: int) -> Sequence[AnyRow]:
     rejected = select(func.count()).where(rejected_rows.c.load_id == loads.c.id).scalar_subquery()
-    query = select(loads, rejected.label("rejected")).order_by(loads.c.id.desc())
+    query = select(loads, rejected.label("rejected")).where(_SHOWN).order_by(loads.c.id.desc())
     return connection.execute(query.limit(limit).offset(offset)).all()
 
 
@@ -104,3 +107,24 @@ def migration(connection: Connection, earlier: Run, later: Run) -> Counter[tuple
         scores.c.grade, fate
     )
     return Counter({(before, after): count for before, after, count in connection.execute(query)})
+
+
+def override_record(connection: Connection) -> pd.DataFrame:
+    """By whether they were `harsher` than the automatic level: how many, and the events while they ran."""
+    first, last = (func.to_char(overrides.c[day], 'YYYY"Q"Q').collate("C") for day in ("starts", "expires"))
+    failed = exists().where(
+        events.c.superseded_by.is_(None),
+        events.c.company_id == overrides.c.company_id,
+        events.c.period >= first,
+        events.c.period <= last,
+    )
+    given, seen = (case(LEVEL_RANKS, value=level, else_=0) for level in overrides.c["level", "seen_level"])
+    rows = (
+        select((given >= seen).label("harsher"), failed.label("failed"))
+        .where(overrides.c.approved_at.is_not(None))
+        .subquery()
+    )
+    counts = func.count().label("overrides"), func.count().filter(rows.c.failed).label("failed")
+    return read_frame(
+        connection, select(rows.c.harsher, *counts).group_by(rows.c.harsher).order_by(rows.c.harsher)
+    )

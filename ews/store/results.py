@@ -21,6 +21,7 @@ from sqlalchemy import (
 from ews.core.vocabulary import GROUPINGS, HORIZONS
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED, Run
+from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import industries
 from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
@@ -65,13 +66,24 @@ def published_scores(connection: Connection, quarter: str | None) -> pd.DataFram
     return read_frame(connection, query.order_by(scores.c.company_id))
 
 
-def current_scores(connection: Connection, run: Run) -> pd.DataFrame:
-    first = ("name", "status", "level", "pd", "statement_period", "signs")
+_FIRST_CURRENT = ("name", "status", "level", "pd", "statement_period", "signs")
+_LATER_CURRENT = (
+    *scores.c[_FIRST_CURRENT[1:]],
+    *other_columns(scores, *_FIRST_CURRENT),
+    *other_columns(outlooks),
+)
+CURRENT_COLUMNS = ("company_id", "name", "as_of", *(column.name for column in _LATER_CURRENT))
+
+
+def current_scores(connection: Connection, run: Run, shard: Shard = EVERYONE) -> pd.DataFrame:
     as_of = func.coalesce(runs.c.as_of, run.moment.day).label("as_of")
-    columns = scores.c.company_id, scores.c.name, as_of, *scores.c[first[1:]], *other_columns(scores, *first)
-    query = select(*columns, *other_columns(outlooks)).join_from(scores, runs, scores.c.run_id == runs.c.id)
-    query = query.outerjoin(outlooks, _same_key(outlooks, scores)).where(runs.c.id == run.id)
-    return read_frame(connection, query.order_by(scores.c.company_id))
+    query = select(scores.c.company_id, scores.c.name, as_of, *_LATER_CURRENT)
+    query = query.join_from(scores, runs, scores.c.run_id == runs.c.id).outerjoin(
+        outlooks, _same_key(outlooks, scores)
+    )
+    return read_frame(
+        connection, query.where(runs.c.id == run.id, shard.of(scores)).order_by(scores.c.company_id)
+    )
 
 
 def published_contributions(

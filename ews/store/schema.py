@@ -3,10 +3,6 @@
 from functools import cache
 from importlib.resources import files
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, inspect, text
 from sqlalchemy.schema import CreateSchema
 
@@ -18,9 +14,9 @@ VERSION_TABLE = f"{SCHEMA}.alembic_version"
 
 @cache
 def known_revisions() -> tuple[str, ...]:
-    """Oldest first."""
-    scripts = ScriptDirectory.from_config(_config()).walk_revisions()
-    return tuple(script.revision for script in scripts)[::-1]
+    """Oldest first. From the files' names, which spares every command the loading of Alembic."""
+    names = (file.name for file in (files("ews.migrations") / "versions").iterdir())
+    return tuple(sorted(name[:4] for name in names if name[:4].isdigit() and name.endswith(".py")))
 
 
 def latest_revision() -> str:
@@ -29,8 +25,9 @@ def latest_revision() -> str:
 
 def stored_revision(connection: Connection) -> str | None:
     """None for an empty database. One from a newer ews is refused."""
-    context = MigrationContext.configure(connection, opts={"version_table_schema": SCHEMA})
-    revision = context.get_current_revision()
+    if not inspect(connection).has_table("alembic_version", SCHEMA):
+        return None
+    revision = connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}"))
     if revision is not None and revision not in known_revisions():
         raise EwsError(f"The database was written by a newer ews (schema {revision}); upgrade this one.")
     return revision
@@ -43,10 +40,9 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
     # Asked first, because even CREATE SCHEMA IF NOT EXISTS needs a right that the schema's owner may lack.
     elif not inspect(connection).has_schema(SCHEMA):
         connection.execute(CreateSchema(SCHEMA))
-    command.upgrade(_config(connection), revision)
+    from alembic import command
+    from alembic.config import Config
 
-
-def _config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(files("ews.migrations")).replace("%", "%%"))
-    return config
+    command.upgrade(config, revision)

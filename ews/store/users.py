@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, func, select
 from sqlalchemy.dialects.postgresql import insert
 
-from ews.store.tables.access import sessions, sign_in_attempts, users
+from ews.store.tables.access import sessions, sign_in_attempts, tokens, users
 
 
 def all_users(connection: Connection) -> list[Row[Any]]:
@@ -17,9 +17,13 @@ def find_user(connection: Connection, name: str) -> Row[Any] | None:
     return connection.execute(select(users).where(users.c.name == name)).first()
 
 
-def save_user(connection: Connection, name: str, role: str, password_hash: str | None) -> None:
-    """Also signs the user out everywhere."""
-    values = {"role": role, "password_hash": password_hash}
+def save_user(
+    connection: Connection, name: str, role: str, password_hash: str | None, portfolios: list[str] | None
+) -> None:
+    """Also signs the user out. Portfolios that are not given stay, so a new password lifts no limit."""
+    values: dict[str, Any] = {"role": role, "password_hash": password_hash}
+    if portfolios is not None:
+        values["portfolios"] = portfolios
     connection.execute(
         insert(users).values(name=name, **values).on_conflict_do_update(index_elements=["name"], set_=values)
     )
@@ -44,6 +48,24 @@ def session_user(connection: Connection, token_hash: str) -> Row[Any] | None:
 
 def close_session(connection: Connection, token_hash: str) -> None:
     connection.execute(sessions.delete().where(sessions.c.token_hash == token_hash))
+
+
+def add_token(connection: Connection, **values: Any) -> int:
+    return connection.execute(tokens.insert().values(values).returning(tokens.c.id)).scalar_one()
+
+
+def all_tokens(connection: Connection) -> list[Row[Any]]:
+    return list(connection.execute(select(tokens).order_by(tokens.c.id)))
+
+
+def revoke_token(connection: Connection, number: int) -> bool:
+    valid = tokens.c.id == number, tokens.c.revoked_at.is_(None)
+    return connection.execute(tokens.update().where(*valid).values(revoked_at=func.now())).rowcount > 0
+
+
+def token_user(connection: Connection, token_hash: str) -> Row[Any] | None:
+    valid = tokens.c.token_hash == token_hash, tokens.c.revoked_at.is_(None)
+    return connection.execute(select(users, tokens.c.read_only).join(tokens).where(*valid)).first()
 
 
 def count_attempts(

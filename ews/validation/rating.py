@@ -105,3 +105,12 @@ def migration(yearly: pd.DataFrame) -> pd.DataFrame:
     table = pd.crosstab(rows["grade"], fate, normalize="index") if len(rows) else pd.DataFrame()
     table = table.reindex(columns=[*labels.values(), "Failed in it", "Not scored"], fill_value=0.0)
     return table.rename_axis(index="Grade", columns=None).reset_index()
+
+
+def overrides_section(record: pd.DataFrame) -> Section:
+    table = record.assign(harsher=record["harsher"].map({True: "Harsher, or the same", False: "Milder"}))
+    return Section(
+        "Analysts' overrides",
+        ["No other figure here counts them. A failure counts from an override's first quarter to its last."],
+        {"Against the automatic level": table.set_axis(["Direction", "Overrides", "Failed"], axis=1)},
+    )

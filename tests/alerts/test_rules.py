@@ -44,6 +44,7 @@ def scores(risks, ahead=None, threat=0.3, signs=None):
         "main_driver": "roa",
         "main_change": "roa",
         "caveat": None,
+        "override": None,
         "due": "2030-01-01",
         "proceedings": None,
     }

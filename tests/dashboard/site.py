@@ -1,9 +1,11 @@
 """The companies that the dashboard's tests look at, and the requests that a browser would make."""
 
 import base64
+from datetime import date
 
 import pandas as pd
 
+from ews.core.quarters import format_quarter, quarter_of
 from ews.core.settings import RunSettings
 from ews.demo.generator import write_generated
 from ews.pipeline.ingest.files import ingest
@@ -100,3 +102,9 @@ def text_of(node):
         if isinstance(node, str)
         else ""
     )
+
+
+def recent_quarters():
+    """Two years up to the last quarter that has ended, so that today's present has scores."""
+    last = quarter_of(date.today()) - 1
+    return format_quarter(last - 7), format_quarter(last)

@@ -56,10 +56,11 @@ def test_from_the_overview_to_a_company_and_a_what_if(page, site, scores):
     expect(page.locator("h1")).to_have_text(ODD_NAME)
     expect(page).to_have_title(f"{ODD_NAME} · ews")
     chance = f"{scores.set_index('company_id').at[ODD_ID, 'pd']:.2%}"
-    expect(page.locator(".tile .value").nth(1)).to_have_text(chance)
+    expect(page.locator(".tile .value").nth(2)).to_have_text(chance)
     expect(page.locator(".findings")).to_contain_text("The level rose from low to critical")
+    expect(page.locator(".drivers .ytick", has_text="Net profit / assets")).to_have_count(1)
+    follow(page, "Four paths")
     expect(page.locator(".history .js-fill")).to_have_count(2)
-    expect(page.locator(".drivers .barlayer .point")).to_have_count(6)
     expect(page.locator(".paths .level")).to_have_count(4)
 
     follow(page, "Ratios and peers")

@@ -5,7 +5,6 @@ from urllib.parse import quote
 
 import pandas as pd
 import pytest
-from ews.dashboard import words
 from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.populations import Populations
@@ -15,6 +14,7 @@ from ews.core.language import Language
 from ews.core.quarters import shift_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import PD_METHOD
+from ews.findings import wording
 from ews.models.shipped import shipped_models
 from ews.pipeline.run.quarter import run_quarter
 from ews.store import inputs, registry, runs
@@ -127,7 +127,11 @@ def test_the_track_record_counts_failures_after_the_score(ask, all_scores, site_
     failed = events.loc[events["period"].between("2022Q4", "2023Q3"), "company_id"]
     critical = all_scores.query("quarter == '2022Q3' and level == 'critical'")
     count = critical["company_id"].isin(failed).sum()
-    assert count and f"■ critical {len(critical)} {count} {count / len(critical):.1%}" in ask("/models")
+    assert (
+        count
+        and f"■ critical {len(critical)} {count} {critical['pd'].mean():.2%} {count / len(critical):.2%}"
+        in ask("/models")
+    )
 
 
 def test_trained_models_show_their_validation(ask, site_engine):
@@ -174,7 +178,7 @@ def test_an_empty_or_lost_database_says_what_to_do(engine):
     def shown(path):
         return text_of(client.post("/_dash-update-component", json=page_request(path)).json["response"])
 
-    assert "ews ingest" in shown("/")
+    assert "Download the template" in shown("/")
     assert "Choose files" in shown("/data")
     assert "The shipped models are active" in shown("/models")
     assert client.get("/health").status_code == 200
@@ -205,9 +209,9 @@ def test_the_first_releases_runs_and_a_quarter_without_scores_are_drawn(new_engi
 
 
 def test_a_ratio_at_the_end_of_its_range_says_so():
-    assert [words.ratio("roa", value, Language.PL) for value in (-2, -0.5, None)] == [
+    assert [wording.ratio("roa", value, Language.PL) for value in (-2, -0.5, None)] == [
         "≤\xa0−200,0%",
         "−50,0%",
         "–",
     ]
-    assert [words.ratio("quick_ratio", value, Language.EN) for value in (0, 20)] == ["0.00", "≥\xa020.00"]
+    assert [wording.ratio("quick_ratio", value, Language.EN) for value in (0, 20)] == ["0.00", "≥\xa020.00"]

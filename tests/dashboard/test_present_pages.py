@@ -25,6 +25,7 @@ def see(engine):
         body = page_request(request) if isinstance(request, str) else request
         return text_of(client.post("/_dash-update-component", json=body).json["response"])
 
+    answer.updater = client.application.extensions["updater"]
     return answer
 
 
@@ -52,7 +53,7 @@ def test_july_is_news_on_the_front_page_though_the_quarters_have_taken_it_in(eng
     assert listed.index("gone") < listed.index("weak") < listed.index("late, score carried")
     assert "2023Q4, 7\xa0mo.\xa0old" in see("/company?id=weak")
     assert "The statement for 2023Q4 was due on 2024-07-15" in see("/company?id=late")
-    assert "Timeline When What happened Status 2024-07-30 Bankruptcy open" in see("/company?id=gone")
+    assert "2024-07-30 Bankruptcy open" in see("/company?id=gone")
     assert "would go from" in see("/company?id=weak&tab=what-if&debt=10")
     assert "Overview, 2024Q1" in see("/?quarter=2024Q1")
     for path in PAGES:
@@ -78,7 +79,8 @@ def test_one_early_statement_is_no_recovery_and_its_quarter_is_not_the_default(e
 def test_an_upload_is_assessed_at_once(see):
     last = last_full_quarter(date.today() - timedelta(days=1))
     text = filings("a", shift_quarter(last, -4), last, FAILING).to_csv(index=False)
-    assert "Companies reassessed: 1. New alerts: 2." in see(upload_request("a.csv", text, store=True))
+    assert "The result opens when it is ready" in see(upload_request("a.csv", text, store=True))
+    see.updater.wait()
     assert "Newly scored at critical" in see("/alerts")
 
 

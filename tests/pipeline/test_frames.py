@@ -59,6 +59,8 @@ def test_every_step_returns_its_declared_tables(engine, write, monkeypatch):
     ingest(engine, [write(statements), Source("signals.csv", b"id,date,signal\nlate,2023-09-01,curator")])
     run_quarter(engine, "2023Q3", RunSettings())
     reassess(engine, RunSettings(), date(2023, 11, 1))
+    ingest(engine, [write(filings("steady", "2023Q3", "2023Q3", net_profit=-90))])
+    reassess(engine, RunSettings(), date(2023, 11, 2))
     of_runs = {table.name for table in metadata.tables.values() if "run_id" in table.primary_key}
     assert {name for name, frame in stored if len(frame)} == of_runs
     assert sorted({fault for name, frame in stored for fault in faults(frame, name)}) == []

@@ -248,7 +248,8 @@ def test_the_tables_of_statistics_poland_give_polish_names(engine, data):
 
 def test_the_template_loads_empty_and_filled(engine, tmp_path):
     path = tmp_path / "template.xlsx"
-    write_template(path)
+    with path.open("wb") as file:
+        write_template(file)
     assert ingest(engine, [path]).warnings == []
     book = openpyxl.load_workbook(path)
     book["companies"].append(["007", "Alfa", "5260250274"])

@@ -7,14 +7,15 @@ from dash import html
 from ews.core.vocabulary import UNCLASSIFIED
 from ews.store import company_file
 
-from ... import listing, parts, words
+from ... import listing, parts
 from ...parts import Page, link
 from ...view import View
-from . import peers, statements, summary, what_if
+from . import paths, peers, statements, summary, what_if
 from .subject import Subject
 
 TABS = {
     "": summary.render,
+    "paths": paths.render,
     "ratios": peers.render,
     "statements": statements.render,
     "what-if": what_if.render,
@@ -23,23 +24,33 @@ TABS = {
 
 def render(view: View) -> Page:
     say, company_id = view.say, view.query.get("id", "")
-    history = company_file.score_history(view.connection, view.history, company_id)
-    if view.quarter not in history:
+    subject = Subject(view.connection, view.history, company_id, view)
+    if view.quarter not in subject.history:
+        if subject.history:
+            return _not_monitored(subject)
         title = say("No company “{company_id}” in {when}", company_id=company_id, when=view.when)
         advice = say("Choose another quarter, or search for it.")
         search = link(say("Search"), view.link("/watch-list", search=company_id), "button")
         return Page(title, [parts.empty_state(title, advice, search)])
 
-    subject, tab = Subject(view, history), view.choice("tab", TABS)
+    tab = view.choice("tab", TABS)
     labels = {
         "": say("Assessment"),
+        "paths": say("Four paths and forecast"),
         "ratios": say("Ratios and peers"),
         "statements": say("Statements"),
         "what-if": say("What if"),
     }
-    needs_score = tab in ("ratios", "what-if") and subject.now.pd is None
+    needs_score = tab in ("paths", "ratios", "what-if") and subject.now.pd is None
     body = [_unscored(view)] if needs_score else TABS[tab](subject)
     return Page(subject.now.name, [_heading(subject), parts.tabs(view, "tab", labels, tab), *body])
+
+
+def _not_monitored(subject: Subject) -> Page:
+    view, say, last = subject.view, subject.view.say, max(subject.history)
+    title = say("{name} is no longer monitored", name=subject.history[last].name)
+    then = link(say.quarter(last), view.link("/company", id=subject.company_id, quarter=last), "button")
+    return Page(title, [parts.empty_state(title, say("Its history is kept."), then)])
 
 
 def _unscored(view: View) -> html.Div:
@@ -57,9 +68,10 @@ def _heading(subject: Subject) -> html.Div:
         now.krs and f"KRS {now.krs}",
         company_file.legal_form(view.connection, view.run, now.company_id),
         now.total_assets is not None
-        and say("assets {total_assets}", total_assets=words.money(now.total_assets, say)),
+        and say("assets {total_assets}", total_assets=view.money(now.total_assets)),
         now.employees is not None and say("employees {employees}", employees=say.number(now.employees)),
-        now.exposure is not None and say("exposure {exposure}", exposure=words.money(now.exposure, say)),
+        now.exposure is not None and say("exposure {exposure}", exposure=view.money(now.exposure)),
+        now.portfolio and say("portfolio {names}", names=now.portfolio),
     ]
     places = [("sector", now.sector), ("section", now.pkd_section), listing.deepest_code(now)]
     trail: list[Any] = [link(say("Watch list"), view.link("/watch-list"))]
@@ -68,8 +80,14 @@ def _heading(subject: Subject) -> html.Div:
         for place in dict.fromkeys(places)
         if place and place[1] != UNCLASSIFIED
     ]
+    memo = link(say("Memo"), view.download("memo.html"), "button")
     status = listing.status_tag(now, say)
     _, mark = listing.alert_mark(view, now.level, subject.alerted)
     return parts.heading(
-        now.name, " · ".join(filter(None, facts)), status, mark, above=html.Nav(trail, className="trail")
+        now.name,
+        " · ".join(filter(None, facts)),
+        status,
+        mark,
+        memo,
+        above=html.Nav(trail, className="trail", **parts.attributes(aria_label=say("Path"))),
     )

@@ -53,7 +53,7 @@ def render(subject: Subject) -> list[Any]:
     trends = [_trend(subject, name, forecasts.get(name)) for name in own]
     bands = say("The bands are the forecast's 80% and 95% ranges.")
     return [
-        parts.findings([_finding(beaten, say)]) if beaten and not subject.collapses else None,
+        parts.findings([_finding(beaten, say)]) if beaten and not subject.told.collapses else None,
         card(say("Against its peers"), table, hint=hint),
         card(say("History and forecast"), html.Div(trends, className="trends"), hint=bands),
     ]

@@ -10,6 +10,7 @@ from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS, ITEM_NAMES, ITEMS
 from ews.core.language import Language
 from ews.core.messages import translated
 from ews.core.quarters import format_quarter
+from ews.findings import wording
 from ews.store import company_file
 from ews.store.company_file import AnyRow
 
@@ -59,14 +60,14 @@ def _figures(view: View, periods: list[list[AnyRow]], doubted: set[str]) -> html
         for item in items:
             values = [getattr(versions[0], item) for versions in periods]
             if any(value is not None for value in values):
-                rows.append([words.name_in(ITEM_NAMES, item, say), *map(say.number, values)])
+                rows.append([wording.name_in(ITEM_NAMES, item, say), *map(say.number, values)])
                 kinds.append("total" * (item in TOTALS))
     return parts.table([*header, *titles], rows, range(1, len(periods) + 1), kinds, "figures")
 
 
 def _differences(new: AnyRow, old: AnyRow, say: Language) -> str:
     changed = [
-        f"{words.name_in(ITEM_NAMES, item, say)}: "
+        f"{wording.name_in(ITEM_NAMES, item, say)}: "
         f"{say.number(getattr(old, item))} → {say.number(getattr(new, item))}"
         for item in ITEMS
         if getattr(old, item) != getattr(new, item)
@@ -103,7 +104,7 @@ def _warnings(warnings: Sequence[AnyRow], say: Language) -> html.Section:
         (
             say.quarter(warning.period),
             parts.two_lines(
-                words.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
+                wording.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
             ),
         )
         for warning in warnings

@@ -1,26 +1,32 @@
-"""What happened to a company outside its statements: proceedings, signals and filings in the register."""
+"""All that happened to a company, and all that analysts did about it, in one list."""
 
 from collections.abc import Iterator
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import html
 
-from ews.core.language import UNKNOWN
-from ews.core.quarters import first_day, parse_quarter
+from ews.alerts import wording as alert_wording
+from ews.core.language import UNKNOWN, Language
+from ews.core.operation import load_operation
+from ews.core.quarters import first_day, format_quarter, last_day, parse_quarter
 from ews.core.signals import AGEING_LIST, STATEMENT, WHITE_LIST, policy
 from ews.core.vocabulary import Status
+from ews.findings import wording
 from ews.findings.signals import particulars, signal_name
 from ews.findings.terms import EVENT_NAMES
 from ews.findings.wording import capital
 from ews.scoring.signals import is_open, lapses_on
-from ews.store import signals
+from ews.store import company_file, judgement, signals
+from ews.store.alerts import worklist
+from ews.store.alerts.worklist import Queue
 from ews.store.shards import Shard
 
-from ... import parts, words
+from ... import alert_work, parts
 from .subject import Subject
 
-MOST_SIGNALS, MOST_FILINGS = 25, 2
+MOST_SIGNALS, MOST_FILINGS, MOST_STATEMENTS, MOST_ALERTS = 25, 2, 3, 10
 
 
 class Entry(NamedTuple):
@@ -33,6 +39,7 @@ class Entry(NamedTuple):
 def timeline(subject: Subject) -> html.Section | None:
     say, found = subject.view.say, list(_signals(subject))
     entries = [*_events(subject), *found[:MOST_SIGNALS], *_filings(subject)]
+    entries += [*_statements(subject), *_alerts(subject), *_judgements(subject)]
     rows = [entry[1:] for entry in sorted(entries, key=lambda entry: entry.day, reverse=True)]
     hint = ""
     if len(found) > MOST_SIGNALS:
@@ -94,6 +101,72 @@ def _filings(subject: Subject) -> Iterator[Entry]:
         yield Entry(row.filed, say.day(row.filed), what, say("not loaded into ews") * is_missing)
 
 
+def _statements(subject: Subject) -> Iterator[Entry]:
+    say, moment = subject.view.say, subject.run.moment
+    versions = company_file.statement_versions(
+        subject.connection, subject.company_id, format_quarter(moment.latest)
+    )
+    for row in [row for row in versions if row.superseded_by is None][:MOST_STATEMENTS]:
+        day = row.published or last_day(parse_quarter(row.period))
+        what = say("Statement for {period}", period=say.quarter(row.period))
+        scored = say("behind the score") * (row.period == subject.now.statement_period)
+        yield Entry(str(day), say.day(day) if row.published else say.quarter(row.period), what, scored)
+    now = subject.now
+    if now.due and now.due >= moment.day:
+        due = say("The statement for {period} is due", period=say.quarter(now.next_period))
+        yield Entry(str(now.due), say.day(now.due), parts.muted(due), "")
+
+
+def _alerts(subject: Subject) -> Iterator[Entry]:
+    view, say = subject.view, subject.view.say
+    queue = Queue(view.run, earlier_too=True, company_id=subject.company_id)
+    for alert in worklist.list_alerts(view.connection, queue, MOST_ALERTS):
+        day = alert.raised_on or last_day(parse_quarter(alert.quarter))
+        name = parts.link(alert_work.rule_name(alert.rule, say), view.link("/alerts", alert=alert.id))
+        outcome = alert.outcome and wording.name_in(alert_work.OUTCOME_NAMES, alert.outcome, say)
+        state = parts.two_lines(alert_work.stage_tag(alert, say), outcome or alert.assignee)
+        yield Entry(
+            f"{day} alert", say.day(day), parts.two_lines(name, alert_wording.message(alert, say)), state
+        )
+    for done in worklist.actions_about(view.connection, subject.company_id, MOST_ALERTS):
+        what = f"{alert_work.rule_name(done.rule, say)}: {alert_work.deed(done, say)}"
+        yield _deed(done.done_at, what, done.done_by, done.comment, "", say)
+
+
+def _deed(time: datetime, what: str, who: str, text: str | None, state: str, say: Language) -> Entry:
+    day = load_operation().day_of(time)
+    return Entry(
+        f"{day} deed {time.timestamp()}",
+        say.day(day),
+        parts.two_lines(what, " · ".join(filter(None, (who, text)))),
+        state,
+    )
+
+
+def _judgements(subject: Subject) -> Iterator[Entry]:
+    say, notes = subject.view.say, judgement.notes_of(subject.connection, subject.company_id)
+    for note in (note for note in notes if note.comment):
+        yield _deed(note.made_at, say("Comment"), note.made_by, note.comment, "", say)
+    if review := next((note for note in notes if note.next_review), None):
+        late = say("overdue") * (review.next_review < date.today())
+        yield Entry(
+            str(review.next_review),
+            say.day(review.next_review),
+            parts.two_lines(html.B(say("Next review")), review.made_by),
+            late,
+        )
+    for row in subject.overrides:
+        state = say("until {day}", day=say.day(row.expires))
+        if row.ended_on:
+            state = say("ended on {day}", day=say.day(row.ended_on)) + f" ({row.ended_by})"
+        elif not row.approved_at:
+            state = say("awaits approval")
+        elif row.approved_by:
+            state += say(", approved by {who}", who=row.approved_by)
+        what = say("Override to {level}", level=wording.level(row.level, say))
+        yield _deed(row.made_at, what, row.made_by, row.reason, state, say)
+
+
 def _events(subject: Subject) -> Iterator[Entry]:
     view, say, now = subject.view, subject.view.say, subject.now
 
@@ -117,6 +190,6 @@ def _events(subject: Subject) -> Iterator[Entry]:
     for event in subject.events.itertuples():
         dated = pd.notna(event.date)
         day = event.date if dated else str(first_day(parse_quarter(event.period)))
-        what = parts.two_lines(html.B(capital(words.name_in(EVENT_NAMES, event.kind, say))), source(event))
+        what = parts.two_lines(html.B(capital(wording.name_in(EVENT_NAMES, event.kind, say))), source(event))
         shown = say.day(day) if dated else say.quarter(event.period)
         yield Entry(day, shown if pd.notna(event.filed_under) else UNKNOWN, what, state(event))

@@ -49,7 +49,10 @@ def render(subject: Subject) -> list[Any]:
         compared(say("Level"), "level", parts.level_badge),
         compared("PD", "pd", wording.chance),
         compared(say("Firth threat"), "threat", words.score),
-        *(compared(say(ITEM_NAMES[name]), name, words.money) for name in AMOUNTS),
+        *(
+            compared(say(ITEM_NAMES[name]), name, lambda value, _: subject.view.money(value))
+            for name in AMOUNTS
+        ),
     ]
     ratios = [
         compared(ratio_name(name, say), name, lambda value, say, name=name: wording.ratio(name, value, say))
@@ -75,7 +78,7 @@ def _finding(scenario: Scenario, before: pd.Series, after: pd.Series, say: Langu
     old, new = (("" if pd.isna(row["signs"]) else str(row["signs"])).split() for row in (before, after))
     for sign in new:
         if sign not in old:
-            text += say(" New sign: {sign_names}.", sign_names=words.name_in(SIGN_NAMES, sign, say))
+            text += say(" New sign: {sign_names}.", sign_names=wording.name_in(SIGN_NAMES, sign, say))
     step, level = (
         LEVEL_RANKS[after["level"]] - LEVEL_RANKS[before["level"]],
         wording.of_level(after["level"], say),

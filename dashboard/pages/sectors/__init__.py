@@ -68,9 +68,7 @@ def render(view: View) -> Page:
         groups.change_finding(view, whole.iloc[0], cut.weight != "count"),
     ]
     if not drill.by:
-        body = _maps(
-            figures.company_map(drill, group), figures.comparison(drill, [cut.scope]), group.companies
-        )
+        body = _maps(figures.company_map(drill), figures.comparison(drill, [cut.scope]), group.companies)
     else:
         found.append(
             groups.worst_finding(view, drill.inside.drop(UNCLASSIFIED, errors="ignore"), drill.by, drill.href)
@@ -83,9 +81,9 @@ def render(view: View) -> Page:
             Scope(drill.by, code) for code in drill.inside["weight"].nlargest(5).index if code != UNCLASSIFIED
         ]
         body = [
-            *_maps(figures.group_map(drill, group), figures.comparison(drill, largest[:4]), len(ranked)),
+            *_maps(figures.group_map(drill), figures.comparison(drill, largest[:4]), len(ranked)),
             _ranking(drill, shown, sort, paging),
-            figures.heat_map(drill, shown, group),
+            figures.heat_map(drill, shown),
         ]
     findings = parts.findings(found) if any(found) else None
     return Page(title, [*top, _tiles(drill, group), findings, *body, _riskiest(drill)])
@@ -113,7 +111,11 @@ def _trail(drill: Drill) -> html.Nav | None:
             else view.group_name(*step.key)
         )
 
-    return html.Nav([link(name(step), drill.opened(step)) for step in above], className="trail")
+    return html.Nav(
+        [link(name(step), drill.opened(step)) for step in above],
+        className="trail",
+        **parts.attributes(aria_label=view.say("Path")),
+    )
 
 
 def _controls(drill: Drill) -> html.Div:
@@ -150,7 +152,7 @@ def _tiles(drill: Drill, group: Any) -> html.Div:
         parts.tile(
             say("Expected PD in a year"),
             wording.chance(group.pd_ahead, say),
-            parts.change(group.pd_ahead - group.mean_pd, say),
+            wording.points(group.pd_ahead - group.mean_pd, say),
         ),
     )
 
@@ -232,6 +234,6 @@ def _riskiest(drill: Drill) -> html.Section:
     companies = browsing.companies_among(view.connection, view.run, population.ids_at(worst))
     return card(
         say("Most threatened companies"),
-        listing.company_table(view, companies, ("level", "alert", "pd", "ahead", "driver", "assets")),
+        listing.company_table(view, companies, ("level", "alert", "grade", "pd", "driver", "assets")),
         tools=link(say("All of them →"), drill.companies_href()),
     )

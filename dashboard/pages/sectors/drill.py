@@ -71,4 +71,4 @@ class Drill:
 
     def amount(self, weight: float) -> str:
         say = self.view.say
-        return words.money(weight, say) if self.cut.weight in ("assets", "exposure") else say.number(weight)
+        return self.view.money(weight) if self.cut.weight in ("assets", "exposure") else say.number(weight)

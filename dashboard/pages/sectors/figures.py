@@ -1,12 +1,13 @@
 """The treemap, the comparison and the heat map."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from dash import html
 
 from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.vocabulary import LEVELS
+from ews.findings import wording
+from ews.scoring.levels import level_starts
 from ews.store import browsing
 
 from ... import charts, groups, parts, words
@@ -17,14 +18,24 @@ HEAT_QUARTERS = 12
 FEW_TILES, MOST_TILES = 5, 40
 
 
-def _hottest(group: Any) -> float:
-    return 2 * group.mean_pd
+def _starts(drill: Drill) -> dict[str, float]:
+    settings = drill.view.run.settings
+    return level_starts(settings.thresholds, settings.base_rate or 0.01)
 
 
-def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> html.Section:
+def _legend(drill: Drill) -> html.P:
+    say, starts = drill.view.say, {LEVELS[0]: 0, **_starts(drill)}
+    steps = [
+        [parts.level_badge(level, say), f" PD ≥ {say.percent(start)} " * bool(start) or " "]
+        for level, start in starts.items()
+    ]
+    return html.P([part for step in steps for part in step], className="hint after")
+
+
+def _map(drill: Drill, tiles: list[charts.Tile], among: int) -> html.Section:
     say = drill.view.say
     title, weight = (say("Where the threat lies"), say(words.WEIGHT_NAMES[drill.cut.weight]))
-    hint = say("Area: {weight}. Darker is a higher PD. Click a tile to open it.", weight=weight.lower())
+    hint = say("Area: {weight}. Click a tile to open it.", weight=weight.lower())
     if among > len(tiles):
         which = say("largest")
         if not drill.by and drill.cut.weight == "count":
@@ -38,13 +49,14 @@ def _map(drill: Drill, tiles: list[charts.Tile], among: int, hottest: float) -> 
     return card(
         title,
         parts.chart(
-            charts.treemap(tiles, hottest, say, len(tiles) > FEW_TILES), "treemap", title, links=True
+            charts.treemap(tiles, _starts(drill), say, len(tiles) > FEW_TILES), "treemap", title, links=True
         ),
+        _legend(drill),
         hint=hint,
     )
 
 
-def group_map(drill: Drill, group: Any) -> html.Section:
+def group_map(drill: Drill) -> html.Section:
     weighty = drill.inside[drill.inside["weight"] > 0]
     tiles = [
         charts.Tile(
@@ -57,10 +69,10 @@ def group_map(drill: Drill, group: Any) -> html.Section:
         )
         for row in weighty.nlargest(MOST_TILES, "weight").itertuples()
     ]
-    return _map(drill, tiles, len(weighty), _hottest(group))
+    return _map(drill, tiles, len(weighty))
 
 
-def company_map(drill: Drill, group: Any) -> html.Section:
+def company_map(drill: Drill) -> html.Section:
     view, population = drill.view, drill.view.population
     weights, rows = population.weights[drill.cut.weight], population.rows(drill.cut)
     rows = rows[weights[rows] > 0]
@@ -72,12 +84,12 @@ def company_map(drill: Drill, group: Any) -> html.Section:
             row.name,
             weight,
             row.pd,
-            words.marked_level(row.level, view.say),
+            wording.marked_level(row.level, view.say),
             view.link("/company", id=row.company_id),
         )
         for row, weight in zip(companies.itertuples(), weights[largest].tolist(), strict=True)
     ]
-    return _map(drill, tiles, len(rows), max(_hottest(group), companies["pd"].quantile(0.9)))
+    return _map(drill, tiles, len(rows))
 
 
 def comparison(drill: Drill, by_default: list[Scope]) -> html.Section:
@@ -102,7 +114,7 @@ def comparison(drill: Drill, by_default: list[Scope]) -> html.Section:
     return card(title, parts.chart(figure, "comparison", title), hint=hint, tools=clear)
 
 
-def heat_map(drill: Drill, shown: pd.DataFrame, group: Any) -> html.Section:
+def heat_map(drill: Drill, shown: pd.DataFrame) -> html.Section:
     view, say = drill.view, drill.view.say
     means = {
         run.quarter: view.population_of(run).mean_chances(drill.cut, drill.by)
@@ -113,6 +125,6 @@ def heat_map(drill: Drill, shown: pd.DataFrame, group: Any) -> html.Section:
         for code in shown.index
     ]
     title = say("Mean PD over time")
-    figure = charts.heat_map(rows, _hottest(group), say)
+    figure = charts.heat_map(rows, _starts(drill), say)
     hint = say("The groups of the ranking above, quarter by quarter.")
-    return card(title, parts.chart(figure, "heat", title, links=True), hint=hint)
+    return card(title, parts.chart(figure, "heat", title, links=True), _legend(drill), hint=hint)

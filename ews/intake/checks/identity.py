@@ -55,6 +55,24 @@ class Directory:
         known = self._known_from.get(company_id, otherwise)
         return max(known, otherwise, key=_STRENGTH.__getitem__)
 
+    def knows(self, company_id: str) -> bool:
+        return company_id in self._known_from
+
+    def identified(self, kind: str, frame: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+        """The records with their company's id first."""
+        if kind == "signals" and "company_id" in frame:
+            named = {text: self.by_name(text) for text in frame["company_id"].dropna().unique()}
+            frame = frame.assign(company_id=frame["company_id"].map(named).fillna(frame["company_id"]))
+        ids = self.match(frame, problems, declares=kind == "companies")
+        if kind == "companies":
+            by_number = ids.map(lambda company_id: self.known_from(company_id, FROM_NUMBER))
+            frame = frame.assign(
+                known_from=by_number.where(frame.reindex(columns=["company_id"])["company_id"].isna())
+            )
+        return pd.concat(
+            [ids.rename("company_id"), frame.drop(columns="company_id", errors="ignore")], axis=1
+        )
+
     def match(self, records: pd.DataFrame, problems: Problems, declares: bool = False) -> pd.Series:
         """Each record's company. In a table that `declares` companies, an id always stands for itself."""
         given = records.reindex(columns=list(IDENTITY))

@@ -15,6 +15,8 @@ CHECKED_ITEMS = tuple(dict.fromkeys((*NEVER_NEGATIVE_ITEMS, *PARTS, "equity", "r
 # Rounding each line to whole thousands moves a sum by a unit or two.
 TOLERANCE, ROUNDING = 0.005, 2
 UNIT_JUMP = 300
+# A score rests on the flows of its trailing year.
+QUARTERS_BEHIND_A_SCORE = 4
 # The bounds of each quarter's running total over the one before: an even year gives 2, 1.5 and 1.33.
 _CUMULATIVE_STEPS = ((1.35, 3.5), (1.2, 2.2), (1.1, 2.0))
 
@@ -59,6 +61,15 @@ def warnings_in(statements: Statements) -> pd.DataFrame:
     ]
     warnings = pd.DataFrame(found, columns=["company_id", "period", "check", "message"], dtype="str")
     return warnings.groupby(["company_id", "period", "check"], as_index=False).agg(" ".join)
+
+
+def of_the_scored_year(warnings: pd.DataFrame, periods: pd.Series) -> pd.Series:
+    """For the period of each company's scored statement, the warnings of that year as sentences."""
+    found = warnings[warnings["company_id"].isin(periods.dropna().index)]
+    age = quarter_numbers(periods[found["company_id"]]) - quarter_numbers(found["period"])
+    found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]
+    sentences = (found["period"] + ": " + found["message"]).groupby(found["company_id"]).agg(" ".join)
+    return sentences.reindex(periods.index).astype("str")
 
 
 def _of_balance_sheets(series: pd.DataFrame) -> Iterator[Finding]:

@@ -1,5 +1,7 @@
 """Who a record is about, and the facts that describe a company."""
 
+from contextlib import suppress
+
 import pandas as pd
 from stdnum.pl import nip
 
@@ -9,6 +11,7 @@ from ews.intake.problems import some_of
 from ews.intake.tables.synonyms import FILING_WORDS, SECTOR_WORDS
 from ews.intake.values import cells, numbers
 from ews.intake.values.columns import Columns
+from ews.intake.values.dates import day
 from ews.intake.values.pkd_codes import read_codes
 from ews.intake.values.units import amounts_in_thousands
 
@@ -16,6 +19,7 @@ _PARSERS = {
     "name": cells.text,
     "sector": cells.one_of(SECTOR_WORDS),
     "legal_form": cells.text,
+    "portfolio": cells.text,
     "filing": cells.one_of(FILING_WORDS),
 }
 
@@ -60,6 +64,10 @@ def read_facts(columns: Columns) -> pd.DataFrame:
         facts["exposure"] = amounts_in_thousands(columns, ["exposure"])["exposure"]
     for name in facts.columns.intersection(["employees", "exposure"]):
         columns.problems.reject_where(facts[name] < 0, name, message("the number is negative"))
+    if "lgd" in columns:
+        facts["lgd"] = columns.parse("lgd", _share).astype(float)
+    if "monitored_until" in columns:
+        facts["monitored_until"] = columns.dated("monitored_until", day)
     if "pkd" in columns:
         return facts.join(read_codes(columns))
     if "pkd_version" in columns:
@@ -67,6 +75,14 @@ def read_facts(columns: Columns) -> pd.DataFrame:
             message("pkd_version was ignored, because there is no pkd column"), columns.place
         )
     return facts
+
+
+def _share(text: str) -> float:
+    digits = text.removesuffix("%").strip()
+    with suppress(ValueError):
+        if 0 <= (share := float(digits.replace(",", ".")) / (1 if digits == text else 100)) <= 1:
+            return share
+    raise ValueError(message("{cell!r} is not a share; write it like 0.45 or 45%", cell=text))
 
 
 def read_companies(columns: Columns) -> pd.DataFrame:

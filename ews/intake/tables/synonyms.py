@@ -22,6 +22,9 @@ _NAMES = {
     "employees": "zatrudnienie; liczba pracowników; liczba pracujących; liczba zatrudnionych; pracownicy; "
     "przeciętne zatrudnienie; number of employees; headcount",
     "exposure": "ekspozycja; zaangażowanie; credit exposure",
+    "portfolio": "portfel; book",
+    "lgd": "loss given default",
+    "monitored_until": "monitorowana do; monitorowany do; koniec monitoringu; koniec monitorowania",
     "filing": "filing frequency; reporting frequency; sprawozdawczość; częstotliwość sprawozdań; "
     "częstotliwość raportowania",
     "period": "okres; okres sprawozdawczy; reporting period; period end; period ending; period to; end date; "

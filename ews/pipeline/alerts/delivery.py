@@ -9,7 +9,7 @@ from ews.alerts.routing import concerns
 from ews.alerts.sending import send
 from ews.core.alert_settings import AlertsFile, Delivery, Recipient
 from ews.core.errors import EwsError
-from ews.store import inputs
+from ews.store import inputs, runs
 from ews.store.alerts import outbox
 from ews.store.database import Connection, Engine, Lock, hold
 
@@ -63,7 +63,8 @@ def _deliver_to(engine: Engine, recipient: Recipient, delivery: Delivery, report
             alerts = outbox.due(connection, recipient.name)
             if alerts.empty:
                 return
-            title, body = digest(alerts, recipient.language, delivery.dashboard)
+            currency = runs.get_run(connection, int(alerts["raised_by"].max())).settings.currency
+            title, body = digest(alerts, recipient.language, delivery.dashboard, currency)
             error = send(recipient, title, body)
             outbox.record_attempt(connection, recipient.name, alerts, error)
         if error is None:

@@ -11,6 +11,7 @@ from ews.core.alert_rules import AlertRule
 from ews.core.frames import Crossings, Scores
 from ews.core.language import Language
 from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, Status
+from ews.scoring.overrides import without_overrides
 from ews.store import inputs, runs
 from ews.store.alerts import raising
 from ews.store.alerts.ledger import Ledger, read_entries, read_ledger, write_entries, write_ledger
@@ -44,7 +45,7 @@ def _compared(connection: Connection, run: Run, table: str) -> pd.DataFrame:
 def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame:
     """From the present, or from the latest quarter before it is published. Gives what was raised."""
     head = open_ledger(connection)
-    scores = runs.read_result(connection, run.id, "scores").set_index("company_id")
+    scores = without_overrides(runs.read_result(connection, run.id, "scores")).set_index("company_id")
     moves = runs.read_result(connection, run.id, "latest_moves").set_index("company_id")["variable"]
     scores["main_change"] = moves.reindex(scores.index).fillna(scores["main_change"])
     before, states = read_entries(connection) if head else _first_entries(connection, run, scores)
@@ -115,7 +116,7 @@ def _is_old(
         return old
     restated = inputs.changed_companies(connection, head.load_id, run.load_id).dropna().index
     with_news = restated.union(has_filed.index[has_filed]).union(before.index[before["level"].isna()])
-    scored = ~opened & ~crossings["rule"].isin([*_LATENESS, AlertRule.SIGNAL])
+    scored = ~opened & ~crossings["rule"].isin([*_LATENESS, AlertRule.SIGNAL, AlertRule.OVERRIDE_ENDED])
     fresh = scored & ids.isin(with_news)
     old |= scored & ~fresh & (crossings["grouping"].isna() | (not fresh.any()))
     if not start.has_calendar:

@@ -9,7 +9,7 @@ from ews.core.errors import EwsError
 from ews.core.items import ITEMS
 from ews.pipeline.export.forecasts import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
-from ews.store import inputs, quality, results, runs, signals
+from ews.store import inputs, judgement, quality, results, runs, signals
 from ews.store.alerts import work
 from ews.store.database import Connection, Engine
 
@@ -71,6 +71,8 @@ _INPUTS: dict[str, Callable[[Connection], pd.DataFrame]] = {
     "filings": signals.current_filings,
     "warnings": quality.all_warnings,
     "rejected": quality.rejected,
+    "overrides": judgement.all_overrides,
+    "audit": judgement.audit,
 }
 _RESULTS = {
     "scores": results.published_scores,

@@ -7,13 +7,11 @@ import pandas as pd
 from ews.core.legal_forms import legal_forms, proceedings_in
 from ews.core.messages import message
 from ews.intake.checks.identity import Directory
-from ews.intake.layouts import FROM_REGISTER, KEYS
+from ews.intake.layouts import FROM_REGISTER, KEYS, PKD_COLUMNS
 from ews.intake.registers.extract import Extract
 from ews.store import inputs, signals
 from ews.store.database import Connection
 from ews.store.shards import Shard
-
-_CODES = ("pkd", "pkd_version", "pkd_2007", "pkd_2025")
 
 
 def rows_of(
@@ -59,7 +57,7 @@ def _company(
         outdated = ours in extract.earlier[name] or (name == "name" and not proceedings_in(str(ours)))
         is_theirs = row.get("known_from") == FROM_REGISTER and outdated
         if is_gap or is_theirs:
-            row |= {column: extract.facts[column] for column in (_CODES if name == "pkd" else (name,))}
+            row |= {column: extract.facts[column] for column in (PKD_COLUMNS if name == "pkd" else (name,))}
         elif _differs(name, row, extract.facts):
             remarks.append(_kept(company_id, name, ours, theirs))
     return row

@@ -10,6 +10,7 @@ from ews.core.text import printable
 from ews.intake.containers.sources import Finder, Source
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.problems import some_of
+from ews.pipeline.ingest import ownership
 from ews.pipeline.ingest.loader import FileReport, Loader
 from ews.pipeline.ingest.quality import recheck
 from ews.pipeline.ingest.signals import follow_loads
@@ -21,6 +22,7 @@ from ews.store.database import Connection, Engine, Lock, hold
 class IngestReport:
     files: list[FileReport] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)  # about the files together, and the stored history
+    companies: list[str] = field(default_factory=list)  # that the files speak of
     stale_quarters: list[str] = field(default_factory=list)  # published from figures that have now changed
 
     @property
@@ -54,13 +56,16 @@ def ingest(
     again: bool = False,
     dry_run: bool = False,
     announce: Callable[[str], None] = lambda _: None,
+    who: str | None = None,
+    portfolios: Sequence[str] = (),
 ) -> IngestReport:
-    """A dry run does all the same work, and rolls it back."""
+    """A dry run does all the same work, and rolls it back. With `portfolios`, no other may be touched."""
     finder, report, refusals = Finder(), IngestReport(), []
     files = finder.files(paths)
     with engine.connect() as connection:
         hold(connection, Lock.INGEST)
-        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options)
+        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options, who)
+        others = ownership.companies_of_others(connection, portfolios)
         for path, named in files:
             try:
                 for source in finder.sources(path, named):
@@ -71,6 +76,7 @@ def ingest(
                         refusals.append(str(error))
             except EwsError as error:
                 refusals.append(str(error))
+        ownership.refuse_any(loader.named, others)
         if refusals:
             raise EwsError("\n".join([*refusals, message("Nothing was stored.")]))
         if finder.passed_over:
@@ -82,6 +88,9 @@ def ingest(
         if inputs.last_load(connection) >= first_load:
             announce("Checking")
             conclude(connection, loader, first_load, report)
+            if portfolios:
+                ownership.claim(connection, loader, first_load, portfolios, others)
+        report.companies = sorted(loader.named)
         if not dry_run:
             connection.commit()
     return report
@@ -95,7 +104,8 @@ def conclude(connection: Connection, loader: Loader, first_load: int, report: In
         report.findings.append(message("matched by KRS or NIP: {names}", names=some_of(moves)))
     follow_loads(connection, first_load)
     report.findings += recheck(connection, first_load)
-    if unknown := loading.events_of_unknown_companies(connection):
+    unknown = loading.events_of_unknown_companies(connection)
+    if unknown := [company_id for company_id in unknown if company_id in loader.named]:
         report.findings.append(
             message("events name companies that no other file has yet: {names}", names=some_of(unknown))
         )

@@ -10,7 +10,8 @@ from ews.core.messages import message
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.merging import merge
 from ews.intake.containers.sources import Source
-from ews.intake.layouts import FACTS, FROM_NUMBER, FROM_STATEMENTS, KEYS
+from ews.intake.derived import overdue_invoices
+from ews.intake.layouts import FACTS, FROM_STATEMENTS, KEYS, PKD_COLUMNS
 from ews.intake.options import ReadOptions
 from ews.intake.problems import Problems, some_of
 from ews.intake.reading import Reading, read_source
@@ -24,7 +25,7 @@ from ews.store.loading import Changes
 from ews.store.signals import record_lists
 
 PREVIEW_ROWS = 5
-_CODES = ["pkd", "pkd_version", "pkd_2007", "pkd_2025"]
+_CODES = list(PKD_COLUMNS)
 _OF_THE_COMPANY = list(dict.fromkeys(["krs", "nip", *FACTS, *_CODES]))
 
 
@@ -38,14 +39,16 @@ class FileReport:
 
 
 class Loader:
-    def __init__(self, connection: Connection, options: ReadOptions) -> None:
+    def __init__(self, connection: Connection, options: ReadOptions, who: str | None = None) -> None:
+        self.who = who
+        self.named: set[str] = set()  # every company that the files speak of
         self.connection, self.options = connection, options
         self.directory = Directory(inputs.current_companies(connection))
 
     def load(self, source: Source, again: bool, dry_run: bool) -> FileReport:
         """A file loaded before is passed over unless `again`, so it cannot undo a later correction."""
         sha256, options = source.sha256, self.options.record()
-        about = {"file": source.name, "sha256": sha256, "options": options}
+        about = {"file": source.name, "sha256": sha256, "options": options, "loaded_by": self.who}
         if not again and (earlier := loading.loaded_before(self.connection, sha256, options)):
             account = read_source(source, self.options).account if dry_run else []
             return FileReport(
@@ -71,7 +74,10 @@ class Loader:
 
     def _load_kind(self, kind: str, reading: Reading, about: dict[str, Any], report: FileReport) -> int:
         problems = reading.problems
-        matched = [self._matched(kind, problems.sound(frame), problems) for frame in reading.frames.pop(kind)]
+        matched = [
+            self.directory.identified(kind, problems.sound(frame), problems)
+            for frame in reading.frames.pop(kind)
+        ]
         facts = pd.concat(
             [
                 frame[frame.columns.intersection(["company_id", "period", *_OF_THE_COMPANY])]
@@ -82,7 +88,7 @@ class Loader:
             matched = [frame.drop(columns=_OF_THE_COMPANY, errors="ignore") for frame in matched]
         lists = pd.DataFrame()
         if kind == "signals" and reading.ageing_lists:
-            lists, matched = signals.overdue_invoices(matched, reading)
+            lists, matched = overdue_invoices(matched, reading)
             facts = facts[facts["company_id"].isin(pd.concat(matched)["company_id"])]
         frames = merge(matched, KEYS[kind], problems)
         rejected = (
@@ -111,20 +117,8 @@ class Loader:
         )
         return load_id
 
-    def _matched(self, kind: str, frame: pd.DataFrame, problems: Problems) -> pd.DataFrame:
-        if kind == "signals" and "company_id" in frame:
-            named = {text: self.directory.by_name(text) for text in frame["company_id"].dropna().unique()}
-            frame = frame.assign(company_id=frame["company_id"].map(named).fillna(frame["company_id"]))
-        ids = self.directory.match(frame, problems, declares=kind == "companies")
-        if kind == "companies":
-            by_number = ids.map(lambda company_id: self.directory.known_from(company_id, FROM_NUMBER))
-            frame = frame.assign(
-                known_from=by_number.where(frame.reindex(columns=["company_id"])["company_id"].isna())
-            )
-        frame = frame.drop(columns="company_id", errors="ignore")
-        return pd.concat([ids.rename("company_id"), frame], axis=1)
-
     def _store(self, load_id: int, kind: str, frame: pd.DataFrame) -> Changes:
+        self.named.update(frame["company_id"].unique())
         if kind == "companies":
             self.directory.add(frame)
             if "pkd" in frame and frame["pkd"].notna().any():

@@ -4,13 +4,10 @@ import pandas as pd
 
 from ews.core.messages import message
 from ews.core.quarters import shift_quarter
-from ews.intake.checks.quality import CHECKED_ITEMS, warnings_in
-from ews.ratios.panel import quarter_numbers
+from ews.intake.checks.quality import CHECKED_ITEMS, QUARTERS_BEHIND_A_SCORE, of_the_scored_year, warnings_in
 from ews.store import inputs, quality
 from ews.store.database import Connection
 
-# A score rests on the flows of its trailing year.
-QUARTERS_BEHIND_A_SCORE = 4
 MOST_SHOWN_OF_A_CHECK = 2
 
 
@@ -44,9 +41,4 @@ def warnings_behind(connection: Connection, load_id: int, periods: pd.Series) ->
     if known.empty:
         return pd.Series(None, periods.index, dtype="str")
     first = shift_quarter(known.min(), 1 - QUARTERS_BEHIND_A_SCORE)
-    found = quality.warnings_between(connection, load_id, first, known.max())
-    found = found[found["company_id"].isin(known.index)]
-    age = quarter_numbers(known[found["company_id"]]) - quarter_numbers(found["period"])
-    found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]
-    sentences = (found["period"] + ": " + found["message"]).groupby(found["company_id"]).agg(" ".join)
-    return sentences.reindex(periods.index).astype("str")
+    return of_the_scored_year(quality.warnings_between(connection, load_id, first, known.max()), periods)

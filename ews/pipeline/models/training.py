@@ -15,7 +15,7 @@ from ews.core.signals import policy
 from ews.models.protocol import FEWEST_EVENTS
 from ews.models.sample import HORIZON, Sample
 from ews.pipeline.models.active import active_models
-from ews.store import browsing, inputs, registry, runs
+from ews.store import browsing, inputs, oversight, registry, runs
 from ews.store.database import Engine
 from ews.store.signals import read_signals
 from ews.training.fitting import Announce, TrainingOptions, train
@@ -23,7 +23,7 @@ from ews.training.samples import labelled_sample, with_open_signals
 from ews.validation import description, performance, walk_forward
 from ews.validation.assessments import assessments
 from ews.validation.labels import data_section
-from ews.validation.rating import rating_scale
+from ews.validation.rating import overrides_section, rating_scale
 from ews.validation.signals import signals_section
 from ews.validation.walk_forward import Fold
 
@@ -160,6 +160,7 @@ def evaluate(
     found = walk_forward.outcomes(folds, study.settings, study.options)
     with engine.connect() as connection:
         active, training = active_models(connection), registry.active_training(connection)
+        overrides = oversight.override_record(connection)
     sections = [
         data_section(sample, labelled.remarks, folds),
         performance.ranking(
@@ -169,6 +170,7 @@ def evaluate(
         rating_scale(assessments(folds, study.settings)),
         performance.warning_time(found, seed),
         *([signals_section(folds, study.settings, seed)] if labelled.has_signals else []),
+        *[overrides_section(overrides)] * bool(len(overrides)),
         description.composition(active, f"The active models: {active.name}"),
     ]
     if training:

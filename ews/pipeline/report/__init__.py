@@ -13,6 +13,7 @@ from ews.reports.sector_page import as_page
 from ews.reports.workbook import as_workbook
 from ews.scoring.stress import Scenario
 from ews.store.database import Engine
+from ews.store.limits import limit_of
 
 __all__ = ["ECONOMY", "MEDIA_TYPES", "Scenario", "Scope", "sector_report"]
 
@@ -31,12 +32,17 @@ def sector_report(
     scenario: Scenario | None = None,
     kind: str = "html",
     stressed: Scope | None = None,
+    lists_companies: bool = True,
 ) -> bytes:
     """The file's content, by default for the latest full quarter. `stressed` narrows the scenario."""
     if kind not in MEDIA_TYPES:
         raise EwsError(f"A report is html or xlsx, not {kind!r}.")
     facts = report_facts(engine, quarter, scope, language, public, scenario, stressed)
-    return as_page(facts).encode() if kind == "html" else as_workbook(facts)
+    return (
+        as_page(facts).encode()
+        if kind == "html"
+        else as_workbook(replace(facts, lists_companies=lists_companies))
+    )
 
 
 def report_facts(
@@ -51,6 +57,10 @@ def report_facts(
     if language not in tuple(Language):
         raise EwsError(f"A report's language is en or pl, not {language!r}.")
     with engine.connect() as connection:
+        if public and limit_of(connection):
+            raise EwsError(
+                "A public report covers all companies: subtracting a portfolio's could reveal one."
+            )
         sources = Sources.open(connection, quarter, public)
         facts = gather(sources, scope, Language(language))
         if scenario and facts.has_figures:

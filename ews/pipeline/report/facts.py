@@ -22,11 +22,13 @@ from ews.core.vocabulary import (
     Status,
 )
 from ews.models.drift import FEWEST_FOR_DRIFT, gone_missing
+from ews.pipeline.groups import group_history, groups_of
 from ews.pipeline.report.sources import Sources, only_for
 from ews.pipeline.scenario import cached_models
 from ews.reports.facts import Facts
 from ews.scoring.signals import listed
 from ews.store import registry, reporting
+from ews.store.limits import limit_of
 
 Counts = dict[str, int]
 TREND_QUARTERS = 12
@@ -50,6 +52,8 @@ _COMPANY_COLUMNS = (
     "grade",
     "pd_2y",
     "caveat",
+    "expected_loss",
+    "override",
 )
 
 
@@ -64,7 +68,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
             f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
         )
     unscored, reasons, carried = _coverage(sources, scope, inside)
-    trend = _trend(sources, scope)
+    trend, limit = _trend(sources, scope), limit_of(connection)
     facts = Facts(
         quarter=run.quarter,
         scope=scope,
@@ -85,7 +89,8 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         unscored=unscored,
         reasons=reasons,
         carried=carried,
-        filings=(run.filed, run.awaited) if run.few_filings else None,
+        filings=(run.filed, run.awaited) if run.few_filings and not limit else None,
+        portfolios=limit.portfolios if limit else (),
     )
     if sources.public:
         return facts
@@ -106,7 +111,7 @@ def _figures(aggregates: pd.DataFrame, release: Release | None) -> pd.DataFrame:
 
 def _groups(sources: Sources, scope: Scope) -> pd.DataFrame:
     run = sources.run
-    stored = reporting.groups_of(sources.connection, run)
+    stored = groups_of(sources.connection, run)
     table = _figures(stored, sources.release(run.quarter) if sources.public else None)
     table = table.join(stored[list(_OUTLOOK)]).join(_changes(sources).reindex(table.index))
     table["expected_share_at_risk"] = sum(table[f"expected_share_{level}"] for level in AT_RISK_LEVELS)
@@ -155,7 +160,7 @@ def _trend(sources: Sources, scope: Scope) -> pd.DataFrame:
     quarters = quarters[quarters.index(chosen[0].quarter) :]
 
     def history(group: Scope) -> pd.DataFrame:
-        stored = reporting.group_history(sources.connection, chosen, *group.key)
+        stored = group_history(sources.connection, chosen, *group.key)
         rows = {
             run.quarter: _figures(
                 stored[stored.index == run.quarter].set_index(["grouping", "code"]),

@@ -14,27 +14,22 @@ from ews.core.signals import policy
 from ews.models.combination.model import ModelSet
 from ews.pipeline.models.active import models_of_run
 from ews.pipeline.run.known import Known
-from ews.ratios.cases import YEARS
 from ews.ratios.history import RatioHistory, ratio_history
-from ews.scoring.scorer import Scorer
+from ews.scoring.scorer import Scorer, quarters_read
 from ews.scoring.standing import Standing
 from ews.store import runs
 from ews.store.database import Connection, Engine
 from ews.store.shards import EVERYONE, Shard
 from ews.store.signals import read_signals
 
-# Quarters read before the window: a late annual filer's window ends over two years back, and its first
-# trailing year may be built from year-to-date figures.
-HISTORY_MARGIN = 16
-LSTM_QUARTERS = 4 * YEARS
-
 
 def known_to(connection: Connection, run: runs.Run, shard: Shard) -> Known:
-    first = run.moment.quarter + 1 - max(run.settings.forecast_window, LSTM_QUARTERS) - HISTORY_MARGIN
-    quarters = range(first, run.moment.latest + 1)
+    quarters = quarters_read(run.moment, run.settings)
     known = Known.read(connection, run.load_id, quarters, run.settings.calendar, run.known_by, shard)
     signals = read_signals(connection, run.load_id, shard, since=first_day(run.moment.quarter - 1))
-    return replace(known, signals=signals, policy=policy(run.settings.signals))
+    return replace(
+        known, signals=signals, policy=policy(run.settings.signals), monitored_on=run.moment.last_day
+    )
 
 
 @dataclass

@@ -12,11 +12,12 @@ from ews.outlook.blending import MOST_COMPANIES, ORIGINS, Blending, learn_blendi
 from ews.outlook.forecasts import forecast_variables
 from ews.outlook.projection import SYSTEM_QUARTERS
 from ews.outlook.uncertainty import YEAR_AHEAD, company_outlooks, group_outlooks
-from ews.pipeline.run.context import HISTORY_MARGIN, Results, RunContext
+from ews.pipeline.run.context import Results, RunContext
 from ews.pipeline.run.known import Known
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import Panel
 from ews.ratios.quarterly import flow_panel
+from ews.scoring.scorer import HISTORY_MARGIN
 from ews.store import inputs
 from ews.store.runs import Run
 from ews.store.shards import Shard

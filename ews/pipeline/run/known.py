@@ -43,6 +43,7 @@ class Known:
         None  # those that may have been open since the assessment that this one is compared with
     )
     policy: Policy = field(default_factory=dict)
+    monitored_on: date = date.min  # those that left before this day are left out
 
     @classmethod
     def read(
@@ -97,9 +98,9 @@ class Known:
         long_ago = loaded["first_period"] < format_quarter(self.quarters.start)
         has_filed = long_ago | loaded.index.isin(self.statements["company_id"].unique())
         signalled = as_days(loaded["first_signal"]) <= np.datetime64(self.day or date.max)
-        return loaded.assign(has_filed=has_filed)[
-            has_filed | signalled | loaded["declared"].to_numpy(dtype=bool)
-        ]
+        has_left = as_days(loaded["monitored_until"]) < np.datetime64(self.monitored_on)
+        is_known = has_filed | signalled | loaded["declared"].to_numpy(dtype=bool)
+        return loaded.assign(has_filed=has_filed)[is_known & ~has_left]
 
     @cached_property
     def schedule(self) -> Schedule:

@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from ews.aggregates.industries import split_notes
-from ews.aggregates.statistics import aggregate
 from ews.alerts.rules import find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
-from ews.core.vocabulary import Caveat
+from ews.pipeline.groups import summed
 from ews.pipeline.ingest.quality import warnings_behind
 from ews.pipeline.run.baseline import Baseline
 from ews.pipeline.run.context import Results, RunContext
+from ews.pipeline.run.description import described
+from ews.ratios.filings import as_days
 from ews.scoring import reasons
 from ews.scoring.levels import DECIMALS
+from ews.scoring.overrides import with_overrides, without_overrides
 from ews.scoring.scorer import score_companies
-from ews.scoring.signals import listed
-from ews.store import runs
+from ews.store import judgement, runs
 
 
 def ratios(context: RunContext) -> Results:
@@ -35,18 +35,15 @@ def scores(context: RunContext) -> Results:
     with context.connect() as connection:
         table["warnings"] = warnings_behind(connection, context.run.load_id, periods)
     risk = table["risk"].dropna()
-    doubted = table["warnings"].notna() & table["risk"].notna()
-    table["caveat"] = table["caveat"].astype("str").mask(doubted, str(Caveat.DOUBTED))
     baseline, effects = Baseline(context), context.scorer.effects(risk)
     baselines, changes = baseline.scores, baseline.changes(effects, risk)
     table["main_driver"] = reasons.strongest(effects[list(context.models.scale.variables)])
     table["main_change"] = reasons.strongest(changes)
     table["previous_level"] = baselines["level"]
-    table = table.join(context.companies[["name", "nip", "krs", "employees", "exposure"]]).join(
-        context.placed
-    )
-    assert context.run.settings.pkd_version, "open_run settles the version"
-    table["pkd_note"] = split_notes(context.companies, context.run.settings.pkd_version)
+    table = described(table, context.companies, context.run.settings)
+    with context.connect() as connection:
+        overrides = judgement.in_force(connection, context.run.moment.last_day, context.shard)
+    table = with_overrides(table, overrides, context.standing.signals)
     return {
         "scores": table.reset_index(),
         "contributions": contributions,
@@ -54,7 +51,7 @@ def scores(context: RunContext) -> Results:
         "latest_moves": _latest_moves(context, effects),
         "baselines": baselines.reset_index(),
         "open_signals": context.standing.signals,
-        "reviews": _reviews(context),
+        "reviews": _reviews(context, overrides),
     }
 
 
@@ -68,11 +65,13 @@ def _latest_moves(context: RunContext, effects: pd.DataFrame) -> pd.DataFrame:
     return latest.dropna().rename("variable").rename_axis("company_id").reset_index()
 
 
-def _reviews(context: RunContext) -> pd.DataFrame:
+def _reviews(context: RunContext, overrides: pd.DataFrame) -> pd.DataFrame:
     days = context.known.next_news(context.run.moment)
     if context.run.is_present:
         deadlines = pd.Series(context.standing.changes_on, context.companies.index).dropna()
-        days = pd.concat([days, deadlines]).groupby(level=0).min()
+        last_days = context.companies["monitored_until"].dropna(), overrides["expires"]
+        ends = (pd.Series(as_days(each) + 1, each.index) for each in last_days)
+        days = pd.concat([days, deadlines, *ends]).groupby(level=0).min()
     return pd.DataFrame({"company_id": days.index.astype("str"), "day": days.dt.strftime("%Y-%m-%d").array})
 
 
@@ -91,14 +90,12 @@ def drift(context: RunContext) -> Results:
 
 
 def aggregates(context: RunContext) -> Results:
-    table = context.result("scores")
-    counting = table["company_id"].map(listed(context.result("open_signals")))
-    return {"aggregates": aggregate(table.assign(signals=counting))}
+    return {"aggregates": summed(context.result("scores"), context.result("open_signals"))}
 
 
 def alerts(context: RunContext) -> Results:
     """The quarter's history: its crossings against the quarter before."""
-    run, now, before = context.run, context.result("scores"), context.result("baselines")
+    run, now, before = context.run, without_overrides(context.result("scores")), context.result("baselines")
     previous = Baseline(context).published
     with context.connect() as connection:
         states = (

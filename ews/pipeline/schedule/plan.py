@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from ews.core.filing_calendar import Calendar
-from ews.core.quarters import format_quarter, parse_quarter
+from ews.core.quarters import format_quarter, last_day, parse_quarter
 from ews.pipeline.run.known import Known
-from ews.ratios.filings import RECENT_QUARTERS
+from ews.ratios.filings import RECENT_QUARTERS, as_days
 from ews.ratios.panel import Panel, latest_column
 from ews.scoring.proceedings import open_proceedings
 from ews.scoring.standing import LONGEST_DELAY, OLDEST_BASIS, carried_until
@@ -118,6 +118,7 @@ class Planner:
         next_due = schedule.next_due(last)[1]
         proceedings = open_proceedings(now, ids, known.events, last + quarters.start, next_due > deadline)
         expected = (schedule.next_due(followed)[1] > np.datetime64(since)) & (proceedings == "")
-        active = carried_until(next_due) > deadline
+        stays = ~(as_days(known.companies["monitored_until"]) < np.datetime64(last_day(now)))
+        expected, active = expected & stays, (carried_until(next_due) > deadline) & stays
         counts = expected, expected & (last > followed), has_statement[:, -1], active
         return Filings(quarter, *(int(flags.sum()) for flags in counts))

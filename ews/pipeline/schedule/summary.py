@@ -94,7 +94,7 @@ def _alerts(counts: pd.Series) -> str:
     return (
         f"{opened:,} with proceedings opened, " * bool(opened)
         + f"{signalled:,} with signals, " * bool(signalled)
-        + f"{up:,} up a level, {down:,} down, {counts.sum() - opened - signalled - up - down:,} others"
+        + f"{up:,} worsened, {down:,} recovered, {counts.sum() - opened - signalled - up - down:,} others"
         + ". The version of PKD has changed" * (AlertRule.PKD_SWITCH in counts)
     )
 

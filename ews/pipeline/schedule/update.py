@@ -94,10 +94,14 @@ def follow_run(
     announce: Announce = lambda _: None,
 ) -> None:
     """Lets the present, if there is one, keep up with a quarter that was run by hand."""
-    operation = load_operation()
     with engine.connect() as connection:
         present, run = runs.present_run(connection), runs.published_runs(connection)[quarter]
-    if present and present.published_at:
-        is_replay = present.moment.day != operation.day_of(present.published_at)
-        as_of = max(present.moment.day, run.moment.day) if is_replay else operation.today()
-        reassess(engine, settings, as_of, notify, backfill, announce)
+    if present:
+        reassess(engine, settings, max(next_day_of(present), run.moment.day), notify, backfill, announce)
+
+
+def next_day_of(present: runs.Run) -> date:
+    """Today, unless the last update was told another day."""
+    operation = load_operation()
+    is_replay = present.published_at and present.moment.day != operation.day_of(present.published_at)
+    return present.moment.day if is_replay else operation.today()

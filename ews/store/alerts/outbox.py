@@ -7,10 +7,11 @@ from sqlalchemy import ARRAY, Connection, Integer, case, func, literal, select
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.vocabulary import PKD_VERSIONS
+from ews.store.alerts.work import EXPOSURE, SERIOUSNESS, of_the_company
 from ews.store.bulk import read_frame
 from ews.store.loading import staged
 from ews.store.tables.alerts import DETAILS, alerts, ledger, outbox, recipient_codes
-from ews.store.tables.inputs import industries
+from ews.store.tables.inputs import companies, industries
 from ews.store.tables.runs import runs
 
 _WITHDRAWN = "withdrawn"
@@ -25,7 +26,10 @@ _ROWS = outbox.join(alerts, alerts.c.id == outbox.c.alert_id)
 
 def take_unrouted(connection: Connection) -> pd.DataFrame:
     """The caller queues them in the same transaction."""
-    columns = alerts.c["id", "company_id", "grouping", "rule", "sector", "pkd_version"]
+    columns = (
+        *alerts.c["id", "company_id", "grouping", "rule", "sector", "pkd_version"],
+        of_the_company(companies.c.portfolio),
+    )
     taken = alerts.update().where(alerts.c.awaits_routing).values(awaits_routing=False).returning(*columns)
     rows = pd.DataFrame(connection.execute(taken).all(), columns=[column.name for column in columns])
     return rows.astype({"grouping": "str"})
@@ -68,7 +72,12 @@ def note_version_in_use(connection: Connection) -> None:
 
 
 def due(connection: Connection, recipient: str) -> pd.DataFrame:
-    columns = *alerts.c["id", "quarter", "company_id", "rule", *DETAILS], _NEWS.label("news")
+    columns = (
+        *alerts.c["id", "quarter", "company_id", "rule", "raised_by", *DETAILS],
+        _NEWS.label("news"),
+        SERIOUSNESS,
+        EXPOSURE,
+    )
     query = select(*columns).select_from(_ROWS).where(outbox.c.recipient == recipient, _DUE)
     rows = read_frame(connection, query.order_by(alerts.c.id))
     return rows.assign(withdrawn=rows["news"] == _WITHDRAWN)

@@ -6,17 +6,36 @@ from enum import StrEnum
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Text, case, literal, select
+from sqlalchemy import ColumnElement, Connection, Label, Text, case, func, literal, select
 
+from ews.core.alert_rules import AlertRule
 from ews.core.errors import EwsError
+from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.bulk import read_frame
 from ews.store.tables.alerts import alert_actions, alerts
+from ews.store.tables.inputs import companies
 
 OUTCOMES = ("confirmed", "false_alarm", "data_error", "resolved")
 HISTORY = "history"  # the outcome of an alert that was never news
 LONGEST_TEXT = 5000
 THE_SYSTEM = "ews"
 STATUS = case((alerts.c.withdrawn_by.is_(None), "open"), else_="withdrawn").label("status")
+SERIOUSNESS = case(
+    {str(rule): rule.seriousness for rule in AlertRule if rule.seriousness is not None},
+    value=alerts.c.rule,
+    else_=func.greatest(case(LEVEL_RANKS, value=alerts.c.to_level), 1),
+).label("seriousness")
+
+
+def of_the_company(column: ColumnElement[Any]) -> Label[Any]:
+    """As it is now. Empty for an alert about a group."""
+    same = companies.c.company_id == alerts.c.company_id, companies.c.superseded_by.is_(None)
+    return select(column).where(*same, alerts.c.grouping.is_(None)).scalar_subquery().label(column.name)
+
+
+EXPOSURE = of_the_company(companies.c.exposure)
+# Closing an alert with one of these says that it was no news.
+DISMISSALS = ("false_alarm", "data_error")
 
 
 class Action(StrEnum):

@@ -9,7 +9,8 @@ from sqlalchemy import ColumnElement, Connection, Select, case, func, select
 
 from ews.core.alert_rules import RULE_NAMES
 from ews.core.vocabulary import LEVEL_RANKS
-from ews.store.browsing import ADVERSE, contains, is_new, up_to
+from ews.store.alerts.work import EXPOSURE, SERIOUSNESS, THE_SYSTEM
+from ews.store.browsing import ADVERSE, contains, is_fresh, is_new, up_to
 from ews.store.bulk import read_frame
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
@@ -24,6 +25,8 @@ STAGE = case(
 ).label("stage")
 OPEN = ("new", "acknowledged")
 _URGENCY = (
+    SERIOUSNESS.desc(),
+    EXPOSURE.desc().nulls_last(),
     case({rule: place for place, rule in enumerate(RULE_NAMES)}, value=alerts.c.rule),
     case(LEVEL_RANKS, value=alerts.c.to_level, else_=-1).desc(),
     case(LEVEL_RANKS, value=alerts.c.from_level, else_=-1),
@@ -48,7 +51,7 @@ class Queue:
     company_id: str = ""
 
     def conditions(self) -> list[ColumnElement[bool]]:
-        found = [is_new(self.run) if self.only_new else up_to(self.run)]
+        found = [is_fresh(self.run) if self.only_new else up_to(self.run)]
         if not self.earlier_too:
             carried_over = _IS_WORK & STAGE.in_((*OPEN, "snoozed"))
             found.append(_IS_WORK if self.run.is_present else is_new(self.run) | carried_over)
@@ -102,9 +105,20 @@ def actions_on(connection: Connection, alert_id: int) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(alert_actions.c.id.desc())).all()
 
 
+def actions_about(connection: Connection, company_id: str, limit: int) -> Sequence[AnyRow]:
+    """The latest that people took on a company's alerts, each with its `rule`."""
+    query = select(alert_actions, alerts.c.rule).join_from(alert_actions, alerts)
+    theirs = (
+        alerts.c.company_id == company_id,
+        alerts.c.grouping.is_(None),
+        alert_actions.c.done_by != THE_SYSTEM,
+    )
+    return connection.execute(query.where(*theirs).order_by(alert_actions.c.id.desc()).limit(limit)).all()
+
+
 def adverse_alerts(connection: Connection, ids: Sequence[str], run: Run) -> dict[str, list[AnyRow]]:
     """For each company, the `quarter` of its adverse alerts and whether they are `new`, oldest first."""
-    query = select(*alerts.c["company_id", "quarter"], is_new(run).label("new")).distinct()
+    query = select(*alerts.c["company_id", "quarter"], is_fresh(run).label("new")).distinct()
     query = query.where(ADVERSE, is_among(alerts.c.company_id, ids), up_to(run))
     found: dict[str, list[AnyRow]] = {}
     for row in connection.execute(query.order_by(alerts.c.quarter)):

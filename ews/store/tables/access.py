@@ -1,6 +1,6 @@
-"""Who may use the dashboard. No password or session token is stored, only hashes of them."""
+"""Who may use the dashboard. No password or token is stored, only hashes of them."""
 
-from sqlalchemy import Column, DateTime, ForeignKey, Integer, Table, Text, func
+from sqlalchemy import ARRAY, Boolean, Column, DateTime, ForeignKey, Integer, Table, Text, func
 
 from ews.store.tables.base import Code, key_column, metadata
 
@@ -10,6 +10,18 @@ users = Table(
     key_column("name"),
     Column("role", Text, nullable=False),
     Column("password_hash", Text),  # empty for someone who signs in through the proxy
+    Column("portfolios", ARRAY(Text), nullable=False, server_default="{}"),  # none means all
+)
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("token_hash", Code, nullable=False, unique=True),
+    Column("name", Code, ForeignKey(users.c.name, ondelete="CASCADE"), nullable=False),
+    Column("label", Text, nullable=False),
+    Column("read_only", Boolean, nullable=False),
+    Column("made_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    Column("revoked_at", DateTime(timezone=True)),
 )
 sessions = Table(
     "sessions",

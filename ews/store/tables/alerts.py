@@ -42,7 +42,9 @@ crossings = result_table(
 
 
 def _compared() -> list[Column[Any]]:
-    texts = columns_of(Text, "status", "level", "level_ahead", "signs", "statement_period", "model_level")
+    texts = columns_of(
+        Text, "status", "level", "level_ahead", "signs", "statement_period", "model_level", "override"
+    )
     return [key_column("company_id"), *texts, *columns_of(Double, "threat", "risk", "pd", "pd_ageing")]
 
 

@@ -27,6 +27,7 @@ loads = Table(
     Column("options", JSONB, nullable=False),
     Column("rows", Integer, nullable=False),
     Column("warnings", ARRAY(Text), nullable=False),
+    Column("loaded_by", Text),
 )
 companies = versioned_table(
     "companies",
@@ -36,7 +37,9 @@ companies = versioned_table(
     *columns_of(Text, "pkd", "pkd_2007", "pkd_2025", "sector", "legal_form", "nip", "krs"),
     *columns_of(Double, "employees", "exposure"),
     Column("known_from", Text),  # empty if a companies file gave the id
-    Column("filing", Text),
+    *columns_of(Text, "filing", "portfolio"),
+    Column("lgd", Double),
+    Column("monitored_until", Date),
 )
 statements = versioned_table(
     "statements",

@@ -37,7 +37,10 @@ scores = result_table(
     *columns_of(Text, "proceedings", "signals", "model_level"),
     *columns_of(Double, "pd_2y", "pd_ageing"),
     Column("grade", Integer),
-    *columns_of(Text, "caveat", "main_change"),
+    *columns_of(Text, "caveat", "main_change", "portfolio"),
+    *columns_of(Double, "lgd", "expected_loss"),
+    # While an override applies: its level, and the one that the models and signals gave.
+    *columns_of(Text, "override", "automatic_level"),
 )
 reasons = result_table(
     "reasons", key_column("company_id"), key_column("variable"), *columns_of(Double, "effect", "change")

@@ -1,5 +1,7 @@
 """A company's assessment in plain sentences."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from ews.core.language import Language
@@ -7,40 +9,63 @@ from ews.core.messages import translated
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Caveat, Status
 from ews.findings import reasons, wording
 from ews.findings.coverage import outside_the_model
+from ews.findings.dossier import Dossier
 from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
 from ews.findings.wording import Finding, lower
 from ews.scoring.signs import LEGAL_SIGNS, LIFTING_SIGNS, SIGN_NAMES
 
-from ... import words
-from .subject import Subject
-
 # A pd that moves by less than this part of itself has hardly changed.
 STEADY = 0.05
 
 
-def findings(subject: Subject) -> list[Finding | None]:
-    if subject.now.status == Status.IN_PROCEEDINGS:
-        return [_standing(subject), _signals(subject)]
-    if subject.now.pd is None:
-        return [_signals(subject), _legal(subject), _standing(subject)]
-    makers = _signals, _standing, _collapse, _causes, _change, _legal, _outlook, _calendar, _doubts
-    return [make(subject) for make in makers]
+def findings(dossier: Dossier) -> list[Finding]:
+    """What sets the level comes first."""
+    makers: tuple[Callable[[Dossier], Finding | None], ...] = (_override, _signals, _legal, _standing)
+    if dossier.now.status == Status.IN_PROCEEDINGS:
+        makers = _standing, _signals
+    elif dossier.now.pd is not None:
+        makers = _override, _signals, _standing, _collapse, _legal, _causes, _change, _rise_ahead, _doubts
+    return [found for make in makers if (found := make(dossier))]
 
 
-def _signals(subject: Subject) -> Finding | None:
-    say, now, found = subject.view.say, subject.now, subject.open_signals
+def forecast_findings(dossier: Dossier) -> list[Finding]:
+    return [found for make in (_outlook, _calendar) if (found := make(dossier))]
+
+
+def _rise_ahead(dossier: Dossier) -> Finding | None:
+    return found if (found := _outlook(dossier)) and found.tone == "worse" else None
+
+
+def _override(dossier: Dossier) -> Finding | None:
+    say, override = dossier.say, dossier.override
+    if override is None:
+        return None
+    text = say(
+        "{who}, until {day}: “{reason}”",
+        who=override.made_by,
+        day=say.day(override.expires),
+        reason=override.reason,
+    )
+    level = wording.level(override.level, say)
+    if not dossier.now.override:
+        return Finding(say("Later news has set aside the override to {level}.", level=level), text, "worse")
+    if automatic := dossier.automatic_level:
+        text += " " + say("Without it the level is {level}.", level=wording.level(automatic, say))
+    return Finding(say("An analyst set the level to {level}.", level=level), text)
+
+
+def _signals(dossier: Dossier) -> Finding | None:
+    say, now, found = dossier.say, dossier.now, dossier.open_signals
     found = found[~found["is_minor"]].sort_values(
         "level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float)
     )
     if found.empty:
         return None
-    text = (
-        "; ".join(described(row, subject.view.run.settings.signals, say) for row in found.itertuples()) + "."
-    )
-    if now.level == now.model_level:
+    text = "; ".join(described(row, dossier.settings.signals, say) for row in found.itertuples()) + "."
+    if dossier.automatic_level == now.model_level or now.override:
         return Finding(say("Open signals."), text, "worse" * bool(found["level"].notna().any()))
-    if now.pd is not None and not subject.has_learned_signals:
+    if now.pd is not None and not dossier.learned_signals:
         text += " " + say(
             "That is policy: PD rests on the statements alone, so it may understate the threat."
         )
@@ -49,9 +74,9 @@ def _signals(subject: Subject) -> Finding | None:
     )
 
 
-def _collapse(subject: Subject) -> Finding | None:
-    say = subject.view.say
-    if not (signs := subject.collapses):
+def _collapse(dossier: Dossier) -> Finding | None:
+    say = dossier.say
+    if not (signs := dossier.collapses):
         return None
     caveat = say("Ratios of what is left can look strong, and PD with them, so trust neither.")
     return Finding(
@@ -65,16 +90,16 @@ def _name(variable: str, say: Language) -> str:
     return ratio_name(variable, say).lower()
 
 
-def _standing(subject: Subject) -> Finding | None:
-    say, now = subject.view.say, subject.now
+def _standing(dossier: Dossier) -> Finding | None:
+    say, now = dossier.say, dossier.now
     if now.status == Status.SCORED:
         return None
     if now.status == Status.IN_PROCEEDINGS:
         by_name = say("by its name")
         listed = ", ".join(
-            f"{words.name_in(EVENT_NAMES, event.kind, say)} "
+            f"{wording.name_in(EVENT_NAMES, event.kind, say)} "
             f"({say.quarter(event.period) if pd.notna(event.filed_under) else by_name})"
-            for event in subject.events.itertuples()
+            for event in dossier.events.itertuples()
         )
         text = say("Recorded: {listed}. It is not scored meanwhile.", listed=listed)
         return Finding(say("In insolvency proceedings."), text, "worse")
@@ -85,67 +110,61 @@ def _standing(subject: Subject) -> Finding | None:
         Status.INCOMPLETE: say("The latest statement is incomplete."),
         Status.STOPPED_FILING: say("The statement is over a year overdue."),
     }
-    text = _next_statement(subject) or say("Load its statements.")
+    text = _next_statement(dossier) or say("Load its statements.")
     if now.pd is not None:
         period = say.quarter(now.statement_period)
         text = say("The score is carried from {period}. ", period=period) + text
     return Finding(verdicts.get(now.status, say("There is no statement.")), text, "worse")
 
 
-def _next_statement(subject: Subject) -> str:
-    say, now = subject.view.say, subject.now
+def _next_statement(dossier: Dossier) -> str:
+    say, now = dossier.say, dossier.now
     if now.due is None:
         return ""
     how, period, due = (
-        words.name_in(FILING_NAMES, now.filing, say),
+        wording.name_in(FILING_NAMES, now.filing, say),
         say.quarter(now.next_period),
         say.day(now.due),
     )
-    if now.due < subject.view.run.moment.day:
+    if now.due < dossier.day:
         return say(
             "It files {how}. The statement for {period} was due on {due}.", how=how, period=period, due=due
         )
     return say("It files {how}. The statement for {period} is due on {due}.", how=how, period=period, due=due)
 
 
-def _calendar(subject: Subject) -> Finding | None:
-    if subject.now.status != Status.SCORED or not (text := _next_statement(subject)):
+def _calendar(dossier: Dossier) -> Finding | None:
+    if dossier.now.status != Status.SCORED or not (text := _next_statement(dossier)):
         return None
-    return Finding(subject.view.say("The next statement."), text)
+    return Finding(dossier.say("The next statement."), text)
 
 
-def _causes(subject: Subject) -> Finding | None:
-    now, quarter = subject.now, subject.view.quarter
-    if not (effects := subject.effects[quarter]):
+def _causes(dossier: Dossier) -> Finding | None:
+    now, latest = dossier.now, dossier.latest
+    if not latest.effects:
         return None
-    lifted = now.level != now.model_level or (
-        now.risk < subject.view.run.settings.threshold_elevated and now.level != LEVELS[0]
-    )
-    return reasons.causes(effects, subject.values(quarter), subject.view.say, bool(subject.collapses), lifted)
+    by_sign = now.risk < dossier.settings.threshold_elevated and now.level != LEVELS[0]
+    lifted = by_sign or now.level != now.model_level
+    return reasons.causes(latest.effects, latest.values, dossier.say, bool(dossier.collapses), lifted)
 
 
-def _change(subject: Subject) -> Finding | None:
-    if subject.earlier_quarter is None:
+def _change(dossier: Dossier) -> Finding | None:
+    if (earlier := dossier.earlier) is None:
         return None
-    view, say, now, before = (
-        subject.view,
-        subject.view.say,
-        subject.now,
-        subject.history[subject.earlier_quarter],
-    )
+    say, now, before = dossier.say, dossier.now, earlier.scores
     text = say(
         "Since {since}, PD went from {before} to {now}.",
-        since=say.quarter(subject.earlier_quarter),
+        since=say.quarter(earlier.quarter),
         before=wording.chance(before.pd, say),
         now=wording.chance(now.pd, say),
     )
-    old, new = subject.effects[subject.earlier_quarter], subject.effects[view.quarter]
-    steps = {name: new.get(name, 0) - old.get(name, 0) for name in (old | new if old and new else ())}
-    moves = reasons.moves(steps, subject.values(subject.earlier_quarter), subject.values(view.quarter), say)
+    old, new = earlier.effects, dossier.latest.effects
+    steps = {name: new.get(name, 0) - old.get(name, 0) for name in ({**old, **new} if old and new else ())}
+    moves = reasons.moves(steps, earlier.values, dossier.latest.values, say)
     signs_now, signs_before = (set((row.signs or "").split()) & set(LIFTING_SIGNS) for row in (now, before))
-    if subject.collapses:
+    if dossier.collapses:
         moves = []
-    if view.published[subject.earlier_quarter].model_set != view.run.model_set:
+    if not dossier.same_models:
         moves = [say("The models changed in between, which may explain it.")]
     elif before.statement_period == now.statement_period:
         aged = say("PD allows for its age.") * (now.pd_ageing != before.pd_ageing)
@@ -166,7 +185,7 @@ def _change(subject: Subject) -> Finding | None:
     if step < 0:
         return Finding(say("The level fell from {was} to {became}.", was=was, became=became), text, "better")
     then, today = (row.pd - (row.pd_ageing or 0) for row in (before, now))
-    if subject.collapses and today <= then:
+    if dossier.collapses and today <= then:
         return None
     if abs(today - then) <= STEADY * then:
         return Finding(say("Little has changed."), text)
@@ -175,14 +194,14 @@ def _change(subject: Subject) -> Finding | None:
     return Finding(say("Better, at the same level."), text, "better")
 
 
-def _legal(subject: Subject) -> Finding | None:
-    say = subject.view.say
-    signs = [f"{say(SIGN_NAMES[sign])}." for sign in (subject.now.signs or "").split() if sign in LEGAL_SIGNS]
+def _legal(dossier: Dossier) -> Finding | None:
+    say = dossier.say
+    signs = [f"{say(SIGN_NAMES[sign])}." for sign in (dossier.now.signs or "").split() if sign in LEGAL_SIGNS]
     return Finding(say("Legal warning signs."), " ".join(signs), "worse") if signs else None
 
 
-def _outlook(subject: Subject) -> Finding | None:
-    say, now, outlook = subject.view.say, subject.now, subject.outlook
+def _outlook(dossier: Dossier) -> Finding | None:
+    say, now, outlook = dossier.say, dossier.now, dossier.outlook
     if outlook is None or now.level_ahead is None:
         return None
     ahead, low, high = (
@@ -195,11 +214,11 @@ def _outlook(subject: Subject) -> Finding | None:
         ahead=ahead,
         low=low,
         high=high,
-        likelihood=words.likelihood(outlook.chance_high, say),
+        likelihood=wording.likelihood(outlook.chance_high, say),
     )
-    if subject.open_signals["level"].notna().any():
+    if dossier.open_signals["level"].notna().any():
         text += " " + say("That assumes that the signals stay open.")
-    step = LEVEL_RANKS[now.level_ahead] - LEVEL_RANKS[now.level]
+    step = LEVEL_RANKS[now.level_ahead] - LEVEL_RANKS[dossier.automatic_level or now.level]
     if step > 0:
         return Finding(say("The level is forecast to rise."), text, "worse")
     if step < 0:
@@ -208,11 +227,9 @@ def _outlook(subject: Subject) -> Finding | None:
     return Finding(say("The level is forecast to stay."), text)
 
 
-def _doubts(subject: Subject) -> Finding | None:
-    say, now = subject.view.say, subject.now
-    unknown = [
-        _name(name, say) for name, row in subject.variables[subject.view.quarter].items() if row.value is None
-    ]
+def _doubts(dossier: Dossier) -> Finding | None:
+    say, now = dossier.say, dossier.now
+    unknown = [_name(name, say) for name, value in dossier.latest.values.items() if value is None]
     doubts = (
         say("The score rests mostly on estimated values.") * (now.caveat == Caveat.ESTIMATED),
         say("Unknown, so estimated from the other ratios: {ratios}.", ratios="; ".join(unknown))

@@ -1,0 +1,145 @@
+"""The API's routes. Lists need the analyst role, as their CSV files do."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import PureWindowsPath
+from typing import Any
+
+import pandas as pd
+from flask import abort
+from flask_openapi3 import APIBlueprint
+from pydantic import BaseModel
+
+from ews.core.errors import EwsError
+from ews.core.text import printable
+from ews.intake.containers.sources import Source
+from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
+from ews.pipeline.groups import groups_of
+from ews.pipeline.ingest.files import ingest
+from ews.store import browsing, company_file, runs
+from ews.store.alerts import worklist
+from ews.store.database import CONNECTION_ERRORS, Connection, Engine
+from ews.store.runs import Run
+
+from ..access.guard import current_user, require_analyst, users_engine
+from ..updating import Updater
+from . import schemas
+
+Answer = dict[str, Any]
+
+
+def _page(shape: type[BaseModel], query: schemas.Paged, total: int, rows: Sequence[Answer]) -> Answer:
+    return shape(total=total, limit=query.limit, offset=query.offset, items=rows).model_dump(mode="json")
+
+
+def _records(frame: pd.DataFrame, **more: Any) -> list[Answer]:
+    return [row | more for row in frame.astype(object).where(frame.notna(), None).to_dict("records")]
+
+
+def _dated(run: Run) -> Answer:
+    return {"quarter": run.quarter, "as_of": run.moment.day}
+
+
+def _run(connection: Connection, quarter: str | None = None) -> Run:
+    published = runs.published_runs(connection)
+    if quarter:
+        return published.get(quarter) or abort(404, f"{quarter} is not published.")
+    run = runs.present_run(connection) or published.get(max(published, default=""))
+    return run or abort(404, "Nothing is assessed yet.")
+
+
+def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
+    faults: Any = dict.fromkeys((401, 403, 404, 413), schemas.Fault)
+    api = APIBlueprint(
+        "api", __name__, url_prefix="/api/v1", abp_security=[{"token": []}], abp_responses=faults
+    )
+
+    @contextmanager
+    def reading() -> Iterator[Connection]:
+        try:
+            with users_engine(engine).connect() as connection:
+                yield connection
+        except CONNECTION_ERRORS:
+            abort(503, "The database cannot be reached.")
+
+    def load(sources: list[Source], options: ReadOptions, dry_run: bool = False) -> tuple[Answer, int]:
+        if (user := require_analyst()).read_only:
+            abort(403, "This token is read-only.")
+        try:
+            report = ingest(
+                engine, sources, options, dry_run=dry_run, who=user.name, portfolios=user.portfolios
+            )
+        except EwsError as error:
+            abort(422, str(error))
+        if not dry_run:
+            updater.start(current_user().name)
+        return {"outcomes": report.outcomes_of_files, "warnings": report.warnings}, 200 if dry_run else 202
+
+    @api.get("/assessments", responses={200: schemas.Assessments})
+    def assessments(query: schemas.AssessmentQuery) -> Answer:
+        """Every company's assessment, in order of id."""
+        require_analyst()
+        with reading() as connection:
+            run, chosen = _run(connection, query.quarter), browsing.Selection(level=query.level)
+            ids, _ = browsing.page_of_ids(connection, run, chosen, query.limit, query.offset, "id")
+            rows = _records(browsing.companies_among(connection, run, ids), **_dated(run))
+            return _page(schemas.Assessments, query, browsing.count_companies(connection, run, chosen), rows)
+
+    @api.get("/assessments/<path:company_id>", responses={200: schemas.Assessment})
+    def assessment(path: schemas.CompanyPath) -> Answer:
+        """One company's current assessment."""
+        with reading() as connection:
+            run = _run(connection)
+            row = company_file.score_history(connection, [run], path.company_id).get(run.quarter)
+        row = row or abort(404, "There is no such company.")
+        return schemas.Assessment(**row._asdict(), **_dated(run)).model_dump(mode="json")
+
+    @api.get("/history/<path:company_id>", responses={200: schemas.Assessments})
+    def history(path: schemas.CompanyPath, query: schemas.Paged) -> Answer:
+        """One company in each published quarter, oldest first."""
+        with reading() as connection:
+            published = runs.published_runs(connection)
+            found = company_file.score_history(connection, list(published.values()), path.company_id)
+        rows = [row._asdict() | _dated(published[quarter]) for quarter, row in found.items()]
+        if not rows:
+            abort(404, "No published quarter has that company.")
+        return _page(schemas.Assessments, query, len(rows), rows[query.offset :][: query.limit])
+
+    @api.get("/aggregates", responses={200: schemas.Aggregates})
+    def aggregates(query: schemas.AggregateQuery) -> Answer:
+        """Totals by sector and PKD code, over the token's portfolios."""
+        with reading() as connection:
+            table = groups_of(connection, _run(connection, query.quarter), False).sort_index().reset_index()
+        table = table[table["grouping"] == query.grouping] if query.grouping else table
+        return _page(schemas.Aggregates, query, len(table), _records(table[query.offset :][: query.limit]))
+
+    @api.get("/alerts", responses={200: schemas.Alerts})
+    def alerts(query: schemas.AlertQuery) -> Answer:
+        """All alerts, the latest quarter and the most serious first."""
+        require_analyst()
+        with reading() as connection:
+            stages = (query.stage,) if query.stage else ()
+            queue = worklist.Queue(
+                _run(connection), earlier_too=True, stages=stages, company_id=query.company_id
+            )
+            rows = [
+                row._asdict() for row in worklist.list_alerts(connection, queue, query.limit, query.offset)
+            ]
+            return _page(schemas.Alerts, query, sum(worklist.count_alerts(connection, queue).values()), rows)
+
+    @api.post("/signals", responses={202: schemas.Loaded})
+    def signals(body: schemas.Signals) -> tuple[Answer, int]:
+        """Store signals, all or none, and start an update."""
+        table = pd.DataFrame([signal.model_dump(mode="json", exclude_none=True) for signal in body.signals])
+        return load([Source("signals (API)", table.to_parquet(index=False))], DEFAULT_OPTIONS)
+
+    @api.post("/files", responses={202: schemas.Loaded})
+    def files(form: schemas.Upload) -> tuple[Answer, int]:
+        """Store files, all or none, and start an update."""
+        sources = [
+            Source(printable(PureWindowsPath(file.filename or "file").name), file.read())
+            for file in form.files
+        ]
+        return load(sources, ReadOptions(**form.model_dump(exclude={"files", "dry_run"})), form.dry_run)
+
+    return api

@@ -1,0 +1,79 @@
+"""Exposure and expected loss, where the companies file gives exposures."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ews.core.vocabulary import LEVELS, Status
+from ews.findings.terms import STATUS_NAMES
+from ews.store import money
+
+from . import parts
+from .view import View
+
+ROWS = 5
+
+
+def cards(view: View) -> html.Div | None:
+    sums = view.remembered("money", lambda: money.by_level(view.connection, view.run))
+    return parts.row(_by_level(view, sums), _largest(view)) if len(sums) else None
+
+
+def _badge(view: View, level: Any, status: str = "") -> Any:
+    if Status.IN_PROCEEDINGS in (level, status):
+        return parts.tag(view.say(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
+    return view.say("No score") if level == money.NO_LEVEL else parts.level_badge(level, view.say)
+
+
+def _by_level(view: View, sums: pd.DataFrame) -> html.Section:
+    say, whole = view.say, sums.sum(min_count=1)
+    order = [
+        level for level in (Status.IN_PROCEEDINGS, *reversed(LEVELS), money.NO_LEVEL) if level in sums.index
+    ]
+    rows = [
+        (label, say.number(row["companies"]), view.money(row["exposure"]), view.money(row["expected_loss"]))
+        for label, row in (
+            *((_badge(view, level), sums.loc[level]) for level in order),
+            (html.B(say("All")), whole),
+        )
+    ]
+    hint = say(
+        "Expected loss is exposure × PD × LGD. The LGD is {lgd} unless the companies file "
+        "gives one, and PD is 100% in proceedings.",
+        lgd=say.percent(view.run.settings.lgd, 0),
+    )
+    unknown = say(
+        "{amount} of exposure has no PD, so its loss is not counted.", amount=view.money(whole["without_pd"])
+    )
+    table = parts.table(
+        (say("Level"), say("Companies"), say("Exposure"), say("Expected loss")), rows, (1, 2, 3)
+    )
+    return parts.card(
+        say("Exposure by level"),
+        table,
+        parts.note(unknown) if whole["without_pd"] > 0 else None,
+        hint=hint,
+        name="money",
+    )
+
+
+def _largest(view: View) -> html.Section:
+    say = view.say
+    losses, rises = view.remembered("losses", lambda: money.largest(view.connection, view.run, ROWS))
+    labels = {"": say("Largest"), "rises": say("Rose most")}
+    shown = view.choice("losses", labels)
+    rows = [
+        (
+            parts.link(row.name, view.link("/company", id=row.company_id)),
+            _badge(view, row.level, row.status),
+            view.money(row.expected_loss),
+            "+" * (row.change > 0) + view.money(round(row.change, 1)),
+        )
+        for row in (rises if shown else losses).itertuples()
+    ]
+    hint = say("The change is since the earlier assessment, at today's exposure.")
+    table = parts.table((say("Company"), say("Level"), say("Expected loss"), say("Change")), rows, (2, 3))
+    return parts.card(
+        say("Expected losses"), table, hint=hint, tools=parts.segments(view, "losses", labels, shown)
+    )

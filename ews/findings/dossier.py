@@ -1,0 +1,48 @@
+"""All that is said of one company. Pages, memos and `ews assess` fill it, each from its own source."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ews.core.frames import OpenSignals
+from ews.core.language import Language
+from ews.core.settings import RunSettings
+from ews.findings.reasons import Figures
+from ews.scoring.signs import COLLAPSES
+
+
+class Assessed(NamedTuple):
+    quarter: str
+    scores: Any  # a row of the table, with None for what is unknown
+    effects: Figures
+    values: Figures
+
+
+@dataclass(frozen=True)
+class Dossier:
+    say: Language
+    settings: RunSettings
+    day: date
+    latest: Assessed
+    open_signals: OpenSignals
+    events: pd.DataFrame
+    earlier: Assessed | None = None
+    same_models: bool = True  # in both
+    learned_signals: bool = False
+    outlook: Any = None
+    override: Any = None  # the one in force, even if bad news has set it aside
+
+    @property
+    def now(self) -> Any:
+        return self.latest.scores
+
+    @property
+    def automatic_level(self) -> str | None:
+        return self.now.automatic_level if self.now.override else self.now.level
+
+    @property
+    def collapses(self) -> list[str]:
+        """After one, good ratios are no praise."""
+        return [sign for sign in (self.now.signs or "").split() if sign in COLLAPSES]

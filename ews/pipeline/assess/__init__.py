@@ -1,0 +1,1 @@
+"""Assesses companies from files or frames, with no database."""

@@ -1,0 +1,86 @@
+"""An assessment as a table, as memos and as text."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from datetime import date
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from ews.core.language import Language
+from ews.core.messages import translated
+from ews.core.quarters import format_quarter
+from ews.core.text import printable
+from ews.core.vocabulary import LEVEL_RANKS, Status
+from ews.findings import wording
+from ews.findings.company import findings
+from ews.findings.dossier import Assessed, Dossier
+from ews.pipeline.assess.assessment import Cohort
+from ews.ratios.key_figures import key_figures
+from ews.reports.memo import Memo, headline, identity
+from ews.reports.sections import TEXT_WIDTH
+
+_ABSENT = dict.fromkeys(("override", "automatic_level", "note", "forecast"))
+
+
+def as_table(cohorts: Iterable[Cohort]) -> pd.DataFrame:
+    """With the columns of `ews export current`."""
+    from ews.store.results import CURRENT_COLUMNS
+
+    table = pd.concat(cohort.scores(forecasts=True) for cohort in cohorts).sort_index()
+    return table.rename_axis("company_id").reset_index().reindex(columns=CURRENT_COLUMNS)
+
+
+def as_memos(cohorts: Iterable[Cohort], say: Language) -> list[Memo]:
+    """The most threatened first."""
+
+    def threat(memo: Memo) -> tuple[bool, int, float]:
+        now = memo.dossier.now
+        return now.status == Status.IN_PROCEEDINGS, LEVEL_RANKS.get(now.level, 0), now.pd or 0
+
+    return sorted((memo for cohort in cohorts for memo in _memos(cohort, say)), key=threat, reverse=True)
+
+
+def _memos(cohort: Cohort, say: Language) -> Iterator[Memo]:
+    scorer, models, scores = cohort.scorer, cohort.models, cohort.scores(forecasts=False)
+    values = pd.DataFrame(
+        scorer.standing.at_basis(scorer.history.values), scorer.companies, list(models.variables)
+    )
+    values, past = values.astype(object).where(values.notna(), None), scorer.at_each_statement()
+    trends = dict(tuple(past.groupby("company_id")))
+    reference = dict(zip(models.scale.variables, map(np.array, models.scale.quantiles), strict=True))
+    peers_are = say("The surviving companies that the model learned from")
+    all_effects: dict[str, dict[str, float]] = cohort.effects.to_dict("index")
+    all_values: dict[str, dict[str, float]] = values.to_dict("index")
+    signals, events = scorer.standing.signals, cohort.events
+    for company_id, row in scores.astype(object).where(scores.notna(), None).to_dict("index").items():
+        now = SimpleNamespace(
+            **_ABSENT | row | {"company_id": company_id, "due": row["due"] and date.fromisoformat(row["due"])}
+        )
+        effects, own = (by_company.get(company_id, {}) for by_company in (all_effects, all_values))
+        dossier = Dossier(
+            say,
+            cohort.settings,
+            cohort.days[company_id],
+            Assessed(format_quarter(cohort.moment.quarter), now, effects, own),
+            signals[signals["company_id"] == company_id],
+            events[events["company_id"] == company_id],
+            learned_signals=bool(models.combination.signals),
+        )
+        trend = {each.period: (each.pd, each.level) for each in trends.get(company_id, past[:0]).itertuples()}
+        figures = key_figures(scorer.history, company_id, now.statement_period)
+        yield Memo(dossier, models, figures, trend, reference, peers_are, cohort.gathered.warnings)
+
+
+def as_text(memo: Memo) -> str:
+    dossier, say, now = memo.dossier, memo.dossier.say, memo.dossier.now
+    figures = ({say("Level"): wording.level(now.level, say)} if now.level else {}) | headline(dossier)
+    lines = [f"{found.verdict} {found.text}" for found in findings(dossier)]
+    lines += [say("Warning: {warning}", warning=translated(now.warnings or "", say))] * bool(now.warnings)
+    lead = "   ".join(f"{label}: {value}" for label, value in figures.items())
+    wrapped = (
+        textwrap.fill(printable(line), TEXT_WIDTH, initial_indent="  - ", subsequent_indent="    ")
+        for line in lines
+    )
+    return "\n".join([printable(f"{now.name} ({identity(dossier)})"), f"  {lead}", *wrapped])

@@ -1,0 +1,109 @@
+"""One company in the stored runs. Each part is read only when it is asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ews.core.language import Language
+from ews.findings.dossier import Assessed, Dossier
+from ews.pipeline.scenario import cached_models
+from ews.ratios.catalogue import RATIOS
+from ews.store import company_file, judgement, runs
+from ews.store.company_file import AnyRow
+from ews.store.database import Connection
+from ews.store.runs import Run
+from ews.store.shards import Shard
+
+
+@dataclass
+class StoredCompany:
+    connection: Connection
+    runs: Sequence[Run]  # oldest first; the last is the one shown
+    company_id: str
+
+    @property
+    def run(self) -> Run:
+        return self.runs[-1]
+
+    @cached_property
+    def history(self) -> dict[str, AnyRow]:
+        """Its scores, by quarter."""
+        return company_file.score_history(self.connection, self.runs, self.company_id)
+
+    @property
+    def now(self) -> AnyRow:
+        return self.history[self.run.quarter]
+
+    @cached_property
+    def earlier_quarter(self) -> str | None:
+        """The last before this one in which it had a score.
+
+        For the present, on another statement if it had one: late statements are added to earlier quarters.
+        """
+        scored = [
+            name for name, row in self.history.items() if row.pd is not None and name < self.run.quarter
+        ]
+        if self.run.is_present:
+            period = self.now.statement_period
+            scored = [name for name in scored if self.history[name].statement_period != period] or scored
+        return max(scored, default=None)
+
+    @cached_property
+    def outlook(self) -> AnyRow | None:
+        return company_file.outlook(self.connection, self.run, self.company_id)
+
+    @cached_property
+    def variables(self) -> dict[str, dict[str, AnyRow]]:
+        """By quarter, and then in the catalogue's order."""
+        found = company_file.variables(self.connection, self.runs, self.company_id)
+        return {
+            quarter: {name: rows[name] for name in RATIOS if name in rows} for quarter, rows in found.items()
+        }
+
+    @cached_property
+    def effects(self) -> dict[str, dict[str, float]]:
+        """By quarter and reason. A run from before there were reasons has none."""
+        return company_file.effects(self.connection, self.runs, self.company_id)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return company_file.events_of(self.connection, self.run, self.company_id)
+
+    @cached_property
+    def open_signals(self) -> pd.DataFrame:
+        found = runs.read_result(
+            self.connection, self.run.id, "open_signals", (), Shard(ids=[self.company_id])
+        )
+        return found.astype({"is_minor": bool})
+
+    @cached_property
+    def overrides(self) -> Sequence[AnyRow]:
+        return judgement.overrides_of(self.connection, self.company_id)
+
+    @property
+    def override(self) -> AnyRow | None:
+        day = self.run.moment.last_day
+        approved = (row for row in self.overrides if row.approved_at and row.starts <= day <= row.expires)
+        return next((row for row in approved if not row.ended_on or row.ended_on > day), None)
+
+    def _assessed(self, quarter: str) -> Assessed:
+        values = {name: row.value for name, row in self.variables[quarter].items()}
+        return Assessed(quarter, self.history[quarter], self.effects[quarter], values)
+
+    def dossier(self, say: Language) -> Dossier:
+        run, earlier = self.run, self.earlier_quarter
+        return Dossier(
+            say,
+            run.settings,
+            run.moment.day,
+            self._assessed(run.quarter),
+            self.open_signals,
+            self.events,
+            earlier=self._assessed(earlier) if earlier else None,
+            same_models=all(each.model_set == run.model_set for each in self.runs if each.quarter == earlier),
+            learned_signals=bool(cached_models(self.connection, run).combination.signals),
+            outlook=self.outlook,
+            override=self.override,
+        )

@@ -1,0 +1,66 @@
+"""The memo on a stored company."""
+
+from ews.aggregates.peers import peer_group
+from ews.aggregates.population import Population
+from ews.aggregates.scope import ECONOMY
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.findings.terms import SECTOR_NAMES
+from ews.pipeline.dossier import StoredCompany
+from ews.pipeline.run.context import known_to
+from ews.pipeline.scenario import cached_models
+from ews.ratios.history import ratio_history
+from ews.ratios.key_figures import key_figures
+from ews.reports.memo import MOST_TREND, Memo, as_html
+from ews.store import browsing, company_file, runs
+from ews.store.database import Engine
+from ews.store.shards import Shard
+
+
+def company_memo(engine: Engine, company_id: str, quarter: str | None, say: Language) -> bytes:
+    """By default of the present, or else of the latest quarter."""
+    with engine.connect() as connection:
+        published, present = runs.published_runs(connection), runs.present_run(connection)
+        run = published.get(quarter) if quarter else present or published.get(max(published, default=""))
+        if run is None:
+            raise EwsError(
+                f"{quarter} has no published run."
+                if quarter
+                else "Nothing is assessed yet. Run `ews update`."
+            )
+        earlier = [each for each in published.values() if each.quarter < run.quarter][-MOST_TREND:]
+        monitored = browsing.population(connection, run)
+        company = StoredCompany(connection, [*earlier, run], company_id)
+        return memo_of(company, Population.of(monitored, run.counts(monitored)), say)
+
+
+def memo_of(company: StoredCompany, population: Population, say: Language) -> bytes:
+    connection, run = company.connection, company.run
+    if run.quarter not in company.history:
+        raise EwsError(
+            say(
+                "No company “{company_id}” in {when}",
+                company_id=company.company_id,
+                when=say.quarter(run.quarter),
+            )
+        )
+    models, known = cached_models(connection, run), known_to(connection, run, Shard(ids=[company.company_id]))
+    history = ratio_history(known.statements, known.companies.index, known.quarters, models.variables)
+    scope, ids = peer_group(population, company.now)
+    group = (
+        say("All companies")
+        if scope == ECONOMY
+        else say(SECTOR_NAMES[scope.code])
+        if scope.grouping == "sector"
+        else f"PKD {scope.code}"
+    )
+    found = company_file.ratios_of(connection, run, ids)
+    memo = Memo(
+        company.dossier(say),
+        models,
+        key_figures(history, company.company_id, company.now.statement_period),
+        {quarter: (row.pd, row.level) for quarter, row in company.history.items() if row.pd is not None},
+        {name: values.to_numpy() for name, values in found.groupby("variable")["value"]},
+        say("Peers: {value}, {companies}", value=group, companies=say.companies(len(ids))),
+    )
+    return as_html([memo]).encode()

@@ -1,0 +1,22 @@
+"""A company's main items, a year apart."""
+
+import numpy as np
+import pandas as pd
+
+from ews.core.quarters import format_quarter, parse_quarter
+from ews.ratios.history import RatioHistory, yearly_columns
+
+ITEMS = ("revenue", "operating_profit", "net_profit", "total_assets", "total_liabilities", "equity", "cash")
+YEARS = 3
+
+
+def key_figures(history: RatioHistory, company_id: str, period: str | None) -> pd.DataFrame:
+    """Items by period, up to `period`."""
+    if period is None:
+        return pd.DataFrame()
+    row, last = history.companies.get_loc(company_id), parse_quarter(period) - history.quarters.start
+    columns = [at for at in yearly_columns(history, np.array([row]), np.array([last]), YEARS)[0] if at >= 0]
+    values = {item: history.items[item][row, columns] for item in ITEMS}
+    table = pd.DataFrame(values, [format_quarter(history.quarters[at]) for at in columns])
+    table["equity"] = table["equity"].fillna(table["total_assets"] - table["total_liabilities"])
+    return table.T.dropna(how="all")

@@ -1,0 +1,164 @@
+"""The memo: one A4 page on one company, for a credit committee."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ews.aggregates.peers import better_than
+from ews.core.arrays import Floats
+from ews.core.items import ITEM_NAMES
+from ews.core.language import UNKNOWN
+from ews.core.messages import translated
+from ews.core.vocabulary import GENERATED_PREFIX, UNCLASSIFIED
+from ews.findings import reasons, wording
+from ews.findings.company import findings
+from ews.findings.dossier import Dossier
+from ews.findings.terms import CAVEAT_NAMES, STATUS_NAMES, ratio_name
+from ews.findings.validation import track_record
+from ews.models.combination.model import ModelSet
+from ews.reports.sections import templates
+from ews.scoring.grades import GRADES
+
+MOST_REASONS, MOST_TREND, MOST_RATIOS = 5, 8, 6
+# So that the page holds whatever people write.
+LONGEST_TEXT = 420
+
+
+@dataclass(frozen=True)
+class Memo:
+    dossier: Dossier
+    models: ModelSet
+    figures: pd.DataFrame  # items by period, in thousands; flows are those of the trailing year
+    trend: Mapping[str, tuple[float, str]]  # PD and level by quarter
+    peers: Mapping[str, Floats]  # their values of each ratio
+    peers_are: str
+    file_warnings: Sequence[str] = ()
+
+
+def as_html(memos: Sequence[Memo]) -> str:
+    say = memos[0].dossier.say
+    title = memos[0].dossier.now.name if len(memos) == 1 else say.companies(len(memos))
+    return (
+        templates()
+        .get_template("memo.html")
+        .render(say=say, title=title, pages=list(map(_page, memos)), labels=_labels(say))
+    )
+
+
+def _labels(say: Any) -> dict[str, str]:
+    return {
+        "memo": say("Insolvency risk memo"),
+        "reasons": say("Reasons"),
+        "worse": say("Log-odds against a typical company; to the right is worse."),
+        "trend": say("Trend"),
+        "figures": say("Key figures"),
+        "peers": say("Against its peers"),
+        "own": say("This company"),
+        "median": say("Peers' median"),
+        "beats": say("Better than"),
+        "limits": say("Limits"),
+    }
+
+
+def headline(dossier: Dossier) -> dict[str, str]:
+    """The figures that lead a memo and `ews assess`, by their labels."""
+    say, now = dossier.say, dossier.now
+    if now.pd is None:
+        return {"Status": wording.name_in(STATUS_NAMES, now.status, say)} | _money(dossier)
+    caveat = f" ({say(CAVEAT_NAMES[now.caveat])})" if now.caveat else ""
+    return {
+        say("Grade"): say("{grade} of {grades}", grade=now.grade, grades=len(GRADES)),
+        say("PD within a year"): wording.chance(now.pd, say) + caveat,
+        say("PD within two years"): wording.chance(now.pd_2y, say),
+    } | _money(dossier)
+
+
+def _money(dossier: Dossier) -> dict[str, str]:
+    say, now, currency = dossier.say, dossier.now, dossier.settings.currency
+    amounts = {say("Exposure"): now.exposure, say("Expected loss"): now.expected_loss}
+    return {
+        label: wording.money(value, say, currency) for label, value in amounts.items() if value is not None
+    }
+
+
+def identity(dossier: Dossier) -> str:
+    say, now = dossier.say, dossier.now
+    facts: list[Any] = [
+        now.company_id not in (now.name, now.krs, now.nip) and now.company_id,
+        now.krs and f"KRS {now.krs}",
+        now.nip and f"NIP {now.nip}",
+        now.pkd_class != UNCLASSIFIED and f"PKD {now.pkd_class}",
+        now.statement_period and say("statement for {period}", period=say.quarter(now.statement_period)),
+        say("as of {day}", day=say.day(dossier.day)),
+    ]
+    return " · ".join(filter(None, facts))
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"
+
+
+def _page(memo: Memo) -> dict[str, Any]:
+    dossier, say, now = memo.dossier, memo.dossier.say, memo.dossier.now
+    effects, values = dossier.latest.effects, dossier.latest.values
+    largest = reasons.strongest({name: abs(effect) for name, effect in effects.items()}, 1, MOST_REASONS)
+    widest = max((abs(effects[name]) for name in largest), default=1)
+    trend = list(memo.trend.items())[-MOST_TREND:]
+    tallest = max((chance for _, (chance, _) in trend), default=1)
+    compared = [name for name, value in values.items() if value is not None and len(memo.peers.get(name, ()))]
+    return {
+        "name": _short(now.name)[:140],
+        "identity": _short(identity(dossier)),
+        "level": now.level or "",
+        "level_name": wording.marked_level(now.level, say) if now.level else UNKNOWN,
+        "headline": headline(dossier),
+        "findings": [found._replace(text=_short(found.text)) for found in findings(dossier)],
+        "reasons": [
+            (ratio_name(name, say), say.number(effects[name], 2, True), round(50 * effects[name] / widest))
+            for name in sorted(largest, key=lambda name: -effects[name])
+        ],
+        "trend": [
+            (say.quarter(quarter), say.percent(chance), level, max(round(100 * chance / tallest), 2))
+            for quarter, (chance, level) in trend
+        ],
+        "unit": say("Thousands of {currency}; flows of twelve months", currency=dossier.settings.currency),
+        "periods": list(map(say.quarter, memo.figures.columns)),
+        "figures": [
+            (say(ITEM_NAMES[item]), list(map(say.number, row))) for item, row in memo.figures.iterrows()
+        ],
+        "peers_are": memo.peers_are,
+        "peers": [
+            (
+                ratio_name(name, say),
+                wording.ratio(name, values[name], say),
+                wording.ratio(name, np.median(memo.peers[name]), say),
+                say.percent(better_than(name, values[name], memo.peers[name]), 0),
+            )
+            for name in sorted(compared, key=lambda name: -abs(effects.get(name, 0)))[:MOST_RATIOS]
+        ],
+        "limits": [text for text in _limits(memo) if text],
+    }
+
+
+def _limits(memo: Memo) -> list[str]:
+    say, now, settings = memo.dossier.say, memo.dossier.now, memo.dossier.settings
+    rate = say.percent(settings.base_rate or memo.models.combination.base_rate)
+    return [
+        say("Generated data: this company does not exist.") * now.company_id.startswith(GENERATED_PREFIX),
+        _short(translated(" ".join([now.warnings or "", *memo.file_warnings]).strip(), say)),
+        wording.joined(
+            say(
+                "PD (“{models}”) assumes that {rate} of companies fail in a year. It reads the "
+                "statements, and knows nothing of owners' support or orders. Only the signals that "
+                "were loaded count.",
+                models=memo.models.name,
+                rate=rate,
+            ),
+            say("The loss given default is taken as {lgd}.", lgd=say.percent(now.lgd, 0))
+            * (now.expected_loss is not None),
+            track_record(memo.models.validation, say),
+        ),
+    ]
