@@ -1,4 +1,3 @@
-import os
 import shutil
 
 import pytest
@@ -13,7 +12,7 @@ from ews.store.database import open_database
 from tests.dashboard.site import fill, page_request, text_of
 from tests.support import require
 
-expect.set_options(timeout=int(os.environ.get("X_TIMEOUT", 20_000)))
+expect.set_options(timeout=20_000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
