@@ -1,4 +1,4 @@
-"""An analyst's overrides, comments and review dates."""
+"""An analyst's overrides, comments, review dates and corrections of loads."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -6,11 +6,13 @@ from typing import Any
 from dash import Dash, Input, State, dcc, html, set_props
 
 from ews.core.errors import EwsError
+from ews.core.messages import translated
 from ews.core.settings import Settings
 from ews.core.vocabulary import LEVELS, Status
 from ews.findings import wording
 from ews.pipeline.alerts.delivery import deliver
 from ews.pipeline.dossier import StoredCompany
+from ews.pipeline.ingest import corrections
 from ews.pipeline.run.present import reassess
 from ews.pipeline.schedule.update import next_day_of
 from ews.store import judgement, runs
@@ -99,6 +101,8 @@ def _day(text: str) -> date | None:
 def _do(connection: Connection, asked: dict[str, str], who: str, settings: Settings) -> runs.Run | None:
     """Gives the present if it must be assessed again."""
     present, company_id, deed = runs.present_run(connection), asked["company"], asked["deed"]
+    if deed in ("unload", "confirm"):
+        return present
     published = runs.published_runs(connection)
     if deed == "note" and (run := present or published.get(max(published, default=""))):
         judgement.add_note(connection, run, company_id, who, asked["comment"], _day(asked["review"]))
@@ -124,10 +128,13 @@ def add_callback(app: Dash, engine: Engine, settings: Settings) -> None:
     def carry_out(request: dict[str, Any], search: str | None) -> None:
         user, say = require_analyst(), language_of(parse_query(search))
         try:
+            asked = {name: str(value) for name, value in request.items()}
+            if asked["deed"] == "unload":
+                corrections.unload(engine, min(int(asked["number"]), 2**31 - 1), user.name, user.portfolios)
+            elif asked["deed"] == "confirm":
+                corrections.confirm(engine, asked["company"], asked["period"], user.name, user.portfolios)
             with users_engine(engine).begin() as connection:
-                present = _do(
-                    connection, {name: str(value) for name, value in request.items()}, user.name, settings
-                )
+                present = _do(connection, asked, user.name, settings)
             if present:
                 reassess(engine, settings.for_run(), next_day_of(present))
                 deliver(engine, settings.alerts)
@@ -136,5 +143,5 @@ def add_callback(app: Dash, engine: Engine, settings: Settings) -> None:
         except (AttributeError, KeyError, OverflowError, ValueError):
             notice = parts.problem(say("Reload the page, and try again."))
         except EwsError as error:
-            notice = parts.problem(str(error))
+            notice = parts.problem(translated(str(error), say))
         set_props("notice", {"children": notice})

@@ -6,6 +6,7 @@ import pandas as pd
 from dash import html
 
 from ews.core.vocabulary import LEVELS, Status
+from ews.findings import wording
 from ews.findings.terms import STATUS_NAMES
 from ews.store import money
 
@@ -17,7 +18,9 @@ ROWS = 5
 
 def cards(view: View) -> html.Div | None:
     sums = view.remembered("money", lambda: money.by_level(view.connection, view.run))
-    return parts.row(_by_level(view, sums), _largest(view)) if len(sums) else None
+    both = parts.row(_by_level(view, sums), _largest(view)) if len(sums) else None
+    lacking = view.remembered("unconverted", lambda: money.unconverted(view.connection, view.run))
+    return parts.stack(parts.note(wording.left_out(lacking, view.say)), both) if lacking else both
 
 
 def _badge(view: View, level: Any, status: str = "") -> Any:

@@ -6,31 +6,31 @@ from collections.abc import Callable
 from pathlib import PureWindowsPath
 from typing import Any
 
-import pandas as pd
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
+from ews.core.currencies import currency_code
 from ews.core.errors import EwsError
-from ews.core.items import ITEM_NAMES
 from ews.core.language import Language, Phrase, phrase
-from ews.core.messages import translated
 from ews.core.text import printable
 from ews.intake.containers.limits import MEBIBYTE
 from ews.intake.containers.sources import Source
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
-from ews.pipeline.ingest.files import IngestReport, ingest
+from ews.intake.tables.names import IGNORED, fold
+from ews.intake.tables.synonyms import SYNONYMS
+from ews.pipeline.ingest.files import ingest
 from ews.store.database import Engine
+from ews.store.profiles import read_profile
 
-from . import parts
+from . import parts, profiles
 from .access.guard import require_analyst
 from .languages import language_of
+from .preview import listed, preview
 from .updating import Updater
 from .view import parse_query
 
 LARGEST_UPLOAD = 50 * MEBIBYTE
 # The files come in base64, which takes four bytes for three.
 LARGEST_REQUEST = LARGEST_UPLOAD * 4 // 3 + MEBIBYTE
-MOST_LINES = 30
-MOST_FILES_SHOWN = 10
 CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
     "unit": (
         phrase("Amounts in"),
@@ -65,10 +65,14 @@ CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
     "pkd_version": (phrase("PKD version"), {year: str(year) for year in (2007, 2025)}),
     "skip_bad_rows": (phrase("A bad row"), {False: phrase("stops the load"), True: phrase("is skipped")}),
 }
-TEXTS = {"company": phrase("Company id"), "period": phrase("Period, like 2023Q3")}
+TEXTS = {
+    "currency": phrase("Currency, like PLN"),
+    "company": phrase("Company id"),
+    "period": phrase("Period, like 2023Q3"),
+}
 
 
-def panel(say: Language) -> list[Any]:
+def panel(say: Language, saved: list[str]) -> list[Any]:
     limit = LARGEST_UPLOAD // MEBIBYTE
     invitation = [
         html.Button(say("Choose files"), className="button primary"),
@@ -92,8 +96,14 @@ def panel(say: Language) -> list[Any]:
         for option, (label, names) in CHOICES.items()
     ]
     options += [(label, dcc.Input(id={"option": option}, debounce=True)) for option, label in TEXTS.items()]
+    options.append(
+        (
+            phrase("Sheets"),
+            dcc.Dropdown([], id={"option": "sheets"}, multi=True, placeholder=say("as the file says")),
+        )
+    )
     boxes = [html.Label([html.Span(say(label)), box], className="field") for label, box in options]
-    summary = html.Summary(say("Where a file does not say"))
+    summary = html.Summary(say("Correct how the files are read"))
     drop = dcc.Upload(
         html.Div(invitation),
         id="files",
@@ -106,7 +116,9 @@ def panel(say: Language) -> list[Any]:
     limits = parts.attributes(data_limit=LARGEST_UPLOAD, data_too_large=_too_large(say))
     return [
         html.Div(drop, **limits),
-        html.Details([summary, html.Div(boxes, className="options")], className="more"),
+        html.Details(
+            [summary, html.Div(boxes, className="options"), *profiles.panel(say, saved)], className="more"
+        ),
         html.Div(id="reading", role="status"),
         html.Button(say("Load these files"), id="load", hidden=True, className="button primary"),
     ]
@@ -117,11 +129,14 @@ def add_callback(
 ) -> None:
     """`records` draws the list of loads again, for the parameters of the address."""
 
+    profiles.add_callbacks(app, engine, _options)
+
     @app.callback(
         Output("reading", "children"),
         Output("load", "hidden"),
         Input("files", "contents"),
         Input({"option": ALL}, "value"),
+        Input("meanings", "data"),
         Input("load", "n_clicks"),
         State("files", "filename"),
         State("address", "search"),
@@ -130,6 +145,7 @@ def add_callback(
     def read(
         contents: list[str] | None,
         _values: list[Any],
+        meanings: dict[str, str] | None,
         _clicks: int,
         names: list[str] | None,
         search: str | None,
@@ -140,10 +156,13 @@ def add_callback(
             return None, True
         chosen = {box["id"]["option"]: box.get("value") for box in ctx.inputs_list[1]}
         try:
+            files, options = _files(names or [], contents, say), _options(chosen, meanings, engine)
+            if not storing:
+                profiles.offer(files, options)
             report = ingest(
                 engine,
-                _files(names or [], contents, say),
-                _options(chosen),
+                files,
+                options,
                 dry_run=not storing,
                 who=user.name,
                 portfolios=user.portfolios,
@@ -151,16 +170,16 @@ def add_callback(
         except EwsError as error:
             advice = say("Nothing was stored. Correct the file, or say above how to read it.")
             faults = [line for line in str(error).splitlines() if line != "Nothing was stored."]
-            return [parts.problem(advice), _lines(faults, say)], True
+            return [parts.problem(advice), listed(faults, say)], True
         if not storing:
-            return _preview(report, say), False
+            return preview(report, say), False
         job = updater.start(user.name, report.companies[0] if len(report.companies) == 1 else "")
         set_props("job", {"data": job.number})
         set_props("records", {"children": records(parse_query(search))})
         return [
             parts.note(say("Loaded. The result opens when it is ready."), "done"),
-            _lines(report.outcomes_of_files, say),
-            _lines(report.warnings, say, "warnings"),
+            listed(report.outcomes_of_files, say),
+            listed(report.warnings, say, "warnings"),
         ], True
 
 
@@ -181,49 +200,20 @@ def _files(names: list[str], contents: list[str], say: Language) -> list[Source]
     return files
 
 
-def _options(chosen: dict[str, Any]) -> ReadOptions:
+def _options(chosen: dict[str, Any], meanings: dict[str, str] | None, engine: Engine) -> ReadOptions:
     given: dict[str, Any] = {name: str(chosen.get(name) or "").strip() or None for name in TEXTS}
     for option, (_, names) in CHOICES.items():
         if (value := {str(value): value for value in names}.get(str(chosen.get(option)))) is not None:
             given[option] = value
-    return ReadOptions(**given)
-
-
-def _lines(lines: list[str], say: Language, kind: str = "") -> html.Ul:
-    rest = len(lines) - MOST_LINES
-    more = [say("and {rest} more", rest=say.number(rest))] * (rest > 0)
-    return html.Ul(
-        [html.Li(translated(line, say)) for line in lines[:MOST_LINES] + more], className=f"lines {kind}"
-    )
-
-
-def _preview(report: IngestReport, say: Language) -> list[Any]:
-    notice = say("A preview: nothing is stored yet. Loading would give this.")
-    shown: list[Any] = [
-        parts.note(notice),
-        _lines(report.outcomes_of_files, say),
-        _lines(report.warnings, say, "warnings"),
-    ]
-    for file in report.files[:MOST_FILES_SHOWN]:
-        tables = (_first_rows(rows, say) for rows in file.previews.values() if len(rows))
-        shown += [
-            html.H3(printable(file.file)),
-            parts.row(parts.stack(*tables), _lines(file.account, say), split="wide-left"),
-        ]
-    return shown
-
-
-def _first_rows(rows: pd.DataFrame, say: Language) -> html.Div:
-    """Turned on its side, because a statement has too many items to stand in a line."""
-
-    def written(cell: Any) -> str:
-        if pd.isna(cell):
-            return ""
-        return say.number(cell, 0 if cell % 1 == 0 else 3) if isinstance(cell, float) else str(cell)
-
-    lines = [
-        [say(ITEM_NAMES[name]) if name in ITEM_NAMES else name, *map(written, cells.tolist())]
-        for name, cells in rows.dropna(axis=1, how="all").items()
-    ]
-    header = [say("Amounts in thousands"), *map(str, range(1, len(rows) + 1))]
-    return parts.table(header, lines, range(1, len(header)), name="preview")
+    try:
+        given["currency"] = given["currency"] and currency_code(given["currency"])
+    except ValueError as error:
+        raise EwsError(str(error)) from None
+    mapping = {
+        fold(str(label)): name for label, name in (meanings or {}).items() if name in (*SYNONYMS, IGNORED)
+    }
+    options = ReadOptions(**given, mapping=mapping, sheets=list(map(str, chosen.get("sheets") or ())))
+    if not chosen.get("profile"):
+        return options
+    with engine.connect() as connection:
+        return options.over(read_profile(connection, str(chosen["profile"])))

@@ -35,6 +35,12 @@ CHECK_NAMES = {
     "looks_yearly": phrase("Quarters look like years"),
     "cumulative_falls": phrase("Year-to-date revenue falls"),
     "negative_cost": phrase("A negative cost of sales"),
+    "flows_out_of_scale": phrase("Flows are out of proportion to assets"),
+    "profit_against_equity": phrase("Profit disagrees with the change in equity"),
+    "quarter_holds_year": phrase("A quarter may hold the whole year"),
+    "year_below_quarters": phrase("A year is smaller than its nine months"),
+    "currency_changes": phrase("The currency changes"),
+    "looks_converted": phrase("The currency may have changed"),
 }
 
 

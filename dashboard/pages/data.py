@@ -7,7 +7,7 @@ from dash import html
 from ews.core.language import phrase
 from ews.core.messages import translated
 from ews.findings import wording
-from ews.store import oversight
+from ews.store import oversight, profiles
 
 from .. import parts, signals, upload, words
 from ..parts import Page, Paging, card
@@ -24,6 +24,8 @@ KIND_NAMES = {
     "extracts": phrase("KRS extract"),
     "industries": phrase("PKD names"),
     "aliases": phrase("matched ids"),
+    "withdrawal": phrase("withdrawal"),
+    "confirmation": phrase("confirmation"),
 }
 
 
@@ -38,7 +40,14 @@ def render(view: View) -> Page:
     content = [
         *top(view),
         card(
-            say("Upload"), *(upload.panel(say) if view.user.is_analyst else panel), hint=hint, tools=template
+            say("Upload"),
+            *(
+                upload.panel(say, list(profiles.all_profiles(view.connection)))
+                if view.user.is_analyst
+                else panel
+            ),
+            hint=hint,
+            tools=template,
         ),
         parts.stack(*records(view), id="records"),
     ]
@@ -63,16 +72,33 @@ def _loads(view: View) -> html.Section:
             say.number(load.rows),
             say.number(len(load.warnings)),
             html.Span(say.number(load.rejected), className="worse" * (load.rejected > 0)),
+            _withdrawal(view, load),
         )
         for load in oversight.list_loads(view.connection, PAGE_ROWS, paging.offset)
     ]
-    header = (*(say("Loaded"), say("File"), say("Holds")), *(say("Rows"), say("Warnings"), say("Rejected")))
+    header = (
+        *(say("Loaded"), say("File"), say("Holds")),
+        *(say("Rows"), say("Warnings"), say("Rejected"), say("Undo")),
+    )
     none = parts.note(say("Nothing is loaded yet. Upload files above."))
     table = parts.table(header, rows, (3, 4, 5), name="dated loads")
     audit = parts.link(say("Who did what (CSV)"), view.link("/download/audit.csv"), "button small")
     return card(
         say("Loads"), table if rows else none, paging.links(), tools=audit if view.user.is_analyst else None
     )
+
+
+def _withdrawal(view: View, load: Any) -> Any:
+    say = view.say
+    if load.withdrawn_by:
+        return parts.tag(say("withdrawn"), "status")
+    if not (view.user.is_analyst and load.is_users):
+        return ""
+    button = html.Button(
+        say("Withdraw the whole file"), name="deed", value="unload", className="button small"
+    )
+    form = html.Form(button, **parts.attributes(data_company="-", data_number=str(load.id)))
+    return html.Details([html.Summary(say("Withdraw…")), form])
 
 
 def _in_full(view: View, table: str) -> html.P:

@@ -32,7 +32,17 @@ EXPORTED = [
     *("company_id", "name", "nip", "krs", "status", "level", "previous_level", "pd", "threat"),
     *("level_ahead", "pd_ahead", "threat_ahead", "main_driver", "signs", "sector", "pkd_class", "size"),
     *("statement_period", "total_assets", "revenue", "employees", "exposure", "due", "proceedings"),
-    *("signals", "model_level", "grade", "pd_2y", "caveat", "portfolio", "expected_loss", "override"),
+    *(
+        "signals",
+        "model_level",
+        "grade",
+        "pd_2y",
+        "caveat",
+        "portfolio",
+        "expected_loss",
+        "override",
+        "unconverted",
+    ),
 ]
 
 

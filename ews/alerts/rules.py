@@ -1,6 +1,6 @@
 """Finds the crossings between one assessment and the one before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -70,6 +70,7 @@ def find_crossings(
     moment: Moment,
     groups_before: bool = True,
     signals: OpenSignals = NONE_OPEN,
+    restated: Sequence[str] = (),
 ) -> Comparison:
     """Both frames of scores are indexed by company. `before` may give a jump's start as `earlier_threat`.
 
@@ -81,7 +82,7 @@ def find_crossings(
         frame.assign(shown_level=frame["level"], level=frame[own])
         for frame in (scores, before.reindex(scores.index))
     )
-    finder = _Finder(scores, before, Watches(states), settings, moment)
+    finder = _Finder(scores, before, Watches(states), settings, moment, restated=list(restated))
     of_signals = signal_news(
         finder.companies, before["shown_level"], signals, finder.watches, moment, settings
     )
@@ -221,7 +222,8 @@ class _Finder:
         if AlertRule.STATEMENT_OVERDUE in self.settings.alert_rules.off:
             return ranks
         sound = scores["risk"].astype(float) < self.settings.threshold_elevated
-        return ranks.mask(sound & (_has_sign(scores, *BOOK_SIGNS, *COLLAPSES) == 0), 0)
+        lifted = sound & (ranks == 1) & (_has_sign(scores, OVERDUE) == 1)
+        return ranks.mask(lifted & (_has_sign(scores, *BOOK_SIGNS, *COLLAPSES) == 0), 0)
 
     def _follow_level(self, suffix: str, rank: pd.Series, previous: pd.Series) -> pd.DataFrame:
         risk = self.scores[f"risk{suffix}"] + self.settings.alert_rules.margin

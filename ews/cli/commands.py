@@ -8,6 +8,7 @@ import typer
 from ews.cli import (
     alert_commands,
     assess_commands,
+    correction_commands,
     database_commands,
     intake_commands,
     model_commands,
@@ -24,6 +25,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for group in (
     assess_commands,
     intake_commands,
+    correction_commands,
     register_commands,
     run_commands,
     serve_commands,

@@ -72,6 +72,8 @@ def _show_reading(report: "IngestReport", say: "Language") -> None:
                 .fillna("")
                 .map(lambda cell: printable(str(cell)))
             )
+            if kind in file.origins:
+                shown += file.origins[kind][shown.columns].map(lambda cell: f" ({cell})" * bool(cell))
             table = shown.T.to_string(header=False).replace("\n", "\n    ") if len(rows) else "none"
             heading = say("The first {kind}, as they would be stored (amounts in thousands)", kind=kind)
             print(f"  {heading}:\n    {table}\n")

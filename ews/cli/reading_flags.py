@@ -1,6 +1,7 @@
 """The flags that say how to read files. Every command that reads them takes the same."""
 
 import inspect
+import re
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -22,6 +23,12 @@ def _encoding(name: str | None) -> str | None:
     except LookupError:
         raise typer.BadParameter(f"{name!r} is not an encoding; try cp1250 or iso-8859-2") from None
     return name
+
+
+def _currency(code: str | None) -> str | None:
+    if code and not re.fullmatch("[A-Za-z]{3}", code):
+        raise typer.BadParameter(f"{code!r} is not a currency; write it like PLN or EUR")
+    return code and code.upper()
 
 
 def _options(
@@ -48,10 +55,20 @@ def _options(
         bool,
         typer.Option("--skip-bad-rows", help="Load the sound rows, and keep the others with their reasons."),
     ] = False,
+    currency: Annotated[
+        str | None,
+        _silent("The currency; where a file has two, the one to read.", metavar="PLN", callback=_currency),
+    ] = None,
+    sheet: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Read only this sheet. May be repeated.")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Saved flags; those given here come first.")
+    ] = None,
 ) -> ReadOptions:
     from ews.intake.reading import read_mapping
 
-    return ReadOptions(
+    options = ReadOptions(
         unit=unit,
         flows=flows,
         fiscal_year_end=fiscal_year_end,
@@ -64,7 +81,17 @@ def _options(
         pkd_version=int(pkd_version) if pkd_version else None,
         mapping=read_mapping(mapping) if mapping else {},
         skip_bad_rows=skip_bad_rows,
+        currency=currency,
+        sheets=sheet or [],
     )
+    if not profile:
+        return options
+    from ews.cli.session import database
+    from ews.core.settings import load_settings
+    from ews.store.profiles import read_profile
+
+    with database(load_settings()) as engine, engine.connect() as connection:
+        return options.over(read_profile(connection, profile))
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -21,6 +21,7 @@ class ExportTable(StrEnum):
     REJECTED = "rejected"
     OVERRIDES = "overrides"
     AUDIT = "audit"
+    LOADS = "loads"
     CURRENT = "current"
     SCORES = "scores"
     FORECASTS = "forecasts"

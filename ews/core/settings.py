@@ -1,13 +1,22 @@
 """Settings, read from EWS_* environment variables."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from platformdirs import user_data_path
-from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    BaseModel,
+    Field,
+    PositiveFloat,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from ews.core.alert_settings import AlertRules, AlertsFile
+from ews.core.currencies import parse_rates
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import F01_DEADLINES, Calendar, Deadlines
 from ews.core.signals import DeclaredSignals, SignalRule
@@ -30,6 +39,7 @@ class RunSettings(BaseModel):
     signals: DeclaredSignals = {}
     lgd: float = Field(default=0.45, ge=0, le=1)  # of a company that has none of its own
     currency: str = Field(default="PLN", pattern="^[A-Z]{3}$")  # of exposures and totals
+    rates: Annotated[dict[str, PositiveFloat], NoDecode] = {}  # the price of other currencies in that one
 
     @property
     def calendar(self) -> Calendar:
@@ -45,6 +55,11 @@ class RunSettings(BaseModel):
         if version is not None and version not in PKD_VERSIONS:
             raise ValueError("must be 2007 or 2025")
         return version
+
+    @field_validator("rates", mode="before")
+    @classmethod
+    def _written_rates(cls, rates: object) -> object:
+        return parse_rates(rates) if isinstance(rates, str) else rates
 
     @model_validator(mode="after")
     def _thresholds_rise(self) -> Self:

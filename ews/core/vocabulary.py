@@ -51,6 +51,7 @@ class Caveat(StrEnum):
 
     ESTIMATED = "estimated"
     DOUBTED = "doubted"
+    HELD = "held"  # doubted, and the level is kept from before, though PD is lower
 
 
 class Verdict(StrEnum):

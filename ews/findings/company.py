@@ -237,6 +237,10 @@ def _doubts(dossier: Dossier) -> Finding | None:
         say("Flows are scaled to a year from another span.") * ("scaled to a year" in (now.note or "")),
         say("Some ratios are forecast by their last value alone.") * (now.forecast not in (None, "full")),
         say("Its statements have quality warnings.") * bool(now.warnings),
+        say("They would give a better level, so the earlier one is kept until someone confirms them.")
+        * (now.caveat == Caveat.HELD),
+        say("No rate is set for {currency}, so totals leave out its amounts.", currency=now.unconverted)
+        * bool(now.unconverted),
         translated(now.pkd_note or "", say),
     )
     return Finding(say("Read with care."), wording.joined(*doubts)) if any(doubts) else None

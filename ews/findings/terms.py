@@ -55,6 +55,7 @@ FILING_NAMES = {
 CAVEAT_NAMES = {
     "estimated": phrase("mostly estimated"),
     "doubted": phrase("statement in doubt"),
+    "held": phrase("statement in doubt, level kept"),
 }
 _OTHER_REASONS = {
     "log_total_assets": phrase("Size of assets"),

@@ -1,5 +1,6 @@
 """Findings, and the pieces that their sentences share."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -87,3 +88,15 @@ def likelihood(share: float, say: Language) -> str:
 
 def marked_level(name: str, say: Language) -> str:
     return f"{LEVEL_MARKS[name]} {level(name, say)}"
+
+
+def left_out(unconverted: Mapping[str, int], say: Language) -> str:
+    """Of the companies in each currency that has no rate."""
+    if not unconverted:
+        return ""
+    return say(
+        "Totals of money leave out the amounts in {currencies}, for want of a rate in "
+        "EWS_RATES. Companies concerned: {count}.",
+        currencies=", ".join(unconverted),
+        count=say.number(sum(unconverted.values())),
+    )

@@ -18,6 +18,7 @@ FACTS = (
     "portfolio",
     "lgd",
     "monitored_until",
+    "exposure_currency",
 )
 PKD_COLUMNS = ("pkd", "pkd_version", "pkd_2007", "pkd_2025")
 TIMING = ("period", "year", "quarter", "month", "date")
@@ -27,10 +28,19 @@ LOSSES = {
     "pretax_loss": "pretax_profit",
     "net_loss": "net_profit",
 }
-AMOUNTS = (*ITEMS, *LOSSES, "total_funding")
+AMOUNTS = (*ITEMS, *LOSSES, "total_funding", "parent_equity", "minority_interests")
 FLOWS = (*FLOW_ITEMS, *LOSSES)
 # What describes a statement, beside its company and period.
-DETAILS = ("period_start", "months", "fiscal_year_end", "published", "unit", "filed_as", "going_concern")
+DETAILS = (
+    "period_start",
+    "months",
+    "fiscal_year_end",
+    "published",
+    "unit",
+    "currency",
+    "filed_as",
+    "going_concern",
+)
 # From the weakest. A statement replaces none that stands later here, nor the company's own for that period.
 FILED_AS = ("consolidated comparative", "comparative", "consolidated")
 # Where a company's id came from, if not from a companies file's own column. Such an id gives way to that one.
@@ -51,7 +61,7 @@ _OF_A_SIGNAL = (
 )
 
 COLUMNS = {
-    "companies": (*IDENTITY, *FACTS),
+    "companies": (*IDENTITY, *FACTS, "unit", "currency"),
     "statements": (*IDENTITY, *FACTS, *TIMING, *DETAILS, *AMOUNTS),
     "events": (*IDENTITY, "name", *TIMING, "kind", "ended", "known", "source"),
     "signals": (*IDENTITY, "name", "date", *_OF_A_SIGNAL),

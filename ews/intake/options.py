@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+_OF_ONE_FILE = ("company", "period")
+
 
 class Unit(StrEnum):
     ONES = "ones"
@@ -56,11 +58,25 @@ class ReadOptions:
     pkd_version: int | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)  # folded name to ours, or to IGNORED
     skip_bad_rows: bool = False
+    currency: str | None = None
+    sheets: list[str] = field(default_factory=list)  # empty for all
 
     def record(self) -> dict[str, Any]:
         """What a load keeps, to tell later whether the same file is being read the same way."""
         given = {name: value for name, value in asdict(self).items() if value}
         return {"unit": Unit.THOUSANDS, "flows": Flows.QUARTER, **given}
+
+    def over(self, profile: Mapping[str, Any]) -> "ReadOptions":
+        """These options, with a profile's wherever they say nothing."""
+        from pydantic import TypeAdapter  # slow to import, and `ews --help` comes through this module
+
+        given = {name: value for name, value in asdict(self).items() if value}
+        mapping = {**profile.get("mapping", {}), **self.mapping}
+        return TypeAdapter(ReadOptions).validate_python({**profile, **given, "mapping": mapping})
+
+    def as_profile(self) -> dict[str, Any]:
+        """A company or a period is one file's, and would mislabel the next."""
+        return {name: value for name, value in asdict(self).items() if value and name not in _OF_ONE_FILE}
 
 
 DEFAULT_OPTIONS = ReadOptions()

@@ -35,6 +35,8 @@ class Problems:
 
     file: str
     warnings: list[str] = field(default_factory=list)
+    applied: set[str] = field(default_factory=set)  # the flags that settled something
+    overruled: dict[str, str] = field(default_factory=dict)  # those that the file has no room for, and why
     _of_file: list[str] = field(default_factory=list)
     _of_records: dict[int, list[tuple[str | None, str]]] = field(default_factory=lambda: defaultdict(list))
     _tables: list[Records] = field(default_factory=list)
@@ -62,6 +64,13 @@ class Problems:
 
     def warn(self, cause: str, place: Place = ANYWHERE) -> None:
         self.warnings.append(place.locate("", cause))
+
+    def overrule(self, flag: str, cause: str) -> None:
+        self.overruled[flag] = message("--{flag:s} does not apply, because {cause}", flag=flag, cause=cause)
+
+    def cell(self, record: int, name: str) -> str:
+        records, position = self._find(record)
+        return records.cell(position, name)
 
     @property
     def found(self) -> bool:

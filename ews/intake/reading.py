@@ -1,17 +1,20 @@
 """Reads one file of any kind into parsed tables."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from ews.core.messages import message
+from ews.core.quarters import format_quarter
 from ews.core.text import printable
 from ews.intake.containers.delimited import read_delimited
 from ews.intake.containers.safe_xml import is_markup
 from ews.intake.containers.sheets import Sheet
 from ews.intake.containers.sources import Finder, Source
+from ews.intake.containers.unread import why_unread
 from ews.intake.containers.workbooks import (
     PARQUET_SIGNATURE,
     WORKBOOK_SIGNATURES,
@@ -25,33 +28,31 @@ from ews.intake.kinds.invoices import read_invoices
 from ews.intake.kinds.signals import read_signals
 from ews.intake.kinds.statements import read_statements
 from ews.intake.layouts import kind_of
-from ews.intake.options import CostSign, ReadOptions
+from ews.intake.options import CostSign, Flows, ReadOptions
 from ews.intake.problems import Problems, some_of
 from ews.intake.records import Place, Records
 from ews.intake.registers.extract import Extract, read_extract
 from ews.intake.registers.replies import is_json
-from ews.intake.tables.across import is_period, read_across
+from ews.intake.tables.across import read_across
+from ews.intake.tables.choice import chosen_sheets, side_by_side
 from ews.intake.tables.down import find_header, read_down
+from ews.intake.tables.headings import is_period
 from ews.intake.tables.industry_names import read_industry_names
-from ews.intake.tables.names import IGNORED, Names, fold, suggestion
+from ews.intake.tables.names import IGNORED, LONGEST_LABEL, Names, fold, suggestion
 from ews.intake.tables.stacked import read_long, read_wide
-from ews.intake.tables.surroundings import Setting
+from ews.intake.tables.surroundings import MOST_TITLES, Setting
 from ews.intake.tables.synonyms import SYNONYMS
+from ews.intake.tables.vendors import vendor_of
 from ews.intake.values.columns import Columns
+from ews.intake.values.periods import period
 
+MOST_LABEL_ROWS = 400
 _READERS = {
     "companies": read_companies,
     "statements": read_statements,
     "events": read_events,
     "signals": read_signals,
     "invoices": read_invoices,
-}
-_UNREAD = {
-    (b"%PDF",): message("a PDF is not read; load the statement's XML, or a table"),
-    (b"0\x80", b"0\x82", b"0\x83"): message(
-        "a CAdES signature is not read; take the statement out of it first"
-    ),
-    (b"Rar!", b"7z\xbc\xaf"): message("only zip and gzip archives are read"),
 }
 
 
@@ -66,6 +67,13 @@ class Reading:
     extract: Extract | None = None
     account: list[str] = field(default_factory=list)  # how each table was understood
     unusual: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)  # what neither the file nor a flag said
+
+    @property
+    def what_was_assumed(self) -> str:
+        return message(
+            "assumed, since the file does not say: {names}", names="; ".join(dict.fromkeys(self.assumed))
+        )
 
     def add(self, columns: Columns, described: str) -> None:
         records = columns.records
@@ -79,6 +87,7 @@ class Reading:
         if records.kind == "invoices":
             self.ageing_lists.append(columns.numbering)
         self.unusual += [how for how in columns.unusual if how not in self.unusual]
+        self.assumed += [Place(records.sheet).locate("", how) for how in dict.fromkeys(columns.assumed)]
         renamed = [
             message("{label!r} is {name}", label=label, name=name)
             for name, label in records.labels.items()
@@ -91,45 +100,73 @@ class Reading:
         ]
 
 
-def read_source(source: Source, options: ReadOptions) -> Reading:
+def read_source(source: Source, options: ReadOptions, alone: bool = False) -> Reading:
     """Faults of single records wait in the result's `problems`; those of the whole file are raised."""
     reading = Reading(Problems(source.name))
+    if cause := why_unread(source.content):
+        raise reading.problems.refuse(cause)
     if is_markup(source.content):
-        _read_filing(source, options, reading)
+        _read_filing(source, options, reading, alone)
     elif is_json(source):
         if source.named or b'"odpis"' in source.content.replace(b"\0", b""):
             reading.extract = read_extract(source.content, reading.problems)
     else:
-        _read_sheets(source, options, reading)
+        _read_sheets(source, options, reading, alone)
     return reading
 
 
-def _read_filing(source: Source, options: ReadOptions, reading: Reading) -> None:
-    records = read_filing(source.content, reading.problems)
+def _read_filing(source: Source, options: ReadOptions, reading: Reading, alone: bool) -> None:
+    records = read_filing(source.content, reading.problems, options, alone)
     if records is None and source.named:
         raise reading.problems.refuse(message("only a signature; load the statement that it signs"))
     if records is not None:
-        # A filing says all of it itself, and flags meant for the tables beside it must not apply.
         own = ReadOptions(costs=CostSign.POSITIVE, pkd_version=options.pkd_version)
+        applied = set(reading.problems.applied)
         reading.add(Columns(records, own, reading.problems), "XML")
+        (frame,) = reading.frames["statements"]
+        reading.problems.applied = applied | {"unit"} - set(reading.problems.overruled)
+        is_own_period = False
+        with suppress(ValueError):
+            is_own_period = format_quarter(period(options.period or "").end // 3) == frame["period"].iloc[0]
+        refused = {
+            "period": options.period and not is_own_period,
+            "flows": options.flows == Flows.QUARTER,
+            "costs": options.costs == CostSign.NEGATIVE,
+            "sheet": options.sheets,
+            "mapping": options.mapping,
+        }
+        for flag in filter(refused.get, refused):
+            reading.problems.overrule(flag, message("a filing is read as its schema says"))
 
 
-def _read_sheets(source: Source, options: ReadOptions, reading: Reading) -> None:
+def _read_sheets(source: Source, options: ReadOptions, reading: Reading, alone: bool) -> None:
     problems = reading.problems
-    setting = Setting(Names(options.mapping), options, problems)
+    setting = Setting(Names(options.mapping), options, problems, alone)
     sheets = [sheet for sheet in sheets_of(source, setting) if len(sheet.cells)]
     if not sheets:
         raise problems.refuse(message("the file is empty"))
-    unread = []
+    problems.applied |= {"mapping", "costs"}
+    if vendor := vendor_of(sheets):
+        setting.names = Names({**vendor.mapping, **options.mapping})
+        reading.unusual.append(message("an export of {vendor}", vendor=vendor.name))
+    covers = [sheet for sheet in sheets if len(setting.preamble(sheet)) == len(sheet.cells)]
+    chosen = chosen_sheets(sheets, setting)
+    setting.survey([*chosen, *(sheet for sheet in covers if not any(sheet is each for each in chosen))])
+    sheets = [table for sheet in chosen for table in side_by_side(sheet, setting)]
+    unread, tables = [], []
     for sheet in sheets:
         if (names := read_industry_names(sheet)) is not None:
             reading.industry_names.append(names)
         elif records := _records(sheet, setting):
-            reading.add(
-                Columns(records, options, problems, sheet.usual_decimal, sheet.typed), sheet.described
-            )
+            tables.append((sheet, records))
         else:
             unread.append(sheet)
+    # A sheet's name speaks only for that sheet.
+    said = [text for _, records in tables for text in records.captions[1:]]
+    said += [" ".join(filter(None, row)) for sheet in covers for row in sheet.top()[:MOST_TITLES]]
+    for sheet, records in tables:
+        records.shared, records.usual_unit = said, vendor.unit if vendor else None
+        reading.add(Columns(records, options, problems, sheet.usual_decimal, sheet.typed), sheet.described)
     problems.raise_if_any(skip_bad_rows=True)
     if len(unread) == len(sheets):
         cause = message(
@@ -141,14 +178,14 @@ def _read_sheets(source: Source, options: ReadOptions, reading: Reading) -> None
         )
         raise problems.refuse(cause, unread[0].place(0))
     for sheet in unread:
-        problems.warn(message("no table was recognised, so not loaded"), Place(sheet.name))
+        if not setting.facts_in(setting.preamble(sheet)):
+            problems.warn(message("no table was recognised, so not loaded"), Place(sheet.name))
 
 
 def sheets_of(source: Source, setting: Setting) -> list[Sheet]:
     content, problems = source.content, setting.problems
-    for signature, cause in _UNREAD.items():
-        if content.startswith(signature):
-            raise problems.refuse(cause)
+    if cause := why_unread(content):
+        raise problems.refuse(cause)
     if content.startswith(WORKBOOK_SIGNATURES):
         return read_workbook(content, problems)
     if content.startswith(PARQUET_SIGNATURE):
@@ -170,6 +207,22 @@ def _records(sheet: Sheet, setting: Setting) -> Records | None:
             return records
     records = read_wide(sheet, setting) or read_across(sheet, setting)
     return records or (read_down(sheet, header, setting) if header else None)
+
+
+def contents_of(source: Source, options: ReadOptions) -> tuple[list[str], list[str]]:
+    """The names of a file's sheets, and the texts that may be its labels, whether or not it can be loaded."""
+    if is_markup(source.content) or is_json(source):
+        return [], []
+    sheets = sheets_of(source, Setting(Names(), options, Problems(source.name)))
+    texts = (
+        cell for sheet in sheets for row in sheet.cells.iloc[:MOST_LABEL_ROWS].to_numpy() for cell in row
+    )
+    labels = [
+        cell
+        for cell in dict.fromkeys(texts)
+        if sum(map(str.isalpha, cell)) > 1 and len(cell) <= LONGEST_LABEL
+    ]
+    return [sheet.name for sheet in sheets if sheet.name], labels
 
 
 def read_mapping(path: Path) -> dict[str, str]:

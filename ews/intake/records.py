@@ -8,6 +8,7 @@ import pandas as pd
 from ews.core.arrays import Ints
 from ews.core.messages import message
 from ews.core.text import printable
+from ews.intake.options import Unit
 
 
 class Place(NamedTuple):
@@ -39,6 +40,23 @@ class Records:
     headings: pd.Series | None = None
     misshapen: dict[int, tuple[str, list[str]]] = field(default_factory=dict)  # the cause, and the cells
     reading: list[str] = field(default_factory=list)  # how it was understood, for a dry run
+    columns: dict[str, int] = field(default_factory=dict)  # in the file, counted from 0
+    cell_columns: pd.DataFrame | None = None  # the same beside `cell_rows`
+    shared: list[str] = field(default_factory=list)  # the captions of the whole workbook
+    usual_unit: Unit | None = None  # of the vendor that made the file
+
+    def cell(self, position: int, name: str) -> str:
+        """As a spreadsheet names it, such as Bilans!C7. Empty if no one cell gave the value."""
+        row, column = self.rows[position], self.columns.get(name)
+        if self.cell_rows is not None and self.cell_columns is not None and name in self.cell_rows:
+            row, column = (table[name].iloc[position] for table in (self.cell_rows, self.cell_columns))
+        if column is None or not row:
+            return ""
+        letters, rest = "", int(column) + 1
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return printable(f"{self.sheet}!" * bool(self.sheet) + f"{letters}{row}")
 
     def place(self, position: int, name: str | None = None) -> Place:
         row, column = self.rows[position], name and self.labels.get(name, name)

@@ -1,5 +1,7 @@
 """Flows over the trailing year, from statements that cover any number of months."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -84,7 +86,7 @@ def with_quarterly_flows(statements: Statements) -> pd.DataFrame:
     panel = Panel.of(statements, companies, range(periods.min(), periods.max() + 1), FLOW_ITEMS)
     cells = companies.get_indexer(statements["company_id"]), periods - panel.quarters.start
     quarterly = np.column_stack(
-        [exact_flow(panel.items[item], panel.months, 1)[cells] for item in FLOW_ITEMS]
+        [panel.apart(partial(exact_flow, quarters=1), item)[cells] for item in FLOW_ITEMS]
     )
     known = statements[list(FLOW_ITEMS)].notna().to_numpy()
     derived = longer & known.any(axis=1) & (known == ~np.isnan(quarterly)).all(axis=1)

@@ -33,6 +33,7 @@ class RatioHistory:
     total_assets: Floats
     revenue: Floats  # of the trailing year
     items: dict[str, Floats]  # usable balances, and flows of the trailing year
+    breaks: Ints  # amounts compare only between columns with the same number here
 
 
 def ratio_history(
@@ -42,8 +43,8 @@ def ratio_history(
     items = usable_balances({item: panel.items[item] for item in BALANCE_ITEMS})
     annualised = np.zeros(panel.months.shape, dtype=bool)
     for item in FLOW_ITEMS:
-        items[item], scaled = trailing_year(panel.items[item], panel.months)
-        annualised |= scaled & (item in MAIN_FLOWS)
+        items[item], scaled = panel.apart(lambda flow, months: np.array(trailing_year(flow, months)), item)
+        annualised |= (scaled > 0) & (item in MAIN_FLOWS)
     return RatioHistory(
         companies=companies,
         quarters=quarters,
@@ -55,6 +56,7 @@ def ratio_history(
         total_assets=items["total_assets"],
         revenue=items["revenue"],
         items=items,
+        breaks=panel.breaks,
     )
 
 

@@ -15,7 +15,8 @@ def key_figures(history: RatioHistory, company_id: str, period: str | None) -> p
     if period is None:
         return pd.DataFrame()
     row, last = history.companies.get_loc(company_id), parse_quarter(period) - history.quarters.start
-    columns = [at for at in yearly_columns(history, np.array([row]), np.array([last]), YEARS)[0] if at >= 0]
+    years = yearly_columns(history, np.array([row]), np.array([last]), YEARS)[0]
+    columns = [at for at in years if at >= 0 and history.breaks[row, at] == history.breaks[row, last]]
     values = {item: history.items[item][row, columns] for item in ITEMS}
     table = pd.DataFrame(values, [format_quarter(history.quarters[at]) for at in columns])
     table["equity"] = table["equity"].fillna(table["total_assets"] - table["total_liabilities"])

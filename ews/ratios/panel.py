@@ -1,12 +1,13 @@
 """Statements laid out as (company, quarter) arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.currencies import USUAL
 from ews.core.frames import Statements
 from ews.core.quarters import parse_quarter
 
@@ -23,6 +24,7 @@ class Panel:
     quarters: range
     months: Ints  # covered by the statement's flows; 0 where there is no statement
     items: dict[str, Floats]
+    breaks: Ints  # the changes of currency, or between own and consolidated figures, up to each column
 
     @classmethod
     def of(
@@ -41,7 +43,49 @@ class Panel:
             return values
 
         months = spread("months", 0.0).astype(np.int64)
-        return cls(quarters, months, {item: spread(item, np.nan) for item in items})
+        described = statements[statements.columns.intersection(["currency", "filed_as", "total_assets"])]
+        breaks = _breaks(described[inside], (rows[inside], columns[inside]), shape)
+        return cls(quarters, months, {item: spread(item, np.nan) for item in items}, breaks)
+
+    def apart(
+        self, compute: Callable[[Floats, Ints], Floats], item: str, rows: Ints | slice = slice(None)
+    ) -> Floats:
+        """`compute` of a flow and its months, such that nothing is added across a break."""
+        flow, months, breaks = self.items[item][rows], self.months[rows], self.breaks[rows]
+        result = compute(flow, months)
+        broken = np.flatnonzero(breaks[:, -1])
+        for number in range(int(breaks[broken].max(initial=-1)) + 1):
+            own = breaks[broken] == number
+            part = compute(np.where(own, flow[broken], np.nan), months[broken])
+            result[..., broken, :] = np.where(own, part, result[..., broken, :])
+        return result
+
+
+def _breaks(statements: Statements, cells: tuple[Ints, Ints], shape: tuple[int, int]) -> Ints:
+    changes = np.zeros(shape, dtype=bool)
+
+    def with_earlier(values: Floats) -> tuple[Floats, Floats]:
+        """In each cell, and at the company's latest statement before it that has one."""
+        grid = np.full(shape, np.nan)
+        grid[cells] = values
+        before = np.pad(latest_column(~np.isnan(grid))[:, :-1], ((0, 0), (1, 0)), constant_values=-1)
+        return grid, np.where(before >= 0, np.take_along_axis(grid, before, axis=1), np.nan)
+
+    if "filed_as" in statements and statements["filed_as"].notna().any():
+        now, before = with_earlier(
+            statements["filed_as"].astype("str").str.startswith("consolidated").to_numpy(float)
+        )
+        changes |= np.abs(now - before) > 0
+    if "currency" in statements and (is_foreign := statements["currency"].fillna(USUAL) != USUAL).any():
+        codes = pd.factorize(statements["currency"])[0]
+        now, before = with_earlier(np.where(codes >= 0, codes, np.nan))
+        changes |= np.abs(now - before) > 0
+        if "total_assets" in statements:
+            # Statements that name no currency were in another than the first one named, if assets jump there.
+            assets, earlier = with_earlier(statements["total_assets"].to_numpy(float))
+            first = (with_earlier(is_foreign.to_numpy(float))[0] == 1) & np.isnan(before)
+            changes |= first & ((assets > 2 * earlier) | (earlier > 2 * assets))
+    return np.cumsum(changes, axis=1)
 
 
 def latest_column(present: Flags) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -37,8 +38,8 @@ def period_ratios(history: RatioHistory, flows: Panel, rows: Ints, interval: int
     """
     per_year = 4 // interval
     rates = {
-        item: per_year * exact_flow(flow[rows], flows.months[rows], interval)
-        for item, flow in flows.items.items()
+        item: per_year * flows.apart(partial(exact_flow, quarters=interval), item, rows)
+        for item in flows.items
     }
     values = np.full((len(rows), *history.values.shape[1:]), np.nan)
     for index, name in enumerate(history.variables):

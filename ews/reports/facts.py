@@ -49,6 +49,7 @@ class Facts:
     carried: dict[str, int]  # companies on a carried score, by status
     filings: tuple[int, int] | None  # in a quarter with few: the companies that have filed, and the others
     portfolios: tuple[str, ...] = ()  # if the report covers only some
+    unconverted: dict[str, int] = field(default_factory=dict)  # companies, by the currency that has no rate
     lists_companies: bool = True  # a workbook, in full
     stress: Stress | None = None
     companies: pd.DataFrame | None = None  # every one monitored in the scope

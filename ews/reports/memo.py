@@ -124,7 +124,10 @@ def _page(memo: Memo) -> dict[str, Any]:
             (say.quarter(quarter), say.percent(chance), level, max(round(100 * chance / tallest), 2))
             for quarter, (chance, level) in trend
         ],
-        "unit": say("Thousands of {currency}; flows of twelve months", currency=dossier.settings.currency),
+        "unit": say(
+            "Thousands of {currency}; flows of twelve months",
+            currency=dossier.now.currency or dossier.settings.currency,
+        ),
         "periods": list(map(say.quarter, memo.figures.columns)),
         "figures": [
             (say(ITEM_NAMES[item]), list(map(say.number, row))) for item, row in memo.figures.iterrows()

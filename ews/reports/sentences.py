@@ -9,7 +9,7 @@ from ews.findings.change import forecast_verdict
 from ews.findings.coverage import carried_scores, left_out_of_the_mean, proceedings_opened
 from ews.findings.signals import counts_by_kind, signals_open
 from ews.findings.terms import STATUS_NAMES, ratio_name
-from ews.findings.wording import Finding, chance, in_companies, joined, money, of_companies, points
+from ews.findings.wording import Finding, chance, in_companies, joined, left_out, money, of_companies, points
 from ews.reports.change_sentences import change_finding
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.method import no_figures
@@ -98,7 +98,9 @@ def _position(facts: Facts) -> Finding:
             mean=mean,
             economy=economy,
         )
-    return Finding(verdict, joined(text, _at_risk(facts), _stakes(facts), _loss(facts)))
+    return Finding(
+        verdict, joined(text, _at_risk(facts), _stakes(facts), _loss(facts), left_out(facts.unconverted, say))
+    )
 
 
 def _at_risk(facts: Facts) -> str:

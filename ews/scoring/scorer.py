@@ -19,6 +19,7 @@ from ews.models.hazards import YEAR, chance_from_now
 from ews.models.lstm.model import two_steps
 from ews.ratios.cases import YEARS, Cases
 from ews.ratios.history import RatioHistory
+from ews.ratios.panel import latest_column
 from ews.scoring import reasons, verdicts
 from ews.scoring.grades import grade_of
 from ews.scoring.levels import (
@@ -66,7 +67,24 @@ class Scorer:
     @cached_property
     def floors(self) -> Ints:
         """Open signals are taken to last, so they hold a year ahead too."""
-        return floors(self.standing.signals, self.companies)
+        return np.maximum(floors(self.standing.signals, self.companies), self.held)
+
+    @cached_property
+    def held(self) -> Ints:
+        """The rank of the level that the undoubted statements give, where a later one is in doubt."""
+        ranks, trusted = np.zeros(len(self.companies), dtype=np.int64), self.standing.trusted
+        if trusted is None:
+            return ranks
+        cells = self.companies.get_indexer(trusted.companies)
+        columns = latest_column(is_scorable(trusted))[np.arange(len(cells)), self.standing.columns[cells]]
+        if len(rows := np.flatnonzero((cells >= 0) & (columns >= 0))):
+            cases = Cases.of(trusted, rows, columns[rows], self.facts["sector"])
+            forms = legal_forms(self.facts["legal_form"].reindex(trusted.companies))
+            signs = warning_signs(trusted, cases, forms, np.zeros(len(rows), dtype=bool))
+            ranks[cells[rows]] = level_ranks(
+                self.models.predict(cases).risk, self.settings.thresholds, any_lifting(signs)
+            )
+        return ranks
 
     @cached_property
     def signs(self) -> Signs:
@@ -119,7 +137,12 @@ class Scorer:
 
     def caveats(self) -> pd.Series:
         unknown = np.isnan(self.cases.values(self.models.scale.variables)) @ reasons.importance(self.models)
-        return pd.Series(str(Caveat.ESTIMATED), self.companies).where(unknown > MOSTLY)
+        found = pd.Series(str(Caveat.ESTIMATED), self.companies).where(unknown > MOSTLY)
+        if (cells := np.flatnonzero(self.held)).size:
+            risk = self.models.predict(self.cases.take(cells)).risk
+            own = level_ranks(risk, self.settings.thresholds, any_lifting(self.signs)[cells])
+            found.iloc[cells[self.held[cells] > own]] = str(Caveat.HELD)
+        return found
 
     def effects(self, risk: pd.Series) -> pd.DataFrame:
         """What lies behind the `risk` of some of the companies that have a score."""
@@ -180,7 +203,7 @@ class Scorer:
             "risk": predictions.risk.round(DECIMALS),
             "pd": self._pd(predictions),
             "level": level_names(np.maximum(own, self.floors)),
-            "model_level": level_names(own),
+            "model_level": level_names(np.maximum(own, self.held)),
             "lstm_class": classes,
             "lstm_zone": zones,
             "lstm_distress": predictions.classes[:, 0].round(DECIMALS),

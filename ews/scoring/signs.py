@@ -38,7 +38,13 @@ class Accounts:
     def collapsed(self, name: str) -> Flags:
         year_ago = self.cases.steps[:, -2]
         before = self.history.items[name][self.cases.rows, year_ago]
-        return (year_ago >= 0) & (before > 0) & (self.item(name) < LEFT_AFTER_COLLAPSE * before)
+        breaks = self.history.breaks[self.cases.rows[:, None], self.cases.steps[:, -2:]]
+        return (
+            (year_ago >= 0)
+            & (breaks[:, 0] == breaks[:, 1])
+            & (before > 0)
+            & (self.item(name) < LEFT_AFTER_COLLAPSE * before)
+        )
 
     def capital_below(self, share: float, *forms: str) -> Flags:
         """Equity is capital plus reserves less losses, so losses past the reserves put it below capital."""
@@ -55,8 +61,12 @@ class Sign(NamedTuple):
 
 
 def _over_indebted(accounts: Accounts) -> Flags:
-    cases = accounts.cases
-    quarters = _quarters_over_indebted(cases.series("leverage"))[cases.rows, cases.steps[:, -1]]
+    """Article 11(5) of the Bankruptcy Law leaves out provisions."""
+    cases, items = accounts.cases, accounts.history.items
+    provided = items["provisions"] / np.where(items["total_assets"] > 0, items["total_assets"], np.nan)
+    quarters = _quarters_over_indebted(cases.series("leverage") - np.nan_to_num(provided))[
+        cases.rows, cases.steps[:, -1]
+    ]
     return quarters > OVER_INDEBTED_QUARTERS
 
 

@@ -42,6 +42,7 @@ class Standing:
     proceedings: Labels
     changes_on: Days  # the next day on which time alone changes any of this
     signals: OpenSignals = field(default_factory=NONE_OPEN.copy)
+    trusted: RatioHistory | None = None  # of some companies, without their doubted statements
 
     def at_basis(self, array: NDArray[Any]) -> NDArray[Any]:
         return array[self.rows, self.columns]

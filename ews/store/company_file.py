@@ -86,7 +86,7 @@ def events_of(connection: Connection, run: Run, company_id: str) -> pd.DataFrame
 def statement_versions(connection: Connection, company_id: str, until: str) -> Sequence[AnyRow]:
     """Every version, with its file: the latest period first, and within it the latest version."""
     query = (
-        select(statements, *loads.c["file", "loaded_at"])
+        select(statements, *loads.c["file", "loaded_at", "kind", "withdrawn_by"])
         .join_from(statements, loads, loads.c.id == statements.c.load_id)
         .where(statements.c.company_id == company_id, statements.c.period <= until)
     )

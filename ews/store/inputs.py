@@ -27,9 +27,11 @@ from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.checks.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
+from ews.store.loading import BOOKKEEPING
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import companies, events, loads, signals, statements
 
+DESCRIBING = ("published", "filed_as", "currency")
 SIGNAL_KNOWN = func.coalesce(signals.c.known, cast(signals.c.date, Date))
 
 
@@ -37,6 +39,12 @@ def valid_at(table: FromClause, load_id: int) -> ColumnElement[bool]:
     return and_(
         table.c.load_id <= load_id, or_(table.c.superseded_by.is_(None), table.c.superseded_by > load_id)
     )
+
+
+def stands(table: FromClause, load_id: int | None = None) -> ColumnElement[bool]:
+    """The rows whose load is not withdrawn, now or as of another load."""
+    gone = loads.c.withdrawn_by.is_not(None) if load_id is None else loads.c.withdrawn_by <= load_id
+    return table.c.load_id.not_in(select(loads.c.id).where(gone))
 
 
 def is_among(column: ColumnElement[str], texts: Sequence[str]) -> ColumnElement[bool]:
@@ -51,7 +59,9 @@ def last_load(connection: Connection) -> int:
 def statement_span(connection: Connection) -> tuple[str, str] | None:
     """The first and last quarter with a statement."""
     first, last = connection.execute(
-        select(func.min(statements.c.period), func.max(statements.c.period))
+        select(func.min(statements.c.period), func.max(statements.c.period)).where(
+            statements.c.superseded_by.is_(None)
+        )
     ).one()
     return (first, last) if first else None
 
@@ -100,7 +110,7 @@ def monitored_companies(
             func.coalesce(declared.c.name, filers.c.company_id).label("name"),
             *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
             *declared.c["legal_form", "nip", "krs", "employees", "exposure", "filing"],
-            *declared.c["portfolio", "lgd", "monitored_until"],
+            *declared.c["portfolio", "lgd", "monitored_until", "exposure_currency"],
             *filers.c["first_period", "last_period"],
             signalled.c.first_signal,
             is_declared.label("declared"),
@@ -118,7 +128,7 @@ def read_statements(
     load_id: int,
     first: str,
     last: str,
-    columns: Sequence[str] = ("published", *ITEMS),
+    columns: Sequence[str] = (*DESCRIBING, *ITEMS),
     shard: Shard = EVERYONE,
 ) -> pd.DataFrame:
     query = select(*statements.c["company_id", "period", "months", *columns]).where(
@@ -135,7 +145,7 @@ def statement_versions(
         *statements.c["company_id", "period", "months", "load_id", *columns],
         valid_at(statements, load_id).label("valid"),
     ).where(statements.c.load_id <= load_id, statements.c.period.between(*span), shard.of(statements))
-    return read_frame(connection, query)
+    return read_frame(connection, query.where(stands(statements, load_id)))
 
 
 def count_published_after(connection: Connection, day: date) -> int:
@@ -228,7 +238,7 @@ def industry_codes(connection: Connection, ids: Sequence[str] | None = None) -> 
 
 
 def current_companies(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
-    columns = (column for column in companies.c if column.name not in ("load_id", "superseded_by"))
+    columns = (column for column in companies.c if column.name not in BOOKKEEPING)
     query = select(*columns).where(companies.c.superseded_by.is_(None)).order_by(companies.c.company_id)
     return read_frame(
         connection, query if ids is None else query.where(is_among(companies.c.company_id, ids))
@@ -241,7 +251,7 @@ def portfolio_names(connection: Connection) -> list[str]:
 
 
 def last_change_of_companies(connection: Connection) -> int:
-    changing = loads.c.kind.not_in(("statements", "events", "signals"))
+    changing = loads.c.kind.not_in(("statements", "events", "signals", "confirmation"))
     return connection.scalar(select(func.max(loads.c.id)).where(changing)) or 0
 
 

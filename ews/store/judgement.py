@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Text, cast, func, literal, null, select, union_all
+from sqlalchemy import ColumnElement, Connection, Text, case, cast, func, literal, null, select, union_all
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.errors import EwsError
@@ -159,7 +159,7 @@ def audit(connection: Connection) -> pd.DataFrame:
         deeds(
             loads.c.loaded_at,
             loads.c.loaded_by,
-            "load",
+            case({"withdrawal": "unload", "confirmation": "confirm"}, value=loads.c.kind, else_="load"),
             null(),
             func.concat("load ", loads.c.id),
             loads.c.file,

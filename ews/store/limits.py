@@ -26,6 +26,7 @@ SHARED = (
     "drift",
     "registers",
     "ageing_lists",
+    "profiles",
 )
 _THEIRS = (
     f"company_id IN (SELECT company_id FROM {SCHEMA}.companies "

@@ -20,6 +20,7 @@ from sqlalchemy import (
     exists,
     func,
     literal,
+    null,
     select,
     text,
     tuple_,
@@ -43,7 +44,8 @@ VERSIONED = {
 }
 SIGNAL_QUARTER = func.to_char(cast(tables.signals.c.date, Date), 'YYYY"Q"Q')
 ROWS_WORTH_ANALYSING = 1000
-_BOOKKEEPING = ("load_id", "superseded_by")
+BOOKKEEPING = ("load_id", "superseded_by", "repeated_by")
+MOST_REPEATS_KEPT = 10
 
 
 @dataclass(frozen=True)
@@ -63,23 +65,28 @@ def loaded_before(connection: Connection, sha256: str, options: dict[str, Any]) 
     last = connection.execute(
         select(loads).where(loads.c.sha256 == sha256).order_by(loads.c.id.desc())
     ).first()
-    return last.loaded_at if last and last.options == options else None
+    return last.loaded_at if last and last.options == options and not last.withdrawn_by else None
 
 
 def open_load(connection: Connection, kind: str, **load: Any) -> int:
     """The caller holds the ingest lock, so loads commit in the order of their ids."""
     return connection.execute(
-        tables.loads.insert().values(kind=kind, **load).returning(tables.loads.c.id)
+        tables.loads.insert().values(kind=kind, columns=[], **load).returning(tables.loads.c.id)
     ).scalar_one()
 
 
 def key_of(table: Table) -> list[str]:
-    return [column.name for column in table.primary_key if column.name not in _BOOKKEEPING]
+    return [column.name for column in table.primary_key if column.name not in BOOKKEEPING]
 
 
 def values_of(table: Table) -> list[str]:
     """The key too."""
-    return [column.name for column in table.c if column.name not in _BOOKKEEPING]
+    return [column.name for column in table.c if column.name not in BOOKKEEPING]
+
+
+def last_change(table: Table) -> ColumnElement[int]:
+    """The load that ended a version, or else the one that brought it."""
+    return func.coalesce(table.c.superseded_by, table.c.load_id)
 
 
 def authority(statements: Any) -> ColumnElement[int]:
@@ -99,8 +106,13 @@ def staged(connection: Connection, frame: pd.DataFrame, like: Mapping[str, Any])
     incoming.drop(connection)
 
 
-def store_rows(connection: Connection, load_id: int, kind: str, frame: pd.DataFrame) -> Changes:
-    """A column that the frame lacks keeps its earlier value, so two halves of a statement may come apart."""
+def store_rows(
+    connection: Connection, load_id: int, kind: str, frame: pd.DataFrame, follows: bool = False
+) -> Changes:
+    """A column that the frame lacks keeps its earlier value, so two halves of a statement may come apart.
+
+    Rows that only follow from other loads vouch for nothing when those are withdrawn.
+    """
     table = VERSIONED[kind]
     old = table.alias("old")
     if table is tables.statements and "filed_as" not in frame:
@@ -115,6 +127,8 @@ def store_rows(connection: Connection, load_id: int, kind: str, frame: pd.DataFr
         outranked = 0
         if table is tables.statements:
             is_replaced &= authority(old) == authority(incoming)
+            if "currency" in frame:
+                is_replaced &= func.coalesce(old.c.currency == incoming.c.currency, True)
             if frame["filed_as"].notna().any():
                 weaker = incoming.delete().where(is_current, authority(incoming) < authority(table))
                 outranked = connection.execute(weaker).rowcount
@@ -123,6 +137,8 @@ def store_rows(connection: Connection, load_id: int, kind: str, frame: pd.DataFr
         corrected = connection.execute(
             table.update().where(is_current, differs).values(superseded_by=load_id)
         ).rowcount
+        if not follows:
+            _note_claims(connection, load_id, table, is_current, list(frame))
         names = values_of(table)
         versions = (
             select(literal(load_id), *(_new_value(name, incoming, old) for name in names))
@@ -136,9 +152,26 @@ def store_rows(connection: Connection, load_id: int, kind: str, frame: pd.DataFr
     return Changes(stored - corrected, corrected, len(frame) - stored - outranked, outranked)
 
 
+def _note_claims(
+    connection: Connection, load_id: int, table: Table, is_same: ColumnElement[bool], columns: list[str]
+) -> None:
+    """So that what this load says outlasts the withdrawal of an earlier one that said it too."""
+    repeats = func.array_prepend(load_id, table.c.repeated_by, type_=table.c.repeated_by.type)
+    connection.execute(
+        table.update()
+        .where(is_same, table.c.load_id != load_id)
+        .values(repeated_by=repeats[1:MOST_REPEATS_KEPT])
+    )
+    load = tables.loads.c.id == load_id
+    given = {*columns, *(connection.scalar(select(tables.loads.c["columns"]).where(load)) or ())}
+    connection.execute(tables.loads.update().where(load).values(columns=sorted(given)))
+
+
 def _new_value(name: str, incoming: Table, old: Any) -> ColumnElement[Any]:
     if name in incoming.c:
         return incoming.c[name]
+    if name == "confirmed_by":
+        return null()
     if name == "months":
         return func.coalesce(old.c.months, 3)
     if name in FLOW_ITEMS and "months" in incoming.c:
@@ -158,10 +191,10 @@ def store_rejected(connection: Connection, load_id: int, rows: pd.DataFrame) -> 
 def first_changed_period(connection: Connection, first_load: int) -> str | None:
     """Of the statements, events and signals that loads from `first_load` on brought or corrected."""
     firsts = (
-        select(func.min(table.c.period)).where(table.c.load_id >= first_load).scalar_subquery()
+        select(func.min(table.c.period)).where(last_change(table) >= first_load).scalar_subquery()
         for table in (tables.statements, tables.events)
     )
-    signalled = select(func.min(SIGNAL_QUARTER)).where(tables.signals.c.load_id >= first_load)
+    signalled = select(func.min(SIGNAL_QUARTER)).where(last_change(tables.signals) >= first_load)
     return connection.scalar(select(func.least(*firsts, signalled.scalar_subquery().collate("C"))))
 
 

@@ -37,3 +37,11 @@ def largest(connection: Connection, run: Run, limit: int) -> tuple[pd.DataFrame,
         for key in (scores.c.expected_loss, change)
     )
     return losses, rises
+
+
+def unconverted(connection: Connection, run: Run) -> dict[str, int]:
+    """By currency, the companies whose amounts are in no total for want of its rate."""
+    query = select(scores.c.unconverted, func.count()).where(
+        scores.c.run_id == run.id, scores.c.unconverted.is_not(None)
+    )
+    return dict(connection.execute(query.group_by(scores.c.unconverted).order_by(scores.c.unconverted)).all())

@@ -19,6 +19,7 @@ from ews.store.tables.inputs import events, loads, rejected_rows, statement_warn
 from ews.store.tables.judgement import overrides
 from ews.store.tables.runs import models, runs
 from ews.store.tables.scores import aggregates, scores
+from ews.store.withdrawal import IS_USERS
 
 FAILED, UNSCORED = -1, 0
 _SHOWN = loads.c.file != ""  # to a user who is limited to portfolios
@@ -45,14 +46,22 @@ def count_loads(connection: Connection) -> int:
 
 def list_loads(connection: Connection, limit: int, offset: int) -> Sequence[AnyRow]:
     rejected = select(func.count()).where(rejected_rows.c.load_id == loads.c.id).scalar_subquery()
-    query = select(loads, rejected.label("rejected")).where(_SHOWN).order_by(loads.c.id.desc())
+    query = (
+        select(loads, rejected.label("rejected"), IS_USERS.label("is_users"))
+        .where(_SHOWN)
+        .order_by(loads.c.id.desc())
+    )
     return connection.execute(query.limit(limit).offset(offset)).all()
 
 
 def latest_rejected(connection: Connection, limit: int) -> Sequence[AnyRow]:
     query = select(loads.c.file, *rejected_rows.c["sheet", "row", "reason"])
     query = query.join_from(rejected_rows, loads, loads.c.id == rejected_rows.c.load_id)
-    return connection.execute(query.order_by(loads.c.id.desc(), rejected_rows.c.record).limit(limit)).all()
+    return connection.execute(
+        query.where(loads.c.withdrawn_by.is_(None))
+        .order_by(loads.c.id.desc(), rejected_rows.c.record)
+        .limit(limit)
+    ).all()
 
 
 def warnings_by_check(connection: Connection) -> dict[str, int]:

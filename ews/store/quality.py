@@ -6,8 +6,9 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, Text, and_, cast, exists, func, literal, select
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import valid_at
-from ews.store.loading import key_of, staged, store_rows
+from ews.store.inputs import is_among, stands, valid_at
+from ews.store.loading import key_of, staged, store_rows, values_of
+from ews.store.shards import Shard
 from ews.store.tables.inputs import loads, rejected_rows, statement_warnings, statements
 
 
@@ -21,7 +22,7 @@ def _touched(table: Table, first_load: int) -> ColumnElement[bool]:
 
 
 def touched_histories(connection: Connection, first_load: int, items: Sequence[str]) -> pd.DataFrame:
-    query = select(*statements.c["company_id", "period", "months", *items])
+    query = select(*statements.c["company_id", "period", "months", "currency", "confirmed_by", *items])
     return read_frame(connection, query.where(_touched(statements, first_load)))
 
 
@@ -33,7 +34,7 @@ def replace_warnings(connection: Connection, first_load: int, load_id: int, warn
         connection.execute(
             table.update().where(_touched(table, first_load), ~still_found).values(superseded_by=load_id)
         )
-    store_rows(connection, load_id, table.name, warnings)
+    store_rows(connection, load_id, table.name, warnings, follows=True)
 
 
 def current_warnings(connection: Connection, first_load: int = 0) -> pd.DataFrame:
@@ -52,7 +53,11 @@ def current_warnings(connection: Connection, first_load: int = 0) -> pd.DataFram
 def all_warnings(connection: Connection) -> pd.DataFrame:
     """About statements, and then about how files were read."""
     message = cast(func.unnest(loads.c.warnings), Text).label("message")
-    of_files = select(literal("file").label("check"), message, loads.c.file).order_by(loads.c.id)
+    of_files = (
+        select(literal("file").label("check"), message, loads.c.file)
+        .where(loads.c.withdrawn_by.is_(None))
+        .order_by(loads.c.id)
+    )
     return pd.concat([current_warnings(connection), read_frame(connection, of_files)], ignore_index=True)
 
 
@@ -62,7 +67,51 @@ def warnings_between(connection: Connection, load_id: int, first: str, last: str
     return read_frame(connection, query.where(valid_at(table, load_id), table.c.period.between(first, last)))
 
 
+def doubted(connection: Connection, load_id: int, span: tuple[str, str], shard: Shard) -> pd.DataFrame:
+    """The keys of the statements with a warning."""
+    table = statement_warnings
+    query = select(*table.c["company_id", "period"]).distinct()
+    return read_frame(
+        connection, query.where(valid_at(table, load_id), table.c.period.between(*span), shard.of(table))
+    )
+
+
+def before_the_doubt(
+    connection: Connection, load_id: int, ids: Sequence[str], columns: Sequence[str]
+) -> pd.DataFrame:
+    """For each doubted statement of these companies, its last replaced version that had no warning."""
+    table, own = statement_warnings, statements.c
+    warned = exists().where(table.c.company_id == own.company_id, table.c.period == own.period)
+    when_replaced = (
+        table.c.load_id < own.superseded_by,
+        ~func.coalesce(table.c.superseded_by < own.superseded_by, False),
+    )
+    query = select(*own["company_id", "period", "months", *columns]).where(
+        is_among(own.company_id, ids),
+        own.superseded_by <= load_id,
+        stands(statements, load_id),
+        warned.where(valid_at(table, load_id)),
+        ~warned.where(*when_replaced),
+    )
+    return read_frame(connection, query.order_by(own.load_id)).drop_duplicates(
+        ["company_id", "period"], keep="last"
+    )
+
+
+def confirm(connection: Connection, load_id: int, company_id: str, periods: Sequence[str], who: str) -> None:
+    """As new versions, so that earlier runs keep what they knew."""
+    chosen = statements.c.company_id == company_id, is_among(statements.c.period, periods)
+    connection.execute(
+        statements.update().where(*chosen, statements.c.superseded_by.is_(None)).values(superseded_by=load_id)
+    )
+    names = [name for name in values_of(statements) if name != "confirmed_by"]
+    copies = select(literal(load_id), literal(who), *statements.c[*names]).where(
+        *chosen, statements.c.superseded_by == load_id
+    )
+    connection.execute(statements.insert().from_select(["load_id", "confirmed_by", *names], copies))
+
+
 def rejected(connection: Connection) -> pd.DataFrame:
     query = select(loads.c.file, loads.c.kind, *rejected_rows.c["sheet", "row", "reason", "cells"])
     query = query.join_from(rejected_rows, loads, loads.c.id == rejected_rows.c.load_id)
-    return read_frame(connection, query.order_by(*rejected_rows.primary_key))
+    return read_frame(connection, query.where(stands(rejected_rows)).order_by(*rejected_rows.primary_key))

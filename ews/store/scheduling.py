@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Engine, exists, func, select, text
 from ews.core.errors import EwsError
 from ews.store.database import DATABASE_ERRORS, short_cause
 from ews.store.inputs import last_load
-from ews.store.loading import SIGNAL_QUARTER
+from ews.store.loading import SIGNAL_QUARTER, last_change
 from ews.store.tables.inputs import companies, events, signals, statements
 from ews.store.tables.runs import runs
 
@@ -24,15 +24,15 @@ def first_changed_periods(connection: Connection, after_load: int) -> list[tuple
             (signals, SIGNAL_QUARTER),
         )
         for load_id, period in connection.execute(
-            select(table.c.load_id, func.min(quarter))
-            .where(table.c.load_id > after_load)
-            .group_by(table.c.load_id)
+            select(last_change(table), func.min(quarter))
+            .where(last_change(table) > after_load)
+            .group_by(last_change(table))
         )
     ]
 
 
 def companies_changed(connection: Connection, after_load: int) -> bool:
-    return connection.execute(select(exists().where(companies.c.load_id > after_load))).scalar_one()
+    return connection.execute(select(exists().where(last_change(companies) > after_load))).scalar_one()
 
 
 def tried_lately(connection: Connection, quarter: str, within: timedelta) -> bool:

@@ -9,7 +9,7 @@ from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.frames import Signals
 from ews.store.bulk import read_frame
-from ews.store.inputs import SIGNAL_KNOWN, valid_at, with_twins
+from ews.store.inputs import SIGNAL_KNOWN, stands, valid_at, with_twins
 from ews.store.loading import key_of
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import ageing_lists, filings, signals, statements
@@ -48,14 +48,18 @@ def record_lists(connection: Connection, load_id: int, lists: pd.DataFrame) -> N
 
 
 def latest_lists(connection: Connection) -> dict[str, date]:
-    query = select(ageing_lists.c.source, func.max(ageing_lists.c.day)).group_by(ageing_lists.c.source)
+    query = (
+        select(ageing_lists.c.source, func.max(ageing_lists.c.day))
+        .where(stands(ageing_lists))
+        .group_by(ageing_lists.c.source)
+    )
     return {source: date.fromisoformat(day) for source, day in connection.execute(query.order_by("source"))}
 
 
 def overtaken_invoices(connection: Connection) -> pd.DataFrame:
     """The keys of those that a later list of their ledger speaks for, with its day as `ended`."""
     later = select(func.min(ageing_lists.c.day)).where(
-        ageing_lists.c.source == signals.c.source, ageing_lists.c.day > signals.c.date
+        ageing_lists.c.source == signals.c.source, ageing_lists.c.day > signals.c.date, stands(ageing_lists)
     )
     ended = cast(later.scalar_subquery(), Date)
     query = select(*signals.c[*key_of(signals)], ended.label("ended"))
@@ -69,10 +73,14 @@ def going_concern_answers(connection: Connection, first_load: int) -> pd.DataFra
     """Every version of the answers of those companies that have ever given a doubt, and have news."""
     other = statements.alias("other")
     theirs = exists().where(other.c.company_id == statements.c.company_id)
-    news = select(other.c.company_id).where(other.c.load_id >= first_load, other.c.going_concern.is_not(None))
+    news = select(other.c.company_id).where(
+        func.coalesce(other.c.superseded_by, other.c.load_id) >= first_load,
+        other.c.going_concern.is_not(None),
+    )
     query = select(*statements.c["company_id", "period", "published", "going_concern"]).where(
         statements.c.going_concern.is_not(None),
         statements.c.company_id.in_(news),
+        stands(statements),
         theirs.where(other.c.going_concern == "doubted"),
         theirs.where(other.c.superseded_by.is_(None)),  # and not an id that has moved to another
     )

@@ -25,7 +25,7 @@ def read(content, name="file.csv", **options):
     frames = [
         frame.assign(company_id=directory.match(frame, problems)) for frame in map(problems.sound, frames)
     ]
-    frames = merge(frames, KEYS[kind], problems)
+    frames = merge(frames, KEYS[kind], problems, options.get("currency"))
     problems.raise_if_any()
     frame = pd.concat(frames).sort_values(KEYS[kind]).reset_index(drop=True)
     frame.attrs["warnings"] = "\n".join(problems.warnings)

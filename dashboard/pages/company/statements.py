@@ -39,7 +39,7 @@ def render(subject: Subject) -> list[Any]:
     figures = _figures(view, shown, {warning.period for warning in warnings})
     return [
         card(say("Statements"), figures, paging.links(), hint=hint),
-        parts.row(_versions(view, shown), _warnings(warnings, say), split="wide-left"),
+        parts.row(_versions(view, shown), _warnings(view, warnings), split="wide-left"),
     ]
 
 
@@ -49,7 +49,9 @@ def _figures(view: View, periods: list[list[AnyRow]], doubted: set[str]) -> html
     for versions in periods:
         marks = [
             say("{months} mo.", months=versions[0].months),
-            say("corrected") * (len(versions) > 1),
+            versions[0].currency,
+            say("consolidated") * (versions[0].filed_as or "").startswith("consolidated"),
+            say("confirmed") if versions[0].confirmed_by else say("corrected") * (len(versions) > 1),
             say("warning") * (versions[0].period in doubted),
         ]
         titles.append(parts.two_lines(say.quarter(versions[0].period), " · ".join(filter(None, marks))))
@@ -83,6 +85,12 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
             range(len(versions), 0, -1), versions, [*changes, None], strict=True
         ):
             state = say("valid") if version.superseded_by is None else say("replaced")
+            state = say("withdrawn") if version.withdrawn_by else state
+            name = words.file_name(version.file)
+            if version.kind == "withdrawal":
+                name = say("As it was without {file}", file=name)
+            elif version.kind == "confirmation":
+                name = say("Confirmed by {who}", who=version.confirmed_by)
             later = bool(view.run.known_by and version.published and version.published > view.run.known_by)
             unseen = later or version.load_id > view.run.load_id
             pending = parts.tag(say("not in the score yet"), "status") if unseen else None
@@ -90,7 +98,7 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
                 (
                     say.quarter(version.period),
                     [f"{number} · {state}", pending],
-                    parts.two_lines(words.file_name(version.file), change),
+                    parts.two_lines(name, change),
                     words.moment(version.loaded_at, say),
                 )
             )
@@ -99,16 +107,27 @@ def _versions(view: View, periods: list[list[AnyRow]]) -> html.Section:
     return card(say("Versions"), parts.table(header, rows, [3], name="dated versions"), hint=hint)
 
 
-def _warnings(warnings: Sequence[AnyRow], say: Language) -> html.Section:
+def _confirmation(view: View, warning: AnyRow) -> html.Form | None:
+    say = view.say
+    button = html.Button(say("The figures are right"), name="deed", value="confirm", className="button small")
+    whose = parts.attributes(data_company=warning.company_id, data_period=warning.period)
+    return html.Form(button, **whose) if view.user.is_analyst else None
+
+
+def _warnings(view: View, warnings: Sequence[AnyRow]) -> html.Section:
+    say = view.say
     rows = [
         (
             say.quarter(warning.period),
-            parts.two_lines(
-                wording.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
-            ),
+            [
+                parts.two_lines(
+                    wording.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
+                ),
+                _confirmation(view, warning),
+            ],
         )
         for warning in warnings
     ]
     table = parts.table((say("Period"), say("Warning")), rows, name="dated")
-    sound = parts.note(say("The statements passed every check."))
+    sound = parts.note(say("The statements passed every check, or were confirmed."))
     return card(say("Quality warnings"), table if rows else sound)

@@ -50,7 +50,13 @@ def render(subject: Subject) -> list[Any]:
         compared("PD", "pd", wording.chance),
         compared(say("Firth threat"), "threat", words.score),
         *(
-            compared(say(ITEM_NAMES[name]), name, lambda value, _: subject.view.money(value))
+            compared(
+                say(ITEM_NAMES[name]),
+                name,
+                lambda value, _: wording.money(
+                    value, say, subject.now.currency or subject.view.run.settings.currency
+                ),
+            )
             for name in AMOUNTS
         ),
     ]

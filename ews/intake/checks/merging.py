@@ -5,17 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ews.core.currencies import USUAL
 from ews.core.items import FLOW_ITEMS
 from ews.core.messages import message
-from ews.intake.problems import Problems
+from ews.intake.layouts import KEYS
+from ews.intake.problems import Problems, some_of
 
 
-def merge(frames: Sequence[pd.DataFrame], key: list[str], problems: Problems) -> list[pd.DataFrame]:
+def merge(
+    frames: Sequence[pd.DataFrame], key: list[str], problems: Problems, currency: str | None = None
+) -> list[pd.DataFrame]:
     """Frames with one record a key, each with only the columns that its records' tables had.
 
     A column that a table lacks keeps its stored value, so it must not turn into an empty one here.
     """
     frames = [problems.sound(frame) for frame in frames]
+    if key == KEYS["statements"]:
+        frames = _in_one_currency(_of_one_scope(frames, problems), key, currency, problems)
     whole = frames[0] if len(frames) == 1 else pd.concat(frames)
     repeated = whole.duplicated(key, keep=False).to_numpy()
     if len(frames) == 1 and not repeated.any():
@@ -33,6 +39,56 @@ def merge(frames: Sequence[pd.DataFrame], key: list[str], problems: Problems) ->
 
     patterns = had.loc[whole.index].to_numpy() @ (1 << np.arange(had.shape[1]))
     return [alike.loc[:, had.loc[alike.index[0]].to_numpy()] for _, alike in whole.groupby(patterns)]
+
+
+def _of_one_scope(frames: list[pd.DataFrame], problems: Problems) -> list[pd.DataFrame]:
+    """Where a file has a company's own figures and its group's, only its own."""
+    if not any("filed_as" in frame for frame in frames):
+        return frames
+    rows = pd.concat(frame.reindex(columns=["company_id", "filed_as"]) for frame in frames)
+    of_group = rows["filed_as"].astype("str").str.startswith("consolidated")
+    dropped = rows[of_group & rows["company_id"].isin(rows.loc[~of_group, "company_id"])]
+    if len(dropped):
+        problems.warn(
+            message(
+                "standalone figures are read, and not the consolidated ones, of {names}; --sheet, or "
+                "a file of their own, loads those",
+                names=some_of(dropped["company_id"].unique()),
+            )
+        )
+    return _without(frames, dropped.index)
+
+
+def _in_one_currency(
+    frames: list[pd.DataFrame], key: list[str], asked: str | None, problems: Problems
+) -> list[pd.DataFrame]:
+    """Of a statement in several currencies, the one asked for, or else the usual one, or else the first."""
+    if not any("currency" in frame for frame in frames):
+        return frames
+    rows = pd.concat(frame.reindex(columns=[*key, "currency"]) for frame in frames).dropna()
+    if rows["currency"].nunique() > 1:
+        order = rows["currency"].map({USUAL: 1, asked: 0}).fillna(2).sort_values(kind="stable")
+        other = rows["currency"] != rows.loc[order.index].groupby(key)["currency"].transform("first").reindex(
+            rows.index
+        )
+        if other.any():
+            problems.warn(
+                message(
+                    "figures in {names} repeat those in another currency, so not loaded; --currency chooses",
+                    names=some_of(rows.loc[other, "currency"].unique()),
+                )
+            )
+        frames, rows = _without(frames, rows.index[other]), rows[~other]
+    if asked and (rows["currency"] == asked).any():
+        problems.applied.add("currency")
+    if asked and len(others := rows.loc[rows["currency"] != asked, "currency"].unique()):
+        problems.overrule("currency", message("the file has amounts in {names}", names=some_of(others)))
+    return frames
+
+
+def _without(frames: list[pd.DataFrame], records: pd.Index) -> list[pd.DataFrame]:
+    kept = [frame[~frame.index.isin(records)] for frame in frames] if len(records) else frames
+    return [frame for frame in kept if len(frame)] or kept[:1]
 
 
 def _longest_flows(records: pd.DataFrame, firsts: pd.Series, problems: Problems) -> pd.DataFrame:

@@ -8,10 +8,13 @@ import pandas as pd
 from ews.core.frames import Statements
 from ews.core.items import NEVER_NEGATIVE_ITEMS, STATEMENT_ITEMS
 from ews.core.messages import message
+from ews.intake.checks import plausibility
+from ews.intake.checks.plausibility import Finding
 from ews.ratios.panel import quarter_numbers
 
+_FLOWS = ("revenue", "cost_of_sales", "net_profit", "depreciation")
 PARTS = {name: item.part_of for name, item in STATEMENT_ITEMS.items() if item.part_of}
-CHECKED_ITEMS = tuple(dict.fromkeys((*NEVER_NEGATIVE_ITEMS, *PARTS, "equity", "revenue", "cost_of_sales")))
+CHECKED_ITEMS = tuple(dict.fromkeys((*NEVER_NEGATIVE_ITEMS, *PARTS, "equity", *_FLOWS)))
 # Rounding each line to whole thousands moves a sum by a unit or two.
 TOLERANCE, ROUNDING = 0.005, 2
 UNIT_JUMP = 300
@@ -19,8 +22,6 @@ UNIT_JUMP = 300
 QUARTERS_BEHIND_A_SCORE = 4
 # The bounds of each quarter's running total over the one before: an even year gives 2, 1.5 and 1.33.
 _CUMULATIVE_STEPS = ((1.35, 3.5), (1.2, 2.2), (1.1, 2.0))
-
-Finding = tuple[str, pd.Series, Callable[[dict], str]]
 
 
 def differs(value: pd.Series, total: pd.Series) -> pd.Series:
@@ -54,10 +55,17 @@ def warnings_in(statements: Statements) -> pd.DataFrame:
     series = in_order(statements)
     series["assets_before"] = series["total_assets"].shift().where(series["gap"].notna())
     series["revenue_before"] = series["revenue"].shift()
+    series = plausibility.with_history(series)
+    # What a person has confirmed is not doubted again, until it changes.
+    unconfirmed = series["confirmed_by"].isna() if "confirmed_by" in series else True
     found = [
         (row["company_id"], row["period"], check, describe(row))
-        for check, where, describe in (*_of_balance_sheets(series), *_of_series(series))
-        for row in series[where.fillna(False).astype(bool)].to_dict("records")
+        for check, where, describe in (
+            *_of_balance_sheets(series),
+            *_of_series(series),
+            *plausibility.findings(series),
+        )
+        for row in series[where.fillna(False).astype(bool) & unconfirmed].to_dict("records")
     ]
     warnings = pd.DataFrame(found, columns=["company_id", "period", "check", "message"], dtype="str")
     return warnings.groupby(["company_id", "period", "check"], as_index=False).agg(" ".join)

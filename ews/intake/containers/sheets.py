@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -28,11 +29,16 @@ class Sheet:
     widths: Ints | None = None  # the cells that each line of a text file had
     usual_decimal: DecimalMark | None = None  # the mark that goes with the file's separator
     typed: bool = False  # numbers were stored as numbers, so their points say nothing of the text cells
+    first_column: int = 0  # in the file, for a table that stands beside another
 
     def row(self, position: int) -> list[str]:
         return self.cells.iloc[position].tolist()
 
     def top(self) -> list[list[str]]:
+        return self._top
+
+    @cached_property
+    def _top(self) -> list[list[str]]:
         return self.cells.iloc[:TOP_ROWS].to_numpy().tolist()
 
     def place(self, position: int, column: str | None = None) -> Place:

@@ -13,6 +13,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from ews.core.errors import EwsError
 from ews.core.messages import message
 from ews.intake.containers import limits
+from ews.intake.containers.unread import ESEF, is_esef_package
 from ews.intake.problems import refusal
 
 SUFFIXES = (
@@ -163,6 +164,8 @@ class Finder:
         if any(entry.flag_bits & 1 for entry in entries):
             raise refusal(source.name, message("the archive has a password; unpack it first"))
         names = {entry.filename for entry in entries}
+        if is_esef_package(names):
+            raise refusal(source.name, ESEF)
         if names & {"[Content_Types].xml", "mimetype"}:
             if "xl/workbook.xml" not in names:
                 raise refusal(

@@ -3,8 +3,6 @@
 import re
 from xml.etree.ElementTree import Element
 
-from ews.core.messages import message
-from ews.intake.problems import Problems
 from ews.intake.values.dates import plain
 
 ROOT = re.compile(r"(Skonsolidowana)?Jednostka(Inna|Mala|Mikro)(?:W[A-Z]\w+)?")
@@ -67,7 +65,7 @@ def _legal_form(text: str) -> str:
     return next((form for form, pattern in _LEGAL_FORMS.items() if re.search(pattern, plain(text))), "")
 
 
-def company_in(root: Element, problems: Problems) -> dict[str, str]:
+def company_in(root: Element) -> dict[str, str]:
     """The fields of the two numbers move between schemas; their first digit tells them apart."""
     about = root.find(".//P_1")
     about = Element("P_1") if about is None else about
@@ -76,8 +74,6 @@ def company_in(root: Element, problems: Problems) -> dict[str, str]:
     company = {
         "krs" if number.startswith("0") else "nip": number for number in reversed(numbers) if int(number)
     }
-    if not company:
-        raise problems.refuse(message("the filing gives neither a KRS number nor a NIP"))
     name = " ".join((about.findtext(".//NazwaFirmy") or "").split())
     form = _legal_form(re.sub(r"(?i)\s+w\s+(upad|restruk|likwid).*", "", name))
     code = (about.findtext(".//KodPKD") or "").strip()

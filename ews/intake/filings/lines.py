@@ -17,6 +17,7 @@ _FULL = _ASSETS | {
     "long_term_liabilities": "Pasywa_B_II",
     "current_liabilities": "Pasywa_B_III",
     "total_liabilities": "Pasywa_B",
+    "provisions": "Pasywa_B_I",
 }
 BALANCE_SHEETS = {
     "Inna": _FULL,
@@ -29,6 +30,7 @@ BALANCE_SHEETS = {
         "equity": "Pasywa_A",
         "share_capital": "Pasywa_A_1",
         "total_liabilities": "Pasywa_B",
+        "provisions": "Pasywa_B_1",
     },
     # Minority interests (B) and negative goodwill (C) are owed to nobody, so they count as equity.
     "Skonsolidowana": _FULL
@@ -40,6 +42,7 @@ BALANCE_SHEETS = {
         "long_term_liabilities": "Pasywa_D_II",
         "current_liabilities": "Pasywa_D_III",
         "total_liabilities": "Pasywa_D",
+        "provisions": "Pasywa_D_I",
     },
 }
 

@@ -18,6 +18,7 @@ from ews.intake.containers import limits
 from ews.intake.containers.safe_xml import is_markup, parse_xml
 from ews.intake.filings.introduction import ROOT, company_in, form_of, going_concern, of_variant_2
 from ews.intake.filings.lines import BALANCE_SHEETS, CASH_FLOWS, INCOME_STATEMENTS
+from ews.intake.options import DEFAULT_OPTIONS, ReadOptions, Unit
 from ews.intake.problems import Problems
 from ews.intake.records import Records
 from ews.intake.values.dates import day
@@ -27,8 +28,13 @@ _WRAPPERS = ("Object", "DaneZalacznika")
 THIS_YEAR, LAST_YEAR = "KwotaA", "KwotaB"
 
 
-def read_filing(content: bytes, problems: Problems) -> Records | None:
-    """The year's statement and its comparatives. None for a signature that holds no statement."""
+def read_filing(
+    content: bytes, problems: Problems, options: ReadOptions = DEFAULT_OPTIONS, alone: bool = False
+) -> Records | None:
+    """The year's statement and its comparatives. None for a signature that holds no statement.
+
+    Flags overrule a filing only if it is given `alone`: else they may be meant for the tables beside it.
+    """
     document = parse_xml(content, problems)
     root = _statement_in(document, problems)
     if root is None:
@@ -44,9 +50,9 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
     family, group = match[1] or match[2], bool(match[1])
     start, end = (_required(root, f"Okres{end}", f"Data{end}", problems=problems) for end in ("Od", "Do"))
     code = root.findtext(".//KodSprawozdania") or ""
-    unit = "w tys. zł" if "WTys" in form_of(root) + code else "w złotych"
+    unit = _unit(Unit.THOUSANDS if "WTys" in form_of(root) + code else Unit.ONES, options, alone, problems)
 
-    whose = company_in(root, problems)
+    whose = _whose(company_in(root), options, alone, problems) | {"currency": "PLN"}
     own = whose | _amounts(root, family, THIS_YEAR, problems)
     own |= {"period": end, "period_start": start, "filed_as": "consolidated" * group}
     own |= going_concern(root) | of_variant_2(root, family)
@@ -66,7 +72,7 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
         "statements",
         cells,
         np.zeros(len(rows), dtype=np.int64),
-        captions=[unit],
+        captions=[str(unit)],
         headings=pd.Series([THIS_YEAR, LAST_YEAR]),
         reading=[
             message(
@@ -78,6 +84,32 @@ def read_filing(content: bytes, problems: Problems) -> Records | None:
             )
         ],
     )
+
+
+def _unit(own: Unit, options: ReadOptions, alone: bool, problems: Problems) -> Unit:
+    """Filers sometimes put złoty in the form for thousands."""
+    if options.unit not in (None, own) and not alone:
+        problems.overrule("unit", message("a filing gives its own unit, unless it is loaded alone"))
+        return own
+    if options.unit not in (None, own):
+        problems.warn(
+            message(
+                "the form is in {own:s}, but is read in {unit:s}, as --unit says", own=own, unit=options.unit
+            )
+        )
+    return options.unit or own
+
+
+def _whose(facts: dict[str, str], options: ReadOptions, alone: bool, problems: Problems) -> dict[str, str]:
+    is_numbered = "krs" in facts or "nip" in facts
+    if options.company and (alone or not is_numbered):
+        problems.applied.add("company")
+        return facts | {"company_id": options.company}
+    if not is_numbered:
+        raise problems.refuse(message("the filing gives neither a KRS number nor a NIP; give --company ID"))
+    if options.company:
+        problems.overrule("company", message("a filing names its own company, unless it is loaded alone"))
+    return facts
 
 
 def _statement_in(document: Element, problems: Problems, depth: int = 0) -> Element | None:

@@ -13,7 +13,7 @@ from ews.intake.values import cells, numbers
 from ews.intake.values.columns import Columns
 from ews.intake.values.dates import day
 from ews.intake.values.pkd_codes import read_codes
-from ews.intake.values.units import amounts_in_thousands
+from ews.intake.values.units import amounts_in_thousands, currencies
 
 _PARSERS = {
     "name": cells.text,
@@ -34,6 +34,7 @@ def read_identity(columns: Columns) -> pd.DataFrame:
         identity.bfill(axis=1).iloc[:, 0] if identity.shape[1] > 1 else identity.iloc[:, 0],
         identity.columns[0],
     )
+    _apply_company_flag(identity, columns)
     if "nip" in identity:
         wrong = identity["nip"].isin([n for n in identity["nip"].dropna().unique() if not nip.is_valid(n)])
         alone = identity.drop(columns="nip").isna().all(axis=1)
@@ -51,6 +52,14 @@ def read_identity(columns: Columns) -> pd.DataFrame:
     return identity
 
 
+def _apply_company_flag(identity: pd.DataFrame, columns: Columns) -> None:
+    flag, problems = columns.options.company, columns.problems
+    if flag and "company_id" in identity and (identity["company_id"] == flag).all():
+        problems.applied.add("company")
+    elif flag:
+        problems.overrule("company", message("the table names its own company"))
+
+
 def read_facts(columns: Columns) -> pd.DataFrame:
     facts = pd.DataFrame(
         {name: columns.parse(name, parser) for name, parser in _PARSERS.items() if name in columns},
@@ -62,6 +71,10 @@ def read_facts(columns: Columns) -> pd.DataFrame:
         ).astype(float)
     if "exposure" in columns:
         facts["exposure"] = amounts_in_thousands(columns, ["exposure"])["exposure"]
+        own = columns.parse("exposure_currency", cells.currency).astype("str")
+        said = own if "exposure_currency" in columns else currencies(columns, ["exposure"])
+        if said is not None:
+            facts["exposure_currency"] = said
     for name in facts.columns.intersection(["employees", "exposure"]):
         columns.problems.reject_where(facts[name] < 0, name, message("the number is negative"))
     if "lgd" in columns:

@@ -7,13 +7,15 @@ from ews.core.items import COSTS
 from ews.core.messages import message
 from ews.intake.checks import quality
 from ews.intake.kinds.companies import read_facts, read_identity
-from ews.intake.layouts import AMOUNTS, FILED_AS, FLOWS, IDENTITY, LOSSES
+from ews.intake.layouts import AMOUNTS, FLOWS, IDENTITY, LOSSES
 from ews.intake.options import CostSign
+from ews.intake.tables.remarks import is_consolidated
+from ews.intake.tables.synonyms import FILED_AS_WORDS
 from ews.intake.values import cells
 from ews.intake.values.columns import Columns
 from ews.intake.values.dates import day
 from ews.intake.values.spans import read_spans
-from ews.intake.values.units import amounts_in_thousands
+from ews.intake.values.units import amounts_in_thousands, currencies
 
 # Real costs are sometimes negative, when a provision is reversed; nine in ten is a convention.
 NEGATIVE_BY_CONVENTION = 0.9
@@ -22,7 +24,9 @@ SHARE_THAT_PROVES = 0.8
 
 def read_statements(columns: Columns) -> pd.DataFrame:
     spans = read_spans(columns)
-    amounts = amounts_in_thousands(columns, [name for name in AMOUNTS if name in columns])
+    names = [name for name in AMOUNTS if name in columns]
+    amounts = amounts_in_thousands(columns, names)
+    _add_minorities(amounts)
     _make_costs_positive(amounts, columns)
     _subtract_losses(amounts, columns)
     statements = pd.concat(
@@ -33,16 +37,38 @@ def read_statements(columns: Columns) -> pd.DataFrame:
         statements["months"] = spans["months"]
     if "published" in columns:
         statements["published"] = columns.dated("published", day)
-    if "filed_as" in columns:
-        statements["filed_as"] = columns.parse(
-            "filed_as", cells.one_of({name: f"^{name}$" for name in FILED_AS})
-        )
+    if (currency := currencies(columns, names)) is not None:
+        statements["currency"] = currency
+    if (filed_as := _filed_as(columns)) is not None:
+        statements["filed_as"] = filed_as
     if "going_concern" in columns:
         answers = cells.one_of({name: f"^{name}$" for name in ("assured", "doubted")})
         statements["going_concern"] = columns.parse("going_concern", answers)
     if any(item in columns for item in FLOWS) and spans["assumed"].any():
         _refuse_unlikely_defaults(statements.join(spans[["assumed", "dated"]]), columns)
     return statements.join(read_facts(columns))
+
+
+def _filed_as(columns: Columns) -> pd.Series | None:
+    """From a column, or else from what the table's titles or the workbook's call it."""
+    records = columns.records
+    if "filed_as" in columns:
+        return columns.parse("filed_as", cells.one_of(FILED_AS_WORDS)).replace("", None)
+    own = {"QC": True, "YC": True}.get(records.sheet or "", is_consolidated(" ".join(records.captions)))
+    if own or (
+        own is None and records.sheet not in ("QS", "YS") and is_consolidated(" ".join(records.shared))
+    ):
+        columns.say(message("consolidated figures"), unusual=True)
+        return pd.Series("consolidated", columns.texts.index)
+    return None
+
+
+def _add_minorities(amounts: pd.DataFrame) -> None:
+    """A group's equity includes them."""
+    minorities = amounts.pop("minority_interests").fillna(0) if "minority_interests" in amounts else 0
+    if "parent_equity" in amounts:
+        whole = amounts.pop("parent_equity") + minorities
+        amounts["equity"] = amounts.get("equity", whole).fillna(whole)
 
 
 def _refuse_row_numbers_as_ids(statements: pd.DataFrame, columns: Columns) -> None:
@@ -97,7 +123,11 @@ def _refuse_unlikely_defaults(statements: pd.DataFrame, columns: Columns) -> Non
     """Where a whole file speaks against the default, loading it would misread every row."""
     identity = next(name for name in IDENTITY if name in statements)
     sound = columns.problems.sound(statements[statements["assumed"]])
-    series = quality.in_order(sound.assign(company_id=sound[identity]).dropna(subset="company_id"))
+    series = quality.in_order(
+        sound.assign(company_id=sound[identity])
+        .dropna(subset="company_id")
+        .drop_duplicates(["company_id", "period"])
+    )
     gaps = series["gap"].dropna()
     if (
         len(gaps)

@@ -30,7 +30,12 @@ class Extract:
 def read_extract(content: bytes, problems: Problems) -> Extract:
     document = parse_json(content, problems)
     if not isinstance(document, dict) or not isinstance(document.get("odpis"), dict):
-        raise problems.refuse(message("this JSON is not an extract from KRS, which has the field odpis"))
+        raise problems.refuse(
+            message(
+                "this JSON is not an extract from KRS, which has the field odpis; bring statements "
+                "as xlsx, CSV or e-Sprawozdania XML"
+            )
+        )
     try:
         return _extract(document["odpis"], problems)
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:

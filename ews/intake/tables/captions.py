@@ -11,21 +11,29 @@ from ews.intake.tables.names import Names
 from ews.intake.values.dates import plain
 from ews.intake.values.periods import period
 
-_CURRENCY = r"(?:zl|zlotych|zlote|zloty|pln|eur|euro|usd)"
+_CODES = "pln|eur|usd|gbp|chf|czk|huf|ron|bgn|sek|nok|dkk|uah|jpy|cny|cad|aud"
+_CURRENCY = rf"(?:zl|zlotych|zlote|zlotys?|euros?|dolarach|dollars|{_CODES})"
+_CURRENCY_WORDS = {"zl": "PLN", "eu": "EUR", "€": "EUR", "do": "USD", "$": "USD", "£": "GBP"}
+_NAMED_CURRENCY = re.compile(rf"\b(?:tys|[kmt])?({_CURRENCY})(?:000s?|[km])?\b|([€$£])")
+# Neither a sum in a sentence, such as the share capital in a letterhead, nor a rate is the table's currency.
+_MONEY = re.compile(rf"[0-9][0-9 ]*(?:[.,][0-9]+)?(?<!\b19\d\d)(?<!\b20\d\d) ?{_CURRENCY}\b")
+_RATE = re.compile(r"\bkurs|\brates?\b|s\.a\.|z o\. ?o\.")
 _SCALES = {
     Unit.THOUSANDS: re.compile(
-        rf"\b(?:tys|tysiac(?:ach|e)?|tysiecy|thousands?|[kt] ?pln|tzl)\b|\btys{_CURRENCY}\b"
+        rf"\b(?:tys|tysiac(?:ach|e)?|tysiecy|thousands?|(?:[kt]|th) ?(?:{_CODES})|tzl)\b|\btys{_CURRENCY}\b"
         rf"|{_CURRENCY} ?[(']*(?:000s?|k|ths)\b"
         rf"|(?<![0-9] )(?<![0-9.,])(?:'|1 ?)?000s? ?{_CURRENCY}\b|['’]000\b"
     ),
-    Unit.MILLIONS: re.compile(rf"\b(?:mln|milion(?:ach|y|ow)|millions?|m ?pln)\b|{_CURRENCY} ?(?:m|mn)\b"),
+    Unit.MILLIONS: re.compile(
+        rf"\b(?:mln|milion(?:ach|y|ow)|millions?|m ?(?:{_CODES}))\b|{_CURRENCY} ?(?:m|mn)\b"
+    ),
 }
 # A sum of money in a sentence ("revenue above 50 mln zł") is not the table's unit.
 _A_SUM = re.compile(
     r"(?<![0-9./-])(?!(?:19|20)[0-9]{2}\b)[0-9]{1,3}(?:[.,][0-9]+)? ?(?:tys|mln|million|thousand)"
 )
 _IN_ONES = re.compile(
-    rf"\b(?:w|in) (?:pelnych )?{_CURRENCY}\b|^ones$|^(?:jednostka[a-z ]*|units?):? {_CURRENCY}$"
+    rf"\b(?:w|in) (?:pelnych |full |whole )?{_CURRENCY}\b|^ones$|^(?:jednostka[a-z ]*|units?):? {_CURRENCY}$"
 )
 _BARE_CURRENCY = re.compile(rf"(?:^|[(\[_,] ?){_CURRENCY}(?:$|[)\]])")
 _PER_SHARE = re.compile(r"na (?:jedna )?akcje|per share")
@@ -58,6 +66,23 @@ def names_currency(text: str) -> bool:
     return bool(_BARE_CURRENCY.search(plain(text)))
 
 
+def stated_currencies(texts: Iterable[str]) -> set[str]:
+    found = set()
+    for text in (plain(text).replace("_", " ") for text in texts):
+        # In a company's name or beside a rate, only a bracket speaks of the amounts.
+        if _RATE.search(text):
+            text = " ".join(re.findall(r"\([^()]*\)|\bw tys.*|\bw mln.*", _RATE.split(text)[-1]))
+        text = text if re.search("000 ?[a-z]{3}", text) and len(text) < 15 else _MONEY.sub("", text)
+        for word in map("".join, _NAMED_CURRENCY.findall("" if _PER_SHARE.search(text) else text)):
+            found.add(_CURRENCY_WORDS.get(word[:2], word.upper()))
+    return found
+
+
+def without_unit(text: str) -> str:
+    scales = r"tys|tysiacach|mln|milionach|th|thousands?|millions?|'?000"
+    return re.sub(rf"(?<![a-z0-9])(?:w |in )?(?:{scales}|[kmt]?{_CURRENCY})\b\.?|[€$£\[\]]", " ", plain(text))
+
+
 def mentions_currency(text: str) -> bool:
     return bool(re.search(rf"\b{_CURRENCY}\b", plain(text)))
 
@@ -73,6 +98,10 @@ def stated_flows(texts: Iterable[str]) -> Flows | None:
     if _CUMULATIVE.search(text):
         return Flows.YTD
     return Flows.YEAR if _YEARLY.search(text) and not re.search("kwarta|quarter", text) else None
+
+
+def says_quarterly(texts: Iterable[str]) -> bool:
+    return bool(re.search(r"kwartaln|quarterly|\bkwartaly\b|\bquarters\b", plain(" ".join(texts))))
 
 
 def stated_year_end(texts: Iterable[str]) -> int | None:

@@ -7,13 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ews.core.currencies import USUAL
 from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
-from ews.intake.layouts import COLUMNS, IDENTITY, TIMING, kind_of, settle_company
+from ews.intake.layouts import AMOUNTS, COLUMNS, IDENTITY, TIMING, kind_of, settle_company
 from ews.intake.problems import some_of
 from ews.intake.records import Place, Records
-from ews.intake.tables.captions import is_unit
+from ews.intake.tables.captions import is_unit, stated_currencies
+from ews.intake.tables.headings import is_period, is_remark, remarks_around
 from ews.intake.tables.names import IGNORED, Names, not_loaded
+from ews.intake.tables.remarks import bare, is_no_actual, is_plan, not_actuals, titles_a_plan
+from ews.intake.tables.sections import meanings, misplaced
 from ews.intake.tables.surroundings import Setting
 from ews.intake.values.dates import plain
 from ews.intake.values.numbers import is_unknown
@@ -26,6 +30,7 @@ _TOTAL = re.compile(
     r"(?:razem|suma|suma koncowa|ogolem|lacznie|srednia|total|totals|grand total|sum|average):?"
 )
 WORDS_OF_A_SENTENCE = 4
+MOST_SCENARIOS = 1000
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,19 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
         names.of(label) or ("unit" if plain(label) == "jednostka" and is_unit(cell) else None)
         for label, cell in zip(labels, first, strict=True)
     ]
-    return Header(best.position, labels, settle_company(ours))
+    ours = settle_company(ours)
+    if re.fullmatch("|Unnamed: 0|index", labels[0]) and not ours[0]:
+        ours[0] = _index_meaning([row[0] for row in top[best.position + 1 :] if row[0]], set(ours))
+    return Header(best.position, labels, ours)
+
+
+def _index_meaning(cells: list[str], others: set[str | None]) -> str | None:
+    """pandas writes its index with no name: the rows' numbers, their periods or their companies."""
+    if cells and not others & set(TIMING) and others & set(AMOUNTS) and all(map(is_period, cells)):
+        return "period"
+    if all(cell.isdigit() and len(cell) < 8 for cell in cells):
+        return IGNORED
+    return "company_id" if not others & set(IDENTITY) and others & set(TIMING) else None
 
 
 def _is_long_number(text: str) -> bool:
@@ -77,10 +94,12 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
             around["period"] = period
     elif setting.options.company and not header.known & set(IDENTITY):
         around["company_id"] = setting.options.company
+        setting.problems.applied.add("company")
     # An ageing list's `date` may be each invoice's own, so the title comes before it.
     undated = kind_of(header.known)[0] == "invoices" and not header.known & {"as_of", "period"}
     if undated and (day := setting.day(above)):
         around["as_of"] = day
+        setting.problems.applied.add("period")
     kind, lacking = kind_of(header.known | set(around))
     if lacking:
         unknown = [
@@ -96,16 +115,21 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
         )
         return None
 
+    if kind == "statements":
+        header = _with_remarks(sheet, header, setting)
     columns = _chosen_columns(sheet, header, kind, setting)
     labels = {name: header.labels[at] for name, at in columns.items()}
     body, notes = body_under(sheet, header, setting, needed=2 if kind != "companies" else 1)
+    if kind == "statements":
+        body = actual_rows(sheet, header, body, setting)
     if (
         len(notes)
         and notes.index[0] == sheet.cells.index[header.position + 1]
         and _is_units_row(notes.iloc[0])
     ):
         labels = {
-            name: f"{labels[name]} ({notes.iloc[0, at]})".removesuffix(" ()") for name, at in columns.items()
+            name: labels[name] + f" ({unit})" * (unit not in labels[name])
+            for name, unit in ((name, notes.iloc[0, at]) for name, at in columns.items())
         }
         notes = notes.iloc[1:]
     cells = pd.DataFrame({name: body[at] for name, at in columns.items()}, index=body.index)
@@ -115,8 +139,11 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
         body.index.to_numpy(),
         sheet.name,
         labels,
-        captions=captions(sheet, [*above, *notes.to_numpy().tolist()]),
+        captions=captions(
+            sheet, [*(row for row in above if sum(map(is_remark, row)) < 2), *notes.to_numpy().tolist()]
+        ),
         misshapen=misshapen_rows(sheet, header, body),
+        columns={name: sheet.first_column + at for name, at in columns.items()},
         reading=[
             message(
                 "{kind:s} down the rows, under the header in row {index}",
@@ -133,6 +160,66 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
 
 def captions(sheet: Sheet, rows: list[list[str]]) -> list[str]:
     return [sheet.name or "", *(" ".join(filter(None, row)) for row in rows)]
+
+
+def _with_remarks(sheet: Sheet, header: Header, setting: Setting) -> Header:
+    """Leaves out the amounts that are no actuals or are in a second currency. Labels gain their units."""
+    rows = [row if sum(map(bool, row)) > 1 or not row[0] else [""] * len(row) for row in sheet.top()]
+    remarks, labels, names = (
+        remarks_around(rows, header.position, -1),
+        list(header.labels),
+        list(header.names),
+    )
+    skipped: dict[str, list[str]] = {"plans": [], "lines": [], "currencies": []}
+    meant = meanings(labels, setting.names, printed=False)
+    for at, (label, name, remark) in enumerate(zip(header.labels, header.names, remarks, strict=True)):
+        if name in AMOUNTS and is_unit(remark):
+            labels[at] = f"{label} ({remark})"
+        if is_no_actual(remark if name in AMOUNTS else "" if name else label):
+            names[at] = IGNORED
+            skipped["plans"].append(f"{label} {remark}".strip())
+        elif name in AMOUNTS and not meant[at]:
+            names[at] = IGNORED
+            skipped["lines"].append(label)
+    currencies = {
+        at: code
+        for at, name in enumerate(names)
+        if name in AMOUNTS
+        for code in stated_currencies([labels[at]])
+    }
+    counts = Counter(currencies.values())
+    kept = max(
+        counts, key=lambda code: (code == setting.options.currency, counts[code], code == USUAL), default=""
+    )
+    for at in (at for at, code in currencies.items() if code != kept):
+        names[at] = IGNORED
+        skipped["currencies"].append(labels[at])
+    others = message(
+        "not in {currency}, so not loaded: {names}; --currency chooses another",
+        currency=kept,
+        names=some_of([repr(label) for label in skipped["currencies"]]),
+    )
+    for found, cause in zip(
+        skipped.values(), (not_actuals(skipped["plans"]), misplaced(skipped["lines"]), others), strict=True
+    ):
+        if found:
+            setting.problems.warn(cause, Place(sheet.name))
+    return Header(header.position, labels, names)
+
+
+def actual_rows(sheet: Sheet, header: Header, body: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+    """Less the rows that their period, or a column such as "Scenario", calls a plan."""
+    for at, name in enumerate(header.names):
+        if name not in (None, "kind", *TIMING) or len(texts := body[at].unique()) > MOST_SCENARIOS:
+            continue
+        plans = [text for text in texts if (is_plan(text) if name in TIMING else titles_a_plan(text))]
+        if plans:
+            setting.problems.warn(not_actuals(plans), Place(sheet.name, column=header.labels[at]))
+            body = body[~body[at].isin(plans)]
+        if name in TIMING and (marked := {text: bare(text) for text in texts if bare(text) != text}):
+            body = body.copy()
+            body[at] = body[at].replace(marked)
+    return body
 
 
 def _chosen_columns(sheet: Sheet, header: Header, kind: str, setting: Setting) -> dict[str, int]:
@@ -184,6 +271,8 @@ def body_under(
     lacking = pd.Series(False, below.index)
     for group in filter(None, groups):
         lacking |= (below[group] == "").all(axis=1)
+    if not all(groups) and len(header.known) > 1:
+        lacking |= (below != "").sum(axis=1) == 1
     if sheet.widths is not None:
         lacking |= sheet.widths[header.position + 1 :] < _named_width(header)
     # Where a title gives the period, a total has only its word to give it away.

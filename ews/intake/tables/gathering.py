@@ -7,23 +7,42 @@ from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS
 from ews.intake.problems import some_of
 from ews.intake.records import Place, Records
+from ews.intake.tables.captions import stated_currencies, stated_units
+from ews.intake.tables.remarks import is_consolidated
 from ews.intake.tables.surroundings import Setting
+from ews.intake.values.dates import day
 from ews.intake.values.numbers import UNKNOWN
 
 LINE_NAMES = (*AMOUNTS, *DETAILS, "employees")
-_OF_A_CELL = ["label", "text", "row"]
+_OF_A_CELL = ["label", "item", "rank", "text", "row", "column"]
+
+
+def of_heading(text: str) -> dict[str, str]:
+    """What a column's heading says of all its amounts. It tells apart two columns of one period."""
+    units, currencies = stated_units([text]), stated_currencies([text])
+    said = {
+        "unit": str(units.pop()) if len(units) == 1 else "",
+        "currency": currencies.pop() if len(currencies) == 1 else "",
+        "filed_as": {True: "consolidated", False: "standalone", None: ""}[is_consolidated(text)],
+    }
+    return {name: value for name, value in said.items() if value}
 
 
 def gather(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> Records:
-    """`lines` has a cell's `label`, `text` and `row`; its other columns say which statement it is of."""
+    """`lines` has a cell's `label`, `text`, `row` and `column`, and perhaps the label's `item` and `rank`.
+
+    Its other columns say which statement the cell is of.
+    """
     key = [name for name in lines if name not in _OF_A_CELL]
-    found = {label: setting.names.ranked(label) or ("", 0) for label in lines["label"].unique()}
+    if "item" not in lines:
+        found = {label: setting.names.ranked(label) or ("", 0) for label in lines["label"].unique()}
+        lines = lines.assign(
+            item=lines["label"].map({label: name for label, (name, _) in found.items()}),
+            rank=lines["label"].map({label: rank for label, (_, rank) in found.items()}),
+        )
+    names = [name for name in lines["item"].unique() if name not in key]
     lines = lines[lines["text"] != ""].fillna("")
-    lines = lines.assign(
-        record=lines.groupby(key, sort=False).ngroup(),
-        item=lines["label"].map({label: name for label, (name, _) in found.items()}),
-        rank=lines["label"].map({label: rank for label, (_, rank) in found.items()}),
-    )
+    lines = lines.assign(record=lines.groupby(key, sort=False).ngroup())
     firsts = lines.drop_duplicates("record").set_index("record")
     # "b.d." under the better name must not hide a figure under the other.
     lines["unknown"] = lines["text"].str.lower().isin(UNKNOWN)
@@ -32,8 +51,10 @@ def gather(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> Records:
     def spread(column: str) -> pd.DataFrame:
         return chosen.pivot(index="record", columns="item", values=column).reindex(firsts.index)
 
-    names = list(dict.fromkeys(name for name, _ in found.values() if name not in key))
     texts = spread("text").reindex(columns=names).astype("str").fillna("")
+    for name in texts.columns.intersection(["unit", "currency"]):
+        if len(said := set(texts[name]) - {""}) == 1:
+            texts[name] = said.pop()
     return Records(
         "statements",
         pd.concat([firsts[key].astype("str"), texts], axis=1).rename_axis(columns=None),
@@ -41,6 +62,7 @@ def gather(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> Records:
         sheet.name,
         labels=dict(chosen.drop_duplicates("item")[["item", "label"]].to_numpy()),
         cell_rows=spread("row").fillna(0).astype(int),
+        cell_columns=spread("column").fillna(0).astype(int) + sheet.first_column,
         headings=firsts.get("period"),
     )
 
@@ -48,10 +70,15 @@ def gather(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> Records:
 def _best(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> pd.DataFrame:
     """One cell for each record and item."""
     cell = ["record", "item"]
-    lines = lines.sort_values(["unknown", "rank"]).drop_duplicates([*cell, "text"])
+    # A statement is known from its first publication, though a vendor also dates its restatements.
+    first = lines["item"] == "published"
+    lines = lines.assign(day=lines.loc[first, "text"].map(_day))
+    lines = lines.sort_values(["unknown", "rank", "day"]).drop_duplicates([*cell, "text"])
     repeated = lines.duplicated(cell)
     chosen = lines[~repeated]
-    conflicts = lines[repeated & ~lines["unknown"]].merge(chosen, on=cell, suffixes=("", "_chosen"))
+    conflicts = lines[repeated & ~lines["unknown"] & lines["day"].isna()].merge(
+        chosen, on=cell, suffixes=("", "_chosen")
+    )
     tied = conflicts["rank"] == conflicts["rank_chosen"]
     for conflict in conflicts[tied].drop_duplicates("row").itertuples():
         setting.problems.add(
@@ -75,3 +102,10 @@ def _best(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> pd.DataFrame:
             message("passed over for a more exact name: {names}", names=some_of(passed)), Place(sheet.name)
         )
     return chosen
+
+
+def _day(text: str) -> float | None:
+    try:
+        return day(text).toordinal()
+    except ValueError:
+        return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 
 from ews.core.messages import message
@@ -19,8 +19,8 @@ _NUMBERING = re.compile(r"^(?:(?:[a-z]|[ivx]+|[0-9]{1,3})(?:[.)] ?| (?=[a-z]{3})
 # Sums such as (A-B) or (poz. 01+02), units, and notes on how flows are counted.
 _ASIDES = re.compile(
     r"\((?:(?:poz|w|wiersze?)\.? ?)?(?:\b(?:[a-z]|[ivx]+|[0-9]+)\b|[-+±/., ])+\)"
-    r"|\b(?:w |in )?(?:tys|tysiacach|mln|milionach|thousands?|millions?|000s?|[kmt]pln"
-    r"|pln|zl|zlotych|eur|usd)\b"
+    r"|\b(?:w |in )?(?:tys|tysiacach|mln|milionach|thousands?|millions?|000s?|[kmt](?:pln|eur|usd)"
+    r"|(?:th |m )?(?:pln|eur|usd|gbp|chf|czk)|zl|zlotych|euro)\b"
     r"|\bw tym\b.*|\bnarastajaco\b|\bytd\b|(?<=pkd)[ _(]*20(?:07|25)\b"
 )
 _TOTAL = re.compile(r"^(?:total|razem) | (?:total|razem|ogolem)$")
@@ -77,11 +77,22 @@ class Names:
         return self.ranked(label) is not None
 
 
+def _is_misspelt(words: str, spelling: str) -> bool:
+    """Only a slip of the keys. With a word more or another word, it is another line."""
+    theirs, ours = words.split(), spelling.split()
+    if len(theirs) != len(ours) or words == spelling:
+        return words != spelling and SequenceMatcher(None, _key(words), _key(spelling)).ratio() > 0.95
+    return all(
+        SequenceMatcher(None, one, other).ratio() >= 0.75 and abs(len(one) - len(other)) <= 2
+        for one, other in zip(theirs, ours, strict=True)
+    )
+
+
 def suggestion(label: str, among: Iterable[str]) -> str:
     wanted = set(among)
     spellings = [spelling for spelling, name in _SPELLED.items() if name in wanted]
     words = _words(_NUMBERING.sub("", plain(label[:LONGEST_LABEL])))
-    close = get_close_matches(words, spellings, n=1, cutoff=0.72)
+    close = [each for each in get_close_matches(words, spellings, cutoff=0.72) if _is_misspelt(words, each)]
     return message(" (did you mean {spelled}?)", spelled=_SPELLED[close[0]]) if close else ""
 
 

@@ -1,5 +1,7 @@
 """Statements with one amount a row, or with an item and a period in each column's name."""
 
+import re
+
 import pandas as pd
 
 from ews.core.items import ITEMS
@@ -7,13 +9,15 @@ from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS, FACTS, IDENTITY, TIMING, settle_company
 from ews.intake.records import Place, Records
-from ews.intake.tables.across import carried_right, is_period
-from ews.intake.tables.down import Header, body_under, captions, misshapen_rows
-from ews.intake.tables.gathering import LINE_NAMES, gather
+from ews.intake.tables.down import Header, actual_rows, body_under, captions, misshapen_rows
+from ews.intake.tables.gathering import LINE_NAMES, gather, of_heading
+from ews.intake.tables.headings import carried_right, has_ended, is_period, remarks_around
 from ews.intake.tables.names import IGNORED, Names, not_loaded
+from ews.intake.tables.remarks import bare, is_no_actual, not_actuals
 from ews.intake.tables.surroundings import Setting
 
-LONGEST_PERIOD_WORDS = 4
+LONGEST_PERIOD_WORDS = 5
+_YEARS_BACK = re.compile(r"(?:Last avail\. yr|Year - ([0-9]))$")
 
 
 def read_long(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
@@ -23,6 +27,7 @@ def read_long(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
     ):
         return None
     body, notes = _body(sheet, header, setting)
+    body = actual_rows(sheet, header, body, setting)
     columns = {name: body[at] for at, name in enumerate(header.names) if name}
     labels, texts = columns.pop("item"), columns.pop("value")
     describing = {name: columns[name] for name in (*IDENTITY, *FACTS, *TIMING, *DETAILS) if name in columns}
@@ -30,6 +35,7 @@ def read_long(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
     if len(unknown := labels[~names.isin([*LINE_NAMES, IGNORED])].unique()):
         setting.problems.warn(not_loaded("items", unknown, ITEMS), Place(sheet.name))
     lines = pd.DataFrame({**describing, "label": labels, "text": texts, "row": body.index})
+    lines["column"] = header.names.index("value")
     return _records(lines[names.isin(LINE_NAMES)], notes, sheet, header, setting, message("one amount a row"))
 
 
@@ -48,30 +54,54 @@ def read_wide(sheet: Sheet, setting: Setting) -> Records | None:
     else:
         return None
     body, notes = _body(sheet, header, setting)
-    whose = {name: body[at] for at, name in enumerate(header.names) if name in (*IDENTITY, *FACTS)}
+    whose = {name: body[at] for at, name in enumerate(header.names) if name in (*IDENTITY, *FACTS, *DETAILS)}
+    remarks = remarks_around(top, header.position, -1)
+    said = {at: f"{labels[at]} {remarks[at]}".strip() for at in range(len(labels))}
+    skipped = [at for at in said if at not in amounts and not header.names[at] and is_no_actual(said[at])]
+    skipped += [at for at, (_, text) in amounts.items() if is_no_actual(said[at]) or not has_ended(text)]
+    if skipped:
+        setting.problems.warn(not_actuals([said[at] for at in skipped]), Place(sheet.name))
     unknown = [
         label
         for at, (label, name) in enumerate(zip(labels, header.names, strict=True))
-        if label and at not in amounts and name not in (*whose, IGNORED)
+        if label and at not in (*amounts, *skipped) and name not in (*whose, "latest_year", IGNORED)
     ]
     if unknown:
         setting.problems.warn(not_loaded("columns", unknown, ITEMS), Place(sheet.name))
     lines = [
-        pd.DataFrame({**whose, "period": period, "label": label, "text": body[at], "row": body.index})
+        pd.DataFrame({**whose, "label": label, "text": body[at], "row": body.index}).assign(
+            period=_years(period, body, header), column=at, **of_heading(said[at])
+        )
         for at, (label, period) in amounts.items()
+        if at not in skipped
     ]
+    if not lines:
+        raise setting.problems.refuse(not_actuals([said[at] for at in skipped]), Place(sheet.name))
     return _records(
         pd.concat(lines), notes, sheet, header, setting, message("an item and a period in each column")
     )
 
 
+def _years(period: str, body: pd.DataFrame, header: Header) -> str | pd.Series:
+    """Orbis counts back from each company's own last year."""
+    if not (back := _YEARS_BACK.fullmatch(period)) or "latest_year" not in header.names:
+        return period
+    latest = body[header.names.index("latest_year")].str.extract("((?:19|20)[0-9]{2})")[0]
+    return (pd.to_numeric(latest).astype("Int64") - int(back[1] or 0)).astype("str").fillna("")
+
+
 def _split(text: str, above: str, names: Names) -> tuple[str, str] | None:
+    if (back := _YEARS_BACK.search(text)) and names.of(text[: back.start()].strip()) in AMOUNTS:
+        return " ".join(text[: back.start()].split()), back[0]
     words = text.replace("_", " ").split()
     pairs = [(text, above), (above, text)]
     for length in range(min(LONGEST_PERIOD_WORDS, len(words) - 1), 0, -1):
         pairs += [(" ".join(words[:-length]), " ".join(words[-length:]))]
         pairs += [(" ".join(words[length:]), " ".join(words[:length]))]
-    return next((pair for pair in pairs if names.of(pair[0]) in AMOUNTS and is_period(pair[1])), None)
+    found = [
+        (label, bare(rest)) for label, rest in pairs if names.of(label) in AMOUNTS and is_period(bare(rest))
+    ]
+    return max(found, key=lambda pair: len(pair[1]), default=None)
 
 
 def _body(sheet: Sheet, header: Header, setting: Setting) -> tuple[pd.DataFrame, pd.DataFrame]:

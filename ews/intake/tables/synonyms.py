@@ -6,22 +6,24 @@ _NAMES = {
     "company_id": "id; company code; firm id; entity id; ticker; identyfikator; id firmy; id spółki; "
     "id podmiotu; identyfikator firmy; identyfikator spółki; identyfikator podmiotu; kod firmy; kod spółki; "
     "numer klienta; nr klienta; kod kontrahenta; id kontrahenta; numer kontrahenta; symbol kontrahenta; "
-    "debtor id; customer id; regon",
+    "debtor id; customer id; symbol; bvd id number; regon",
     "name": "nazwa; company name; firm name; nazwa firmy; nazwa spółki; nazwa podmiotu; nazwa jednostki; "
-    "pełna nazwa; nazwa przedsiębiorstwa; nazwa kontrahenta; nazwa dłużnika; debtor name; customer name",
+    "pełna nazwa; nazwa przedsiębiorstwa; nazwa kontrahenta; nazwa dłużnika; debtor name; customer name; "
+    "company name latin alphabet; nazwa klienta",
     # Either an id or a name: the other columns tell which.
     "company": "firm; entity; firma; spółka; podmiot; przedsiębiorstwo; "
     "kontrahent; dłużnik; nabywca; odbiorca; klient; debtor; customer",
     "nip": "nr nip; numer nip; tax id; vat id; vat number; nip kontrahenta; nip dłużnika; nip nabywcy",
     "krs": "nr krs; numer krs; krs number",
     "pkd": "kod pkd; pkd code; symbol pkd; klasa pkd; pkd przeważające; przeważające pkd; główne pkd; "
-    "pkd główne; przeważająca działalność; nace; nace code",
+    "pkd główne; przeważająca działalność; nace; nace code; nace rev. 2, core code (4 digits)",
     "pkd_version": "wersja pkd",
     "sector": "sektor",
     "legal_form": "forma prawna",
     "employees": "zatrudnienie; liczba pracowników; liczba pracujących; liczba zatrudnionych; pracownicy; "
     "przeciętne zatrudnienie; number of employees; headcount",
     "exposure": "ekspozycja; zaangażowanie; credit exposure",
+    "exposure_currency": "waluta ekspozycji; waluta zaangażowania",
     "portfolio": "portfel; book",
     "lgd": "loss given default",
     "monitored_until": "monitorowana do; monitorowany do; koniec monitoringu; koniec monitorowania",
@@ -29,19 +31,23 @@ _NAMES = {
     "częstotliwość raportowania",
     "period": "okres; okres sprawozdawczy; reporting period; period end; period ending; period to; end date; "
     "okres do; data do; koniec okresu; dzień bilansowy; data bilansowa; data bilansu; stan na; "
-    "stan na dzień; balance sheet date; rok kwartał; year quarter",
-    "period_start": "okres od; data od; początek okresu; period from; start date",
+    "stan na dzień; balance sheet date; rok kwartał; year quarter; okres obrachunkowy; accounting period; "
+    "end of period; closing date",
+    "period_start": "okres od; data od; początek okresu; period from; start date; początek; "
+    "start of period; period beginning; data początkowa",
     "year": "rok; rok obrotowy; fiscal year; rok sprawozdawczy",
-    "quarter": "kwartał; kw; qtr; q",
+    "quarter": "kwartał; kw; qtr; q; fiscal period; fiscal quarter",
+    "latest_year": "last avail. year; last available year",
     "month": "miesiąc",
     "date": "data; data zdarzenia; event date; data ogłoszenia; data otwarcia; data postanowienia; "
     "data wydania postanowienia",
-    "months": "liczba miesięcy; miesiące; number of months; months covered",
+    "months": "liczba miesięcy; miesiące; number of months; months covered; period type",
     "fiscal_year_end": "koniec roku obrotowego; miesiąc końca roku obrotowego; fye",
     "published": "data publikacji; opublikowano; publication date; filing date; data złożenia; "
-    "data sporządzenia",
+    "data sporządzenia; publish date; date of publication",
     "unit": "units; jednostka miary; j.m.; skala",
-    "filed_as": "",
+    "currency": "waluta; currency code; waluta sprawozdania; reporting currency",
+    "filed_as": "consolidation; consolidation code; konsolidacja; rodzaj sprawozdania",
     "kind": "rodzaj; rodzaj zdarzenia; zdarzenie; rodzaj postępowania; postępowanie; typ zdarzenia; event; "
     "event type; event kind; typ; type; podsekcja krz",
     "ended": "zakończenie; data zakończenia; zakończono; koniec postępowania",
@@ -66,6 +72,13 @@ _NAMES = {
     **{name: item.synonyms for name, item in STATEMENT_ITEMS.items()},
     "total_funding": "pasywa razem; suma pasywów; pasywa ogółem; razem pasywa; pasywa; "
     "total equity and liabilities; total liabilities and equity",
+    "parent_equity": "kapitał własny akcjonariuszy jednostki dominującej; "
+    "kapitał własny udziałowców podmiotu dominującego; "
+    "kapitał własny przypadający akcjonariuszom jednostki dominującej; kapitał własny "
+    "przypadający na akcjonariuszy jednostki dominującej; equity attributable to owners of the parent; "
+    "equity attributable to equity holders of the parent; equity shareholders of the parent",
+    "minority_interests": "udziały niekontrolujące; udziały niesprawujące kontroli; udziały niedające "
+    "kontroli; kapitały mniejszości; udziały mniejszości; non-controlling interests; minority interest",
     # The form F-01 has a line for a profit and another for a loss.
     "loss_on_sales": "strata ze sprzedaży; strata na sprzedaży",
     "operating_loss": "strata z działalności operacyjnej; "
@@ -73,7 +86,17 @@ _NAMES = {
     "pretax_loss": "strata brutto; loss before tax",
     "net_loss": "strata netto",
 }
-SYNONYMS = {name: (name, *filter(None, others.split("; "))) for name, others in _NAMES.items()}
+# Our own name comes first, unless its list gives it a place.
+SYNONYMS = {
+    name: (*[name] * (name not in others), *filter(None, others))
+    for name, others in ((name, listed.split("; ")) for name, listed in _NAMES.items())
+}
+FILED_AS_WORDS = {
+    "consolidated comparative": "^consolidated comparative$",
+    "comparative": "^comparative$",
+    "": r"^u[12]$|^jednostkow|^stand-?alone|^unconsolidated|^separate",
+    "consolidated": r"^c[12]$|^skonsolidowan|^consolidated",
+}
 
 EVENT_WORDS = {
     # First, because an arrangement is sometimes called a bankruptcy with the option of one.

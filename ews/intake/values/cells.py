@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 
+from ews.core.currencies import currency_code
 from ews.core.messages import message
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.options import Unit
-from ews.intake.tables.captions import names_currency, stated_units
+from ews.intake.tables.captions import names_currency, stated_currencies, stated_units
 from ews.intake.values import numbers
 from ews.intake.values.dates import MONTHS, ROMAN, day, plain
 
@@ -56,6 +57,8 @@ def nip(cell: str) -> str:
 
 
 def months(cell: str) -> int:
+    if match := re.fullmatch(r"(q[1-4])|(h[12])|(fy|ttm)|([0-9]{1,2}) ?m", plain(cell)):
+        cell = match[4] or ("3" if match[1] else "6" if match[2] else "12")
     value = numbers.number(cell)
     if not value.is_integer() or not 1 <= value <= MOST_MONTHS:
         raise ValueError(
@@ -80,10 +83,17 @@ def month_of_year(cell: str) -> int:
 
 
 def unit(cell: str) -> Unit:
+    if scale := {"1000": Unit.THOUSANDS, "1000000": Unit.MILLIONS}.get(cell):
+        return scale
     units = stated_units([cell]) or ({Unit.ONES} if names_currency(cell) or cell == "1" else set())
     if len(units) != 1:
         raise ValueError(message("{cell!r} is not a unit; write zł, tys. zł or mln zł", cell=cell))
     return units.pop()
+
+
+def currency(cell: str) -> str:
+    named = stated_currencies([cell])
+    return named.pop() if len(named) == 1 else currency_code(cell)
 
 
 def pkd_version(cell: str) -> int:

@@ -29,6 +29,7 @@ class Columns:
     usual_decimal: DecimalMark | None = None
     typed: bool = False
     unusual: list[str] = field(default_factory=list)  # where the reading departs from the defaults
+    assumed: list[str] = field(default_factory=list)  # where nothing but a default spoke
 
     def __post_init__(self) -> None:
         numbering = self.numbering = self.problems.number(self.records)
@@ -46,6 +47,9 @@ class Columns:
     def say(self, how: str, unusual: bool = False) -> None:
         self.records.reading.append(how)
         self.unusual += [how] * unusual
+
+    def assume(self, how: str, flag: str) -> None:
+        self.assumed.append(f"{how} (--{flag})")
 
     def parse(self, name: str, parser: Callable[[str], Any], texts: pd.Series | None = None) -> pd.Series:
         """None where the cell is empty, unknown or faulty."""

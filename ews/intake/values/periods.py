@@ -1,6 +1,7 @@
 """The period of a statement: when it ends and, where the spelling says so, how long it is."""
 
 import re
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -27,17 +28,48 @@ def opening_month(start: date) -> int:
     return start.year * 12 + start.month - 1 + (start.day > 15)
 
 
+def in_weeks(start: date, end: date) -> Period | None:
+    """A run of whole weeks that stands for quarters. One of 16 weeks may end well into the next quarter."""
+    weeks, rest = divmod((end - start).days + 1, 7)
+    quarters = round(weeks / 13)
+    if (
+        rest
+        or not 1 <= quarters <= 4
+        or not -3 <= weeks - 13 * quarters <= 4
+        or (end + timedelta(1)).day == 1
+    ):
+        return None
+    return Period(closing_month(end - timedelta(17) if is_overrun(end) else end), 3 * quarters, dated=True)
+
+
+def is_overrun(end: date) -> bool:
+    return end.month % 3 == 1 and DAYS_OF_GRACE < end.day <= DAYS_OF_GRACE + 17
+
+
+def spelled(found: Period) -> str:
+    """A text that `period` reads back."""
+
+    def first_day(month: int) -> date:
+        return date(month // 12, month % 12 + 1, 1)
+
+    end = first_day(found.end + 1) - timedelta(1)
+    return f"{first_day(found.end + 1 - found.months)} - {end}" if found.months else str(end)
+
+
 def between(start: date, end: date) -> Period:
     if start > end:
         raise ValueError(
             message("the period starts on {start}, after it ends on {end}", start=start, end=end)
         )
-    return Period(closing_month(end), max(closing_month(end) - opening_month(start) + 1, 1), dated=True)
+    return in_weeks(start, end) or Period(
+        closing_month(end), max(closing_month(end) - opening_month(start) + 1, 1), dated=True
+    )
 
 
 _FILLER = re.compile(
     r"\b(?:stan|na|dzien|koniec|za|okres|w|dane|as|at|of|on|for|the|ended|ending|rok|roku|year|obrotowy"
-    r"|narastajaco|ytd|badane|niebadane|unaudited|audited)\b|(?<![a-z])r\b\.?|[()*:]"
+    r"|narastajaco|ytd|badane|niebadane|unaudited|audited"
+    r"|dnia|dniu|period|zakonczon[a-z]+|konczac[a-z]+ sie)\b|(?<![a-z])r\b\.?|[()*:]"
 )
 _YEAR = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])")
 _SHORT_YEAR = re.compile(
@@ -49,14 +81,30 @@ _QUARTER = r"(?:q|k|kw|qtr|quarters?|kwartal[ye]?)\.?"
 _HALF = r"(?:h|p|pol|polrocze|half)\.?"
 _TO = r" ?(?:-|do|to) ?"
 _MONTH = r"([a-z]+|[0-9]{1,2})"
-_DATE = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}|[0-9]{1,2} [a-z]+ [0-9]{4}"
-_RANGE = re.compile(rf"(?:od |from )?({_DATE}|[0-9]{{1,2}}\.[0-9]{{1,2}}\.?)(?:{_TO}| | ?/ ?)({_DATE})")
+_DATE = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}|[0-9]{1,2} [a-z]+ [0-9]{4}|[a-z]+ [0-9]{1,2},? [0-9]{4}"
+_RANGE = re.compile(
+    rf"(?:od |from )?({_DATE}|[0-9]{{1,2}}\.[0-9]{{1,2}}\.?|[0-9]{{1,2}} [a-z]+)(?:{_TO}| | ?/ ?)({_DATE})"
+)
+_MONTH_RANGE = re.compile(_TO.join([r"(0[1-9]|1[0-2])[./]([0-9]{2}|[0-9]{4})"] * 2))
+_COUNTS = {
+    "three": 3,
+    "six": 6,
+    "nine": 9,
+    "twelve": 12,
+    "trzech": 3,
+    "szesciu": 6,
+    "dziewieciu": 9,
+    "dwunastu": 12,
+}
+_MONTHS_TO = re.compile(
+    rf"([1-9][0-9]?|{'|'.join(_COUNTS)})[- ]?(?:months?|mies[a-z.]*|m) (?:to |do )?({_DATE})"
+)
 
 
 def period(text: str, order: DateOrder | None = None) -> Period:
     words = " ".join(_FILLER.sub(" ", plain(text)).split())
     try:
-        found = _range(words, order) or _labelled(words)
+        found = _range(words, order) or _months_to(text, words, order) or _labelled(words)
         if found is None:
             found = Period(closing_month(_end_date(text, words, order)), dated=True)
         elif found.months is None and not found.dated and re.search("narastaj|ytd", plain(text)):
@@ -79,13 +127,29 @@ def _end_date(text: str, words: str, order: DateOrder | None) -> date:
         return day(words.removeprefix("do "), order)
 
 
+def _months_to(text: str, words: str, order: DateOrder | None) -> Period | None:
+    """As in "nine months ended 30 September 2025" and "year ended 31.12.2024"."""
+    if match := _MONTHS_TO.fullmatch(words):
+        months = int(_COUNTS.get(match[1], match[1]))
+    elif re.search(r"\byear end(?:ed|ing)|\brok (?:obrotowy )?(?:zakoncz|konczac)", plain(text)):
+        months = 12
+    else:
+        return None
+    with suppress(ValueError):
+        return Period(closing_month(day(match[2] if match else words, order)), months, dated=True)
+    return None
+
+
 def _range(words: str, order: DateOrder | None) -> Period | None:
+    if match := _MONTH_RANGE.fullmatch(words):
+        first, last = (full_year(match[at + 1]) * 12 + int(match[at]) - 1 for at in (1, 3))
+        return Period(last, last - first + 1, True) if 0 < last - first < 24 else None
     if not (match := _RANGE.fullmatch(words)):
         return None
     end = day(match[2], order)
     if re.fullmatch(_DATE, match[1]):
         return between(day(match[1], order), end)
-    start = day(f"{match[1].rstrip('.')}.{end.year}")
+    start = day(f"{match[1].rstrip('.')}{'.' if '.' in match[1] else ' '}{end.year}")
     return between(start if start <= end else start.replace(year=end.year - 1), end)
 
 

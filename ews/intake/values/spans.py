@@ -1,6 +1,7 @@
 """Settles when each statement ends, and how many months its flows cover."""
 
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,12 @@ from ews.core.quarters import format_quarter, quarter_of
 from ews.intake.layouts import FLOWS
 from ews.intake.options import Flows
 from ews.intake.problems import Problems
-from ews.intake.tables.captions import stated_flows, stated_year_end
+from ews.intake.tables.captions import says_quarterly, stated_flows, stated_year_end
+from ews.intake.tables.titles import stated_spans
 from ews.intake.values import cells
 from ews.intake.values.columns import Columns
 from ews.intake.values.dates import day
-from ews.intake.values.periods import from_columns, opening_month, period
+from ews.intake.values.periods import closing_month, from_columns, in_weeks, is_overrun, opening_month, period
 
 _WORDS = {
     Flows.QUARTER: message("flows per quarter"),
@@ -62,6 +64,9 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     table = np.array([*([p.end, p.months or np.nan, p.dated] for p in distinct), [np.nan, np.nan, False]])
     end, spelled, dated = (pd.Series(column, parsed.index) for column in table[codes].T)
     dated = dated.astype(bool)
+    weeks = _in_weeks(columns, texts)
+    end.update(weeks["end"])
+    _check_period_flag(columns, end)
     _point_out_first_days(columns, texts)
     if name == "date" and "year" in columns:
         year = pd.to_numeric(columns.texts["year"], errors="coerce").astype(float)
@@ -80,13 +85,15 @@ def read_spans(columns: Columns) -> pd.DataFrame:
     )
     end -= np.where(spelled == 12, 12 - year_end, -year_end % 3) * labelled
 
-    flows = _flows(columns)
+    flows = _flows(columns, end)
     default = {Flows.YTD: (end - year_end) % 12 + 1, Flows.YEAR: 12}.get(flows or Flows.QUARTER, 3)
     starts = columns.dated("period_start", day).map(opening_month, na_action="ignore").astype(float)
-    measured = end - starts + 1
+    measured = weeks["months"].reindex(end.index).fillna(end - starts + 1)
     columns.problems.reject_where(measured < 1, "period_start", message("the period starts after it ends"))
     stated = columns.parse("months", cells.months).astype(float).fillna(measured)
     stated = stated.fillna(spelled.where(dated | (flows != Flows.YTD)))
+    if columns.options.flows is None:
+        stated = stated.fillna(_titled_months(columns, end, stated))
     columns.problems.reject_where(
         stated > cells.MOST_MONTHS,
         name,
@@ -96,7 +103,12 @@ def read_spans(columns: Columns) -> pd.DataFrame:
         assumed = _WORDS[flows or Flows.QUARTER] + message(" (the default)") * (flows is None)
         if stated.isna().any():
             columns.say(assumed, unusual=flows in (Flows.YTD, Flows.YEAR))
+            columns.problems.applied.add("flows")
+            if flows is None:
+                columns.assume(_WORDS[Flows.QUARTER], "flows")
         else:
+            if columns.options.flows and (stated != default).all():
+                columns.problems.overrule("flows", message("each statement gives its own months"))
             columns.say(message("flows over the months that each statement gives"))
 
     quarters = end // 3
@@ -104,6 +116,9 @@ def read_spans(columns: Columns) -> pd.DataFrame:
         {quarter: format_quarter(quarter) for quarter in quarters.dropna().unique()}
     ).astype("str")
     refuse_future(periods, name, columns.problems)
+    today = date.today()
+    unended = (end >= today.year * 12 + today.month - 1) & (quarters == quarter_of(today))
+    columns.problems.reject_where(unended, name, message("the period has not ended, so this is no statement"))
     return pd.DataFrame(
         {
             "period": periods,
@@ -116,7 +131,11 @@ def read_spans(columns: Columns) -> pd.DataFrame:
 
 
 def _common_year_end(columns: Columns) -> int | None:
-    return columns.options.fiscal_year_end or stated_year_end(columns.records.captions)
+    return (
+        columns.options.fiscal_year_end
+        or stated_year_end(columns.records.captions)
+        or stated_year_end(columns.records.shared)
+    )
 
 
 def _names_year_end(columns: Columns) -> bool:
@@ -138,9 +157,70 @@ def _point_out_first_days(columns: Columns, texts: pd.Series) -> None:
         )
 
 
-def _flows(columns: Columns) -> Flows | None:
+def _check_period_flag(columns: Columns, end: pd.Series) -> None:
+    if not (flag := columns.options.period):
+        return
+    try:
+        agrees = (end // 3 == period(flag, columns.options.dates).end // 3).any()
+    except ValueError:
+        agrees = False
+    if not agrees or (end.nunique() > 1 and "period" not in columns.problems.applied):
+        columns.problems.overrule("period", message("the statements give their own periods"))
+
+
+def _in_weeks(columns: Columns, texts: pd.Series) -> pd.DataFrame:
+    """The `end` and `months` of statements that count in weeks, as their starts or other ends show."""
+    days = {}
+    for text in texts.unique():
+        with suppress(ValueError):
+            days[text] = day(text, columns.date_order)
+    odd = {text: end for text, end in days.items() if 1 < end.day < 28 or "period_start" in columns}
+    found: dict[int, tuple[int, float]] = {}
+    if odd and "period_start" in columns:
+        pairs = pd.DataFrame({"start": columns.texts["period_start"], "end": texts})[texts.isin(odd)]
+        for (start, text), rows in pairs.groupby(["start", "end"]):
+            with suppress(ValueError):
+                if span := in_weeks(day(start, columns.date_order), odd[text]):
+                    found |= dict.fromkeys(rows.index, (span.end, float(span.months or 3)))
+    else:
+        ends = set(days.values())
+        for text, end in odd.items():
+            if is_overrun(end) and any(
+                end + timedelta(weeks=n) in ends for n in (-17, -16, -13, -12, 12, 13, 16, 17)
+            ):
+                found |= dict.fromkeys(texts.index[texts == text], (closing_month(end) - 1, np.nan))
+    return pd.DataFrame(found.values(), list(found), ["end", "months"], dtype=float)
+
+
+def _titled_months(columns: Columns, end: pd.Series, stated: pd.Series) -> pd.Series:
+    """A title's span is that of the flows, unless the table divides it among several statements."""
+    records, months = columns.records, pd.Series(np.nan, end.index)
+    if not stated.isna().any():
+        return months
+    spans = stated_spans(records.captions, columns.date_order) or stated_spans(
+        records.shared, columns.date_order
+    )
+    has_flows = (columns.texts[columns.texts.columns.intersection(FLOWS)] != "").any(axis=1)
+    for span in sorted(spans, key=lambda span: (span.end, span.months or 0)):
+        length = span.months or 0
+        if not (end == span.end).any() or end[has_flows].between(span.end - length + 1, span.end - 1).any():
+            continue
+        if sum(other.end == span.end for other in spans) > 1:
+            continue
+        if 3 < length <= 12:  # a comparative counts from the same month of its own year
+            months = months.fillna((end - span.end + length - 1) % 12 + 1)
+        months = months.mask((end - span.end) % 12 == 0, min(length, 12)).mask(end == span.end, length)
+    return months
+
+
+def _flows(columns: Columns, end: pd.Series) -> Flows | None:
     records, flag = columns.records, columns.options.flows
     stated = stated_flows([*records.captions, *(records.labels.get(item, "") for item in FLOWS)])
+    if not stated and not flag and not says_quarterly(records.captions):
+        stated = stated_flows(records.shared)
+        # A vendor's yearly export differs from its quarterly one only in its dates.
+        if records.usual_unit and end.nunique() > 1 and (end % 12).nunique() == 1:
+            stated = Flows.YEAR
     if stated == Flows.YTD and flag == Flows.QUARTER:
         cause = message(
             "the file says its flows are cumulative, not --flows quarter; drop the flag, or correct it"

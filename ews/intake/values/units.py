@@ -6,7 +6,7 @@ import pandas as pd
 
 from ews.core.messages import message
 from ews.intake.options import Unit
-from ews.intake.tables.captions import mentions_currency, names_currency, stated_units
+from ews.intake.tables.captions import mentions_currency, names_currency, stated_currencies, stated_units
 from ews.intake.values import cells
 from ews.intake.values.columns import Columns
 
@@ -24,6 +24,13 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit |
             columns.amounts(name, Unit(unit), rows.index) for unit, rows in row_units.groupby(row_units)
         ]
         amounts[name] = pd.concat(parts)
+    own_rows = len(row_units) == len(columns.texts) > 0
+    if (flag := columns.options.unit) and names and own_rows and (row_units != flag).any():
+        columns.problems.overrule("unit", message("each row gives its own unit"))
+    elif names:
+        columns.problems.applied.add("unit")
+    if None in units.values() and not own_rows:
+        columns.assume(message("amounts in {said:s}", said=Unit.THOUSANDS), "unit")
     if names:
         said = " and ".join(
             dict.fromkeys(unit or message("thousands (the default)") for unit in units.values())
@@ -43,15 +50,26 @@ def _units(columns: Columns, names: Sequence[str]) -> dict[str, Unit | None]:
     labels = {name: records.labels.get(name, name) for name in names}
     try:
         titled = stated_units(records.captions)
+        # What the workbook says elsewhere gives way to a flag, where it says several things.
+        shared = set() if titled else stated_units(records.shared)
         own = {
             name: units.pop() for name, label in labels.items() if len(units := stated_units([label])) == 1
         }
     except ValueError as error:
         raise columns.problems.refuse(str(error), columns.place) from None
+    has_column = "unit" in columns and (columns.texts["unit"] != "").all()
+    if not own and not has_column and not (flag and len(shared) > 1):
+        titled |= shared
+    if has_column:
+        return dict.fromkeys(names, flag or Unit.THOUSANDS)
     if flag is None and not titled:
         # "(zł)" alone may only be naming the currency, so anything firmer outranks it.
         own = {name: Unit.ONES for name, label in labels.items() if names_currency(label)} | own
-        titled = {Unit.ONES} if not own and any(map(names_currency, records.captions)) else set()
+        titled = (
+            {Unit.ONES}
+            if not own and any(map(names_currency, [*records.captions, *records.shared]))
+            else set()
+        )
 
     rest = [name for name in names if name not in own]
     stated = titled if titled and rest else set(own.values())
@@ -69,8 +87,37 @@ def _units(columns: Columns, names: Sequence[str]) -> dict[str, Unit | None]:
             rest=rest[0],
         )
         raise columns.problems.refuse(cause, columns.place)
-    if rest and not flag and not stated and any(map(mentions_currency, records.captions)):
+    if (
+        rest
+        and not flag
+        and not stated
+        and not records.usual_unit
+        and any(map(mentions_currency, records.captions))
+    ):
         columns.problems.warn(
             message("the title names a currency but no scale; read as thousands (--unit)"), columns.place
         )
-    return {name: own.get(name) or flag or next(iter(stated), None) for name in names}
+    return {name: own.get(name) or flag or next(iter(stated), records.usual_unit) for name in names}
+
+
+def currencies(columns: Columns, names: Sequence[str]) -> pd.Series | None:
+    """Of each record, from a column, the labels, the titles or the flag. None if nothing speaks of any."""
+    records, found = columns.records, columns.parse("currency", cells.currency).astype("str")
+    if "unit" in columns:
+        of_units = {
+            text: said.pop() for text in columns.texts["unit"].unique() if (said := stated_currencies([text]))
+        }
+        found = found.fillna(columns.texts["unit"].map(of_units).astype("str"))
+    if len(found) and found.notna().all():
+        return found
+    labelled = stated_currencies(records.labels.get(name, "") for name in names)
+    said = labelled or stated_currencies(records.captions) or stated_currencies(records.shared)
+    flag = columns.options.currency
+    if len(labelled) > 1 or (len(said) > 1 and flag not in said):
+        cause = message(
+            "the amounts may be in {names}; give one currency to a table, or settle it with --currency",
+            names=" / ".join(sorted(said)),
+        )
+        raise columns.problems.refuse(cause, columns.place)
+    rest = said.pop() if len(said) == 1 else flag
+    return found.fillna(rest) if rest else found if found.notna().any() else None

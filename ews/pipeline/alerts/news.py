@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ews.alerts import signals, wording
+from ews.alerts.retraction import retract
 from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
@@ -12,7 +13,7 @@ from ews.core.frames import Crossings, Scores
 from ews.core.language import Language
 from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, Status
 from ews.scoring.overrides import without_overrides
-from ews.store import inputs, runs
+from ews.store import inputs, runs, withdrawal
 from ews.store.alerts import raising
 from ews.store.alerts.ledger import Ledger, read_entries, read_ledger, write_entries, write_ledger
 from ews.store.database import Connection, Lock, hold
@@ -49,6 +50,12 @@ def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame
     moves = runs.read_result(connection, run.id, "latest_moves").set_index("company_id")["variable"]
     scores["main_change"] = moves.reindex(scores.index).fillna(scores["main_change"])
     before, states = read_entries(connection) if head else _first_entries(connection, run, scores)
+    open_signals, restated = runs.read_result(connection, run.id, "open_signals"), []
+    if head and len(withdrawn := withdrawal.withdrawn_between(connection, head.load_id, run.load_id)):
+        told = raising.raised_since(connection, withdrawn)
+        gone, before, states = retract(told, scores, open_signals, before, states)
+        raising.withdraw_these(connection, run, gone["id"].tolist())
+        restated = scores.index.intersection(gone["company_id"]).tolist()
     before = before.reindex(index=scores.index, columns=[*COMPARED, "earlier_threat"])
     has_filed = scores["statement_period"] > before["statement_period"].astype("str")
     before["earlier_threat"] = before["earlier_threat"].mask(has_filed).fillna(before["threat"])
@@ -65,7 +72,8 @@ def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame
         run.settings,
         run.moment,
         groups_before,
-        runs.read_result(connection, run.id, "open_signals"),
+        open_signals,
+        restated,
     )
     old = _is_old(connection, found.crossings, head, run, before, has_filed)
     news = found.crossings[~old]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ews.aggregates.industries import classify
+from ews.core.currencies import latest_currencies
 from ews.core.filing_calendar import Moment
 from ews.core.quarters import format_quarter, last_day, parse_quarter, quarter_of
 from ews.core.settings import RunSettings
@@ -22,6 +23,7 @@ from ews.ratios.filings import Schedule
 from ews.ratios.history import ratio_history
 from ews.scoring import reasons
 from ews.scoring.applicability import is_outside
+from ews.scoring.doubts import with_trusted
 from ews.scoring.proceedings import with_named
 from ews.scoring.scorer import Scorer, quarters_read, score_companies
 from ews.scoring.signals import NONE_OPEN, open_signals
@@ -43,7 +45,13 @@ class Cohort:
 
     @cached_property
     def companies(self) -> pd.DataFrame:
-        return self.gathered.companies.loc[self.days.index]
+        return self.gathered.companies.loc[self.days.index].assign(
+            currency=latest_currencies(self.statements)
+        )
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        return warnings_in(self.statements)
 
     @cached_property
     def statements(self) -> pd.DataFrame:
@@ -67,6 +75,7 @@ class Cohort:
         standing = standing_at(
             self.moment, history, schedule, self.events, has_filed, is_outside(companies["pkd"])
         )
+        standing = with_trusted(standing, history, self.statements, self.warnings)
         signals, rules = self._theirs(self.gathered.signals), policy(self.settings.signals)
         found = [
             open_signals(rows, rules, day, day)
@@ -87,7 +96,7 @@ class Cohort:
     def scores(self, forecasts: bool) -> pd.DataFrame:
         """Forecasting takes seconds to load."""
         table = self._with_forecasts() if forecasts else self._present.assign(caveat=self.scorer.caveats())
-        table["warnings"] = of_the_scored_year(warnings_in(self.statements), table["statement_period"])
+        table["warnings"] = of_the_scored_year(self.warnings, table["statement_period"])
         table["main_driver"] = reasons.strongest(self.effects[list(self.models.scale.variables)])
         return described(table, self.companies, self.settings).assign(as_of=self.days.astype(str))
 

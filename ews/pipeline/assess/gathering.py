@@ -9,6 +9,7 @@ import pandas as pd
 
 from ews.core.errors import EwsError
 from ews.core.items import FLOW_ITEMS, ITEMS
+from ews.intake.checks.flags import may_be_skipped, settle_flags
 from ews.intake.checks.identity import Directory, is_usable_nip
 from ews.intake.checks.merging import merge
 from ews.intake.containers.sources import Source
@@ -21,7 +22,7 @@ OF_THE_COMPANY = list(dict.fromkeys(["krs", "nip", *FACTS, *PKD_COLUMNS]))
 _NUMBERS = {*ITEMS, "months", "employees", "exposure", "lgd", "pkd_version", "days", "amount"}
 _COLUMNS = {
     "companies": OF_THE_COMPANY,
-    "statements": ["months", "published", "filed_as", "going_concern", *ITEMS],
+    "statements": ["months", "published", "filed_as", "going_concern", "currency", *ITEMS],
     "events": ["date", "ended", "known"],
     "signals": ["known", "ended", "ended_known", "days", "amount", "source", "note"],
 }
@@ -44,7 +45,7 @@ class _Files:
     frames: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     lists: list[pd.DataFrame] = field(default_factory=list)
 
-    def add(self, kind: str, reading: Reading) -> None:
+    def add(self, kind: str, reading: Reading, currency: str | None) -> None:
         problems, matched = reading.problems, []
         for frame in map(problems.sound, reading.frames.get(kind, ())):
             frame = self.directory.identified(kind, frame, problems)
@@ -55,7 +56,7 @@ class _Files:
         if kind == "signals" and reading.ageing_lists:
             lists, matched = overdue_invoices(matched, reading)
             self.lists.append(lists)
-        for frame in merge(matched, KEYS[kind], problems) if matched else ():
+        for frame in merge(matched, KEYS[kind], problems, currency) if matched else ():
             self.frames[kind].append(frame)
             if kind == "companies":
                 self.directory.add(frame)
@@ -89,13 +90,22 @@ class _Files:
 
 def gather(sources: Iterable[Source], options: ReadOptions) -> Gathered:
     """A later file corrects an earlier one."""
-    readings, files = [read_source(source, options) for source in sources], _Files()
+    sources, readings, skipped, files = list(sources), [], [], _Files()
+    for source in sources:
+        try:
+            readings.append(read_source(source, options, alone=len(sources) == 1 and source.named))
+        except EwsError as error:
+            if len(sources) == 1 or not may_be_skipped(source, options):
+                raise
+            skipped.append(str(error))
     for kind in KEYS:
         for reading in readings:
-            files.add(kind, reading)
+            files.add(kind, reading, options.currency)
     for reading in readings:
         files.add_extract(reading)
         reading.problems.raise_if_any(options.skip_bad_rows)
+    if refusals := settle_flags([reading.problems for reading in readings]):
+        raise EwsError("\n".join(refusals))
     companies = files.table("companies").groupby("company_id").last()
     if companies.empty:
         raise EwsError("The files name no company.")
@@ -110,7 +120,8 @@ def gather(sources: Iterable[Source], options: ReadOptions) -> Gathered:
         overtaken = (signals["source"] == source) & (signals["date"] < day) & ~(signals["ended"] < day)
         signals.loc[overtaken, "ended"] = day
     warnings = [f"{each.problems.file}: {text}" for each in readings for text in each.problems.warnings]
-    warnings += [line for each in readings for line in each.problems.skipped()]
+    warnings += [line for each in readings for line in each.problems.skipped()] + skipped
+    warnings += [f"{each.problems.file}: {each.what_was_assumed}" for each in readings if each.assumed]
     return Gathered(
         companies,
         statements,
@@ -129,6 +140,8 @@ def _strongest(rows: pd.DataFrame) -> pd.DataFrame:
         .fillna(len(FILED_AS))
     )
     rows = rows[authority == authority.groupby([rows[name] for name in key]).transform("max")].copy()
+    currency = rows.groupby(key)["currency"].transform("last")
+    rows = rows[rows["currency"].isna() | (rows["currency"] == currency)]
     # A flow means nothing over other months than it was reported for.
     rows.loc[rows["months"] != rows.groupby(key)["months"].transform("last").fillna(0), list(FLOW_ITEMS)] = (
         float("nan")

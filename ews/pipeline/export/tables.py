@@ -7,9 +7,10 @@ import pandas as pd
 
 from ews.core.errors import EwsError
 from ews.core.items import ITEMS
+from ews.core.settings import load_settings
 from ews.pipeline.export.forecasts import forecasts_by_horizon
 from ews.ratios.flows import with_quarterly_flows
-from ews.store import inputs, judgement, quality, results, runs, signals
+from ews.store import inputs, judgement, quality, results, runs, signals, withdrawal
 from ews.store.alerts import work
 from ews.store.database import Connection, Engine
 
@@ -54,8 +55,20 @@ def _latest(connection: Connection, quarter: str | None) -> runs.Run:
 
 def _statements(connection: Connection) -> pd.DataFrame:
     first, last = inputs.statement_span(connection) or ("", "")
-    columns = ("published", *ITEMS, "filed_as")
+    # Later items come last, so that a column keeps its place.
+    columns = (
+        "published",
+        *(item for item in ITEMS if item != "provisions"),
+        "filed_as",
+        "provisions",
+        "currency",
+    )
     statements = inputs.read_statements(connection, inputs.last_load(connection), first, last, columns)
+    # The same figures export alike whether or not their file named the usual currency.
+    foreign = statements.loc[
+        statements["currency"].notna() & (statements["currency"] != load_settings().currency), "company_id"
+    ]
+    statements["currency"] = statements["currency"].where(statements["company_id"].isin(foreign))
     return with_quarterly_flows(statements).sort_values(["company_id", "period"])
 
 
@@ -73,6 +86,7 @@ _INPUTS: dict[str, Callable[[Connection], pd.DataFrame]] = {
     "rejected": quality.rejected,
     "overrides": judgement.all_overrides,
     "audit": judgement.audit,
+    "loads": withdrawal.valid_loads,
 }
 _RESULTS = {
     "scores": results.published_scores,

@@ -1,5 +1,9 @@
 """Which files in the inbox are whole, and with which flags each is read."""
 
+import fcntl
+import os
+import re
+import signal
 import time
 import tomllib
 from contextlib import suppress
@@ -14,9 +18,12 @@ from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.containers.sources import files_under
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.reading import read_mapping
+from ews.store.database import Engine
+from ews.store.profiles import read_profile
 
 FLAGS_FILE = "flags.toml"
 UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
+STALLED_SECONDS = 30 * 60
 SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
@@ -55,7 +62,28 @@ def whole_files(inbox: Path, settle_seconds: float) -> list[Arrival]:
     age = time.time() - max(arrival.changed_ns for arrival in found) / 1e9
     time.sleep(min(max(settle_seconds - age, 0), settle_seconds))
     busy = _open_for_writing()
-    return [arrival for arrival in found if arrival.is_unchanged() and arrival.path.resolve() not in busy]
+    settled = (arrival for arrival in found if arrival.is_unchanged() and arrival.path.resolve() not in busy)
+    return [arrival for arrival in settled if _is_closed(arrival)]
+
+
+def _is_closed(arrival: Arrival) -> bool:
+    """Another user's open files cannot be listed. Linux tells the file's owner, or root, by refusing a lease.
+
+    Where it will not say, a file that is not ours must be older than any stall of an upload.
+    """
+    try:
+        with arrival.path.open("rb") as file:
+            # Whoever opens it meanwhile would have us signalled, by default fatally.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        return True
+    except (BlockingIOError, FileNotFoundError):
+        return False
+    except (AttributeError, OSError):
+        with suppress(OSError):
+            if arrival.path.stat().st_uid != os.geteuid():
+                return time.time() - arrival.changed_ns / 1e9 > STALLED_SECONDS
+        return True
 
 
 def _open_for_writing() -> set[Path]:
@@ -79,24 +107,33 @@ def flags_file_for(path: Path, inbox: Path) -> Path | None:
     return next((file for file in candidates if file.is_file()), None)
 
 
-def read_flags(file: Path) -> Flags:
+def read_flags(file: Path, engine: Engine) -> Flags:
     """The flags of `ews ingest`, spelled with hyphens or underscores."""
     try:
         written = tomllib.loads(file.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
         raise EwsError(f"{file}: {error}") from None
     given = {name.replace("-", "_"): value for name, value in written.items()}
-    known = [field.name for field in fields(ReadOptions)]
+    if "sheet" in given:
+        given["sheets"] = [sheet] if isinstance(sheet := given.pop("sheet"), str) else sheet
+    known = [*(field.name for field in fields(ReadOptions)), "profile"]
     if unknown := [name for name in given if name not in known]:
         raise EwsError(f"{file}: {unknown[0]!r} is not a flag; choose from {', '.join(known)}")
     mapping = given.pop("mapping", None)
+    profile = {}
+    if name := given.pop("profile", None):
+        try:
+            with engine.connect() as connection:
+                profile = read_profile(connection, str(name))
+        except EwsError as error:
+            raise EwsError(f"{file}, profile: {error}") from None
     options = _checked(file, given)
     if mapping is None:
-        return Flags(options, (file,))
+        return Flags(options.over(profile), (file,))
     table = file.with_name(Path(str(mapping)).name or FLAGS_FILE)
     if table.name != mapping:
         raise EwsError(f"{file}, mapping: give the name of a file in the same folder")
-    return Flags(replace(options, mapping=read_mapping(table)), (file, table))
+    return Flags(replace(options, mapping=read_mapping(table)).over(profile), (file, table))
 
 
 def _checked(file: Path, given: dict[str, object]) -> ReadOptions:
@@ -112,4 +149,6 @@ def _checked(file: Path, given: dict[str, object]) -> ReadOptions:
         raise EwsError(f"{file}, fiscal_year_end: must be a month, 1 to 12")
     if options.pkd_version not in (None, *PKD_VERSIONS):
         raise EwsError(f"{file}, pkd_version: must be 2007 or 2025")
+    if options.currency and not re.fullmatch("[A-Z]{3}", options.currency):
+        raise EwsError(f"{file}, currency: write it like PLN or EUR")
     return options

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from ews.core.errors import EwsError
 from ews.core.messages import message
 from ews.core.text import printable
+from ews.intake.checks.flags import may_be_skipped, settle_flags
 from ews.intake.containers.sources import Finder, Source
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.problems import some_of
@@ -58,9 +59,13 @@ def ingest(
     announce: Callable[[str], None] = lambda _: None,
     who: str | None = None,
     portfolios: Sequence[str] = (),
+    standing_flags: bool = False,
 ) -> IngestReport:
-    """A dry run does all the same work, and rolls it back. With `portfolios`, no other may be touched."""
-    finder, report, refusals = Finder(), IngestReport(), []
+    """A dry run does all the same work, and rolls it back. With `portfolios`, no other may be touched.
+
+    `standing_flags` were written for whatever may come, so a file that has no use for one is not refused.
+    """
+    finder, report, refusals, skipped = Finder(), IngestReport(), [], []
     files = finder.files(paths)
     with engine.connect() as connection:
         hold(connection, Lock.INGEST)
@@ -71,12 +76,23 @@ def ingest(
                 for source in finder.sources(path, named):
                     announce(printable(f"Loading {PurePath(source.name).name}"))
                     try:
-                        report.files.append(loader.load(source, again, dry_run))
+                        alone = len(files) == 1 and source.named and not standing_flags
+                        report.files.append(loader.load(source, again, dry_run, alone))
                     except EwsError as error:
-                        refusals.append(str(error))
+                        if may_be_skipped(source, options):
+                            skipped.append((source, str(error)))
+                        else:
+                            refusals.append(str(error))
             except EwsError as error:
                 refusals.append(str(error))
         ownership.refuse_any(loader.named, others)
+        if not report.files:
+            refusals += [cause for _, cause in skipped]
+        refusals += settle_flags([problems for _, problems in loader.read], not standing_flags)
+        for load_id, problems in loader.read:
+            if problems.overruled:
+                loading.keep_warnings(connection, load_id, problems.warnings)
+        report.files += [loader.skip(*each) for each in skipped]
         if refusals:
             raise EwsError("\n".join([*refusals, message("Nothing was stored.")]))
         if finder.passed_over:
@@ -102,12 +118,16 @@ def conclude(connection: Connection, loader: Loader, first_load: int, report: In
             message("{alias} is now {target}", alias=alias, target=target) for alias, target in joined.items()
         ]
         report.findings.append(message("matched by KRS or NIP: {names}", names=some_of(moves)))
-    follow_loads(connection, first_load)
-    report.findings += recheck(connection, first_load)
+    follow_up(connection, first_load, report)
     unknown = loading.events_of_unknown_companies(connection)
     if unknown := [company_id for company_id in unknown if company_id in loader.named]:
         report.findings.append(
             message("events name companies that no other file has yet: {names}", names=some_of(unknown))
         )
+
+
+def follow_up(connection: Connection, first_load: int, report: IngestReport) -> None:
+    follow_loads(connection, first_load)
+    report.findings += recheck(connection, first_load)
     if changed := loading.first_changed_period(connection, first_load):
         report.stale_quarters = [quarter for quarter in runs.published_runs(connection) if quarter >= changed]

@@ -58,7 +58,7 @@ class Inbox:
         flags: dict[Path | None, Flags] = {None: Flags()}
         for file in sorted(whole.intersection(filter(None, governing.values()))):
             try:
-                if whole.issuperset((found := read_flags(file)).own_files):
+                if whole.issuperset((found := read_flags(file, engine)).own_files):
                     flags[file] = found
             except EwsError as error:
                 faults.append(str(error))
@@ -78,7 +78,7 @@ class Inbox:
     def _load_batch(self, engine: Engine, batch: list[Arrival], options: ReadOptions) -> None:
         """Together, which is much faster for many small files; a refused batch is halved to find the bad."""
         try:
-            report = ingest(engine, [arrival.path for arrival in batch], options)
+            report = ingest(engine, [arrival.path for arrival in batch], options, standing_flags=True)
         except DATABASE_ERRORS:
             raise
         except Exception as error:  # whatever one file sets off must not stop all later ones

@@ -13,6 +13,7 @@ from ews.intake.containers.sources import Source
 from ews.intake.derived import overdue_invoices
 from ews.intake.layouts import FACTS, FROM_STATEMENTS, KEYS, PKD_COLUMNS
 from ews.intake.options import ReadOptions
+from ews.intake.origins import origins
 from ews.intake.problems import Problems, some_of
 from ews.intake.reading import Reading, read_source
 from ews.intake.registers.extract import Extract
@@ -36,35 +37,44 @@ class FileReport:
     warnings: list[str] = field(default_factory=list)
     account: list[str] = field(default_factory=list)  # how it was read
     previews: dict[str, pd.DataFrame] = field(default_factory=dict)  # the first rows of each kind, as stored
+    origins: dict[str, pd.DataFrame] = field(
+        default_factory=dict
+    )  # in a dry run, the cells that those came from
 
 
 class Loader:
     def __init__(self, connection: Connection, options: ReadOptions, who: str | None = None) -> None:
         self.who = who
+        self.read: list[tuple[int, Problems]] = []  # each file, with its first load
         self.named: set[str] = set()  # every company that the files speak of
         self.connection, self.options = connection, options
         self.directory = Directory(inputs.current_companies(connection))
 
-    def load(self, source: Source, again: bool, dry_run: bool) -> FileReport:
+    def load(self, source: Source, again: bool, dry_run: bool, alone: bool = False) -> FileReport:
         """A file loaded before is passed over unless `again`, so it cannot undo a later correction."""
         sha256, options = source.sha256, self.options.record()
         about = {"file": source.name, "sha256": sha256, "options": options, "loaded_by": self.who}
         if not again and (earlier := loading.loaded_before(self.connection, sha256, options)):
-            account = read_source(source, self.options).account if dry_run else []
+            account = read_source(source, self.options, alone).account if dry_run else []
             return FileReport(
                 source.name,
                 [message("already loaded on {earlier:%Y-%m-%d}; nothing changed", earlier=earlier)],
                 account=account,
             )
-        reading = read_source(source, self.options)
+        reading = read_source(source, self.options, alone)
         report = FileReport(source.name, warnings=reading.problems.warnings, account=reading.account)
-        load_ids = [self._load_kind(kind, reading, about, report) for kind in KEYS if kind in reading.frames]
+        load_ids = [
+            self._load_kind(kind, reading, about, report, dry_run) for kind in KEYS if kind in reading.frames
+        ]
         reading.problems.raise_if_any(self.options.skip_bad_rows)
         if reading.industry_names:
             load_ids.append(self._load_polish_names(pd.concat(reading.industry_names), about, report))
         if reading.extract:
             load_ids.append(self.load_extract(reading.extract, about, report))
+        if reading.assumed:
+            report.outcomes.append(reading.what_was_assumed)
         if load_ids:
+            self.read.append((load_ids[0], reading.problems))
             loading.keep_warnings(self.connection, load_ids[0], report.warnings)
         elif is_json(source):
             report.outcomes.append(message("not an extract from KRS; passed over"))
@@ -72,7 +82,19 @@ class Loader:
             report.outcomes.append(message("only a signature; passed over"))
         return report
 
-    def _load_kind(self, kind: str, reading: Reading, about: dict[str, Any], report: FileReport) -> int:
+    def skip(self, source: Source, cause: str) -> FileReport:
+        """Keeps the reason with the rejected rows. With no digest, the file is tried again next time."""
+        about: dict[str, Any] = {"file": source.name, "sha256": "", "options": {}, "loaded_by": self.who}
+        load_id = loading.open_load(self.connection, "statements", rows=0, warnings=[], **about)
+        reason = "; ".join(line.removeprefix(source.name).lstrip(":, ") for line in cause.splitlines())
+        loading.store_rejected(
+            self.connection, load_id, pd.DataFrame({"record": [0], "reason": reason, "cells": "{}"})
+        )
+        return FileReport(source.name, [message("skipped: {cause}", cause=reason)])
+
+    def _load_kind(
+        self, kind: str, reading: Reading, about: dict[str, Any], report: FileReport, dry_run: bool
+    ) -> int:
         problems = reading.problems
         matched = [
             self.directory.identified(kind, problems.sound(frame), problems)
@@ -90,7 +112,7 @@ class Loader:
         if kind == "signals" and reading.ageing_lists:
             lists, matched = overdue_invoices(matched, reading)
             facts = facts[facts["company_id"].isin(pd.concat(matched)["company_id"])]
-        frames = merge(matched, KEYS[kind], problems)
+        frames = merge(matched, KEYS[kind], problems, self.options.currency)
         rejected = (
             problems.rejected(chain(*reading.records[kind])) if self.options.skip_bad_rows else pd.DataFrame()
         )
@@ -115,15 +137,17 @@ class Loader:
         report.previews[kind] = pd.concat([frame.head(PREVIEW_ROWS) for frame in frames or matched]).head(
             PREVIEW_ROWS
         )
+        if dry_run:
+            report.origins[kind] = origins(report.previews[kind], matched, KEYS[kind], problems)
         return load_id
 
-    def _store(self, load_id: int, kind: str, frame: pd.DataFrame) -> Changes:
+    def _store(self, load_id: int, kind: str, frame: pd.DataFrame, follows: bool = False) -> Changes:
         self.named.update(frame["company_id"].unique())
         if kind == "companies":
             self.directory.add(frame)
             if "pkd" in frame and frame["pkd"].notna().any():
                 self._name_industries()
-        return loading.store_rows(self.connection, load_id, kind, frame)
+        return loading.store_rows(self.connection, load_id, kind, frame, follows)
 
     def _fill_companies(self, about: dict[str, Any], facts: pd.DataFrame, everyone: bool = False) -> None:
         """What another table says of a company fills gaps. It never overrules a companies file."""
@@ -145,7 +169,7 @@ class Loader:
         filled["name"] = filled["name"].fillna(filled.index.to_series())
         filled["known_from"] = known["known_from"].where(known.index.isin(stored.index), FROM_STATEMENTS)
         load_id = loading.open_load(self.connection, "companies", rows=len(filled), warnings=[], **about)
-        self._store(load_id, "companies", filled.reset_index())
+        self._store(load_id, "companies", filled.reset_index(), follows=True)
 
     def load_extract(self, extract: Extract, about: dict[str, Any], report: FileReport) -> int:
         load_id = loading.open_load(self.connection, "extracts", rows=1, warnings=[], **about)
@@ -190,9 +214,11 @@ class Loader:
         """Files come in any order, so a company may have been stored under a number before it got its id."""
         found = self.directory.aliases(aliases.bare_ids_among(self.connection, self.directory.numbers))
         if found:
-            about = {"file": "(matched by KRS or NIP)", "sha256": "", "options": {}}
+            about: dict[str, Any] = {"file": "(matched by KRS or NIP)", "sha256": "", "options": {}}
             facts = inputs.current_companies(self.connection, list(found))
-            load_id = loading.open_load(self.connection, "aliases", rows=len(found), warnings=[], **about)
+            load_id = loading.open_load(
+                self.connection, "aliases", rows=len(found), warnings=[], **about | {"options": found}
+            )
             aliases.move(self.connection, load_id, found)
             self._fill_companies(about, facts.assign(company_id=facts["company_id"].map(found)))
         return found

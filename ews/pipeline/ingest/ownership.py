@@ -54,4 +54,4 @@ def claim(
             "loaded_by": loader.who,
         }
         load_id = loading.open_load(connection, "companies", rows=len(rows), warnings=[], **about)
-        loading.store_rows(connection, load_id, "companies", rows.reset_index())
+        loading.store_rows(connection, load_id, "companies", rows.reset_index(), follows=True)

@@ -7,6 +7,7 @@ from ews.intake.derived import doubts
 from ews.store import inputs, loading, signals
 from ews.store.database import Connection
 from ews.store.shards import Shard
+from ews.store.withdrawal import FOLLOWING
 
 
 def note_named_proceedings(connection: Connection, load_id: int, facts: pd.DataFrame) -> None:
@@ -35,11 +36,11 @@ def follow_loads(connection: Connection, first_load: int) -> None:
     ]
     if count := sum(map(len, frames)):
         about = {
-            "file": "(signals that follow from those files)",
+            "file": FOLLOWING,
             "sha256": "",
             "options": {},
             "warnings": [],
         }
         load_id = loading.open_load(connection, "signals", rows=count, **about)
         for frame in filter(len, frames):
-            loading.store_rows(connection, load_id, "signals", frame)
+            loading.store_rows(connection, load_id, "signals", frame, follows=True)

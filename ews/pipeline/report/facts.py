@@ -91,6 +91,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         carried=carried,
         filings=(run.filed, run.awaited) if run.few_filings and not limit else None,
         portfolios=limit.portfolios if limit else (),
+        unconverted={} if sources.public else inside["unconverted"].value_counts().sort_index().to_dict(),
     )
     if sources.public:
         return facts

@@ -23,6 +23,7 @@ _COLUMNS = (
     "pd_ageing",
     "level",
     "total_assets",
+    "unconverted",
     "statement_period",
     *PLACES.values(),
 )

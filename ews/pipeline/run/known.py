@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Days
+from ews.core.currencies import latest_currencies
 from ews.core.filing_calendar import Calendar, Moment
 from ews.core.frames import Companies, Events, Signals, Statements
 from ews.core.items import ITEMS
@@ -19,10 +20,11 @@ from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import quarter_numbers
 from ews.scoring.applicability import is_outside
+from ews.scoring.doubts import with_trusted
 from ews.scoring.proceedings import with_named
 from ews.scoring.signals import Policy, open_signals, turning_days
 from ews.scoring.standing import Standing, standing_at
-from ews.store import inputs
+from ews.store import inputs, quality
 from ews.store.database import Connection
 from ews.store.shards import EVERYONE, Shard
 
@@ -43,6 +45,8 @@ class Known:
         None  # those that may have been open since the assessment that this one is compared with
     )
     policy: Policy = field(default_factory=dict)
+    doubted: pd.DataFrame = field(default_factory=pd.DataFrame)  # the keys of the statements with a warning
+    before_the_doubt: Statements | None = None
     monitored_on: date = date.min  # those that left before this day are left out
 
     @classmethod
@@ -56,16 +60,23 @@ class Known:
         shard: Shard = EVERYONE,
         items: Sequence[str] = ITEMS,
     ) -> Self:
-        span, columns = (format_quarter(quarters[0]), format_quarter(quarters[-1])), ("published", *items)
+        span, columns = (
+            (format_quarter(quarters[0]), format_quarter(quarters[-1])),
+            (*inputs.DESCRIBING, *items),
+        )
         companies = inputs.monitored_companies(connection, load_id, span[1], shard)
         events = with_named(
             inputs.events_with_twins(connection, load_id, shard),
             inputs.names_in_proceedings(connection, load_id, shard),
         )
         events = events[events["period"] <= span[1]]
+        doubts: dict[str, Any] = {}
+        if items == ITEMS and len(doubted := quality.doubted(connection, load_id, span, shard)):
+            earlier = quality.before_the_doubt(connection, load_id, doubted["company_id"].unique(), columns)
+            doubts = {"doubted": doubted, "before_the_doubt": earlier}
         if day is None:
             statements = inputs.read_statements(connection, load_id, *span, columns, shard)
-            return cls(quarters, calendar, day, companies, statements, events)
+            return cls(quarters, calendar, day, companies, statements, events, **doubts)
         versions = inputs.statement_versions(connection, load_id, span, columns, shard)
         valid = versions["valid"].to_numpy(dtype=bool)
         schedule = Schedule.of(versions[valid], companies["filing"], quarters, calendar)
@@ -74,7 +85,7 @@ class Known:
             versions = versions.sort_values("load_id", kind="stable")
         known = _statements_known(connection, versions, companies.index, schedule)
         events = events.assign(known=_events_known(events))
-        return cls(quarters, calendar, day, companies, versions.assign(known=known), events)
+        return cls(quarters, calendar, day, companies, versions.assign(known=known), events, **doubts)
 
     def by(self, earlier: date) -> Self:
         return replace(self, day=earlier)
@@ -100,7 +111,9 @@ class Known:
         signalled = as_days(loaded["first_signal"]) <= np.datetime64(self.day or date.max)
         has_left = as_days(loaded["monitored_until"]) < np.datetime64(self.monitored_on)
         is_known = has_filed | signalled | loaded["declared"].to_numpy(dtype=bool)
-        return loaded.assign(has_filed=has_filed)[is_known & ~has_left]
+        return loaded.assign(has_filed=has_filed, currency=latest_currencies(self.statements))[
+            is_known & ~has_left
+        ]
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -129,6 +142,7 @@ class Known:
         has_filed = self.companies["has_filed"].to_numpy(dtype=bool)
         outside = is_outside(self.companies["pkd"])
         standing = standing_at(moment, history, self.schedule, self.events, has_filed, outside)
+        standing = with_trusted(standing, history, self.statements, self.doubted, self.before_the_doubt)
         if self.signals is None:
             return standing
         found = open_signals(self.signals, self.policy, moment.last_day, self.day)

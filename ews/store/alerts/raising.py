@@ -3,13 +3,27 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Integer, and_, case, cast, exists, func, literal, select
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Integer,
+    and_,
+    any_,
+    case,
+    cast,
+    exists,
+    func,
+    literal,
+    select,
+)
 from sqlalchemy.dialects.postgresql import Insert, insert
 
 from ews.core.alert_rules import AlertRule
 from ews.core.quarters import shift_quarter
 from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.alerts.work import HISTORY, THE_SYSTEM, record
+from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.loading import staged
 from ews.store.runs import Run
@@ -71,6 +85,28 @@ def withdraw(connection: Connection, run: Run, revoked: pd.DataFrame) -> None:
         _set_withdrawn(
             connection, alerts.c.live & exists().where(*same, gone.c.since <= alerts.c.quarter), run, True
         )
+
+
+def raised_since(connection: Connection, withdrawn: pd.DataFrame) -> pd.DataFrame:
+    """The standing news about these companies from their `since` on, with the `tables` that were changed."""
+    rows = withdrawn.groupby("company_id", as_index=False).agg(
+        since=("since", "min"), tables=("table", " ".join)
+    )
+    with staged(
+        connection, rows, _TYPES | {"since": alerts.c.raised_at, "tables": alerts.c.message}
+    ) as theirs:
+        query = select(*alerts.c["id", *KEY, "from_level", "to_level"], theirs.c.tables).where(
+            alerts.c.company_id == theirs.c.company_id,
+            alerts.c.raised_at >= theirs.c.since,
+            alerts.c.grouping.is_(None),
+            alerts.c.live,
+            _STANDS,
+        )
+        return read_frame(connection, query)
+
+
+def withdraw_these(connection: Connection, run: Run, ids: list[int]) -> None:
+    _set_withdrawn(connection, alerts.c.id == any_(literal(ids, ARRAY(Integer))), run, True)
 
 
 def close_overdue(connection: Connection, filed: list[str]) -> None:

@@ -6,14 +6,16 @@ from enum import StrEnum
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Label, Text, case, func, literal, select
+from sqlalchemy import ColumnElement, Connection, Double, Label, Text, case, cast, func, literal, select
 
 from ews.core.alert_rules import AlertRule
+from ews.core.currencies import USUAL
 from ews.core.errors import EwsError
 from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.bulk import read_frame
 from ews.store.tables.alerts import alert_actions, alerts
 from ews.store.tables.inputs import companies
+from ews.store.tables.runs import runs
 
 OUTCOMES = ("confirmed", "false_alarm", "data_error", "resolved")
 HISTORY = "history"  # the outcome of an alert that was never news
@@ -33,7 +35,20 @@ def of_the_company(column: ColumnElement[Any]) -> Label[Any]:
     return select(column).where(*same, alerts.c.grouping.is_(None)).scalar_subquery().label(column.name)
 
 
-EXPOSURE = of_the_company(companies.c.exposure)
+def _exposure() -> Label[Any]:
+    """In the currency of totals, at the rates of the run that raised the alert. Empty where it had none."""
+    own, run = companies.c.exposure_currency, runs.alias("raiser")
+    base = func.coalesce(run.c.settings["currency"].astext, USUAL)
+    rate = case(
+        (func.coalesce(own, base) == base, 1.0), else_=cast(run.c.settings["rates"].op("->>")(own), Double)
+    )
+    rate_then = select(rate).where(run.c.id == alerts.c.raised_by).correlate_except(run).scalar_subquery()
+    return of_the_company(
+        case((own.is_(None), companies.c.exposure), else_=companies.c.exposure * rate_then).label("exposure")
+    )
+
+
+EXPOSURE = _exposure()
 # Closing an alert with one of these says that it was no news.
 DISMISSALS = ("false_alarm", "data_error")
 

@@ -11,6 +11,7 @@ from sqlalchemy import (
     Text,
     text,
 )
+from sqlalchemy.dialects.postgresql import ARRAY
 
 SCHEMA = "ews"
 metadata = MetaData(schema=SCHEMA)
@@ -43,6 +44,7 @@ def versioned_table(name: str, key: tuple[str, ...], *columns: Column[Any]) -> T
         *map(key_column, key),
         Column("load_id", Integer, primary_key=True),
         Column("superseded_by", Integer),
+        Column("repeated_by", ARRAY(Integer)),  # the latest loads that said the same
         *columns,
         Index(f"{name}_current", *key, unique=True, postgresql_where=text("superseded_by IS NULL")),
     )

@@ -28,6 +28,17 @@ loads = Table(
     Column("rows", Integer, nullable=False),
     Column("warnings", ARRAY(Text), nullable=False),
     Column("loaded_by", Text),
+    # Those that its rows gave; the others were kept from before. Empty for a load that only follows others.
+    Column("columns", ARRAY(Text)),
+    Column("withdrawn_by", Integer),  # the load that withdrew it
+)
+profiles = Table(
+    "profiles",
+    metadata,
+    key_column("name"),
+    Column("options", JSONB, nullable=False),
+    Column("saved_by", Text),
+    Column("saved_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
 )
 companies = versioned_table(
     "companies",
@@ -40,6 +51,7 @@ companies = versioned_table(
     *columns_of(Text, "filing", "portfolio"),
     Column("lgd", Double),
     Column("monitored_until", Date),
+    Column("exposure_currency", Text),
 )
 statements = versioned_table(
     "statements",
@@ -49,6 +61,7 @@ statements = versioned_table(
     *columns_of(Double, *ITEMS),
     Column("filed_as", Text),  # one of FILED_AS, or empty for the company's own statement of that period
     Column("going_concern", Text),  # "assured" or "doubted", where the filing says
+    *columns_of(Text, "currency", "confirmed_by"),
 )
 events = versioned_table(
     "events",
@@ -70,7 +83,7 @@ ageing_lists = Table(
     metadata,
     key_column("source"),
     key_column("day"),
-    Column("load_id", Integer, nullable=False),
+    Column("load_id", Integer, primary_key=True),
 )
 # The annual statements that the court register says it has received.
 filings = versioned_table("filings", ("company_id", "period"), *columns_of(Date, "filed", "known"))

@@ -38,6 +38,8 @@ scores = result_table(
     *columns_of(Double, "pd_2y", "pd_ageing"),
     Column("grade", Integer),
     *columns_of(Text, "caveat", "main_change", "portfolio"),
+    Column("currency", Text),  # of the scored statement; the amounts here are converted from it
+    Column("unconverted", Text),  # the currencies for want of whose rates an amount here is empty
     *columns_of(Double, "lgd", "expected_loss"),
     # While an override applies: its level, and the one that the models and signals gave.
     *columns_of(Text, "override", "automatic_level"),

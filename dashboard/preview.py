@@ -1,0 +1,68 @@
+"""How uploaded files would be read: each value, with the cell that it came from."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ews.core.items import ITEM_NAMES
+from ews.core.language import Language
+from ews.core.messages import translated
+from ews.core.text import printable
+from ews.pipeline.ingest.files import IngestReport
+
+from . import parts
+
+MOST_LINES = 30
+MOST_FILES_SHOWN = 10
+
+
+def listed(lines: list[str], say: Language, kind: str = "") -> html.Ul:
+    rest = len(lines) - MOST_LINES
+    more = [say("and {rest} more", rest=say.number(rest))] * (rest > 0)
+    return html.Ul(
+        [html.Li(translated(line, say)) for line in lines[:MOST_LINES] + more], className=f"lines {kind}"
+    )
+
+
+def preview(report: IngestReport, say: Language) -> list[Any]:
+    notice = say("A preview: nothing is stored yet. Loading would give this.")
+    shown: list[Any] = [
+        parts.note(notice),
+        listed(report.outcomes_of_files, say),
+        listed(report.warnings, say, "warnings"),
+    ]
+    for file in report.files[:MOST_FILES_SHOWN]:
+        tables = (
+            _first_rows(rows, file.origins.get(kind), say)
+            for kind, rows in file.previews.items()
+            if len(rows)
+        )
+        shown += [
+            html.H3(printable(file.file)),
+            parts.row(parts.stack(*tables), listed(file.account, say), split="wide-left"),
+        ]
+    return shown
+
+
+def _first_rows(rows: pd.DataFrame, origins: pd.DataFrame | None, say: Language) -> html.Div:
+    """Turned on its side, because a statement has too many items to stand in a line."""
+
+    def written(cell: Any) -> str:
+        if pd.isna(cell):
+            return ""
+        return say.number(cell, 0 if cell % 1 == 0 else 3) if isinstance(cell, float) else str(cell)
+
+    lines = [
+        [
+            say(ITEM_NAMES[name]) if name in ITEM_NAMES else name,
+            *map(
+                parts.two_lines,
+                map(written, cells.tolist()),
+                [""] * len(rows) if origins is None else origins[name],
+            ),
+        ]
+        for name, cells in rows.dropna(axis=1, how="all").items()
+    ]
+    header = [say("Amounts in thousands"), *map(str, range(1, len(rows) + 1))]
+    return parts.table(header, lines, range(1, len(header)), name="preview")

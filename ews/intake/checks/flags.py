@@ -1,0 +1,28 @@
+"""Over all the files of a command: a flag applies or is refused, and a bad filing may be skipped."""
+
+from collections.abc import Sequence
+
+from ews.intake.containers.safe_xml import is_markup
+from ews.intake.containers.sources import Source
+from ews.intake.options import ReadOptions
+from ews.intake.problems import ANYWHERE, Problems
+
+
+def settle_flags(files: Sequence[Problems], strict: bool = True) -> list[str]:
+    """Refusals of the flags that no file could follow. One that was meant for other files only warns."""
+    applied = {flag for problems in files for flag in problems.applied}
+    refusals: dict[str, str] = {}
+    for problems in files:
+        for flag, cause in problems.overruled.items():
+            if strict and flag not in applied:
+                refusals.setdefault(flag, ANYWHERE.locate(problems.file, cause))
+            elif flag not in problems.applied or flag == "currency":
+                problems.warn(cause)
+    return list(refusals.values())
+
+
+def may_be_skipped(source: Source, options: ReadOptions) -> bool:
+    """A filing is one company's row, where a table's fault may be every company's."""
+    return options.skip_bad_rows and (
+        is_markup(source.content) or source.name.lower().endswith((".xml", ".xades"))
+    )

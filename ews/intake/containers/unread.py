@@ -1,0 +1,29 @@
+"""The kinds of file that are not read: what each is, and what to bring instead."""
+
+import re
+
+from ews.core.messages import message
+
+ESEF = message(
+    "an ESEF or XBRL report is not read; bring its figures as xlsx or CSV, or the "
+    "company's e-Sprawozdanie in XML"
+)
+_BY_SIGNATURE = {
+    (b"%PDF",): message("a PDF is not read; load the statement's XML, or a table"),
+    (b"0\x80", b"0\x82", b"0\x83"): message(
+        "a CAdES signature is not read; take the statement out of it first"
+    ),
+    (b"Rar!", b"7z\xbc\xaf"): message("only zip and gzip archives are read"),
+}
+_XBRL = re.compile(rb"""xmlns(?::\w+)?=["'][^"']*xbrl\.org/(?:20\d\d/inlineXBRL|2003/instance)""")
+_ESEF_MEMBER = re.compile(r"(?i)META-INF/(?:taxonomy|report)Package\.|reports/.*\.x?html$")
+
+
+def why_unread(content: bytes) -> str | None:
+    if _XBRL.search(content, 0, 50_000):
+        return ESEF
+    return next((cause for start, cause in _BY_SIGNATURE.items() if content.startswith(start)), None)
+
+
+def is_esef_package(names: set[str]) -> bool:
+    return any(map(_ESEF_MEMBER.search, names))

@@ -1,0 +1,138 @@
+"""Finds the periods over the columns of a printed statement."""
+
+import re
+from datetime import date
+
+import pandas as pd
+
+from ews.core.items import BALANCE_ITEMS, ITEMS
+from ews.intake.containers.sheets import Sheet
+from ews.intake.layouts import TIMING
+from ews.intake.tables.captions import is_unit
+from ews.intake.tables.names import IGNORED, Names
+from ews.intake.tables.remarks import bare, is_actual, is_consolidated, is_no_actual
+from ews.intake.tables.surroundings import Setting
+from ews.intake.tables.titles import beside
+from ews.intake.values.dates import AmbiguousDateError, plain
+from ews.intake.values.periods import from_columns, period
+
+Headings = dict[int, str]  # the period of each column
+_BARE_NUMBER = re.compile(r"[0-9]{4,5}(?:\.0)?")
+_OTHER_DAY = re.compile(
+    r"\b(?:data|date|dzien|termin|poczat|start|begin|from|od)|publi|zatwierdz|approv|audit"
+)
+
+
+def is_period(text: str) -> bool:
+    try:
+        return 1980 * 12 <= period(text).end < 2100 * 12
+    except ValueError as error:
+        return isinstance(error, AmbiguousDateError)
+
+
+def has_ended(text: str) -> bool:
+    try:
+        return period(text).end < date.today().year * 12 + date.today().month - 1
+    except ValueError:
+        return True
+
+
+def carried_right(row: list[str]) -> list[str]:
+    """A merged cell keeps its text in its first column."""
+    return pd.Series(row, dtype="str").replace("", None).ffill().fillna("").tolist()
+
+
+def may_head(label: str, names: Names) -> bool:
+    """A row of first days, of publication dates or of any other days is no header."""
+    name = names.of(label)
+    if name in (IGNORED, "published", "period_start", "fiscal_year_end"):
+        return False
+    is_title = len(label.split()) > 3
+    return name in (*TIMING, "as_of") or is_title or not _OTHER_DAY.search(plain(label))
+
+
+def is_remark(text: str) -> bool:
+    return len(text) < 60 and (
+        is_unit(text) or is_no_actual(text) or is_actual(text) or is_consolidated(text) is not None
+    )
+
+
+def remarks_around(rows: list[list[str]], at: int, side: int) -> list[str]:
+    """For each column, the remarks in the two rows above a header and in those right under it."""
+
+    def right(row: list[str]) -> list[str]:
+        return [""] * (side + 1) + row[side + 1 :]
+
+    found = [carried_right(right(row)) for row in rows[max(at - 2, 0) : at]]
+    for row in rows[at + 1 : at + 3]:
+        cells = [cell for cell in row[side + 1 :] if cell]
+        if not cells or not all(is_remark(cell) and not re.search("[1-9]", cell) for cell in cells):
+            break
+        found.append(right(row))
+    return [
+        " ".join(row[column] for row in found if is_remark(row[column])) for column in range(len(rows[at]))
+    ]
+
+
+def headings_in(rows: list[list[str]], at: int, side: int) -> Headings:
+    """The periods in a row, with the row above where that holds their years or their first days."""
+    upper = carried_right(rows[at - 1]) if at else [""] * len(rows[at])
+    headings, is_quarters = {}, Names().of(rows[at][side]) == "quarter"
+    for column in range(side + 1, len(rows[at])):
+        text, above = bare(rows[at][column]), bare(upper[column])
+        # A bare 3 under a year is an amount, unless its row is called the quarter.
+        joins = above and text and (re.search(r"[a-zA-Z]|[-./].*[-./]|^[12][0-9]{3}$", text) or is_quarters)
+        spellings = [from_columns(above, text, True), f"{above} {text}", text] if joins else [text]
+        if not text and is_remark(rows[at][column]) and above != bare(upper[side]):
+            spellings = [above]  # a year over "PLN" and "EUR", or over "Plan" and "Wykonanie"
+        if readable := [spelling for spelling in spellings if is_period(spelling)]:
+            headings[column] = max(readable, key=len)
+    return headings
+
+
+def first_header(top: list[list[str]], side: int, setting: Setting) -> tuple[int, Headings] | None:
+    candidates: list[tuple[int, int, int, int, Headings]] = []
+    for at, row in enumerate(top):
+        headings = headings_in(top, at, side)
+        values = [cell for cell in row[side + 1 :] if cell]
+        spelled = sum(not _BARE_NUMBER.fullmatch(text) for text in headings.values())
+        # "Aktywa" may head the table or be its first line.
+        is_line = setting.names.of(row[side]) in ITEMS and values and not spelled
+        if is_line and (candidates or not headings or plain(row[side]) not in ("aktywa", "pasywa", "assets")):
+            break
+        if headings and may_head(row[side], setting.names):
+            candidates.append((spelled, len(headings), sum(map(len, headings.values())), -at, headings))
+    if not candidates:
+        return None
+    *_, position, headings = max(candidates, key=lambda candidate: candidate[:4])
+    return -position, headings
+
+
+def under_a_title(sheet: Sheet, side: int, setting: Setting) -> tuple[int, Headings] | None:
+    """Columns that name no period take the title's: this year and the last, or one column of values."""
+    top = sheet.top()
+    lines = [
+        at
+        for at, row in enumerate(top)
+        if setting.is_amount(row[side]) and any(re.match(r"\W*[0-9]", cell) for cell in row[side + 1 :])
+    ]
+    if not lines:
+        return None
+    start = next((at for at in range(lines[0] - 1, -1, -1) if any(top[at][side + 1 :])), lines[0] - 1)
+    if (
+        start > 0
+        and all(map(is_unit, filter(None, top[start][side + 1 :])))
+        and any(top[start - 1][side + 1 :])
+    ):
+        start -= 1
+    if not (text := setting.period(sheet, top[: lines[0]])) or not is_period(text):
+        return None
+    header = top[start] if start >= 0 else [""] * len(top[0])
+    filled = [at for at in range(side + 1, len(header)) if any(re.search("[0-9]", top[n][at]) for n in lines)]
+    filled = [at for at in filled if not is_no_actual(header[at])]
+    has_balances = any(setting.names.of(top[at][side]) in BALANCE_ITEMS for at in lines)
+    title = period(text, setting.options.dates)
+    headings = {at: found for at in filled if (found := beside(header[at], title, has_balances))}
+    if not headings and (len(filled) == 1 or all(is_unit(header[at]) for at in filled)):
+        headings = dict.fromkeys(filled, text)
+    return (start, headings) if headings else None

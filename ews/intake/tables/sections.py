@@ -1,0 +1,142 @@
+"""What a line means where it stands: one label has several meanings in a full statement."""
+
+import re
+from collections.abc import Sequence
+
+from ews.core.messages import message
+from ews.intake.problems import some_of
+from ews.intake.tables.names import Names
+from ews.intake.values.dates import plain
+
+Meaning = tuple[str, int] | None
+# Added to the rank of a line that only repeats another section's, or stands in for it.
+SECOND_HAND = 100
+_LIABILITIES = ("total_liabilities", "long_term_liabilities", "current_liabilities", "provisions")
+_SECTIONS = ("total_assets", "fixed_assets", "current_assets", "equity", "parent_equity", "revenue")
+_WORKING_CAPITAL = ("inventory", "receivables", "provisions", *_LIABILITIES)
+_CASH_FLOWS = re.compile(r"przeplyw|cash ?flows?\b|operating activities")
+_ADJUSTMENTS = re.compile(
+    r"korekty(?: razem| o pozycje)?\W*$|adjustments|kapita[a-z]+ obrotow|in working capital"
+)
+_OVERHEADS = re.compile(r"koszty sprzedazy|ogolnego zarzadu|selling|distribution|administrative")
+_LOANS = re.compile(
+    r"(?:\w{1,3}[.)] ?|- ?)?(?:kredyty(?: bankowe)? i pozyczki|(?:loans and )?borrowings|bank loans)"
+)
+_TOTAL = re.compile(r"\b(?:total|razem|ogolem)\b")
+
+
+def meanings(labels: Sequence[str], names: Names, printed: bool = True, title: str = "") -> list[Meaning]:
+    """For lines in their order. Columns are not `printed`: their order says less. A mapping is final."""
+    found = [names.ranked(label) for label in labels]
+    lines = _Lines([plain(label) for label in labels], [each and each[0] for each in found])
+    dropped = lines.gross_profits()
+    if printed:
+        changes, repeats = lines.in_cash_flows(bool(_CASH_FLOWS.search(plain(title))))
+        dropped |= changes | lines.long_term_receivables() | lines.profits_in_equity()
+        for at, each in enumerate(found):
+            if each and at in repeats and each[1] >= 0:
+                found[at] = each[0], each[1] + SECOND_HAND
+        for at in lines.long_term_loans():
+            found[at] = "long_term_debt", SECOND_HAND
+    return [None if at in dropped and each and each[1] >= 0 else each for at, each in enumerate(found)]
+
+
+def misplaced(labels: Sequence[str]) -> str:
+    return message(
+        "lines that mean something else where they stand, so not loaded: {names}",
+        names=some_of([repr(label) for label in dict.fromkeys(labels)]),
+    )
+
+
+class _Lines:
+    def __init__(self, words: list[str], names: list[str | None]) -> None:
+        self.words, self.names = words, names
+
+    def _of(self, *wanted: str) -> list[int]:
+        return [at for at, name in enumerate(self.names) if name in wanted]
+
+    def _around(self, at: int, *wanted: str) -> tuple[int, int]:
+        """The nearest such lines before and after: -1 and the length where there is none."""
+        names, after = self.names, range(at + 1, len(self.names))
+        return (
+            next((other for other in range(at - 1, -1, -1) if names[other] in wanted), -1),
+            next((other for other in after if names[other] in wanted), len(names)),
+        )
+
+    def _name(self, at: int) -> str | None:
+        return self.names[at] if 0 <= at < len(self.names) else None
+
+    def gross_profits(self) -> set[int]:
+        """ "Zysk brutto" above the operating profit, and a profit on sales above the overheads."""
+        found = set()
+        for at in self._of("pretax_profit", "pretax_loss", "profit_on_sales"):
+            marks = "revenue", "cost_of_sales", "operating_profit", "net_profit", "financial_costs"
+            before, after = self._around(at, *marks)
+            if self._name(before) not in ("revenue", "cost_of_sales"):
+                continue
+            overheads = any(map(_OVERHEADS.search, self.words[at + 1 : min(after, at + 4)]))
+            if self.names[at] == "profit_on_sales":
+                is_gross = overheads and not any(map(_OVERHEADS.search, self.words[before:at]))
+            else:
+                later = overheads or self._name(after) == "operating_profit"
+                is_gross = "brutto" in self.words[at] and later
+            found |= {at} if is_gross else set()
+        return found
+
+    def in_cash_flows(self, from_the_top: bool) -> tuple[set[int], set[int]]:
+        """The lines that are changes of a balance there, and those that repeat the income statement."""
+        changes, repeats, inside, adjusting = set(), set(), from_the_top, False
+        for at, (words, name) in enumerate(zip(self.words, self.names, strict=True)):
+            if name in _SECTIONS or (name == "operating_cash_flow" and adjusting):
+                inside = adjusting = False
+            elif _CASH_FLOWS.search(words):
+                inside = True
+            elif inside and (
+                _ADJUSTMENTS.search(words) or name in ("net_profit", "pretax_profit", "depreciation")
+            ):
+                adjusting = True
+            if adjusting and name in _WORKING_CAPITAL:
+                changes.add(at)
+            elif inside and name != "operating_cash_flow":
+                repeats.add(at)
+        return changes, repeats
+
+    def long_term_receivables(self) -> set[int]:
+        found = set()
+        for at in self._of("receivables"):
+            before, after = self._around(at, *_SECTIONS)
+            if re.search("krotkoterm|current|short", self.words[at]):
+                continue
+            # Where totals close their sections, current assets come after the total of the fixed ones.
+            headed = self._name(before) == "fixed_assets" and self._name(after) == "current_assets"
+            if headed and not {"inventory", "cash"} & set(self.names[before:after]):
+                found |= set() if _TOTAL.search(self.words[after]) and not self._parts_follow(after) else {at}
+            elif self._name(after) == "fixed_assets" and self._parts_follow(after):
+                found.add(at)
+        return found
+
+    def _parts_follow(self, at: int) -> bool:
+        end = self._around(at, "total_assets", "equity", "revenue")[1]
+        return "receivables" in self.names[at:end]
+
+    def long_term_loans(self) -> set[int]:
+        found = set()
+        for at in (
+            at for at, words in enumerate(self.words) if not self.names[at] and _LOANS.fullmatch(words)
+        ):
+            before, after = self._around(at, "long_term_liabilities", "current_liabilities", *_SECTIONS)
+            opens = self._name(before) == "long_term_liabilities" and not _TOTAL.search(self.words[before])
+            if opens and self._name(after) in ("long_term_liabilities", "current_liabilities"):
+                found.add(at)
+        return found
+
+    def profits_in_equity(self) -> set[int]:
+        """A full balance sheet lists the year's profit so far under equity. That is not the period's flow."""
+        known = [at for at, name in enumerate(self.names) if name]
+        return {
+            at
+            for before, at, after in zip(known, known[1:], known[2:], strict=False)
+            if self.names[at] == "net_profit"
+            and self.names[before] in ("retained_earnings", "share_capital")
+            and self.names[after] in (*_LIABILITIES, "minority_interests")
+        }

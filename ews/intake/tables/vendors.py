@@ -1,0 +1,57 @@
+"""What data vendors' exports leave unsaid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ews.intake.containers.sheets import Sheet
+from ews.intake.options import Unit
+from ews.intake.tables.names import IGNORED, fold
+
+# Notoria's sheets, in the order that we prefer: quarters before years, standalone before consolidated.
+NOTORIA_SHEETS = ("QS", "QC", "YS", "YC")
+
+
+@dataclass(frozen=True)
+class Vendor:
+    name: str
+    signs: tuple[set[str], ...]  # an export has all the labels of one of these, folded
+    unit: Unit
+    mapping: Mapping[str, str] = field(default_factory=dict)
+
+
+VENDORS = (
+    Vendor(
+        "SimFin",
+        ({"fiscal year", "fiscal period", "report date"},),
+        Unit.ONES,
+        # A fiscal year's quarters are not the calendar's, so the day gives the period.
+        {"report date": "period", "fiscal period": "months"}
+        | dict.fromkeys(("fiscal year", "sim fin id", "restated date"), IGNORED),
+    ),
+    Vendor(
+        "Yahoo Finance",
+        tuple(
+            {label}
+            for label in (
+                "total liabilities net minority interest",
+                "total equity gross minority interest",
+                "net income common stockholders",
+                "reconciled depreciation",
+                "normalized ebitda",
+                "cash flow from continuing operating activities",
+            )
+        ),
+        Unit.ONES,
+        {"as of date": "period"},
+    ),
+)
+
+
+def vendor_of(sheets: Sequence[Sheet]) -> Vendor | None:
+    labels = {
+        fold(cell)
+        for sheet in sheets
+        for cell in (*sheet.cells[0].iloc[:200], *sheet.row(0))
+        if 0 < len(cell) < 60 and cell[0].isalpha()
+    }
+    return next((vendor for vendor in VENDORS if any(sign <= labels for sign in vendor.signs)), None)

@@ -1,0 +1,87 @@
+"""What a person may say of a load afterwards: that it was a mistake, or that its figures are right."""
+
+from collections.abc import Sequence
+
+from ews.core.errors import EwsError
+from ews.core.messages import message
+from ews.pipeline.ingest import ownership
+from ews.pipeline.ingest.files import FileReport, IngestReport, follow_up
+from ews.store import inputs, loading, quality, withdrawal
+from ews.store.database import Engine, Lock, hold
+from ews.store.shards import Shard
+
+
+def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = ()) -> IngestReport:
+    """All that the load's file gave. A user who is limited to `portfolios` withdraws only their own."""
+    with engine.begin() as connection:
+        hold(connection, Lock.INGEST)
+        loads = withdrawal.loads_of_the_file(connection, load_id)
+        if not loads or (portfolios and loads[0].loaded_by != who):
+            raise EwsError(
+                message(
+                    "There is no load {number:d} to withdraw. `ews export loads` lists them.", number=load_id
+                )
+            )
+        if loads[0].withdrawn_by:
+            raise EwsError(
+                message(
+                    "Load {number:d} is already withdrawn. To have it back, load its file again.",
+                    number=load_id,
+                )
+            )
+        ids = [load.id for load in loads]
+        if withdrawal.was_moved_untraceably(connection, ids) or any(
+            load.kind == "industries" for load in loads
+        ):
+            raise EwsError(
+                message(
+                    "Load {number:d} cannot be withdrawn: it gave PKD names, or an earlier release moved "
+                    "its rows to another id. Load a correction instead.",
+                    number=load_id,
+                )
+            )
+        others = ownership.companies_of_others(connection, portfolios)
+        about = {"file": loads[0].file, "sha256": "", "options": {"loads": ids}, "loaded_by": who}
+        number = loading.open_load(connection, withdrawal.WITHDRAWAL, rows=0, warnings=[], **about)
+        changes = withdrawal.withdraw(connection, ids, number)
+        counts = [
+            message("{kind:s}, {count:,} removed or as before", kind=kind, count=count)
+            for kind, count in changes.items()
+        ]
+        outcome = (
+            message("withdrawn; {names}", names="; ".join(counts))
+            if counts
+            else message("withdrawn; other loads say the same, so nothing changed")
+        )
+        report = IngestReport([FileReport(loads[0].file, [outcome])])
+        follow_up(connection, number, report)
+        report.companies = inputs.changed_companies(
+            connection, number - 1, inputs.last_load(connection)
+        ).index.tolist()
+        ownership.refuse_any(report.companies, others)
+    return report
+
+
+def confirm(
+    engine: Engine, company_id: str, period: str | None, who: str, portfolios: Sequence[str] = ()
+) -> IngestReport:
+    """One statement, or all of the company's that have a warning. A later correction is checked anew."""
+    with engine.begin() as connection:
+        hold(connection, Lock.INGEST)
+        span = (period, period) if period else ("", "9999")
+        rows = quality.doubted(connection, inputs.last_load(connection), span, Shard(ids=[company_id]))
+        if rows.empty or company_id in ownership.companies_of_others(connection, portfolios):
+            raise EwsError(
+                message(
+                    "{company_id!r} has no such statement with a warning. `ews export warnings` lists them.",
+                    company_id=company_id,
+                )
+            )
+        periods = ", ".join(sorted(rows["period"]))
+        name = f"{company_id}, {periods}"
+        about = {"file": name, "sha256": "", "options": {}, "loaded_by": who}
+        number = loading.open_load(connection, withdrawal.CONFIRMATION, rows=len(rows), warnings=[], **about)
+        quality.confirm(connection, number, company_id, rows["period"].tolist(), who)
+        report = IngestReport([FileReport(name, [message("confirmed as right")])], companies=[company_id])
+        follow_up(connection, number, report)
+    return report

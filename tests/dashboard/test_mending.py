@@ -1,0 +1,39 @@
+"""A misread file is mended in the preview, kept as a profile, and withdrawn."""
+
+from playwright.sync_api import expect
+
+from tests.intake.reading import workbook
+from tests.support import ews, serving
+
+
+def choose(page, label, option):
+    page.locator("label.field", has_text=label).locator("button").first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def test_mend_keep_and_withdraw(page, new_database_url, tmp_path):
+    file, url = tmp_path / "alfa.xlsx", new_database_url()
+    lines = [["KRS 0000999901"], ["Pozycja", 2024], ["Aktywa razem", 9000], ["<b>Utarg</b>", 7000]]
+    file.write_bytes(workbook(Bilans=lines))
+    with serving("serve", database_url=url) as site:
+        page.goto(f"{site}/data")
+        page.locator("input[type=file]").set_input_files(file)
+        expect(page.locator(".preview tr", has_text="Total assets")).to_contain_text("9,000Bilans!B3")
+        expect(page.locator("#reading")).to_contain_text("assumed, since the file does not say")
+        page.get_by_text("Correct how the files are read").click()
+        choose(page, "Amounts in", "ones")
+        choose(page, "The line or column", "<b>Utarg</b>")
+        choose(page, "means", "Revenue")
+        page.get_by_role("button", name="Read it so").click()
+        expect(page.locator(".preview tr", has_text="Revenue")).to_contain_text("7Bilans!B4")
+        page.locator("#profile-name").fill("alfa")
+        page.get_by_role("button", name="Save as a profile").click()
+        expect(page.locator("#profile-saved")).to_contain_text("Saved")
+
+        ews("ingest", file, "--profile", "alfa", database_url=url)
+        assert ",7.0," in ews("export", "statements", database_url=url).stdout
+        page.reload()
+        page.get_by_text("Withdraw…").first.click()
+        page.get_by_role("button", name="Withdraw the whole file").first.click()
+        expect(page.locator(".loads")).to_contain_text("withdrawn")
+        assert "0000999901" not in ews("export", "statements", database_url=url).stdout
