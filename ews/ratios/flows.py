@@ -11,6 +11,8 @@ from ews.core.items import FLOW_ITEMS
 from ews.ratios.panel import Panel, quarter_numbers
 
 FEWEST_MONTHS_TO_ANNUALISE = 6
+# A score rests on the flows of its trailing year.
+QUARTERS_BEHIND_A_SCORE = 4
 
 
 def exact_flow(flow: Floats, months: Ints, quarters: int) -> Floats:

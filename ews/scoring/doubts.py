@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ews.core.frames import Statements
-from ews.intake.checks.quality import QUARTERS_BEHIND_A_SCORE
+from ews.ratios.flows import QUARTERS_BEHIND_A_SCORE
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
 from ews.scoring.standing import Standing

@@ -58,6 +58,8 @@ def test_two_units_in_a_workbook_settle_nothing_for_a_third_sheet():
         ("na dzień 31 grudnia 2024 r.", "Rok bieżący;Rok ubiegły", [("2023Q4", 12), ("2024Q4", 12)]),
         ("za I półrocze 2025", "Nota;Kwota", [("2025Q2", 6)]),
         ("od początku roku do końca września 2025 r.", "Nr wiersza;W tys. zł", [("2025Q3", 9)]),
+        ("", "3 months ended 30.09.2025;9 months ended 30.09.2025", [("2025Q3", 9)]),
+        ("", "2024/Q4 (mar 24);O4K (mar 24)", [("2024Q1", 3)]),
         ("", "2024A;2025E", [("2024Q4", 12)]),
         ("", "Wykonanie 2024;Budżet 2025", [("2024Q4", 12)]),
         ("", "2024;2024 (%)", [("2024Q4", 12)]),
@@ -120,6 +122,20 @@ def test_another_row_of_dates_is_no_header(label):
 )
 def test_a_line_means_what_its_neighbours_say(lines, item, value):
     assert read(f"{ALFA}\nPozycja;2024\n" + lines.replace("|", "\n"))[item].tolist() == [value]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id;Aktywa razem 2024\n;zł\na;9000\n",
+        "id;rok;pozycja;wartość\n;;;zł\na;2024;Aktywa razem;9000\n",
+        f"{ALFA}\nPozycja;2024;2024\n;zł;%\nAktywa razem;9000;100\n",
+        f"{ALFA}\nw tysiącach\nPozycja;2024;2024\n;PLN;EUR\nAktywa razem;9;2\n",
+        f"{ALFA}\nPozycja;j.m.;2024\nAktywa razem;zł;9000\n",
+    ],
+)
+def test_units_under_or_beside_any_header(content):
+    assert read(content)["total_assets"].tolist() == [9]
 
 
 def test_a_suggestion_mends_only_a_misspelling():

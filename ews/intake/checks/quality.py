@@ -10,6 +10,7 @@ from ews.core.items import NEVER_NEGATIVE_ITEMS, STATEMENT_ITEMS
 from ews.core.messages import message
 from ews.intake.checks import plausibility
 from ews.intake.checks.plausibility import Finding
+from ews.ratios.flows import QUARTERS_BEHIND_A_SCORE
 from ews.ratios.panel import quarter_numbers
 
 _FLOWS = ("revenue", "cost_of_sales", "net_profit", "depreciation")
@@ -18,8 +19,6 @@ CHECKED_ITEMS = tuple(dict.fromkeys((*NEVER_NEGATIVE_ITEMS, *PARTS, "equity", *_
 # Rounding each line to whole thousands moves a sum by a unit or two.
 TOLERANCE, ROUNDING = 0.005, 2
 UNIT_JUMP = 300
-# A score rests on the flows of its trailing year.
-QUARTERS_BEHIND_A_SCORE = 4
 # The bounds of each quarter's running total over the one before: an even year gives 2, 1.5 and 1.33.
 _CUMULATIVE_STEPS = ((1.35, 3.5), (1.2, 2.2), (1.1, 2.0))
 

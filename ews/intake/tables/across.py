@@ -14,7 +14,7 @@ from ews.intake.problems import some_of
 from ews.intake.records import Place, Records
 from ews.intake.tables.captions import is_unit
 from ews.intake.tables.down import captions
-from ews.intake.tables.gathering import LINE_NAMES, gather, of_heading
+from ews.intake.tables.gathering import LINE_NAMES, bare_currencies, gather, of_heading
 from ews.intake.tables.headings import (
     first_header,
     has_ended,
@@ -120,6 +120,7 @@ class _Reader:
         left = min(periods)
         titles = [row[:left] if sum(map(bool, row[left:])) > 1 else row for row in [*above, *self.notes]]
         records.captions = captions(sheet, [*titles, header[:left]])
+        records.captions += bare_currencies(f"{header[at]} {remarks[at]}" for at in periods)
         records.reading = [
             message(
                 "statements with periods across, under the header in row {index}",

@@ -16,7 +16,7 @@ _CURRENCY = rf"(?:zl|zlotych|zlote|zlotys?|euros?|dolarach|dollars|{_CODES})"
 _CURRENCY_WORDS = {"zl": "PLN", "eu": "EUR", "€": "EUR", "do": "USD", "$": "USD", "£": "GBP"}
 _NAMED_CURRENCY = re.compile(rf"\b(?:tys|[kmt])?({_CURRENCY})(?:000s?|[km])?\b|([€$£])")
 # Neither a sum in a sentence, such as the share capital in a letterhead, nor a rate is the table's currency.
-_MONEY = re.compile(rf"[0-9][0-9 ]*(?:[.,][0-9]+)?(?<!\b19\d\d)(?<!\b20\d\d) ?{_CURRENCY}\b")
+_MONEY = re.compile(rf"[0-9][0-9 ]*(?:[.,][0-9]+)? ?{_CURRENCY}\b")
 _RATE = re.compile(r"\bkurs|\brates?\b|s\.a\.|z o\. ?o\.")
 _SCALES = {
     Unit.THOUSANDS: re.compile(
@@ -72,6 +72,8 @@ def stated_currencies(texts: Iterable[str]) -> set[str]:
         # In a company's name or beside a rate, only a bracket speaks of the amounts.
         if _RATE.search(text):
             text = " ".join(re.findall(r"\([^()]*\)|\bw tys.*|\bw mln.*", _RATE.split(text)[-1]))
+        text = re.sub(r"(?<!\bw )(?<!\bin )\beuro(?=[- ][a-z]{3})", "", text)  # as in a name
+        text = re.sub(r"[0-9./-]*\b(?:19|20)[0-9]{2}\b[0-9./-]*|\bq[1-4]", ";", text)
         text = text if re.search("000 ?[a-z]{3}", text) and len(text) < 15 else _MONEY.sub("", text)
         for word in map("".join, _NAMED_CURRENCY.findall("" if _PER_SHARE.search(text) else text)):
             found.add(_CURRENCY_WORDS.get(word[:2], word.upper()))

@@ -1,5 +1,7 @@
 """Gathers a statement's scattered cells into one record."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from ews.core.messages import message
@@ -7,7 +9,7 @@ from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS
 from ews.intake.problems import some_of
 from ews.intake.records import Place, Records
-from ews.intake.tables.captions import stated_currencies, stated_units
+from ews.intake.tables.captions import names_currency, stated_currencies, stated_units
 from ews.intake.tables.remarks import is_consolidated
 from ews.intake.tables.surroundings import Setting
 from ews.intake.values.dates import day
@@ -26,6 +28,12 @@ def of_heading(text: str) -> dict[str, str]:
         "filed_as": {True: "consolidated", False: "standalone", None: ""}[is_consolidated(text)],
     }
     return {name: value for name, value in said.items() if value}
+
+
+def bare_currencies(headings: Iterable[str]) -> list[str]:
+    """ "zł" over a column says ones only if no title gives a scale, so it counts among the captions."""
+    words = (word for text in headings if not stated_units([text]) for word in text.split())
+    return sorted(set(filter(names_currency, words)))
 
 
 def gather(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> Records:

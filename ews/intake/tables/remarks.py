@@ -16,7 +16,7 @@ _PLANNED = (
 _PLAN = re.compile(_PLANNED + r"|(?:(?:19|20)[0-9]{2}|\bfy ?[0-9]{2}) ?\(?[pfeb]\)?(?![a-z0-9.])")
 _COMPARISON = re.compile(
     r"zmian|dynamik|roznic|struktur|\budzial\b|odchyl|change|growth|variance|\bshare\b(?! capital)|\bdelta\b"
-    r"|%|r/r|k/k|y/y|q/q|\byoy\b|\bvs\b"
+    r"|%|\bo4k\b|\b[lt]tm\b|r/r|k/k|y/y|q/q|\byoy\b|\bvs\b"
 )
 _NUMBERS = re.compile(
     r"(?:nr |numer )?(?:not[aye]s?|wiersza?|poz|pozycji|lp|l\.p|kod|code|line|row|ref)\.?(?: n[or]\.?)?"

@@ -10,7 +10,7 @@ from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS, FACTS, IDENTITY, TIMING, settle_company
 from ews.intake.records import Place, Records
 from ews.intake.tables.down import Header, actual_rows, body_under, captions, misshapen_rows
-from ews.intake.tables.gathering import LINE_NAMES, gather, of_heading
+from ews.intake.tables.gathering import LINE_NAMES, bare_currencies, gather, of_heading
 from ews.intake.tables.headings import carried_right, has_ended, is_period, remarks_around
 from ews.intake.tables.names import IGNORED, Names, not_loaded
 from ews.intake.tables.remarks import bare, is_no_actual, not_actuals
@@ -77,9 +77,10 @@ def read_wide(sheet: Sheet, setting: Setting) -> Records | None:
     ]
     if not lines:
         raise setting.problems.refuse(not_actuals([said[at] for at in skipped]), Place(sheet.name))
-    return _records(
-        pd.concat(lines), notes, sheet, header, setting, message("an item and a period in each column")
-    )
+    shape = message("an item and a period in each column")
+    records = _records(pd.concat(lines), notes, sheet, header, setting, shape)
+    records.captions += bare_currencies(said[at] for at in amounts)
+    return records
 
 
 def _years(period: str, body: pd.DataFrame, header: Header) -> str | pd.Series:

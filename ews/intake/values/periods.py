@@ -104,7 +104,7 @@ _MONTHS_TO = re.compile(
 def period(text: str, order: DateOrder | None = None) -> Period:
     words = " ".join(_FILLER.sub(" ", plain(text)).split())
     try:
-        found = _range(words, order) or _months_to(text, words, order) or _labelled(words)
+        found = _months_to(text, words, order) or _range(words, order) or _labelled(words)
         if found is None:
             found = Period(closing_month(_end_date(text, words, order)), dated=True)
         elif found.months is None and not found.dated and re.search("narastaj|ytd", plain(text)):
@@ -155,6 +155,9 @@ def _range(words: str, order: DateOrder | None) -> Period | None:
 
 def _labelled(words: str) -> Period | None:
     """A year, and what stands beside it: a quarter, a half, a month or a run of them."""
+    # As biznesradar writes it: the fiscal year or quarter, and then its last month.
+    if (match := re.fullmatch(r"20[0-9]{2}(/q[1-4])? ([a-z]{3}) ([0-9]{2})", words)) and match[2] in MONTHS:
+        return Period(full_year(match[3]) * 12 + MONTHS[match[2]] - 1, None if match[1] else 12, dated=True)
     if match := re.fullmatch(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])", words):
         words = " ".join(match.groups())
     if len(_YEAR.findall(words)) == 1 and (match := _YEAR.search(words)):

@@ -4,7 +4,8 @@ import pandas as pd
 
 from ews.core.messages import message
 from ews.core.quarters import shift_quarter
-from ews.intake.checks.quality import CHECKED_ITEMS, QUARTERS_BEHIND_A_SCORE, of_the_scored_year, warnings_in
+from ews.intake.checks.quality import CHECKED_ITEMS, of_the_scored_year, warnings_in
+from ews.ratios.flows import QUARTERS_BEHIND_A_SCORE
 from ews.store import inputs, quality
 from ews.store.database import Connection
 

@@ -1,6 +1,6 @@
 """Feeds the readers mutated tables, workbooks and filings. Anything but a clear refusal is a fault.
 
-Usage: python -m scripts.fuzz_readers [SECONDS] [FOLDER_OF_MORE_SEEDS]
+Usage: python -m tests.fuzz_readers [SECONDS] [FOLDER_OF_MORE_SEEDS]
 """
 
 import contextlib
@@ -60,7 +60,7 @@ def mutated_bytes(content: bytes, rng: random.Random) -> bytes:
 
 
 def mutated_cells(rng: random.Random) -> bytes:
-    known = defaultdict(lambda: defaultdict(lambda: rng.randrange(90_000)))  # type: ignore[var-annotated]
+    known = defaultdict(lambda: defaultdict(lambda: rng.randrange(90_000)))
     sheets = test_layout_property.written(rng, known)
     cells = [cell for rows in sheets.values() for row in rows for cell in row]
     for _ in range(rng.randint(1, 5)):
