@@ -169,6 +169,8 @@ def _read_sheets(source: Source, options: ReadOptions, reading: Reading, alone: 
         reading.add(Columns(records, options, problems, sheet.usual_decimal, sheet.typed), sheet.described)
     problems.raise_if_any(skip_bad_rows=True)
     if len(unread) == len(sheets):
+        for warning in problems.warnings:
+            problems.add(warning)
         cause = message(
             "no header of companies, statements or events was found; the first row is {names}; "
             "--mapping can name the columns",

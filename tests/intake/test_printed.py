@@ -79,6 +79,8 @@ def test_titles_and_headings_give_the_periods_and_their_spans(title, header, exp
         "id;year;scenario;total assets\na;2024;Actual;10\na;2025;Forecast;99\n",
         "id;period;total assets\na;2024;10\na;2025 Forecast;99\n",
         "id;total assets 2024;total assets 2025 Forecast\na;10;99\n",
+        f"{ALFA}\nItem;2024\nTotal assets;10\nForecast\nItem;2025\nTotal assets;99\n",
+        workbook(Bilans=[[ALFA], ["", 2024], ["Assets", 10]], Dalej=[["", "2025 Forecast"], ["Assets", 99]]),
         workbook(Bilans=[[ALFA], ["", 2024], ["Assets", 10]], Forecast=[["", 2025], ["Assets", 99]]),
     ],
 )
@@ -136,6 +138,11 @@ def test_a_line_means_what_its_neighbours_say(lines, item, value):
 )
 def test_units_under_or_beside_any_header(content):
     assert read(content)["total_assets"].tolist() == [9]
+
+
+def test_one_item_in_two_units_is_refused():
+    with pytest.raises(EwsError, match="total_assets comes in several units"):
+        read("id;Pozycja;j.m.;2024\na;Aktywa razem;zł;9000\nb;Aktywa razem;tys. zł;9\n")
 
 
 def test_a_suggestion_mends_only_a_misspelling():

@@ -26,7 +26,7 @@ from ews.intake.tables.headings import (
     under_a_title,
 )
 from ews.intake.tables.names import IGNORED, not_loaded
-from ews.intake.tables.remarks import bare, is_no_actual, not_actuals
+from ews.intake.tables.remarks import bare, is_no_actual, not_actuals, titles_a_plan
 from ews.intake.tables.sections import meanings, misplaced
 from ews.intake.tables.surroundings import Setting
 
@@ -69,11 +69,12 @@ class _Reader:
     side: int  # the column of item names
     unknown: list[str] = field(default_factory=list)
     notes: list[list[str]] = field(default_factory=list)
+    placed: set[str] = field(default_factory=set)  # labels that were loaded, some only for where they stand
     misplaced: list[str] = field(default_factory=list)
     no_actuals: list[str] = field(default_factory=list)
     unended: list[str] = field(default_factory=list)
 
-    def read(self, start: int, periods: dict[int, str]) -> Records:
+    def read(self, start: int, periods: dict[int, str]) -> Records | None:
         sheet, problems = self.sheet, self.setting.problems
         top = sheet.top()
         header, above = top[start] if start >= 0 else [""] * len(top[0]), top[: max(start, 0)]
@@ -111,6 +112,8 @@ class _Reader:
                 for at, said in self._actuals(block, rows).items()
             ]
         self._name_what_is_skipped()
+        if not lines and sheet.name:
+            return None
         if not lines:
             raise problems.refuse(
                 message("no column holds the actuals of a period that has ended"), Place(sheet.name)
@@ -133,15 +136,15 @@ class _Reader:
     def _meant(self, rows: pd.DataFrame, units: list[int], title: str) -> pd.DataFrame:
         """The `label`, `item` and `rank` of the rows that are lines of a statement."""
         labels, names, found = rows[self.side].tolist(), self.setting.names, {}
-        for (row, cells), label, meaning in zip(
-            rows.iterrows(), labels, meanings(labels, names, True, title), strict=True
+        said = rows[units[0]].tolist() if units else [""] * len(rows)
+        for row, label, unit, meaning in zip(
+            rows.index, labels, said, meanings(labels, names, True, title), strict=True
         ):
-            unit = cells[units[0]] if units else ""
             if meaning and meaning[0] in LINE_NAMES and unit != "%":
                 found[row] = (f"{label} ({unit})" if is_unit(unit) else label, *meaning)
-                self.unknown = [other for other in self.unknown if other != label or names.knows(label)]
             elif names.of(label) in AMOUNTS:
                 self.misplaced.append(label)
+        self.placed |= {label for label, *_ in found.values()}
         return pd.DataFrame(found.values(), list(found), ["label", "item", "rank"])
 
     def _actuals(self, block: _Block, rows: pd.DataFrame) -> dict[int, str]:
@@ -160,12 +163,13 @@ class _Reader:
         return found
 
     def _name_what_is_skipped(self) -> None:
+        unknown = [label for label in self.unknown if label not in self.placed]
         unended = some_of(list(dict.fromkeys(self.unended)))
         for skipped, cause in (
             (self.no_actuals, not_actuals(self.no_actuals)),
             (unended, message("periods that have not ended, so not loaded: {names}", names=unended)),
             (self.misplaced, misplaced(self.misplaced)),
-            (self.unknown, not_loaded("rows", self.unknown, ITEMS)),
+            (unknown, not_loaded("rows", unknown, ITEMS)),
         ):
             if skipped:
                 self.setting.problems.warn(cause, Place(self.sheet.name))
@@ -196,6 +200,8 @@ class _Reader:
                 remarks = remarks_around(near, min(at, 1), self.side)
                 # A repeated header need not repeat what stood around the first.
                 remarks = block.remarks if periods == block.periods and not any(remarks) else remarks
+                if plans := [title[self.side] for title in titles[-1:] if titles_a_plan(title[self.side])]:
+                    remarks = plans * len(row)
                 blocks.append(_Block(row, periods, block.company, remarks))
             elif name in LINE_NAMES:
                 facts = {} if listed else self.setting.facts_in(titles)

@@ -56,6 +56,18 @@ def gather(lines: pd.DataFrame, sheet: Sheet, setting: Setting) -> Records:
     lines["unknown"] = lines["text"].str.lower().isin(UNKNOWN)
     chosen = _best(lines, sheet, setting)
 
+    for item, labels in chosen.drop_duplicates("label").groupby("item")["label"]:
+        if (
+            len(labels) > 1
+            and len({(*stated_units([label]), names_currency(label)) for label in labels} - {(False,)}) > 1
+        ):
+            cause = message(
+                "{item} comes in several units: {names}; give each its own table",
+                item=item,
+                names=some_of([repr(label) for label in labels]),
+            )
+            setting.problems.add(cause, Place(sheet.name))
+
     def spread(column: str) -> pd.DataFrame:
         return chosen.pivot(index="record", columns="item", values=column).reindex(firsts.index)
 
