@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from ews import assess
 from ews.core.errors import EwsError
 from ews.intake.containers.sources import Source
 from ews.intake.options import Flows, ReadOptions, Unit
@@ -166,3 +167,19 @@ def test_one_bad_filing_is_skipped_and_listed(desk):
     assert "bad.xml: skipped" in ingest(desk.engine, files, ReadOptions(skip_bad_rows=True)).outcomes[-1]
     assert desk.export("rejected")["file"].tolist() == ["bad.xml"]
     assert len(desk.export("statements"))
+
+
+def test_provisions_are_no_debt_under_the_bankruptcy_law():
+    owing = HEALTHY | {"total_liabilities": 1.1 * HEALTHY["total_assets"]}
+    years = [
+        year(f"{number}Q4", owing, name, provisions=amount)
+        for number in range(2020, 2024)
+        for name, amount in (("debts", 0.0), ("provided", 0.2 * HEALTHY["total_assets"]))
+    ]
+    signs = assess(together(*years)).set_index("company_id")["signs"]
+    assert signs.str.contains("over_indebted").to_dict() == {"debts": True, "provided": False}
+
+
+def test_a_guessed_decimal_mark_is_said(desk):
+    report = ingest(desk.engine, [Source("a.csv", b"id;period;Aktywa (tys. PLN)\na;2023Q4;10,000\n")])
+    assert report.outcomes[-1].endswith("the mark before three digits is decimal (--decimal)")

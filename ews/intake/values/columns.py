@@ -88,8 +88,16 @@ class Columns:
 
     @cached_property
     def decimal(self) -> DecimalMark | None:
-        columns = (self.texts[name] for name in _NUMBER_COLUMNS if name in self)
-        return self.options.decimal or numbers.decimal_mark(columns, self.usual_decimal, self.typed)
+        if self.options.decimal:
+            return self.options.decimal
+        columns = [self.texts[name] for name in _NUMBER_COLUMNS if name in self]
+        mark = numbers.decimal_mark(columns, self.usual_decimal, self.typed)
+        unclear = (
+            texts.head(1000).str.fullmatch(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}").any() for texts in columns
+        )
+        if mark and any(unclear) and not numbers.decimal_mark(columns, None, self.typed):
+            self.assume(message("the mark before three digits is decimal"), "decimal")
+        return mark
 
     def amounts(self, name: str, unit: Unit | None, rows: Sequence[int] | None = None) -> pd.Series:
         """In thousands."""
