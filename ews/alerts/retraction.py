@@ -34,6 +34,8 @@ def retract(
 
     What still holds of them is then found again, as news.
     """
+    if alerts.empty:
+        return Retraction(alerts, before, states)
     now, rule, ids = (
         scores.reindex(alerts["company_id"]).set_axis(alerts.index),
         alerts["rule"],

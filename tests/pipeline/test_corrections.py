@@ -81,6 +81,18 @@ def test_alerts_go_with_their_load_and_come_again_if_it_does(desk, mistake):
     assert desk.told() == told
 
 
+@pytest.mark.parametrize("items", [HEALTHY, FAILING], ids=["no alert", "an alert"])
+def test_a_run_withdraws_alerts_where_there_are_no_updates(desk, items):
+    desk.load(year("2022Q4"), year("2023Q4", company="b"))
+    desk.run()
+    desk.load(year("2023Q4", items))
+    desk.run()
+    withdraw(desk, 2)
+    desk.run()
+    rises = desk.export("alerts").query("rule == 'level_rise'")
+    assert rises["status"].tolist() == ["withdrawn"] * (items is FAILING)
+
+
 def test_withdrawing_everything_leaves_a_working_installation(desk):
     desk.load(year("2023Q4", FAILING))
     desk.update(DAY, quarters=True)

@@ -29,7 +29,10 @@ def assess(
     """
     frames = {"companies": companies, "statements": statements, "events": events, "signals": signals}
     sources = [Source(name, _as_file(frame)) for name, frame in frames.items() if frame is not None]
-    gathered, day = gather(sources, DEFAULT_OPTIONS), pd.Timestamp(as_of).date() if as_of else None
+    gathered, day = (
+        gather(sources, DEFAULT_OPTIONS, assumptions=False),
+        pd.Timestamp(as_of).date() if as_of else None,
+    )
     for warning in gathered.warnings:
         warnings.warn(warning, stacklevel=2)
     return as_table(cohorts(gathered, shipped_models(), load_settings().for_run(), day))

@@ -88,7 +88,7 @@ class _Files:
         return rows.astype({name: float if name in _NUMBERS else "str" for name in columns})
 
 
-def gather(sources: Iterable[Source], options: ReadOptions) -> Gathered:
+def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = True) -> Gathered:
     """A later file corrects an earlier one."""
     sources, readings, skipped, files = list(sources), [], [], _Files()
     for source in sources:
@@ -121,7 +121,9 @@ def gather(sources: Iterable[Source], options: ReadOptions) -> Gathered:
         signals.loc[overtaken, "ended"] = day
     warnings = [f"{each.problems.file}: {text}" for each in readings for text in each.problems.warnings]
     warnings += [line for each in readings for line in each.problems.skipped()] + skipped
-    warnings += [f"{each.problems.file}: {each.what_was_assumed}" for each in readings if each.assumed]
+    warnings += [
+        f"{each.problems.file}: {each.what_was_assumed}" for each in readings if each.assumed
+    ] * assumptions
     return Gathered(
         companies,
         statements,
