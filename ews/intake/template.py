@@ -8,26 +8,12 @@ from ews.core.filing_calendar import Filing
 from ews.core.items import ITEMS
 from ews.core.signals import KINDS
 from ews.core.vocabulary import EVENT_KINDS, PKD_VERSIONS, SECTORS
+from ews.intake.layouts import FACTS
 from ews.intake.tables.synonyms import SYNONYMS
 
 ROWS = 100_000
 _SHEETS = {
-    "companies": (
-        "company_id",
-        "name",
-        "nip",
-        "krs",
-        "pkd",
-        "pkd_version",
-        "sector",
-        "legal_form",
-        "employees",
-        "exposure",
-        "filing",
-        "portfolio",
-        "lgd",
-        "monitored_until",
-    ),
+    "companies": ("company_id", "name", "nip", "krs", *FACTS[1:]),
     "statements": ("company_id", "period", "months", "published", *ITEMS),
     "events": ("company_id", "date", "kind", "ended"),
     "signals": ("company_id", "date", "signal", "days", "amount", "ended", "note"),

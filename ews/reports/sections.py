@@ -45,10 +45,10 @@ def templates() -> Environment:
     return environment
 
 
-def _as_svg(chart: Chart) -> str:
+def _as_svg(chart: Chart, name: str) -> str:
     from ews.reports.charts import as_svg  # Matplotlib takes a second to load, and a memo needs none of it
 
-    return as_svg(chart)
+    return as_svg(chart, name)
 
 
 def _text_table(columns: list[Column]) -> str:

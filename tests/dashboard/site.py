@@ -85,10 +85,11 @@ def upload_request(name, text, store=False, **options):
     inputs = [
         ("files", "contents", ["data:text/csv;base64," + base64.b64encode(text.encode()).decode()]),
         [({"option": option}, "value", value) for option, value in options.items()],
+        ("meanings", "data", None),
         ("load", "n_clicks", 1),
     ]
     state = [("files", "filename", [name]), ("address", "search", "")]
-    return _callback([("reading", "children"), ("load", "hidden")], inputs, state, changed=2 * store)
+    return _callback([("reading", "children"), ("load", "hidden")], inputs, state, changed=3 * store)
 
 
 def text_of(node):

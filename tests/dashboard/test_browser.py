@@ -184,8 +184,8 @@ def test_a_file_is_previewed_and_then_loaded(page, site, write):
     expect(reading).to_contain_text("too large")
 
     chooser.set_input_files(write("company_id,period,cash\n<i>new</i>,2023Q3,2500\n", "księgi 2023.csv"))
-    expect(reading.locator("tbody td").nth(1)).to_have_text("<i>new</i>")
-    page.get_by_text("Where a file does not say").click()
+    expect(reading.locator("tbody td").nth(1)).to_have_text("<i>new</i>A2")
+    page.get_by_text("Correct how the files are read").click()
     page.locator(".options button").first.click()
     page.get_by_role("option", name="millions").click()
     expect(reading.locator("tbody")).to_contain_text("2,500,000")

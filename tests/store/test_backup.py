@@ -35,6 +35,8 @@ SAMPLES = {str: AWKWARD, int: 7, float: 0.1 + 0.2, bool: True, bytes: b"\0\xff",
 def sample(connection, column):
     for key in column.foreign_keys:
         return connection.scalar(select(key.column).limit(1))
+    if isinstance(column.type, ARRAY) and column.type.item_type.python_type is int:
+        return [7, 8]
     if isinstance(column.type, ARRAY | JSON):
         return [AWKWARD, ""]
     return (SAMPLES | {datetime: datetime(2023, 2, 1, 3, 4, 5, 678901)})[column.type.python_type]
