@@ -20,11 +20,17 @@ def mail_url(port, to):
 
 
 @contextmanager
-def mail_server(port):
-    """Gives the list that messages arrive in."""
+def mail_server(port, dead=()):
+    """Gives the list that messages arrive in. It refuses the mailboxes in `dead`."""
     messages = []
 
     class Handler:
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            if address in dead:
+                return "550 No such user"
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, server, session, envelope):
             messages.append(message_from_bytes(envelope.content, policy=policy.default))
             return "250 OK"

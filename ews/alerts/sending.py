@@ -1,18 +1,88 @@
 """Sends one message through Apprise, and keeps the address's secrets out of every log."""
 
+import hashlib
 import logging
 import re
+from dataclasses import dataclass
+from typing import Any
 from urllib.parse import unquote
 
 from ews.core.alert_settings import Recipient
 
 SECONDS_TO_SEND = 60
+SECONDS_FOR_A_PART = 2  # Apprise pauses between the parts of a long message
 SHORTEST_SECRET = 4
 
 
-def send(recipient: Recipient, title: str, body: str) -> str | None:
-    """Why it failed, or None."""
-    from apprise import Apprise, NotifyFormat
+@dataclass(frozen=True)
+class Address:
+    """One of the mailboxes, chats or numbers that a recipient's URL lists."""
+
+    label: str  # safe to show
+    target: Any = None  # as Apprise holds it; None for the whole URL
+    mailbox: str | None = None
+
+    @property
+    def key(self) -> str:
+        """Safe to store, and the same when the list around it is edited."""
+        if self.target is None:
+            return ""
+        return hashlib.sha256(str(self.mailbox or self.target).encode()).hexdigest()[:16]
+
+
+def addresses(recipient: Recipient) -> list[Address]:
+    """Apprise reports one failure for a whole list, so each address is sent to by itself."""
+    service = _service(recipient)
+    if service is None:
+        return [Address(recipient.name)]
+    targets, is_mail = getattr(service[0], _list_name(service[0]), None), _is_mail(service[0])
+    if not isinstance(targets, list) or not targets:
+        return [Address(recipient.name)]
+    if is_mail:
+        copies = [(False, mailbox) for mailbox in (*sorted(service[0].cc), *sorted(service[0].bcc))]
+        targets = [*targets, *copies]
+    distinct: dict[str, Any] = {}
+    for target in targets:
+        distinct.setdefault(target[1] if is_mail else str(target), target)
+    return [
+        Address(
+            recipient.name + f" (address {place} of {len(distinct)})" * (len(distinct) > 1),
+            target,
+            name if is_mail else None,
+        )
+        for place, (name, target) in enumerate(distinct.items(), 1)
+    ]
+
+
+def send(recipient: Recipient, title: str, body: str, to: Address | None = None) -> str | None:
+    """Why it failed, or None. Without `to`, it goes to the whole list."""
+    from apprise import NotifyBase, NotifyFormat, OverflowMode
+
+    if not recipient.address:
+        return f"{recipient.url_from_env} is not set"
+    if (service := _service(recipient)) is None:
+        return "the url is not one address that Apprise knows"
+    plugin, seconds = service[0], SECONDS_TO_SEND
+    if to and to.target is not None:
+        setattr(plugin, _list_name(plugin), [to.target])
+        if to.mailbox:
+            plugin.cc, plugin.bcc = set(), set()
+    # Mail and plain webhooks have only Apprise's nominal limit, and are better read whole.
+    if 0 < plugin.body_maxlen != NotifyBase.body_maxlen and not re.search("[?&]overflow=", recipient.address):
+        plugin.overflow_mode = OverflowMode.SPLIT
+        seconds += SECONDS_FOR_A_PART * (len(body) // plugin.body_maxlen)
+    # Declared as plain text, so that Apprise escapes it for services that take HTML or Markdown.
+    with service.notify(body, title, body_format=NotifyFormat.TEXT, timeout=seconds) as result:
+        if result:
+            return None
+        cause = next((entry.message for entry in result.logs()), "no answer")
+    return _without_secrets(
+        cause.replace(to.mailbox, "***") if to and to.mailbox else cause, recipient.address
+    )
+
+
+def _service(recipient: Recipient) -> Any:
+    from apprise import Apprise
 
     # Apprise's own log lines may quote the address, so they are collected here and go nowhere else.
     logger = logging.getLogger("apprise")
@@ -20,21 +90,22 @@ def send(recipient: Recipient, title: str, body: str) -> str | None:
     if not logger.handlers:
         logger.addHandler(logging.NullHandler())
     service = Apprise()
-    if not recipient.address:
-        return f"{recipient.url_from_env} is not set"
-    if not service.add(recipient.address) or len(service) != 1:
-        return "the url is not one address that Apprise knows"
-    # Declared as plain text, so that Apprise escapes it for services that take HTML or Markdown.
-    with service.notify(body, title, body_format=NotifyFormat.TEXT, timeout=SECONDS_TO_SEND) as result:
-        if result:
-            return None
-        cause = next((entry.message for entry in result.logs()), "no answer")
-    return _without_secrets(cause, recipient.address)
+    return service if recipient.address and service.add(recipient.address) and len(service) == 1 else None
+
+
+def _is_mail(plugin: Any) -> bool:
+    from apprise.plugins.email import NotifyEmail
+
+    return isinstance(plugin, NotifyEmail)
+
+
+def _list_name(plugin: Any) -> str:
+    return "targets" if hasattr(plugin, "targets") else "channels"
 
 
 def _without_secrets(text: str, address: str) -> str:
     """Tokens stand in every part of Apprise's addresses, even the host's, so no part is shown."""
-    parts = re.split(r"[:/@?&=#]", address.partition("://")[2])
+    parts = re.split(r"[:/@?&=#,]", address.partition("://")[2])
     for secret in sorted({*parts, *map(unquote, parts)}, key=len, reverse=True):
         if len(secret) >= SHORTEST_SECRET:
             text = text.replace(secret, "***")

@@ -1,10 +1,14 @@
 """The `ews` command. Commands import what they need when they run, so that help answers at once."""
 
+import errno
 import io
+import os
 import sys
 
 from ews.cli.commands import app
 from ews.core.errors import EwsError
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def main() -> None:
@@ -12,6 +16,26 @@ def main() -> None:
         # Whatever the locale, a redirected export or summary must be able to hold Polish names.
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     try:
-        app()
+        try:
+            app()
+        finally:
+            _flush()
     except EwsError as error:
         sys.exit(str(error))
+    except OSError as error:
+        if error.errno == errno.EPIPE:  # the reader has had enough
+            sys.exit(1)
+        if error.errno not in _NO_ROOM:
+            raise
+        place = error.filename or "the output"
+        sys.exit(f"Cannot write {place}: {error.strerror}. Make room on the disk, and repeat the command.")
+
+
+def _flush() -> None:
+    """A short output fails only here. What is left of it is dropped, or Python would try again on exit."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise

@@ -1,5 +1,6 @@
 """The commands that look after the database."""
 
+import json
 import sys
 from datetime import timedelta
 from pathlib import Path
@@ -7,32 +8,81 @@ from typing import Annotated
 
 import typer
 
+from ews.core.errors import EwsError
+from ews.core.text import printable
+
 app = typer.Typer()
 
 
 @app.command()
-def status() -> None:
+def status(
+    as_json: Annotated[bool, typer.Option("--json", help="Write JSON, for programs.")] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Fail if updates, syncs, backups or deliveries have stopped.")
+    ] = False,
+) -> None:
     """Show the database, its schema, the active models, the last run and undelivered alerts."""
-    from ews.cli.session import database
+    from ews.cli.session import database, warn_of_low_space
+    from ews.core.operation import load_operation
     from ews.core.settings import load_settings
-    from ews.pipeline.schedule.status import describe_status
+    from ews.pipeline.schedule import health
+    from ews.pipeline.schedule.status import describe_status, status_facts
 
     settings = load_settings()
     with database(settings) as engine:
-        print(describe_status(engine, settings))
+        if as_json:
+            facts = status_facts(engine, settings)
+            print(json.dumps(facts, indent=2, default=lambda moment: moment.isoformat()))
+            stopped = facts["stopped"]
+        elif check:
+            with engine.connect() as connection:
+                stopped = health.stopped(connection, settings, load_operation())
+            lines = [printable(f"{work.capitalize()} have stopped: {why}") for work, why in stopped.items()]
+            print("\n".join(lines) or "Nothing has stopped.")
+            warn_of_low_space(settings)
+        else:
+            print(describe_status(engine, settings))
+    if check and stopped:
+        raise typer.Exit(1)
+
+
+@app.command()
+def retire_source(
+    name: Annotated[str, typer.Argument(help="As `ews status` shows it, such as KRS.")],
+) -> None:
+    """Stop warning that a register or an ageing list is out of date, until it is read again."""
+    from ews.cli.session import database
+    from ews.core.settings import load_settings
+    from ews.pipeline.registers import freshness
+
+    with database(load_settings()) as engine, engine.begin() as connection:
+        shown = freshness.retire_source(connection, name)
+    print(f"{printable(shown)} is retired until it is read again. Its signals stay as they are.")
 
 
 @app.command()
 def backup(
-    file: Annotated[Path, typer.Argument(help="A new file, or an earlier backup to replace.")],
+    file: Annotated[Path | None, typer.Argument(help="A new file, or an earlier backup to replace.")] = None,
+    rotate: Annotated[
+        bool, typer.Option("--rotate", help="Add a dated file to EWS_BACKUPS, and delete the oldest there.")
+    ] = False,
 ) -> None:
-    """Save the whole database to a file, while it stays in use."""
-    from ews.cli.session import database, progress
+    """Save the whole database to a file, while it stays in use, and read it back."""
+    from ews.cli.session import database, progress, warn_of_low_space
+    from ews.core.operation import load_operation
     from ews.core.settings import load_settings
+    from ews.pipeline.schedule.backups import back_up_now
     from ews.store.server.backup import back_up
 
-    with database(load_settings(), migrate=False) as engine, progress() as announce:
-        saved = back_up(engine, file, announce)
+    if rotate == (file is not None):
+        raise EwsError("Give either a FILE or --rotate.")
+    settings = load_settings()
+    with database(settings, migrate=False) as engine, progress() as announce:
+        if file is None:
+            file, saved = back_up_now(engine, load_operation(), announce)
+            warn_of_low_space(settings)
+        else:
+            saved = back_up(engine, file, announce)
     megabytes = file.stat().st_size / 1e6
     print(f"Saved {saved.rows:,} rows of {len(saved.tables)} tables to {file} ({megabytes:,.1f} MB).")
 

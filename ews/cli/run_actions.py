@@ -3,7 +3,7 @@
 import sys
 from datetime import date
 
-from ews.cli.session import database, progress
+from ews.cli.session import database, progress, warn_of_low_space
 from ews.core.settings import load_settings
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
 from ews.pipeline.export import tables
@@ -39,6 +39,7 @@ def update_everything(as_of: date | None, notify: bool) -> None:
             done = update.update(engine, settings, as_of, notify, announce=announce)
         print(summarise_update(engine, done), flush=True)
     _show(done.delivery)
+    warn_of_low_space(settings)
 
 
 def _show(report: DeliveryReport) -> None:

@@ -16,6 +16,7 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
+from ews.core.disk import full_disk
 from ews.core.errors import EwsError
 from ews.core.settings import Settings
 from ews.store.database import DATABASE_ERRORS, Engine, open_database, short_cause
@@ -30,9 +31,20 @@ def database(settings: Settings, *, migrate: bool = True) -> Iterator[Engine]:
     try:
         yield engine
     except DATABASE_ERRORS as error:
-        raise EwsError(f"The database failed ({short_cause(error)}). Repeat the command.") from None
+        full = None if settings.database_url else full_disk(settings.home / "postgres")
+        raise EwsError(
+            f"The database failed ({short_cause(error)}). {full or 'Repeat the command.'}"
+        ) from None
     finally:
         engine.dispose()
+
+
+def warn_of_low_space(settings: Settings) -> None:
+    from ews.core.operation import load_operation
+    from ews.pipeline.schedule.health import low_space
+
+    for warning in low_space(settings, load_operation()):
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 @contextmanager

@@ -41,6 +41,11 @@ class Operation(BaseSettings):
     timeout_seconds: float = Field(default=20, gt=0)
     backoff_seconds: float = Field(default=1, ge=0)
     syncing: str = "0 5 * * *"
+    backups: Path | None = None
+    backup_hours: float = Field(default=24, ge=0, le=8784)  # 0 schedules none
+    backups_kept: int = Field(default=7, ge=1)
+    low_disk_mb: int = Field(default=2000, ge=0)
+    update_hours: float = Field(default=26, gt=0, le=8784)  # without one for longer, updates have stopped
 
     @field_validator("files")
     @classmethod
@@ -53,6 +58,10 @@ class Operation(BaseSettings):
         if not url.startswith(("http://", "https://")):
             raise ValueError("must begin with https:// or http://")
         return url.rstrip("/")
+
+    @property
+    def backup_folder(self) -> Path:
+        return self.backups.expanduser().resolve() if self.backups else self.files / "backups"
 
     @property
     def queue_with_files(self) -> str | None:

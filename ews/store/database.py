@@ -42,6 +42,7 @@ class Lock(IntEnum):
     UPDATE = 5
     CATCH_UP = 6
     SYNC = 7
+    BACKUP = 8
 
 
 def hold(connection: Connection, lock: Lock) -> None:

@@ -10,7 +10,7 @@ from sqlalchemy.dialects.postgresql import insert
 
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
-from ews.store.tables.registers import lookups, registers
+from ews.store.tables.registers import lookups, registers, retired_sources
 
 
 def state_of(connection: Connection, register: str) -> Row[*tuple[Any, ...]] | None:
@@ -86,3 +86,12 @@ def forget_others(connection: Connection, register: str, kept: Collection[str]) 
 
 def last_answer(connection: Connection, register: str) -> date | None:
     return connection.scalar(select(func.max(lookups.c.checked_on)).where(lookups.c.register == register))
+
+
+def retire(connection: Connection, source: str, read_until: date | None) -> None:
+    row = insert(retired_sources).values(source=source, read_until=read_until)
+    connection.execute(row.on_conflict_do_update(index_elements=["source"], set_={"read_until": read_until}))
+
+
+def retired(connection: Connection) -> dict[str, date | None]:
+    return dict(connection.execute(select(retired_sources)).all())

@@ -4,16 +4,18 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from ews.core.alert_settings import AlertsFile
+from ews.alerts.sending import send
+from ews.core.alert_settings import AlertsFile, Recipient
 from ews.core.errors import EwsError
 from ews.core.settings import RunSettings
-from ews.pipeline.alerts.delivery import deliver
+from ews.pipeline.alerts.delivery import deliver, send_again
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run.quarter import run_quarter
 from ews.store.alerts import outbox, work
 from ews.store.alerts.work import Action
 from ews.store.bulk import read_frame
+from tests.databases import sql
 from tests.mail import free_port, mail_server, mail_url, webhook
 from tests.support import FAILING, ews, filings, together
 
@@ -155,3 +157,52 @@ def test_the_command_sends_but_not_in_a_backfill_and_survives_a_dead_server(load
         assert ews("alerts", "send", **settings).stdout.startswith("Sent to all")
     (body,) = (mail.get_body(("plain",)).get_content() for mail in mails)
     assert "new" in body and "builder" not in body
+
+
+def test_a_dead_address_costs_the_others_nothing_rests_and_is_reported_once(loaded, write):
+    port, dead = free_port(), {"dead@example.org"}
+    url = mail_url(port, "zoe") + ",dead@example.org&cc=copy@example.org"
+    operator = f'[operator]\nname = "op"\nurl = "{mail_url(port, "operator")},dead@example.org"'
+    file = recipients(write, desk=(url, f'rules = ["level_rise"]\n{operator}'))
+    run_quarter(loaded, "2023Q3", RunSettings())
+
+    def heard():
+        found = [(mail["To"].partition("@")[0], mail["Subject"].partition(": ")[2]) for mail in mails]
+        mails.clear()
+        return found
+
+    with mail_server(port, dead) as mails:
+        failures = [line for _ in range(4) for line in deliver(loaded, file).failures]
+        assert "dead@example.org" in mails[-1].get_content()
+        assert heard() == [("zoe", "2 alerts"), ("copy", "2 alerts"), ("operator", "alerts are undelivered")]
+        assert all("desk (address 2 of 3)" in line and "dead" not in line for line in failures)
+        assert waiting(loaded)["attempts"].tolist() == [4]  # three, one, and then it rests
+        sql(loaded, "UPDATE ews.failing_addresses SET tried_at = tried_at - interval '6 minutes'")
+        deliver(loaded, file)
+        assert (waiting(loaded)["attempts"].tolist(), heard()) == ([5], [])
+
+        ingest(loaded, [write(filings("builder", "2023Q3", "2023Q3"))])
+        run_quarter(loaded, "2023Q3", RunSettings())
+        dead.clear()
+        assert deliver(loaded, file, at_once=True).failures == []
+        assert heard() == [("zoe", "1 withdrawn"), ("dead", "1 alert"), ("copy", "1 withdrawn")]
+        assert waiting(loaded).empty
+
+        send_again(loaded, file, "desk", "shop", None, None)
+        assert heard() == [(name, "1 alert") for name in ("zoe", "dead", "copy")]
+        assert deliver(loaded, file).sent == []
+        for to, company in (("nobody", "shop"), (None, "unknown")):
+            with pytest.raises(EwsError):
+                send_again(loaded, file, to, company, None, None)
+
+
+def test_a_long_digest_is_split_to_the_services_limit_and_a_webhook_gets_it_whole():
+    lines = [f"- Spółka {number:03}: " + "x" * 40 for number in range(700)]
+    with webhook() as (hook, posts):
+        chat = Recipient(name="chat", url=f"mmost://127.0.0.1:{hook}/token")
+        assert send(chat, "ews", "\n".join(lines[:100])) is None
+        parts = [post["text"] for post in posts]
+        assert len(parts) == 2 and max(map(len, parts)) <= 4000
+        assert [line for part in parts for line in part.splitlines() if "Spółka" in line] == lines[:100]
+        assert send(Recipient(name="hook", url=f"json://127.0.0.1:{hook}"), "ews", "\n".join(lines)) is None
+        assert [post["message"].splitlines() for post in posts[2:]] == [lines]

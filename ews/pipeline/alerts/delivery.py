@@ -3,18 +3,22 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 
 from ews.alerts.digest import digest
 from ews.alerts.routing import concerns
-from ews.alerts.sending import send
+from ews.alerts.sending import Address, addresses, send
 from ews.core.alert_settings import AlertsFile, Delivery, Recipient
 from ews.core.errors import EwsError
+from ews.core.text import printable
 from ews.store import inputs, runs
-from ews.store.alerts import outbox
+from ews.store.alerts import failing, outbox
 from ews.store.database import Connection, Engine, Lock, hold
 
 # Whatever is still undelivered after these waits goes with the next delivery.
 SECONDS_BEFORE_RETRIES = (1, 3)
+# After each delivery in a row that failed. The last one repeats.
+MINUTES_OF_REST = (0, 5, 15, 30, 60, 120, 240)
 
 
 @dataclass
@@ -23,8 +27,11 @@ class DeliveryReport:
     failures: list[str] = field(default_factory=list)
 
 
-def deliver(engine: Engine, file: AlertsFile) -> DeliveryReport:
-    """One digest for each recipient with news. Failures are reported, not raised."""
+def deliver(engine: Engine, file: AlertsFile, *, at_once: bool = False) -> DeliveryReport:
+    """One digest for each address with news. Failures are reported, not raised.
+
+    An address that keeps failing is left to rest, unless `at_once`.
+    """
     report = DeliveryReport()
     try:
         delivery = file.delivery()
@@ -33,9 +40,42 @@ def deliver(engine: Engine, file: AlertsFile) -> DeliveryReport:
     with engine.begin() as connection:
         hold(connection, Lock.DELIVERY)
         _route(connection, delivery.recipients)
+    tried: list[tuple[Recipient, Address]] = []
     for recipient in delivery.recipients:
-        _deliver_to(engine, recipient, delivery, report)
+        with engine.connect() as connection:
+            if not outbox.is_waiting(connection, recipient.name):
+                continue
+        own = addresses(recipient)
+        tried += [
+            (recipient, to) for to in own if _deliver_to(engine, recipient, to, delivery, at_once, report)
+        ]
+        if not recipient.address:  # this process lacks the variable, and so does not know the list
+            continue
+        with engine.begin() as connection:
+            hold(connection, Lock.DELIVERY)
+            outbox.settle(connection, recipient.name, [to.key for to in own])
+            failing.forget_others(connection, recipient.name, [to.key for to in own])
+    if report.failures and delivery.operator:
+        _report_once(engine, file, tried)
     return report
+
+
+def send_again(
+    engine: Engine,
+    file: AlertsFile,
+    to: str | None,
+    company: str | None,
+    quarter: str | None,
+    since: date | None,
+) -> DeliveryReport:
+    names = [recipient.name for recipient in file.delivery().recipients]
+    if to is not None and to not in names:
+        raise EwsError(f"{file.path} names no recipient {to!r}.")
+    with engine.begin() as connection:
+        hold(connection, Lock.DELIVERY)
+        if not outbox.repeat(connection, [to] if to else names, company, quarter, since):
+            raise EwsError("No such alert has been sent. `ews export alerts` lists the alerts.")
+    return deliver(engine, file, at_once=True)
 
 
 def _route(connection: Connection, recipients: Sequence[Recipient]) -> None:
@@ -54,23 +94,62 @@ def _route(connection: Connection, recipients: Sequence[Recipient]) -> None:
     outbox.note_version_in_use(connection)
 
 
-def _deliver_to(engine: Engine, recipient: Recipient, delivery: Delivery, report: DeliveryReport) -> None:
-    for wait in (0, *SECONDS_BEFORE_RETRIES):
+def _deliver_to(
+    engine: Engine,
+    recipient: Recipient,
+    to: Address,
+    delivery: Delivery,
+    at_once: bool,
+    report: DeliveryReport,
+) -> bool:
+    """Whether it was tried."""
+    not_sent = f"Not sent to {to.label}, and kept for `ews alerts send`"
+    for attempt, wait in enumerate((0, *SECONDS_BEFORE_RETRIES)):
         time.sleep(wait)
         with engine.begin() as connection:
             # Held while sending, so that two processes do not both send the same digest.
             hold(connection, Lock.DELIVERY)
-            alerts = outbox.due(connection, recipient.name)
+            alerts = outbox.due(connection, recipient.name, to.key)
             if alerts.empty:
-                return
+                return False
+            fault = failing.fault_of(connection, recipient.name, to.key)
+            if fault and not at_once and fault.rested < _rest(fault.rounds):
+                report.failures.append(f"{not_sent}: it rests after {fault.rounds} failures ({fault.error})")
+                return False
             currency = runs.get_run(connection, int(alerts["raised_by"].max())).settings.currency
             title, body = digest(alerts, recipient.language, delivery.dashboard, currency)
-            error = send(recipient, title, body)
-            outbox.record_attempt(connection, recipient.name, alerts, error)
-        if error is None:
-            report.sent.append(f"Sent to {recipient.name}: {title}")
-            return
-    report.failures.append(f"Not sent to {recipient.name}, and kept for `ews alerts send`: {error}")
+            error = send(recipient, title, body, to)
+            outbox.record_attempt(connection, recipient.name, alerts, error, to.key)
+            if error is None:
+                failing.clear(connection, recipient.name, to.key)
+                report.sent.append(f"Sent to {to.label}: {title}")
+                break
+            if fault or attempt == len(SECONDS_BEFORE_RETRIES):
+                failing.note(connection, recipient.name, to.key, error)
+                report.failures.append(f"{not_sent}: {error}")
+                break
+    return True
+
+
+def _rest(rounds: int) -> timedelta:
+    return timedelta(minutes=MINUTES_OF_REST[min(rounds, len(MINUTES_OF_REST)) - 1])
+
+
+def _report_once(engine: Engine, file: AlertsFile, tried: Sequence[tuple[Recipient, Address]]) -> None:
+    with engine.begin() as connection:
+        hold(connection, Lock.DELIVERY)
+        new = {
+            (recipient.name, to.key): ": ".join(filter(None, (to.label, to.mailbox, fault.error)))
+            for recipient, to in tried
+            if (fault := failing.fault_of(connection, recipient.name, to.key)) and not fault.reported
+        }
+        lines = [
+            *map(printable, new.values()),
+            "The alerts are kept, and delivery is tried again by itself. This notice is not repeated.",
+        ]
+        if new and tell_operator(file, "ews: alerts are undelivered", "\n".join(lines)) is None:
+            for name, key in new:
+                failing.note_reported(connection, name, key)
 
 
 def tell_operator(file: AlertsFile, title: str, body: str) -> str | None:
@@ -79,4 +158,8 @@ def tell_operator(file: AlertsFile, title: str, body: str) -> str | None:
         operator = file.delivery().operator
     except EwsError as error:
         return str(error)
-    return send(operator, title, body) if operator else f"{file.path} names no [operator]"
+    if operator is None:
+        return f"{file.path} names no [operator]"
+    # One address that hears is enough, or a dead one would have the notice repeated to the others.
+    causes = [send(operator, title, body, to) for to in addresses(operator)]
+    return causes[0] if all(causes) else None

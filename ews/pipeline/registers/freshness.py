@@ -1,5 +1,7 @@
-"""Reads how fresh each source of signals is. A source that was never used is left out."""
+"""Reads how fresh each source of signals is. A source that was never used, or is retired, is left out."""
 
+from ews.core.errors import EwsError
+from ews.core.language import Language
 from ews.core.signals import FOUND, KRS, WHITE_LIST
 from ews.findings.freshness import Freshness
 from ews.store import registers, signals
@@ -7,6 +9,24 @@ from ews.store.database import Connection
 
 
 def freshness(connection: Connection) -> list[Freshness]:
+    retired = registers.retired(connection)
+    return [
+        source for source in _ever_used(connection) if (source.source, source.until) not in retired.items()
+    ]
+
+
+def retire_source(connection: Connection, name: str) -> str:
+    """Until it is read further. Takes the name that `ews status` shows, or the stored one."""
+    used = _ever_used(connection)
+    for source in used:
+        if name in (source.source, shown := source.name(Language.EN)):
+            registers.retire(connection, source.source, source.until)
+            return shown
+    names = ", ".join(repr(source.name(Language.EN)) for source in used) or "none"
+    raise EwsError(f"There is no source {name!r}. Those that have been used: {names}.")
+
+
+def _ever_used(connection: Connection) -> list[Freshness]:
     found = []
     for register in (KRS, WHITE_LIST):
         if counts := registers.count_lookups(connection, register):

@@ -66,8 +66,12 @@ def faulty_flags(faults: Sequence[str]) -> Notice:
     return Notice("ews: a flags file in the inbox is faulty", lines, DAY)
 
 
-def undelivered(failures: Sequence[str]) -> Notice:
-    return Notice("ews: alerts are undelivered", [*failures, "Delivery is tried again by itself."], DAY)
+def backup_failed(cause: str) -> Notice:
+    return Notice("ews: the backup failed", [cause, "Earlier backups are kept, and it is tried again."], DAY)
+
+
+def low_disk(warnings: Sequence[str]) -> Notice:
+    return Notice("ews: disk space is low", [*warnings, "The database stops when its disk is full."], DAY)
 
 
 def pkd_switch(version: int | None) -> Notice:

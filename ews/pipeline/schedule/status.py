@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from importlib.metadata import version
+from typing import Any
 
 from ews.core.language import Language
 from ews.core.operation import load_operation
@@ -10,6 +11,8 @@ from ews.core.text import printable
 from ews.intake.problems import some_of
 from ews.pipeline.models.active import active_models
 from ews.pipeline.registers.freshness import freshness
+from ews.pipeline.schedule import health
+from ews.pipeline.schedule.backups import dated_backups, last_backup
 from ews.pipeline.schedule.plan import Planner
 from ews.store import inputs, registry, runs
 from ews.store.alerts import outbox
@@ -21,6 +24,8 @@ LABEL_WIDTH = 14
 
 
 def describe_status(engine: Engine, settings: Settings) -> str:
+    operation = load_operation()
+    backup = last_backup(operation.backup_folder)
     with engine.connect() as connection:
         found = database_status(connection)
         place = address(engine.url) if settings.database_url else f"embedded, in {settings.home / 'postgres'}"
@@ -36,12 +41,61 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Published": [_published(connection, found)],
             "To run": _to_run(connection, settings) or ["nothing"],
             "Undelivered": _undelivered(connection) or ["none"],
+            "Backups": [f"last {_moment(backup)}, in {operation.backup_folder}" if backup else "none dated"],
+            "Disk": [
+                f"{free:,} MB free in {folder}" + " (low)" * (free < operation.low_disk_mb)
+                for folder, free in health.free_space(settings, operation).items()
+            ],
         }
     return "\n".join(
         f"{'' if position else label + ':':{LABEL_WIDTH}}{printable(line)}"
         for label, lines in facts.items()
         for position, line in enumerate(lines)
     )
+
+
+def status_facts(engine: Engine, settings: Settings) -> dict[str, Any]:
+    """For programs. Keys keep their names and meanings in later versions."""
+    operation = load_operation()
+    today, folder = operation.today(), operation.backup_folder
+    with engine.connect() as connection:
+        found, present = database_status(connection), runs.present_run(connection)
+        load, run = found.last_load, found.last_run
+        plan = Planner(connection, settings.calendar, today, operation.least_filed).plan()
+        stopped = health.stopped(connection, settings, operation)
+        waiting = outbox.undelivered(connection).astype(object)
+        return {
+            "ok": not stopped,
+            "stopped": stopped,
+            "warnings": health.low_space(settings, operation),
+            "version": version("ews"),
+            "schema": found.revision,
+            "database": {"address": address(engine.url), "version": found.server_version, "size": found.size},
+            "models": _models(connection),
+            "last_load": load and {"file": load.file, "at": load.loaded_at},
+            "present": present and {"as_of": present.as_of, "updated_at": present.published_at},
+            "sources": [
+                {
+                    "source": source.source,
+                    "read_until": source.until,
+                    "pending": source.pending,
+                    "error": source.error,
+                    "out_of_date": source.is_stale(today),
+                }
+                for source in freshness(connection)
+            ],
+            "last_run": run and {"quarter": run.quarter, "state": run.state, "started_at": run.started_at},
+            "published": list(runs.published_runs(connection)),
+            "to_run": plan.ready,
+            "held": [filings.quarter for filings in plan.held],
+            "undelivered": waiting.where(waiting.notna(), None).to_dict("records"),
+            "backups": {
+                "folder": str(folder),
+                "last_at": last_backup(folder),
+                "kept": len(dated_backups(folder)),
+            },
+            "free_mb": health.free_space(settings, operation),
+        }
 
 
 def _moment(time: datetime) -> str:

@@ -15,11 +15,11 @@ from ews.core.operation import Operation, load_operation
 from ews.core.settings import load_settings
 from ews.core.vocabulary import SECTORS
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
-from ews.pipeline.schedule import notices
+from ews.pipeline.schedule import backups, health, notices
 from ews.pipeline.schedule.notices import Tell
 from ews.pipeline.schedule.plan import Planner
 from ews.store import browsing, inputs, runs, scheduling
-from ews.store.database import Connection, Engine, open_database
+from ews.store.database import DATABASE_ERRORS, Connection, Engine, open_database, short_cause
 
 # A quarter that keeps failing is started afresh this often, or as soon as more files come.
 PAUSE_AFTER_FAILURE = timedelta(hours=1)
@@ -90,7 +90,7 @@ def update_present(tell: Tell, as_of: date | None = None) -> None:
         logger.info("%s", summarise_update(engine, done))
     if AlertRule.PKD_SWITCH in done.present.alerts:
         tell(notices.pkd_switch(done.present.run.settings.pkd_version))
-    _report(done.delivery, tell)
+    _report(done.delivery)
 
 
 def require_work(tell: Tell, as_of: date | None = None) -> None:
@@ -202,15 +202,27 @@ def write_reports(run_id: int) -> None:
 
 
 def deliver_alerts(tell: Tell) -> None:
+    """Also looks after the disk and the backups, since it runs often and where the files are."""
+    settings, operation = load_settings(), load_operation()
+    if warnings := health.low_space(settings, operation):
+        tell(notices.low_disk(warnings))
     with _database() as engine:
-        _report(deliver(engine, load_settings().alerts), tell)
+        _report(deliver(engine, settings.alerts))
+        try:
+            if path := backups.back_up_if_due(engine, operation):
+                logger.info("Saved %s, and read it back", path)
+        except EwsError as error:
+            tell(notices.backup_failed(str(error)))
+        except DATABASE_ERRORS as error:
+            tell(notices.backup_failed(short_cause(error)))
 
 
-def _report(report: DeliveryReport, tell: Tell) -> None:
+def _report(report: DeliveryReport) -> None:
+    """Delivery itself tells the operator of an address that fails."""
     for line in report.sent:
         logger.info("%s", line)
-    if report.failures:
-        tell(notices.undelivered(report.failures))
+    for line in report.failures:
+        logger.warning("%s", line)
 
 
 def train_challenger() -> int:

@@ -74,7 +74,7 @@ def add_table(
 
 @contextmanager
 def creating(path: Path) -> Iterator[zipfile.ZipFile]:
-    """Readable only by its owner. It takes the place of an earlier backup only once it is whole on disk."""
+    """Readable only by its owner. It takes the place of an earlier backup only once it has been read back."""
     try:
         path = path.resolve()
         if path.exists() and not _may_replace(path):
@@ -86,6 +86,8 @@ def creating(path: Path) -> Iterator[zipfile.ZipFile]:
                     yield archive
                 file.flush()
                 os.fsync(descriptor)
+            with opened(Path(partial)):
+                pass
             Path(partial).replace(path)
         finally:
             Path(partial).unlink(missing_ok=True)

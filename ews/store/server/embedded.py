@@ -17,6 +17,7 @@ from typing import BinaryIO
 
 from sqlalchemy import URL
 
+from ews.core.disk import full_disk
 from ews.core.errors import EwsError
 
 with warnings.catch_warnings():
@@ -50,8 +51,12 @@ def embedded_url(home: Path) -> URL:
             postmaster = get_server(data, postgres_version=POSTGRES_MAJOR_VERSION).get_postmaster_info()
         else:
             postmaster = _join(data)
-    except (OSError, subprocess.SubprocessError, RuntimeError) as error:
-        raise EwsError(f"The embedded PostgreSQL cannot use {home}: {error}. Set EWS_HOME.") from error
+    except (EwsError, OSError, subprocess.SubprocessError, RuntimeError) as error:
+        full = full_disk(data_folder(home))
+        if isinstance(error, EwsError):
+            raise EwsError(f"{full} {error}" if full else str(error)) from None
+        advice = full or "Set EWS_HOME."
+        raise EwsError(f"The embedded PostgreSQL cannot use {home}: {error}. {advice}") from error
     query = {"host": str(postmaster.socket_dir or postmaster.hostname), "port": str(postmaster.port)}
     return URL.create("postgresql+psycopg2", username=SUPERUSER, database="postgres", query=query)
 

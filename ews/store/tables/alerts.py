@@ -121,3 +121,22 @@ outbox = Table(
     Column("attempts", Integer, nullable=False, server_default="0"),
     Column("last_error", Text),
 )
+# What one address heard, while others of its recipient have not. `address` is a hash.
+receipts = Table(
+    "receipts",
+    metadata,
+    key_column("recipient"),
+    key_column("address"),
+    Column("alert_id", Integer, ForeignKey(alerts.c.id), primary_key=True),
+    Column("told", Text, nullable=False),
+)
+failing_addresses = Table(
+    "failing_addresses",
+    metadata,
+    key_column("recipient"),
+    key_column("address"),
+    Column("rounds", Integer, nullable=False),  # deliveries in a row that failed
+    Column("tried_at", DateTime(timezone=True), nullable=False),
+    Column("error", Text, nullable=False),
+    Column("reported", Boolean, nullable=False, server_default="false"),  # to the operator
+)

@@ -23,3 +23,9 @@ lookups = Table(
     Column("outcome", Text),
     Column("failures", Integer, nullable=False, server_default="0"),
 )
+retired_sources = Table(
+    "retired_sources",
+    metadata,
+    key_column("source"),
+    Column("read_until", Date),  # when it was retired; reading further brings it back
+)

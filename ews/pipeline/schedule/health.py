@@ -1,0 +1,84 @@
+"""Whether the work that nobody watches is still being done."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from ews.core.disk import free_mb
+from ews.core.errors import EwsError
+from ews.core.language import Language
+from ews.core.operation import Operation
+from ews.core.settings import Settings
+from ews.core.signals import KRS, WHITE_LIST
+from ews.pipeline.registers.freshness import freshness
+from ews.pipeline.schedule.backups import last_backup
+from ews.store import inputs, runs
+from ews.store.alerts import outbox
+from ews.store.database import Connection
+
+HOUR = timedelta(hours=1)
+BACKUP_GRACE = 2 * HOUR  # for its turn, and for the time that it takes
+
+
+def stopped(connection: Connection, settings: Settings, operation: Operation) -> dict[str, str]:
+    """Each kind of work that has stopped, with the evidence."""
+    found = {
+        "updates": _updates(connection, operation),
+        "syncs": _syncs(connection, operation),
+        "backups": _backups(operation),
+        "deliveries": _deliveries(connection, settings),
+    }
+    return {work: evidence for work, evidence in found.items() if evidence}
+
+
+def free_space(settings: Settings, operation: Operation) -> dict[str, int]:
+    """In MB, by folder."""
+    folders = settings.home, operation.files, *([operation.backup_folder] if operation.backups else [])
+    return {str(folder): free for folder in folders if (free := free_mb(folder)) is not None}
+
+
+def low_space(settings: Settings, operation: Operation) -> list[str]:
+    return [
+        f"Disk space is low: {folder} has {free:,} MB free."
+        for folder, free in free_space(settings, operation).items()
+        if free < operation.low_disk_mb
+    ]
+
+
+def _late(last: datetime | None, allowed: timedelta) -> str | None:
+    if last is None:
+        return "none has been made"
+    age = datetime.now(UTC) - last
+    return f"the last was {age / HOUR:,.1f} hours ago" if age > allowed else None
+
+
+def _updates(connection: Connection, operation: Operation) -> str | None:
+    if not inputs.last_load(connection):
+        return None
+    present = runs.present_run(connection)
+    return _late(present.published_at if present else None, operation.update_hours * HOUR)
+
+
+def _syncs(connection: Connection, operation: Operation) -> str:
+    """Numbers that wait for their turn are no fault."""
+    today, say = operation.today(), Language.EN
+    return "; ".join(
+        f"{source.name(say)}: {source.described(today, say)}"
+        for source in freshness(connection)
+        if source.source in (KRS, WHITE_LIST) and replace(source, pending=0).is_stale(today)
+    )
+
+
+def _backups(operation: Operation) -> str | None:
+    """They are expected once a folder is named, or the first try has made one."""
+    if not operation.backup_hours or not (operation.backups or operation.backup_folder.exists()):
+        return None
+    return _late(last_backup(operation.backup_folder), operation.backup_hours * HOUR + BACKUP_GRACE)
+
+
+def _deliveries(connection: Connection, settings: Settings) -> str | None:
+    try:
+        names = [recipient.name for recipient in settings.alerts.delivery().recipients]
+    except EwsError as error:
+        return str(error)
+    count = outbox.count_overdue(connection, names, HOUR) if names else 0
+    return f"{count:,} alert{'s' * (count != 1)} undelivered" if count else None

@@ -1,0 +1,40 @@
+"""The addresses that messages do not reach."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, func, select
+from sqlalchemy.dialects.postgresql import insert
+
+from ews.store.tables.alerts import failing_addresses as failing
+
+
+def _this(recipient: str, address: str) -> ColumnElement[bool]:
+    return (failing.c.recipient == recipient) & (failing.c.address == address)
+
+
+def fault_of(connection: Connection, recipient: str, address: str) -> Row[*tuple[Any, ...]] | None:
+    """With `rested`, the time since the last try."""
+    rested = (func.clock_timestamp() - failing.c.tried_at).label("rested")
+    return connection.execute(select(failing, rested).where(_this(recipient, address))).first()
+
+
+def note(connection: Connection, recipient: str, address: str, error: str) -> None:
+    latest = {"tried_at": func.clock_timestamp(), "error": error}
+    first = insert(failing).values(recipient=recipient, address=address, rounds=1, **latest)
+    again = {"rounds": failing.c.rounds + 1, **latest}
+    connection.execute(first.on_conflict_do_update(constraint=failing.primary_key, set_=again))
+
+
+def note_reported(connection: Connection, recipient: str, address: str) -> None:
+    connection.execute(failing.update().where(_this(recipient, address)).values(reported=True))
+
+
+def clear(connection: Connection, recipient: str, address: str) -> None:
+    connection.execute(failing.delete().where(_this(recipient, address)))
+
+
+def forget_others(connection: Connection, recipient: str, kept: Sequence[str]) -> None:
+    connection.execute(
+        failing.delete().where(failing.c.recipient == recipient, failing.c.address.not_in(kept))
+    )
