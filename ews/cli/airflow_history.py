@@ -10,12 +10,14 @@ from pathlib import Path
 from ews.cli.processes import AIRFLOW
 
 HISTORY = timedelta(days=30)
+# Without it, `airflow db clean` exits with 0 though tables failed.
+FAIL_ALOUD = "--error-on-cleanup-failure"
 
 
 def forget_history(environment: dict[str, str], kept: timedelta = HISTORY) -> None:
     before = (datetime.now(UTC) - kept).isoformat()
     command = [*AIRFLOW, "db", "clean", "--clean-before-timestamp", before, "--skip-archive", "--yes"]
-    result = subprocess.run(command, env=environment, capture_output=True, errors="replace")
+    result = subprocess.run([*command, FAIL_ALOUD], env=environment, capture_output=True, errors="replace")
     if result.returncode:
         print(f"Warning: Airflow's old runs were not deleted: {result.stderr[-500:]}", file=sys.stderr)
     delete_old_logs(environment, kept)

@@ -7,6 +7,7 @@ from pathlib import Path
 from ews.core.errors import EwsError
 from ews.core.operation import Operation
 from ews.core.settings import Settings
+from ews.store.airflow_schema import reach_public_schema
 from ews.store.database import Engine
 from ews.store.scheduling import airflow_database
 
@@ -29,6 +30,12 @@ _DEFAULTS = {
     "AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT": "30",  # scoring may leave the API server little time
     "AIRFLOW__LOGGING__COLORED_CONSOLE_LOG": "false",
     "AIRFLOW__LOGGING__NAMESPACE_LEVELS": "http.access=WARNING",
+}
+# Airflow writes these into airflow.cfg as full paths, which are wrong once the home is moved or copied.
+_FOLDERS = {
+    "AIRFLOW__CORE__PLUGINS_FOLDER": "plugins",
+    "AIRFLOW__LOGGING__BASE_LOG_FOLDER": "logs",
+    "AIRFLOW__LOGGING__DAG_PROCESSOR_CHILD_PROCESS_LOG_DIRECTORY": "logs/dag_processor",
 }
 
 
@@ -56,16 +63,18 @@ def require_airflow(operation: Operation) -> None:
 
 
 def airflow_environment(settings: Settings, operation: Operation, engine: Engine) -> dict[str, str]:
-    defaults = dict(_DEFAULTS)
+    home = airflow_home(settings)
+    defaults = _DEFAULTS | {name: str(home / folder) for name, folder in _FOLDERS.items()}
     if _DATABASE not in os.environ:
-        defaults[_DATABASE], defaults[f"{_DATABASE}_ASYNC"] = airflow_database(engine)
+        address, defaults[f"{_DATABASE}_ASYNC"] = airflow_database(engine)
+        defaults[_DATABASE] = reach_public_schema(engine, address)
     if operation.broker_url:
         defaults["AIRFLOW__CORE__EXECUTOR"] = "CeleryExecutor"
         defaults["AIRFLOW__CELERY__BROKER_URL"] = operation.broker_url.get_secret_value()
     else:
         defaults["AIRFLOW__CORE__PARALLELISM"] = str(LOCAL_TASKS)
     own = {
-        "AIRFLOW_HOME": str(airflow_home(settings)),
+        "AIRFLOW_HOME": str(home),
         "AIRFLOW__CORE__DAGS_FOLDER": str(dags_folder()),
         "EWS_HOME": str(settings.home),
         "no_proxy": ",".join(filter(None, (os.getenv("no_proxy") or os.getenv("NO_PROXY"), "127.0.0.1"))),

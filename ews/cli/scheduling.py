@@ -13,7 +13,7 @@ from http.client import HTTPConnection, HTTPException
 
 from filelock import FileLock, Timeout
 
-from ews.cli.airflow_history import delete_old_logs, forget_history
+from ews.cli.airflow_history import FAIL_ALOUD, delete_old_logs, forget_history
 from ews.cli.airflow_setup import airflow_environment, airflow_home, require_airflow
 from ews.cli.processes import AIRFLOW, AirflowProcess, stop
 from ews.cli.session import database
@@ -36,6 +36,8 @@ def run_airflow(arguments: Sequence[str]) -> int:
         environment = airflow_environment(settings, operation, engine)
     if not (airflow_home(settings) / "airflow.cfg").exists():
         _migrate(environment)
+    if list(arguments[:2]) == ["db", "clean"]:
+        arguments = [*arguments, FAIL_ALOUD]
     return subprocess.call([*AIRFLOW, *arguments], env=environment)
 
 

@@ -1,0 +1,40 @@
+import subprocess
+from importlib.util import find_spec
+
+import pytest
+from sqlalchemy import NullPool, create_engine, make_url
+
+from ews.cli.airflow_setup import airflow_environment
+from ews.cli.processes import AIRFLOW
+from ews.core.operation import Operation
+from ews.core.settings import Settings
+from tests.databases import sql
+from tests.support import require
+
+
+def test_nothing_points_at_a_home_that_was_moved(engine, tmp_path):
+    require(find_spec("airflow"), "the airflow extra is not installed")
+
+    def settings_in(home):
+        environment = airflow_environment(Settings(home=home), Operation(), engine)
+        return subprocess.check_output([*AIRFLOW, "config", "list"], env=environment, text=True)
+
+    old, new = tmp_path / "old", tmp_path / "new"
+    settings_in(old)
+    assert str(old) in (old / "airflow" / "airflow.cfg").read_text()
+    old.rename(new)
+    assert str(old) not in settings_in(new)
+    assert not old.exists()
+
+
+@pytest.mark.parametrize("path, query", [("ews", {}), ("''", {}), ("ews", {"options": "-csearch_path=a,b"})])
+def test_airflow_can_create_tables_whatever_the_search_path(engine, tmp_path, path, query):
+    role = f"role_{engine.url.database}"
+    sql(engine, f"CREATE ROLE {role} LOGIN CREATEDB; ALTER ROLE {role} SET search_path = {path}")
+    own = create_engine(engine.url.set(username=role).update_query_dict(query), poolclass=NullPool)
+    before = sql(own, "SHOW search_path")
+    environment = airflow_environment(Settings(home=tmp_path), Operation(), own)
+    airflow = create_engine(make_url(environment["AIRFLOW__DATABASE__SQL_ALCHEMY_CONN"]), poolclass=NullPool)
+    sql(airflow, "CREATE TABLE dag ()")
+    assert sql(airflow, "SELECT schemaname FROM pg_tables WHERE tablename = 'dag'") == [("public",)]
+    assert sql(own, "SHOW search_path") == before
