@@ -8,18 +8,31 @@ install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[airflow,celery,dev]'
+ifdef TORCH_INDEX
+	$(BIN)/python -m pip install $(PIP_FLAGS) --constraint constraints.txt --index-url '$(TORCH_INDEX)' --no-deps torch
+endif
+	$(BIN)/python -m pip install $(PIP_FLAGS) --constraint constraints.txt --editable '.[airflow,celery,dev]'
 # An earlier install may leave an empty folder that would hide the package.
 	find .venv -path '*/site-packages/ews' -empty -delete
 	touch $@
 
-demo: install
-	$(BIN)/ews demo
+# The demo runs no PyTorch, Airflow or development tool, so it gets a small environment of its own.
+.venv-demo/installed: pyproject.toml constraints.txt scripts/demo_requirements.py
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/python scripts/demo_requirements.py > .venv-demo/requirements.txt
+	.venv-demo/bin/python -m pip install --constraint constraints.txt --requirement .venv-demo/requirements.txt
+	.venv-demo/bin/python -m pip install --no-deps --editable .
+	touch $@
+
+demo: .venv-demo/installed
+	.venv-demo/bin/ews demo
 
 # The tests start hundreds of processes, which are quicker with bytecode.
+# Idle threads of OpenBLAS and OpenMP would spin on the other worker's core.
 test: install
 	$(BIN)/python -m compileall -q ews dashboard migrations
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	OPENBLAS_THREAD_TIMEOUT=4 OMP_WAIT_POLICY=passive \
+		$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --durations 15
 
 lint: install
 	$(BIN)/ruff check .

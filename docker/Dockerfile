@@ -4,10 +4,10 @@ ENV PATH=/opt/ews/bin:$PATH PIP_NO_CACHE_DIR=1
 WORKDIR /source
 RUN python -m venv /opt/ews
 COPY constraints.txt .
-# PyTorch's index of CPU builds. It may stay empty where pip's own index serves a CPU build.
-ARG TORCH_INDEX=""
-RUN pip install --no-deps --constraint constraints.txt ${TORCH_INDEX:+--index-url "$TORCH_INDEX"} torch \
-    && python -c "import importlib.metadata as m, re, sys; sys.exit('This torch needs CUDA: set TORCH_INDEX.' if re.search('nvidia|cuda', str(m.requires('torch'))) else 0)"
+# PyTorch's index of CPU builds, or a mirror of it.
+ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
+RUN pip install --no-deps --constraint constraints.txt --index-url "$TORCH_INDEX" torch \
+    && python -c "import importlib.metadata as m, re, sys; sys.exit('This torch needs CUDA: TORCH_INDEX must serve CPU builds.' if re.search('nvidia|cuda', str(m.requires('torch'))) else 0)"
 COPY . .
 RUN pip install --constraint constraints.txt '.[celery]'
 

@@ -1,4 +1,6 @@
 # docs/docker.md says what goes into .env. Ports are published on the host's loopback only.
+name: ews
+
 x-environment: &environment
   EWS_DATABASE_URL: postgresql://ews:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in docker/.env}@postgres/ews
 
@@ -11,7 +13,7 @@ x-ews: &ews
     context: ..
     dockerfile: docker/Dockerfile
     args:
-      TORCH_INDEX: ${TORCH_INDEX:-}
+      TORCH_INDEX: ${TORCH_INDEX:-https://download.pytorch.org/whl/cpu}
       EWS_UID: ${EWS_UID:-1000}
   env_file: .env
   init: true

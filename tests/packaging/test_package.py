@@ -76,6 +76,13 @@ def test_every_imported_package_is_a_declared_dependency():
     assert {name for name in foreign if not names(providers[name]) & declared} == set()
 
 
+def test_the_demo_installs_all_but_torch_and_never_loads_it():
+    listed = subprocess.check_output([sys.executable, ROOT / "scripts" / "demo_requirements.py"], text=True)
+    assert names(listed.splitlines()) == names(PROJECT["dependencies"]) - {"torch"}
+    script = "import sys, ews.cli.serving, ews.dashboard.server; print('torch' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
 def test_every_dependency_is_pinned_without_an_address():
     pins = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
