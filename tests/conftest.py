@@ -13,6 +13,14 @@ from ews.store.server.embedded import embedded_url
 from tests.databases import COLLAPSE, STEADY, load_and_run, sql
 from tests.support import SHARED, require
 
+# These hold the slowest files, which would leave a core idle if they came last.
+FIRST = ("dags", "training", "failures", "dashboard", "pipeline", "cli")
+
+
+def pytest_collection_modifyitems(items):
+    places = {folder: place for place, folder in enumerate(FIRST)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, len(FIRST)))
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config):
@@ -61,11 +69,20 @@ def new_database_url(_admin):
     return create
 
 
+@pytest.fixture(scope="session")
+def _migrated(new_database_url):
+    """Copying it is quicker than migrating each test's database."""
+    engine = open_database(Settings(database_url=new_database_url()))
+    engine.dispose()
+    return engine.url.database
+
+
 @pytest.fixture
-def new_engine(_admin, new_database_url):
+def new_engine(_admin, new_database_url, _migrated):
     engines = []
 
-    def create(template="template1", migrate=True):
+    def create(template=None, migrate=True):
+        template = template or (_migrated if migrate else "template1")
         engines.append(open_database(Settings(database_url=new_database_url(template)), migrate=migrate))
         return engines[-1]
 
