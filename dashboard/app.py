@@ -25,6 +25,7 @@ from .languages import language_of, remember
 from .pages import alerts, company, data, models, overview, report, sectors, watch_list
 from .parts import Page, empty_state
 from .populations import Populations
+from .prefix import add_prefix, page_path
 from .view import View, open_view, parse_query
 
 PAGES: dict[str, Callable[[View], Page]] = {
@@ -49,7 +50,11 @@ log = logging.getLogger(__name__)
 
 
 def create_app(
-    engine: Engine, policy: Policy, populations: Populations, settings: Settings | None = None
+    engine: Engine,
+    policy: Policy,
+    populations: Populations,
+    settings: Settings | None = None,
+    prefix: str = "",
 ) -> Dash:
     here = Path(__file__).parent
     app = Dash(
@@ -58,7 +63,9 @@ def create_app(
         title="ews",
         update_title="",
         assets_folder=str(here / "assets"),
-        index_string=(here / "index.html").read_text(encoding="utf-8"),
+        index_string=(here / "index.html").read_text(encoding="utf-8").replace("{%prefix%}", prefix),
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{prefix}/",
         suppress_callback_exceptions=True,
     )
     app.layout = html.Div(
@@ -71,6 +78,7 @@ def create_app(
         ]
     )
     protect(app.server, engine, policy)
+    add_prefix(app.server, prefix)
     app.server.config["MAX_CONTENT_LENGTH"] = upload.LARGEST_REQUEST
     drawing = ThreadPoolExecutor(PAGES_AT_ONCE)
     content_policy = CONTENT_POLICY.format(hashes=" ".join(app.csp_hashes()))
@@ -96,7 +104,7 @@ def create_app(
         Input("alert-done", "data"),
     )
     def show(path: str | None, search: str | None, _done: object) -> tuple[list[Any], dict[str, str]]:
-        path, query = (path or "").rstrip("/") or "/", parse_query(search)
+        path, query = page_path(path or "", prefix), parse_query(search)
         remember(query, ctx.response)
         return drawing.submit(draw, current_user(), path, query, language_of(query)).result()
 

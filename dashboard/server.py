@@ -18,21 +18,30 @@ from . import upload
 from .access.policy import choose_policy
 from .app import create_app
 from .populations import HISTORY_QUARTERS, Populations
+from .prefix import parse_prefix
 
 THREADS = 12
 # A page is made of thousands of objects, which all end with its request.
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
-def serve_dashboard(engine: Engine, settings: Settings, host: str, port: int, sign_in: SignIn | None) -> None:
+def serve_dashboard(
+    engine: Engine, settings: Settings, host: str, port: int, sign_in: SignIn | None, prefix: str = ""
+) -> None:
+    prefix = parse_prefix(prefix)
     policy, populations = choose_policy(engine, host, sign_in), Populations()
     # A page load asks for a dozen files at once, which waitress would report as a queue.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    app = create_app(engine, policy, populations, settings).server
+    app = create_app(engine, policy, populations, settings, prefix).server
     try:
         # Twice the limit, so that the application gets to say what is too large.
         server = create_server(
-            app, host=host, port=port, threads=THREADS, max_request_body_size=2 * upload.LARGEST_REQUEST
+            app,
+            host=host,
+            port=port,
+            url_prefix=prefix,
+            threads=THREADS,
+            max_request_body_size=2 * upload.LARGEST_REQUEST,
         )
     except (OSError, ValueError) as error:
         raise EwsError(
@@ -47,7 +56,10 @@ def serve_dashboard(engine: Engine, settings: Settings, host: str, port: int, si
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # A name such as localhost may stand for several addresses, each with a socket.
     port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
-    print(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
+    print(
+        f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}{prefix and f'{prefix}/'}",
+        flush=True,
+    )
     print("Press Ctrl+C to stop.", file=sys.stderr)
     try:
         server.run()

@@ -9,6 +9,7 @@ from werkzeug.wrappers import Response
 from ews.store.database import Engine
 
 from ..languages import language_of
+from ..prefix import cookie_path
 from . import accounts
 
 SIGN_IN, SIGN_OUT = "/sign-in", "/sign-out"
@@ -41,12 +42,12 @@ def add_sign_in_routes(app: Flask, engine: Engine) -> None:
         response = redirect(target if _OWN_PATH.fullmatch(target) else "/", 303)
         # TLS ends at a proxy, so the browser's own word is the only sign of it.
         secure = request.headers.get("Origin", "").startswith("https:")
-        response.set_cookie(COOKIE, token, httponly=True, samesite="Lax", secure=secure)
+        response.set_cookie(COOKIE, token, path=cookie_path(), httponly=True, samesite="Lax", secure=secure)
         return response
 
     @app.route(SIGN_OUT, methods=["POST"])
     def sign_out() -> Response:
         accounts.sign_out(engine, request.cookies.get(COOKIE, ""))
         response = redirect(SIGN_IN, 303)
-        response.delete_cookie(COOKIE)
+        response.delete_cookie(COOKIE, path=cookie_path())
         return response

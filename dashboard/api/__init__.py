@@ -40,12 +40,16 @@ def api_server() -> Any:
 def add_api(server: Flask, engine: Engine, updater: Updater) -> None:
     assert isinstance(server, OpenAPI)
     server.register_api(blueprint(engine, updater))
-    server.add_url_rule(f"{API}v{VERSION}/openapi.json", "openapi", lambda: jsonify(server.api_doc))
+
+    @server.route(f"{API}v{VERSION}/openapi.json")
+    def openapi() -> Response:
+        prefix = request.script_root
+        return jsonify(server.api_doc | ({"servers": [{"url": prefix}]} if prefix else {}))
 
     @server.route(f"{API}<path:_rest>")
     def unknown(_rest: str) -> Response:
         """Dash would answer any other address with a page."""
-        abort(404, f"There is no such route. {API}v{VERSION}/openapi.json lists them.")
+        abort(404, f"There is no such route. {request.script_root}{API}v{VERSION}/openapi.json lists them.")
 
     @server.errorhandler(HTTPException)
     def as_json(error: HTTPException) -> HTTPException | Response:

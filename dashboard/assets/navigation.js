@@ -4,6 +4,8 @@
   const KINDS = ["input", "summary", ".tick", ".pager > *", "th a", ".segments a", ".tabs a", ".chips a", "button", "a"];
   // A change in any of these is another page. Any other change keeps the reader's place.
   const PAGE_PARAMETERS = ["id", "code"];
+  // Behind a proxy, links come with this before their path. Forms, charts and updates give theirs without.
+  const PREFIX = document.documentElement.dataset.prefix;
   let shownPage = null;
   let used = null;
 
@@ -45,7 +47,7 @@
     if (control.dataset.action) return requestWork(control);
     if (control.dataset.request) return dash_clientside.set_props("update-request", { data: Date.now() });
     const href = control.getAttribute("href");
-    if (href.startsWith("/download/")) return;
+    if (href.startsWith(`${PREFIX}/download/`)) return;
     event.preventDefault();
     href.startsWith("#") ? document.querySelector(href).focus() : go(href);
   });
@@ -66,7 +68,7 @@
       value.trim() ? target.searchParams.set(name, value.trim()) : target.searchParams.delete(name);
     }
     rememberFocus(document.activeElement);
-    go(target.pathname + target.search);
+    go(PREFIX + target.pathname + target.search);
   }, true);
 
   document.addEventListener("keydown", (event) => {
@@ -133,12 +135,12 @@
       land(result) {
         if (!result) return;
         // Whoever has gone on to another page stays there, and sees it anew.
-        if (location.pathname === "/data") go(result.href);
+        if (location.pathname === `${PREFIX}/data`) go(PREFIX + result.href);
         else dash_clientside.set_props("alert-done", { data: `update ${result.job}` });
       },
       followPoint() {
         const href = dash_clientside.callback_context.triggered[0]?.value?.points[0].customdata;
-        if (typeof href === "string" && href.startsWith("/")) go(href);
+        if (typeof href === "string" && href.startsWith("/")) go(PREFIX + href);
       },
     },
   });

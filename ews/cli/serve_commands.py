@@ -29,11 +29,14 @@ def serve(
         SignIn | None,
         typer.Option(help="How users sign in; by default none on loopback, and users elsewhere."),
     ] = None,
+    path_prefix: Annotated[
+        str, typer.Option(envvar="EWS_PATH_PREFIX", help="The path that a proxy serves it at, such as /ews.")
+    ] = "",
 ) -> None:
     """Serve the dashboard, by default to this computer alone."""
     from ews.cli import serving
 
-    serving.serve(host, port, sign_in)
+    serving.serve(host, port, sign_in, prefix=path_prefix)
 
 
 @app.command()

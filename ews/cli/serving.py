@@ -19,12 +19,14 @@ from ews.store.runs import published_runs
 DEMO_QUARTERS = 8
 
 
-def serve(host: str, port: int, sign_in: SignIn | None = None, settings: Settings | None = None) -> None:
+def serve(
+    host: str, port: int, sign_in: SignIn | None = None, settings: Settings | None = None, prefix: str = ""
+) -> None:
     from ews.dashboard.server import serve_dashboard
 
     settings = settings or load_settings()
     with database(settings) as engine:
-        serve_dashboard(engine, settings, host, port, sign_in)
+        serve_dashboard(engine, settings, host, port, sign_in, prefix)
 
 
 def generate(folder: Path, companies: int, seed: int, last_quarter: str) -> None:
