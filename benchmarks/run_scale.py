@@ -1,24 +1,42 @@
-"""Time and memory of `ews run` for one quarter, from process start: on GPW, and on generated populations.
+"""Time and memory of a quarter's run and of updates, from process start, on generated populations.
 
-Usage: python benchmarks/run_scale.py DATA_FOLDER [--companies 5000 50000]
+Usage: python benchmarks/run_scale.py [DATA_FOLDER] [--companies 50000] [--earlier CHECKOUT] [--keep FOLDER]
 """
 
 import argparse
+import csv
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
 
 from ews.core.quarters import format_quarter, parse_quarter
 
 EWS = Path(sys.executable).with_name("ews")
 LAST_QUARTER, QUARTERS = "2025Q4", 20
-TARGET_GPW_SECONDS, TARGET_SECONDS, TARGET_GB = 10, 180, 4
-# The most that time may grow, as a multiple of the growth in companies.
-TARGET_GROWTH = 1.2
+# The next quarter has ended and is not yet due.
+DAY = "2026-04-10"
+# At 50,000 companies, as shares of the time that c84da3c takes for a quarter.
+TARGETS = {
+    "quarter": 0.55,
+    "update after a signal": 0.1,
+    "update after a statement": 0.1,
+    "update with no news": 0.05,
+}
+TARGET_GB = 2
+
+
+class Cost(NamedTuple):
+    seconds: float
+    processor: float  # without PostgreSQL's
+    gigabytes: float
 
 
 def write_population(folder: Path, count: int) -> None:
@@ -43,46 +61,99 @@ def write_population(folder: Path, count: int) -> None:
     pd.DataFrame(statements).to_csv(folder / "statements.csv", index=False)
 
 
-def timed_run(label: str, files: Path, warm_up: bool = False) -> tuple[float, float]:
-    """Seconds and gigabytes, in a home of its own."""
-    with tempfile.TemporaryDirectory() as home:
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("EWS_")}
-        environment["EWS_HOME"] = home
-        for command in (("ingest", str(files)), ("run",))[: 1 + warm_up]:
-            subprocess.run([EWS, *command], env=environment, check=True, stdout=subprocess.DEVNULL)
-        start = time.perf_counter()
-        process = subprocess.Popen([EWS, "run"], env=environment, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, gigabytes = time.perf_counter() - start, usage.ru_maxrss / 2**20
+def timed(home: Path, *command: str, code: Path | None = None) -> Cost:
+    """From process start. `code` is a checkout to run in place of the installed one."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("EWS_")}
+    environment |= {"EWS_HOME": str(home)} | ({"PYTHONPATH": str(code)} if code else {})
+    start = time.perf_counter()
+    process = subprocess.Popen([EWS, *command], env=environment, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
     if status:
-        sys.exit(f"ews run failed on {label}.")
-    processor = usage.ru_utime + usage.ru_stime
-    print(
-        f"{label}: {seconds:.1f} s ({processor:.1f} s of processor, without PostgreSQL), {gigabytes:.2f} GB"
-    )
-    return seconds, gigabytes
+        sys.exit(f"ews {command[0]} failed in {home}.")
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20)
+
+
+def show(label: str, cost: Cost) -> None:
+    figures = f"{cost.seconds:.1f} s ({cost.processor:.1f} s of processor), {cost.gigabytes:.2f} GB"
+    print(f"{label}: {figures}, load average {os.getloadavg()[0]:.1f}", flush=True)
+
+
+def prepare(folder: Path, count: int, earlier: Path | None) -> None:
+    """Builds the homes that are missing. Each gets its name only when it is whole."""
+    files, draft = folder / "files", folder / "draft"
+    if not (files / "statements.csv").exists():
+        files.mkdir(parents=True, exist_ok=True)
+        # A child's peak memory starts from its parent's, so this process must stay small.
+        with get_context("spawn").Pool(1) as pool:
+            pool.apply(write_population, (files, count))
+    for name in ("loaded", "updated", *["old"] * bool(earlier)):
+        if (folder / name).exists():
+            continue
+        shutil.rmtree(draft, ignore_errors=True)
+        if name == "updated":
+            timed(shutil.copytree(folder / "loaded", draft), "update", "--as-of", DAY)
+        else:
+            timed(draft, "ingest", str(files), code=earlier if name == "old" else None)
+        draft.rename(folder / name)
+
+
+def time_updates(home: Path, files: Path) -> dict[str, Cost]:
+    """The news is dated after the last quarter, so each update ends with its alert and reruns nothing."""
+    with (files / "statements.csv").open() as file:
+        first = next(csv.DictReader(file))
+    statement = first | {"period": "2026Q1", "published": DAY}
+    signal = {"company_id": first["company_id"], "date": DAY, "signal": "insolvency_petition"}
+    update = "update", "--as-of", DAY
+    timed(home, *update)  # so that no migration is timed
+    costs = {}
+    for kind, row in (("signal", signal), ("statement", statement)):
+        news = home.with_name(f"{kind}s.csv")
+        news.write_text(f"{','.join(row)}\n{','.join(row.values())}\n")
+        timed(home, "ingest", str(news))
+        costs[f"update after a {kind}"] = timed(home, *update)
+    return costs | {"update with no news": timed(home, *update)}
+
+
+@contextmanager
+def copy_of(home: Path) -> Iterator[Path]:
+    """So that every measurement starts from the same state."""
+    with tempfile.TemporaryDirectory(dir=home.parent) as folder:
+        yield shutil.copytree(home, Path(folder, "home"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with gpw/")
-    parser.add_argument("--companies", type=int, nargs=2, default=(5_000, 50_000))
-    arguments = parser.parse_args()
-    gpw, _ = timed_run("GPW", arguments.data / "gpw", warm_up=True)
-    results = []
-    for count in arguments.companies:
-        with tempfile.TemporaryDirectory() as folder:
-            # A child's peak memory starts from its parent's, so this process must stay small.
-            with get_context("spawn").Pool(1) as pool:
-                pool.apply(write_population, (Path(folder), count))
-            results.append(timed_run(f"{count:,} companies", Path(folder)))
-    (small, _), (large, gigabytes) = results
-    print(f"The larger run took {large / small:.1f} times as long.")
-    growth = TARGET_GROWTH * arguments.companies[1] / arguments.companies[0]
-    if gpw > TARGET_GPW_SECONDS or large > min(TARGET_SECONDS, growth * small) or gigabytes > TARGET_GB:
-        sys.exit(
-            f"Missed: {TARGET_GPW_SECONDS} s for GPW; {TARGET_SECONDS} s, {TARGET_GB} GB, {growth:.0f} times."
-        )
+    parser.add_argument("data", type=Path, nargs="?", help="the folder with gpw/, to time that too")
+    parser.add_argument("--companies", type=int, nargs="+", default=[50_000])
+    parser.add_argument("--earlier", type=Path, help="a checkout of c84da3c, which the targets refer to")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the loaded homes for the next time")
+    arguments, missed = parser.parse_args(), []
+    earlier = arguments.earlier and arguments.earlier.resolve()
+    with tempfile.TemporaryDirectory() as scratch:
+        if arguments.data:
+            for command in (("ingest", str(arguments.data / "gpw")), ("run",), ("run",)):
+                cost = timed(Path(scratch, "gpw"), *command)
+            show("GPW", cost)
+        for count in arguments.companies:
+            folder = (arguments.keep or Path(scratch)).resolve() / str(count)
+            prepare(folder, count, earlier)
+            with copy_of(folder / "loaded") as home:
+                timed(home, "export", "events")  # so that no migration is timed
+                costs = {"quarter": timed(home, "run")}
+            with copy_of(folder / "updated") as home:
+                costs |= time_updates(home, folder / "files")
+            for name, cost in costs.items():
+                show(f"{count:,} companies, {name}", cost)
+            missed += ["memory"] * (costs["quarter"].gigabytes > TARGET_GB)
+            if earlier:
+                with copy_of(folder / "old") as home:
+                    show("The earlier code's quarter", old := timed(home, "run", code=earlier))
+                for name, target in TARGETS.items():
+                    share = costs[name].seconds / old.seconds
+                    print(f"  {name}: {share:.2f} of that; the target is {target}")
+                    missed += [name] * (share > target)
+    if missed:
+        sys.exit(f"Missed: {', '.join(missed)}.")
 
 
 if __name__ == "__main__":
