@@ -1,6 +1,7 @@
 """Puts ratios with wild tails on one bounded scale that is frozen when a model is fitted."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -81,11 +82,17 @@ def _directions(variables: Sequence[str]) -> list[bool]:
     return [name in RATIOS and RATIOS[name].higher_is_worse for name in variables]
 
 
+@lru_cache(256)
+def _knots(quantiles: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """The distinct values, and the mean rank of each."""
+    knots, tie, counts = np.unique(quantiles, return_inverse=True, return_counts=True)
+    return knots, np.bincount(tie, np.linspace(0, 1, len(quantiles))) / counts
+
+
 def _weakness(ratios: Floats, higher_is_worse: Sequence[bool], quantiles: list[list[float]]) -> Floats:
     weakness = np.empty(ratios.shape)
     for index, (worse, values) in enumerate(zip(higher_is_worse, quantiles, strict=True)):
-        knots, tie, counts = np.unique(values, return_inverse=True, return_counts=True)
-        rank = np.interp(ratios[:, index], knots, np.bincount(tie, np.linspace(0, 1, len(values))) / counts)
+        rank = np.interp(ratios[:, index], *_knots(tuple(values)))
         weakness[:, index] = (rank if worse else 1 - rank) ** 2
     # With a single knot, interpolation answers even for NaN.
     return np.where(np.isnan(ratios), np.nan, weakness)

@@ -15,6 +15,8 @@ from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
 
 CLASSES = ("A", "B", "C", "D")
 OUTERMOST_RANK = 0.005
+# Cases whose gates fit in the processor's cache together.
+BLOCK = 1000
 
 
 class TwoStepLstm(BaseModel, frozen=True):
@@ -49,21 +51,36 @@ class TwoStepLstm(BaseModel, frozen=True):
         """Class probabilities for rows of weaknesses, each following the years `past[owner]`."""
         weights = {name: np.array(values) for name, values in self.weights.items()}
         bias = weights["lstm.bias_ih_l0"] + weights["lstm.bias_hh_l0"]
-        entering, recurring = weights["lstm.weight_ih_l0"].T, weights["lstm.weight_hh_l0"].T
-        hidden = cell = np.zeros((len(past), self.hidden_size))
-        for year in network_inputs(self.scale, past, self.format).swapaxes(0, 1):
-            hidden, cell = _step(year @ entering + hidden @ recurring + bias, cell)
-        carried = hidden @ recurring + bias + entering[-1]
-        hidden, _ = _step(_encode(weakness, self.format) @ entering[:-1] + carried[owners], cell[owners])
-        return softmax(hidden @ weights["output.weight"].T + weights["output.bias"], axis=1)
+        # The logistic function by way of tanh, which NumPy computes several times faster.
+        halves = np.repeat([0.5, 0.5, 1, 0.5], self.hidden_size)[:, None]
+        entering, recurring = weights["lstm.weight_ih_l0"] * halves, weights["lstm.weight_hh_l0"] * halves
+        bias = bias[:, None] * halves
+        # A column for each case, so that each gate is one block of memory.
+        hidden, cell = np.zeros((2, self.hidden_size, len(past)))
+        for year in network_inputs(self.scale, past, self.format).transpose(1, 2, 0):
+            hidden = _step(entering @ year + recurring @ hidden + bias, cell)
+        carried = recurring @ hidden + bias + entering[:, -1:]
+        inputs, scores = _encode(weakness, self.format), np.empty((len(CLASSES), len(owners)))
+        for start in range(0, len(owners), BLOCK):
+            block = slice(start, start + BLOCK)
+            gates = entering[:, :-1] @ inputs[block].T
+            gates += carried.take(owners[block], axis=1)
+            scores[:, block] = weights["output.weight"] @ _step(gates, cell.take(owners[block], axis=1))
+        return softmax(scores + weights["output.bias"][:, None], axis=0).T
 
 
-def _step(gates: Floats, cell: Floats) -> tuple[Floats, Floats]:
-    # The logistic function by way of tanh, which NumPy computes several times faster.
-    halves = np.repeat([0.5, 0.5, 1, 0.5], cell.shape[1])
-    enter, forget, candidate, leave = np.split(np.tanh(gates * halves), 4, axis=1)
-    cell = ((1 + forget) * cell + (1 + enter) * candidate) / 2
-    return (1 + leave) * np.tanh(cell) / 2, cell
+def _step(gates: Floats, cell: Floats) -> Floats:
+    """Gives the hidden state. Advances `cell` in place, and uses `gates` as scratch space."""
+    enter, forget, candidate, leave = np.tanh(gates, out=gates).reshape(4, *cell.shape)
+    for gate in (enter, forget, leave):
+        gate += 1
+    cell *= forget
+    enter *= candidate
+    cell += enter
+    cell *= 0.5
+    leave *= np.tanh(cell, out=candidate)
+    leave *= 0.5
+    return leave
 
 
 def _encode(weakness: Floats, version: int) -> Floats:
