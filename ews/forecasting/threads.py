@@ -18,8 +18,12 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-def in_parallel(work: Callable[[Task], None], tasks: Sequence[Task]) -> None:
-    """Takes over the threads that BLAS would use, so OMP_NUM_THREADS limits these too."""
+def in_parallel(work: Callable[[Task], None], tasks: Sequence[Task], spare: int = 0) -> None:
+    """Takes over the threads that BLAS would use, so OMP_NUM_THREADS limits these too.
+
+    Tasks that also wait for the database need a `spare` thread to keep the cores busy.
+    """
     allowed = min((pool["num_threads"] for pool in _blas().info()), default=os.cpu_count() or 1)
-    with _blas().limit(limits=1), ThreadPoolExecutor(min(allowed, MOST_THREADS)) as pool:
+    threads = min(allowed + spare * (allowed > 1), MOST_THREADS)
+    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
         list(pool.map(work, tasks))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -11,6 +11,7 @@ from ews.aggregates.industries import classify
 from ews.core.arrays import Floats, Ints
 from ews.core.quarters import first_day, parse_quarter
 from ews.core.signals import policy
+from ews.core.vocabulary import PKD_GROUPINGS
 from ews.models.combination.model import ModelSet
 from ews.pipeline.models.active import models_of_run
 from ews.pipeline.run.known import Known
@@ -21,6 +22,12 @@ from ews.store import runs
 from ews.store.database import Connection, Engine
 from ews.store.shards import EVERYONE, Shard
 from ews.store.signals import read_signals
+
+SUMMED = (
+    *("company_id", "status", "sector", "total_assets", "risk"),
+    *(f"pkd_{grouping}" for grouping in PKD_GROUPINGS),
+    *(name + when for name in ("threat", "pd", "level") for when in ("", "_ahead")),
+)
 
 
 def known_to(connection: Connection, run: runs.Run, shard: Shard) -> Known:
@@ -38,6 +45,7 @@ class RunContext:
     run: runs.Run
     shard: Shard = EVERYONE
     transaction: Connection | None = None  # an update does all its work in one
+    _forecasts: pd.DataFrame | None = field(default=None, init=False, repr=False)
 
     @classmethod
     def resume(cls, engine: Engine, run_id: int) -> "RunContext":
@@ -94,6 +102,20 @@ class RunContext:
     def score_ahead(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
         """The threat, pd and rank of the level if `standing.rows[cells]` had these variables in a year."""
         return self.scorer.ahead_briefly(cells, values)
+
+    def keep(self, results: "Results") -> None:
+        """Saves later steps from reading back what a step has just stored."""
+        self._forecasts = results.get("forecasts", self._forecasts)
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """The shard's, in no set order."""
+        return self.result("forecasts") if self._forecasts is None else self._forecasts
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """What the steps that sum over companies read of the scores. Only for use once all are stored."""
+        return self.result("scores", *SUMMED)
 
     def result(self, name: str, *columns: str) -> pd.DataFrame:
         """What an earlier step of this run stored, for the shard's companies."""

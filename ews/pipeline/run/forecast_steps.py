@@ -61,7 +61,7 @@ def forecasts(context: RunContext) -> Results:
 
 
 def outlooks(context: RunContext) -> Results:
-    ahead = context.result("forecasts", "company_id", "variable", *YEAR_AHEAD)
+    ahead = context.forecasts[["company_id", "variable", *YEAR_AHEAD]]
     table = company_outlooks(
         context.history, context.standing, ahead, _blending(context), context.score_ahead
     )
@@ -70,7 +70,7 @@ def outlooks(context: RunContext) -> Results:
 
 def aggregate_outlooks(context: RunContext) -> Results:
     shared_error = _blending(context).shared_error
-    table = group_outlooks(context.result("scores"), context.result("outlooks"), shared_error)
+    table = group_outlooks(context.summary, context.result("outlooks"), shared_error)
     return {"aggregate_outlooks": table}
 
 

@@ -52,7 +52,8 @@ def reassess(
             announce(f"Assessing companies: {start:,} of {len(ids):,} done")
             part = replace(context, shard=Shard(ids=ids[start : start + SHARD_COMPANIES]))
             for step in OF_EACH_COMPANY:
-                runs.replace_results(connection, part.run.id, step(part), part.shard)
+                runs.replace_results(connection, part.run.id, results := step(part), part.shard)
+                part.keep(results)
         if ids or before is None:
             context.run = runs.revise(connection, context.run)
             for step in OF_ALL_COMPANIES:

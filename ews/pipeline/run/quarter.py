@@ -10,6 +10,7 @@ from ews.core.operation import load_operation
 from ews.core.quarters import format_quarter, parse_quarter, shift_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import GENERAL
+from ews.forecasting.threads import in_parallel
 from ews.pipeline.alerts.news import raise_alerts
 from ews.pipeline.models.active import active_models
 from ews.pipeline.run.context import RunContext
@@ -83,6 +84,7 @@ def run_step(context: RunContext, step: str) -> None:
     results = STEPS[step](context)
     with context.engine.begin() as connection:
         runs.store_step(connection, context.run.id, step, results, context.shard)
+    context.keep(results)
 
 
 def run_stage(context: RunContext, stage: str, shard: int | None = None) -> None:
@@ -129,9 +131,16 @@ def run_quarter(
     known_by: date | None = None,
 ) -> None:
     context = open_run(engine, quarter, settings, shards, known_by)
+    parts = context.run.shards
+
+    def score(shard: int) -> None:
+        announce(f"{quarter}: {SHARDED} {shard + 1} of {parts}")
+        run_stage(context, SHARDED, shard)
+
     for stage in STAGES:
-        parts = context.run.shards if stage == SHARDED else 1
-        for shard in range(parts):
-            announce(f"{quarter}: {stage}" + f" {shard + 1} of {parts}" * (parts > 1))
-            run_stage(context, stage, shard if stage == SHARDED else None)
+        if stage == SHARDED and parts > 1:
+            in_parallel(score, range(parts), spare=1)
+        else:
+            announce(f"{quarter}: {stage}")
+            run_stage(context, stage)
     publish_run(context, notify, backfill)

@@ -30,7 +30,7 @@ def ratios(context: RunContext) -> Results:
 
 
 def scores(context: RunContext) -> Results:
-    table, contributions = score_companies(context.scorer, context.result("forecasts"))
+    table, contributions = score_companies(context.scorer, context.forecasts)
     periods = table["statement_period"].dropna()
     with context.connect() as connection:
         table["warnings"] = warnings_behind(connection, context.run.load_id, periods)
@@ -77,7 +77,7 @@ def _reviews(context: RunContext, overrides: pd.DataFrame) -> pd.DataFrame:
 
 def drift(context: RunContext) -> Results:
     """From the stored results, which hold every company however the run was divided."""
-    scored = context.result("scores", "company_id", "risk").dropna(subset="risk").set_index("company_id")
+    scored = context.summary.dropna(subset="risk").set_index("company_id")
     values = context.result("ratios").pivot(index="company_id", columns="variable", values="value")
     values = scored[["risk"]].join(values).reindex(columns=list(context.models.population))
     rows = []
@@ -90,7 +90,7 @@ def drift(context: RunContext) -> Results:
 
 
 def aggregates(context: RunContext) -> Results:
-    return {"aggregates": summed(context.result("scores"), context.result("open_signals"))}
+    return {"aggregates": summed(context.summary, context.result("open_signals"))}
 
 
 def alerts(context: RunContext) -> Results:
