@@ -129,11 +129,19 @@ class Bank:
         """The forecasts, shaped (series, steps), and the form with the lowest AICc."""
         blocks, paths, winners = in_lanes(series), [], []
         for block, (weights, aicc) in zip(blocks, self._weigh(blocks), strict=True):
-            weights *= form_weights(aicc, average).repeat(self._sizes, axis=0)
+            _scale_by_form(weights, self._starts, form_weights(aicc, average))
             maps = self._maps[: steps * self._points] @ weights
             paths.append((maps.reshape(steps, self._points, LANES) * block).sum(axis=1))
             winners.append(aicc.argmin(axis=0))
         return from_lanes(np.array(paths), len(series)), np.concatenate(winners)[: len(series)]
+
+
+@kernel
+def _scale_by_form(weights: Floats, starts: Ints, factors: Floats) -> None:
+    for form in range(len(factors)):
+        for candidate in range(starts[form], starts[form + 1]):
+            for lane in range(LANES):
+                weights[candidate, lane] *= factors[form, lane]
 
 
 @kernel

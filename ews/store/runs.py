@@ -45,6 +45,7 @@ class Run:
     filed: int = 0
     awaited: int = 0
     published_at: datetime | None = None
+    ews_version: str | None = None
 
     @classmethod
     def from_row(cls, row: Any) -> "Run":
@@ -65,6 +66,7 @@ class Run:
             row.filed or 0,
             row.awaited or 0,
             row.published_at,
+            row.ews_version,
         )
 
     @property

@@ -11,6 +11,7 @@ from ews.demo.generator import write_generated
 from ews.models.shipped import shipped_models
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
+from ews.pipeline.run import forecast_steps
 from ews.pipeline.run.context import RunContext
 from ews.pipeline.run.quarter import open_run, publish_run, quarters_to_run, run_quarter, run_stage, run_step
 from ews.pipeline.run.steps import STEPS
@@ -263,3 +264,27 @@ def test_which_quarters_are_run(engine, write):
         quarters_to_run(engine, "2019Q1")
     with pytest.raises(EwsError, match="after the last"):
         quarters_to_run(engine, since="2023Q3")
+
+
+def test_a_rerun_forecasts_only_the_corrected_company_and_equals_a_full_run(engine, tmp_path, monkeypatch):
+    # The blending then rests on one company, as it rests on a few of a large population.
+    monkeypatch.setattr(forecast_steps, "MOST_COMPANIES", 1)
+    ingest(engine, write_generated(tmp_path, 12, 1, "2023Q3"))
+    run_quarter(engine, "2023Q3", SETTINGS)
+    before = export_table(engine, "forecasts")
+    latest = export_table(engine, "statements").query("period == '2023Q3'").tail(1)
+    latest.assign(net_profit=latest["net_profit"] - 500).to_csv(file := tmp_path / "late.csv", index=False)
+    ingest(engine, [file])
+    forecast, counts = forecast_steps.forecast_variables, []
+
+    def counted(history, standing, *rest):
+        counts.append(len(standing.rows))
+        return forecast(history, standing, *rest)
+
+    monkeypatch.setattr(forecast_steps, "forecast_variables", counted)
+    run_quarter(engine, "2023Q3", SETTINGS, shards=2)
+    assert counts == [1]
+    reused = everything(engine)
+    assert not export_table(engine, "forecasts").equals(before)
+    run_quarter(engine, "2023Q3", SETTINGS)
+    assert counts[1] > 1 and everything(engine) == reused

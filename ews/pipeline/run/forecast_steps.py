@@ -4,6 +4,7 @@ Only `blending` and `aggregate_outlooks` see several companies. The two between 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from ews.outlook.projection import SYSTEM_QUARTERS
 from ews.outlook.uncertainty import YEAR_AHEAD, company_outlooks, group_outlooks
 from ews.pipeline.run.context import Results, RunContext
 from ews.pipeline.run.known import Known
+from ews.pipeline.run.reuse import reusable_forecasts
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import Panel
 from ews.ratios.quarterly import flow_panel
@@ -56,8 +58,14 @@ def forecasts(context: RunContext) -> Results:
     settings, history = context.run.settings, context.history
     flows = flow_panel(context.known.statements, history) if settings.forecast_method == "blend" else None
     window, method = settings.forecast_window, settings.forecast_method
-    table = forecast_variables(history, context.standing, window, method, _blending(context), flows)
-    return {"forecasts": table}
+    standing, kept = context.standing, reusable_forecasts(context)
+    if kept is not None:
+        left = pd.Index(kept["company_id"].unique()).get_indexer(history.companies[standing.rows]) < 0
+        if not left.any():
+            return {"forecasts": kept}
+        standing = replace(standing, rows=standing.rows[left], columns=standing.columns[left])
+    table = forecast_variables(history, standing, window, method, _blending(context), flows)
+    return {"forecasts": table if kept is None else pd.concat([kept, table], ignore_index=True)}
 
 
 def outlooks(context: RunContext) -> Results:
