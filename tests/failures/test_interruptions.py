@@ -130,3 +130,26 @@ def own_server(tmp_path_factory):
     engine = open_database(Settings(home=home))
     yield engine, Server(home / "postgres", POSTGRES_MAJOR_VERSION, SUPERUSER)
     engine.dispose()
+
+
+def test_a_killed_update_changes_nothing_and_two_at_once_alert_once(used, new_engine, correction):
+    command = "update", "--as-of", "2023-10-25"
+    assert ews_on(used, *command).returncode == 0
+    ingest(used, [correction])
+    used.dispose()
+    twin, before = new_engine(used.url.database), rows(used)
+    assert ews_on(twin, *command).returncode == 0
+    assert shown(twin)["bi_alerts"] != shown(used)["bi_alerts"]
+
+    with before_writing(used, "ledger") as barrier:  # its last write
+        process = barrier.start(*command)
+        barrier.wait()
+        assert kill(process) == -signal.SIGKILL
+    assert rows(used) == before
+
+    with before_writing(used, "ledger") as barrier:
+        processes = barrier.start(*command), barrier.start(*command)
+        barrier.wait()
+    for process in processes:
+        succeeds(process)
+    assert shown(used) == shown(twin)

@@ -15,6 +15,7 @@ from ews.pipeline.registers.freshness import freshness
 from ews.pipeline.registers.sync import sync_registers
 from ews.pipeline.schedule.status import describe_status
 from ews.pipeline.schedule.update import update
+from tests.failures.moments import before_writing, succeeds
 from tests.forked import Forked, ews_on
 
 STALBUD, BS, ISB, GONE = "0000507997", "0000181328", "0000277937", "0000440028"
@@ -139,6 +140,16 @@ def test_a_killed_sync_goes_on_where_it_was(registers, watched):
     assert process.returncode == -9 and source(watched).pending == 2
     registers.fault, registers.asked = lambda _: None, []
     assert ews_on(watched, "sync").returncode == 0 and registers.requests("Odpis") == [GONE, STALBUD]
+
+
+def test_two_syncs_at_once_fetch_and_store_each_extract_once(registers, watched):
+    with before_writing(watched, "events") as barrier:
+        processes = barrier.start("sync"), barrier.start("sync")
+        barrier.wait()
+    for process in processes:
+        succeeds(process)
+    assert len(export_table(watched, "events")) == 5
+    assert registers.requests("Odpis").count(BS) == 1
 
 
 def test_a_list_of_nips_becomes_a_watched_portfolio(registers, engine, tmp_path):
