@@ -1,5 +1,6 @@
 """Published results as whole tables, each in a stable order. One query each, so never half a run."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -145,6 +146,13 @@ def published_aggregates(
         query = query.where(aggregates.c.grouping == grouping)
     depth = case({name: depth for depth, name in enumerate(GROUPINGS)}, value=aggregates.c.grouping)
     return read_frame(connection, query.order_by(depth, aggregates.c.code))
+
+
+def ratios_by_company(connection: Connection, run: Run, variables: Sequence[str]) -> pd.DataFrame:
+    """A column for each variable. Far fewer rows cross the connection than in the stored shape."""
+    columns = (func.max(ratios.c.value).filter(ratios.c.variable == name).label(name) for name in variables)
+    query = select(ratios.c.company_id, *columns).where(ratios.c.run_id == run.id)
+    return read_frame(connection, query.group_by(ratios.c.company_id)).set_index("company_id")
 
 
 def published_drift(connection: Connection, quarter: str | None) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from ews.scoring import reasons
 from ews.scoring.levels import DECIMALS
 from ews.scoring.overrides import with_overrides, without_overrides
 from ews.scoring.scorer import score_companies
-from ews.store import judgement, runs
+from ews.store import judgement, results, runs
 
 
 def ratios(context: RunContext) -> Results:
@@ -78,7 +78,8 @@ def _reviews(context: RunContext, overrides: pd.DataFrame) -> pd.DataFrame:
 def drift(context: RunContext) -> Results:
     """From the stored results, which hold every company however the run was divided."""
     scored = context.summary.dropna(subset="risk").set_index("company_id")
-    values = context.result("ratios").pivot(index="company_id", columns="variable", values="value")
+    with context.connect() as connection:
+        values = results.ratios_by_company(connection, context.run, context.models.variables)
     values = scored[["risk"]].join(values).reindex(columns=list(context.models.population))
     rows = []
     for name, reference in context.models.population.items():
