@@ -31,6 +31,7 @@ TARGETS = {
     "update with no news": 0.05,
 }
 TARGET_GB = 2
+WARM_UP = "from ews.forecasting import forecast; forecast([[n * n % 7 + 1 for n in range(16)]])"
 
 
 class Cost(NamedTuple):
@@ -91,10 +92,13 @@ def prepare(folder: Path, count: int, earlier: Path | None) -> None:
             continue
         shutil.rmtree(draft, ignore_errors=True)
         if name == "updated":
-            timed(shutil.copytree(folder / "loaded", draft), "update", "--as-of", DAY)
+            shutil.copytree(folder / "loaded", draft)
         else:
             timed(draft, "ingest", str(files), code=earlier if name == "old" else None)
         draft.rename(folder / name)
+    # These also migrate homes that were kept by an earlier version.
+    timed(folder / "loaded", "export", "events")
+    timed(folder / "updated", "update", "--as-of", DAY)
 
 
 def time_updates(home: Path, files: Path) -> dict[str, Cost]:
@@ -104,7 +108,6 @@ def time_updates(home: Path, files: Path) -> dict[str, Cost]:
     statement = first | {"period": "2026Q1", "published": DAY}
     signal = {"company_id": first["company_id"], "date": DAY, "signal": "insolvency_petition"}
     update = "update", "--as-of", DAY
-    timed(home, *update)  # so that no migration is timed
     costs = {}
     for kind, row in (("signal", signal), ("statement", statement)):
         news = home.with_name(f"{kind}s.csv")
@@ -134,11 +137,14 @@ def main() -> None:
             for command in (("ingest", str(arguments.data / "gpw")), ("run",), ("run",)):
                 cost = timed(Path(scratch, "gpw"), *command)
             show("GPW", cost)
+        for code in {None, earlier}:
+            # The first forecast after installing compiles, which is not to be timed.
+            environment = os.environ | ({"PYTHONPATH": str(code)} if code else {})
+            subprocess.run([sys.executable, "-P", "-c", WARM_UP], env=environment, check=True)
         for count in arguments.companies:
             folder = (arguments.keep or Path(scratch)).resolve() / str(count)
             prepare(folder, count, earlier)
             with copy_of(folder / "loaded") as home:
-                timed(home, "export", "events")  # so that no migration is timed
                 costs = {"quarter": timed(home, "run")}
             with copy_of(folder / "updated") as home:
                 costs |= time_updates(home, folder / "files")
