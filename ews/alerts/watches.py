@@ -38,8 +38,25 @@ class Watches:
         and `revoked` then holds that basis.
         """
         rank = rank.dropna().astype(int)
+        states, previous = self._states(watch), previous.astype(float).reindex(rank.index)
+        # Most subjects were and are at the lowest rank, where nothing can happen.
+        live = ((rank > 0) | (previous > 0) | (states.index.get_indexer(rank.index) >= 0)).to_numpy()
+        still = {"held": 0, "new": previous.isna(), "now": 0, "rose": False, "fell": False, "revoked": np.nan}
+        columns = {name: np.array(np.broadcast_to(value, len(rank))) for name, value in still.items()}
+        for name, values in self._follow(watch, rank[live], previous[live], evidence, within_margin).items():
+            columns[name][live] = values
+        return pd.DataFrame({"rank": rank, **columns})
+
+    def _follow(
+        self,
+        watch: str,
+        rank: pd.Series,
+        previous: pd.Series,
+        evidence: pd.DataFrame,
+        within_margin: pd.Series | None,
+    ) -> dict[str, pd.Series]:
         state, evidence = self._states(watch).reindex(rank.index), evidence.reindex(rank.index)
-        told = np.fmax(state["held"], previous.astype(float).reindex(rank.index))
+        told = np.fmax(state["held"], previous)
         state = state.where(state["held"] >= told)
         restated = (evidence["basis"] <= state["basis"]) & (rank != told) & evidence["may_revoke"]
         revoked = state["basis"].where(restated & (rank < told))
@@ -59,8 +76,7 @@ class Watches:
             "held_before": state["held_before"].mask(rose, known.fillna(-1)).mask(fell),
         }
         self._keep(watch, pd.DataFrame(states)[now > 0])
-        moves = {"rose": rose, "fell": fell, "revoked": revoked}
-        return pd.DataFrame({"rank": rank, "held": held, "new": known.isna(), "now": now, **moves})
+        return {"held": held, "new": known.isna(), "now": now, "rose": rose, "fell": fell, "revoked": revoked}
 
     def later_than_ever(self, watch: str, quarters: pd.Series) -> pd.Series:
         """For what happens at a time and cannot be recovered from. Gives the quarters that are news."""
