@@ -16,7 +16,7 @@ from ews.scoring import reasons
 from ews.scoring.levels import DECIMALS
 from ews.scoring.overrides import with_overrides, without_overrides
 from ews.scoring.scorer import score_companies
-from ews.store import judgement, runs
+from ews.store import judgement, results, runs
 
 
 def ratios(context: RunContext) -> Results:
@@ -30,7 +30,7 @@ def ratios(context: RunContext) -> Results:
 
 
 def scores(context: RunContext) -> Results:
-    table, contributions = score_companies(context.scorer, context.result("forecasts"))
+    table, contributions = score_companies(context.scorer, context.forecasts)
     periods = table["statement_period"].dropna()
     with context.connect() as connection:
         table["warnings"] = warnings_behind(connection, context.run.load_id, periods)
@@ -77,8 +77,9 @@ def _reviews(context: RunContext, overrides: pd.DataFrame) -> pd.DataFrame:
 
 def drift(context: RunContext) -> Results:
     """From the stored results, which hold every company however the run was divided."""
-    scored = context.result("scores", "company_id", "risk").dropna(subset="risk").set_index("company_id")
-    values = context.result("ratios").pivot(index="company_id", columns="variable", values="value")
+    scored = context.summary.dropna(subset="risk").set_index("company_id")
+    with context.connect() as connection:
+        values = results.ratios_by_company(connection, context.run, context.models.variables)
     values = scored[["risk"]].join(values).reindex(columns=list(context.models.population))
     rows = []
     for name, reference in context.models.population.items():
@@ -90,7 +91,7 @@ def drift(context: RunContext) -> Results:
 
 
 def aggregates(context: RunContext) -> Results:
-    return {"aggregates": summed(context.result("scores"), context.result("open_signals"))}
+    return {"aggregates": summed(context.summary, context.result("open_signals"))}
 
 
 def alerts(context: RunContext) -> Results:
