@@ -1,4 +1,4 @@
-"""Sends the alerts that still wait in the outbox."""
+"""Sends the alerts that still wait, looks at the disk, and makes a backup when one is due."""
 
 from datetime import timedelta
 

@@ -1,6 +1,8 @@
 """The `ews` command. Commands import what they need when they run, so that help answers at once."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -12,6 +14,9 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def main() -> None:
+    # The libraries' objects live to the end, and searching them for garbage slows every start and exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Whatever the locale, a redirected export or summary must be able to hold Polish names.
         sys.stdout.reconfigure(encoding="utf-8", newline="")

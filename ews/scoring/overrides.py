@@ -8,7 +8,7 @@ from ews.core.vocabulary import LEVEL_RANKS, Status
 
 def with_overrides(scores: Scores, overrides: pd.DataFrame, signals: OpenSignals) -> Scores:
     """`overrides` are those in force, by company. Adds `override` and `automatic_level` where one applies."""
-    given = overrides[overrides.index.isin(scores.index)]
+    given = overrides[scores.index.get_indexer(overrides.index) >= 0]
     now = scores.loc[given.index]
     wanted, seen, automatic = (
         levels.map(LEVEL_RANKS).astype(float)

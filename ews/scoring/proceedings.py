@@ -19,7 +19,7 @@ def open_proceedings(
     quarter: int, companies: pd.Index, events: Events, last_filed: Ints, up_to_date: Flags
 ) -> Labels:
     """For each company, a text like "restructuring:2023Q1 bankruptcy:2024Q2", oldest first; or empty."""
-    events = events[events["company_id"].isin(companies)].sort_values(["period", "kind"])
+    events = events[companies.get_indexer(events["company_id"]) >= 0].sort_values(["period", "kind"])
     rows = companies.get_indexer(events["company_id"])
     began = quarter_numbers(events["period"])
     ended = quarter_numbers(events["ended"].fillna(events["period"]))

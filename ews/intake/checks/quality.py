@@ -72,7 +72,7 @@ def warnings_in(statements: Statements) -> pd.DataFrame:
 
 def of_the_scored_year(warnings: pd.DataFrame, periods: pd.Series) -> pd.Series:
     """For the period of each company's scored statement, the warnings of that year as sentences."""
-    found = warnings[warnings["company_id"].isin(periods.dropna().index)]
+    found = warnings[periods.dropna().index.get_indexer(warnings["company_id"]) >= 0]
     age = quarter_numbers(periods[found["company_id"]]) - quarter_numbers(found["period"])
     found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]
     sentences = (found["period"] + ": " + found["message"]).groupby(found["company_id"]).agg(" ".join)

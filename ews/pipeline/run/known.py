@@ -107,7 +107,9 @@ class Known:
         """Those monitored, and whether each `has_filed`."""
         loaded = self.loaded_companies
         long_ago = loaded["first_period"] < format_quarter(self.quarters.start)
-        has_filed = long_ago | loaded.index.isin(self.statements["company_id"].unique())
+        has_filed = long_ago | (
+            pd.Index(self.statements["company_id"].unique()).get_indexer(loaded.index) >= 0
+        )
         signalled = as_days(loaded["first_signal"]) <= np.datetime64(self.day or date.max)
         has_left = as_days(loaded["monitored_until"]) < np.datetime64(self.monitored_on)
         is_known = has_filed | signalled | loaded["declared"].to_numpy(dtype=bool)
@@ -146,7 +148,7 @@ class Known:
         if self.signals is None:
             return standing
         found = open_signals(self.signals, self.policy, moment.last_day, self.day)
-        return replace(standing, signals=found[found["company_id"].isin(history.companies)])
+        return replace(standing, signals=found[history.companies.get_indexer(found["company_id"]) >= 0])
 
 
 def _statements_known(
