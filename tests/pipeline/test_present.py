@@ -99,7 +99,7 @@ def test_with_everything_filed_the_present_equals_the_quarter(desk):
     desk.update("2023-10-21", quarters=True)
     present, quarter = desk.export("current"), desk.export("scores", "2023Q3")
     on_time = quarter["status"] != "late"  # a sign stands in a quarter only if it did at its end
-    same = quarter.columns.intersection(present.columns).drop("previous_level", "main_change")
+    same = quarter.columns.intersection(present.columns).drop(["previous_level", "main_change"])
     same = same[
         ~same.str.contains("_ahead|chance_")
     ]  # the present learns its forecasts from older statements
