@@ -11,7 +11,7 @@ from ews.core.items import FLOW_ITEMS
 from ews.core.signals import STATEMENT
 from ews.intake.layouts import FILED_AS, FROM_STATEMENTS
 from ews.store.bulk import copy_in, read_frame
-from ews.store.inputs import is_among, with_twins
+from ews.store.inputs import is_among, stands, with_twins
 from ews.store.loading import key_of, staged, values_of
 from ews.store.shards import EVERYONE
 from ews.store.tables.inputs import ageing_lists, companies, events, filings, loads, signals, statements
@@ -114,6 +114,7 @@ def _replay(
     bookkeeping = (
         table.c.load_id,
         table.c.superseded_by.is_(None).label("is_current"),
+        (~stands(table)).label("is_withdrawn"),
         cast(func.array_to_string(table.c.repeated_by, " "), Text).label("repeats"),
         func.coalesce(touched, false()).label("touched"),
     )
@@ -137,14 +138,18 @@ def _replay(
             [wanted, _still_needed(connection, current[~current["company_id"].isin(wanted["company_id"])])]
         )
         wanted["name"] = wanted["name"].fillna(wanted["company_id"])
-    both = pd.concat([current, wanted[names]], keys=["current", "wanted"]).drop_duplicates(keep=False)
-    with staged(connection, both[key].drop_duplicates(), dict(table.c.items())) as differing:
-        same = (table.c[name] == differing.c[name] for name in key)
+    differing = pd.concat([current, wanted[names]]).drop_duplicates(keep=False)[key].drop_duplicates()
+    # A row that stays as it is still gets a version of its own, since readers pass over the withdrawn load's.
+    orphans = versions.loc[versions["is_current"].astype(bool) & versions["is_withdrawn"].astype(bool), key]
+    renewed = pd.concat([differing, orphans]).drop_duplicates()
+    with staged(connection, renewed, dict(table.c.items())) as keys:
+        same = (table.c[name] == keys.c[name] for name in key)
         connection.execute(
             table.update().where(*same, table.c.superseded_by.is_(None)).values(superseded_by=withdrawal)
         )
-    copy_in(connection, table, both[both.index.get_level_values(0) == "wanted"].assign(load_id=withdrawal))
-    return len(both.drop_duplicates(key))
+    if len(wanted):
+        copy_in(connection, table, wanted[names].merge(renewed).assign(load_id=withdrawal))
+    return len(differing)
 
 
 def _as_others_said(

@@ -44,6 +44,16 @@ def test_what_a_load_replaced_is_valid_again_and_what_others_said_stays(desk):
         unload(desk.engine, 2, "ann")
 
 
+def test_what_a_corrected_file_repeated_is_still_assessed(desk):
+    actual = year("2022Q4", FAILING, going_concern="doubted", published="2023-07-01")
+    desk.load(together(actual, year("2023Q4", going_concern="assured")))
+    desk.load(actual)
+    withdraw(desk, 0)
+    desk.update(DAY)
+    assessed = desk.export("current").loc["a", ["statement_period", "level", "signals"]]
+    assert assessed.tolist() == ["2022Q4", "critical", "going_concern_doubt"]
+
+
 def test_rows_that_moved_to_another_id_are_withdrawn_there(desk):
     desk.load("krs,period,total_assets\n0000000001,2022Q4,5\n")
     desk.load("krs,period,total_assets\n0000000001,2023Q4,6\n")
