@@ -80,8 +80,8 @@ def test_nothing_is_lost_or_doubled_around_the_move(engine, inbox, drop, monkeyp
         patch.setattr(shutil, "move", lambda *_: 1 / 0)
         inbox.load(engine, 0)
 
-    def replaced_meanwhile(*arguments, ingest=inbox_module.ingest):
-        report = ingest(*arguments)
+    def replaced_meanwhile(*arguments, ingest=inbox_module.ingest, **flags):
+        report = ingest(*arguments, **flags)
         drop("a.csv", f"{HEADER}a,2023Q3,22\n")
         return report
 
