@@ -9,7 +9,8 @@ import pandas as pd
 from ews.aggregates.scope import codes_in
 from ews.core.arrays import Floats, Ints
 from ews.core.frames import Scores
-from ews.core.vocabulary import GROUPINGS, LEVEL_RANKS
+from ews.core.vocabulary import GROUPINGS
+from ews.scoring.levels import ranks_of
 
 COUNTS = ("stayed", "entered", "left")
 MOVES = ("rose", "fell")
@@ -57,7 +58,7 @@ def ageing_in(scores: Scores) -> Floats:
 def decompose(before: Scores, now: Scores, groupings: Sequence[str] = GROUPINGS) -> pd.DataFrame:
     """`split_change` for two quarters' scored companies, indexed by id. MOVES count the stayers' levels."""
     earlier, rows_before = before.reindex(now.index), before.index.get_indexer(now.index)
-    step = now["level"].map(LEVEL_RANKS).astype(float) - earlier["level"].map(LEVEL_RANKS).astype(float)
+    step = ranks_of(now["level"]) - ranks_of(earlier["level"])
     tables = {}
     for grouping in groupings:
         old_code, code = codes_in(grouping, before), codes_in(grouping, now)

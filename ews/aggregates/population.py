@@ -12,6 +12,7 @@ from ews.aggregates.composition import COUNTS, EFFECTS, Members, ageing_in, spli
 from ews.aggregates.scope import ECONOMY, PLACES, Scope
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
+from ews.scoring.levels import ranks_of
 
 WEIGHT_COLUMNS = {"assets": "total_assets", "employees": "employees", "exposure": "exposure"}
 
@@ -56,7 +57,7 @@ class Population:
             name: scored[column].fillna(0).clip(lower=0).to_numpy() for name, column in WEIGHT_COLUMNS.items()
         }
         level, previous = (
-            scored[name].map(LEVEL_RANKS).fillna(-1).to_numpy(np.int8) for name in ("level", "previous_level")
+            ranks_of(scored[name]).fillna(-1).to_numpy(np.int8) for name in ("level", "previous_level")
         )
         return cls(
             monitored["status"].value_counts().to_dict(),

@@ -13,6 +13,7 @@ import pandas as pd
 from ews.aggregates.suppression import Key, publishable
 from ews.core.arrays import Flags
 from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS
+from ews.scoring.levels import ranks_of
 from ews.scoring.standing import OLDEST_BASIS
 
 # A score rests on the same statement for at most this many further quarters.
@@ -65,13 +66,13 @@ def change_release(before: pd.DataFrame, now: pd.DataFrame, in_both: set[Key]) -
     present = np.column_stack([stays, ~stays, stays & ~_unchanged(now, before), np.zeros_like(stays)])
     absent = np.tile([False, False, False, True], (len(left), 1))
     causes = publishable(places, np.vstack([present, absent]), in_both)
-    steps = np.sign(_ranks(now["level"]) - _ranks(before["level"].reindex(now.index)))
+    steps = np.sign(ranks_of(now["level"]) - ranks_of(before["level"].reindex(now.index)))
     return causes, publishable(now["place"][stays], _each(steps[stays]), causes)
 
 
 def stress_release(now: pd.DataFrame, after: pd.DataFrame, release: Release) -> StressRelease:
     """`after` has every company under the scenario, so that all targets of one scenario agree."""
-    places, old, new = now["place"], _ranks(now["level"]), _ranks(after["level"])
+    places, old, new = now["place"], ranks_of(now["level"]), ranks_of(after["level"])
     mean = publishable(places, (after["pd"] != now["pd"]).to_numpy(dtype=bool)[:, None], release.groups)
     direction = np.sign(new - old)
     moves = publishable(places, _each(direction), mean)
@@ -89,10 +90,6 @@ def _stays(these: pd.DataFrame, others: pd.DataFrame) -> Flags:
 def _unchanged(now: pd.DataFrame, then: pd.DataFrame) -> Flags:
     columns = ["place", "statement_period"]
     return (then[columns].reindex(now.index) == now[columns]).all(axis=1).to_numpy(dtype=bool)
-
-
-def _ranks(levels: pd.Series) -> pd.Series:
-    return levels.map(LEVEL_RANKS).astype(float)
 
 
 def _each(labels: pd.Series) -> Flags:

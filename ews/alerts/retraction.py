@@ -8,7 +8,8 @@ from ews.alerts.signals import WATCH
 from ews.core.alert_rules import AlertRule
 from ews.core.frames import Alerts, OpenSignals, Scores, WatchStates
 from ews.core.quarters import parse_quarter
-from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, LEVELS
+from ews.core.vocabulary import EVENT_KINDS, LEVELS
+from ews.scoring.levels import ranks_of
 from ews.scoring.proceedings import openings
 from ews.scoring.signs import BOOK_SIGNS
 
@@ -43,7 +44,7 @@ def retract(
     )
 
     def rank(levels: pd.Series) -> pd.Series:
-        return levels.map(LEVEL_RANKS).astype(float).fillna(-1)
+        return ranks_of(levels).fillna(-1)
 
     told, quarter = rank(alerts["to_level"]), alerts["quarter"].map(parse_quarter)
     has_sign = now["signs"].astype("str").str.contains("|".join(BOOK_SIGNS))

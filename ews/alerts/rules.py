@@ -29,6 +29,7 @@ from ews.core.vocabulary import (
 )
 from ews.ratios.filings import as_days
 from ews.ratios.panel import quarter_numbers
+from ews.scoring.levels import ranks_of
 from ews.scoring.proceedings import openings
 from ews.scoring.signals import NONE_OPEN
 from ews.scoring.signs import BOOK_SIGNS, COLLAPSES, OVERDUE
@@ -48,6 +49,12 @@ COMPARED = (
     "model_level",
     "pd_ageing",
     "override",
+)
+# All that the rules and their wording read of the scores.
+READ = (
+    *("company_id", *COMPARED, "name", "sector", *(f"pkd_{grouping}" for grouping in PKD_GROUPINGS)),
+    *("next_period", "due", "proceedings", "automatic_level", "risk_ahead", "pd_ahead"),
+    *("main_driver", "main_change", "caveat"),
 )
 COLUMNS = ["company_id", "rule", "grouping", "name", "sector", "pkd_section", "pkd", "from_level", "to_level"]
 HIGH = LEVEL_RANKS["high"]
@@ -124,8 +131,9 @@ def _quarters_of(days: pd.Series) -> pd.Series:
 
 def _has_sign(scores: Scores, *signs: str) -> pd.Series:
     """Whether it has any of them; unknown for a company without a score."""
-    has = scores["signs"].astype("str").fillna("").str.contains("|".join(signs))
-    return has.astype(float).where(scores["model_level"].notna())
+    codes, lists = pd.factorize(scores["signs"])
+    has = np.array([*(any(sign in each for sign in signs) for each in lists), False], dtype=float)
+    return pd.Series(has[codes], scores.index).where(scores["model_level"].notna())
 
 
 @dataclass
@@ -192,8 +200,8 @@ class _Finder:
         found = found.assign(events=events, quarter=opened.max(axis=1))
         yield AlertRule.PROCEEDINGS_OPENED, found, wording.proceedings_opened
 
-        softened = before["override"].map(LEVEL_RANKS).astype(float)
-        ended = scores["override"].isna() & (scores["shown_level"].map(LEVEL_RANKS).astype(float) > softened)
+        softened = ranks_of(before["override"])
+        ended = scores["override"].isna() & (ranks_of(scores["shown_level"]) > softened)
         found = scores.assign(
             from_level=before["override"], to_level=scores["shown_level"], quarter=self.moment.latest
         )
@@ -218,7 +226,7 @@ class _Finder:
 
     def _ranks(self, scores: Scores) -> pd.Series:
         """Without the lift that an overdue statement gives, which its own alert reports."""
-        ranks = scores["level"].map(LEVEL_RANKS).astype(float)
+        ranks = ranks_of(scores["level"])
         if AlertRule.STATEMENT_OVERDUE in self.settings.alert_rules.off:
             return ranks
         sound = scores["risk"].astype(float) < self.settings.threshold_elevated
@@ -252,12 +260,8 @@ class _Finder:
             wording.level_fall,
         )
 
-        ahead = self._follow_level(
-            "_ahead", *(frame["level_ahead"].map(LEVEL_RANKS) for frame in (scores, before))
-        )
-        present = np.fmax(level["now"], scores["shown_level"].map(LEVEL_RANKS).astype(float)).reindex(
-            ahead.index
-        )
+        ahead = self._follow_level("_ahead", *(ranks_of(frame["level_ahead"]) for frame in (scores, before)))
+        present = np.fmax(level["now"], ranks_of(scores["shown_level"])).reindex(ahead.index)
         serious = ahead["rank"] >= LEVEL_RANKS[rules.lowest_forecast_level]
         worsening = ahead["rose"] & serious & (ahead["rank"] > present)
         self._revoke(AlertRule.FORECAST_RISE, ahead["revoked"][~worsening])

@@ -13,7 +13,7 @@ from ews.core.filing_calendar import Moment
 from ews.core.frames import OpenSignals, Scores
 from ews.core.language import Language
 from ews.core.settings import RunSettings
-from ews.core.vocabulary import LEVEL_RANKS
+from ews.scoring.levels import ranks_of
 
 WATCH = "signal "
 # A watch's state holds small integers, so days count from here.
@@ -32,7 +32,7 @@ def signal_news(
 ) -> Found:
     """A company has one such alert in a quarter, so each edition also names the signals still open."""
     signals = signals[~signals["is_minor"].astype(bool)].set_index("company_id")
-    ranks = signals["level"].map(LEVEL_RANKS).astype(float).fillna(0)
+    ranks = ranks_of(signals["level"]).fillna(0)
     signals = signals.assign(
         rank=ranks, day=(pd.to_datetime(signals["renewed"]) - _EPOCH).dt.days.clip(-30_000, 30_000)
     )

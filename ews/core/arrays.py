@@ -1,4 +1,4 @@
-"""Names for the array types that the computing packages pass around."""
+"""Names for the array types that the computing packages pass around, and what NumPy lacks for them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +8,10 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Labels = NDArray[np.object_]
 Days = NDArray[np.datetime64]
+
+
+def distinct_rows(flags: Flags) -> tuple[Flags, Ints]:
+    """The distinct rows, and which each row is. np.unique along an axis is many times slower."""
+    packed = np.ascontiguousarray(np.packbits(flags, axis=1))
+    _, first, which = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), True, True)
+    return flags[first], which

@@ -13,6 +13,7 @@ from ews.findings.dossier import Dossier
 from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
 from ews.findings.wording import Finding, lower
+from ews.scoring.levels import ranks_of
 from ews.scoring.signs import LEGAL_SIGNS, LIFTING_SIGNS, SIGN_NAMES
 
 # A pd that moves by less than this part of itself has hardly changed.
@@ -57,9 +58,7 @@ def _override(dossier: Dossier) -> Finding | None:
 
 def _signals(dossier: Dossier) -> Finding | None:
     say, now, found = dossier.say, dossier.now, dossier.open_signals
-    found = found[~found["is_minor"]].sort_values(
-        "level", key=lambda levels: -levels.map(LEVEL_RANKS).astype(float)
-    )
+    found = found[~found["is_minor"]].sort_values("level", key=lambda levels: -ranks_of(levels))
     if found.empty:
         return None
     text = "; ".join(described(row, dossier.settings.signals, say) for row in found.itertuples()) + "."

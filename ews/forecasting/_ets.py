@@ -9,7 +9,7 @@ import numpy as np
 
 from ews.core.arrays import Floats, Labels
 from ews.forecasting import _ets_filter
-from ews.forecasting._bank import RESIDUAL_FLOOR, aicc_penalty, form_weights, from_lanes, in_lanes
+from ews.forecasting._bank import aicc_penalty, form_weights, from_lanes, in_lanes
 from ews.forecasting._ets_filter import ADDITIVE, DAMPED_MULTIPLICATIVE, MULTIPLICATIVE, NONE
 from ews.forecasting._smoothing import Shape, estimate_smoothing, smoothing_count
 
@@ -73,7 +73,6 @@ def fit_form(
         blocks,
         smoothing,
         _first_states(form, blocks, period),
-        RESIDUAL_FLOOR * blocks.var(axis=1, keepdims=True),
         form.error == "M",
         CODES[form.trend],
         CODES[form.season],

@@ -7,12 +7,28 @@ initial level, then the trend if there is one, then all seasons but the last, wh
 import numpy as np
 
 from ews.core.arrays import Floats
-from ews.forecasting._bank import LANES
 from ews.forecasting._compiled import kernel
+from ews.forecasting._weighing import LANES, RESIDUAL_FLOOR
 
 NONE, ADDITIVE, MULTIPLICATIVE, DAMPED_MULTIPLICATIVE = range(4)
 NUDGE = 1e-6
 RIDGE = 1e-12
+# These terms reach double precision for a growth between 1 / NEAR and NEAR.
+TERMS, NEAR = 10, 2.0
+
+
+@kernel
+def damp(growth: Floats, phi: Floats, out: Floats) -> None:
+    """growth ** phi by Laguerre's continued fraction, which unlike pow takes several lanes at once."""
+    for lane in range(LANES):
+        z, exponent = (growth[lane] - 1) / (growth[lane] + 1), phi[lane]
+        top, bottom = 2.0 * TERMS + 1, 1.0
+        for term in range(TERMS, 0, -1):
+            top, bottom = (2 * term - 1) * top + (exponent**2 - term**2) * z**2 * bottom, top
+        out[lane] = 1 + 2 * exponent * z * bottom / (top - exponent * z * bottom)
+    for lane in range(LANES):
+        if not 1 / NEAR <= growth[lane] <= NEAR:
+            out[lane] = np.exp(phi[lane] * np.log(growth[lane]))
 
 
 @kernel
@@ -32,13 +48,14 @@ def predict(
                 seasons[index, lane] = states[len(states) - period + 1 + index, lane]
                 seasons[period - 1, lane] -= seasons[index, lane]
     alpha, beta, gamma, phi = smoothing[0], smoothing[1], smoothing[2], smoothing[3]
-    error = np.empty(LANES)
+    error, damped = np.empty(LANES), np.empty(LANES)
 
     for time in range(len(out)):
         current, mean = seasons[time % period], out[time]
         if trend == DAMPED_MULTIPLICATIVE:
+            damp(growth, phi, damped)
             for lane in range(LANES):
-                growth[lane] = np.exp(phi[lane] * np.log(growth[lane]))
+                growth[lane] = damped[lane]
         if trend >= MULTIPLICATIVE:
             for lane in range(LANES):
                 base[lane] = level[lane] * growth[lane]
@@ -158,7 +175,6 @@ def fit(
     blocks: Floats,
     smoothing: Floats,
     first_states: Floats,
-    floors: Floats,
     relative: bool,
     trend: int,
     season: int,
@@ -176,7 +192,8 @@ def fit(
     for block in range(len(blocks)):
         series, states, stride = blocks[block], first_states[block].copy(), np.ones(LANES)
         predict(series, smoothing[block], states, trend, season, period, means)
-        best = deviance(series, means, relative, floors[block, 0])
+        floor = RESIDUAL_FLOOR * _variance(series)
+        best = deviance(series, means, relative, floor)
         for iteration in range(iterations):
             for state in range(count if iteration == 0 or not linear else 0):
                 nudged, slope = states.copy(), slopes[state]
@@ -191,7 +208,7 @@ def fit(
                 for lane in range(LANES):
                     moved[state, lane] = states[state, lane] + stride[lane] * moved[state, lane]
             predict(series, smoothing[block], moved, trend, season, period, trial)
-            reached = deviance(series, trial, relative, floors[block, 0])
+            reached = deviance(series, trial, relative, floor)
             _keep_better(moved, states, reached, best)
             _keep_better(trial, means, reached, best)
             for lane in range(LANES):
@@ -205,6 +222,18 @@ def fit(
             for lane in range(LANES):
                 forecasts[block, step, lane] = means[points + step, lane]
     return deviances, forecasts
+
+
+@kernel
+def _variance(series: Floats) -> Floats:
+    mean, variance = np.zeros(LANES), np.zeros(LANES)
+    for row in series:
+        for lane in range(LANES):
+            mean[lane] += row[lane] * (1 / len(series))
+    for row in series:
+        for lane in range(LANES):
+            variance[lane] += (row[lane] - mean[lane]) ** 2 * (1 / len(series))
+    return variance
 
 
 @kernel

@@ -93,7 +93,7 @@ def _bank(points: int, period: int, steps: int, differences: int, seasonal_diffe
         if (points >= 2 * period or not (order.seasonal_ar or order.seasonal_ma))
         and points > sum(order) + regressors + 2
     ]
-    return Bank(families, points)
+    return Bank(families, points, reversible=True)
 
 
 def _undo_difference(history: Floats, changes: Floats, lag: int) -> Floats:

@@ -69,4 +69,4 @@ def _bank(shapes: tuple[Shape, ...], points: int, period: int) -> tuple[Bank, li
 def estimate_smoothing(series: Floats, shapes: tuple[Shape, ...], period: int) -> dict[Shape, Floats]:
     """Alpha, beta, gamma and phi of standardised series, shaped (blocks, 4, LANES)."""
     bank, grids = _bank(shapes, series.shape[1], period)
-    return dict(zip(shapes, np.ascontiguousarray(bank.estimate(series, grids).swapaxes(0, 1)), strict=True))
+    return dict(zip(shapes, bank.estimate(series, grids), strict=True))

@@ -15,6 +15,8 @@ MOST_THREADS = 4
 
 @cache
 def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  The compiled loops use SciPy's copy, which is found only once loaded.
+
     return ThreadpoolController().select(user_api="blas")
 
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel
 
-from ews.core.arrays import Floats
+from ews.core.arrays import Floats, distinct_rows
 from ews.ratios.catalogue import RATIOS
 
 RANKS = np.linspace(0, 1, 201)
@@ -67,11 +67,9 @@ class WeaknessScale(BaseModel, frozen=True):
         mean, covariance = np.array(self.mean), np.array(self.covariance)
         unknown = np.isnan(weakness)
         gaps = np.flatnonzero(unknown.any(axis=1))
-        packed = np.ascontiguousarray(np.packbits(unknown[gaps], axis=1))
-        distinct, patterns = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), return_inverse=True)
-        for pattern in range(len(distinct)):
-            rows = gaps[patterns == pattern]
-            absent = unknown[rows[0]]
+        patterns, which = distinct_rows(unknown[gaps])
+        for number, absent in enumerate(patterns):
+            rows = gaps[which == number]
             slopes = np.linalg.solve(covariance[~absent][:, ~absent], covariance[~absent][:, absent])
             expected = mean[absent] + (weakness[rows][:, ~absent] - mean[~absent]) @ slopes
             weakness[np.ix_(rows, absent)] = np.clip(expected, 0, 1)

@@ -1,5 +1,7 @@
 """Forecasts of the model variables for the four quarters after a run, whatever the filing interval."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -29,9 +31,10 @@ def forecast_variables(
     intervals = standing.at_basis(history.interval)
     ages = standing.ages(history)
     parts: list[pd.DataFrame] = []
-    for interval in INTERVALS:
-        filers = np.flatnonzero(intervals == interval)
-        oldest_basis = ages[filers].max(initial=interval - 1 + LONGEST_DELAY)
+    # A statement of this very quarter, as most are, needs half the steps of the oldest.
+    for interval, is_fresh in product(INTERVALS, (True, False)):
+        filers = np.flatnonzero((intervals == interval) & ((ages == 0) == is_fresh))
+        oldest_basis = 0 if is_fresh else ages[filers].max(initial=interval - 1 + LONGEST_DELAY)
         steps = -(-(int(oldest_basis) + HORIZONS[-1]) // interval)
         for chosen in np.array_split(filers, len(filers) // CHUNK_COMPANIES + 1):
             if parts and not len(chosen):

@@ -8,7 +8,7 @@ import pandas as pd
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.frames import Statements
 from ews.core.items import FLOW_ITEMS
-from ews.ratios.panel import Panel, quarter_numbers
+from ews.ratios.panel import Panel, quarter_numbers, rows_of
 
 FEWEST_MONTHS_TO_ANNUALISE = 6
 # A score rests on the flows of its trailing year.
@@ -21,6 +21,8 @@ def exact_flow(flow: Floats, months: Ints, quarters: int) -> Floats:
     A statement is the rise of a running total between two quarter ends. Two ends that a chain of statements
     links have a known difference. That one rule covers quarters, half-years, years and year-to-date figures.
     """
+    if np.isnan(flow).all():  # most files lack some item altogether
+        return flow.copy()
     flow, months = _after_ragged_start(flow, months)
     companies, width = flow.shape
     before = max(quarters, int(months.max(initial=0)) // 3)
@@ -56,7 +58,7 @@ def _after_ragged_start(flow: Floats, months: Ints) -> tuple[Floats, Ints]:
 def trailing_year(flow: Floats, months: Ints) -> tuple[Floats, Flags]:
     """The trailing year's flow at each statement, and where it had to be scaled from other than 12 months."""
     year = exact_flow(flow, months, 4)
-    rows, columns = np.nonzero(np.isnan(year) & (months > 0))
+    rows, columns = np.nonzero(np.isnan(year) & (months > 0) & ~np.isnan(flow).all(axis=1, keepdims=True))
     year[rows, columns] = _annualise(flow, months, rows, columns)
     annualised = np.zeros(flow.shape, dtype=bool)
     annualised[rows, columns] = ~np.isnan(year[rows, columns])
@@ -86,7 +88,7 @@ def with_quarterly_flows(statements: Statements) -> pd.DataFrame:
         return statements
     companies, periods = pd.Index(statements["company_id"].unique()), quarter_numbers(statements["period"])
     panel = Panel.of(statements, companies, range(periods.min(), periods.max() + 1), FLOW_ITEMS)
-    cells = companies.get_indexer(statements["company_id"]), periods - panel.quarters.start
+    cells = rows_of(companies, statements["company_id"]), periods - panel.quarters.start
     quarterly = np.column_stack(
         [panel.apart(partial(exact_flow, quarters=1), item)[cells] for item in FLOW_ITEMS]
     )

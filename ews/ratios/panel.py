@@ -17,6 +17,12 @@ def quarter_numbers(periods: pd.Series) -> Ints:
     return np.array([parse_quarter(period) for period in distinct], dtype=np.int64)[codes]
 
 
+def rows_of(companies: pd.Index, ids: pd.Series) -> Ints:
+    """The place of each id, or -1. Looking each up only once is several times faster."""
+    codes, distinct = pd.factorize(ids)
+    return companies.get_indexer(distinct)[codes]
+
+
 @dataclass(frozen=True)
 class Panel:
     """Each statement sits in the column of the quarter it ends in. NaN is unknown."""
@@ -31,15 +37,16 @@ class Panel:
         cls, statements: Statements, companies: pd.Index, quarters: range, items: Sequence[str]
     ) -> "Panel":
         """Statements of other companies or quarters are left out, which is what rules out look-ahead."""
-        rows = companies.get_indexer(statements["company_id"])
+        rows = rows_of(companies, statements["company_id"])
         columns = quarter_numbers(statements["period"]) - quarters.start
         inside = (rows >= 0) & (columns >= 0) & (columns < len(quarters))
         shape = (len(companies), len(quarters))
+        cells = (rows * len(quarters) + columns)[inside]
 
         def spread(column: str, absent: float) -> Floats:
             values = np.full(shape, absent)
             if column in statements:
-                values[rows[inside], columns[inside]] = statements[column].to_numpy(dtype=float)[inside]
+                values.put(cells, statements[column].to_numpy(dtype=float)[inside])
             return values
 
         months = spread("months", 0.0).astype(np.int64)

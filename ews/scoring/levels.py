@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, logit
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
@@ -36,3 +37,9 @@ def default_probability(risk: Floats, base_rate: float) -> Floats:
 def level_starts(thresholds: Sequence[float], base_rate: float) -> dict[str, float]:
     """The PD at which each level above the lowest starts."""
     return dict(zip(LEVELS[1:], default_probability(np.array(thresholds), base_rate).tolist(), strict=True))
+
+
+def ranks_of(levels: pd.Series) -> pd.Series:
+    """NaN where there is no level."""
+    codes, names = pd.factorize(levels)
+    return pd.Series(np.array([*map(LEVEL_RANKS.get, names), None], dtype=float)[codes], levels.index)

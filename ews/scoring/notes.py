@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ews.core.arrays import Flags, Labels
+from ews.core.arrays import Flags, Labels, distinct_rows
 from ews.core.frames import Scores
 from ews.core.vocabulary import Status
 from ews.ratios.history import RatioHistory
@@ -24,7 +24,7 @@ REASONS = {
 
 def listing(flags: Flags, names: Sequence[str], separator: str, sentence: str = "{}") -> Labels:
     """For each row of flags, the sentence around the names that are set; empty if none is."""
-    patterns, which = np.unique(flags, axis=0, return_inverse=True)
+    patterns, which = distinct_rows(flags)
     texts = [sentence.format(separator.join(np.array(names)[row])) if row.any() else "" for row in patterns]
     return np.array(texts, dtype=object)[which]
 

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from ews.core.frames import OpenSignals, Scores
-from ews.core.vocabulary import LEVEL_RANKS, Status
+from ews.core.vocabulary import Status
+from ews.scoring.levels import ranks_of
 
 
 def with_overrides(scores: Scores, overrides: pd.DataFrame, signals: OpenSignals) -> Scores:
@@ -11,8 +12,7 @@ def with_overrides(scores: Scores, overrides: pd.DataFrame, signals: OpenSignals
     given = overrides[scores.index.get_indexer(overrides.index) >= 0]
     now = scores.loc[given.index]
     wanted, seen, automatic = (
-        levels.map(LEVEL_RANKS).astype(float)
-        for levels in (given["level"], given["seen_level"], now["level"])
+        ranks_of(levels) for levels in (given["level"], given["seen_level"], now["level"])
     )
     signals = signals[~signals["is_minor"].astype(bool) & signals["company_id"].isin(given.index)]
     fresh = [

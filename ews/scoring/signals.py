@@ -11,6 +11,7 @@ from ews.core.frames import OpenSignals, Signals
 from ews.core.signals import AGEING_LIST, SignalRule
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS
 from ews.ratios.filings import as_days
+from ews.scoring.levels import ranks_of
 
 Policy = Mapping[str, SignalRule]
 KEY = ["company_id", "signal"]
@@ -87,7 +88,7 @@ def _own_ranks(rows: Signals, rules: Policy) -> Ints:
 
 
 def floors(found: OpenSignals, companies: pd.Index) -> Ints:
-    ranks = found["level"].map(LEVEL_RANKS).astype(float).groupby(found["company_id"]).max()
+    ranks = ranks_of(found["level"]).groupby(found["company_id"]).max()
     return ranks.reindex(companies).fillna(0).to_numpy(np.int64)
 
 

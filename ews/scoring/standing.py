@@ -11,10 +11,11 @@ from ews.core.arrays import Days, Flags, Ints, Labels
 from ews.core.filing_calendar import Moment
 from ews.core.frames import Events, OpenSignals
 from ews.core.quarters import format_quarter
-from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
+from ews.core.vocabulary import LEVELS, Status
 from ews.ratios.filings import FILINGS, Schedule
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import latest_column
+from ews.scoring.levels import ranks_of
 from ews.scoring.proceedings import open_proceedings
 from ews.scoring.signals import NONE_OPEN, floors, listed
 
@@ -64,7 +65,7 @@ class Standing:
     def with_floors(self, levels: pd.Series) -> pd.Series:
         """For every company: signals also give a level to one that has no score. Proceedings say more."""
         floor = floors(self.signals, levels.index)
-        lifted = (floor > levels.map(LEVEL_RANKS).astype(float).fillna(0)) & (self.proceedings == "")
+        lifted = (floor > ranks_of(levels).fillna(0)) & (self.proceedings == "")
         return levels.astype(object).mask(lifted, np.array(LEVELS, dtype=object)[floor])
 
 

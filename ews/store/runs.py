@@ -230,6 +230,8 @@ def require_steps(connection: Connection, run: Run, steps: Sequence[str], before
 def analyse_results(connection: Connection, run_id: int) -> None:
     """Until then the planner takes a new run for one row, and joins its tables in quadratic time."""
     companies = connection.execute(select(func.count()).where(scores.c.run_id == run_id)).scalar_one()
+    # A tenth of the usual sample tells that as well, in a tenth of the time.
+    connection.execute(text("SET LOCAL default_statistics_target = 10"))
     for table in metadata.sorted_tables:
         if "run_id" in table.primary_key.columns and companies >= ROWS_WORTH_ANALYSING:
             connection.execute(text(f"ANALYZE {table.fullname} (run_id)"))

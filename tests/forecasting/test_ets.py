@@ -7,9 +7,10 @@ from scipy.optimize import minimize
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 from ews.forecasting import ETS_FORMS, forecast
-from ews.forecasting._bank import LANES, in_lanes
+from ews.forecasting._bank import in_lanes
 from ews.forecasting._ets import CODES, FORMS, STABLE_FORMS, fit_form
-from ews.forecasting._ets_filter import deviance, predict
+from ews.forecasting._ets_filter import damp, deviance, predict
+from ews.forecasting._weighing import LANES
 
 POINTS, STEPS = 16, 4
 TIME = np.arange(POINTS + STEPS)
@@ -128,3 +129,11 @@ def test_multiplicative_forms_need_positive_series_and_unstable_ones_need_asking
     assert list(only.ets_model) == ["ETS(M,Md,M)", "ETS(A,N,N)"]
     with pytest.raises(ValueError, match=r"ETS\(X"):
         forecast(positive, ets_forms=["ETS(X)"])
+
+
+@pytest.mark.parametrize("phi", [0.8, 0.9, 0.98, 1.0])
+def test_damping_equals_the_power_near_one_and_far_from_it(phi):
+    for growth in (np.geomspace(0.5, 2, LANES), np.geomspace(1e-6, 1e6, LANES)):
+        damped = np.empty(LANES)
+        damp(growth, np.full(LANES, phi), damped)
+        np.testing.assert_allclose(damped, growth**phi, rtol=1e-14)

@@ -6,12 +6,13 @@ import pandas as pd
 
 from ews.alerts import signals, wording
 from ews.alerts.retraction import retract
-from ews.alerts.rules import COMPARED, find_crossings
+from ews.alerts.rules import COMPARED, READ, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
 from ews.core.frames import Crossings, Scores
 from ews.core.language import Language
-from ews.core.vocabulary import EVENT_KINDS, LEVEL_RANKS, Status
+from ews.core.vocabulary import EVENT_KINDS, Status
+from ews.scoring.levels import ranks_of
 from ews.scoring.overrides import without_overrides
 from ews.store import inputs, runs, withdrawal
 from ews.store.alerts import raising
@@ -46,10 +47,11 @@ def _compared(connection: Connection, run: Run, table: str) -> pd.DataFrame:
 def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame:
     """From the present, or from the latest quarter before it is published. Gives what was raised."""
     head = open_ledger(connection)
-    scores = without_overrides(runs.read_result(connection, run.id, "scores")).set_index("company_id")
+    scores = without_overrides(runs.read_result(connection, run.id, "scores", READ)).set_index("company_id")
     moves = runs.read_result(connection, run.id, "latest_moves").set_index("company_id")["variable"]
     scores["main_change"] = moves.reindex(scores.index).fillna(scores["main_change"])
     before, states = read_entries(connection) if head else _first_entries(connection, run, scores)
+    stored = before if head else None
     open_signals, restated = runs.read_result(connection, run.id, "open_signals"), []
     if head and len(withdrawn := withdrawal.withdrawn_between(connection, head.load_id, run.load_id)):
         told = raising.raised_since(connection, withdrawn)
@@ -86,7 +88,7 @@ def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame
     raising.close_overdue(connection, found.filed.tolist())
     raising.raise_news(connection, run, news, notify)
     entries = scores[list(COMPARED)].assign(earlier_threat=before["earlier_threat"].fillna(scores["threat"]))
-    write_entries(connection, entries, found.states)
+    write_entries(connection, entries, found.states, stored)
     head = Ledger(run.quarter, run.load_id, version)
     write_ledger(
         connection, replace(head, as_of=run.as_of, revision=run.revision) if run.is_present else head
@@ -98,7 +100,7 @@ def _first_entries(connection: Connection, run: Run, scores: Scores) -> tuple[pd
     """Nobody was told anything yet, so a first update reports all that is serious, however old."""
     before = _compared(connection, run, "baselines").reindex(scores.index)
     if run.is_present:
-        then, now = (frame["level"].map(LEVEL_RANKS).astype(float) for frame in (before, scores))
+        then, now = (ranks_of(frame["level"]) for frame in (before, scores))
         before = before[then < now]
     return before, pd.DataFrame(columns=STATE_COLUMNS)
 

@@ -6,10 +6,11 @@ import pandas as pd
 from ews.aggregates.release import stress_release
 from ews.aggregates.scope import Scope
 from ews.core.errors import EwsError
-from ews.core.vocabulary import AT_RISK_LEVELS, LEVEL_RANKS, LEVELS
+from ews.core.vocabulary import AT_RISK_LEVELS, LEVELS
 from ews.pipeline.report.sources import Sources
 from ews.pipeline.scenario import Scenario, rescore
 from ews.reports.facts import Facts, Stress
+from ews.scoring.levels import ranks_of
 
 
 def stress_test(sources: Sources, facts: Facts, scenario: Scenario, target: Scope) -> Stress:
@@ -54,7 +55,7 @@ def _public(
 
 
 def _figures(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
-    steps = after["level"].map(LEVEL_RANKS) - before["level"].map(LEVEL_RANKS)
+    steps = ranks_of(after["level"]) - ranks_of(before["level"])
     figures = {"companies": len(before), "rose": (steps > 0).sum(), "fell": (steps < 0).sum()}
     for when, scores in (("before", before), ("after", after)):
         figures[f"pd_{when}"] = scores["pd"].mean()

@@ -18,7 +18,7 @@ from ews.core.operation import load_operation
 from ews.core.quarters import first_day, format_quarter, parse_quarter
 from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory
-from ews.ratios.panel import quarter_numbers
+from ews.ratios.panel import quarter_numbers, rows_of
 from ews.scoring.applicability import is_outside
 from ews.scoring.doubts import with_trusted
 from ews.scoring.proceedings import with_named
@@ -158,9 +158,7 @@ def _statements_known(
     day_of = load_operation().day_of
     days = {load_id: str(day_of(time)) for load_id, time in inputs.load_times(connection).items()}
     periods = quarter_numbers(versions["period"])
-    due = schedule.due(
-        companies.get_indexer(versions["company_id"]), periods - schedule.quarters.start, periods
-    )
+    due = schedule.due(rows_of(companies, versions["company_id"]), periods - schedule.quarters.start, periods)
     published = as_days(versions["published"])
     return np.where(np.isnat(published), np.minimum(as_days(versions["load_id"].map(days)), due), published)
 

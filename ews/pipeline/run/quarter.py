@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
+from threading import Event
 from typing import Any
 
 from ews.core.errors import EwsError
@@ -14,7 +16,7 @@ from ews.forecasting.threads import in_parallel
 from ews.pipeline.alerts.news import raise_alerts
 from ews.pipeline.models.active import active_models
 from ews.pipeline.run.context import RunContext
-from ews.pipeline.run.steps import SHARDED, STAGES, STEPS
+from ews.pipeline.run.steps import CALIBRATION, SHARDED, STAGES, STEPS
 from ews.scoring.standing import OLDEST_BASIS
 from ews.store import inputs, runs
 from ews.store.alerts import raising
@@ -131,16 +133,33 @@ def run_quarter(
     known_by: date | None = None,
 ) -> None:
     context = open_run(engine, quarter, settings, shards, known_by)
-    parts = context.run.shards
+    stages = list(STAGES)
+    if context.run.shards > 1:
+        _calibrate_and_score(context, announce)
+        stages = stages[stages.index(SHARDED) + 1 :]
+    for stage in stages:
+        announce(f"{quarter}: {stage}")
+        run_stage(context, stage)
+    publish_run(context, notify, backfill)
+
+
+def _calibrate_and_score(context: RunContext, announce: Callable[[str], None]) -> None:
+    """Calibrating takes one core, so the first shards read their statements meanwhile."""
+    run, calibration_ended = context.run, Event()
+
+    def calibrate() -> None:
+        try:
+            announce(f"{run.quarter}: {CALIBRATION}")
+            run_stage(context, CALIBRATION)
+        finally:
+            calibration_ended.set()
 
     def score(shard: int) -> None:
-        announce(f"{quarter}: {SHARDED} {shard + 1} of {parts}")
-        run_stage(context, SHARDED, shard)
+        part = RunContext(context.engine, run, run.shard(shard))
+        _ = part.standing
+        calibration_ended.wait()
+        announce(f"{run.quarter}: {SHARDED} {shard + 1} of {run.shards}")
+        run_stage(part, SHARDED)
 
-    for stage in STAGES:
-        if stage == SHARDED and parts > 1:
-            in_parallel(score, range(parts), spare=1)
-        else:
-            announce(f"{quarter}: {stage}")
-            run_stage(context, stage)
-    publish_run(context, notify, backfill)
+    tasks: list[Callable[[], None]] = [calibrate, *(partial(score, shard) for shard in range(run.shards))]
+    in_parallel(lambda task: task(), tasks, spare=1)

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, select
 
 from ews.core.frames import Scores, WatchStates
 from ews.store.bulk import copy_in, read_frame
+from ews.store.inputs import is_among
 from ews.store.tables.alerts import ledger, ledger_scores, ledger_watches
 
 
@@ -37,7 +38,17 @@ def write_ledger(connection: Connection, head: Ledger) -> None:
     connection.execute(ledger.insert().values(asdict(head)))
 
 
-def write_entries(connection: Connection, scores: Scores, states: WatchStates) -> None:
-    for table, rows in ((ledger_scores, scores.reset_index()), (ledger_watches, states)):
-        connection.execute(table.delete())
-        copy_in(connection, table, rows)
+def write_entries(
+    connection: Connection, scores: Scores, states: WatchStates, stored: Scores | None = None
+) -> None:
+    """Given the scores that are `stored`, it rewrites only those that differ: in an update, a few."""
+    outdated = ledger_scores.delete()
+    if stored is not None:
+        old = stored.reindex(scores.index)[scores.columns]
+        same = ((old == scores) | (old.isna() & scores.isna())).all(axis=1)
+        scores, gone = scores[~same], stored.index.difference(scores.index[same])
+        outdated = outdated.where(is_among(ledger_scores.c.company_id, gone.tolist()))
+    connection.execute(outdated)
+    copy_in(connection, ledger_scores, scores.reset_index())
+    connection.execute(ledger_watches.delete())
+    copy_in(connection, ledger_watches, states)
