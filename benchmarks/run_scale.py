@@ -31,6 +31,7 @@ TARGETS = {
     "update with no news": 0.05,
 }
 TARGET_GB = 2
+EARLIER = "the earlier code's quarter"
 WARM_UP = "from ews.forecasting import forecast; forecast([[n * n % 7 + 1 for n in range(16)]])"
 
 
@@ -76,7 +77,7 @@ def timed(home: Path, *command: str, code: Path | None = None) -> Cost:
 
 def show(label: str, cost: Cost) -> None:
     figures = f"{cost.seconds:.1f} s ({cost.processor:.1f} s of processor), {cost.gigabytes:.2f} GB"
-    print(f"{label}: {figures}, load average {os.getloadavg()[0]:.1f}", flush=True)
+    print(f"{label}: {figures}", flush=True)
 
 
 def prepare(folder: Path, count: int, earlier: Path | None) -> None:
@@ -121,7 +122,21 @@ def time_updates(home: Path, files: Path) -> dict[str, Cost]:
 def copy_of(home: Path) -> Iterator[Path]:
     """So that every measurement starts from the same state."""
     with tempfile.TemporaryDirectory(dir=home.parent) as folder:
-        yield shutil.copytree(home, Path(folder, "home"))
+        copy = shutil.copytree(home, Path(folder, "home"))
+        os.sync()  # or the timed command would wait for the copy to reach the disk
+        yield copy
+
+
+def one_round(folder: Path, earlier: Path | None) -> dict[str, Cost]:
+    with copy_of(folder / "loaded") as home:
+        costs = {"quarter": timed(home, "run")}
+    with copy_of(folder / "updated") as home:
+        costs |= time_updates(home, folder / "files")
+    if earlier:
+        with copy_of(folder / "old") as home:
+            costs[EARLIER] = timed(home, "run", code=earlier)
+    print("A round:", ", ".join(f"{name} {cost.seconds:.1f} s" for name, cost in costs.items()), flush=True)
+    return costs
 
 
 def main() -> None:
@@ -130,6 +145,7 @@ def main() -> None:
     parser.add_argument("--companies", type=int, nargs="+", default=[50_000])
     parser.add_argument("--earlier", type=Path, help="a checkout of c84da3c, which the targets refer to")
     parser.add_argument("--keep", type=Path, help="a folder that keeps the loaded homes for the next time")
+    parser.add_argument("--rounds", type=int, default=3, help="the best counts, as a shared machine varies")
     arguments, missed = parser.parse_args(), []
     earlier = arguments.earlier and arguments.earlier.resolve()
     with tempfile.TemporaryDirectory() as scratch:
@@ -144,18 +160,14 @@ def main() -> None:
         for count in arguments.companies:
             folder = (arguments.keep or Path(scratch)).resolve() / str(count)
             prepare(folder, count, earlier)
-            with copy_of(folder / "loaded") as home:
-                costs = {"quarter": timed(home, "run")}
-            with copy_of(folder / "updated") as home:
-                costs |= time_updates(home, folder / "files")
+            rounds = [one_round(folder, earlier) for _ in range(arguments.rounds)]
+            costs = {name: min(each[name] for each in rounds) for name in rounds[0]}
             for name, cost in costs.items():
                 show(f"{count:,} companies, {name}", cost)
             missed += ["memory"] * (costs["quarter"].gigabytes > TARGET_GB)
             if earlier:
-                with copy_of(folder / "old") as home:
-                    show("The earlier code's quarter", old := timed(home, "run", code=earlier))
                 for name, target in TARGETS.items():
-                    share = costs[name].seconds / old.seconds
+                    share = costs[name].seconds / costs[EARLIER].seconds
                     print(f"  {name}: {share:.2f} of that; the target is {target}")
                     missed += [name] * (share > target)
     if missed:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from ews.aggregates.population import Population
 from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.caching import cached_property
 from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.core.vocabulary import UNCLASSIFIED, Status

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ews.alerts import wording
 from ews.alerts.signals import Found, signal_news
 from ews.alerts.watches import Watches
 from ews.core.alert_rules import AlertRule
+from ews.core.caching import cached_property
 from ews.core.filing_calendar import Moment
 from ews.core.frames import Crossings, OpenSignals, Scores, WatchStates
 from ews.core.language import Language

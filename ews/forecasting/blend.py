@@ -4,13 +4,13 @@ Everything here is about one variable. A step is one filing period, and a lead i
 """
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from pydantic import BaseModel
 
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.caching import cached_property
 
 # The ends of the 95% and 80% intervals.
 BOUNDS = {"lower_95": 0.025, "lower_80": 0.1, "upper_80": 0.9, "upper_95": 0.975}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -65,7 +66,8 @@ FORMULA_RATIOS = {name for each in FORMULAS.values() for name in each.weights if
 
 def margins(ratio: Ratios) -> Floats:
     """How far each formula is on the threatened side of its cut-off, shaped (cases, formulas)."""
-    return np.column_stack([formula.threatened_below - formula(ratio) for formula in FORMULAS.values()])
+    ratio = cache(ratio)
+    return np.stack([formula.threatened_below - formula(ratio) for formula in FORMULAS.values()]).T
 
 
 class Consensus:

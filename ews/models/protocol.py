@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ews.core.arrays import Floats
+from ews.core.caching import cached_property
 from ews.models.sample import Sample
 from ews.models.scale import WeaknessScale
 from ews.ratios.cases import Cases

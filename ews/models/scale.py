@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ews.core.arrays import Floats, distinct_rows
+from ews.models import loops
 from ews.ratios.catalogue import RATIOS
 
 RANKS = np.linspace(0, 1, 201)
@@ -89,8 +90,11 @@ def _knots(quantiles: tuple[float, ...]) -> tuple[Floats, Floats]:
 
 def _weakness(ratios: Floats, higher_is_worse: Sequence[bool], quantiles: list[list[float]]) -> Floats:
     weakness = np.empty(ratios.shape)
+    many = len(ratios) >= loops.ROWS_WORTH_COMPILING
     for index, (worse, values) in enumerate(zip(higher_is_worse, quantiles, strict=True)):
-        rank = np.interp(ratios[:, index], *_knots(tuple(values)))
+        knots, ranks = _knots(tuple(values))
+        interpolate = loops.interpolate if many and len(knots) > 1 else np.interp
+        rank = interpolate(np.ascontiguousarray(ratios[:, index], dtype=float), knots, ranks)
         weakness[:, index] = (rank if worse else 1 - rank) ** 2
     # With a single knot, interpolation answers even for NaN.
     return np.where(np.isnan(ratios), np.nan, weakness)

@@ -97,6 +97,8 @@ def _methods(projection: Projection, method: str) -> Labels:
 
 def _between_steps(last: Floats, path: Floats, steps: Floats) -> Floats:
     """Reads a path at fractional steps: a half-yearly filer has no step of its own for odd quarters."""
+    if (steps == HORIZONS).all() and path.shape[1] == len(HORIZONS):
+        return path
     path = np.column_stack([np.where(np.isnan(last), path[:, 0], last), path])
     before = np.take_along_axis(path, np.floor(steps).astype(int), axis=1)
     after = np.take_along_axis(path, np.ceil(steps).astype(int), axis=1)

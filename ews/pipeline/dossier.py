@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 
+from ews.core.caching import cached_property
 from ews.core.language import Language
 from ews.findings.dossier import Assessed, Dossier
 from ews.pipeline.scenario import cached_models

@@ -1,12 +1,12 @@
 """Scores companies on their present variables and on forecast ones. Nothing here reads the store."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
+from ews.core.caching import cached_property
 from ews.core.filing_calendar import Moment
 from ews.core.frames import Forecasts
 from ews.core.legal_forms import legal_forms

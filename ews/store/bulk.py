@@ -8,24 +8,28 @@ import pyarrow as pa
 from pyarrow import compute, csv
 from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table
 
+from ews.store import binary_copy
 from ews.store.limits import confined
 
-CHUNK_ROWS = 100_000
+CHUNK_ROWS = 20_000
 _FRAME_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 
 def copy_in(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
     names = connection.dialect.identifier_preparer
     columns = ", ".join(names.quote(table.c[name].name) for name in frame.columns)
-    command = f"COPY {names.format_table(table)} ({columns}) FROM STDIN (FORMAT csv)"
+    command = f"COPY {names.format_table(table)} ({columns}) FROM STDIN"
     cursor = connection.connection.cursor()
     for start in range(0, len(frame), CHUNK_ROWS):
         chunk = frame.iloc[start : start + CHUNK_ROWS]
-        rows = io.BytesIO()
-        arrays = {name: _array(values) for name, values in chunk.items()}
-        csv.write_csv(pa.table(arrays), rows, csv.WriteOptions(include_header=False))
-        rows.seek(0)
-        cursor.copy_expert(command, rows, size=1 << 20)
+        rows = pa.table({name: _array(values) for name, values in chunk.items()})
+        if binary_copy.can_encode(table, rows):
+            form, data = "binary", binary_copy.encode(table, rows)
+        else:
+            form, data = "csv", io.BytesIO()
+            csv.write_csv(rows, data, csv.WriteOptions(include_header=False))
+            data.seek(0)
+        cursor.copy_expert(f"{command} (FORMAT {form})", data, size=1 << 20)
 
 
 def _array(values: pd.Series) -> pa.Array:

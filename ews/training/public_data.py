@@ -3,7 +3,7 @@
 import gzip
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.io import arff
 
 from ews.core.arrays import Flags, Floats
+from ews.core.caching import cached_property
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.models.sample import HORIZON, Sample
 from ews.ratios.cases import Cases

@@ -1,8 +1,8 @@
 """The company that a page is about."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
+from ews.core.caching import cached_property
 from ews.findings.dossier import Dossier
 from ews.pipeline.dossier import StoredCompany
 from ews.store.alerts import worklist

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 
 from ews.aggregates.population import Cut
 from ews.aggregates.scope import ECONOMY, Scope
+from ews.core.caching import cached_property
 from ews.core.errors import EwsError
 from ews.core.vocabulary import GROUPINGS, UNCLASSIFIED
 

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from stdnum.pl import nip as tax_number
 
+from ews.core.caching import cached_property
 from ews.core.frames import Companies
 from ews.core.messages import message
 from ews.intake.layouts import FROM_NUMBER, FROM_REGISTER, FROM_STATEMENTS, IDENTITY

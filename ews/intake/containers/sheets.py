@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from ews.core.arrays import Ints
+from ews.core.caching import cached_property
 from ews.intake.containers import limits
 from ews.intake.options import DecimalMark
 from ews.intake.problems import Problems

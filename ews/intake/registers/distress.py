@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Any, NamedTuple
 
+from ews.core.caching import cached_property
 from ews.core.signals import PETITION
 from ews.intake.registers.entries import Entries, Version, days_in, listed
 from ews.intake.values.dates import plain

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ews.core.caching import cached_property
 from ews.core.messages import message
 from ews.intake.layouts import AMOUNTS
 from ews.intake.options import DateOrder, DecimalMark, ReadOptions, Unit

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from scipy.special import logit, ndtri, softmax
 
 from ews.core.arrays import Flags, Floats, Ints, Labels
+from ews.models import loops
 from ews.models.protocol import Inputs, Prediction
 from ews.models.scale import MEDIAN_WEAKNESS, WeaknessScale
 
@@ -61,11 +62,17 @@ class TwoStepLstm(BaseModel, frozen=True):
             hidden = _step(entering @ year + recurring @ hidden + bias, cell)
         carried = recurring @ hidden + bias + entering[:, -1:]
         inputs, scores = _encode(weakness, self.format), np.empty((len(CLASSES), len(owners)))
-        for start in range(0, len(owners), BLOCK):
-            block = slice(start, start + BLOCK)
-            gates = entering[:, :-1] @ inputs[block].T
-            gates += carried.take(owners[block], axis=1)
-            scores[:, block] = weights["output.weight"] @ _step(gates, cell.take(owners[block], axis=1))
+        if len(owners) < loops.ROWS_WORTH_COMPILING:
+            gates = entering[:, :-1] @ inputs.T + carried.take(owners, axis=1)
+            scores[:] = weights["output.weight"] @ _step(gates, cell.take(owners, axis=1))
+        else:
+            # The loops take a row for each case.
+            entering, carried, cell = (np.ascontiguousarray(each.T) for each in (entering, carried, cell))
+            for block in (slice(start, start + BLOCK) for start in range(0, len(owners), BLOCK)):
+                gates = loops.lstm_gates(inputs[block], entering[:-1], carried, owners[block])
+                cells, leaving = loops.lstm_cells(np.tanh(gates, out=gates), cell, owners[block])
+                leaving *= np.tanh(cells, out=cells)
+                scores[:, block] = weights["output.weight"] @ leaving.T
         return softmax(scores + weights["output.bias"][:, None], axis=0).T
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ews.aggregates.industries import classify
+from ews.core.caching import cached_property
 from ews.core.currencies import latest_currencies
 from ews.core.filing_calendar import Moment
 from ews.core.quarters import format_quarter, last_day, parse_quarter, quarter_of

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 
 import pandas as pd
@@ -10,6 +9,7 @@ import pandas as pd
 from ews.aggregates.release import LOOKS_BACK, Release, release_of
 from ews.aggregates.scope import PLACES
 from ews.aggregates.suppression import Key, places_of
+from ews.core.caching import cached_property
 from ews.core.errors import EwsError
 from ews.core.quarters import canonical_quarter, shift_quarter
 from ews.store import runs

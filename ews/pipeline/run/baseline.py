@@ -1,12 +1,12 @@
 """What a run compares its companies with, and the reasons for what has changed since."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 from scipy.special import logit
 
 from ews.alerts.rules import COMPARED
+from ews.core.caching import cached_property
 from ews.core.filing_calendar import DAY, Moment
 from ews.core.quarters import format_quarter
 from ews.pipeline.run.context import RunContext

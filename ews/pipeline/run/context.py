@@ -1,14 +1,14 @@
 """What a run's steps work from. All of it follows from the run's record, so any process can rebuild it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import pandas as pd
 
 from ews.aggregates.industries import classify
 from ews.core.arrays import Floats, Ints
+from ews.core.caching import cached_property
 from ews.core.quarters import first_day, parse_quarter
 from ews.core.signals import policy
 from ews.core.vocabulary import PKD_GROUPINGS
@@ -45,6 +45,7 @@ class RunContext:
     run: runs.Run
     shard: Shard = EVERYONE
     transaction: Connection | None = None  # an update does all its work in one
+    same_statements: Sequence[str] = ()  # of the companies in an update, those whose forecasts still hold
     _forecasts: pd.DataFrame | None = field(default=None, init=False, repr=False)
 
     @classmethod

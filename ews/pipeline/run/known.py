@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ews.core.arrays import Days
+from ews.core.caching import cached_property
 from ews.core.currencies import latest_currencies
 from ews.core.filing_calendar import Calendar, Moment
 from ews.core.frames import Companies, Events, Signals, Statements

@@ -47,7 +47,7 @@ def reassess(
         context = RunContext(
             engine, runs.move_present(connection, settings, **days, **columns), transaction=connection
         )
-        ids = _outdated(context, connection, before)
+        ids, context.same_statements = _outdated(context, connection, before)
         for start in range(0, len(ids), SHARD_COMPANIES):
             announce(f"Assessing companies: {start:,} of {len(ids):,} done")
             part = replace(context, shard=Shard(ids=ids[start : start + SHARD_COMPANIES]))
@@ -75,22 +75,25 @@ def reassess(
         return done
 
 
-def _outdated(context: RunContext, connection: Connection, before: Run | None) -> list[str]:
-    """The companies to assess. Renews what forecasts learn from other companies, if that may have changed."""
+def _outdated(context: RunContext, connection: Connection, before: Run | None) -> tuple[list[str], list[str]]:
+    """The companies to assess, and those of them whose news is not in their statements.
+
+    Renews what forecasts learn from other companies, if that may have changed.
+    """
     run = context.run
     if before and _same_basis(before, run):
         due = runs.to_review(connection, run, run.moment.day)
         if before.load_id == run.load_id:
-            return sorted(due)
+            return sorted(due), []
         changed = inputs.changed_companies(connection, before.load_id, run.load_id)
         learned = (changed.astype("str") <= format_quarter(last_period_learned(run))).any()
         if not learned or not _relearn_blending(context, connection):
-            return sorted({*due, *changed.index})
+            return sorted({*due, *changed.index}), changed.index[changed.isna()].difference(due).tolist()
     else:
         _relearn_blending(context, connection)
     monitored = inputs.monitored_companies(connection, run.load_id, format_quarter(run.moment.latest))
     earlier = (context.result(table, "company_id")["company_id"] for table in ("scores", "reviews"))
-    return sorted(set(monitored.index).union(*earlier))
+    return sorted(set(monitored.index).union(*earlier)), []
 
 
 def _same_basis(before: Run, run: Run) -> bool:

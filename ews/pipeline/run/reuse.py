@@ -1,4 +1,4 @@
-"""Spares a quarter's rerun the forecasts, its dearest step, of the companies that new loads left alone."""
+"""Spares a rerun or an update the forecasts, its dearest step, of companies with the same statements."""
 
 import numpy as np
 import pandas as pd
@@ -6,32 +6,43 @@ import pandas as pd
 from ews.core.quarters import format_quarter
 from ews.pipeline.run.context import RunContext
 from ews.store import inputs, runs
+from ews.store.database import Connection
 
 
 def reusable_forecasts(context: RunContext) -> pd.DataFrame | None:
-    """Rows of the quarter's published run that this one would only compute again."""
+    """Rows of the present, or of the quarter's published run, that would only be computed again."""
     run, standing, history = context.run, context.standing, context.history
-    if run.is_present:
-        return None
+    companies = history.companies[standing.rows]
     with context.connect() as connection:
-        earlier = runs.published_runs(connection).get(run.quarter)
-        if earlier is None or not _same_basis(earlier, run):
+        source = run if run.is_present else _published_alike(connection, run)
+        if source is None:
             return None
-        learned = (runs.read_result(connection, each.id, "blendings")["document"] for each in (earlier, run))
-        if next(learned).tolist() != next(learned).tolist():
+        if run.is_present:
+            left_alone = companies.intersection(context.same_statements)
+        else:
+            changed = inputs.changed_companies(connection, source.load_id, run.load_id).index
+            due = runs.to_review(connection, source, run.known_by) if run.known_by else []
+            left_alone = companies.difference(changed).difference(due)
+        if left_alone.empty:
             return None
-        changed = inputs.changed_companies(connection, earlier.load_id, run.load_id).index
-        due = runs.to_review(connection, earlier, run.known_by) if run.known_by else []
         then = runs.read_result(
-            connection, earlier.id, "scores", ("company_id", "statement_period"), context.shard
+            connection, source.id, "scores", ("company_id", "statement_period"), context.shard
         ).set_index("company_id")["statement_period"]
         periods = np.array([format_quarter(quarter) for quarter in history.quarters])[standing.columns]
-        companies = history.companies[standing.rows]
-        same = companies[then.reindex(companies) == periods].difference(changed).difference(due)
+        same = companies[then.reindex(companies) == periods].intersection(left_alone)
         if same.empty:
             return None
-        rows = runs.read_result(connection, earlier.id, "forecasts", shard=context.shard)
+        rows = runs.read_result(connection, source.id, "forecasts", shard=context.shard)
     return rows[same.get_indexer(rows["company_id"]) >= 0]
+
+
+def _published_alike(connection: Connection, run: runs.Run) -> runs.Run | None:
+    """The quarter's published run, if it learned the same from other companies."""
+    earlier = runs.published_runs(connection).get(run.quarter)
+    if earlier is None or not _same_basis(earlier, run):
+        return None
+    learned = (runs.read_result(connection, each.id, "blendings")["document"] for each in (earlier, run))
+    return earlier if next(learned).tolist() == next(learned).tolist() else None
 
 
 def _same_basis(earlier: runs.Run, run: runs.Run) -> bool:

@@ -7,10 +7,11 @@ from ews.core.language import Language
 from ews.core.text import printable
 from ews.core.vocabulary import LAST_VALUE, LEVELS, Status
 from ews.findings.coverage import few_filings
+from ews.findings.wording import left_out
 from ews.intake.problems import some_of
 from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, gone_missing, shift_of
 from ews.pipeline.schedule.update import Update
-from ews.store import browsing, inputs, registry, runs
+from ews.store import browsing, inputs, money, registry, runs
 from ews.store.alerts.work import published_alerts
 from ews.store.browsing import Selection
 from ews.store.database import Connection, Engine
@@ -57,6 +58,7 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
     drift = runs.read_result(connection, run.id, "drift").set_index("variable")
     lacking = gone_missing(drift.reset_index()).items()
     missing = ", ".join(f"{name} for {share:.0%} of companies" for name, share in lacking)
+    unconverted = left_out(money.unconverted(connection, run), Language.EN)
     generated = " (generated data)" * browsing.holds_generated_data(connection)
     monitored, count = sum(statuses.values()), statuses.pop(Status.SCORED, 0)
     others = ", ".join(f"{number:,} {status.replace('_', ' ')}" for status, number in statuses.items())
@@ -78,6 +80,7 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
         f"  PKD:          {run.settings.pkd_version}",
         f"  Drift (PSI):  {_drift(drift)}",
         *[f"  Gone missing: {missing}"] * bool(missing),
+        *[f"  {unconverted}"] * bool(unconverted),
     ]
 
 
