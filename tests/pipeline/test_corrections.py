@@ -9,6 +9,7 @@ from ews.intake.containers.sources import Source
 from ews.intake.options import Flows, ReadOptions, Unit
 from ews.pipeline.ingest.corrections import confirm, unload
 from ews.pipeline.ingest.files import ingest
+from ews.pipeline.schedule.summary import summarise
 from tests.intake.filings import filing
 from tests.support import FAILING, HEALTHY, filings, together
 
@@ -161,6 +162,7 @@ def test_currencies_are_never_added(desk, monkeypatch):
             exposure,
         )
         assert scores["unconverted"].dropna().to_dict() == ({} if rates else {"a": "EUR"})
+        assert ("leave out the amounts in EUR" in summarise(desk.engine, "2023Q4")) == (not rates)
 
 
 def test_a_flag_applies_or_is_refused(desk):

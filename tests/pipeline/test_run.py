@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run import forecast_steps
 from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.present import reassess
 from ews.pipeline.run.quarter import open_run, publish_run, quarters_to_run, run_quarter, run_stage, run_step
 from ews.pipeline.run.steps import STEPS
 from ews.pipeline.schedule.summary import summarise
@@ -288,3 +290,20 @@ def test_a_rerun_forecasts_only_the_corrected_company_and_equals_a_full_run(engi
     assert not export_table(engine, "forecasts").equals(before)
     run_quarter(engine, "2023Q3", SETTINGS)
     assert counts[1] > 1 and everything(engine) == reused
+
+
+def test_an_update_after_a_signal_keeps_the_forecasts_and_one_after_a_statement_renews_them(
+    engine, write, monkeypatch
+):
+    def updated(news):
+        ingest(engine, [write(news)])
+        assert reassess(engine, SETTINGS, date(2023, 12, 1)).companies == 1
+        with engine.connect() as connection:
+            return runs.read_result(connection, runs.present_run(connection).id, "forecasts")
+
+    first = updated(filings("a", "2020Q1", "2023Q3"))
+    with monkeypatch.context() as patch:
+        patch.delattr(forecast_steps, "forecast_variables")
+        assert updated("company_id,date,signal\na,2023-11-30,insolvency_petition\n").equals(first)
+    assert export_table(engine, "current", None)["level"].item() == "critical"
+    assert not updated(COLLAPSE).equals(first)

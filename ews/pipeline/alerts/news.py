@@ -6,7 +6,7 @@ import pandas as pd
 
 from ews.alerts import signals, wording
 from ews.alerts.retraction import retract
-from ews.alerts.rules import COMPARED, READ, find_crossings
+from ews.alerts.rules import COMPARED, find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
 from ews.core.frames import Crossings, Scores
@@ -44,10 +44,10 @@ def _compared(connection: Connection, run: Run, table: str) -> pd.DataFrame:
     return runs.read_result(connection, run.id, table, ("company_id", *COMPARED)).set_index("company_id")
 
 
-def raise_alerts(connection: Connection, run: Run, notify: bool) -> pd.DataFrame:
+def raise_alerts(connection: Connection, run: Run, summary: Scores, notify: bool) -> pd.DataFrame:
     """From the present, or from the latest quarter before it is published. Gives what was raised."""
     head = open_ledger(connection)
-    scores = without_overrides(runs.read_result(connection, run.id, "scores", READ)).set_index("company_id")
+    scores = without_overrides(summary).set_index("company_id")
     moves = runs.read_result(connection, run.id, "latest_moves").set_index("company_id")["variable"]
     scores["main_change"] = moves.reindex(scores.index).fillna(scores["main_change"])
     before, states = read_entries(connection) if head else _first_entries(connection, run, scores)

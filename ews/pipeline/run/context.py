@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from ews.aggregates.industries import classify
+from ews.alerts.rules import READ
 from ews.core.arrays import Floats, Ints
 from ews.core.caching import cached_property
 from ews.core.quarters import first_day, parse_quarter
@@ -115,8 +116,8 @@ class RunContext:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """What the steps that sum over companies read of the scores. Only for use once all are stored."""
-        return self.result("scores", *SUMMED)
+        """What sums over companies, and alerts, read of the scores. Only for use once all are stored."""
+        return self.result("scores", *dict.fromkeys((*SUMMED, *READ)))
 
     def result(self, name: str, *columns: str) -> pd.DataFrame:
         """What an earlier step of this run stored, for the shard's companies."""

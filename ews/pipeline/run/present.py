@@ -71,7 +71,7 @@ def reassess(
         if told and told.revision == run.revision and before and before.settings == settings:
             write_ledger(connection, replace(told, as_of=as_of, load_id=run.load_id))
         else:
-            done.alerts = raise_alerts(connection, run, notify)["rule"].value_counts()
+            done.alerts = raise_alerts(connection, run, context.summary, notify)["rule"].value_counts()
         return done
 
 

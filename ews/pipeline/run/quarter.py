@@ -109,7 +109,7 @@ def publish_run(context: RunContext, notify: bool = True, backfill: bool = False
         if not runs.claim_draft(connection, run.id, list(STEPS)):
             return
         if not backfill and not runs.present_run(connection) and _is_latest(connection, run):
-            raise_alerts(connection, run, notify)
+            raise_alerts(connection, run, context.summary, notify)
         runs.publish(connection, run)
         raising.merge_history(connection, run, backfill)
         raising.withdraw_restated_rises(connection, run)

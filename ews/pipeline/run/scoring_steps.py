@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ews.alerts.rules import READ, find_crossings
+from ews.alerts.rules import find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_rules import AlertRule
 from ews.pipeline.groups import summed
@@ -96,8 +96,7 @@ def aggregates(context: RunContext) -> Results:
 
 def alerts(context: RunContext) -> Results:
     """The quarter's history: its crossings against the quarter before."""
-    run, before = context.run, context.result("baselines")
-    now = without_overrides(context.result("scores", *READ))
+    run, now, before = context.run, without_overrides(context.summary), context.result("baselines")
     previous = Baseline(context).published
     with context.connect() as connection:
         states = (
