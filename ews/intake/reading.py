@@ -35,7 +35,8 @@ from ews.intake.registers.extract import Extract, read_extract
 from ews.intake.registers.replies import is_json
 from ews.intake.tables.across import read_across
 from ews.intake.tables.choice import chosen_sheets, side_by_side
-from ews.intake.tables.down import find_header, read_down
+from ews.intake.tables.down import read_down
+from ews.intake.tables.header import find_header
 from ews.intake.tables.headings import is_period
 from ews.intake.tables.industry_names import read_industry_names
 from ews.intake.tables.names import IGNORED, LONGEST_LABEL, Names, fold, suggestion

@@ -17,6 +17,7 @@ from tests.support import FAILING, filings, finish, together
 
 # Withdraws the alerts about one company, and raises some about the other.
 CORRECTION = together(filings("a", QUARTER, QUARTER), filings("b", QUARTER, QUARTER, FAILING))
+UPDATE = "update", "--as-of", "2023-10-25"
 
 
 @pytest.fixture
@@ -133,65 +134,64 @@ def own_server(tmp_path_factory):
 
 
 def test_a_killed_update_changes_nothing_and_two_at_once_alert_once(used, new_engine, correction):
-    command = "update", "--as-of", "2023-10-25"
-    assert ews_on(used, *command).returncode == 0
+    assert ews_on(used, *UPDATE).returncode == 0
     ingest(used, [correction])
     used.dispose()
     twin, before = new_engine(used.url.database), rows(used)
-    assert ews_on(twin, *command).returncode == 0
+    assert ews_on(twin, *UPDATE).returncode == 0
     assert shown(twin)["bi_alerts"] != shown(used)["bi_alerts"]
 
     with before_writing(used, "ledger") as barrier:  # its last write
-        process = barrier.start(*command)
+        process = barrier.start(*UPDATE)
         barrier.wait()
         assert kill(process) == -signal.SIGKILL
     assert rows(used) == before
 
     with before_writing(used, "ledger") as barrier:
-        processes = barrier.start(*command), barrier.start(*command)
+        processes = barrier.start(*UPDATE), barrier.start(*UPDATE)
         barrier.wait()
     for process in processes:
         succeeds(process)
     assert shown(used) == shown(twin)
 
 
-def test_a_killed_unload_changes_nothing_and_two_at_once_withdraw_once(used, new_engine, correction):
-    update = "update", "--as-of", "2023-10-25"
+@pytest.fixture
+def unload(used, correction):
+    """The command that withdraws a correction which has raised its alerts."""
     ingest(used, [correction])
-    assert ews_on(used, *update).returncode == 0
+    assert ews_on(used, *UPDATE).returncode == 0
     command = "unload", str(sql(used, "SELECT max(id) FROM ews.loads WHERE kind = 'statements'")[0][0])
     used.dispose()
+    return command
+
+
+def test_a_killed_unload_changes_nothing_and_two_at_once_withdraw_once(used, new_engine, unload):
     twin, before = new_engine(used.url.database), rows(used)
-    assert ews_on(twin, *command).returncode == 0
+    assert ews_on(twin, *unload).returncode == 0
     assert all(shown(twin)[view] != shown(used)[view] for view in ("bi_statements", "bi_alerts"))
 
     with before_writing(used, "statements") as barrier:  # the load is already marked as withdrawn
-        process = barrier.start(*command)
+        process = barrier.start(*unload)
         barrier.wait()
         assert kill(process) == -signal.SIGKILL
     assert rows(used) == before
 
     with before_writing(used, "statements") as barrier:
-        processes = barrier.start(*command), barrier.start(*command)
+        processes = barrier.start(*unload), barrier.start(*unload)
         barrier.wait()
     first, second = sorted(map(finish, processes), key=lambda result: result.returncode)
     assert (first.returncode, second.returncode) == (0, 1) and "already withdrawn" in second.stderr
     assert shown(used) == shown(twin)
 
 
-def test_the_next_update_finishes_an_unload_that_was_killed_before_its_alerts(used, new_engine, correction):
-    update = "update", "--as-of", "2023-10-25"
-    ingest(used, [correction])
-    assert ews_on(used, *update).returncode == 0
-    command = "unload", str(sql(used, "SELECT max(id) FROM ews.loads WHERE kind = 'statements'")[0][0])
-    used.dispose()
+def test_the_next_update_finishes_an_unload_that_was_killed_before_its_alerts(used, new_engine, unload):
     twin, before = new_engine(used.url.database), shown(used)
-    assert ews_on(twin, *command).returncode == ews_on(twin, *update).returncode == 0
+    assert ews_on(twin, *unload).returncode == ews_on(twin, *UPDATE).returncode == 0
 
     with before_writing(used, "ledger") as barrier:
-        process = barrier.start(*command)
+        process = barrier.start(*unload)
         barrier.wait()
         assert kill(process) == -signal.SIGKILL
     assert shown(used)["bi_alerts"] == before["bi_alerts"] != shown(twin)["bi_alerts"]
-    assert ews_on(used, *update).returncode == 0
+    assert ews_on(used, *UPDATE).returncode == 0
     assert shown(used) == shown(twin)

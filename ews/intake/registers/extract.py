@@ -21,6 +21,8 @@ from ews.intake.values.pkd_codes import code_entered_on
 
 @dataclass(frozen=True)
 class Extract:
+    """What a register says of one company. The white list's answers take this form too."""
+
     krs: str
     facts: dict[str, Any]  # columns of `companies`
     earlier: dict[str, set[Any]]  # every value that the register has had for each

@@ -1,86 +1,23 @@
 """Tables with a header, and one record on each row below it."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from ews.core.currencies import USUAL
 from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
-from ews.intake.layouts import AMOUNTS, COLUMNS, IDENTITY, TIMING, kind_of, settle_company
+from ews.intake.layouts import AMOUNTS, COLUMNS, IDENTITY, TIMING, kind_of
 from ews.intake.problems import some_of
 from ews.intake.records import Place, Records
+from ews.intake.tables.body import actual_rows, body_under, is_units_row, misshapen_rows
 from ews.intake.tables.captions import is_unit, stated_currencies
-from ews.intake.tables.headings import is_period, is_remark, remarks_around
-from ews.intake.tables.names import IGNORED, Names, not_loaded
-from ews.intake.tables.remarks import bare, is_no_actual, is_plan, not_actuals, titles_a_plan
+from ews.intake.tables.header import Header
+from ews.intake.tables.headings import is_remark, remarks_around
+from ews.intake.tables.names import IGNORED, not_loaded
+from ews.intake.tables.remarks import is_no_actual, not_actuals
 from ews.intake.tables.sections import meanings, misplaced
 from ews.intake.tables.surroundings import Setting
-from ews.intake.values.dates import plain
-from ews.intake.values.numbers import is_unknown
-
-_NOTE = re.compile(
-    r"[*#¹²³]|```|[0-9a-z]\) |\([0-9]+ (?:rows?|wiersz)"
-    r"|(?:zrodlo|uwag[ai]|objasnienia|legenda|source|notes?|opracowanie|wygenerowano)\b"
-)
-_TOTAL = re.compile(
-    r"(?:razem|suma|suma koncowa|ogolem|lacznie|srednia|total|totals|grand total|sum|average):?"
-)
-WORDS_OF_A_SENTENCE = 4
-MOST_SCENARIOS = 1000
-
-
-@dataclass(frozen=True)
-class Header:
-    position: int
-    labels: list[str]
-    names: list[str | None]  # ours, for each column
-
-    @property
-    def known(self) -> set[str]:
-        return {name for name in self.names if name and name != IGNORED}
-
-
-def find_header(sheet: Sheet, names: Names) -> Header | None:
-    """The top row that names the most columns; one that also holds numbers is a title."""
-    top = sheet.top()
-    headers = [
-        Header(at, row, settle_company([names.of(cell) for cell in row])) for at, row in enumerate(top)
-    ]
-    best = max(
-        headers, key=lambda header: len(header.known) - sum(map(_is_long_number, header.labels)), default=None
-    )
-    if best is None or len(best.known) < 2:
-        return None
-    # A merged cell that spans two header rows keeps its text in the upper one.
-    upper = top[best.position - 1] if best.position else best.labels
-    labels = [label or above * names.knows(above) for label, above in zip(best.labels, upper, strict=True)]
-    # "Jednostka" is a unit or a company, as its first cell shows.
-    first = top[min(best.position + 1, len(top) - 1)]
-    ours = [
-        names.of(label) or ("unit" if plain(label) == "jednostka" and is_unit(cell) else None)
-        for label, cell in zip(labels, first, strict=True)
-    ]
-    ours = settle_company(ours)
-    if re.fullmatch("|Unnamed: 0|index", labels[0]) and not ours[0]:
-        ours[0] = _index_meaning([row[0] for row in top[best.position + 1 :] if row[0]], set(ours))
-    return Header(best.position, labels, ours)
-
-
-def _index_meaning(cells: list[str], others: set[str | None]) -> str | None:
-    """pandas writes its index with no name: the rows' numbers, their periods or their companies."""
-    if cells and not others & set(TIMING) and others & set(AMOUNTS) and all(map(is_period, cells)):
-        return "period"
-    if all(cell.isdigit() and len(cell) < 8 for cell in cells):
-        return IGNORED
-    return "company_id" if not others & set(IDENTITY) and others & set(TIMING) else None
-
-
-def _is_long_number(text: str) -> bool:
-    return sum(map(str.isdigit, text)) >= 9
 
 
 def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
@@ -125,7 +62,7 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
     if (
         len(notes)
         and notes.index[0] == sheet.cells.index[header.position + 1]
-        and _is_units_row(notes.iloc[0])
+        and is_units_row(notes.iloc[0])
     ):
         labels = {
             name: labels[name] + f" ({unit})" * (unit not in labels[name])
@@ -207,21 +144,6 @@ def _with_remarks(sheet: Sheet, header: Header, setting: Setting) -> Header:
     return Header(header.position, labels, names)
 
 
-def actual_rows(sheet: Sheet, header: Header, body: pd.DataFrame, setting: Setting) -> pd.DataFrame:
-    """Less the rows that their period, or a column such as "Scenario", calls a plan."""
-    for at, name in enumerate(header.names):
-        if name not in (None, "kind", *TIMING) or len(texts := body[at].unique()) > MOST_SCENARIOS:
-            continue
-        plans = [text for text in texts if (is_plan(text) if name in TIMING else titles_a_plan(text))]
-        if plans:
-            setting.problems.warn(not_actuals(plans), Place(sheet.name, column=header.labels[at]))
-            body = body[~body[at].isin(plans)]
-        if name in TIMING and (marked := {text: bare(text) for text in texts if bare(text) != text}):
-            body = body.copy()
-            body[at] = body[at].replace(marked)
-    return body
-
-
 def _chosen_columns(sheet: Sheet, header: Header, kind: str, setting: Setting) -> dict[str, int]:
     named = [at for at, name in enumerate(header.names) if name]
     ranks = {at: (setting.names.ranked(header.labels[at]) or ("", 0))[1] for at in named}
@@ -256,76 +178,3 @@ def _chosen_columns(sheet: Sheet, header: Header, kind: str, setting: Setting) -
     if unknown:
         setting.problems.warn(not_loaded("columns", unknown, COLUMNS[kind]), Place(sheet.name))
     return dict(sorted(columns.items(), key=lambda column: column[1]))
-
-
-def body_under(
-    sheet: Sheet, header: Header, setting: Setting, needed: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of data, and the rows of notes. Totals and repeats of the header are neither.
-
-    A row is only ever set aside if it lacks its company, its period or (`needed` 1) its name.
-    """
-    below = sheet.cells.iloc[header.position + 1 :]
-    wanted = (IDENTITY, (*TIMING, "due") if needed == 2 else ("name",))
-    groups = [[at for at, name in enumerate(header.names) if name in group] for group in wanted]
-    lacking = pd.Series(False, below.index)
-    for group in filter(None, groups):
-        lacking |= (below[group] == "").all(axis=1)
-    if not all(groups) and len(header.known) > 1:
-        lacking |= (below != "").sum(axis=1) == 1
-    if sheet.widths is not None:
-        lacking |= sheet.widths[header.position + 1 :] < _named_width(header)
-    # Where a title gives the period, a total has only its word to give it away.
-    first_named = next(at for at, name in enumerate(header.names) if name)
-    suspect = lacking | (
-        not all(groups) and below[first_named].str.lower().str.fullmatch(_TOTAL.pattern + "|ogółem")
-    )
-
-    notes, totals = [], []
-    for row, cells in zip(below.index[suspect], below[suspect].to_numpy().tolist(), strict=True):
-        filled = [plain(cell) for cell in cells if cell]
-        wordy = len(" ".join(filled).split()) >= WORDS_OF_A_SENTENCE and cells[0] and len(filled) == 1
-        if _TOTAL.fullmatch(filled[0]):
-            totals.append(row)
-        elif _NOTE.match(filled[0]) or wordy or _is_units_row(cells):
-            notes.append(row)
-    same_start = below[below[first_named] == sheet.cells.iloc[header.position, first_named]]
-    repeats = same_start.index[(same_start == sheet.cells.iloc[header.position]).all(axis=1)]
-    if skipped := sorted([*notes, *totals]):
-        setting.problems.warn(
-            message("rows taken for notes or totals, so not loaded: {names}", names=some_of(skipped)),
-            Place(sheet.name),
-        )
-    aside = [*skipped, *repeats]
-    return (below.drop(aside) if aside else below), below.loc[notes]
-
-
-def _is_units_row(cells: list[str] | pd.Series) -> bool:
-    filled = [cell for cell in cells if not is_unknown(cell)]
-    return bool(filled) and all(
-        is_unit(cell) or re.fullmatch(r"[(\[].{1,12}[)\]]|[%$€]|szt\.?|os\.?|osoby", cell) for cell in filled
-    )
-
-
-def _named_width(header: Header) -> int:
-    return max(at for at, label in enumerate(header.labels) if label) + 1
-
-
-def misshapen_rows(sheet: Sheet, header: Header, body: pd.DataFrame) -> dict[int, tuple[str, list[str]]]:
-    """Lines of text with too few or too many cells, whose values may have slid into the wrong columns."""
-    if sheet.widths is None or body.empty:
-        return {}
-    widths = pd.Series(sheet.widths, sheet.cells.index)[body.index].to_numpy()
-    named, stated = _named_width(header), sheet.widths[header.position]
-    fitting = (widths >= named) & (widths <= stated)
-    # Some programs end every row but the header with a separator.
-    usual = Counter(widths.tolist()).most_common(1)[0][0] if not fitting.all() else stated
-    if usual == stated + 1 and (widths != stated).all():
-        fitting |= (widths == usual) & (body[stated] == "").to_numpy()
-    return {
-        int(at): (
-            message("{widths:d} cells, but the header has {stated:d}", widths=widths[at], stated=stated),
-            body.iloc[at, : widths[at]].tolist(),
-        )
-        for at in np.flatnonzero(~fitting)
-    }

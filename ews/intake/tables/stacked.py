@@ -9,8 +9,10 @@ from ews.core.messages import message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, DETAILS, FACTS, IDENTITY, TIMING, settle_company
 from ews.intake.records import Place, Records
-from ews.intake.tables.down import Header, actual_rows, body_under, captions, misshapen_rows
+from ews.intake.tables.body import actual_rows, body_under, misshapen_rows
+from ews.intake.tables.down import captions
 from ews.intake.tables.gathering import LINE_NAMES, bare_currencies, gather, of_heading
+from ews.intake.tables.header import Header
 from ews.intake.tables.headings import carried_right, has_ended, is_period, remarks_around
 from ews.intake.tables.names import IGNORED, Names, not_loaded
 from ews.intake.tables.remarks import bare, is_no_actual, not_actuals
