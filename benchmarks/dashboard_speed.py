@@ -49,6 +49,7 @@ COPIED = (
     "scores",
     "ratios",
     "contributions",
+    "reasons",
     "forecasts",
     "outlooks",
     "aggregates",
@@ -92,12 +93,14 @@ def _copy_run(connection: Connection, source: Run, quarter: str) -> None:
     connection.execute(copying(alerts, alerts.c.quarter == source.quarter, quarter=quarter, raised_by=run_id))
 
 
-def pages(draw: random.Random, companies: int) -> dict[str, Callable[[], Address]]:
+def pages(draw: random.Random, companies: int, portfolio: str) -> dict[str, Callable[[], Address]]:
     """Each call gives another address of that page."""
     pick = draw.choice
 
     def company(**query: object) -> Address:
-        return "/company", {"id": f"{GENERATED_PREFIX}{draw.randint(1, companies):05}", **query}
+        # Every third company, from the first, is in North.
+        number = draw.randrange(1, companies + 1, 3 if portfolio else 1)
+        return "/company", {"id": f"{GENERATED_PREFIX}{number:05}", **query}
 
     def group() -> dict[str, object]:
         code = pick(INDUSTRIES["pkd"].tolist())
@@ -172,18 +175,17 @@ def fetch(connection: HTTPConnection, path: str, query: dict[str, object]) -> fl
     return seconds
 
 
-def browse(port: int, seed: int, companies: int, rounds: int) -> dict[str, list[float]]:
+def browse(port: int, seed: int, companies: int, rounds: int, portfolio: str) -> dict[str, list[float]]:
     """One analyst, who opens every page in each round and never pauses."""
     draw, connection = random.Random(seed), HTTPConnection("127.0.0.1", port, timeout=60)
-    makers = pages(draw, companies)
+    makers = pages(draw, companies, portfolio)
     times: dict[str, list[float]] = {name: [] for name in makers}
     for _ in range(rounds):
         for name in draw.sample(list(makers), len(makers)):
             path, query = makers[name]()
             quarter = draw.choice((LAST_QUARTER, draw.choice(QUARTERS)))
-            times[name].append(
-                fetch(connection, path, {"quarter": quarter, "lang": draw.choice(("en", "pl"))} | query)
-            )
+            shown: dict[str, object] = {"quarter": quarter, "lang": draw.choice(("en", "pl"))}
+            times[name].append(fetch(connection, path, shown | {"portfolio": portfolio} | query))
     return times
 
 
@@ -202,14 +204,16 @@ def served(home: Path) -> Iterator[int]:
             server.terminate()
 
 
-def measure(home: Path, companies: int, requests: int) -> None:
+def measure(home: Path, companies: int, requests: int, portfolio: str) -> None:
     engine = open_database(Settings(home=home, database_url=None))
     build(engine, home, companies)
     engine.dispose()
     with served(home) as port, ThreadPoolExecutor(ANALYSTS) as pool:
-        alone = browse(port, 0, companies, requests)
+        alone = browse(port, 0, companies, requests, portfolio)
         rounds = max(1, requests // ANALYSTS)
-        together = list(pool.map(lambda seed: browse(port, seed, companies, rounds), range(1, ANALYSTS + 1)))
+        together = list(
+            pool.map(lambda seed: browse(port, seed, companies, rounds, portfolio), range(1, ANALYSTS + 1))
+        )
     print(
         f"{'Milliseconds':22}{'alone: median':>15}{'95th':>7}{f'{ANALYSTS} at once: median':>22}{'95th':>7}"
     )
@@ -231,13 +235,16 @@ def main() -> None:
     )
     parser.add_argument("--companies", type=int, default=50_000)
     parser.add_argument("--requests", type=int, default=40, help="for each page, alone and together")
+    parser.add_argument(
+        "--portfolio", choices=["North"], default="", help="as a user limited to it sees them"
+    )
     arguments = parser.parse_args()
     home = arguments.home
     if home is None:
         home = Path(tempfile.mkdtemp(prefix="ews-dashboard-"))
         # Registered first, so that it runs after the embedded server has stopped.
         atexit.register(shutil.rmtree, home, ignore_errors=True)
-    measure(home.resolve(), arguments.companies, arguments.requests)
+    measure(home.resolve(), arguments.companies, arguments.requests, arguments.portfolio)
 
 
 if __name__ == "__main__":
