@@ -200,7 +200,7 @@ def level_history(shares: Mapping[str, Mapping[str, float]], now: str, say: Lang
     zone = _forecast_zone(parse_quarter(now), say) if max(shares) > now else {}
     layout = {"xaxis": _time_axis(min(x), max(x), say, 6), "yaxis": {"tickformat": ".1~%"}, **zone}
     drawn = figure(traces, say, 280, barmode="stack", showlegend=True, **layout)
-    drawn["layout"]["legend"]["traceorder"] = "normal"
+    drawn["layout"]["legend"] |= {"traceorder": "normal", "y": 1.08}  # clear of the forecast's label
     return drawn
 
 

@@ -95,6 +95,9 @@ def upload_request(name, text, store=False, **options):
 def text_of(node):
     """The words in a callback's answer, in order."""
     if isinstance(node, dict):
+        children = node.get("props", {}).get("children")
+        # The browser would leave such a component out, and say nothing.
+        assert not (isinstance(children, list) and any(isinstance(child, list) for child in children)), node
         return text_of(node["props"].get("children") if "props" in node else list(node.values()))
     return (
         " ".join(filter(None, map(text_of, node)))

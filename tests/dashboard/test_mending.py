@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.intake.reading import workbook
-from tests.support import ews, serving
+from tests.support import ews, filings, serving
 
 
 def choose(page, label, option):
@@ -37,3 +37,16 @@ def test_mend_keep_and_withdraw(page, new_database_url, tmp_path):
         page.get_by_role("button", name="Withdraw the whole file").first.click()
         expect(page.locator(".loads")).to_contain_text("withdrawn")
         assert "0000999901" not in ews("export", "statements", database_url=url).stdout
+
+
+def test_read_a_warning_and_confirm_the_statement(page, new_database_url, tmp_path):
+    file, url = tmp_path / "statements.csv", new_database_url()
+    filings("a", "2023Q1", "2023Q3").assign(cost_of_sales=[5, 5, -5]).to_csv(file, index=False)
+    ews("ingest", file, database_url=url)
+    ews("run", database_url=url)
+    with serving("serve", database_url=url) as site:
+        page.goto(f"{site}/company?id=a&tab=statements")
+        card = page.locator("section", has_text="Quality warnings")
+        expect(card).to_contain_text("The cost of sales is negative")
+        card.get_by_role("button", name="The figures are right").click()
+        expect(card).to_contain_text("passed every check, or were confirmed")

@@ -120,7 +120,7 @@ def _warnings(view: View, warnings: Sequence[AnyRow]) -> html.Section:
         (
             say.quarter(warning.period),
             [
-                parts.two_lines(
+                *parts.two_lines(
                     wording.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
                 ),
                 _confirmation(view, warning),
