@@ -24,7 +24,8 @@ from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Insert, Table, literal, select, text
+from sqlalchemy import ColumnElement, Connection, Table, literal, select, text
+from sqlalchemy.dialects.postgresql import Insert, insert
 
 from ews.core.quarters import shift_quarter
 from ews.core.settings import RunSettings, Settings
@@ -83,14 +84,15 @@ def _copy_run(connection: Connection, source: Run, quarter: str) -> None:
     def copying(table: Table, chosen: ColumnElement[bool], **changed: object) -> Insert:
         columns = [column for column in table.c if column.name != "id"]
         values = (literal(changed[column.name]) if column.name in changed else column for column in columns)
-        return table.insert().from_select(columns, select(*values).where(chosen))
+        return insert(table).from_select(columns, select(*values).where(chosen))
 
     new_run = copying(runs, runs.c.id == source.id, quarter=quarter).returning(runs.c.id)
     run_id = connection.execute(new_run).scalar_one()
     for name in COPIED:
         table = metadata.tables[f"{metadata.schema}.{name}"]
         connection.execute(copying(table, table.c.run_id == source.id, run_id=run_id))
-    connection.execute(copying(alerts, alerts.c.quarter == source.quarter, quarter=quarter, raised_by=run_id))
+    raised = copying(alerts, alerts.c.quarter == source.quarter, quarter=quarter, raised_by=run_id)
+    connection.execute(raised.on_conflict_do_nothing())  # a late filer's alert may already stand there
 
 
 def pages(draw: random.Random, companies: int, portfolio: str) -> dict[str, Callable[[], Address]]:
