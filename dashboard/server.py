@@ -8,17 +8,19 @@ import sys
 from waitress import create_server
 
 from ews.core.errors import EwsError
-from ews.core.roles import SignIn
+from ews.core.roles import Role, SignIn
 from ews.core.settings import Settings
 from ews.pipeline.scenario import cached_models
 from ews.store import runs
 from ews.store.database import Engine
 
-from . import upload
+from . import money, upload
+from .access.accounts import User
 from .access.policy import choose_policy
 from .app import create_app
 from .populations import HISTORY_QUARTERS, Populations
 from .prefix import parse_prefix
+from .view import PRESENT, View
 
 THREADS = 12
 # A page is made of thousands of objects, which all end with its request.
@@ -70,9 +72,12 @@ def serve_dashboard(
 def _read_ahead(engine: Engine, populations: Populations) -> None:
     """So that the first analyst waits no longer than the others."""
     with engine.connect() as connection:
-        for run in list(runs.published_runs(connection).values())[-HISTORY_QUARTERS:]:
+        quarters = dict(list(runs.published_runs(connection).items())[-HISTORY_QUARTERS:])
+        for run in quarters.values():
             populations.of(connection, run)
             cached_models(connection, run)
         if present := runs.present_run(connection):
             for earlier in (False, True):
                 populations.of(connection, present, earlier)
+        for quarter in [*quarters, *[PRESENT] * bool(present)]:
+            money.cards(View(connection, populations, User("", Role.VIEWER), "/", {"quarter": quarter}))

@@ -1,7 +1,7 @@
 """What a page is asked to show. All of it is in the address, so every view can be shared."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -65,10 +65,10 @@ class View:
     def is_limited(self) -> bool:
         return limit_of(self.connection) is not None
 
-    def remembered(self, name: str, make: Callable[[], Kept]) -> Kept:
-        """Until the run or the portfolios change."""
+    def remembered(self, name: str, make: Callable[[], Kept], version: Hashable = None) -> Kept:
+        """Until the run, the portfolios or the `version` of whatever else it reads change."""
         return self.populations.remembered(
-            (name, self.run.id, self.sight[0]), (self.run.revision, self.sight[1]), make
+            (name, self.run.id, self.sight[0]), (self.run.revision, self.sight[1], version), make
         )
 
     def money(self, thousands: Any) -> str:
@@ -208,6 +208,7 @@ def open_view(
 ) -> Iterator[View]:
     """Every page and download reads through this, and so sees only the user's portfolios."""
     with limited(engine, user.limit(query.get("portfolio", ""))).connect() as connection:
+        browsing.keep_to_one_process(connection)
 
         def read_names() -> tuple[str, ...]:
             with engine.connect() as unlimited:

@@ -160,7 +160,11 @@ def _track_record(view: View) -> html.Section:
     # A year apart, so that no failure counts twice.
     wanted = [shift_quarter(view.quarter, -charts.YEAR * years) for years in range(CHECKED_YEARS, 0, -1)]
     matured = [view.published[quarter] for quarter in wanted if quarter in view.published]
-    levels, grades = oversight.track_record(view.connection, matured)
+    levels, grades = view.remembered(
+        "track record",
+        lambda: oversight.track_record(view.connection, matured),
+        (inputs.last_load(view.connection), *(run.id for run in matured)),
+    )
     if not any(band.failures for band in levels.values()):
         advice = say(
             "This needs quarters scored at least a year ago, and the insolvency events since "
@@ -179,7 +183,12 @@ def _track_record(view: View) -> html.Section:
 
 def _migration(view: View) -> html.Section | None:
     say, earlier = view.say, view.published.get(shift_quarter(view.quarter, -charts.YEAR))
-    if earlier is None or not (moves := oversight.migration(view.connection, earlier, view.run)):
+    if earlier is None:
+        return None
+    moves = view.remembered(
+        "moves", lambda: oversight.migration(view.connection, earlier, view.run), earlier.id
+    )
+    if not moves:
         return None
     fates = (*GRADES, oversight.FAILED, oversight.UNSCORED)
     rows = [

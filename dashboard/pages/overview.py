@@ -212,7 +212,7 @@ def _new_alerts(view: View) -> html.Section:
     standing = Queue(view.run, only_new=True, stages=("new", "acknowledged", "snoozed", "closed"))
     counts = worklist.count_alerts(view.connection, standing, "rule")
     title, everything = (say("New alerts"), link(say("All alerts →"), view.link("/alerts")))
-    waiting = say.number(sum(worklist.count_alerts(view.connection, Queue(view.run, stages=OPEN)).values()))
+    waiting = say.number(worklist.count_all(view.connection, Queue(view.run, stages=OPEN)))
     span = say("Of this quarter.")
     if view.is_present:
         span = say("Of the last {days} days.", days=NEW_FOR.days)

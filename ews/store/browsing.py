@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select, text
 
 from ews.core.alert_rules import AlertRule
 from ews.core.quarters import format_quarter, shift_quarter
@@ -114,7 +114,7 @@ class Selection:
         if self.search:
             conditions.append(_found_by(self.search))
         if self.with_score is not None:
-            conditions.append(scores.c.pd.is_not(None) == self.with_score)
+            conditions.append(scores.c.pd.is_not(None) if self.with_score else scores.c.pd.is_(None))
         if self.signal:
             conditions.append(_signalled(self.signal))
         if self.with_level:
@@ -178,14 +178,15 @@ def _newly_in_proceedings(run: Run) -> ColumnElement[bool]:
     recent = scores.c.previous_level.is_not(None) | (run.quarter <= _LAST_OPENED)
     if run.is_present:
         recent |= _alerted(alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value, _UNCLOSED)
-    return (scores.c.status == Status.IN_PROCEEDINGS.value) & recent
+    # None of them has a pd, and an index lists those without.
+    return (scores.c.status == Status.IN_PROCEEDINGS.value) & scores.c.pd.is_(None) & recent
 
 
-def contains(text: str, *columns: ColumnElement[str]) -> ColumnElement[bool]:
+def contains(words: str, *columns: ColumnElement[str]) -> ColumnElement[bool]:
     """Whatever the case and the Polish diacritics. A pattern spares folding every row."""
     marked, bare = _POLISH_LETTERS
     pattern = ""
-    for letter in text.translate(str.maketrans(marked, bare)):
+    for letter in words.translate(str.maketrans(marked, bare)):
         forms = {letter, letter.lower(), letter.upper()}
         forms |= {form for form, plain in zip(marked, bare, strict=True) if plain == letter.lower()}
         listed = "".join(sorted(form for form in forms if len(form) == 1))
@@ -289,3 +290,8 @@ def holds_generated_data(connection: Connection) -> bool:
     return connection.execute(
         select(exists().where(companies.c.company_id.startswith(GENERATED_PREFIX)))
     ).scalar_one()
+
+
+def keep_to_one_process(connection: Connection) -> None:
+    """For the transaction. Starting helpers for a query this short only takes a core from other users."""
+    connection.execute(text("SET LOCAL max_parallel_workers_per_gather = 0"))

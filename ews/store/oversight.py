@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, and_, case, exists, func, select
+from sqlalchemy import Connection, and_, case, exists, func, literal, select
 
 from ews.core.quarters import shift_quarter
 from ews.core.vocabulary import LEVEL_RANKS, Status
@@ -84,15 +84,11 @@ def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[st
         until = shift_quarter(run.quarter, YEAR)
         failed = list({company_id for company_id, period in recorded if run.quarter < period <= until})
         key = scores.c["model_level", "grade"]
-        totals = (
-            func.count(),
-            func.count().filter(is_among(scores.c.company_id, failed)),
-            func.sum(scores.c.pd),
-        )
         counted = scores.c.pd.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value
-        rows += connection.execute(
-            select(*key, *totals).where(scores.c.run_id == run.id, counted).group_by(*key)
-        )
+        groups = select(*key).where(scores.c.run_id == run.id, counted).group_by(*key)
+        rows += connection.execute(groups.add_columns(func.count(), literal(0), func.sum(scores.c.pd)))
+        failures = groups.add_columns(literal(0), func.count(), literal(0))
+        rows += connection.execute(failures.where(is_among(scores.c.company_id, failed)))
     table = pd.DataFrame(rows, columns=["level", "grade", "statements", "failures", "pd"])
 
     def by(name: str) -> dict[Any, Band]:

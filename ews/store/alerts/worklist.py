@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Select, case, func, select
+from sqlalchemy import ARRAY, ColumnElement, Connection, Integer, Select, any_, case, func, literal, select
 
 from ews.core.alert_rules import RULE_NAMES
 from ews.core.vocabulary import LEVEL_RANKS
@@ -75,13 +75,24 @@ def count_alerts(connection: Connection, queue: Queue, by: str = "stage") -> dic
     )
 
 
+def count_all(connection: Connection, queue: Queue) -> int:
+    return connection.execute(
+        select(func.count()).select_from(alerts).where(*queue.conditions())
+    ).scalar_one()
+
+
 def _listed(queue: Queue, *columns: Any) -> Select[*tuple[Any, ...]]:
     latest_first = [alerts.c.quarter.desc()] * queue.earlier_too
     return select(*columns).where(*queue.conditions()).order_by(*latest_first, *_URGENCY)
 
 
 def list_alerts(connection: Connection, queue: Queue, limit: int, offset: int = 0) -> Sequence[AnyRow]:
-    return connection.execute(_listed(queue, alerts, STAGE).limit(limit).offset(offset)).all()
+    """Exposures are looked up only for those serious enough to reach the page."""
+    first = [*[alerts.c.quarter.desc()] * queue.earlier_too, _URGENCY[0]]
+    serious = select(alerts.c.id).where(*queue.conditions()).order_by(*first)
+    ids = connection.scalars(serious.fetch(offset + limit, with_ties=True)).all()
+    query = _listed(queue, alerts, STAGE).where(alerts.c.id == any_(literal(ids, ARRAY(Integer))))
+    return connection.execute(query.limit(limit).offset(offset)).all()
 
 
 def export_alerts(connection: Connection, queue: Queue, polish: bool) -> pd.DataFrame:

@@ -99,6 +99,7 @@ alerts = Table(
     Column("raised_at", DateTime(timezone=True)),
     Column("pkd_version", SmallInteger),
     UniqueConstraint("quarter", "company_id", "rule", name="alerts_once"),
+    Index("alerts_by_rule", "rule"),
     Index("alerts_to_route", "id", postgresql_where=text("awaits_routing")),
 )
 alert_actions = Table(

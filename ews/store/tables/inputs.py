@@ -5,6 +5,7 @@ from sqlalchemy import (
     Date,
     DateTime,
     Double,
+    Index,
     Integer,
     SmallInteger,
     Table,
@@ -53,6 +54,8 @@ companies = versioned_table(
     Column("monitored_until", Date),
     Column("exposure_currency", Text),
 )
+for _number in ("krs", "nip"):
+    Index(f"companies_by_{_number}", companies.c[_number], postgresql_using="hash")
 statements = versioned_table(
     "statements",
     ("company_id", "period"),

@@ -5,8 +5,10 @@ from sqlalchemy import (
     Column,
     Date,
     Double,
+    Index,
     Integer,
     Text,
+    text,
 )
 
 from ews.core.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
@@ -44,6 +46,7 @@ scores = result_table(
     # While an override applies: its level, and the one that the models and signals gave.
     *columns_of(Text, "override", "automatic_level"),
 )
+Index("scores_unscored", scores.c.run_id, postgresql_where=text("pd IS NULL"))
 reasons = result_table(
     "reasons", key_column("company_id"), key_column("variable"), *columns_of(Double, "effect", "change")
 )
