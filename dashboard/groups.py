@@ -54,7 +54,7 @@ def proceedings_finding(view: View, scope: Scope) -> Finding | None:
     if not count:
         return None
     named: list[Any] = []
-    for company in browsing.companies_among(view.connection, view.run, ids).itertuples():
+    for company in browsing.rows_among(view.connection, view.run, ids):
         named += [parts.link(company.name, view.link("/company", id=company.company_id)), "; "]
     if count > len(ids):
         everyone = view.link("/watch-list", status=Status.IN_PROCEEDINGS.value, **in_scope(scope))

@@ -107,15 +107,15 @@ def _identity(view: View, company: Any) -> list[Any]:
 
 def company_table(
     view: View,
-    companies: pd.DataFrame,
+    companies: Sequence[AnyRow],
     columns: Sequence[str],
     titled: Callable[[str, str], Any] = lambda _name, label: label,
 ) -> html.Div:
     """Besides COLUMNS there is `alert`. `titled` may turn a column's label into a link."""
-    say, ids = view.say, companies["company_id"].tolist()
+    say, ids = view.say, [company.company_id for company in companies]
     alerted = worklist.adverse_alerts(view.connection, ids, view.run) if "alert" in columns else {}
     rows, kinds = [], []
-    for company in companies.itertuples():
+    for company in companies:
         kind, mark = alert_mark(view, company.level, alerted.get(company.company_id, ()))
         cells = (mark if name == "alert" else COLUMNS[name].cell(company, view) for name in columns)
         rows.append([_identity(view, company), *cells])

@@ -37,7 +37,7 @@ def finding(view: View, scope: Scope) -> Finding | None:
         counts_by_kind(counts.groupby("signal")["companies"].sum(), view.run.settings.signals, say),
         " ",
     ]
-    for company in browsing.companies_among(view.connection, view.run, ids).itertuples():
+    for company in browsing.rows_among(view.connection, view.run, ids):
         text += [parts.link(company.name, view.link("/company", id=company.company_id)), "; "]
     if count > len(ids):
         text += [parts.link(say("others"), _companies(view, scope, "any")), "; "]

@@ -170,7 +170,7 @@ def _industries(view: View) -> html.Details:
 
 def _table(view: View, ids: Sequence[str], paging: Paging) -> html.Section:
     sort, reverse = _order(view)
-    companies = browsing.companies_among(view.connection, view.run, ids)
+    companies = browsing.rows_among(view.connection, view.run, ids)
 
     def sortable(name: str, label: str) -> Any:
         if name not in browsing.SORT_ORDERS:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select, text
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, func, or_, select, text
 
 from ews.core.alert_rules import AlertRule
 from ews.core.quarters import format_quarter, shift_quarter
@@ -236,16 +236,25 @@ def page_of_ids(
     return [company_id for company_id, _ in rows], rows[0][1] if rows else 0
 
 
-def list_companies(connection: Connection, run: Run, selection: Selection, limit: int) -> pd.DataFrame:
+def list_companies(connection: Connection, run: Run, selection: Selection, limit: int) -> list[Any]:
     """The most threatened."""
-    return companies_among(connection, run, page_of_ids(connection, run, selection, limit)[0])
+    return rows_among(connection, run, page_of_ids(connection, run, selection, limit)[0])
+
+
+def rows_among(connection: Connection, run: Run, ids: Sequence[str]) -> list[Any]:
+    """In the order of `ids`. For a page of them, a frame would take ten times as long."""
+    found = {row.company_id: row for row in connection.execute(_among(run, ids))}
+    return [found[company_id] for company_id in ids if company_id in found]
 
 
 def companies_among(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:
-    """In the order of `ids`."""
-    query = select(scores).where(scores.c.run_id == run.id, is_among(scores.c.company_id, ids))
-    found = read_frame(connection, query)
+    """The same as a frame."""
+    found = read_frame(connection, _among(run, ids))
     return found.iloc[pd.Index(found["company_id"]).get_indexer(ids)]
+
+
+def _among(run: Run, ids: Sequence[str]) -> Select[*tuple[Any, ...]]:
+    return select(scores).where(scores.c.run_id == run.id, is_among(scores.c.company_id, ids))
 
 
 def count_by(

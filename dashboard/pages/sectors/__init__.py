@@ -231,7 +231,7 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
 def _riskiest(drill: Drill) -> html.Section:
     view, say, population = drill.view, drill.view.say, drill.view.population
     worst = population.rows(drill.cut)[:RISKIEST]
-    companies = browsing.companies_among(view.connection, view.run, population.ids_at(worst))
+    companies = browsing.rows_among(view.connection, view.run, population.ids_at(worst))
     return card(
         say("Most threatened companies"),
         listing.company_table(view, companies, ("level", "alert", "grade", "pd", "driver", "assets")),

@@ -26,9 +26,10 @@ def summarise(engine: Engine, quarter: str) -> str:
         alerts = published_alerts(connection, quarter).query("status == 'open'")["rule"]
         risen = browsing.list_companies(connection, run, Selection(risen=True), MOST_RISES_NAMED)
     lines.append(f"  Alerts:       {_alerts(alerts.value_counts())}")
-    for company in risen.itertuples():
+    for company in risen:
         before = "new" if pd.isna(company.previous_level) else company.previous_level
-        lines.append(f"    {printable(company.name)}: {before} -> {company.level}, pd {company.pd:.1%}")
+        chance = "" if company.pd is None else f", pd {company.pd:.1%}"
+        lines.append(f"    {printable(company.name)}: {before} -> {company.level}{chance}")
     if run.few_filings:
         lines.append(few_filings(run.quarter, Language.EN, (run.filed, run.awaited)))
     return "\n".join(lines)
