@@ -56,6 +56,7 @@ def test_every_way_of_moving_stays_under_the_prefix(token, proxied, page):
     page.get_by_role("link", name="Sectors").first.click()
     page.locator(".treemaplayer .slice").last.click()
     page.wait_for_url(f"{proxied}/sectors?*code=*")
+    expect(page.locator("h1")).to_contain_text("Unclassified")  # drawing it would close the menu
 
     page.locator(".account summary").click()
     page.get_by_role("button", name="Sign out").click()
