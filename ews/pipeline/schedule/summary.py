@@ -95,10 +95,13 @@ def _alerts(counts: pd.Series) -> str:
             AlertRule.LEVEL_FALL,
         )
     )
+    overdue = counts.get(AlertRule.STATEMENT_OVERDUE, 0) + counts.get(AlertRule.STOPPED_FILING, 0)
+    others = counts.sum() - opened - signalled - overdue - up - down
     return (
         f"{opened:,} with proceedings opened, " * bool(opened)
         + f"{signalled:,} with signals, " * bool(signalled)
-        + f"{up:,} worsened, {down:,} recovered, {counts.sum() - opened - signalled - up - down:,} others"
+        + f"{overdue:,} with statements overdue, " * bool(overdue)
+        + f"{up:,} worsened, {down:,} recovered, {others:,} others"
         + ". The version of PKD has changed" * (AlertRule.PKD_SWITCH in counts)
     )
 
