@@ -181,7 +181,8 @@ def _read_sheets(source: Source, options: ReadOptions, reading: Reading, alone: 
         )
         raise problems.refuse(cause, unread[0].place(0))
     for sheet in unread:
-        if not setting.facts_in(setting.preamble(sheet)):
+        has_lines = any(setting.is_amount(cell) for row in sheet.top() for cell in row)
+        if has_lines or not setting.facts_in(setting.preamble(sheet)):
             problems.warn(message("no table was recognised, so not loaded"), Place(sheet.name))
 
 

@@ -22,6 +22,7 @@ UNITS = {
 EXTRAS = (("Plan 2025", "Budget 2025"), ("Zmiana %", "Change"), ("Nota", "Note"), ("2024 struktura", "2025F"))
 YEARS = (2023, 2024)
 SEEDS = int(os.environ.get("EWS_TEST_LAYOUTS", 60))
+NUMBERED_ON_BOTH_SIDES = 199
 
 
 def written(rng, known):
@@ -82,7 +83,7 @@ def written(rng, known):
 
 def test_every_layout_gives_the_same_values_or_a_refusal():
     refusals = []
-    for seed in range(SEEDS):
+    for seed in (*range(SEEDS), NUMBERED_ON_BOTH_SIDES):
         rng = random.Random(seed)
         known = {
             year: {item: rng.randrange(-500 * (item == "net_profit"), 90_000) for item in LABELS}

@@ -224,3 +224,11 @@ def test_an_esef_report_is_refused_as_what_it_is():
         archive.writestr("alfa/META-INF/catalog.xml", "<catalog/>")
     with pytest.raises(EwsError, match="ESEF"):
         list(Finder().sources(Source("alfa.zip", package.getvalue())))
+
+
+def test_lines_that_could_not_be_read_are_named_even_under_the_companys_title():
+    unreadable = [["KRS 0000999901"], ["Pozycja", "A", "B"], ["Aktywa razem", 5, 6]]
+    readable = [["KRS 0000999901"], ["Pozycja", 2024], ["Przychody netto ze sprzedaży", 7]]
+    found = read(workbook(Bilans=unreadable, RZiS=readable))
+    lines = found.attrs["warnings"].splitlines()
+    assert any("Bilans" in line and "no table was recognised" in line for line in lines)

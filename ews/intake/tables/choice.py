@@ -72,7 +72,9 @@ def side_by_side(sheet: Sheet, setting: Setting) -> list[Sheet]:
         for at, row in enumerate(top[: min(lines[left][0], lines[right][0])]):
             if not any(row[right:]) and len(filled := list(filter(None, row))) <= 2:
                 rest.iloc[at, 0] = ": ".join(cell.rstrip(":") for cell in filled)
-        halves = (sheet.cells.iloc[:, :right], 0), (rest, right)
+        # A column such as "Lp." that stands before both tables is, the second time, no part of the first.
+        numbered = left > 0 and any(row[right - 1] == row[left - 1] != "" for row in top[: lines[left][0]])
+        halves = (sheet.cells.iloc[:, : right - numbered], 0), (rest, right)
         first, second = (
             replace(
                 sheet,
