@@ -174,7 +174,7 @@ def main() -> None:
             costs = {name: min(each[name] for each in rounds) for name in rounds[0]}
             for name, cost in costs.items():
                 show(f"{count:,} companies, {name}", cost)
-            missed += ["memory"] * (count <= 50_000 and costs["quarter"].gigabytes > TARGET_GB)
+            missed += ["memory"] * (costs["quarter"].gigabytes > TARGET_GB)
             if earlier:
                 for name, target in TARGETS.items():
                     share = costs[name].seconds / costs[EARLIER].seconds

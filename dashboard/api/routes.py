@@ -125,7 +125,7 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
             rows = [
                 row._asdict() for row in worklist.list_alerts(connection, queue, query.limit, query.offset)
             ]
-            return _page(schemas.Alerts, query, sum(worklist.count_alerts(connection, queue).values()), rows)
+            return _page(schemas.Alerts, query, worklist.count_all(connection, queue), rows)
 
     @api.post("/signals", responses={202: schemas.Loaded})
     def signals(body: schemas.Signals) -> tuple[Answer, int]:

@@ -242,7 +242,7 @@ def list_companies(connection: Connection, run: Run, selection: Selection, limit
 
 
 def rows_among(connection: Connection, run: Run, ids: Sequence[str]) -> list[Any]:
-    """In the order of `ids`. For a page of them, a frame would take ten times as long."""
+    """In the order of `ids`. For a page of them, building a frame would cost more than the query."""
     found = {row.company_id: row for row in connection.execute(_among(run, ids))}
     return [found[company_id] for company_id in ids if company_id in found]
 

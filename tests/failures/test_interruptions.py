@@ -39,6 +39,13 @@ def rows(engine):
     return {name: rows for name, rows in contents(engine).items() if not name.endswith("_seq")}
 
 
+def kill_before_writing(engine, table, *command):
+    with before_writing(engine, table) as barrier:
+        process = barrier.start(*command)
+        barrier.wait()
+        assert kill(process) == -signal.SIGKILL
+
+
 def test_a_killed_ingest_stores_nothing_and_can_be_repeated(used, write):
     files = write("company_id,name\nc,Carbon\n", "1.csv"), write(filings("c", "2023Q1", QUARTER), "2.csv")
     before = rows(used)
@@ -141,10 +148,7 @@ def test_a_killed_update_changes_nothing_and_two_at_once_alert_once(used, new_en
     assert ews_on(twin, *UPDATE).returncode == 0
     assert shown(twin)["bi_alerts"] != shown(used)["bi_alerts"]
 
-    with before_writing(used, "ledger") as barrier:  # its last write
-        process = barrier.start(*UPDATE)
-        barrier.wait()
-        assert kill(process) == -signal.SIGKILL
+    kill_before_writing(used, "ledger", *UPDATE)  # its last write
     assert rows(used) == before
 
     with before_writing(used, "ledger") as barrier:
@@ -170,10 +174,7 @@ def test_a_killed_unload_changes_nothing_and_two_at_once_withdraw_once(used, new
     assert ews_on(twin, *unload).returncode == 0
     assert all(shown(twin)[view] != shown(used)[view] for view in ("bi_statements", "bi_alerts"))
 
-    with before_writing(used, "statements") as barrier:  # the load is already marked as withdrawn
-        process = barrier.start(*unload)
-        barrier.wait()
-        assert kill(process) == -signal.SIGKILL
+    kill_before_writing(used, "statements", *unload)  # the load is already marked as withdrawn
     assert rows(used) == before
 
     with before_writing(used, "statements") as barrier:
@@ -188,10 +189,7 @@ def test_the_next_update_finishes_an_unload_that_was_killed_before_its_alerts(us
     twin, before = new_engine(used.url.database), shown(used)
     assert ews_on(twin, *unload).returncode == ews_on(twin, *UPDATE).returncode == 0
 
-    with before_writing(used, "ledger") as barrier:
-        process = barrier.start(*unload)
-        barrier.wait()
-        assert kill(process) == -signal.SIGKILL
+    kill_before_writing(used, "ledger", *unload)
     assert shown(used)["bi_alerts"] == before["bi_alerts"] != shown(twin)["bi_alerts"]
     assert ews_on(used, *UPDATE).returncode == 0
     assert shown(used) == shown(twin)

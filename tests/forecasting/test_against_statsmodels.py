@@ -128,3 +128,13 @@ def test_seasonal_strength(period):
     parts = seasonal_decompose(SERIES, period=period)
     expected = 1 - np.nanvar(parts.resid) / np.nanvar(parts.resid + parts.seasonal)
     assert seasonal_strength(SERIES[None], period)[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("points", [11, 16])
+def test_a_reversible_bank_forecasts_as_the_whole_product_does(points):
+    orders = Order(1, 1, 0, 0), Order(2, 0, 1, 0)
+    families = [arma_family(order, coefficient_grid(order), points, n) for order in orders for n in (0, 1)]
+    series = np.random.default_rng(3).normal(size=(20, points)).cumsum(axis=1)
+    whole, halved = (Bank(families, points, flag).forecast(series, STEPS, True) for flag in (False, True))
+    np.testing.assert_allclose(halved[0], whole[0], atol=1e-9)
+    assert np.array_equal(halved[1], whole[1])

@@ -77,7 +77,7 @@ def company_map(drill: Drill) -> html.Section:
     weights, rows = population.weights[drill.cut.weight], population.rows(drill.cut)
     rows = rows[weights[rows] > 0]
     largest = rows[np.argsort(-weights[rows], kind="stable")[:MOST_TILES]]
-    companies = browsing.companies_among(view.connection, view.run, population.ids_at(largest))
+    companies = browsing.rows_among(view.connection, view.run, population.ids_at(largest))
     tiles = [
         charts.Tile(
             row.name,
@@ -87,7 +87,7 @@ def company_map(drill: Drill) -> html.Section:
             wording.marked_level(row.level, view.say),
             view.link("/company", id=row.company_id),
         )
-        for row, weight in zip(companies.itertuples(), weights[largest].tolist(), strict=True)
+        for row, weight in zip(companies, weights[largest].tolist(), strict=True)
     ]
     return _map(drill, tiles, len(rows))
 

@@ -81,15 +81,14 @@ def count_all(connection: Connection, queue: Queue) -> int:
     ).scalar_one()
 
 
-def _listed(queue: Queue, *columns: Any) -> Select[*tuple[Any, ...]]:
+def _listed(queue: Queue, *columns: Any, order: Sequence[Any] = _URGENCY) -> Select[*tuple[Any, ...]]:
     latest_first = [alerts.c.quarter.desc()] * queue.earlier_too
-    return select(*columns).where(*queue.conditions()).order_by(*latest_first, *_URGENCY)
+    return select(*columns).where(*queue.conditions()).order_by(*latest_first, *order)
 
 
 def list_alerts(connection: Connection, queue: Queue, limit: int, offset: int = 0) -> Sequence[AnyRow]:
     """Exposures are looked up only for those serious enough to reach the page."""
-    first = [*[alerts.c.quarter.desc()] * queue.earlier_too, _URGENCY[0]]
-    serious = select(alerts.c.id).where(*queue.conditions()).order_by(*first)
+    serious = _listed(queue, alerts.c.id, order=_URGENCY[:1])
     ids = connection.scalars(serious.fetch(offset + limit, with_ties=True)).all()
     query = _listed(queue, alerts, STAGE).where(alerts.c.id == any_(literal(ids, ARRAY(Integer))))
     return connection.execute(query.limit(limit).offset(offset)).all()
