@@ -11,10 +11,12 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 from ews.core.currencies import currency_code
 from ews.core.errors import EwsError
 from ews.core.language import Language, Phrase, phrase
+from ews.core.messages import lines_of
 from ews.core.text import printable
 from ews.intake.containers.limits import MEBIBYTE
 from ews.intake.containers.sources import Source
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
+from ews.intake.problems import NOTHING_STORED
 from ews.intake.tables.names import IGNORED, fold
 from ews.intake.tables.synonyms import SYNONYMS
 from ews.pipeline.ingest.files import ingest
@@ -169,7 +171,7 @@ def add_callback(
             )
         except EwsError as error:
             advice = say("Nothing was stored. Correct the file, or say above how to read it.")
-            faults = [line for line in str(error).splitlines() if line != "Nothing was stored."]
+            faults = [line for line in lines_of(str(error)) if line != NOTHING_STORED]
             return [parts.problem(advice), listed(faults, say)], True
         if not storing:
             return preview(report, say), False

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, create_model
 
 from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, Unit
 from ews.store.tables import alerts, scores
+from ews.store.tables.base import without_codes
 
 MOST_ROWS, MOST_SIGNALS = 1000, 10_000
 Text = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]*$")]
@@ -85,7 +86,9 @@ class Loaded(BaseModel):
 
 def _row(name: str, table: Any, hidden: tuple[str, ...], **more: Any) -> type[BaseModel]:
     fields: dict[str, Any] = {
-        column.name: (column.type.python_type | None, None) for column in table.c if column.name not in hidden
+        column.name: (column.type.python_type | None, None)
+        for column in without_codes(table)
+        if column.name not in hidden
     }
     return create_model(name, **fields | more)
 

@@ -1,11 +1,12 @@
 """What was loaded, what was wrong with it, and the way to load more."""
 
+from itertools import islice, zip_longest
 from typing import Any
 
 from dash import html
 
 from ews.core.language import phrase
-from ews.core.messages import translated
+from ews.core.messages import decoded, stored, translated
 from ews.findings import wording
 from ews.store import oversight, profiles
 
@@ -58,6 +59,11 @@ def records(view: View) -> list[Any]:
     return [signals.sources(view), _loads(view), _warnings(view), _rejected(view)]
 
 
+def _first_warnings(load: Any) -> list[str]:
+    pairs = zip_longest(load.warnings_codes or (), load.warnings)
+    return [decoded(codes, english) for codes, english in islice(pairs, EXAMPLES)]
+
+
 def _loads(view: View) -> html.Section:
     say = view.say
     paging = Paging(view, oversight.count_loads(view.connection), PAGE_ROWS)
@@ -66,7 +72,7 @@ def _loads(view: View) -> html.Section:
             parts.two_lines(words.moment(load.loaded_at, say), load.loaded_by),
             parts.two_lines(
                 words.file_name(load.file),
-                [html.Div(translated(warning, say)) for warning in load.warnings[:EXAMPLES]],
+                [html.Div(translated(warning, say)) for warning in _first_warnings(load)],
             ),
             wording.name_in(KIND_NAMES, load.kind, say),
             say.number(load.rows),
@@ -121,7 +127,7 @@ def _warnings(view: View) -> html.Section:
                 parts.link(
                     warning.company_id, view.link("/company", id=warning.company_id, tab="statements")
                 ),
-                translated(warning.message, say),
+                translated(stored(warning, "message"), say),
             ),
         )
         for warning in oversight.latest_warnings(view.connection, EXAMPLES)
@@ -139,7 +145,10 @@ def _warnings(view: View) -> html.Section:
 def _rejected(view: View) -> html.Section:
     say, title = view.say, view.say("Rejected rows")
     rows = [
-        (words.file_name(row.file) + (f", {row.sheet}" if row.sheet else ""), translated(row.reason, say))
+        (
+            words.file_name(row.file) + (f", {row.sheet}" if row.sheet else ""),
+            translated(stored(row, "reason"), say),
+        )
         for row in oversight.latest_rejected(view.connection, PAGE_ROWS)
     ]
     if not rows:

@@ -1,9 +1,11 @@
 """Places each company in a sector and in one version of the PKD hierarchy."""
 
+from functools import cache, partial
+
 import pandas as pd
 
 from ews.core.frames import Companies
-from ews.core.messages import message
+from ews.core.messages import as_columns, message
 from ews.core.pkd import MAIN_PARTS, lineage, sector_of
 from ews.core.vocabulary import PKD_GROUPINGS, PKD_VERSIONS, UNCLASSIFIED
 
@@ -32,23 +34,19 @@ def classify(companies: Companies, version: int) -> pd.DataFrame:
     return placed.astype(object).fillna(UNCLASSIFIED)
 
 
-def split_notes(companies: Companies, version: int) -> pd.Series:
-    """For companies whose code has no one counterpart in the version that is aggregated."""
+def split_notes(companies: Companies, version: int) -> pd.DataFrame:
+    """`pkd_note` and its codes, where a code has no one counterpart in the version that is aggregated."""
     own, placed = companies["pkd"].astype("str"), codes_in_version(companies, version)
     scattered = _main_parts(companies, version).notna()
     splits = scattered | (own.notna() & (placed.str.len().fillna(0) < own.str.len()))
-    notes = [
-        _split_note(*row, version)
-        for row in zip(
-            companies["pkd_version"][splits], own[splits], placed[splits], scattered[splits], strict=True
-        )
-    ]
-    return pd.Series(notes, companies.index[splits], dtype="str").reindex(companies.index)
+    facts = (companies["pkd_version"], own, placed.fillna(""), scattered)
+    notes = map(cache(partial(_split_note, version)), *(each[splits].tolist() for each in facts))
+    return as_columns("pkd_note", notes, companies.index[splits]).reindex(companies.index)
 
 
-def _split_note(own_version: int, code: str, place: str, is_main_part: bool, version: int) -> str:
+def _split_note(version: int, own_version: int, code: str, place: str, is_main_part: bool) -> str:
     outcome = message("only under {place}.", place=place)
-    if pd.isna(place):
+    if not place:
         outcome = message("in no section.")
     elif is_main_part:
         outcome = message("with its main part, {place}.", place=place)

@@ -57,7 +57,8 @@ def ingest(
         _show_reading(report, say)
     for warning in report.warnings:
         print(say("Warning: {warning}", warning=translated(warning, say)), file=sys.stderr)
-    print(translated("\n".join(report.outcomes + [message("A dry run: nothing was stored.")] * dry_run), say))
+    outcomes = [*report.outcomes, message("A dry run: nothing was stored.")] if dry_run else report.outcomes
+    print("\n".join(translated(line, say) for line in outcomes))
 
 
 def _show_reading(report: "IngestReport", say: "Language") -> None:

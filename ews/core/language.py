@@ -48,6 +48,11 @@ class Language(StrEnum):
     def within(self, context: str, message: str, /, **values: object) -> str:
         return _translations(self).pgettext(context, message).format(**values)
 
+    def template(self, context: str, message: str, /) -> str:
+        """The translation with its values not yet filled in. A `phrase` is found without the context."""
+        found = _translations(self).pgettext(context, message)
+        return _translations(self).gettext(message) if found == message else found
+
     def plural(self, one: str, several: str, count: float, /, **values: object) -> str:
         """The count stands for `{n}`."""
         return _translations(self).ngettext(one, several, int(count)).format(n=self.number(count), **values)

@@ -1,24 +1,66 @@
-"""What a load says about a file. It is stored in English, and translated where it is shown."""
+"""What a load or a score has to say, kept as codes with values until it is shown in some language."""
 
-import re
-from functools import cache
+import json
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
 from string import Formatter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ews.core.language import Language, catalogue
+import pandas as pd
+
+from ews.core.language import Language
 
 CONTEXT = "load"
-LONGEST_TRANSLATED = 2000
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_NUMBER = r"-?\d+(?:,\d{3})*"
-_FIELD = r"\{\w+(?:![rs])?\}"
+# Ends the name of the column that holds the codes of an English one.
+CODES = "_codes"
+
+
+class Coded(NamedTuple):
+    code: str  # the English template, by which the catalogue knows it
+    values: dict[str, Any]
+
+
+class Message(str):
+    """English text that knows what it is made of: codes with values, and text that stays as it is.
+
+    It survives `+`, `joined`, `printable`, `str` and exceptions. An f-string, a method of `str` or a
+    column of a frame leaves only the English.
+    """
+
+    __slots__ = ("parts",)
+    parts: tuple[str | Coded, ...]
+
+    def __add__(self, other: str) -> str:
+        return joined("", (self, other)) if isinstance(other, str) else NotImplemented
+
+    def __radd__(self, other: str) -> str:
+        return joined("", (other, self)) if isinstance(other, str) else NotImplemented
+
+    def __str__(self) -> str:
+        return self
+
+
+def _made(english: str, parts: Iterable[str | Coded]) -> Message:
+    made = Message(english)
+    made.parts = tuple(parts)
+    return made
 
 
 def message(template: str, /, **values: object) -> str:
-    return template.format(**values)
+    """The template is ours. Whatever a user wrote goes in as a value."""
+    kept = {name: _storable(value) for name, value in values.items()}
+    return _made(template.format_map(kept), (Coded(template, kept),))
 
 
-# What may stand for `{kind:s}` and the like. Alone, a word could as well be the user's.
+def _storable(value: object) -> object:
+    if type(value) in (str, int, float, Message):
+        return value
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    return str(value)
+
+
+# What may stand for `{kind:s}` and the like: a value so marked is a word of ours, and is translated too.
 WORDS = (
     *(message("companies"), message("statements"), message("events")),
     *(message("signals"), message("invoices"), message("filings")),
@@ -27,79 +69,130 @@ WORDS = (
 )
 
 
+def parts_of(text: str) -> tuple[str | Coded, ...]:
+    return text.parts if isinstance(text, Message) else (text,) if text else ()
+
+
+def from_parts(parts: Iterable[str | Coded]) -> str:
+    return joined(
+        "", (part if isinstance(part, str) else message(part.code, **part.values) for part in parts)
+    )
+
+
+def joined(separator: str, texts: Iterable[str]) -> str:
+    """`str.join` for texts among which there may be messages."""
+    texts = list(texts)
+    parts: list[str | Coded] = []
+    for at, text in enumerate(texts):
+        for part in parts_of(separator) + parts_of(text) if at else parts_of(text):
+            if parts and isinstance(part, str) and isinstance(parts[-1], str):
+                parts[-1] += part
+            else:
+                parts.append(part)
+    return _made(separator.join(texts), parts)
+
+
+def lines_of(text: str) -> list[str]:
+    """The messages that were joined with line breaks."""
+    lines: list[list[str | Coded]] = [[]]
+    for part in parts_of(text):
+        first, *rest = part.split("\n") if isinstance(part, str) else [part]
+        lines[-1].append(first)
+        lines += [[each] for each in rest]
+    return list(map(from_parts, lines))
+
+
+def with_plain_text(text: str, change: Callable[[str], str]) -> str:
+    """Changes all that is shown as it stands. A value under `!r` is left, since it is shown escaped."""
+
+    def changed(part: str | Coded) -> str | Coded:
+        if isinstance(part, str):
+            return change(part)
+        bare = {name for _, name, _, conversion in Formatter().parse(part.code) if not conversion}
+        values = {
+            name: with_plain_text(value, change) if name in bare and isinstance(value, str) else value
+            for name, value in part.values.items()
+        }
+        return Coded(part.code, values)
+
+    return from_parts(map(changed, text.parts)) if isinstance(text, Message) else change(text)
+
+
+def says(text: str, sentence: str) -> bool:
+    """Whether the message `sentence` is among those that `text` was joined from."""
+    return all(part in parts_of(text) for part in parts_of(sentence))
+
+
 def translated(text: str, say: Language) -> str:
-    """Puts each message in `text` into the language. Cells and labels, which are quoted, stay as they are."""
+    """Puts a message into words. Any other text stays as it is."""
     if say == Language.EN:
         return text
-    return "\n".join(
-        _line(line, say) if len(line) <= LONGEST_TRANSLATED else line for line in text.split("\n")
-    )
+    return "".join(part if isinstance(part, str) else _worded(part, say) for part in parts_of(text))
 
 
-class _Template(NamedTuple):
-    pattern: re.Pattern[str]
-    translation: str
+def _worded(part: Coded, say: Language) -> str:
+    words = []
+    for before, name, spec, conversion in Formatter().parse(say.template(CONTEXT, part.code)):
+        words.append(before)
+        if name:
+            words.append(
+                repr(part.values[name]) if conversion else _value(part.values[name], spec or "", say)
+            )
+    return "".join(words)
 
 
-def _line(line: str, say: Language) -> str:
-    templates, anywhere = _templates(say)
-
-    def replace(found: re.Match[str]) -> str:
-        for pattern, translation in templates:
-            if match := pattern.fullmatch(found[0]):
-                return "".join(
-                    words + (_value(match[name], spec, conversion, say) if name else "")
-                    for words, name, spec, conversion in Formatter().parse(translation)
-                )
-        return found[0]
-
-    return anywhere.sub(replace, line)
-
-
-def _value(text: str, spec: str | None, conversion: str | None, say: Language) -> str:
-    if spec and "," in spec:
-        return say.number(int(text.replace(",", "")))
+def _value(value: Any, spec: str, say: Language) -> str:
+    if isinstance(value, Message):
+        return translated(value, say)
     if spec == "s":
-        return say.within(CONTEXT, text)
-    return text if conversion else _line(text, say)
+        return say.template(CONTEXT, value) if value in WORDS else value
+    return say.number(value) if "," in spec else format(value, spec)
 
 
-@cache
-def _templates(say: Language) -> tuple[list[_Template], re.Pattern[str]]:
-    """The longest first, so that a message is not taken for a shorter one that it begins with."""
-    entries = [
-        (str(entry.id), str(entry.string))
-        for entry in catalogue(say)
-        if entry.context == CONTEXT and " " in entry.id
+def encoded(text: str) -> str | None:
+    """For storing: a JSON list of texts and of [code, values]. A value that is a list is a message again."""
+    return _as_json(_listed(text)) if text else None
+
+
+_as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def _listed(text: str) -> list[Any]:
+    return [
+        part
+        if isinstance(part, str)
+        else [
+            part.code,
+            {name: _listed(v) if isinstance(v, Message) else v for name, v in part.values.items()},
+        ]
+        for part in parts_of(text)
     ]
-    pairs = sorted(
-        (_trimmed(*entry) for entry in entries), key=lambda pair: -len(re.sub(_FIELD, "", pair[0]))
+
+
+def decoded(codes: str | None, english: str | None) -> str:
+    """What was stored. A row of an older release has no codes, and gives its English."""
+    if isinstance(codes, str):
+        return _unlisted(json.loads(codes))
+    return english if isinstance(english, str) else ""
+
+
+def _unlisted(parts: list[Any]) -> str:
+    return from_parts(
+        part
+        if isinstance(part, str)
+        else Coded(part[0], {name: _unlisted(v) if isinstance(v, list) else v for name, v in part[1].items()})
+        for part in parts
     )
-    templates = [_Template(re.compile(_pattern(english)), translation) for english, translation in pairs]
-    patterns = (re.sub(r"\(\?P<\w+>", "(?:", template.pattern.pattern) for template in templates)
-    return templates, re.compile("|".join([*patterns, rf"(?<!\w)(?:{_QUOTED})"]))
 
 
-def _trimmed(english: str, translation: str) -> tuple[str, str]:
-    """A text at either end of both has no bound to find it by, and needs none: it stays in its place."""
-    for edge in (r"^\{\w+\}", r"\{\w+\}$", r"\{\w+\}$"):
-        found = re.search(edge, english)
-        if found and found[0] in re.findall(edge, translation):
-            english, translation = re.sub(edge, "", english), re.sub(edge, "", translation)
-    return english, translation
+def stored(row: Any, name: str) -> str:
+    """The message in a row's column `name`, or "" if there is none."""
+    return decoded(getattr(row, name + CODES), getattr(row, name))
 
 
-def _pattern(english: str) -> str:
-    pattern = r"(?<![\w./-])" * english[:1].isalnum()
-    for words, name, spec, conversion in Formatter().parse(english):
-        value = (
-            _NUMBER
-            if spec and spec[0] in ",d"
-            else _QUOTED
-            if conversion
-            else r"\w+"
-            if spec == "s"
-            else ".+?"
-        )
-        pattern += re.escape(words) + (f"(?P<{name}>{value})" if name else "")
-    return pattern + r"(?![\w-]|\.\w)" * english[-1:].isalnum()
+def as_columns(name: str, texts: Iterable[str], index: pd.Index | None = None) -> pd.DataFrame:
+    """The English under `name`, and the codes beside it. Each distinct message is coded once."""
+    distinct: dict[str, int] = {}
+    which = [distinct.setdefault(text, len(distinct)) for text in texts]
+    table = pd.DataFrame({name: list(distinct), name + CODES: list(map(encoded, distinct))}, dtype="str")
+    return table.take(which).set_axis(pd.RangeIndex(len(which)) if index is None else index)

@@ -3,4 +3,12 @@
 
 def printable(line: str) -> str:
     """It must not move a terminal's cursor or start a line of its own."""
-    return "".join(character if character.isprintable() else " " for character in line)
+    if line.isprintable():
+        return line
+    from ews.core.messages import with_plain_text  # slow to import, and `ews --help` comes through here
+
+    return with_plain_text(line, _blanked)
+
+
+def _blanked(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)

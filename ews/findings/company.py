@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from ews.core.language import Language
-from ews.core.messages import translated
+from ews.core.messages import says, stored, translated
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Caveat, Status
 from ews.findings import reasons, wording
 from ews.findings.coverage import outside_the_model
@@ -14,6 +14,7 @@ from ews.findings.signals import described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
 from ews.findings.wording import Finding, lower
 from ews.scoring.levels import ranks_of
+from ews.scoring.notes import ANNUALISED
 from ews.scoring.signs import LEGAL_SIGNS, LIFTING_SIGNS, SIGN_NAMES
 
 # A pd that moves by less than this part of itself has hardly changed.
@@ -233,13 +234,13 @@ def _doubts(dossier: Dossier) -> Finding | None:
         say("The score rests mostly on estimated values.") * (now.caveat == Caveat.ESTIMATED),
         say("Unknown, so estimated from the other ratios: {ratios}.", ratios="; ".join(unknown))
         * bool(unknown),
-        say("Flows are scaled to a year from another span.") * ("scaled to a year" in (now.note or "")),
+        say("Flows are scaled to a year from another span.") if says(stored(now, "note"), ANNUALISED) else "",
         say("Some ratios are forecast by their last value alone.") * (now.forecast not in (None, "full")),
         say("Its statements have quality warnings.") * bool(now.warnings),
         say("They would give a better level, so the earlier one is kept until someone confirms them.")
         * (now.caveat == Caveat.HELD),
         say("No rate is set for {currency}, so totals leave out its amounts.", currency=now.unconverted)
         * bool(now.unconverted),
-        translated(now.pkd_note or "", say),
+        translated(stored(now, "pkd_note"), say),
     )
     return Finding(say("Read with care."), wording.joined(*doubts)) if any(doubts) else None

@@ -9,17 +9,18 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ews.core.errors import EwsError
-from ews.core.messages import message
+from ews.core.messages import as_columns, joined, message
 from ews.intake.records import Place, Records
 
 MOST_SHOWN = 1000
 MOST_NAMED = 8
 ANYWHERE = Place()
+NOTHING_STORED = message("Nothing was stored.")
 
 
 def some_of(names: Sequence[object], most: int = MOST_NAMED) -> str:
     rest = message(" and {count:,} more", count=len(names) - most) if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + rest
+    return joined(", ", map(str, names[:most])) + rest
 
 
 def refusal(file: str, cause: str, place: Place = ANYWHERE) -> EwsError:
@@ -90,7 +91,7 @@ class Problems:
 
     def rejected(self, among: Iterable[int]) -> pd.DataFrame:
         """The faulty records as they were written, with their reasons."""
-        rows = []
+        rows, causes = [], []
         for record in filter(self._of_records.__contains__, among):
             records, position = self._find(record)
             reasons = (
@@ -99,8 +100,11 @@ class Problems:
             )
             place = records.place(position)
             cells = json.dumps(records.as_written(position), ensure_ascii=False)
-            rows.append((record, place.sheet, place.row, "; ".join(reasons), cells))
-        return pd.DataFrame(rows, columns=["record", "sheet", "row", "reason", "cells"])
+            rows.append((record, place.sheet, place.row, cells))
+            causes.append(joined("; ", reasons))
+        return pd.DataFrame(rows, columns=["record", "sheet", "row", "cells"]).join(
+            as_columns("reason", causes)
+        )
 
     def skipped(self) -> list[str]:
         return [
@@ -123,9 +127,7 @@ class Problems:
         ]
         lines = list(dict.fromkeys(lines))
         if len(faults) > MOST_SHOWN:
-            lines.append(
-                message("{file}: and {count:,} more", file=self.file, count=len(faults) - MOST_SHOWN)
-            )
+            lines.append(f"{self.file}:" + message(" and {count:,} more", count=len(faults) - MOST_SHOWN))
         if faults and not self._of_file:
             lines.append(
                 message(
@@ -133,4 +135,4 @@ class Problems:
                     file=self.file,
                 )
             )
-        return EwsError("\n".join(lines))
+        return EwsError(joined("\n", lines))

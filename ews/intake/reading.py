@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.core.quarters import format_quarter
 from ews.core.text import printable
 from ews.intake.containers.delimited import read_delimited
@@ -73,7 +73,7 @@ class Reading:
     @property
     def what_was_assumed(self) -> str:
         return message(
-            "assumed, since the file does not say: {names}", names="; ".join(dict.fromkeys(self.assumed))
+            "assumed, since the file does not say: {names}", names=joined("; ", dict.fromkeys(self.assumed))
         )
 
     def add(self, columns: Columns, described: str) -> None:
@@ -94,10 +94,10 @@ class Reading:
             for name, label in records.labels.items()
             if label != name
         ]
-        lines = ["; ".join([described, *records.reading]), *renamed]
+        lines = [joined("; ", [described, *records.reading]), *renamed]
         self.account += [
             Place(records.sheet).locate("", lines[0]),
-            *(printable(f"  {line}") for line in lines[1:]),
+            *(printable("  " + line) for line in lines[1:]),
         ]
 
 

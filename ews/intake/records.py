@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ews.core.arrays import Ints
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.core.text import printable
 from ews.intake.options import Unit
 
@@ -16,15 +16,18 @@ class Place(NamedTuple):
     row: int | None = None
     column: str | None = None
 
-    def locate(self, file: str, cause: str) -> str:
+    def named(self, file: str = "") -> str:
         parts = [
             file,
             self.sheet and message("sheet {sheet}", sheet=self.sheet),
             self.row and message("row {index:d}", index=self.row),
             self.column and message("column {column}", column=self.column),
         ]
-        where = ", ".join(part for part in parts if part)
-        return printable(f"{where}: {cause}" if where else cause)
+        return printable(joined(", ", (part for part in parts if part)))
+
+    def locate(self, file: str, cause: str) -> str:
+        where = self.named(file)
+        return joined(": ", (where, printable(cause))) if where else printable(cause)
 
 
 @dataclass

@@ -11,7 +11,7 @@ from ews.aggregates.peers import better_than
 from ews.core.arrays import Floats
 from ews.core.items import ITEM_NAMES
 from ews.core.language import UNKNOWN
-from ews.core.messages import translated
+from ews.core.messages import joined, stored, translated
 from ews.core.vocabulary import GENERATED_PREFIX, UNCLASSIFIED
 from ews.findings import reasons, wording
 from ews.findings.company import findings
@@ -151,7 +151,7 @@ def _limits(memo: Memo) -> list[str]:
     rate = say.percent(settings.base_rate or memo.models.combination.base_rate)
     return [
         say("Generated data: this company does not exist.") * now.company_id.startswith(GENERATED_PREFIX),
-        _short(translated(" ".join([now.warnings or "", *memo.file_warnings]).strip(), say)),
+        _short(translated(joined(" ", [stored(now, "warnings"), *memo.file_warnings]), say).strip()),
         wording.joined(
             say(
                 "PD (“{models}”) assumes that {rate} of companies fail in a year. It reads the "

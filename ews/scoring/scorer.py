@@ -102,7 +102,7 @@ class Scorer:
         scores["verdict_signs"] = verdicts.of_signs(self.signs)
         scores["verdict_formulas"] = verdicts.of_formulas(margins(cases.now))
         scores["paths_warning"] = sum(scores[f"verdict_{path}"] == Verdict.WARNING for path in PATHS)
-        scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs), " ")
+        scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs))
         for name, formula in FORMULAS.items():
             scores[name] = formula(cases.now).round(DECIMALS)
         scores["statement_period"] = self._periods()
@@ -116,7 +116,7 @@ class Scorer:
             others = replace(self, standing=replace(self.standing, rows=rows, columns=columns))
             signs = np.column_stack([others.signs[name] for name in LEGAL_SIGNS])
             level = [LOWEST_WITH_A_LIFTING_SIGN if row.any() else None for row in signs]
-            found = {"signs": listing(signs, LEGAL_SIGNS, " "), "statement_period": others._periods()}
+            found = {"signs": listing(signs, LEGAL_SIGNS), "statement_period": others._periods()}
             table = pd.DataFrame(
                 found | {"level": level, "model_level": level}, others.companies, dtype="str"
             )
@@ -242,11 +242,10 @@ def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame,
     scores["forecast"] = np.select(
         [unforecast.all(axis=1), fell_back.any(axis=1)], [LAST_VALUE, "partial"], "full"
     )
-    scores["note"] = caveats(scores, history, standing, scorer.signs, fell_back)
+    notes = caveats(scores, history, standing, scorer.signs, fell_back)
 
     scores["caveat"] = scorer.caveats()
 
     scores = scorer.everyone(scores)
     scores["paths_warning"] = scores["paths_warning"].astype("Int64")
-    scores["note"] = with_reasons(scores["status"], scores["note"])
-    return scores, contributions.reset_index()
+    return scores.join(with_reasons(scores["status"], notes)), contributions.reset_index()

@@ -17,6 +17,7 @@ from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.runs import Run
 from ews.store.tables.alerts import alerts, baselines
+from ews.store.tables.base import without_codes
 from ews.store.tables.inputs import companies
 from ews.store.tables.outlook import outlooks
 from ews.store.tables.scores import open_signals, scores
@@ -217,7 +218,7 @@ def _order(sort: str, reverse: bool) -> list[ColumnElement[Any]]:
 def all_companies(
     connection: Connection, run: Run, selection: Selection, sort: str, reverse: bool
 ) -> pd.DataFrame:
-    query = select(scores, SIZE).where(*selection.conditions(run))
+    query = select(*without_codes(scores), SIZE).where(*selection.conditions(run))
     return read_frame(connection, query.order_by(*_order(sort, reverse)))
 
 

@@ -40,7 +40,7 @@ _ROWS = {
     "loads": "true",
 }
 # Every load counts for time, but the name and warnings of another's file may tell of other companies.
-_MASKED = {("loads", "file"): "''", ("loads", "warnings"): "'{}'"}
+_MASKED = {("loads", "file"): "''", ("loads", "warnings"): "'{}'", ("loads", "warnings_codes"): "NULL"}
 
 
 class Limit(NamedTuple):

@@ -27,9 +27,11 @@ from sqlalchemy import (
 )
 
 from ews.core.items import FLOW_ITEMS
+from ews.core.messages import encoded
 from ews.intake.layouts import FILED_AS
 from ews.store.bulk import copy_in
 from ews.store.tables import inputs as tables
+from ews.store.tables.base import without_codes
 
 VERSIONED = {
     table.name: table
@@ -133,7 +135,9 @@ def store_rows(
                 weaker = incoming.delete().where(is_current, authority(incoming) < authority(table))
                 outranked = connection.execute(weaker).rowcount
 
-        differs = tuple_(*incoming.c).is_distinct_from(tuple_(*(table.c[name] for name in frame)))
+        # A warning that reads the same is no news, though an older release stored it without codes.
+        compared = without_codes(incoming)
+        differs = tuple_(*compared).is_distinct_from(tuple_(*(table.c[each.name] for each in compared)))
         corrected = connection.execute(
             table.update().where(is_current, differs).values(superseded_by=load_id)
         ).rowcount
@@ -181,7 +185,8 @@ def _new_value(name: str, incoming: Table, old: Any) -> ColumnElement[Any]:
 
 
 def keep_warnings(connection: Connection, load_id: int, warnings: list[str]) -> None:
-    connection.execute(tables.loads.update().where(tables.loads.c.id == load_id).values(warnings=warnings))
+    load = tables.loads.update().where(tables.loads.c.id == load_id)
+    connection.execute(load.values(warnings=warnings, warnings_codes=list(map(encoded, warnings))))
 
 
 def store_rejected(connection: Connection, load_id: int, rows: pd.DataFrame) -> None:

@@ -55,7 +55,7 @@ def list_loads(connection: Connection, limit: int, offset: int) -> Sequence[AnyR
 
 
 def latest_rejected(connection: Connection, limit: int) -> Sequence[AnyRow]:
-    query = select(loads.c.file, *rejected_rows.c["sheet", "row", "reason"])
+    query = select(loads.c.file, *rejected_rows.c["sheet", "row", "reason", "reason_codes"])
     query = query.join_from(rejected_rows, loads, loads.c.id == rejected_rows.c.load_id)
     return connection.execute(
         query.where(loads.c.withdrawn_by.is_(None))

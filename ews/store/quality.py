@@ -42,7 +42,7 @@ def current_warnings(connection: Connection, first_load: int = 0) -> pd.DataFram
     table = statement_warnings
     same = (statements.c[name] == table.c[name] for name in key_of(statements))
     query = (
-        select(*table.c["company_id", "period", "check", "message"], loads.c.file)
+        select(*table.c["company_id", "period", "check", "message", "message_codes"], loads.c.file)
         .join_from(table, statements, and_(*same, statements.c.superseded_by.is_(None)))
         .join(loads, loads.c.id == statements.c.load_id)
         .where(table.c.superseded_by.is_(None), table.c.load_id >= first_load)
@@ -58,12 +58,15 @@ def all_warnings(connection: Connection) -> pd.DataFrame:
         .where(loads.c.withdrawn_by.is_(None))
         .order_by(loads.c.id)
     )
-    return pd.concat([current_warnings(connection), read_frame(connection, of_files)], ignore_index=True)
+    of_statements = current_warnings(connection).drop(columns="message_codes")
+    return pd.concat([of_statements, read_frame(connection, of_files)], ignore_index=True)
 
 
 def warnings_between(connection: Connection, load_id: int, first: str, last: str) -> pd.DataFrame:
     table = statement_warnings
-    query = select(*table.c["company_id", "period", "message"]).order_by(*table.c[*key_of(table)])
+    query = select(*table.c["company_id", "period", "message", "message_codes"]).order_by(
+        *table.c[*key_of(table)]
+    )
     return read_frame(connection, query.where(valid_at(table, load_id), table.c.period.between(first, last)))
 
 

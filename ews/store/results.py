@@ -23,6 +23,7 @@ from ews.core.vocabulary import GROUPINGS, HORIZONS
 from ews.store.bulk import read_frame
 from ews.store.runs import PUBLISHED, Run
 from ews.store.shards import EVERYONE, Shard
+from ews.store.tables.base import without_codes
 from ews.store.tables.inputs import industries
 from ews.store.tables.outlook import aggregate_outlooks, forecasts, outlooks
 from ews.store.tables.runs import runs
@@ -43,7 +44,7 @@ _FIRST_SCORE_COLUMNS = (
 
 
 def other_columns(table: Table, *taken: str) -> list[Any]:
-    return [column for column in table.c if not column.primary_key and column.name not in taken]
+    return [column for column in without_codes(table) if not column.primary_key and column.name not in taken]
 
 
 def _same_key(table: Table, other: Table) -> ColumnElement[bool]:

@@ -4,8 +4,9 @@ import re
 
 import sqlalchemy as sa
 from alembic import op
-from ews.migrations.helpers import columns, keys
 from sqlalchemy.dialects.postgresql import JSONB
+
+from ews.migrations.helpers import columns, keys
 
 revision = "0013"
 down_revision = "0012"

@@ -1,9 +1,7 @@
 from string import Formatter
 
-import pytest
-
 from ews.core.language import Language, catalogue
-from ews.core.messages import CONTEXT, translated
+from ews.core.messages import CONTEXT, decoded, encoded, message, translated
 from ews.core.pkd import polish_names
 from ews.intake.values.pkd_codes import industry_names
 from scripts.translations import from_source, untranslated
@@ -37,37 +35,19 @@ def test_a_translation_has_the_values_of_its_original():
         assert all(fields(form) == fields(original) for form in forms), original
 
 
-def test_every_message_of_a_load_is_found_again_in_its_text():
-    entries = [entry for entry in ENTRIES if entry.context == CONTEXT and " " in entry.id]
+def test_every_message_is_put_into_polish_from_its_stored_code():
+    entries = [entry for entry in ENTRIES if entry.context == CONTEXT]
     assert len(entries) > 100
     for entry in entries:
         values = {
             name: f"v{place}" if spec in ("", "s") else 100 + place
             for place, (_, name, spec, _) in enumerate(Formatter().parse(entry.id))
-            if name and "%" not in spec
+            if name
         }
-        if values.keys() == fields(entry.id):
-            assert translated(entry.id.format(**values), PL) == entry.string.format(**values)
-
-
-@pytest.mark.parametrize(
-    ("english", "polish"),
-    [
-        (
-            "a.csv, sheet Bilans, row 12, column revenue: 'the file is empty' is not a number; write it like "
-            "-1234.5, or leave the cell empty",
-            "a.csv, arkusz Bilans, wiersz 12, kolumna revenue: 'the file is empty' nie jest liczbą; wpisz "
-            "np. -1234.5 albo zostaw pustą komórkę",
-        ),
-        (
-            "tabs.csv: statements, 12,345 new, 0 corrected, 1 unchanged",
-            "tabs.csv: sprawozdania, nowe: 12\xa0345, poprawione: 0, bez zmian: 1",
-        ),
-        ("something that an older release said", "something that an older release said"),
-    ],
-)
-def test_a_stored_message_is_translated_around_the_users_text(english, polish):
-    assert (translated(english, EN), translated(english, PL)) == (english, polish)
+        read = decoded(encoded(message(entry.id, **values)), None)
+        assert [translated(read, say) for say in (EN, PL)] == [
+            text.format(**values) for text in (entry.id, entry.string)
+        ]
 
 
 def test_every_section_and_division_has_a_polish_name():

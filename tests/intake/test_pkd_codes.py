@@ -57,11 +57,11 @@ def test_a_code_with_two_meanings_is_pointed_out_until_its_version_is_given():
 
 def test_a_code_that_splits_is_marked():
     companies = read("id,name,pkd,pkd_version\na,A,10.11,2007\nb,B,30.30,2007\nc,C,41.20,2007\n")
-    notes = split_notes(companies, 2025)
+    notes = split_notes(companies, 2025)["pkd_note"]
     assert pd.isna(notes[0])
     assert notes[1] == "PKD 2007 code 30.30 splits in PKD 2025, so the company is counted only under 30.3."
     assert "41.20 splits" in notes[2]
-    assert split_notes(companies, 2007).isna().all()
+    assert split_notes(companies, 2007).isna().all(axis=None)
 
 
 def test_no_class_is_converted_against_the_key_of_statistics_poland(data):

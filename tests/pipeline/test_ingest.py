@@ -208,7 +208,7 @@ def test_a_warning_spans_files_follows_the_score_and_ends_with_its_correction(en
     def behind(load_id, period):
         with engine.connect() as connection:
             return (
-                warnings_behind(connection, load_id, pd.Series({"a": period, "b": None}))
+                warnings_behind(connection, load_id, pd.Series({"a": period, "b": None}))["warnings"]
                 .fillna("")
                 .str[:7]
                 .tolist()

@@ -8,7 +8,7 @@ from dash import html
 
 from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS, ITEM_NAMES, ITEMS
 from ews.core.language import Language
-from ews.core.messages import translated
+from ews.core.messages import stored, translated
 from ews.core.quarters import format_quarter
 from ews.findings import wording
 from ews.store import company_file
@@ -121,7 +121,8 @@ def _warnings(view: View, warnings: Sequence[AnyRow]) -> html.Section:
             say.quarter(warning.period),
             [
                 *parts.two_lines(
-                    wording.name_in(words.CHECK_NAMES, warning.check, say), translated(warning.message, say)
+                    wording.name_in(words.CHECK_NAMES, warning.check, say),
+                    translated(stored(warning, "message"), say),
                 ),
                 _confirmation(view, warning),
             ],

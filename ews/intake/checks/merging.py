@@ -121,7 +121,7 @@ def _reject_conflicts(records: pd.DataFrame, firsts: pd.Series, key: list[str], 
         column = conflicting.loc[first].idxmax()
         for record in members.index:
             other = problems.place(members.index[1] if record == first else first, column)
-            there = other._replace(column=None).locate("", "").removesuffix(": ")
+            there = other._replace(column=None).named()
             problems.reject(
                 [record],
                 column,

@@ -1,13 +1,15 @@
 """Checks on stored statements. A warning rests only on its own statement and earlier ones."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ews.core.frames import Statements
 from ews.core.items import NEVER_NEGATIVE_ITEMS, STATEMENT_ITEMS
-from ews.core.messages import message
+from ews.core.messages import as_columns, decoded, joined, message
 from ews.intake.checks import plausibility
 from ews.intake.checks.plausibility import Finding
 from ews.ratios.flows import QUARTERS_BEHIND_A_SCORE
@@ -50,33 +52,35 @@ def cumulative_years(series: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def warnings_in(statements: Statements) -> pd.DataFrame:
-    """`company_id`, `period`, `check` and `message`, for whole histories of companies."""
+    """`company_id`, `period`, `check`, `message` and `message_codes`, for whole histories of companies."""
     series = in_order(statements)
     series["assets_before"] = series["total_assets"].shift().where(series["gap"].notna())
     series["revenue_before"] = series["revenue"].shift()
     series = plausibility.with_history(series)
     # What a person has confirmed is not doubted again, until it changes.
     unconfirmed = series["confirmed_by"].isna() if "confirmed_by" in series else True
-    found = [
-        (row["company_id"], row["period"], check, describe(row))
-        for check, where, describe in (
-            *_of_balance_sheets(series),
-            *_of_series(series),
-            *plausibility.findings(series),
-        )
-        for row in series[where.fillna(False).astype(bool) & unconfirmed].to_dict("records")
-    ]
-    warnings = pd.DataFrame(found, columns=["company_id", "period", "check", "message"], dtype="str")
-    return warnings.groupby(["company_id", "period", "check"], as_index=False).agg(" ".join)
+    checks = (*_of_balance_sheets(series), *_of_series(series), *plausibility.findings(series))
+    found: dict[tuple[str, str, str], str] = {}
+    for check, where, describe in checks:
+        for row in series[where.fillna(False).astype(bool) & unconfirmed].to_dict("records"):
+            key = row["company_id"], row["period"], check
+            found[key] = joined(" ", (found[key], describe(row))) if key in found else describe(row)
+    keys = sorted(found)
+    warnings = pd.DataFrame(keys, columns=["company_id", "period", "check"], dtype="str")
+    return warnings.join(as_columns("message", (found[key] for key in keys)))
 
 
-def of_the_scored_year(warnings: pd.DataFrame, periods: pd.Series) -> pd.Series:
-    """For the period of each company's scored statement, the warnings of that year as sentences."""
+def of_the_scored_year(warnings: pd.DataFrame, periods: pd.Series) -> pd.DataFrame:
+    """For the period of each company's scored statement, that year's `warnings` and `warnings_codes`."""
     found = warnings[periods.dropna().index.get_indexer(warnings["company_id"]) >= 0]
     age = quarter_numbers(periods[found["company_id"]]) - quarter_numbers(found["period"])
     found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]
-    sentences = (found["period"] + ": " + found["message"]).groupby(found["company_id"]).agg(" ".join)
-    return sentences.reindex(periods.index).astype("str")
+    read, sentences = cache(decoded), defaultdict(list)
+    columns = found[["company_id", "period", "message_codes", "message"]]
+    for company_id, period, codes, english in columns.to_numpy().tolist():
+        sentences[company_id] += [f"{period}:", read(codes, english)]
+    texts = (joined(" ", each) for each in sentences.values())
+    return as_columns("warnings", texts, pd.Index(list(sentences), dtype="str")).reindex(periods.index)
 
 
 def _of_balance_sheets(series: pd.DataFrame) -> Iterator[Finding]:

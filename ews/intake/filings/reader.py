@@ -40,11 +40,12 @@ def read_filing(
     if root is None:
         if document.tag in _SIGNATURES:
             return None
-        raise problems.refuse(
-            message("<{tag}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro", tag=document.tag[:60])
-            + message("; save the table as xlsx or CSV")
-            * (document.tag.lower() in ("html", "table", "workbook"))
+        cause = message(
+            "<{tag}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro", tag=document.tag[:60]
         )
+        if document.tag.lower() in ("html", "table", "workbook"):
+            cause += message("; save the table as xlsx or CSV")
+        raise problems.refuse(cause)
     match = ROOT.fullmatch(form_of(root))
     assert match
     family, group = match[1] or match[2], bool(match[1])
@@ -80,7 +81,7 @@ def read_filing(
                 tag=form_of(root),
                 start=start,
                 end=end,
-                value=message(", with comparatives") * (len(rows) - 1),
+                value=message(", with comparatives") if len(rows) > 1 else "",
             )
         ],
     )

@@ -29,7 +29,7 @@ def read_nips(path: Path) -> tuple[list[str], list[str]]:
                     )
     if not numbers:
         raise problems.refuse(message("the file holds no valid NIP"))
-    return list(dict.fromkeys(numbers)), [f"{path}, {warning}" for warning in problems.warnings]
+    return list(dict.fromkeys(numbers)), [f"{path}, " + warning for warning in problems.warnings]
 
 
 def _valid(cell: str) -> str | None:

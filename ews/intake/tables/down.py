@@ -5,7 +5,7 @@ from collections import Counter
 import pandas as pd
 
 from ews.core.currencies import USUAL
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, COLUMNS, IDENTITY, TIMING, kind_of
 from ews.intake.problems import some_of
@@ -46,8 +46,8 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
             message(
                 "the header is not that of companies, statements or events; for {kind:s} it lacks ", kind=kind
             )
-            + " and ".join(lacking)
-            + (f"; {not_loaded('columns', unknown, COLUMNS[kind])}" if unknown else ""),
+            + joined(message(" and "), lacking)
+            + ("; " + not_loaded("columns", unknown, COLUMNS[kind]) if unknown else ""),
             sheet.place(header.position),
         )
         return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 
-from ews.core.messages import message
+from ews.core.messages import Message, message
 from ews.intake.problems import some_of
 from ews.intake.tables.synonyms import SYNONYMS
 from ews.intake.values.dates import plain
@@ -96,9 +96,16 @@ def suggestion(label: str, among: Iterable[str]) -> str:
     return message(" (did you mean {spelled}?)", spelled=_SPELLED[close[0]]) if close else ""
 
 
+def _quoted(label: str) -> str:
+    """A message stands in for the label of a column that has none."""
+    return "'" + label + "'" if isinstance(label, Message) else repr(label)
+
+
 def not_loaded(what: str, labels: Iterable[str], among: Iterable[str]) -> str:
     labels, among = list(dict.fromkeys(labels)), list(among)
-    listed = [repr(label) + suggestion(label, among) for label in labels[:MOST_LISTED]] + labels[MOST_LISTED:]
+    listed = [_quoted(label) + suggestion(label, among) for label in labels[:MOST_LISTED]] + labels[
+        MOST_LISTED:
+    ]
     return message(
         "{what:s} not recognised, so not loaded: {names}; --mapping can name them",
         what=what,

@@ -49,7 +49,7 @@ class Columns:
         self.unusual += [how] * unusual
 
     def assume(self, how: str, flag: str) -> None:
-        self.assumed.append(f"{how} (--{flag})")
+        self.assumed.append(how + f" (--{flag})")
 
     def parse(self, name: str, parser: Callable[[str], Any], texts: pd.Series | None = None) -> pd.Series:
         """None where the cell is empty, unknown or faulty."""

@@ -47,8 +47,12 @@ def is_unknown(text: str) -> bool:
     return text.lower() in UNKNOWN
 
 
-def number(text: str, decimal: DecimalMark | None = None) -> float:
-    """`decimal` is asked only about a number like 1,234, which reads both ways."""
+def number(text: str, decimal: DecimalMark | None = None, cell: str = "") -> float:
+    """`decimal` is asked only about a number like 1,234, which reads both ways.
+
+    A fault quotes the `cell`, where the text is only a part of one.
+    """
+    cell = cell or text
     match = _SIGNED.fullmatch(text.translate(_PLAIN).lower().strip(" *"))
     digits = match[match.lastgroup or 0] if match else ""
     readings = {
@@ -59,7 +63,7 @@ def number(text: str, decimal: DecimalMark | None = None) -> float:
     }
     if not match or not readings:
         raise ValueError(
-            message("{text!r} is not a number; write it like -1234.5, or leave the cell empty", text=text)
+            message("{text!r} is not a number; write it like -1234.5, or leave the cell empty", text=cell)
         )
     if len(set(readings.values())) > 1:
         if decimal is None:
@@ -68,7 +72,7 @@ def number(text: str, decimal: DecimalMark | None = None) -> float:
                 message(
                     "{text!r} may be {small:g} or {large:g}; settle it with --decimal point or --decimal "
                     "comma",
-                    text=text,
+                    text=cell,
                     small=small,
                     large=large,
                 )
@@ -76,7 +80,7 @@ def number(text: str, decimal: DecimalMark | None = None) -> float:
         readings = {decimal: readings[decimal]}
     value = next(iter(readings.values()))
     if value > LARGEST_AMOUNT:
-        raise ValueError(message("{text!r} is too large to be an amount", text=text))
+        raise ValueError(message("{text!r} is too large to be an amount", text=cell))
     return value if match.lastgroup == "positive" else 0.0 - value
 
 
@@ -89,10 +93,7 @@ def amount(text: str, decimal: DecimalMark | None, unit: Unit | None) -> float:
         return (unit or Unit.THOUSANDS).in_thousands(number(text, decimal))
     if is_unknown(bare):
         return np.nan
-    try:
-        value = number(bare, decimal)
-    except ValueError as error:
-        raise type(error)(str(error).replace(repr(bare), repr(text))) from None
+    value = number(bare, decimal, cell=text)
     if not scale and unit is None:
         raise ValueError(
             message("{text!r} names a currency but no scale; give --unit ones or --unit thousands", text=text)

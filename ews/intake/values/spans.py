@@ -100,7 +100,7 @@ def read_spans(columns: Columns) -> pd.DataFrame:
         message("longer than {most_months} months", most_months=cells.MOST_MONTHS),
     )
     if any(item in columns for item in FLOWS):
-        assumed = _WORDS[flows or Flows.QUARTER] + message(" (the default)") * (flows is None)
+        assumed = _WORDS[flows or Flows.QUARTER] + (message(" (the default)") if flows is None else "")
         if stated.isna().any():
             columns.say(assumed, unusual=flows in (Flows.YTD, Flows.YEAR))
             columns.problems.applied.add("flows")

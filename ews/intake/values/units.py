@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.intake.options import Unit
 from ews.intake.tables.captions import mentions_currency, names_currency, stated_currencies, stated_units
 from ews.intake.values import cells
@@ -32,9 +32,8 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit |
     if None in units.values() and not own_rows:
         columns.assume(message("amounts in {said:s}", said=Unit.THOUSANDS), "unit")
     if names:
-        said = " and ".join(
-            dict.fromkeys(unit or message("thousands (the default)") for unit in units.values())
-        )
+        words = (message(unit) if unit else message("thousands (the default)") for unit in units.values())
+        said = joined(message(" and "), dict.fromkeys(words))
         how = (
             message("amounts in {said:s}", said=said)
             if row_units.empty

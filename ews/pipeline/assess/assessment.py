@@ -96,7 +96,7 @@ class Cohort:
     def scores(self, forecasts: bool) -> pd.DataFrame:
         """Forecasting takes seconds to load."""
         table = self._with_forecasts() if forecasts else self._present.assign(caveat=self.scorer.caveats())
-        table["warnings"] = of_the_scored_year(self.warnings, table["statement_period"])
+        table = table.join(of_the_scored_year(self.warnings, table["statement_period"]))
         table["main_driver"] = reasons.strongest(self.effects[list(self.models.scale.variables)])
         return described(table, self.companies, self.settings).assign(as_of=self.days.astype(str))
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ews.core.errors import EwsError
 from ews.core.items import FLOW_ITEMS, ITEMS
+from ews.core.messages import joined
 from ews.intake.checks.flags import may_be_skipped, settle_flags
 from ews.intake.checks.identity import Directory, is_usable_nip
 from ews.intake.checks.merging import merge
@@ -105,7 +106,7 @@ def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = 
         files.add_extract(reading)
         reading.problems.raise_if_any(options.skip_bad_rows)
     if refusals := settle_flags([reading.problems for reading in readings]):
-        raise EwsError("\n".join(refusals))
+        raise EwsError(joined("\n", refusals))
     companies = files.table("companies").groupby("company_id").last()
     if companies.empty:
         raise EwsError("The files name no company.")
@@ -119,10 +120,10 @@ def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = 
     for source, day in chain.from_iterable(lists.to_numpy() for lists in files.lists):
         overtaken = (signals["source"] == source) & (signals["date"] < day) & ~(signals["ended"] < day)
         signals.loc[overtaken, "ended"] = day
-    warnings = [f"{each.problems.file}: {text}" for each in readings for text in each.problems.warnings]
+    warnings = [f"{each.problems.file}: " + text for each in readings for text in each.problems.warnings]
     warnings += [line for each in readings for line in each.problems.skipped()] + skipped
     warnings += [
-        f"{each.problems.file}: {each.what_was_assumed}" for each in readings if each.assumed
+        f"{each.problems.file}: " + each.what_was_assumed for each in readings if each.assumed
     ] * assumptions
     return Gathered(
         companies,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ews.core.language import Language
-from ews.core.messages import translated
+from ews.core.messages import stored, translated
 from ews.core.quarters import format_quarter
 from ews.core.text import printable
 from ews.core.vocabulary import LEVEL_RANKS, Status
@@ -21,7 +21,7 @@ from ews.ratios.key_figures import key_figures
 from ews.reports.memo import Memo, headline, identity
 from ews.reports.sections import TEXT_WIDTH
 
-_ABSENT = dict.fromkeys(("override", "automatic_level", "note", "forecast"))
+_ABSENT = dict.fromkeys(("override", "automatic_level", "note", "note_codes", "forecast"))
 
 
 def as_table(cohorts: Iterable[Cohort]) -> pd.DataFrame:
@@ -77,7 +77,8 @@ def as_text(memo: Memo) -> str:
     dossier, say, now = memo.dossier, memo.dossier.say, memo.dossier.now
     figures = ({say("Level"): wording.level(now.level, say)} if now.level else {}) | headline(dossier)
     lines = [f"{found.verdict} {found.text}" for found in findings(dossier)]
-    lines += [say("Warning: {warning}", warning=translated(now.warnings or "", say))] * bool(now.warnings)
+    if now.warnings:
+        lines.append(say("Warning: {warning}", warning=translated(stored(now, "warnings"), say)))
     lead = "   ".join(f"{label}: {value}" for label, value in figures.items())
     wrapped = (
         textwrap.fill(printable(line), TEXT_WIDTH, initial_indent="  - ", subsequent_indent="    ")

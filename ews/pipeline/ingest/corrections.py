@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ews.core.errors import EwsError
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.pipeline.ingest import ownership
 from ews.pipeline.ingest.files import FileReport, IngestReport, follow_up
 from ews.store import inputs, loading, quality, withdrawal
@@ -49,7 +49,7 @@ def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = (
             for kind, count in changes.items()
         ]
         outcome = (
-            message("withdrawn; {names}", names="; ".join(counts))
+            message("withdrawn; {names}", names=joined("; ", counts))
             if counts
             else message("withdrawn; other loads say the same, so nothing changed")
         )

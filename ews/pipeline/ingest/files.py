@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 from ews.core.errors import EwsError
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.core.text import printable
 from ews.intake.checks.flags import may_be_skipped, settle_flags
 from ews.intake.containers.sources import Finder, Source
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
-from ews.intake.problems import some_of
+from ews.intake.problems import NOTHING_STORED, some_of
 from ews.pipeline.ingest import ownership
 from ews.pipeline.ingest.loader import FileReport, Loader
 from ews.pipeline.ingest.quality import recheck
@@ -28,7 +28,7 @@ class IngestReport:
 
     @property
     def outcomes_of_files(self) -> list[str]:
-        return [printable(f"{file.file}: {outcome}") for file in self.files for outcome in file.outcomes]
+        return [printable(f"{file.file}: " + outcome) for file in self.files for outcome in file.outcomes]
 
     @property
     def outcomes(self) -> list[str]:
@@ -39,13 +39,13 @@ class IngestReport:
             if len(stale) == 1:
                 which = message("This affects the published quarter {name}.", name=stale[0])
             lines.append(
-                f"{which} " + message("To bring them up to date: ews update, or {command}", command=command)
+                which + " " + message("To bring them up to date: ews update, or {command}", command=command)
             )
         return lines
 
     @property
     def warnings(self) -> list[str]:
-        of_files = [f"{file.file}: {warning}" for file in self.files for warning in file.warnings]
+        of_files = [f"{file.file}: " + warning for file in self.files for warning in file.warnings]
         return list(map(printable, of_files + self.findings))
 
 
@@ -94,7 +94,7 @@ def ingest(
                 loading.keep_warnings(connection, load_id, problems.warnings)
         report.files += [loader.skip(*each) for each in skipped]
         if refusals:
-            raise EwsError("\n".join([*refusals, message("Nothing was stored.")]))
+            raise EwsError(joined("\n", [*refusals, NOTHING_STORED]))
         if finder.passed_over:
             report.findings.append(
                 message(
@@ -113,9 +113,10 @@ def ingest(
 
 
 def conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
-    if joined := loader.join_aliases():
+    if aliases := loader.join_aliases():
         moves = [
-            message("{alias} is now {target}", alias=alias, target=target) for alias, target in joined.items()
+            message("{alias} is now {target}", alias=alias, target=target)
+            for alias, target in aliases.items()
         ]
         report.findings.append(message("matched by KRS or NIP: {names}", names=some_of(moves)))
     follow_up(connection, first_load, report)

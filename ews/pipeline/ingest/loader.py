@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ews.core.messages import message
+from ews.core.messages import as_columns, from_parts, joined, lines_of, message, parts_of
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.merging import merge
 from ews.intake.containers.sources import Source
@@ -58,7 +58,7 @@ class Loader:
             account = read_source(source, self.options, alone).account if dry_run else []
             return FileReport(
                 source.name,
-                [message("already loaded on {earlier:%Y-%m-%d}; nothing changed", earlier=earlier)],
+                [message("already loaded on {day}; nothing changed", day=earlier.date())],
                 account=account,
             )
         reading = read_source(source, self.options, alone)
@@ -86,9 +86,9 @@ class Loader:
         """Keeps the reason with the rejected rows. With no digest, the file is tried again next time."""
         about: dict[str, Any] = {"file": source.name, "sha256": "", "options": {}, "loaded_by": self.who}
         load_id = loading.open_load(self.connection, "statements", rows=0, warnings=[], **about)
-        reason = "; ".join(line.removeprefix(source.name).lstrip(":, ") for line in cause.splitlines())
+        reason = joined("; ", (_without_file(line, source.name) for line in lines_of(cause)))
         loading.store_rejected(
-            self.connection, load_id, pd.DataFrame({"record": [0], "reason": reason, "cells": "{}"})
+            self.connection, load_id, as_columns("reason", [reason]).assign(record=0, cells="{}")
         )
         return FileReport(source.name, [message("skipped: {cause}", cause=reason)])
 
@@ -130,10 +130,10 @@ class Loader:
             self._fill_companies(about, problems.sound(facts), everyone=True)
             record_lists(self.connection, load_id, lists)
         self._point_out_doubtful_ids(kind, facts["company_id"].unique().tolist(), problems)
-        read_as = message(" (read as: {names})", names="; ".join(reading.unusual)) * bool(
-            reading.unusual and kind in ("statements", "signals")
-        )
-        report.outcomes.append(_outcome(kind, changes, len(rejected)) + read_as)
+        outcome = _outcome(kind, changes, len(rejected))
+        if reading.unusual and kind in ("statements", "signals"):
+            outcome += message(" (read as: {names})", names=joined("; ", reading.unusual))
+        report.outcomes.append(outcome)
         report.previews[kind] = pd.concat([frame.head(PREVIEW_ROWS) for frame in frames or matched]).head(
             PREVIEW_ROWS
         )
@@ -224,19 +224,25 @@ class Loader:
         return found
 
 
+def _without_file(line: str, file: str) -> str:
+    first, *rest = parts_of(line) or [""]
+    return from_parts([first.removeprefix(file).lstrip(":, "), *rest]) if isinstance(first, str) else line
+
+
 def _outcome(kind: str, changes: Changes, rejected: int) -> str:
-    return (
-        message(
-            "{kind:s}, {new:,} new, {corrected:,} corrected, {unchanged:,} unchanged",
-            kind=kind,
-            new=changes.new,
-            corrected=changes.corrected,
-            unchanged=changes.unchanged,
-        )
-        + message(
+    outcome = message(
+        "{kind:s}, {new:,} new, {corrected:,} corrected, {unchanged:,} unchanged",
+        kind=kind,
+        new=changes.new,
+        corrected=changes.corrected,
+        unchanged=changes.unchanged,
+    )
+    if changes.outranked:
+        outcome += message(
             ", {outranked:,} left out for the company's own filing of that year", outranked=changes.outranked
         )
-        * (changes.outranked > 0)
-        + message(", {rejected:,} rejected (`ews export rejected` has the reasons)", rejected=rejected)
-        * (rejected > 0)
-    )
+    if rejected:
+        outcome += message(
+            ", {rejected:,} rejected (`ews export rejected` has the reasons)", rejected=rejected
+        )
+    return outcome

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ews.core.errors import EwsError
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.intake.layouts import FROM_STATEMENTS
+from ews.intake.problems import NOTHING_STORED
 from ews.pipeline.ingest.loader import Loader
 from ews.store import inputs, loading
 from ews.store.database import Connection
@@ -27,7 +28,7 @@ def refuse_any(touched: Iterable[str], others: set[str]) -> None:
     """Without their ids, which a NIP in the file would otherwise give away."""
     if count := len(others.intersection(touched)):
         cause = message("The files would change companies outside your portfolios: {count:,}.", count=count)
-        raise EwsError("\n".join([cause, message("Nothing was stored.")]))
+        raise EwsError(joined("\n", [cause, NOTHING_STORED]))
 
 
 def claim(

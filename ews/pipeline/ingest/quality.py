@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ews.core.messages import message
+from ews.core.messages import as_columns, message, stored
 from ews.core.quarters import shift_quarter
 from ews.intake.checks.quality import CHECKED_ITEMS, of_the_scored_year, warnings_in
 from ews.ratios.flows import QUARTERS_BEHIND_A_SCORE
@@ -25,7 +25,7 @@ def recheck(connection: Connection, first_load: int) -> list[str]:
                 file=row.file,
                 company_id=row.company_id,
                 period=row.period,
-                text=row.message,
+                text=stored(row, "message"),
             )
             for row in first
         ]
@@ -36,10 +36,10 @@ def recheck(connection: Connection, first_load: int) -> list[str]:
     return lines
 
 
-def warnings_behind(connection: Connection, load_id: int, periods: pd.Series) -> pd.Series:
-    """For the period of each company's scored statement, the warnings of that year as sentences."""
+def warnings_behind(connection: Connection, load_id: int, periods: pd.Series) -> pd.DataFrame:
+    """`of_the_scored_year`, from the warnings that stood at a load."""
     known = periods.dropna()
     if known.empty:
-        return pd.Series(None, periods.index, dtype="str")
+        return as_columns("warnings", []).reindex(periods.index)
     first = shift_quarter(known.min(), 1 - QUARTERS_BEHIND_A_SCORE)
     return of_the_scored_year(quality.warnings_between(connection, load_id, first, known.max()), periods)

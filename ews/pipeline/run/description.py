@@ -20,7 +20,7 @@ def described(scores: Scores, companies: Companies, settings: RunSettings) -> Sc
     scores = scores.join(companies[FACTS]).join(classify(companies, settings.pkd_version))
     return with_expected_loss(_converted(scores, companies, settings), settings.lgd).assign(
         caveat=scores["caveat"].astype("str").mask(doubted, str(Caveat.DOUBTED)),
-        pkd_note=split_notes(companies, settings.pkd_version),
+        **split_notes(companies, settings.pkd_version),
     )
 
 

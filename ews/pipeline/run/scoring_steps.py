@@ -33,7 +33,7 @@ def scores(context: RunContext) -> Results:
     table, contributions = score_companies(context.scorer, context.forecasts)
     periods = table["statement_period"].dropna()
     with context.connect() as connection:
-        table["warnings"] = warnings_behind(connection, context.run.load_id, periods)
+        table = table.join(warnings_behind(connection, context.run.load_id, periods))
     risk = table["risk"].dropna()
     baseline, effects = Baseline(context), context.scorer.effects(risk)
     baselines, changes = baseline.scores, baseline.changes(effects, risk)

@@ -13,6 +13,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY
 
+from ews.core.messages import CODES
+
 SCHEMA = "ews"
 metadata = MetaData(schema=SCHEMA)
 
@@ -26,6 +28,15 @@ def key_column(name: str) -> Column[str]:
 
 def columns_of(type_: Any, *names: str) -> list[Column[Any]]:
     return [Column(name, type_) for name in names]
+
+
+def codes_of(*names: str) -> list[Column[Any]]:
+    """The same messages as codes with values, for pages to translate. Exports have only the English."""
+    return columns_of(Text, *(name + CODES for name in names))
+
+
+def without_codes(table: Table) -> list[Column[Any]]:
+    return [column for column in table.c if not column.name.endswith(CODES)]
 
 
 def now_and_ahead(type_: Any, *names: str) -> list[Column[Any]]:

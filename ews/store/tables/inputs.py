@@ -15,7 +15,7 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from ews.core.items import ITEMS
-from ews.store.tables.base import Code, columns_of, key_column, metadata, versioned_table
+from ews.store.tables.base import Code, codes_of, columns_of, key_column, metadata, versioned_table
 
 loads = Table(
     "loads",
@@ -32,6 +32,7 @@ loads = Table(
     # Those that its rows gave; the others were kept from before. Empty for a load that only follows others.
     Column("columns", ARRAY(Text)),
     Column("withdrawn_by", Integer),  # the load that withdrew it
+    Column("warnings_codes", ARRAY(Text)),  # one for each warning
 )
 profiles = Table(
     "profiles",
@@ -99,7 +100,10 @@ industries = Table(
     Column("name_pl", Text),
 )
 statement_warnings = versioned_table(
-    "statement_warnings", ("company_id", "period", "check"), Column("message", Text, nullable=False)
+    "statement_warnings",
+    ("company_id", "period", "check"),
+    Column("message", Text, nullable=False),
+    *codes_of("message"),
 )
 rejected_rows = Table(
     "rejected_rows",
@@ -110,4 +114,5 @@ rejected_rows = Table(
     Column("row", Integer),
     Column("reason", Text, nullable=False),
     Column("cells", Text, nullable=False),
+    *codes_of("reason"),
 )

@@ -12,7 +12,7 @@ from sqlalchemy import (
 )
 
 from ews.core.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
-from ews.store.tables.base import columns_of, key_column, now_and_ahead, result_table
+from ews.store.tables.base import codes_of, columns_of, key_column, now_and_ahead, result_table
 
 ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
 contributions = result_table(
@@ -45,6 +45,7 @@ scores = result_table(
     *columns_of(Double, "lgd", "expected_loss"),
     # While an override applies: its level, and the one that the models and signals gave.
     *columns_of(Text, "override", "automatic_level"),
+    *codes_of("note", "warnings", "pkd_note"),
 )
 Index("scores_unscored", scores.c.run_id, postgresql_where=text("pd IS NULL"))
 reasons = result_table(
