@@ -82,14 +82,12 @@ def from_parts(parts: Iterable[str | Coded]) -> str:
 def joined(separator: str, texts: Iterable[str]) -> str:
     """`str.join` for texts among which there may be messages."""
     texts = list(texts)
+    between = parts_of(separator)
     parts: list[str | Coded] = []
-    for at, text in enumerate(texts):
-        for part in parts_of(separator) + parts_of(text) if at else parts_of(text):
-            if parts and isinstance(part, str) and isinstance(parts[-1], str):
-                parts[-1] += part
-            else:
-                parts.append(part)
-    return _made(separator.join(texts), parts)
+    for text in texts:
+        parts += between
+        parts += parts_of(text)
+    return _made(separator.join(texts), parts[len(between) :])
 
 
 def lines_of(text: str) -> list[str]:
@@ -167,6 +165,11 @@ def _listed(text: str) -> list[Any]:
         ]
         for part in parts_of(text)
     ]
+
+
+def end_to_end(codes: Iterable[str | None]) -> str:
+    """The codes of several stored texts as those of one, which spares reading and coding them again."""
+    return "[" + ",".join(each[1:-1] for each in codes if each) + "]"
 
 
 def decoded(codes: str | None, english: str | None) -> str:

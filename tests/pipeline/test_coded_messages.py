@@ -4,6 +4,7 @@ from contextlib import suppress
 from datetime import date
 from string import Formatter
 
+import pandas as pd
 import pytest
 
 from ews.core.errors import EwsError
@@ -13,12 +14,14 @@ from ews.core.settings import RunSettings
 from ews.dashboard.api.schemas import Assessment
 from ews.intake.containers.sources import Finder
 from ews.intake.options import ReadOptions
+from ews.intake.reading import read_source
 from ews.pipeline.assess.gathering import gather
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
+from ews.pipeline.ingest.quality import warnings_behind
 from ews.pipeline.run.present import reassess
 from ews.scoring.notes import ANNUALISED
-from ews.store import browsing, oversight, runs
+from ews.store import browsing, inputs, oversight, runs
 from ews.store.limits import Limit, limited
 from tests.databases import sql
 from tests.support import filings
@@ -80,9 +83,16 @@ def test_no_message_is_flattened_on_its_way(engine, write):
     assert [text for text in said if flattened(text)] == []
 
 
-def test_nor_is_any_about_the_cases(engine, data):
+def test_nor_is_any_about_the_cases(data):
     paths = [path for path in sorted((data.parent / "cases" / "files").iterdir()) if path.is_file()]
-    said = list(all_that_is_said(engine, paths))
+    said = []
+    for source in (source for path in paths for source in Finder().sources(path)):
+        try:
+            reading = read_source(source, ReadOptions())
+        except EwsError as error:
+            said.append(str(error))
+        else:
+            said += [*reading.account, *reading.assumed, *reading.problems.warnings]
     assert len(said) > 100
     assert [text for text in said if flattened(text)] == []
 
@@ -139,3 +149,8 @@ def test_a_warning_of_an_older_release_stays_in_english_and_is_not_told_again(en
     with engine.connect() as connection:
         (warning,) = oversight.latest_warnings(connection, 10)
     assert translated(stored(warning, "message"), PL).startswith("Total assets jump from 100 to 100,000")
+    with engine.connect() as connection:
+        (behind,) = warnings_behind(
+            connection, inputs.last_load(connection), pd.Series({"a": "2022Q3"})
+        ).itertuples()
+    assert translated(stored(behind, "warnings"), PL) == f"2022Q2: {warning.message}"

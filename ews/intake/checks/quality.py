@@ -9,7 +9,7 @@ import pandas as pd
 
 from ews.core.frames import Statements
 from ews.core.items import NEVER_NEGATIVE_ITEMS, STATEMENT_ITEMS
-from ews.core.messages import as_columns, decoded, joined, message
+from ews.core.messages import as_columns, encoded, end_to_end, joined, message
 from ews.intake.checks import plausibility
 from ews.intake.checks.plausibility import Finding
 from ews.ratios.flows import QUARTERS_BEHIND_A_SCORE
@@ -75,12 +75,16 @@ def of_the_scored_year(warnings: pd.DataFrame, periods: pd.Series) -> pd.DataFra
     found = warnings[periods.dropna().index.get_indexer(warnings["company_id"]) >= 0]
     age = quarter_numbers(periods[found["company_id"]]) - quarter_numbers(found["period"])
     found = found[(age >= 0) & (age < QUARTERS_BEHIND_A_SCORE)]
-    read, sentences = cache(decoded), defaultdict(list)
-    columns = found[["company_id", "period", "message_codes", "message"]]
-    for company_id, period, codes, english in columns.to_numpy().tolist():
-        sentences[company_id] += [f"{period}:", read(codes, english)]
-    texts = (joined(" ", each) for each in sentences.values())
-    return as_columns("warnings", texts, pd.Index(list(sentences), dtype="str")).reindex(periods.index)
+    english: dict[str, str] = defaultdict(str)
+    codes: dict[str, list[str | None]] = defaultdict(list)
+    coded = cache(encoded)
+    columns = found[["company_id", "period", "message", "message_codes"]].fillna("")
+    for company_id, period, text, own in columns.to_numpy().tolist():
+        lead = f" {period}: " if company_id in english else f"{period}: "
+        english[company_id] += lead + text
+        codes[company_id] += [coded(lead), own or coded(text)]
+    table = {"warnings": list(english.values()), "warnings_codes": list(map(end_to_end, codes.values()))}
+    return pd.DataFrame(table, pd.Index(list(english), dtype="str"), dtype="str").reindex(periods.index)
 
 
 def _of_balance_sheets(series: pd.DataFrame) -> Iterator[Finding]:

@@ -1,7 +1,7 @@
 """Stores what one file after another holds, inside the caller's transaction."""
 
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Any
 
 import pandas as pd
@@ -225,8 +225,9 @@ class Loader:
 
 
 def _without_file(line: str, file: str) -> str:
-    first, *rest = parts_of(line) or [""]
-    return from_parts([first.removeprefix(file).lstrip(":, "), *rest]) if isinstance(first, str) else line
+    parts = parts_of(line)
+    start = list(takewhile(lambda part: isinstance(part, str), parts))
+    return from_parts([from_parts(start).removeprefix(file).lstrip(":, "), *parts[len(start) :]])
 
 
 def _outcome(kind: str, changes: Changes, rejected: int) -> str:
