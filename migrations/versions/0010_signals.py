@@ -2,7 +2,6 @@
 
 import sqlalchemy as sa
 from alembic import op
-
 from ews.migrations.helpers import columns, extend_view, keys
 
 revision = "0010"

@@ -7,10 +7,10 @@ from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 import pytest
+from ews.dashboard.access.accounts import save_user
 from playwright.sync_api import expect
 
 from ews.core.roles import Role
-from ews.dashboard.access.accounts import save_user
 from tests.dashboard.site import page_request, upload_request, work_request
 from tests.databases import sql
 from tests.support import ews, finish, serving, start_ews

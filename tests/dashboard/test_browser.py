@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
+from ews.dashboard.upload import LARGEST_UPLOAD
 from playwright.sync_api import expect
 
-from ews.dashboard.upload import LARGEST_UPLOAD
 from tests.dashboard.site import BOLD_NAME, ODD_ID, ODD_NAME
 from tests.support import serving
 

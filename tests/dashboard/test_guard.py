@@ -1,13 +1,13 @@
 from datetime import timedelta
 
 import pytest
+from ews.dashboard.access import accounts
+from ews.dashboard.access.guard import current_user, protect, require_analyst
+from ews.dashboard.access.policy import choose_policy
 from flask import Flask
 
 from ews.core.errors import EwsError
 from ews.core.roles import Role, SignIn
-from ews.dashboard.access import accounts
-from ews.dashboard.access.guard import current_user, protect, require_analyst
-from ews.dashboard.access.policy import choose_policy
 from ews.store import users
 
 PASSWORD = "correct horse battery"

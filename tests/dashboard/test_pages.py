@@ -5,15 +5,15 @@ from urllib.parse import quote
 
 import pandas as pd
 import pytest
+from ews.dashboard.access.policy import Policy
+from ews.dashboard.app import PAGES, create_app
+from ews.dashboard.populations import Populations
 from sqlalchemy import create_engine
 
 from ews.core.language import Language
 from ews.core.quarters import shift_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import PD_METHOD
-from ews.dashboard.access.policy import Policy
-from ews.dashboard.app import PAGES, create_app
-from ews.dashboard.populations import Populations
 from ews.findings import wording
 from ews.models.shipped import shipped_models
 from ews.pipeline.run.quarter import run_quarter

@@ -6,15 +6,15 @@ import zipfile
 from datetime import date
 
 import pytest
-from sqlalchemy import select
-
-from ews.core.roles import Role, SignIn
-from ews.core.settings import RunSettings, Settings
 from ews.dashboard.access import accounts
 from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.pages.company import TABS
 from ews.dashboard.populations import Populations
+from sqlalchemy import select
+
+from ews.core.roles import Role, SignIn
+from ews.core.settings import RunSettings, Settings
 from ews.intake.options import ReadOptions
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest

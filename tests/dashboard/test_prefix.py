@@ -4,6 +4,8 @@ import threading
 
 import pytest
 import requests
+from ews.dashboard.access import accounts
+from ews.dashboard.prefix import page_path, parse_prefix
 from playwright.sync_api import expect
 from werkzeug.exceptions import NotFound
 from werkzeug.middleware.http_proxy import ProxyMiddleware
@@ -11,8 +13,6 @@ from werkzeug.serving import make_server
 
 from ews.core.errors import EwsError
 from ews.core.roles import Role
-from ews.dashboard.access import accounts
-from ews.dashboard.prefix import page_path, parse_prefix
 from tests.support import serving
 
 PASSWORD = "correct horse battery"

@@ -3,12 +3,12 @@
 from datetime import date, timedelta
 
 import pytest
-
-from ews.core.quarters import last_full_quarter, shift_quarter
-from ews.core.settings import RunSettings, Settings
 from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.populations import Populations
+
+from ews.core.quarters import last_full_quarter, shift_quarter
+from ews.core.settings import RunSettings, Settings
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.report import report_facts, sector_report
 from ews.pipeline.run.quarter import run_quarter
