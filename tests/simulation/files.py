@@ -1,0 +1,67 @@
+"""The model's rows as the files that a user would load."""
+
+from datetime import timedelta
+
+import pandas as pd
+
+from tests.simulation.model import AgeingList, Entry, Event, Signal, Statement
+
+_SOUND = {
+    "total_assets": 1000,
+    "current_assets": 600,
+    "current_liabilities": 200,
+    "total_liabilities": 300,
+    "equity": 700,
+    "revenue": 1600,
+    "operating_profit": 120,
+    "net_profit": 80,
+}
+_WEAK = {"total_liabilities": 800, "current_liabilities": 700, "equity": 200}
+_INSOLVENT = {"total_liabilities": 1200, "current_liabilities": 900, "current_assets": 200, "equity": -200}
+FIGURES = {
+    "sound": _SOUND,
+    "weak": _SOUND | _WEAK | {"operating_profit": -40, "net_profit": -60},
+    "failing": _SOUND | _INSOLVENT | {"operating_profit": -250, "net_profit": -300},
+    "balance only": _SOUND | _INSOLVENT | dict.fromkeys(("revenue", "operating_profit", "net_profit")),
+}
+EMPTIED = dict.fromkeys(("equity", "total_liabilities"))
+
+
+def krs_of(company):
+    return f"{ord(company):010}"
+
+
+def as_table(rows, known_by_number=(), blanked="sound"):
+    """The rows are of one kind. A blank statement has the other figures of a `blanked` one."""
+    records = [record for row in rows for record in _records(row, blanked)]
+    for record in records:
+        if record["company_id"] in known_by_number:
+            record["krs"], record["company_id"] = krs_of(record["company_id"]), None
+    return pd.DataFrame(records).dropna(axis=1, how="all") if known_by_number else pd.DataFrame(records)
+
+
+def _records(row, blanked):
+    match row:
+        case Statement():
+            figures = FIGURES.get(row.kind) or FIGURES[blanked] | EMPTIED
+            about = {"period": f"{row.year}Q4", "months": 12, "published": row.published}
+            return [{"company_id": row.company, **about, **figures}]
+        case Signal():
+            details = {"amount": row.amount, "ended": row.ended, "source": row.source}
+            return [{"company_id": row.company, "date": row.date, "signal": row.kind, **details}]
+        case Event():
+            return [{"company_id": row.company, "date": row.date, "kind": row.kind, "ended": row.ended}]
+        case Entry():
+            about = {"krs": krs_of(row.company), "portfolio": row.portfolio, "monitored_until": row.until}
+            return [{"company_id": row.company, "name": row.company, "filing": "annual", **about}]
+        case AgeingList():
+            return [
+                {
+                    "company_id": each.company,
+                    "as_of": row.date,
+                    "due": row.date - timedelta(each.days),
+                    "amount_open": round(each.amount * 1000),
+                    "currency": each.currency,
+                }
+                for each in row.invoices
+            ]

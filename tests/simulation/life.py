@@ -1,0 +1,325 @@
+"""Invents what happens to a few companies and their desks, and does it to a real installation."""
+
+import random
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import count
+from pathlib import Path
+
+from ews.core.errors import EwsError
+from ews.core.settings import Settings
+from ews.pipeline.alerts.delivery import deliver
+from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.corrections import unload
+from ews.pipeline.ingest.files import ingest
+from ews.pipeline.schedule.update import update
+from ews.store import judgement, runs
+from tests.databases import sql
+from tests.mail import mail_url
+from tests.simulation import model
+from tests.simulation.files import as_table, krs_of
+from tests.simulation.model import AgeingList, Entry, Event, Invoice, Signal, Statement, World
+
+DESKS = ("north", "south")
+COMPANIES, STRANGER = "abcd", "x"  # the stranger is at first known only by its KRS number
+FIRST_DAY, LAST_DAY = date(2020, 8, 3), date(2026, 6, 30)
+SCORED = ("sound", "weak", "failing")
+WEIGHTS = {}
+
+
+def action(weight):
+    def register(method):
+        WEIGHTS[method.__name__] = weight
+        return method
+
+    return register
+
+
+@dataclass
+class Load:
+    file: Path
+    rows: list
+
+
+@dataclass
+class Override:
+    level: int
+    expires: date
+    seen_level: int
+    seen_facts: set
+    seen_statements: dict
+
+
+@dataclass
+class Life:
+    """An action takes the company that it may befall, and gives what it did, or None if it cannot happen."""
+
+    engine: object
+    folder: Path
+    port: int
+    dead: set  # the mailboxes that the mail server refuses
+    chance: random.Random
+    day: date = FIRST_DAY
+    loads: list = field(default_factory=list)
+    overrides: dict = field(default_factory=dict)
+    thresholds: str = "usual"
+    names: dict = field(default_factory=lambda: {desk: desk for desk in DESKS})
+    misspelt: set = field(default_factory=set)
+    has_alerts_file: bool = True
+    numbers: count = field(default_factory=lambda: count(1))
+
+    @property
+    def world(self):
+        return World([row for load in self.loads for row in load.rows], self.thresholds)
+
+    @property
+    def settings(self):
+        high, critical = model.THRESHOLDS[self.thresholds]
+        return Settings(home=self.folder, threshold_high=high, threshold_critical=critical)
+
+    def begin(self):
+        self.dead.clear()
+        self._write_recipients()
+        self.load(*(Entry(company, DESKS[at % 2]) for at, company in enumerate(COMPANIES)))
+        years = (FIRST_DAY.year - 2, FIRST_DAY.year - 1)
+        self.load(
+            *(Statement(name, year, date(year + 1, 7, 1), "sound") for name in COMPANIES for year in years)
+        )
+
+    def load(self, *rows, **how):
+        file = self.folder / f"{next(self.numbers)}.csv"
+        unnamed = [STRANGER] if getattr(rows[0], "company", "") == STRANGER else []
+        if isinstance(rows[0], Entry) or self.world.entry(STRANGER):
+            unnamed = []
+        as_table(rows, unnamed, **how).to_csv(file, index=False)
+        ingest(self.engine, [file], again=True)
+        self.loads.append(Load(file, list(rows)))
+        return "; ".join(map(str, rows))
+
+    def update(self, day=None):
+        done = update(self.engine, self.settings, day or self.day, quarters=False)
+        if not day:
+            deliver(self.engine, self.settings.alerts, at_once=True)
+        return done
+
+    def export(self, table):
+        return export_table(self.engine, table)
+
+    def company_of(self, company_id):
+        return {krs_of(STRANGER): STRANGER, **{name: name for name in COMPANIES + STRANGER}}.get(company_id)
+
+    def can_reach(self, desk):
+        return self.has_alerts_file and desk not in self.misspelt and f"{desk}@example.org" not in self.dead
+
+    def _write_recipients(self):
+        file = self.folder / "alerts.toml"
+        file.write_text(
+            "".join(
+                f'[[recipients]]\nname = "{name}"\nurl = "{mail_url(self.port, desk)}"\n'
+                f'portfolios = ["{desk.title() if desk in self.misspelt else desk}"]\n'
+                for desk, name in self.names.items()
+            )
+            + '[rules]\noff = ["group_rise", "group_fall"]\n'
+        )
+        if not self.has_alerts_file:
+            file.unlink()
+
+    def _amount(self, *sizes):
+        """In thousands. No two of any size are alike, so that a mail can be traced to its fact."""
+        size = self.chance.choice(sizes)
+        return 0.1 if size < 1 else round(size + next(self.numbers) / 10, 1)
+
+    def _days_ago(self, *choices):
+        return self.day - timedelta(self.chance.choice(choices))
+
+    def _pick(self, among):
+        among = list(among)
+        return self.chance.choice(among) if among else None
+
+    @action(8)
+    def files(self, company):
+        year = max(self.world.statements(company, date.max), default=self.day.year - 2) + 1
+        if date(year + 1, 4, 1) <= self.day and company != STRANGER:
+            kind = self.chance.choice([*SCORED, "failing", "balance only", "blank"])
+            return self.load(Statement(company, year, self.day, kind))
+
+    def _last_statement(self, company):
+        """Its year and kind, unless a restatement of it is still to be published."""
+        rows = [row for row in self.world.rows if isinstance(row, Statement) and row.company == company]
+        kinds = self.world.statements(company, self.day)
+        if kinds and all(row.published <= self.day for row in rows):
+            year = self.chance.choice(sorted(kinds)[-2:] + [max(kinds)] * 2)
+            return year, kinds[year]
+
+    @action(5)
+    def restates(self, company):
+        if last := self._last_statement(company):
+            kind = self._pick(kind for kind in (*SCORED, "failing") if kind != last[1])
+            return self.load(Statement(company, last[0], self._days_ago(0, 0, -60), kind))
+
+    @action(4)
+    def sends_blanks(self, company):
+        if (last := self._last_statement(company)) and last[1] in SCORED[1:]:
+            return self.load(Statement(company, last[0], self.day, "blank"), blanked=last[1])
+
+    @action(7)
+    def owes(self, company):
+        earlier = self._pick(
+            row for row in self.world.signals(company) if row.amount and row.is_open(self.day)
+        )
+        kind, day = self.chance.choice(["enforcement", "tax_arrears"]), self._days_ago(0, 20, 100)
+        if earlier and self.chance.random() < 0.8:
+            kind, day = earlier.kind, earlier.date - timedelta(self.chance.choice([0, 0, 9]))
+        signal = Signal(
+            company, kind, day, self.chance.choice(["", "court", "bank"]), self._amount(0, 3, 900)
+        )
+        if signal.identity not in {row.identity for row in self.world.signals(company)}:
+            return self.load(signal)
+
+    @action(3)
+    def faces_a_petition(self, company):
+        day, ended = self.chance.choice([(self.day, None), (self._days_ago(26), self._days_ago(5))])
+        if day not in {row.date for row in self.world.signals(company)}:
+            return self.load(Signal(company, "insolvency_petition", day, "", ended=ended))
+
+    @action(5)
+    def corrects_an_amount(self, company):
+        if signal := self._pick(
+            row for row in self.world.signals(company) if row.amount and row.is_open(self.day)
+        ):
+            return self.load(replace(signal, amount=self._amount(0, 3, 3000)))
+
+    @action(3)
+    def settles(self, company):
+        if signal := self._pick(row for row in self.world.signals(company) if row.is_open(self.day)):
+            return self.load(replace(signal, ended=self.day))
+
+    @action(1)
+    def merges(self, company):
+        if company != STRANGER and not self.world.is_merged(company, self.day):
+            return self.load(Signal(company, "merged", self.day, ""))
+
+    def _invoices(self, company):
+        amount = self._amount(3, 40, 3000)
+        return self.chance.choice(
+            [
+                [],
+                [Invoice(company, 45, amount)],
+                [Invoice(company, 121, amount)],
+                [Invoice(company, 121, amount), Invoice(company, 1, self._amount(90))],
+                [Invoice(company, 121, amount), Invoice(company, 121, -amount)],
+                [Invoice(company, 121, 1.9, "EUR")],
+            ]
+        )
+
+    @action(6)
+    def sends_a_list(self, company):
+        """Only this company's invoices differ from the last list's, which it may also correct."""
+        if company == STRANGER:
+            return None
+        last = (self.world.lists() or [AgeingList(self.day, (Invoice("a", -10, 7),))])[-1]
+        others = [each for each in last.invoices if each.company != company or each.days < 0]
+        day = self.chance.choice([self.day, self.day, last.date])
+        return self.load(AgeingList(day, (*others, *self._invoices(company))))
+
+    @action(2)
+    def opens_proceedings(self, company):
+        events = self.world.events(company)
+        if company != STRANGER and all(event.ended and event.ended < self.day for event in events):
+            return self.load(Event(company, "bankruptcy", self.day))
+
+    @action(8)
+    def ends_proceedings(self, company):
+        if event := self._pick(row for row in self.world.events(company) if not row.ended):
+            ended = self.load(replace(event, ended=max(event.date, self._days_ago(1))))
+            return ended + "; " + ((self.chance.random() < 0.5 and self.opens_proceedings(company)) or "")
+
+    @action(4)
+    def unloads(self, company):
+        """Not the companies file: without it a company has no desk."""
+        theirs = (load for load in self.loads[2:] if getattr(load.rows[0], "company", company) == company)
+        if load := self._pick([load for load in theirs if not isinstance(load.rows[0], Entry)][-3:]):
+            numbers = self.export("loads").set_index("file")["load_id"]
+            unload(self.engine, int(numbers[str(load.file)]), "ann")
+            self.loads.remove(load)
+            return str(load.rows)
+
+    def overrides_to_low(self, company):
+        """Straight after an update, so that the analyst has seen all that is loaded."""
+        world, expires = self.world, self.day + timedelta(self.chance.choice([60, 300]))
+        if (
+            model.HIGH <= (level := world.level(company, self.day)) < model.PROCEEDINGS
+            and company != STRANGER
+        ):
+            with suppress(EwsError), self.engine.begin() as connection:
+                run = runs.present_run(connection)
+                number = judgement.propose(connection, run, company, "ann", "low", "The owner pays", expires)
+                judgement.approve(connection, run, company, number, None)
+                facts = {*world.signals(company), *world.events(company), *world.lists()}
+                self.overrides[company] = Override(
+                    model.LOW, expires, level, facts, world.statements(company, self.day)
+                )
+                return f"until {expires}"
+
+    @action(4)
+    def gets_an_id(self, company):
+        if company == STRANGER and not self.world.entry(company) and self.world.signals(company):
+            return self.load(Entry(company, "north"))
+
+    @action(3)
+    def moves(self, company):
+        if entry := self.world.entry(company):
+            return self.load(replace(entry, portfolio=DESKS[entry.portfolio == DESKS[0]]))
+
+    @action(2)
+    def pauses(self, company):
+        if (entry := self.world.entry(company)) and not entry.until:
+            return self.load(replace(entry, until=self._days_ago(1)))
+
+    @action(12)
+    def resumes(self, company):
+        if (entry := self.world.entry(company)) and entry.until:
+            return self.load(replace(entry, until=None))
+
+    @action(2)
+    def loses_a_desk(self, _):
+        desk, how = self.chance.choice(DESKS), self.chance.choice(["down", "down", "misspelt", "no file"])
+        if how == "down":
+            self.dead.add(f"{desk}@example.org")
+        elif how == "misspelt":
+            self.misspelt.add(desk)
+        else:
+            self.has_alerts_file = False
+        self._write_recipients()
+        return f"{desk}: {how}"
+
+    @action(5)
+    def mends_the_desks(self, _):
+        if not all(map(self.can_reach, DESKS)):
+            self.dead.clear()
+            self.misspelt, self.has_alerts_file = set(), True
+            return (
+                self.renames_a_desk(_) if self.chance.random() < 0.6 else self._write_recipients() or "mended"
+            )
+
+    @action(1)
+    def renames_a_desk(self, _):
+        self.names = {desk: f"{desk} {next(self.numbers)}" for desk in DESKS}
+        self._write_recipients()
+        return "renamed"
+
+    @action(2)
+    def changes_thresholds(self, _):
+        self.thresholds = self._pick(name for name in model.THRESHOLDS if name != self.thresholds)
+        return self.thresholds
+
+    @action(1)
+    def upgrades(self, _):
+        sql(self.engine, "UPDATE ews.runs SET ews_version = '0.0.1'")
+        return "from 0.0.1"
+
+    @action(3)
+    def stays_down(self, _):
+        self.day += timedelta(self.chance.choice([100, 200, 380]))
+        return "no update"

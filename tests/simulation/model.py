@@ -1,0 +1,189 @@
+"""What the manual says of a company on a day. It shares no code with the product.
+
+The companies file once a year, and their statements are so plainly sound, weak or failing that the level
+does not depend on the models' finer points.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+LEVELS = ("low", "elevated", "high", "critical")
+LOW, ELEVATED, HIGH, CRITICAL, PROCEEDINGS = range(5)
+NO_LEVEL = -1
+YEAR = timedelta(365)
+LEAST_AMOUNT = 2  # thousand
+RATE_OF_EURO = 4
+FLOORS = {"enforcement": HIGH, "tax_arrears": HIGH, "insolvency_petition": CRITICAL, "merged": LOW}
+# By setting: the thresholds of high and critical, and the level that each kind of statement then has.
+THRESHOLDS = {"usual": (0.7, 0.8), "strict": (0.55, 0.6), "lenient": (0.99, 0.999)}
+SCORED_AS = {
+    "usual": {"sound": LOW, "weak": HIGH, "failing": CRITICAL},
+    "strict": {"sound": LOW, "weak": CRITICAL, "failing": CRITICAL},
+    "lenient": {"sound": LOW, "weak": ELEVATED, "failing": ELEVATED},
+}
+NEGATIVE_EQUITY = ("failing", "balance only")
+
+
+@dataclass(frozen=True)
+class Statement:
+    company: str
+    year: int
+    published: date
+    kind: str  # one that is scored, "balance only", or "blank" for one with no equity or liabilities
+
+
+@dataclass(frozen=True)
+class Signal:
+    company: str
+    kind: str
+    date: date
+    source: str
+    amount: float | None = None
+    ended: date | None = None
+
+    @property
+    def identity(self):
+        return self.company, self.kind, self.date, self.source
+
+    def is_open(self, day):
+        lifetime = 10 * YEAR if self.kind == "merged" else YEAR
+        return self.date <= day < min(self.ended or date.max, self.date + lifetime)
+
+
+@dataclass(frozen=True)
+class Event:
+    company: str
+    kind: str
+    date: date
+    ended: date | None = None
+
+    @property
+    def identity(self):
+        return self.company, self.kind, self.date, ""
+
+    def is_open(self, day):
+        return self.date <= day and (not self.ended or quarter(day) <= quarter(self.ended))
+
+
+@dataclass(frozen=True)
+class Invoice:
+    company: str
+    days: int
+    amount: float  # in thousands of its currency; a credit note's is negative
+    currency: str = "PLN"
+
+
+@dataclass(frozen=True)
+class AgeingList:
+    date: date
+    invoices: tuple
+
+    def overdue(self, company):
+        """Days past due and thousands of złoty, less what credit notes cancel."""
+        own = [each for each in self.invoices if each.company == company]
+        cancelled = {-each.amount for each in own}
+        return [
+            (each.days, each.amount * (RATE_OF_EURO if each.currency == "EUR" else 1))
+            for each in own
+            if each.amount > 0 and each.amount not in cancelled and each.days > 0
+        ]
+
+    def owed(self, company, over):
+        return sum(amount for days, amount in self.overdue(company) if days > over)
+
+    def floor(self, company):
+        reached = (rank for rank, over in ((CRITICAL, 90), (HIGH, 30)) if self.owed(company, over) >= 2)
+        return next(reached, LOW)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the companies file."""
+
+    company: str
+    portfolio: str
+    until: date | None = None
+
+
+def quarter(day):
+    return day.year, (day.month + 2) // 3
+
+
+def due_after(year):
+    """The day on which the statement after that year's is due."""
+    return date(year + 2, 7, 15)
+
+
+@dataclass
+class World:
+    rows: list = field(default_factory=list)  # of the loads that stand, in the order of loading
+    thresholds: str = "usual"
+
+    def _latest(self, kind, key):
+        return list({key(row): row for row in self.rows if isinstance(row, kind)}.values())
+
+    def entry(self, company):
+        return next(
+            (row for row in self._latest(Entry, lambda row: row.company) if row.company == company), None
+        )
+
+    def is_monitored(self, company, day):
+        entry = self.entry(company)
+        return not (entry and entry.until and entry.until < day)
+
+    def signals(self, company):
+        return [row for row in self._latest(Signal, lambda row: row.identity) if row.company == company]
+
+    def events(self, company):
+        return [row for row in self._latest(Event, lambda row: row.identity) if row.company == company]
+
+    def lists(self):
+        return sorted(self._latest(AgeingList, lambda row: row.date), key=lambda row: row.date)
+
+    def statements(self, company, day):
+        """By year, the kind that counts. A correction that empties cells changes nothing."""
+        own = [row for row in self.rows if isinstance(row, Statement) and row.company == company]
+        kinds = {}
+        for row in sorted((row for row in own if row.published <= day), key=lambda row: row.published):
+            if row.kind != "blank" or row.year not in kinds:
+                kinds[row.year] = row.kind
+        return kinds
+
+    def level_of_statement(self, kind):
+        return SCORED_AS[self.thresholds].get(kind, ELEVATED if kind in NEGATIVE_EQUITY else NO_LEVEL)
+
+    def is_merged(self, company, day):
+        return any(row.kind == "merged" and row.is_open(day) for row in self.signals(company))
+
+    def is_up_to_date(self, company, day):
+        kinds = self.statements(company, day)
+        last = max(kinds, default=0)
+        return kinds.get(last) in SCORED_AS["usual"] and date(last + 1, 7, 1) <= day <= due_after(last)
+
+    def own_level(self, company, day):
+        """From the statements and the calendar alone."""
+        kinds = self.statements(company, day)
+        if not kinds or day > due_after(max(kinds) + 1):
+            return NO_LEVEL
+        scored = [year for year in kinds if kinds[year] in SCORED_AS["usual"] and day <= due_after(year + 1)]
+        level = self.level_of_statement(kinds[max(scored)]) if scored else NO_LEVEL
+        with_equity = [year for year in kinds if kinds[year] != "blank"]
+        has_sign = with_equity and kinds[max(with_equity)] in NEGATIVE_EQUITY
+        is_overdue = day > due_after(max(kinds)) and not self.is_merged(company, day)
+        return max(level, ELEVATED) if has_sign or is_overdue else level
+
+    def level(self, company, day):
+        """Without any override."""
+        if any(event.is_open(day) for event in self.events(company)):
+            return PROCEEDINGS
+        signals = [row for row in self.signals(company) if row.is_open(day) and is_material(row)]
+        floors = [FLOORS[row.kind] for row in signals] + [each.floor(company) for each in self.lists()[-1:]]
+        return max([self.own_level(company, day), *filter(None, floors)])
+
+    def bad_facts(self, company):
+        return [*filter(is_material, self.signals(company)), *self.events(company)]
+
+
+def is_material(signal):
+    """The trifles that the simulator invents never add up to the least amount."""
+    return signal.amount is None or signal.amount >= LEAST_AMOUNT
