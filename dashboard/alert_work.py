@@ -1,12 +1,13 @@
 """One alert with its record, and what an analyst can do about it."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from ews.alerts import wording as alert_wording
-from ews.core.alert_rules import RULE_NAMES
+from ews.core import clock
+from ews.core.alert_rules import CAUSE_NAMES, RULE_NAMES
 from ews.core.errors import EwsError
 from ews.core.language import Language, phrase, phrase_within
 from ews.findings import wording
@@ -80,6 +81,8 @@ def panel(view: View, alert: Any) -> html.Aside:
         say("Status"): stage_tag(alert, say),
         say("Quarter"): say.quarter(alert.quarter),
         say("Raised on"): say.day(alert.raised_on) if alert.live and alert.raised_on else None,
+        say("Cause"): alert.cause and say(CAUSE_NAMES[alert.cause]),
+        say("Sent to"): say("nobody, since no recipient follows it") if alert.is_unheard else None,
         say("Assigned to"): alert.assignee,
         say("Snoozed until"): say.day(alert.snoozed_until) if alert.stage == "snoozed" else None,
         say("Outcome"): alert.outcome and wording.name_in(OUTCOME_NAMES, alert.outcome, say),
@@ -113,7 +116,7 @@ def _controls(view: View, alert: Any) -> list[Any]:
         steps.append(button(say("Reopen"), Action.REOPEN, ids))
     if alert.stage in worklist.OPEN:
         snoozes = [
-            button(say("{days} days", days=days), Action.SNOOZE, ids, str(date.today() + timedelta(days)))
+            button(say("{days} days", days=days), Action.SNOOZE, ids, str(clock.today() + timedelta(days)))
             for days in SNOOZE_DAYS
         ]
         steps.append(parts.menu(say("Snooze"), snoozes))

@@ -2,12 +2,12 @@
 
 import io
 from collections.abc import Callable
-from datetime import date
 
 import pandas as pd
 from flask import Flask, Response, abort, request
 from werkzeug.utils import secure_filename
 
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.intake.template import write_template
 from ews.pipeline.dossier import StoredCompany
@@ -54,7 +54,7 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
             text = io.StringIO()
             write_csv(LISTS[name](view), text)
             content = text.getvalue().encode("utf-8-sig")
-            when = date.today() if name == "audit" else view.run.as_of if view.is_present else view.quarter
+            when = clock.today() if name == "audit" else view.run.as_of if view.is_present else view.quarter
             return _file(content, f"ews-{name}-{when}.csv", "text/csv; charset=utf-8")
 
         return answer(make)

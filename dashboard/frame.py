@@ -1,14 +1,16 @@
 """What stands around every page: the menu, the quarter, the language and who is signed in."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from dash import html
 
+from ews.core import clock
 from ews.core.language import Language, phrase
 from ews.findings.coverage import few_filings
 from ews.store import browsing, inputs
+from ews.store.alerts import routes
 
 from . import parts, signals, updating, words
 from .access.sign_in_page import SIGN_OUT
@@ -60,6 +62,9 @@ def _warnings(view: View) -> Iterator[Any]:
         yield stale
     if not view.has_run:
         return
+    if view.user.is_analyst and (unheard := routes.count_unheard(view.connection)):
+        text = say("Alerts that no recipient was sent: {count}.", count=say.number(unheard))
+        yield [text, " ", link(say("Take them up"), view.link("/alerts"))]
     run = view.run
     if run.few_filings:
         yield few_filings(run.quarter, say, None if view.is_limited else (run.filed, run.awaited))
@@ -73,7 +78,7 @@ def _warnings(view: View) -> Iterator[Any]:
     if not run.is_present:
         return
     update = updating.button(say) if view.user.is_analyst else None
-    if abs(date.today() - run.moment.day) > FRESH_FOR:
+    if abs(clock.today() - run.moment.day) > FRESH_FOR:
         yield [say("This is the position on {when}, not today's.", when=view.when), " ", update]
     elif inputs.last_load(view.connection) > run.load_id:
         yield [say("Files were loaded since the last update, and are not assessed yet."), " ", update]

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html, set_props
 
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.messages import translated
 from ews.core.settings import Settings
@@ -13,8 +14,7 @@ from ews.findings import wording
 from ews.pipeline.alerts.delivery import deliver
 from ews.pipeline.dossier import StoredCompany
 from ews.pipeline.ingest import corrections
-from ews.pipeline.run.present import reassess
-from ews.pipeline.schedule.update import next_day_of
+from ews.pipeline.run.present import refresh
 from ews.store import judgement, runs
 from ews.store.alerts.work import LONGEST_TEXT
 from ews.store.database import Connection, Engine
@@ -51,7 +51,7 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
     note = _form(
         company,
         _text(say("Comment"), "comment"),
-        parts.field(say("Next review"), "review", "", str(date.today() + timedelta(90))),
+        parts.field(say("Next review"), "review", "", str(clock.today() + timedelta(90))),
         _button(say("Save"), "note"),
     )
     content: list[Any] = [note]
@@ -136,7 +136,7 @@ def add_callback(app: Dash, engine: Engine, settings: Settings) -> None:
             with users_engine(engine).begin() as connection:
                 present = _do(connection, asked, user.name, settings)
             if present:
-                reassess(engine, settings.for_run(), next_day_of(present))
+                refresh(engine, settings.for_run())
                 deliver(engine, settings.alerts)
             set_props("alert-done", {"data": str(request.get("at"))})
             notice = html.P(say("Saved."), className="note done", key=str(request.get("at")))

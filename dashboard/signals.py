@@ -1,11 +1,11 @@
 """What pages show of signals: a group's finding and counts, and how fresh the sources are."""
 
-from datetime import date
 from typing import Any
 
 from dash import html
 
 from ews.aggregates.scope import ECONOMY, Scope
+from ews.core import clock
 from ews.core.vocabulary import SECTORS, UNCLASSIFIED
 from ews.findings.signals import counts_by_kind, signal_name, signals_open
 from ews.findings.terms import SECTOR_NAMES
@@ -72,7 +72,7 @@ def by_sector(view: View) -> html.Section | None:
 
 
 def stale_sources(view: View) -> str:
-    say, today = view.say, date.today()
+    say, today = view.say, clock.today()
     stale = [source.name(say) for source in freshness(view.connection) if source.is_stale(today)]
     if not stale:
         return ""
@@ -83,7 +83,7 @@ def stale_sources(view: View) -> str:
 
 
 def sources(view: View) -> html.Section:
-    say, today = view.say, date.today()
+    say, today = view.say, clock.today()
     rows = [(html.B(source.name(say)), source.described(today, say)) for source in freshness(view.connection)]
     none = parts.note(
         say(

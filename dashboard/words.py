@@ -41,6 +41,7 @@ CHECK_NAMES = {
     "year_below_quarters": phrase("A year is smaller than its nine months"),
     "currency_changes": phrase("The currency changes"),
     "looks_converted": phrase("The currency may have changed"),
+    "emptied": phrase("A correction left cells empty"),
 }
 
 

@@ -53,9 +53,12 @@ class Signal(BaseModel, extra="forbid"):
     signal: Text
     known: Day | None = None
     ended: Day | None = None
+    ended_known: Day | None = None
     days: int | None = Field(default=None, ge=0, le=100_000)
     amount: float | None = Field(default=None, ge=0, allow_inf_nan=False, description="In thousands.")
+    currency: Text | None = None
     source: Text | None = None
+    reference: Text | None = None
     note: Text | None = None
 
 
@@ -103,6 +106,9 @@ def _page(row: type[BaseModel]) -> type[BaseModel]:
 Assessment = _row("Assessment", scores.scores, ("run_id",), quarter=(str, ...), as_of=(Day, ...))
 Aggregate = _row("Aggregate", scores.aggregates, ("run_id",))
 Alert = _row(
-    "Alert", alerts.alerts, ("raised_by", "withdrawn_by", "awaits_routing", "edition"), stage=(str, ...)
+    "Alert",
+    alerts.alerts,
+    ("raised_by", "withdrawn_by", "awaits_routing", "edition", "topic", "is_handover"),
+    stage=(str, ...),
 )
 Assessments, Aggregates, Alerts = map(_page, (Assessment, Aggregate, Alert))

@@ -299,6 +299,7 @@ def _coverage(view: View) -> html.Section:
         Status.STOPPED_FILING: say("Over a year overdue"),
         Status.NO_STATEMENTS: say("Nothing was loaded"),
         Status.OUTSIDE_MODEL: say("Banks and insurers get no PD"),
+        Status.MERGED: say("No statement is owed"),
     }
     rows = [
         (

@@ -10,7 +10,7 @@ from ews.core.alert_rules import RULE_NAMES, AlertRule
 from ews.core.frames import Alerts
 from ews.core.language import Language, phrase
 from ews.core.text import printable
-from ews.core.vocabulary import LEVEL_RANKS
+from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.findings.wording import money
 
 # Nobody reads a thousand lines of mail. Proceedings, and the high and critical, are all listed.
@@ -39,7 +39,9 @@ def digest(alerts: Alerts, say: Language, dashboard: str | None, currency: str =
         for rank, heading in HEADINGS.items()
     ]
     parts.append((say("Withdrawn after a later run"), _by_subject(withdrawn), False))
-    paragraphs = []
+    # A change of method is named once, however many companies it moved.
+    changes = (wording.values_of(row).method for row in standing.itertuples())
+    paragraphs = list(dict.fromkeys(wording.method_change(each, say) for each in changes if each))
     for heading, listed, in_full in parts:
         lines = [_entry(own, say, address, currency) for own in listed[: None if in_full else MOST_LISTED]]
         if rest := len(listed) - len(lines):
@@ -62,11 +64,29 @@ def _by_subject(alerts: Alerts) -> list[list[Any]]:
     return list(subjects.values())
 
 
+def _would_mislead(rows: list[Any]) -> bool:
+    """Whether the alerts alone would leave a wrong idea of the level, as those that waited may."""
+    first = rows[0]
+    if pd.notna(first.grouping) or pd.isna(first.status_now):
+        return False
+    opened = [row for row in rows if row.rule == AlertRule.PROCEEDINGS_OPENED]
+    levels = {row.to_level for row in rows if pd.notna(row.to_level) and row.rule != AlertRule.FORECAST_RISE}
+    if first.status_now == Status.IN_PROCEEDINGS:
+        return first.withdrawn or not opened or any(wording.values_of(row).ended for row in opened)
+    return bool(
+        first.withdrawn or opened or levels - {first.level_now} or (levels and pd.notna(first.override_now))
+    )
+
+
 def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str) -> str:
     first, text = rows[0], ""
     for row in rows:
-        if (message := wording.message(row, say)) not in text:
-            text += f" {say.quarter(row.quarter)}:" * (row.quarter != first.quarter) + f" {message}"
+        if (message := wording.message(row, say, with_method=False)) not in text:
+            text += (
+                f" {message}" if row.quarter == first.quarter else f" {say.quarter(row.quarter)}: {message}"
+            )
+    if _would_mislead(rows):
+        text += " " + wording.level_now(first, say)
     if pd.notna(first.exposure):
         text += " " + say("Exposure: {amount}.", amount=money(first.exposure, say, currency))
     line = printable(f"- {wording.subject(first, say)}, {say.quarter(first.quarter)}:{text}")

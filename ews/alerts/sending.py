@@ -35,8 +35,8 @@ def addresses(recipient: Recipient) -> list[Address]:
     service = _service(recipient)
     if service is None:
         return [Address(recipient.name)]
-    targets, is_mail = getattr(service[0], _list_name(service[0]), None), _is_mail(service[0])
-    if not isinstance(targets, list) or not targets:
+    lists, is_mail = _lists_of(service[0]), _is_mail(service[0])
+    if not (targets := [target for own in lists.values() for target in own]):
         return [Address(recipient.name)]
     if is_mail:
         copies = [(False, mailbox) for mailbox in (*sorted(service[0].cc), *sorted(service[0].bcc))]
@@ -64,7 +64,10 @@ def send(recipient: Recipient, title: str, body: str, to: Address | None = None)
         return "the url is not one address that Apprise knows"
     plugin, seconds = service[0], SECONDS_TO_SEND
     if to and to.target is not None:
-        setattr(plugin, _list_name(plugin), [to.target])
+        lists = _lists_of(plugin)
+        home = next((name for name, own in lists.items() if to.target in own), next(iter(lists)))
+        for name in lists:
+            setattr(plugin, name, [to.target] if name == home else [])
         if to.mailbox:
             plugin.cc, plugin.bcc = set(), set()
     # Mail and plain webhooks have only Apprise's nominal limit, and are better read whole.
@@ -99,8 +102,12 @@ def _is_mail(plugin: Any) -> bool:
     return isinstance(plugin, NotifyEmail)
 
 
-def _list_name(plugin: Any) -> str:
-    return "targets" if hasattr(plugin, "targets") else "channels"
+def _lists_of(plugin: Any) -> dict[str, list[Any]]:
+    """Where a service keeps its addresses: most in `targets`, ntfy in `topics`, and Matrix in two."""
+    for names in (["targets"], ["channels"], ["topics"], ["rooms", "users"]):
+        if all(isinstance(getattr(plugin, name, None), list) for name in names):
+            return {name: getattr(plugin, name) for name in names}
+    return {}
 
 
 def _without_secrets(text: str, address: str) -> str:

@@ -1,14 +1,17 @@
-"""What an alert says. Each function takes a row of scores with the crossing's own columns beside them."""
+"""Puts an alert's rule and values into words. A value that an alert lacks is None."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
-from ews.core.language import Language
-from ews.core.signals import SignalRule
+from ews.alerts.news import News, Row
+from ews.core.alert_rules import AlertRule, Cause
+from ews.core.frames import Alerts
+from ews.core.language import Language, phrase
 from ews.core.vocabulary import LEVEL_RANKS, Status
-from ews.findings.signals import described
+from ews.findings.signals import dated, signal_name
 from ews.findings.terms import (
     CAVEAT_NAMES,
     EVENT_NAMES,
@@ -18,153 +21,256 @@ from ews.findings.terms import (
     ratio_name,
 )
 from ews.findings.wording import joined, of_level
-from ews.scoring.signs import LIFTING_SIGNS, SIGN_NAMES
+from ews.scoring.signs import SIGN_NAMES
+
+_READ_BY_SENTENCES = ("rule", "cause", "from_level", "to_level")
+_STORED = (
+    *("quarter", "company_id", "topic", "grouping", "name", "sector", "pkd_section", "pkd"),
+    *(*_READ_BY_SENTENCES, "message", "message_pl", "message_codes"),
+)
+_ENDINGS = {
+    ("signals", Cause.FACT): phrase("The signals that held it up have ended."),
+    ("signals", Cause.TIME): phrase("The signals that held it up have lapsed, with no word of their end."),
+    ("signals", Cause.CORRECTION): phrase("The signals that held it up were corrected."),
+    ("proceedings", Cause.FACT): phrase("The proceedings are over."),
+    ("proceedings", Cause.TIME): phrase("The proceedings are presumed over, as the company still files."),
+    ("proceedings", Cause.CORRECTION): phrase("The proceedings were corrected, and are not open."),
+}
+_LOSSES = {
+    Status.INCOMPLETE: phrase("Its statements have been too incomplete to score for a year."),
+    Status.OUTSIDE_MODEL: phrase("It now counts as a bank or an insurer."),
+    Status.MERGED: phrase("It was merged away."),
+}
 
 
-def _chance(chance: float, say: Language) -> str:
-    return say("chance of insolvency {chance}", chance=say.percent(chance))
+def _level(level: str, say: Language) -> str:
+    return say(LEVEL_NAMES[level])
 
 
-def _move(row: Any, say: Language) -> str:
-    before, after = of_level(row.from_level, say), of_level(row.to_level, say)
+def _chance(chance: float | None, say: Language, caveat: str | None = None) -> str:
+    if chance is None:
+        return ""
+    text = say("chance of insolvency {chance}", chance=say.percent(chance))
+    return f" ({text}; {say(CAVEAT_NAMES[caveat])})" if caveat else f" ({text})"
+
+
+def _move(alert: Row, say: Language) -> str:
+    before, after = of_level(alert.from_level, say), of_level(alert.to_level, say)
     return say("from {before} to {after}", before=before, after=after)
 
 
-def _signs(signs: list[str], say: Language) -> str:
-    return "".join(f" {say(SIGN_NAMES[sign])}." for sign in signs if sign in LIFTING_SIGNS)
+def _signs(alert: Row, say: Language) -> str:
+    return " ".join(f"{say(SIGN_NAMES[sign])}." for sign in alert.signs)
 
 
-def _driver(row: Any, say: Language) -> str:
-    if pd.isna(row.main_driver):
-        return ""
-    return " " + say("Main driver: {ratio}.", ratio=ratio_name(row.main_driver, say).lower())
+def _reason(alert: Row, say: Language) -> str:
+    if alert.main_driver:
+        return say("Main driver: {ratio}.", ratio=ratio_name(alert.main_driver, say).lower())
+    if alert.main_change:
+        return say("What moved it most: {ratio}.", ratio=ratio_name(alert.main_change, say).lower())
+    return ""
 
 
-def _mover(row: Any, say: Language) -> str:
-    if pd.isna(row.main_change):
-        return ""
-    return " " + say("What moved it most: {ratio}.", ratio=ratio_name(row.main_change, say).lower())
-
-
-def _caveat(row: Any, say: Language) -> str:
-    return "" if pd.isna(row.caveat) else f"; {say(CAVEAT_NAMES[row.caveat])}"
-
-
-def _held(row: Any, say: Language) -> str:
-    if row.shown_level == row.level:
-        return ""
-    return " " + say("Signals hold the level at {level}.", level=say(LEVEL_NAMES[row.shown_level]))
-
-
-def signal(declared: Mapping[str, SignalRule], row: Any, say: Language) -> str:
-    new, old = (
-        "; ".join(described(each, declared, say) for each in row.open if each.is_new == wanted)
-        for wanted in (True, False)
+def _held(alert: Row, say: Language) -> str:
+    return (
+        say("Signals hold the level at {level}.", level=_level(alert.held_at, say)) if alert.held_at else ""
     )
-    outcome = ""
-    if pd.notna(row.to_level):
-        outcome = say("The level is {level}.", level=say(LEVEL_NAMES[row.to_level]))
-        if LEVEL_RANKS[row.to_level] > LEVEL_RANKS.get(row.from_level, len(LEVEL_RANKS)):
-            outcome = say("Level rose {move}", move=_move(row, say)) + "."
-    return joined(f"{new}.", outcome, say("Still open: {signals}.", signals=old) * bool(old))
 
 
-def level_rise(row: Any, say: Language) -> str:
-    if pd.isna(row.from_level):
-        level = say(LEVEL_NAMES[row.to_level])
-        move = say("Newly scored at {level}", level=level)
+def _last_level(alert: Row, say: Language) -> str:
+    return say("Its last level was {level}.", level=_level(alert.from_level, say)) if alert.from_level else ""
+
+
+def _outcome(alert: Row, say: Language) -> str:
+    if alert.to_level is None:
+        return ""
+    if alert.from_level and LEVEL_RANKS[alert.to_level] > LEVEL_RANKS[alert.from_level]:
+        return say("Level rose {move}", move=_move(alert, say)) + "."
+    return say("The level is {level}.", level=_level(alert.to_level, say))
+
+
+def _signal(alert: Row, say: Language) -> str:
+    fact = dated(alert.label or signal_name(alert.kind, {}, say), alert.date, alert.ages, say)
+    ended = say("It ended on {day}.", day=say.day(alert.ended)) if alert.ended else ""
+    return joined(f"{fact}.", ended, _outcome(alert, say))
+
+
+def _proceedings_opened(alert: Row, say: Language) -> str:
+    event = f"{say(EVENT_NAMES[alert.kind])} ({say.quarter(alert.period)})"
+    return joined(
+        say("Proceedings opened: {events}.", events=event),
+        say("Opened on {day}.", day=say.day(alert.date)) if alert.date else "",
+        say("They ended by {day}.", day=say.day(alert.ended)) if alert.ended else _last_level(alert, say),
+    )
+
+
+def _level_rise(alert: Row, say: Language) -> str:
+    if alert.has_moved:
+        move = say(
+            "It has moved to another portfolio or sector, at {level}", level=_level(alert.to_level, say)
+        )
+    elif alert.from_level is None:
+        move = say("Newly scored at {level}", level=_level(alert.to_level, say))
     else:
-        move = say("Level rose {move}", move=_move(row, say))
-    signs = [] if pd.isna(row.signs) else row.signs.split()
-    # A level that a sign alone gave owes nothing to the ratios.
-    cause = (_driver if pd.isna(row.from_level) else _mover)(row, say) * bool(row.by_risk)
-    chance = f" ({_chance(row.pd, say)}{_caveat(row, say)})" * bool(pd.notna(row.pd))
-    return f"{move}{chance}.{_signs(signs, say)}{cause}{_held(row, say)}"
+        move = say("Level rose {move}", move=_move(alert, say))
+    chance = _chance(alert.pd, say, alert.caveat)
+    return joined(f"{move}{chance}.", _signs(alert, say), _reason(alert, say), _held(alert, say))
 
 
-def override_ended(row: Any, say: Language) -> str:
-    return say("The override no longer applies, so the level is back {move}.", move=_move(row, say))
+def _level_fall(alert: Row, say: Language) -> str:
+    if alert.ended == "override":
+        return _override_ended(alert, say)
+    ending = say(_ENDINGS.get((alert.ended, alert.cause), ""))
+    if alert.to_level is None:
+        return joined(ending, say("It now has no level."), _last_level(alert, say))
+    if alert.from_level is None:
+        return joined(ending, _outcome(alert, say))
+    fell = say("Level fell {move}", move=_move(alert, say)) + _chance(alert.pd, say) + "."
+    lasted = say("It has been lower for at least two quarters.") if alert.has_lasted else ""
+    return joined(fell, ending, lasted, _held(alert, say))
 
 
-def level_fall(row: Any, say: Language) -> str:
-    return say(
-        "Level fell {move} ({chance}). It has been lower for at least two quarters.",
-        move=_move(row, say),
-        chance=_chance(row.pd, say),
+def _override_ended(alert: Row, say: Language) -> str:
+    return say("The override no longer applies, so the level is back {move}.", move=_move(alert, say))
+
+
+def _forecast_rise(alert: Row, say: Language) -> str:
+    text = say("The level is forecast to rise within a year {move}", move=_move(alert, say))
+    return f"{text}{_chance(alert.pd_ahead, say)}."
+
+
+def _threat_jump(alert: Row, say: Language) -> str:
+    before, after = say.number(alert.threat_before, 2), say.number(alert.threat, 2)
+    return joined(
+        say("Threat jumped from {before} to {after}.", before=before, after=after), _reason(alert, say)
     )
 
 
-def forecast_rise(row: Any, say: Language) -> str:
-    return say(
-        "The level is forecast to rise within a year {move} ({chance}).",
-        move=_move(row, say),
-        chance=_chance(row.pd_ahead, say),
+def _statement_overdue(alert: Row, say: Language) -> str:
+    missing, due = say.quarter(alert.next_period), say.day(alert.due)
+    return joined(
+        say("The statement for {missing} is overdue: it was due on {due}.", missing=missing, due=due),
+        say("The score rests on {period}.", period=say.quarter(alert.rests_on)) if alert.rests_on else "",
+        say("That lifts the level {move}.", move=_move(alert, say))
+        if alert.rests_on and alert.from_level
+        else "",
     )
 
 
-def threat_jump(row: Any, say: Language) -> str:
-    before, after = say.number(row.threat_before, 2), say.number(row.threat, 2)
-    jump = say("Threat jumped from {before} to {after}.", before=before, after=after)
-    return jump + _mover(row, say)
-
-
-def legal_sign(row: Any, say: Language) -> str:
-    return _signs(row.new_signs, say).strip()
-
-
-def statement_overdue(row: Any, say: Language) -> str:
-    missing, due, period = say.quarter(row.next_period), say.day(row.due), say.quarter(row.statement_period)
-    text = say(
-        "The statement for {missing} is overdue: it was due on {due}. The score rests on {period}.",
-        missing=missing,
-        due=due,
-        period=period,
-    )
-    if row.status == Status.OUTSIDE_MODEL:
-        return say("The statement for {missing} is overdue: it was due on {due}.", missing=missing, due=due)
-    if pd.isna(row.from_level):
-        return text
-    return f"{text} " + say("That lifts the level {move}.", move=_move(row, say))
-
-
-def _last_level(row: Any, say: Language) -> str:
-    if pd.isna(row.from_level):
-        return ""
-    level = say(LEVEL_NAMES[row.from_level])
-    return say(" Its last level was {level}.", level=level)
-
-
-def stopped_filing(row: Any, say: Language) -> str:
+def _stopped_filing(alert: Row, say: Language) -> str:
     text = say("Its next statement is over a year overdue, so it has no score any more.")
-    return text + _last_level(row, say)
+    return joined(text, _last_level(alert, say))
 
 
-def proceedings_opened(row: Any, say: Language) -> str:
-    events = ", ".join(f"{say(EVENT_NAMES[kind])} ({say.quarter(at)})" for kind, at in row.events.items())
-    return say("Proceedings opened: {events}.", events=events) + _last_level(row, say)
+def _score_lost(alert: Row, say: Language) -> str:
+    return joined(
+        say(_LOSSES.get(alert.status, "")),
+        say("It has no score any more."),
+        _last_level(alert, say),
+        say("The level is {level}.", level=_level(alert.to_level, say)) if alert.to_level else "",
+    )
 
 
-def pkd_switch(old: int, new: int, say: Language) -> str:
+def _pkd_switch(alert: Row, say: Language) -> str:
     return say(
         "Industries are now counted in PKD {new}, no longer in PKD {old}, so the same code "
         "may name other companies. Recipients keep the companies that they had.",
-        new=new,
-        old=old,
+        new=alert.new,
+        old=alert.old,
     )
 
 
-def group_crossing(limit: float, rose: bool, row: Any, say: Language) -> str:
-    share, threshold = say.percent(row.share, 0), say.percent(limit, 0)
-    part, whole = say.number(row.threatened), say.number(row.companies)
-    side = say("at or above") if rose else say("back below")
+def _group(alert: Row, say: Language) -> str:
     return say(
         "High or critical: {part} of {whole} companies ({share}), {side} the threshold of {threshold}.",
-        part=part,
-        whole=whole,
-        share=share,
-        side=side,
-        threshold=threshold,
+        part=say.number(alert.threatened),
+        whole=say.number(alert.companies),
+        share=say.percent(alert.threatened / alert.companies, 0),
+        side=say("at or above") if alert.rule == AlertRule.GROUP_RISE else say("back below"),
+        threshold=say.percent(alert.limit, 0),
     )
+
+
+_SENTENCES: dict[str, Callable[[Row, Language], str]] = {
+    AlertRule.PROCEEDINGS_OPENED: _proceedings_opened,
+    AlertRule.SIGNAL: _signal,
+    AlertRule.LEVEL_RISE: _level_rise,
+    AlertRule.OVERRIDE_ENDED: _override_ended,
+    AlertRule.LEGAL_SIGN: _signs,
+    AlertRule.STOPPED_FILING: _stopped_filing,
+    AlertRule.SCORE_LOST: _score_lost,
+    AlertRule.GROUP_RISE: _group,
+    AlertRule.FORECAST_RISE: _forecast_rise,
+    AlertRule.THREAT_JUMP: _threat_jump,
+    AlertRule.STATEMENT_OVERDUE: _statement_overdue,
+    AlertRule.PKD_SWITCH: _pkd_switch,
+    AlertRule.LEVEL_FALL: _level_fall,
+    AlertRule.GROUP_FALL: _group,
+}
+
+
+def method_change(changes: Sequence[Sequence[Any]], say: Language) -> str:
+    """From what `Method.changes_since` gave."""
+    parts = []
+    for name, old, new in changes:
+        if name == "release":
+            parts.append(say("the upgrade to ews {new}", new=new))
+        elif name == "models":
+            parts.append(say("other models ({new})", new=new))
+        elif name == "signals":
+            parts.append(say("other rules for signals"))
+        else:
+            parts.append(
+                say("{setting} from {old} to {new}", setting=f"EWS_{name.upper()}", old=old, new=new)
+            )
+    return say("The cause is a change of method, not of the figures: {changes}.", changes="; ".join(parts))
+
+
+def in_words(alert: Row, say: Language, with_method: bool = True) -> str:
+    """`alert` has its values beside its columns."""
+    text = _SENTENCES[alert.rule](alert, say)
+    if alert.cause == Cause.CORRECTION and not (alert.ended and alert.rule == AlertRule.LEVEL_FALL):
+        return joined(text, say("This follows a correction."))
+    return joined(text, method_change(alert.method, say)) if alert.method and with_method else text
+
+
+def as_rows(news: Iterable[News]) -> Alerts:
+    """With the columns of the table. Of two with one key, the later counts."""
+    rows = []
+    for each in news:
+        columns = {name: getattr(each, name) for name in _READ_BY_SENTENCES}
+        alert = Row(each.values, **columns)
+        texts = {"message": in_words(alert, Language.EN), "message_pl": in_words(alert, Language.PL)}
+        others = {"quarter": each.quarter, "topic": each.topic, "is_handover": each.is_handover}
+        rows.append(each.about | columns | texts | others | {"message_codes": json.dumps(each.values)})
+    table = pd.DataFrame(rows, columns=[*_STORED, "is_handover"])
+    table = table.astype(dict.fromkeys(_STORED, "str") | {"is_handover": bool})
+    return table.drop_duplicates(["quarter", "company_id", "rule", "topic"], keep="last")
+
+
+def values_of(stored: Any) -> Row:
+    return Row(json.loads(stored.message_codes)) if pd.notna(stored.message_codes) else Row()
+
+
+def message(stored: Any, say: Language, with_method: bool = True) -> str:
+    """Of a stored alert. One of an older release has only its finished texts."""
+    if pd.isna(stored.message_codes):
+        return stored.message_pl if say == Language.PL and pd.notna(stored.message_pl) else stored.message
+    columns = {name: getattr(stored, name) for name in _READ_BY_SENTENCES}
+    known = {name: value for name, value in columns.items() if pd.notna(value)}
+    return in_words(values_of(stored).but(**known), say, with_method)
+
+
+def level_now(stored: Any, say: Language) -> str:
+    """Where an alert's company stands now."""
+    if stored.status_now == Status.IN_PROCEEDINGS:
+        return say("It is now in proceedings.")
+    text = say("It now has no level.")
+    if pd.notna(stored.level_now):
+        text = say("The level is now {level}.", level=_level(stored.level_now, say))
+    if pd.isna(stored.override_now):
+        return text
+    return joined(text, say("An override shows it as {level}.", level=_level(stored.override_now, say)))
 
 
 def subject(row: Any, say: Language) -> str:
@@ -178,7 +284,3 @@ def subject(row: Any, say: Language) -> str:
     if row.grouping == "all":
         return say(GROUPING_NAMES["all"])
     return say(SECTOR_NAMES[row.company_id]) if row.grouping == "sector" else f"PKD {row.company_id}"
-
-
-def message(row: Any, say: Language) -> str:
-    return row.message_pl if say == Language.PL and pd.notna(row.message_pl) else row.message

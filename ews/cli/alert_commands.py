@@ -50,10 +50,10 @@ def resend(
 
 
 def _show(report: "DeliveryReport") -> None:
-    if report.sent or not report.failures:
+    if report.sent or not report.faults:
         print("\n".join(report.sent) or "Nothing was waiting.")
-    if report.failures:
-        raise EwsError("\n".join(report.failures))
+    if report.faults:
+        raise EwsError("\n".join(report.faults))
 
 
 @alerts_app.command()

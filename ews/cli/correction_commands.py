@@ -48,21 +48,16 @@ def _correct(correction: Callable[["Engine", str], "IngestReport"], notify: bool
     from ews.core.roles import own_name
     from ews.core.settings import load_settings
     from ews.pipeline.alerts.delivery import deliver
-    from ews.pipeline.run.present import reassess
-    from ews.pipeline.schedule.update import next_day_of
-    from ews.store import runs
+    from ews.pipeline.run.present import refresh
 
     settings = load_settings()
     with database(settings) as engine:
         report = correction(engine, own_name())
         print("\n".join(report.outcomes), flush=True)
         lines = report.warnings
-        with engine.connect() as connection:
-            present = runs.present_run(connection)
-        if present:
-            reassess(engine, settings.for_run(), next_day_of(present), notify)
+        if refresh(engine, settings.for_run(), notify):
             print("The present and its alerts are up to date.")
-            lines += deliver(engine, settings.alerts).failures if notify else []
+            lines += deliver(engine, settings.alerts).faults if notify else []
     for line in lines:
         print(f"Warning: {line}", file=sys.stderr)
 

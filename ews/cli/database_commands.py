@@ -18,7 +18,7 @@ app = typer.Typer()
 def status(
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON, for programs.")] = False,
     check: Annotated[
-        bool, typer.Option("--check", help="Fail if updates, syncs, backups or deliveries have stopped.")
+        bool, typer.Option("--check", help="Fail if updates, sources, backups or deliveries have stopped.")
     ] = False,
 ) -> None:
     """Show the database, its schema, the active models, the last run and undelivered alerts."""

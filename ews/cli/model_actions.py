@@ -1,10 +1,10 @@
 """What `ews train` and `ews evaluate` do."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 from ews.cli.session import database, progress
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.sections import Section
 from ews.core.settings import load_settings
@@ -61,6 +61,6 @@ def _check(out: Path | None) -> None:
 def _write(out: Path | None, title: str, sections: Sequence[Section]) -> None:
     if out:
         try:
-            out.write_text(as_html(title, sections, f"Made on {date.today()}"), encoding="utf-8")
+            out.write_text(as_html(title, sections, f"Made on {clock.today()}"), encoding="utf-8")
         except OSError as error:
             raise EwsError(f"{out}: cannot be written ({error.strerror}).") from None

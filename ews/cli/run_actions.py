@@ -8,7 +8,7 @@ from ews.core.settings import load_settings
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
 from ews.pipeline.export import tables
 from ews.pipeline.run.quarter import quarters_to_run
-from ews.pipeline.schedule import update
+from ews.pipeline.schedule import health, update
 from ews.pipeline.schedule.summary import summarise, summarise_update
 
 
@@ -20,14 +20,10 @@ def run_quarters(
     with database(settings) as engine:
         asked = quarters_to_run(engine, quarter, since)
         with progress() as announce:
-            done = update.run_quarters(
-                engine, settings.for_run(), asked, notify, backfill, announce, pkd_version
-            )
+            update.run_quarters(engine, settings.for_run(), asked, notify, backfill, announce, pkd_version)
         if len(asked) > 1:
             print(f"Published {len(asked)} quarters, {asked[0]} to {asked[-1]}.")
         print(summarise(engine, asked[-1]), flush=True)
-        if done != asked:
-            print(f"Also ran {done[-1]}, the latest quarter, which the same files had outdated.")
         if notify:
             _show(deliver(engine, settings.alerts))
 
@@ -38,12 +34,14 @@ def update_everything(as_of: date | None, notify: bool) -> None:
         with progress() as announce:
             done = update.update(engine, settings, as_of, notify, announce=announce)
         print(summarise_update(engine, done), flush=True)
-    _show(done.delivery)
+        with engine.connect() as connection:
+            idle = health.idle_recipients(connection, settings)
+    _show(done.delivery, *idle)
     warn_of_low_space(settings)
 
 
-def _show(report: DeliveryReport) -> None:
-    for line in (*report.sent, *(f"Warning: {failure}" for failure in report.failures)):
+def _show(report: DeliveryReport, *warnings: str) -> None:
+    for line in (*report.sent, *(f"Warning: {fault}" for fault in (*report.faults, *warnings))):
         print(line, file=sys.stderr)
 
 

@@ -1,12 +1,12 @@
 """The commands that serve the dashboard, on the user's data or on generated companies."""
 
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ews.cli.options import quarter_option
+from ews.core import clock
 from ews.core.quarters import last_full_quarter
 from ews.core.roles import SignIn
 
@@ -44,7 +44,7 @@ def demo(companies: Companies = 600, seed: Seed = 1, port: Port = 8050) -> None:
     """Score generated companies in a database of their own, and serve the dashboard."""
     from ews.cli import serving
 
-    serving.demo(companies, seed, last_full_quarter(date.today()), LOOPBACK, port)
+    serving.demo(companies, seed, last_full_quarter(clock.today()), LOOPBACK, port)
 
 
 @app.command()
@@ -59,4 +59,4 @@ def generate(
     """Write generated companies, statements and events as CSV."""
     from ews.cli import serving
 
-    serving.generate(folder, companies, seed, quarter or last_full_quarter(date.today()))
+    serving.generate(folder, companies, seed, quarter or last_full_quarter(clock.today()))

@@ -28,6 +28,7 @@ class AlertRule(StrEnum):
     OVERRIDE_ENDED = "override_ended", phrase("Override ended"), None
     LEGAL_SIGN = "legal_sign", phrase("Legal warning sign")
     STOPPED_FILING = "stopped_filing", phrase("Stopped filing"), 2
+    SCORE_LOST = "score_lost", phrase("Score lost"), 2
     GROUP_RISE = "group_rise", phrase("Industry above its threshold")
     FORECAST_RISE = "forecast_rise", phrase("Forecast level rose")
     THREAT_JUMP = "threat_jump", phrase("Threat jumped")
@@ -37,4 +38,19 @@ class AlertRule(StrEnum):
     GROUP_FALL = "group_fall", phrase("Industry recovered"), -1
 
 
+class Cause(StrEnum):
+    """Why an alert was raised."""
+
+    FACT = "fact"  # a new statement, signal or event
+    CORRECTION = "correction"  # of one that was known, or its withdrawal
+    TIME = "time"  # a deadline or a lifetime has passed
+    METHOD = "method"  # other models or settings, or another release
+
+
 RULE_NAMES = {str(rule): rule.label for rule in AlertRule}
+CAUSE_NAMES = {
+    Cause.FACT: phrase("a new fact"),
+    Cause.CORRECTION: phrase("a correction"),
+    Cause.TIME: phrase("the passing of time"),
+    Cause.METHOD: phrase("a change of models or settings"),
+}

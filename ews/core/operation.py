@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import DAY, F01_DEADLINES, Calendar, Deadlines
 from ews.core.language import Language
@@ -22,7 +23,7 @@ class Operation(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="EWS_", env_ignore_empty=True)
 
     deadlines: Deadlines = F01_DEADLINES
-    timezone: ZoneInfo = ZoneInfo("Europe/Warsaw")
+    timezone: ZoneInfo = ZoneInfo(clock.USUAL_TIMEZONE)
     least_filed: float = Field(default=0.8, ge=0, le=1)
     files: Path = Field(default_factory=lambda: load_settings().home)
     inbox_seconds: int = Field(default=300, ge=1)

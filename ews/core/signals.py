@@ -10,9 +10,10 @@ from ews.core.language import phrase
 Floor = Literal["none", "elevated", "high", "critical"]
 KindName = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 ARREARS, PETITION, GOING_CONCERN = "payment_arrears", "insolvency_petition", "going_concern_doubt"
-REFUSED, VAT_REMOVED = "proceedings_refused", "vat_removed"
+REFUSED, VAT_REMOVED, MERGED = "proceedings_refused", "vat_removed", "merged"
 # Sources that ews itself writes. An ageing list's may go on with the name of its ledger.
 AGEING_LIST, STATEMENT, KRS, WHITE_LIST = "ageing list", "statement", "KRS", "VAT white list"
+NO_SOURCE = "-"  # stands for none, since the source is part of a key
 FOUND = "found"  # the outcome of a lookup that a register could answer
 
 
@@ -22,6 +23,11 @@ class SignalRule(BaseModel, extra="forbid", frozen=True):
     lifetime_days: int = Field(default=365, ge=1, le=36_500)
     least_amount: float = Field(default=0, ge=0)  # in thousands, of all that are open together
     label: str = Field(default="", max_length=200)
+
+    @property
+    def is_only_shown(self) -> bool:
+        """Such a signal is told, though it sets no floor."""
+        return self.level == "none" and not self.over_days
 
 
 class Kind(NamedTuple):
@@ -86,7 +92,7 @@ KINDS = {
     VAT_REMOVED: Kind(
         phrase("Removed from the VAT register"), r"wykresl.*vat|vat.remov|remov.*vat", SignalRule()
     ),
-    "merged": Kind(
+    MERGED: Kind(
         phrase("Struck off after a merger or conversion"), "^merged$", SignalRule(lifetime_days=3650)
     ),
     "register_entry": Kind(phrase("A register entry that ews cannot read"), "^register entry$", SignalRule()),

@@ -17,6 +17,7 @@ GENERATED_PREFIX = "GENERATED-"
 LEVELS = ("low", "elevated", "high", "critical")
 AT_RISK_LEVELS = ("high", "critical")
 LEVEL_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
+PROCEEDINGS_RANK = len(LEVELS)  # worse than any level
 HORIZONS = (1, 2, 3, 4)
 SCENARIOS = 100  # of the year ahead
 # The method of a forecast that fell back.
@@ -31,6 +32,7 @@ class Status(StrEnum):
     STOPPED_FILING = "stopped_filing"
     NO_STATEMENTS = "no_statements"
     OUTSIDE_MODEL = "outside_model"
+    MERGED = "merged"
 
 
 DROPPED_OUT = (Status.IN_PROCEEDINGS, Status.STOPPED_FILING)

@@ -105,6 +105,8 @@ def _standing(dossier: Dossier) -> Finding | None:
         return Finding(say("In insolvency proceedings."), text, "worse")
     if now.status == Status.OUTSIDE_MODEL:
         return outside_the_model(say)
+    if now.status == Status.MERGED:
+        return Finding(say("Merged away."), say("It owes no statement, and its last is too old to score."))
     verdicts: dict[str, str] = {
         Status.LATE: say("The statement is late."),
         Status.INCOMPLETE: say("The latest statement is incomplete."),

@@ -1,6 +1,7 @@
 """What pages, reports and mails say about signals."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -16,19 +17,28 @@ def signal_name(kind: str, declared: Mapping[str, SignalRule], say: Language) ->
     return say(KINDS[kind].label) if kind in KINDS else capital(kind.replace("_", " "))
 
 
-def particulars(signal: Any, say: Language) -> list[str]:
-    """Of one signal, or of a company's open ones of a kind: the most days, and the whole amount."""
-    found = []
-    if pd.notna(signal.days):
-        found.append(say.plural("up to {n} day past due", "up to {n} days past due", signal.days))
-    if pd.notna(signal.amount):
-        found.append(say("{amount} thousand", amount=say.number(signal.amount, 1)))
-    return found
+def particulars(ages: Sequence[tuple[Any, Any]], say: Language) -> str:
+    """Each amount with its own days past due."""
+    parts = []
+    for days, amount in ages:
+        found = []
+        if pd.notna(days):
+            found.append(say.plural("up to {n} day past due", "up to {n} days past due", days))
+        if pd.notna(amount):
+            found.append(say("{amount} thousand", amount=say.number(amount, 1)))
+        parts.append(", ".join(found))
+    return "; ".join(filter(None, parts))
+
+
+def dated(name: str, day: str, ages: Sequence[tuple[Any, Any]], say: Language) -> str:
+    details = ", ".join(filter(None, [say.day(day), particulars(ages, say)]))
+    return f"{name} ({details})"
 
 
 def described(signal: Any, declared: Mapping[str, SignalRule], say: Language) -> str:
-    details = ", ".join([say.day(signal.date), *particulars(signal, say)])
-    return f"{signal_name(signal.signal, declared, say)} ({details})"
+    """A company's open signals of one kind."""
+    ages = json.loads(signal.ages) if pd.notna(signal.ages) else [(signal.days, signal.amount)]
+    return dated(signal_name(signal.signal, declared, say), signal.date, ages, say)
 
 
 def signals_open(count: int, say: Language) -> str:

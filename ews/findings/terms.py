@@ -40,6 +40,7 @@ STATUS_NAMES = {
     "stopped_filing": phrase("stopped filing"),
     "no_statements": phrase("no statements"),
     "outside_model": phrase("outside the model"),
+    "merged": phrase("merged away"),
 }
 EVENT_NAMES = {
     "bankruptcy": phrase("bankruptcy"),

@@ -1,25 +1,26 @@
-"""The signals that follow from other tables: ageing lists, and what filings declare."""
-
-from itertools import chain
+"""The signals and proceedings that follow from what filings declare."""
 
 import pandas as pd
 
-from ews.core.messages import message
+from ews.core.frames import Events
+from ews.core.legal_forms import proceedings_in
 from ews.core.quarters import last_day, parse_quarter
 from ews.core.signals import GOING_CONCERN, STATEMENT
-from ews.intake.reading import Reading
 
 
-def overdue_invoices(frames: list[pd.DataFrame], reading: Reading) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """The `source` and `date` of each whole list, and the frames without the invoices that are in order."""
-    records = pd.Index(chain(*reading.ageing_lists))
-    listed = pd.concat(frames).reindex(records).dropna(subset="date")
-    lists = listed[["source", "date"]].drop_duplicates()
-    if len(listed) < len(records):
-        lists = lists.iloc[:0]
-        reading.problems.warn(message("the ageing list has rejected rows, so no invoice is taken as paid"))
-    in_order = listed.index[~((listed["days"] > 0) & (listed["amount"] > 0)).astype(bool)]
-    return lists, [frame[~frame.index.isin(in_order)] for frame in frames]
+def proceedings_named(statements: pd.DataFrame) -> Events:
+    """Those that the company's name in its latest statement tells of. The rows are in order of period."""
+    latest = statements.reindex(columns=["company_id", "period", "name"]).dropna()
+    latest = latest.drop_duplicates("company_id", keep="last")
+    return latest[["company_id", "period"]].assign(kind=latest["name"].map(proceedings_in)).dropna()
+
+
+def not_yet_known(named: Events, names: pd.Series, events: Events) -> Events:
+    """Less those that the company's own name, or an event, already tells of."""
+    pairs = named.merge(events, on=["company_id", "kind"], suffixes=("", "_opened"))
+    recorded = pairs.loc[~(pairs["ended"] < pairs["period"]), "company_id"]
+    by_name = named["company_id"].map(names.dropna().map(proceedings_in))
+    return named[(named["kind"] != by_name) & ~named["company_id"].isin(recorded)]
 
 
 def doubts(answers: pd.DataFrame) -> pd.DataFrame:

@@ -55,6 +55,7 @@ _OF_A_SIGNAL = (
     "days",
     "value",
     "unit",
+    "currency",
     "source",
     "note",
     "reference",
@@ -75,6 +76,7 @@ COLUMNS = {
         "due",
         *OPEN_AMOUNTS,
         "unit",
+        "currency",
         "source",
         "reference",
     ),
@@ -82,8 +84,8 @@ COLUMNS = {
 KEYS = {
     "companies": ["company_id"],
     "statements": ["company_id", "period"],
-    "events": ["company_id", "period", "kind"],
-    "signals": ["company_id", "date", "signal", "reference"],
+    "events": ["company_id", "period", "kind", "source", "reference"],
+    "signals": ["company_id", "date", "signal", "source", "reference"],
 }
 
 

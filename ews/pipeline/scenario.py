@@ -1,14 +1,14 @@
 """Rescores companies of a published run under a scenario, with that run's loads, models and settings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from ews.models.combination.model import ModelSet
 from ews.pipeline.models.active import models_of_run
-from ews.pipeline.run.context import known_to
-from ews.ratios.history import RatioHistory, ratio_history
+from ews.pipeline.run.context import assessor_of
+from ews.ratios.history import RatioHistory
 from ews.scoring.scorer import score_now
 from ews.scoring.stress import Scenario, stressed_history
 from ews.store import reporting
@@ -60,10 +60,9 @@ def cached_models(connection: Connection, run: Run) -> ModelSet:
 def _both(
     connection: Connection, run: Run, models: ModelSet, facts: pd.DataFrame, scenario: Scenario
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    known = known_to(connection, run, Shard(ids=facts.index.tolist()))
-    history = ratio_history(known.statements, known.companies.index, known.quarters, models.variables)
     # The run gave them a score, whatever today's rules would make of their events.
-    standing = replace(known, loaded_events=known.events.iloc[:0]).standing(run.moment, history)
+    assessor = assessor_of(connection, run, models, Shard(ids=facts.index.tolist())).without_events()
+    history, standing = assessor.history, assessor.standing
 
     def scored(history: RatioHistory) -> pd.DataFrame:
         figures = dict(zip(history.variables, standing.at_basis(history.values).T, strict=True))

@@ -18,11 +18,9 @@ def with_trusted(
     history: RatioHistory,
     statements: Statements,
     doubted: pd.DataFrame,
-    earlier: Statements | None = None,
+    earlier: Statements,
 ) -> Standing:
     """Where the scored year has a `doubted` statement, the history with its `earlier` version, or none."""
-    if doubted.empty:
-        return standing
     basis = pd.Series(standing.columns + history.quarters.start, history.companies[standing.rows])
     doubted = doubted[KEY].merge(statements[KEY])
     age = basis.reindex(doubted["company_id"]).to_numpy() - quarter_numbers(doubted["period"])
@@ -31,6 +29,5 @@ def with_trusted(
         return standing
     theirs = statements[statements["company_id"].isin(ids)]
     trusted = theirs[~theirs.set_index(KEY).index.isin(doubted.set_index(KEY).index)]
-    if earlier is not None:
-        trusted = pd.concat([trusted, earlier.merge(doubted.drop_duplicates())])
+    trusted = pd.concat([trusted, earlier.merge(doubted)])
     return replace(standing, trusted=ratio_history(trusted, ids, history.quarters, history.variables))

@@ -24,6 +24,7 @@ REASONS = {
     Status.STOPPED_FILING: message("The statement is more than a year overdue."),
     Status.NO_STATEMENTS: message("No statement up to this quarter."),
     Status.OUTSIDE_MODEL: message("A bank or an insurer is outside the model."),
+    Status.MERGED: message("It was merged away, and owes no statement."),
 }
 ANNUALISED = message("Flows are scaled to a year from other than 12 months.")
 

@@ -33,7 +33,8 @@ def open_proceedings(
     is_open = (began <= quarter) & ~np.where(events["ended"].notna(), quarter > ended, presumed_over)
     texts = np.full(len(companies), "", dtype=object)
     for row, kind, period in zip(rows[is_open], kinds[is_open], events["period"][is_open], strict=True):
-        texts[row] = f"{texts[row]} {kind}:{period}".lstrip()
+        if (text := f"{kind}:{period}") not in texts[row]:
+            texts[row] = f"{texts[row]} {text}".lstrip()
     return texts
 
 

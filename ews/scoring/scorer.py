@@ -31,7 +31,15 @@ from ews.scoring.levels import (
 )
 from ews.scoring.notes import caveats, listing, with_reasons
 from ews.scoring.signals import flags_by_kind, floors
-from ews.scoring.signs import LEGAL_SIGNS, Signs, any_lifting, lifting_ahead, warning_signs
+from ews.scoring.signs import (
+    LEGAL_SIGNS,
+    LIFTING_SIGNS,
+    OVERDUE,
+    Signs,
+    any_lifting,
+    lifting_ahead,
+    warning_signs,
+)
 from ews.scoring.standing import Standing, is_scorable
 
 MOSTLY = 0.5
@@ -88,10 +96,26 @@ class Scorer:
 
     @cached_property
     def signs(self) -> Signs:
-        forms = legal_forms(self.facts["legal_form"].reindex(self.history.companies))
-        return warning_signs(self.history, self.cases, forms, self.standing.overdue[self.standing.rows])
+        """Of the scored statement, and those that lift the level in a later one that cannot be scored."""
+        signs = self._signs_of(self.cases)
+        cells = pd.Index(self.standing.rows).get_indexer_for(self.standing.unscored[0])
+        for name in LIFTING_SIGNS if (cells >= 0).any() else ():
+            signs[name][cells[cells >= 0]] |= self._unscored_signs[name][cells >= 0]
+        return signs
 
-    def now(self) -> pd.DataFrame:
+    def _signs_of(self, cases: Cases) -> Signs:
+        forms = legal_forms(self.facts["legal_form"].reindex(self.history.companies))
+        return warning_signs(self.history, cases, forms, self.standing.overdue[cases.rows])
+
+    @cached_property
+    def _unscored_signs(self) -> Signs:
+        rows, columns = self.standing.unscored
+        cases = Cases.of(self.history, rows, columns, self.facts["sector"])
+        cases.steps[:, -1] = columns  # even where the statement gives no ratio at all
+        return self._signs_of(cases)
+
+    @cached_property
+    def present(self) -> pd.DataFrame:
         """One row for each company that has a score."""
         cases, predictions = self.cases, self.models.predict(self.cases)
         scores = self._scores(predictions, any_lifting(self.signs))
@@ -105,34 +129,40 @@ class Scorer:
         scores["signs"] = listing(np.column_stack(list(self.signs.values())), list(self.signs))
         for name, formula in FORMULAS.items():
             scores[name] = formula(cases.now).round(DECIMALS)
-        scores["statement_period"] = self._periods()
+        scores["statement_period"] = self._periods(self.standing.columns)
         scores["firth_model"] = self.models.firth_used(cases)
         return scores
 
     def everyone(self, scores: pd.DataFrame) -> pd.DataFrame:
-        """With a row for each company in the history. The law's signs also apply outside the models."""
-        rows, columns = self.standing.outside
-        if len(rows):
-            others = replace(self, standing=replace(self.standing, rows=rows, columns=columns))
-            signs = np.column_stack([others.signs[name] for name in LEGAL_SIGNS])
+        """With a row for each company in the history. The law's signs also apply where there is no score."""
+        rows, columns = self.standing.unscored
+        if (others := ~np.isin(rows, self.standing.rows)).any():
+            signs = np.column_stack([self._unscored_signs[name] for name in LEGAL_SIGNS])
             level = [LOWEST_WITH_A_LIFTING_SIGN if row.any() else None for row in signs]
-            found = {"signs": listing(signs, LEGAL_SIGNS), "statement_period": others._periods()}
+            period = np.where(self.standing.status[rows] == Status.OUTSIDE_MODEL, self._periods(columns), "")
+            found = {
+                "signs": listing(signs, LEGAL_SIGNS),
+                "statement_period": [each or None for each in period],
+            }
             table = pd.DataFrame(
-                found | {"level": level, "model_level": level}, others.companies, dtype="str"
+                found | {"level": level, "model_level": level}, self.history.companies[rows], dtype="str"
             )
-            scores = pd.concat([scores, table])
+            scores = pd.concat([scores, table[others]])
         scores = scores.reindex(self.history.companies).join(self.standing.table(self.history.companies))
         return scores.assign(level=self.standing.with_floors(scores["level"]))
 
     def at_each_statement(self) -> pd.DataFrame:
         """The `pd` and `level` that each statement of the companies with a score gave when it was fresh."""
         rows, columns = np.nonzero(is_scorable(self.history)[self.standing.rows])
-        rows, sound = self.standing.rows[rows], np.zeros(len(self.history.companies), dtype=bool)
-        standing = replace(self.standing, rows=rows, columns=columns, overdue=sound)
-        past = replace(self, standing=standing)
-        predictions = self.models.predict(Cases.of(self.history, rows, columns, self.facts["sector"]))
-        ranks = level_ranks(predictions.risk, self.settings.thresholds, any_lifting(past.signs))
-        found = {"company_id": past.companies, "period": past._periods(), "pd": self._pd(predictions)}
+        cases = Cases.of(self.history, self.standing.rows[rows], columns, self.facts["sector"])
+        predictions, signs = self.models.predict(cases), self._signs_of(cases)
+        signs[OVERDUE][:] = False
+        ranks = level_ranks(predictions.risk, self.settings.thresholds, any_lifting(signs))
+        found = {
+            "company_id": self.history.companies[cases.rows],
+            "period": self._periods(columns),
+            "pd": self._pd(predictions),
+        }
         return pd.DataFrame(found | {"level": level_names(ranks)})
 
     def caveats(self) -> pd.Series:
@@ -149,9 +179,9 @@ class Scorer:
         cases = self.cases.take(self.companies.get_indexer(risk.index))
         return reasons.effects(self.models, cases, risk.to_numpy(dtype=float)).set_axis(risk.index)
 
-    def _periods(self) -> Labels:
+    def _periods(self, columns: Ints) -> Labels:
         periods = np.array([format_quarter(quarter) for quarter in self.history.quarters], dtype=object)
-        return periods[self.standing.columns]
+        return periods[columns]
 
     def ahead(self, values: Floats) -> pd.DataFrame:
         """From a row of `models.variables` a year on for each company that has a score."""
@@ -217,7 +247,7 @@ def score_now(
     history: RatioHistory, standing: Standing, facts: pd.DataFrame, models: ModelSet, settings: RunSettings
 ) -> pd.DataFrame:
     """Present-day scores and verdicts, as a run would store them. It needs no forecasts."""
-    return Scorer(history, standing, facts, models, settings).now()
+    return Scorer(history, standing, facts, models, settings).present
 
 
 def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -234,7 +264,7 @@ def score_companies(scorer: Scorer, forecasts: Forecasts) -> tuple[pd.DataFrame,
     for suffix, cases in (("", scorer.cases), ("_ahead", scorer.cases.a_year_on(models.variables, ahead))):
         contributions[f"contribution{suffix}"] = models.contributions(cases).ravel().round(DECIMALS)
 
-    scores = scorer.now().join(scorer.ahead(ahead))
+    scores = scorer.present.join(scorer.ahead(ahead))
     scores["total_assets"] = standing.at_basis(history.total_assets)
     scores["revenue"] = standing.at_basis(history.revenue).round(DECIMALS)
     fell_back = (forecasts["sarima_model"] == LAST_VALUE).to_numpy().reshape(shape) & ~np.isnan(ahead)

@@ -11,6 +11,7 @@ from ews.core.arrays import Days, Flags, Ints, Labels
 from ews.core.filing_calendar import Moment
 from ews.core.frames import Events, OpenSignals
 from ews.core.quarters import format_quarter
+from ews.core.signals import MERGED
 from ews.core.vocabulary import LEVELS, Status
 from ews.ratios.filings import FILINGS, Schedule
 from ews.ratios.history import RatioHistory
@@ -35,7 +36,10 @@ class Standing:
     status: Labels
     rows: Ints  # the companies that get a score: the scored, and those carrying their last one
     columns: Ints  # for each of those, the statement that the score rests on
-    outside: tuple[Ints, Ints]  # the same two for those that would get one if the models applied
+    # The same two for statements that no score rests on, but whose warning signs count: a later balance
+    # sheet that cannot be scored, or the latest of a company that has no score.
+    unscored: tuple[Ints, Ints]
+    last_period: Ints  # of the latest statement, scored or not; 0 if the history holds none
     filing: Ints  # a position in FILINGS
     next_period: Ints
     due: Days  # of that next statement; NaT if the history holds none before it
@@ -59,8 +63,14 @@ class Standing:
             "due": self.due.astype(str),
         }
         table = pd.DataFrame(calendar, companies, dtype="str")[~np.isnat(self.due)].reindex(companies)
-        kinds = listed(self.signals, minor_too=True)
-        return table.assign(status=self.status, proceedings=self.proceedings, signals=kinds)
+        return table.assign(
+            status=self.status,
+            proceedings=self.proceedings,
+            signals=listed(self.signals, minor_too=True),
+            last_period=pd.array(
+                [format_quarter(each) if each else None for each in self.last_period], "str"
+            ),
+        )
 
     def with_floors(self, levels: pd.Series) -> pd.Series:
         """For every company: signals also give a level to one that has no score. Proceedings say more."""
@@ -79,6 +89,11 @@ def is_scorable(history: RatioHistory) -> Flags:
     return known["leverage"] & np.any([known[name] for name in PROFIT_RATIOS if name in known], axis=0)
 
 
+def _shows_equity(history: RatioHistory) -> Flags:
+    items = history.items
+    return ~np.isnan(items["equity"]) | ~np.isnan(items["total_assets"] - items["total_liabilities"])
+
+
 def standing_at(
     moment: Moment,
     history: RatioHistory,
@@ -86,6 +101,7 @@ def standing_at(
     events: Events,
     has_filed: Flags,
     is_outside: Flags | bool = False,
+    signals: OpenSignals = NONE_OPEN,
 ) -> Standing:
     """`has_filed` also covers statements too old to be in the history."""
     column, start = moment.latest - history.quarters.start, history.quarters.start
@@ -99,21 +115,24 @@ def standing_at(
     day, overdue_day = np.datetime64(moment.day), np.datetime64(moment.overdue_day)
     last_period = np.where(last_filed >= 0, last_filed + start, 0)
     proceedings = open_proceedings(moment.latest, history.companies, events, last_period, due >= day)
+    # A company that was merged away owes no statement, and keeps its last score as long as any other.
+    is_merged = history.companies.isin(signals.loc[signals["signal"] == MERGED, "company_id"])
+    has_stopped = ~(carried_until(due) >= day)
     reasons = {
         Status.IN_PROCEEDINGS: proceedings != "",
         Status.NO_STATEMENTS: ~has_filed,
-        Status.SCORED: (basis_due >= day) & (last_period < after_basis),
-        Status.STOPPED_FILING: ~(carried_until(due) >= day),
+        Status.MERGED: is_merged & has_stopped,
+        Status.STOPPED_FILING: has_stopped,
+        Status.SCORED: ((basis_due >= day) | is_merged) & (basis >= 0) & (last_period < after_basis),
         Status.INCOMPLETE: basis < last_filed,
     }
     status = np.select(list(reasons.values()), [str(reason) for reason in reasons], str(Status.LATE))
-    filing = (proceedings == "") & has_filed & (status != Status.STOPPED_FILING)
+    filing = (proceedings == "") & has_filed & ~has_stopped
     has_basis = filing & (carried_until(basis_due) >= day)
     status = np.where(filing & is_outside, str(Status.OUTSIDE_MODEL), status)
-    rows, outside = (
-        np.flatnonzero(has_basis & ~np.asarray(is_outside)),
-        np.flatnonzero(has_basis & is_outside),
-    )
+    has_score = has_basis & ~np.asarray(is_outside)
+    with_equity = latest_column(_shows_equity(history))[:, column]
+    rows, unscored = np.flatnonzero(has_score), np.flatnonzero(filing & (~has_score | (with_equity > basis)))
     limits = np.array(
         [due, due + (day - overdue_day), carried_until(due), basis_due, carried_until(basis_due)]
     )
@@ -122,11 +141,13 @@ def standing_at(
         status=status.astype(object),
         rows=rows,
         columns=basis[rows],
-        outside=(outside, basis[outside]),
+        unscored=(unscored, np.where(with_equity >= 0, with_equity, last_filed)[unscored]),
+        last_period=last_period,
         filing=schedule.filing[np.arange(len(status)), last_filed],
         next_period=next_period,
-        due=due,
-        overdue=due < overdue_day,
+        due=np.where(is_merged, np.datetime64("NaT"), due),
+        overdue=(due < overdue_day) & ~is_merged,
         proceedings=proceedings,
         changes_on=np.fmin.reduce(np.where(limits >= day, limits + 1, np.datetime64("NaT"))),
+        signals=signals,
     )

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
-from sqlalchemy import Connection, exists, literal, select, union
-from sqlalchemy.dialects.postgresql import distinct_on
+from sqlalchemy import Connection, Table, exists, literal, select, union
+from sqlalchemy.dialects.postgresql import distinct_on, insert
 
-from ews.store.inputs import is_among
+from ews.store.inputs import ALIASES, is_among
 from ews.store.loading import authority, key_of, staged, values_of
-from ews.store.tables.inputs import companies, events, filings, signals, statements
+from ews.store.tables.inputs import companies, events, filings, loads, signals, statements
+from ews.store.tables.judgement import notes, overrides
 
 
 def bare_ids_among(connection: Connection, numbers: Sequence[str]) -> list[str]:
@@ -44,5 +45,26 @@ def move(connection: Connection, load_id: int, aliases: Mapping[str, str]) -> No
                 .order_by(*key, *strongest, table.c.load_id.desc())
             )
             connection.execute(table.insert().from_select(["load_id", *names], winners))
+        _copy_earlier_versions(connection, load_id, moves)
+        for table in (overrides, notes):
+            connection.execute(
+                table.update().where(table.c.company_id == moves.c.alias).values(company_id=moves.c.target)
+            )
     gone = is_among(companies.c.company_id, list(aliases)), companies.c.superseded_by.is_(None)
     connection.execute(companies.update().where(*gone).values(superseded_by=load_id))
+
+
+def _copy_earlier_versions(connection: Connection, load_id: int, moves: Table) -> None:
+    """As replaced from the start, so no run sees them as valid. They show what a restatement changed."""
+    own, names = statements.c, values_of(statements)
+    earlier = select(own.load_id, own.load_id.label("replaced"), moves.c.target, *own[*names[1:]]).where(
+        own.company_id == moves.c.alias, moves.c.alias != moves.c.target, own.superseded_by < load_id
+    )
+    copies = insert(statements).from_select(["load_id", "superseded_by", *names], earlier)
+    connection.execute(copies.on_conflict_do_nothing())
+
+
+def moves_between(connection: Connection, after: int, until: int) -> list[tuple[str, str]]:
+    """Each id that the loads in between moved, with its new one, in the order of moving."""
+    query = select(loads.c.options).where(loads.c.kind == ALIASES, loads.c.id.between(after + 1, until))
+    return [move for moves in connection.scalars(query.order_by(loads.c.id)) for move in moves.items()]

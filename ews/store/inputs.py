@@ -1,7 +1,7 @@
 """Companies, statements and events as they stood after a given load."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date
 
 import pandas as pd
 from sqlalchemy import (
@@ -10,6 +10,7 @@ from sqlalchemy import (
     Connection,
     Date,
     FromClause,
+    Integer,
     Table,
     Text,
     and_,
@@ -19,10 +20,12 @@ from sqlalchemy import (
     literal,
     or_,
     select,
+    text,
 )
 
 from ews.core.items import ITEMS
 from ews.core.quarters import last_day, parse_quarter
+from ews.core.signals import AGEING_LIST, NO_SOURCE
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.checks.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
@@ -32,6 +35,9 @@ from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import companies, events, loads, signals, statements
 
 DESCRIBING = ("published", "filed_as", "currency")
+WITHDRAWAL, ALIASES, CONFIRMATION = "withdrawal", "aliases", "confirmation"  # kinds of load
+# A corrected ageing list takes an invoice back by saying that nothing is owed on it.
+IS_OWED = ~(signals.c.source.startswith(AGEING_LIST) & (func.coalesce(signals.c.amount, 1) == 0))
 SIGNAL_KNOWN = func.coalesce(signals.c.known, cast(signals.c.date, Date))
 
 
@@ -96,6 +102,7 @@ def monitored_companies(
         select(signals.c.company_id, func.min(SIGNAL_KNOWN).label("first_signal"))
         .where(
             valid_at(signals, load_id),
+            IS_OWED,
             signals.c.date <= str(last_day(parse_quarter(quarter))),
             shard.of(signals),
         )
@@ -137,30 +144,25 @@ def read_statements(
     return read_frame(connection, query)
 
 
-def statement_versions(
-    connection: Connection, load_id: int, span: tuple[str, str], columns: Sequence[str], shard: Shard
-) -> pd.DataFrame:
-    """Every version up to a load, with its `load_id` and whether it is the `valid` one."""
-    query = select(
-        *statements.c["company_id", "period", "months", "load_id", *columns],
-        valid_at(statements, load_id).label("valid"),
-    ).where(statements.c.load_id <= load_id, statements.c.period.between(*span), shard.of(statements))
-    return read_frame(connection, query.where(stands(statements, load_id)))
-
-
 def count_published_after(connection: Connection, day: date) -> int:
     later = statements.c.superseded_by.is_(None), statements.c.published > day
     return connection.execute(select(func.count()).where(*later)).scalar_one()
 
 
-def load_times(connection: Connection) -> dict[int, datetime]:
-    return dict(connection.execute(select(loads.c.id, loads.c.loaded_at)).all())
-
-
-def read_events(connection: Connection, load_id: int, last: str | None = None) -> pd.DataFrame:
-    query = select(*events.c["company_id", "period", "kind", "date", "ended", "known"])
-    query = query.where(valid_at(events, load_id))
-    return read_frame(connection, query.where(events.c.period <= last) if last else query)
+def last_day_of_news(connection: Connection) -> date | None:
+    """The latest day on which a signal or event happened, ended or became known."""
+    opened = func.to_date(events.c.period, 'YYYY"Q"') + (
+        cast(func.right(events.c.period, 1), Integer) - 1
+    ) * text("interval '3 months'")
+    days = (
+        (signals, (cast(signals.c.date, Date), *signals.c["known", "ended", "ended_known"])),
+        (events, (cast(opened, Date), *events.c["date", "known"])),
+    )
+    latest = (
+        select(func.max(func.greatest(*columns))).where(table.c.superseded_by.is_(None)).scalar_subquery()
+        for table, columns in days
+    )
+    return connection.scalar(select(func.greatest(*latest)))
 
 
 def with_twins(
@@ -189,7 +191,7 @@ def with_twins(
 
 
 def events_with_twins(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
-    columns = "period", "kind", "date", "ended", "known"
+    columns = "period", "kind", "source", "reference", "date", "ended", "known", "ended_on"
     return with_twins(connection, events, columns, valid_at(events, load_id), load_id, shard)
 
 
@@ -206,28 +208,6 @@ def names_in_proceedings(connection: Connection, load_id: int, shard: Shard = EV
     )
     suspect = companies.c.name.regexp_match("upad|restruk|likwid", "i")
     return read_frame(connection, query.where(valid_at(companies, load_id), shard.of(companies), suspect))
-
-
-def changed_companies(connection: Connection, after: int, until: int) -> pd.Series:
-    """Those that the loads in between touched, each with the first period of its changed statements."""
-
-    def changed(table: Table) -> ColumnElement[bool]:
-        return or_(*(table.c[name].between(after + 1, until) for name in ("load_id", "superseded_by")))
-
-    periods = select(statements.c.company_id, func.min(statements.c.period).label("period"))
-    first = read_frame(connection, periods.where(changed(statements)).group_by(statements.c.company_id))
-    described = read_frame(connection, select(companies.c.company_id).where(changed(companies)))
-    signalled = with_twins(connection, signals, (), changed(signals), until, EVERYONE)
-    ids = pd.Index(first["company_id"]).union(described["company_id"].unique()).union(signalled["company_id"])
-    return first.set_index("company_id")["period"].reindex(
-        ids.union(changed_events(connection, after, until))
-    )
-
-
-def changed_events(connection: Connection, after: int, until: int) -> pd.Index:
-    """The companies whose events differ between two loads."""
-    both = pd.concat([events_with_twins(connection, load_id) for load_id in (after, until)])
-    return pd.Index(both.drop_duplicates(keep=False)["company_id"].unique())
 
 
 def industry_codes(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -256,6 +236,6 @@ def last_change_of_companies(connection: Connection) -> int:
 
 
 def current_events(connection: Connection) -> pd.DataFrame:
-    key = events.c["company_id", "period", "kind"]
-    query = select(*key, *events.c["date", "ended", "known"]).where(events.c.superseded_by.is_(None))
-    return read_frame(connection, query.order_by(*key))
+    source = func.nullif(events.c.source, NO_SOURCE).label("source")
+    query = select(*events.c["company_id", "period", "kind", "date", "ended", "known"], source)
+    return read_frame(connection, query.where(events.c.superseded_by.is_(None)).order_by(*events.primary_key))

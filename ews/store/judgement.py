@@ -8,13 +8,16 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Text, case, cast, func, literal, null, select, union_all
 from sqlalchemy.dialects.postgresql import insert
 
+from ews.core.clock import today
 from ews.core.errors import EwsError
 from ews.core.vocabulary import LEVELS, Status
+from ews.scoring.bad_facts import BadFacts, from_rows
+from ews.scoring.overrides import as_seen
 from ews.store.alerts.work import LONGEST_TEXT
 from ews.store.bulk import read_frame
 from ews.store.company_file import AnyRow
 from ews.store.database import Lock, hold
-from ews.store.runs import Run
+from ews.store.runs import Run, read_result
 from ews.store.shards import Shard
 from ews.store.tables.alerts import alert_actions, alerts
 from ews.store.tables.inputs import loads
@@ -60,6 +63,8 @@ def propose(
     """`run` is the present. It applies once approved."""
     hold(connection, Lock.UPDATE)
     now, day = _assessed(connection, run, company_id), run.moment.day
+    if day > today():
+        raise EwsError("This is a preview of a future day. Update the present first.")
     if now.status == Status.IN_PROCEEDINGS:
         raise EwsError("A company in proceedings has no level to override.")
     if level not in LEVELS or not _text(reason):
@@ -67,11 +72,13 @@ def propose(
     if not day <= expires <= day + LONGEST_OVERRIDE:
         raise EwsError(f"An override expires between {day} and {day + LONGEST_OVERRIDE}.")
     _end(connection, run, who, _unended(company_id) & overrides.c.approved_at.is_(None))
+    facts = read_result(connection, run.id, "bad_facts", (), Shard(ids=[company_id]))
     seen = {
         "seen_level": now.automatic_level if now.override else now.level,
         "seen_period": now.statement_period,
         "seen_signals": now.signals,
         "seen_risk": now.risk,
+        "seen_facts": as_seen(from_rows(facts).get(company_id, [])),
     }
     given = {"level": level, "reason": _text(reason), "made_by": who, "starts": day, "expires": expires}
     added = overrides.insert().values(company_id=company_id, **given, **seen)
@@ -121,6 +128,13 @@ def in_force(connection: Connection, day: date, shard: Shard) -> pd.DataFrame:
     return found.drop_duplicates("company_id", keep="last").set_index("company_id")
 
 
+def fill_seen_facts(connection: Connection, facts: BadFacts) -> None:
+    """For the overrides of a release that did not keep them."""
+    for row in connection.execute(select(overrides).where(overrides.c.seen_facts.is_(None))).all():
+        seen = as_seen([fact for fact in facts.get(row.company_id, []) if fact.known <= str(row.starts)])
+        connection.execute(overrides.update().where(overrides.c.id == row.id).values(seen_facts=seen))
+
+
 def overrides_of(connection: Connection, company_id: str) -> Sequence[AnyRow]:
     """The latest first."""
     query = select(overrides).where(overrides.c.company_id == company_id)
@@ -134,7 +148,7 @@ def notes_of(connection: Connection, company_id: str) -> Sequence[AnyRow]:
 
 
 def all_overrides(connection: Connection) -> pd.DataFrame:
-    return read_frame(connection, select(overrides).order_by(overrides.c.id))
+    return read_frame(connection, select(overrides).order_by(overrides.c.id)).drop(columns="seen_facts")
 
 
 def audit(connection: Connection) -> pd.DataFrame:

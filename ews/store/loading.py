@@ -18,15 +18,17 @@ from sqlalchemy import (
     case,
     cast,
     exists,
+    false,
     func,
     literal,
     null,
+    or_,
     select,
     text,
     tuple_,
 )
 
-from ews.core.items import FLOW_ITEMS
+from ews.core.items import FLOW_ITEMS, ITEMS
 from ews.core.messages import encoded
 from ews.intake.layouts import FILED_AS
 from ews.store.bulk import copy_in
@@ -56,6 +58,7 @@ class Changes:
     corrected: int = 0
     unchanged: int = 0
     outranked: int = 0  # not stored, because a statement of more authority is
+    outdated: int = 0  # stored only as history, because a later publication is
 
     def __add__(self, other: "Changes") -> "Changes":
         return Changes(*map(sum, zip(astuple(self), astuple(other), strict=True)))
@@ -126,7 +129,7 @@ def store_rows(
 
         is_current = and_(same_key(table), table.c.superseded_by.is_(None))
         is_replaced = and_(same_key(old), old.c.superseded_by == load_id)
-        outranked = 0
+        outranked = outdated = 0
         if table is tables.statements:
             is_replaced &= authority(old) == authority(incoming)
             if "currency" in frame:
@@ -134,6 +137,8 @@ def store_rows(
             if frame["filed_as"].notna().any():
                 weaker = incoming.delete().where(is_current, authority(incoming) < authority(table))
                 outranked = connection.execute(weaker).rowcount
+            if "published" in frame and frame["published"].notna().any():
+                outdated = _keep_as_history(connection, load_id, incoming, is_current)
 
         # A warning that reads the same is no news, though an older release stored it without codes.
         compared = without_codes(incoming)
@@ -153,7 +158,29 @@ def store_rows(
         stored = connection.execute(insert.execution_options(preserve_rowcount=True)).rowcount
     if stored >= ROWS_WORTH_ANALYSING:
         connection.execute(text(f"ANALYZE {table.fullname}"))
-    return Changes(stored - corrected, corrected, len(frame) - stored - outranked, outranked)
+    return Changes(
+        stored - corrected, corrected, len(frame) - stored - outranked - outdated, outranked, outdated
+    )
+
+
+def _keep_as_history(
+    connection: Connection, load_id: int, incoming: Table, is_current: ColumnElement[bool]
+) -> int:
+    """Stores as already replaced the statements whose figures a later publication has restated."""
+    table = tables.statements
+    disagrees = or_(false(), *(incoming.c[item] != table.c[item] for item in ITEMS if item in incoming.c))
+    is_older = (
+        is_current & (incoming.c.published < table.c.published) & (authority(incoming) == authority(table))
+    )
+    taken = incoming.delete().where(is_older, disagrees).returning(*incoming.c).cte("taken")
+    columns = {
+        "months": literal(3),
+        **dict(taken.c.items()),
+        "load_id": literal(load_id),
+        "superseded_by": literal(load_id),
+    }
+    kept = table.insert().from_select(list(columns), select(*columns.values())).add_cte(taken)
+    return connection.execute(kept.execution_options(preserve_rowcount=True)).rowcount
 
 
 def _note_claims(

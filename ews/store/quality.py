@@ -6,7 +6,8 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, Text, and_, cast, exists, func, literal, select
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import is_among, stands, valid_at
+from ews.store.facts import statement_versions
+from ews.store.inputs import is_among, last_load, stands, valid_at
 from ews.store.loading import key_of, staged, store_rows, values_of
 from ews.store.shards import Shard
 from ews.store.tables.inputs import loads, rejected_rows, statement_warnings, statements
@@ -24,6 +25,17 @@ def _touched(table: Table, first_load: int) -> ColumnElement[bool]:
 def touched_histories(connection: Connection, first_load: int, items: Sequence[str]) -> pd.DataFrame:
     query = select(*statements.c["company_id", "period", "months", "currency", "confirmed_by", *items])
     return read_frame(connection, query.where(_touched(statements, first_load)))
+
+
+def corrected_histories(connection: Connection, first_load: int) -> pd.DataFrame:
+    """Every version of those of their statements that have more than one."""
+    own, other = statements.c, statements.alias().c
+    same = other.company_id == own.company_id, other.period == own.period
+    touched = select(own.company_id).where(_touched(statements, first_load)).correlate(None)
+    replaced = select(other.company_id).where(other.superseded_by.is_not(None))
+    ids = list(connection.scalars(replaced.intersect(touched)))
+    chosen = is_among(own.company_id, ids) & exists().where(*same, other.superseded_by.is_not(None))
+    return statement_versions(connection, last_load(connection), chosen)
 
 
 def replace_warnings(connection: Connection, first_load: int, load_id: int, warnings: pd.DataFrame) -> None:
@@ -62,42 +74,12 @@ def all_warnings(connection: Connection) -> pd.DataFrame:
     return pd.concat([of_statements, read_frame(connection, of_files)], ignore_index=True)
 
 
-def warnings_between(connection: Connection, load_id: int, first: str, last: str) -> pd.DataFrame:
-    table = statement_warnings
-    query = select(*table.c["company_id", "period", "message", "message_codes"]).order_by(
-        *table.c[*key_of(table)]
-    )
-    return read_frame(connection, query.where(valid_at(table, load_id), table.c.period.between(first, last)))
-
-
 def doubted(connection: Connection, load_id: int, span: tuple[str, str], shard: Shard) -> pd.DataFrame:
     """The keys of the statements with a warning."""
     table = statement_warnings
     query = select(*table.c["company_id", "period"]).distinct()
     return read_frame(
         connection, query.where(valid_at(table, load_id), table.c.period.between(*span), shard.of(table))
-    )
-
-
-def before_the_doubt(
-    connection: Connection, load_id: int, ids: Sequence[str], columns: Sequence[str]
-) -> pd.DataFrame:
-    """For each doubted statement of these companies, its last replaced version that had no warning."""
-    table, own = statement_warnings, statements.c
-    warned = exists().where(table.c.company_id == own.company_id, table.c.period == own.period)
-    when_replaced = (
-        table.c.load_id < own.superseded_by,
-        ~func.coalesce(table.c.superseded_by < own.superseded_by, False),
-    )
-    query = select(*own["company_id", "period", "months", *columns]).where(
-        is_among(own.company_id, ids),
-        own.superseded_by <= load_id,
-        stands(statements, load_id),
-        warned.where(valid_at(table, load_id)),
-        ~warned.where(*when_replaced),
-    )
-    return read_frame(connection, query.order_by(own.load_id)).drop_duplicates(
-        ["company_id", "period"], keep="last"
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, Text, cast, false, func, select
 
+from ews.assessment.versions import in_order
 from ews.core.items import FLOW_ITEMS
 from ews.intake.layouts import FILED_AS, FROM_STATEMENTS
 from ews.store.bulk import copy_in, read_frame
@@ -26,6 +27,7 @@ def replay(
     bookkeeping = (
         table.c.load_id,
         table.c.superseded_by.is_(None).label("is_current"),
+        func.coalesce(table.c.superseded_by == table.c.load_id, false()).label("is_outdated"),
         (~stands(table)).label("is_withdrawn"),
         cast(func.array_to_string(table.c.repeated_by, " "), Text).label("repeats"),
         func.coalesce(touched, false()).label("touched"),
@@ -72,6 +74,8 @@ def _as_others_said(
     again = versions.loc[repeats.index].assign(load_id=repeats.array, is_repeat=True)
     said = pd.concat([versions.assign(is_repeat=False), again]).rename_axis("version").reset_index()
     said = said[said["load_id"].isin(claims)].sort_values("load_id", kind="stable")
+    if "published" in said:
+        said = in_order(said)
 
     def of_the_last(name: str, rows: pd.DataFrame) -> pd.Series:
         return said[key].merge(rows.drop_duplicates(key, keep="last"), "left", key)[name].set_axis(said.index)

@@ -11,6 +11,7 @@ import pandas as pd
 from sqlalchemy import Connection, exists, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 
+from ews.assessment.method import Method, code_digest, fingerprint, method
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import DAY, Moment
 from ews.core.quarters import last_day, parse_quarter
@@ -46,6 +47,7 @@ class Run:
     awaited: int = 0
     published_at: datetime | None = None
     ews_version: str | None = None
+    code: str | None = None
 
     @classmethod
     def from_row(cls, row: Any) -> "Run":
@@ -67,7 +69,16 @@ class Run:
             row.awaited or 0,
             row.published_at,
             row.ews_version,
+            row.code,
         )
+
+    @property
+    def method(self) -> Method:
+        return method(self.ews_version, self.code, self.model_set or self.firth_model, self.settings)
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.method)
 
     @property
     def has_calendar(self) -> bool:
@@ -118,13 +129,19 @@ def model_document(connection: Connection, digest: str) -> str:
     return connection.execute(select(models.c.document).where(models.c.digest == digest)).scalar_one()
 
 
+def method_of(connection: Connection, run: Run) -> Method:
+    """With the name of its models, for telling of a change."""
+    name = connection.scalar(select(models.c.name).where(models.c.digest == run.method["models"]))
+    return run.method | {"models_name": name}
+
+
 def create_draft(connection: Connection, settings: RunSettings, **columns: Any) -> Run:
     draft = runs.insert().values(state="draft", **_recorded(settings), **columns)
     return Run.from_row(connection.execute(draft.returning(runs)).one())
 
 
 def _recorded(settings: RunSettings) -> dict[str, Any]:
-    return {"settings": settings.model_dump(), "ews_version": version("ews")}
+    return {"settings": settings.model_dump(), "ews_version": version("ews"), "code": code_digest()}
 
 
 def present_run(connection: Connection) -> Run | None:

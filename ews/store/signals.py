@@ -8,8 +8,9 @@ from sqlalchemy import Connection, Date, cast, exists, func, or_, select, true
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.frames import Signals
+from ews.scoring.signals import as_read
 from ews.store.bulk import read_frame
-from ews.store.inputs import SIGNAL_KNOWN, stands, valid_at, with_twins
+from ews.store.inputs import IS_OWED, is_among, stands, valid_at, with_twins
 from ews.store.loading import key_of
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.inputs import ageing_lists, filings, signals, statements
@@ -24,14 +25,18 @@ def read_signals(
     """With `since`, less those that were known to be over by then."""
     over = func.greatest(signals.c.ended, signals.c.ended_known)
     chosen = valid_at(signals, load_id) & (or_(signals.c.ended.is_(None), over > since) if since else true())
-    found = with_twins(connection, signals, COLUMNS, chosen, load_id, shard)
-    return found.assign(known=found["known"].fillna(found["date"]))
+    return as_read(with_twins(connection, signals, COLUMNS, chosen & IS_OWED, load_id, shard))
 
 
 def current_signals(connection: Connection, ids: Sequence[str] | None = None) -> Signals:
-    columns = (SIGNAL_KNOWN.label(name) if name == "known" else signals.c[name] for name in COLUMNS)
-    query = select(signals.c.company_id, *columns).where(_CURRENT, Shard(ids=ids).of(signals))
-    return read_frame(connection, query.order_by(*signals.c[*key_of(signals)]))
+    query = select(*signals.c["company_id", *COLUMNS]).where(_CURRENT, IS_OWED, Shard(ids=ids).of(signals))
+    return as_read(read_frame(connection, query.order_by(*signals.c[*key_of(signals)])))
+
+
+def signals_like(connection: Connection, rows: Signals) -> Signals:
+    """As stored, those of the same days as these rows, which they might correct."""
+    query = select(*signals.c[*key_of(signals), "days", "amount"])
+    return read_frame(connection, query.where(_CURRENT, is_among(signals.c.date, rows["date"].unique())))
 
 
 def current_filings(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -42,7 +47,10 @@ def current_filings(connection: Connection, ids: Sequence[str] | None = None) ->
 
 def record_lists(connection: Connection, load_id: int, lists: pd.DataFrame) -> None:
     """`source` and `date` of whole ageing lists."""
-    rows = [{"source": source, "day": day, "load_id": load_id} for source, day in lists.to_numpy().tolist()]
+    rows = [
+        {"source": source, "day": day, "load_id": load_id}
+        for source, day in lists[["source", "date"]].to_numpy().tolist()
+    ]
     if rows:
         connection.execute(insert(ageing_lists).values(rows).on_conflict_do_nothing())
 

@@ -9,12 +9,10 @@ from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
 from ews.core.signals import STATEMENT
 from ews.store.bulk import read_frame
-from ews.store.inputs import with_twins
+from ews.store.inputs import ALIASES, WITHDRAWAL
 from ews.store.replay import replay
-from ews.store.shards import EVERYONE
 from ews.store.tables.inputs import ageing_lists, companies, events, filings, loads, signals, statements
 
-WITHDRAWAL, ALIASES, CONFIRMATION = "withdrawal", "aliases", "confirmation"
 FOLLOWING = "(signals that follow from those files)"
 _TABLES = (statements, events, signals, filings, companies)
 # The loads of one file in one command. A load with no content of its own stands alone.
@@ -97,21 +95,3 @@ def _followed(ids: Sequence[int]) -> ColumnElement[bool]:
     return signals.c.source.in_(sources) | (
         (signals.c.source == STATEMENT) & signals.c.company_id.in_(answering)
     )
-
-
-def withdrawn_between(connection: Connection, after: int, until: int) -> pd.DataFrame:
-    """The companies whose rows a withdrawal changed: `since` when those had stood, and in which `table`."""
-    found = [pd.DataFrame(columns=["company_id", "since", "table"], dtype="str")]
-    gone = select(loads.c.withdrawn_by, func.min(loads.c.loaded_at)).where(
-        loads.c.withdrawn_by.between(after + 1, until)
-    )
-    for withdrawal, since in connection.execute(gone.group_by(loads.c.withdrawn_by)).all():
-        for table in _TABLES:
-            changed = (table.c.load_id == withdrawal) | (table.c.superseded_by == withdrawal)
-            rows = (
-                with_twins(connection, table, (), changed, until, EVERYONE)
-                if table in (events, signals)
-                else read_frame(connection, select(table.c.company_id).where(changed).distinct())
-            )
-            found.append(rows[["company_id"]].assign(since=since.isoformat(), table=table.name))
-    return pd.concat(found, ignore_index=True)

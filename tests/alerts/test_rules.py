@@ -4,10 +4,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
+from ews.alerts.rules import find_crossings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ews.alerts.rules import find_crossings
 from ews.alerts.watches import STATE_COLUMNS
 from ews.core.alert_settings import AlertRules, AlertsFile
 from ews.core.errors import EwsError

@@ -6,12 +6,12 @@ from string import Formatter
 
 import pandas as pd
 import pytest
+from ews.dashboard.api.schemas import Assessment
 
 from ews.core.errors import EwsError
 from ews.core.language import Language, catalogue
 from ews.core.messages import CODES, CONTEXT, decoded, message, parts_of, says, stored, translated
 from ews.core.settings import RunSettings
-from ews.dashboard.api.schemas import Assessment
 from ews.intake.containers.sources import Finder
 from ews.intake.options import ReadOptions
 from ews.intake.reading import read_source

@@ -87,7 +87,7 @@ def test_a_look_back_shows_that_day_and_changes_no_alert(desk):
     desk.update("2024-06-02")
     assert desk.told()
     alerts = desk.export("alerts")
-    assert desk.update("2024-05-01").present.looks_back
+    assert desk.update("2024-05-01").present.is_preview
     assert desk.export("current")["level"].to_dict() == {"a": "low"}
     desk.update("2024-06-03")
     assert (desk.standing("a"), desk.told()) == ("scored critical", [])

@@ -1,13 +1,14 @@
 """All that happened to a company, and all that analysts did about it, in one list."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import html
 
 from ews.alerts import wording as alert_wording
+from ews.core import clock
 from ews.core.language import UNKNOWN, Language
 from ews.core.operation import load_operation
 from ews.core.quarters import first_day, format_quarter, last_day, parse_quarter
@@ -17,7 +18,7 @@ from ews.findings import wording
 from ews.findings.signals import particulars, signal_name
 from ews.findings.terms import EVENT_NAMES
 from ews.findings.wording import capital
-from ews.scoring.signals import is_open, lapses_on
+from ews.scoring.signals import by_age, is_listed, is_open, lapses_on, own_ranks
 from ews.store import company_file, judgement, signals
 from ews.store.alerts import worklist
 from ews.store.alerts.worklist import Queue
@@ -59,11 +60,10 @@ def _signals(subject: Subject) -> Iterator[Entry]:
     rows = rows.assign(
         is_open=is_open(rows, rules, day, run.known_by), lapsed=lapses_on(rows, rules).astype(str)
     )
-    rows["is_listed"] = rows["source"].fillna("").str.startswith(AGEING_LIST)
-    lists = rows[rows["is_listed"]].groupby(["source", "date"])
-    rows.loc[rows["is_listed"], ["days", "amount"]] = (
-        lists[["days", "amount"]].transform("max").assign(amount=lists["amount"].transform("sum"))
-    )
+    rows = rows.assign(is_listed=is_listed(rows), rank=own_ranks(rows, rules))
+    debts = rows[["days", "amount", "rank"]].astype(object).where(rows.notna(), None)
+    lists = debts[rows["is_listed"]].groupby([rows["source"], rows["date"]])
+    ages = {key: by_age(own.to_numpy().tolist()) for key, own in lists}
     rows = rows[~(rows["is_listed"] & rows.duplicated(["source", "date"]))]
     minor = set(subject.open_signals.query("is_minor")["signal"])
     sources = {
@@ -72,7 +72,8 @@ def _signals(subject: Subject) -> Iterator[Entry]:
         STATEMENT: say("Statement"),
     }
     for row in rows.sort_values(["is_open", "date"], ascending=False).itertuples():
-        details = particulars(row, say)
+        own = ages[row.source, row.date] if row.is_listed else [(row.days, row.amount)]
+        details = [particulars(own, say)]
         if row.known != row.date:
             details.append(say("known from {day}", day=say.day(row.known)))
         details += [sources.get(text, text) for text in (row.source, row.note) if pd.notna(text)]
@@ -89,7 +90,9 @@ def _signals(subject: Subject) -> Iterator[Entry]:
         else:
             state = say("ended on {day}", day=say.day(row.ended))
         name = html.B(signal_name(row.signal, run.settings.signals, say))
-        yield Entry(row.date, say.day(row.date), parts.two_lines(name, " · ".join(details)), state)
+        yield Entry(
+            row.date, say.day(row.date), parts.two_lines(name, " · ".join(filter(None, details))), state
+        )
 
 
 def _filings(subject: Subject) -> Iterator[Entry]:
@@ -148,7 +151,7 @@ def _judgements(subject: Subject) -> Iterator[Entry]:
     for note in (note for note in notes if note.comment):
         yield _deed(note.made_at, say("Comment"), note.made_by, note.comment, "", say)
     if review := next((note for note in notes if note.next_review), None):
-        late = say("overdue") * (review.next_review < date.today())
+        late = say("overdue") * (review.next_review < clock.today())
         yield Entry(
             str(review.next_review),
             say.day(review.next_review),

@@ -53,6 +53,10 @@ def cumulative_years(series: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 def warnings_in(statements: Statements) -> pd.DataFrame:
     """`company_id`, `period`, `check`, `message` and `message_codes`, for whole histories of companies."""
+    if statements.empty:  # most loads and updates have none to check
+        return pd.DataFrame(
+            columns=["company_id", "period", "check", "message", "message_codes"], dtype="str"
+        )
     series = in_order(statements)
     series["assets_before"] = series["total_assets"].shift().where(series["gap"].notna())
     series["revenue_before"] = series["revenue"].shift()

@@ -34,6 +34,7 @@ def read_events(columns: Columns) -> pd.DataFrame:
         events["date"] = days
     if "ended" in columns:
         events["ended"] = columns.dated("ended", _quarter).astype("str")
+        events["ended_on"] = columns.dated("ended", _day_if_given).astype("str")
         problems.reject_where(
             events["ended"] < events["period"], "ended", message("it ends before it begins")
         )
@@ -60,7 +61,7 @@ def _kind(cell: str) -> str:
 def openings_and_signals(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     is_signal = rows["kind"].isin(KINDS)
     found = rows[is_signal & rows["period"].notna()]
-    signals = found.drop(columns=["period", "kind", "date", "ended", "known"], errors="ignore")
+    signals = found.drop(columns=["period", "kind", "date", "ended", "ended_on", "known"], errors="ignore")
     days = found["period"].map(lambda period: first_day(parse_quarter(period)))
     signals["date"] = (found["date"].fillna(days) if "date" in found else days).map(str).astype("str")
     signals["signal"] = found["kind"]
@@ -68,8 +69,18 @@ def openings_and_signals(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame
         signals["known"] = found["known"].map(str, na_action="ignore").astype("str")
     if "ended" in found:
         ends = found["ended"].map(lambda period: str(last_day(parse_quarter(period))), na_action="ignore")
-        signals["ended"] = ends.astype("str")
-    return rows[~is_signal].drop(columns=["name", "source"], errors="ignore"), signals.assign(reference="1")
+        signals["ended"] = found["ended_on"].fillna(ends.astype("str"))
+    return rows[~is_signal].drop(columns="name", errors="ignore"), signals.assign(reference="1")
+
+
+def _day_if_given(text: str, order: DateOrder | None) -> str | None:
+    """A fault in the cell is reported once, for its quarter."""
+    try:
+        return str(day(text, order))
+    except AmbiguousDateError:
+        raise
+    except ValueError:
+        return None
 
 
 def _quarter(text: str, order: DateOrder | None) -> str:

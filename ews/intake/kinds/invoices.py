@@ -6,12 +6,11 @@ from stdnum.pl import nip
 from ews.core.messages import message
 from ews.core.signals import AGEING_LIST, ARREARS
 from ews.intake.kinds.companies import read_identity
-from ews.intake.kinds.signals import days_in, numbered, refuse_future_days
+from ews.intake.kinds.signals import days_in, in_zloty, numbered, refuse_future_days
 from ews.intake.layouts import OPEN_AMOUNTS
 from ews.intake.options import Unit
 from ews.intake.values import cells
 from ews.intake.values.columns import Columns
-from ews.intake.values.units import amounts_in_thousands
 
 
 def read_invoices(columns: Columns) -> pd.DataFrame:
@@ -27,7 +26,8 @@ def read_invoices(columns: Columns) -> pd.DataFrame:
         )
         raise problems.refuse(cause, columns.place._replace(column=columns.records.labels.get("date")))
     owed = next(name for name in OPEN_AMOUNTS if name in columns)
-    amounts = amounts_in_thousands(columns, [owed], default=Unit.ONES)[owed]
+    amounts = in_zloty(columns, owed, default=Unit.ONES)
+    due = due.mask(due.isna() & (amounts < 0), as_of)  # a credit note need not have a day of its own
     for values, name in ((as_of, dated_by), (due, "due"), (amounts, owed)):
         columns.require(values, name)
     refuse_future_days(as_of, dated_by, columns)

@@ -6,18 +6,21 @@ from functools import cache
 
 import pandas as pd
 
+from ews.core.currencies import USUAL
 from ews.core.messages import message
 from ews.core.quarters import format_quarter, quarter_of
 from ews.core.settings import load_settings
 from ews.core.signals import KINDS, PETITION, REFUSED
 from ews.intake.kinds.companies import read_identity
 from ews.intake.layouts import IDENTITY
+from ews.intake.options import Unit
+from ews.intake.tables.captions import stated_currencies
 from ews.intake.tables.names import fold
 from ews.intake.values import cells, numbers
 from ews.intake.values.columns import Columns
 from ews.intake.values.dates import day, plain
 from ews.intake.values.spans import refuse_future
-from ews.intake.values.units import amounts_in_thousands
+from ews.intake.values.units import amounts_in_thousands, currencies
 
 MOST_DAYS = 36_500
 _OF_PROCEEDINGS = re.compile(
@@ -83,12 +86,36 @@ def read_signals(columns: Columns) -> pd.DataFrame:
     if "days" in columns:
         signals["days"] = columns.parse("days", _days).astype("Int64")
     if "value" in columns:
-        signals["amount"] = amounts_in_thousands(columns, ["value"])["value"]
+        signals["amount"] = in_zloty(columns, "value")
         columns.problems.reject_where(signals["amount"] < 0, "value", message("the number is negative"))
     for name in ("name", "source", "note"):
         if name in columns:
             signals[name] = columns.parse(name, cells.text)
     return numbered(signals, columns.parse("reference", cells.identifier))
+
+
+def in_zloty(columns: Columns, name: str, default: Unit | None = None) -> pd.Series:
+    """Amounts in thousands of złoty, at the rates of the day of loading. One with no rate is refused."""
+    amounts = amounts_in_thousands(columns, [name], default)[name]
+    # A ledger may name each invoice's currency beside a column that is already converted.
+    labelled = stated_currencies([columns.records.labels.get(name, "")])
+    stated = pd.Series(labelled.pop(), amounts.index) if len(labelled) == 1 else currencies(columns, [name])
+    if stated is None:
+        return amounts
+    if (stated == columns.options.currency).any():
+        columns.problems.applied.add("currency")
+    settings = load_settings()
+    prices = {**settings.rates, settings.currency: 1.0}
+    rates = (
+        {code: price / prices[USUAL] for code, price in prices.items()} if USUAL in prices else {USUAL: 1.0}
+    )
+    factors = stated.fillna(USUAL).map(rates).astype(float)
+    for code in stated[factors.isna()].unique():
+        cause = message(
+            "the amount is in {code}, and EWS_RATES gives no rate between that and PLN", code=code
+        )
+        columns.problems.reject_where((stated == code) & amounts.notna(), name, cause)
+    return (amounts * factors).round(6)
 
 
 def days_in(columns: Columns, name: str) -> pd.Series:
@@ -110,7 +137,7 @@ def _days(cell: str) -> int:
 def numbered(signals: pd.DataFrame, references: pd.Series, repeats_count: bool = False) -> pd.DataFrame:
     """Gives each a `reference`. Unlike rows of one day and kind are separate signals, and get numbers."""
     signals = signals.assign(reference=references.astype("str").fillna(""))
-    key = [signals[name] for name in (*IDENTITY, "date", "signal", "reference") if name in signals]
+    key = [signals[name] for name in (*IDENTITY, "date", "signal", "source", "reference") if name in signals]
     first = pd.Series(True, signals.index) if repeats_count else ~signals.duplicated()
     number = first.astype(int).groupby(key, dropna=False).cumsum()
     if not repeats_count:

@@ -129,7 +129,7 @@ def _texts(rows: list[dict[str, Any]], columns: tuple[str, ...]) -> pd.DataFrame
 
 
 def _events(proceedings: list[Fact]) -> pd.DataFrame:
-    """An end counts from its entry too. Of two cases in a quarter, the one that is still open is kept."""
+    """An end counts from its entry too. Of two cases that overlap in a quarter, the open one is kept."""
     rows = [
         {
             "period": _quarter(fact.day),
@@ -137,10 +137,11 @@ def _events(proceedings: list[Fact]) -> pd.DataFrame:
             "date": fact.day,
             "known": fact.known,
             "ended": _quarter(fact.ended and max(fact.ended, fact.ended_known or fact.ended)),
+            "ended_on": fact.ended,
         }
         for fact in sorted(proceedings, key=lambda fact: (fact.ended is not None, fact.day))
     ]
-    return _texts(rows, ("period", "kind", "date", "known", "ended")).drop_duplicates(["period", "kind"])
+    return _texts(rows, ("period", "kind", "date", "known", "ended", "ended_on"))
 
 
 def _signals(facts: list[Fact]) -> pd.DataFrame:

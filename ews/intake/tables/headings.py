@@ -1,10 +1,10 @@
 """Finds the periods over the columns of a printed statement."""
 
 import re
-from datetime import date
 
 import pandas as pd
 
+from ews.core import clock
 from ews.core.items import BALANCE_ITEMS, ITEMS
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import TIMING
@@ -32,7 +32,7 @@ def is_period(text: str) -> bool:
 
 def has_ended(text: str) -> bool:
     try:
-        return period(text).end < date.today().year * 12 + date.today().month - 1
+        return period(text).end < clock.today().year * 12 + clock.today().month - 1
     except ValueError:
         return True
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
+from ews.core import clock
 from ews.core.messages import message
 from ews.intake.options import DateOrder
 
@@ -56,7 +57,7 @@ def full_year(digits: str) -> int:
     """Two digits name the latest such year that is not far ahead."""
     if len(digits) != 2:
         return int(digits)
-    latest = date.today().year + 1
+    latest = clock.today().year + 1
     return latest - (latest - int(digits)) % 100
 
 

@@ -1,11 +1,12 @@
 """Settles when each statement ends, and how many months its flows cover."""
 
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
+from ews.core import clock
 from ews.core.messages import message
 from ews.core.quarters import format_quarter, quarter_of
 from ews.intake.layouts import FLOWS
@@ -46,7 +47,7 @@ def period_texts(columns: Columns, dates_too: bool = True) -> tuple[str, pd.Seri
 
 
 def refuse_future(quarters: pd.Series, column: str, problems: Problems) -> None:
-    current = format_quarter(quarter_of(date.today()))
+    current = format_quarter(quarter_of(clock.today()))
     problems.reject_where(
         quarters > current,
         column,
@@ -116,7 +117,7 @@ def read_spans(columns: Columns) -> pd.DataFrame:
         {quarter: format_quarter(quarter) for quarter in quarters.dropna().unique()}
     ).astype("str")
     refuse_future(periods, name, columns.problems)
-    today = date.today()
+    today = clock.today()
     unended = (end >= today.year * 12 + today.month - 1) & (quarters == quarter_of(today))
     columns.problems.reject_where(unended, name, message("the period has not ended, so this is no statement"))
     return pd.DataFrame(

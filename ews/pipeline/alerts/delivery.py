@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from ews.alerts.digest import digest
-from ews.alerts.routing import concerns
 from ews.alerts.sending import Address, addresses, send
 from ews.core.alert_settings import AlertsFile, Delivery, Recipient
 from ews.core.errors import EwsError
 from ews.core.text import printable
-from ews.store import inputs, runs
-from ews.store.alerts import failing, outbox
-from ews.store.database import Connection, Engine, Lock, hold
+from ews.pipeline.alerts import routing
+from ews.store import runs
+from ews.store.alerts import failing, outbox, routes
+from ews.store.database import Engine, Lock, hold
 
 # Whatever is still undelivered after these waits goes with the next delivery.
 SECONDS_BEFORE_RETRIES = (1, 3)
@@ -25,6 +25,11 @@ MINUTES_OF_REST = (0, 5, 15, 30, 60, 120, 240)
 class DeliveryReport:
     sent: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    unheard: str = ""  # of alerts that no recipient follows
+
+    @property
+    def faults(self) -> list[str]:
+        return [*self.failures, self.unheard] if self.unheard else self.failures
 
 
 def deliver(engine: Engine, file: AlertsFile, *, at_once: bool = False) -> DeliveryReport:
@@ -39,7 +44,11 @@ def deliver(engine: Engine, file: AlertsFile, *, at_once: bool = False) -> Deliv
         return DeliveryReport(failures=[f"No alert was sent, and all are kept: {error}"])
     with engine.begin() as connection:
         hold(connection, Lock.DELIVERY)
-        _route(connection, delivery.recipients)
+        is_newly_unheard = routing.route(connection, delivery.recipients)
+        if unheard := routes.count_unheard(connection):
+            report.unheard = routing.unheard(unheard, file)
+    if is_newly_unheard and delivery.operator:
+        tell_operator(file, "ews: alerts have reached nobody", report.unheard)
     tried: list[tuple[Recipient, Address]] = []
     for recipient in delivery.recipients:
         with engine.connect() as connection:
@@ -68,30 +77,24 @@ def send_again(
     quarter: str | None,
     since: date | None,
 ) -> DeliveryReport:
-    names = [recipient.name for recipient in file.delivery().recipients]
-    if to is not None and to not in names:
-        raise EwsError(f"{file.path} names no recipient {to!r}.")
+    """To those who were sent them. What nobody has heard goes to `to`, whatever that recipient follows."""
+    everyone = file.delivery().recipients
+    recipients = [recipient for recipient in everyone if to in (None, recipient.name)]
+    if not recipients:
+        raise EwsError(f"{file.path} names no recipient{'' if to is None else f' {to!r}'}.")
     with engine.begin() as connection:
         hold(connection, Lock.DELIVERY)
-        if not outbox.repeat(connection, [to] if to else names, company, quarter, since):
-            raise EwsError("No such alert has been sent. `ews export alerts` lists the alerts.")
-    return deliver(engine, file, at_once=True)
-
-
-def _route(connection: Connection, recipients: Sequence[Recipient]) -> None:
-    unrouted = outbox.take_unrouted(connection)
-    by_code = len(unrouted) > 0 and any(recipient.pkd for recipient in recipients)
-    codes = inputs.industry_codes(connection, None if by_code else [])
-    for recipient in recipients:
-        if recipient.pkd_version:
-            versions: dict[str, int] = dict.fromkeys(recipient.pkd, recipient.pkd_version)
-        else:
-            versions = outbox.code_versions(connection, recipient.name, recipient.pkd)
-        if len(unrouted):
-            outbox.queue(
-                connection, recipient.name, unrouted["id"][concerns(unrouted, recipient, versions, codes)]
+        routing.route(connection, everyone)
+        chosen = routes.chosen(company, quarter, since)
+        given = outbox.repeat(connection, [recipient.name for recipient in recipients], chosen)
+        untaken = routes.untaken(connection, chosen, quiet_too=not given)
+        if not given + routing.adopt(connection, untaken, recipients, everyone, whatever=to is not None):
+            raise EwsError(
+                "No recipient follows those alerts. Name one with --to."
+                if len(untaken)
+                else "No such alert has been sent. `ews export alerts` lists the alerts."
             )
-    outbox.note_version_in_use(connection)
+    return deliver(engine, file, at_once=True)
 
 
 def _deliver_to(

@@ -1,142 +1,220 @@
-"""Raises as alerts whatever differs between an assessment and what analysts were last told."""
+"""Reviews the companies of the present against the ledger, and stores the alerts that follow."""
 
-from dataclasses import replace
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ews.alerts import signals, wording
-from ews.alerts.retraction import retract
-from ews.alerts.rules import COMPARED, find_crossings
-from ews.alerts.watches import STATE_COLUMNS
-from ews.core.alert_rules import AlertRule
-from ews.core.frames import Crossings, Scores
-from ews.core.language import Language
-from ews.core.vocabulary import EVENT_KINDS, Status
+from ews.alerts import grounds, wording
+from ews.alerts.crossings import is_silent
+from ews.alerts.groups import GroupCrossings
+from ews.alerts.news import News, Row, rank_of, rows_in
+from ews.alerts.review import Loaded, Occasion, Review
+from ews.alerts.watches import Watches, as_states, by_subject
+from ews.assessment.method import changes_between
+from ews.core.alert_rules import AlertRule, Cause
+from ews.core.caching import cached_property
+from ews.core.quarters import parse_quarter
+from ews.core.vocabulary import Status
+from ews.pipeline.run.context import RunContext
+from ews.scoring import bad_facts
 from ews.scoring.levels import ranks_of
 from ews.scoring.overrides import without_overrides
-from ews.store import inputs, runs, withdrawal
-from ews.store.alerts import raising
-from ews.store.alerts.ledger import Ledger, read_entries, read_ledger, write_entries, write_ledger
-from ews.store.database import Connection, Lock, hold
-from ews.store.runs import Run
-
-_LATENESS = {AlertRule.STATEMENT_OVERDUE: Status.LATE, AlertRule.STOPPED_FILING: Status.STOPPED_FILING}
+from ews.store import changes, inputs, runs
+from ews.store.alerts import ledger, raising
+from ews.store.alerts.ledger import Ledger
+from ews.store.database import Connection
+from ews.store.shards import Shard
 
 
-def open_ledger(connection: Connection) -> Ledger | None:
-    """Until something is told, the latest published quarter counts as told. None if there is none either."""
-    hold(connection, Lock.PUBLICATION)
-    head, published = read_ledger(connection), runs.published_runs(connection)
-    if head is None and published:
-        run = published[max(published)]
-        head = Ledger(run.quarter, run.load_id, run.settings.pkd_version, opened_from=run.id)
-        states = runs.read_result(connection, run.id, "watches")
-        write_ledger(connection, head)
-        write_entries(
-            connection,
-            _compared(connection, run, "scores"),
-            states[~states["watch"].isin(EVENT_KINDS) & ~states["watch"].str.startswith(signals.WATCH)],
+def raise_alerts(
+    connection: Connection, context: RunContext, head: Ledger | None, ids: Sequence[str] | None, notify: bool
+) -> Counter[str]:
+    """`ids` are the companies that may differ from the ledger; None is all. Gives the count by rule."""
+    run, method = context.run, runs.method_of(connection, context.run)
+    occasion = Occasion(run.settings, run.moment, None, is_first=True)
+    if head:
+        occasion = Occasion(run.settings, run.moment, head.as_of, changes_between(head.method or {}, method))
+    is_switched = head is not None and head.pkd_version != run.settings.pkd_version
+    comparison = _Comparison(connection, context, head, occasion, None if is_switched else ids)
+
+    reviews = list(comparison.of_companies())
+    news = [each for review in reviews for each in review.news]
+    withdrawn = [alert for review in reviews for alert in review.withdrawn] + comparison.of_the_gone()
+    for each in comparison.of_groups(reviews, is_switched):
+        if rise := comparison.corrected_rise(each):
+            withdrawn.append(rise)
+        else:
+            news.append(each)
+    if head and is_switched:
+        versions = {"old": head.pkd_version, "new": run.settings.pkd_version}
+        everyone = {"company_id": "all", "grouping": "all"}
+        news.append(News(AlertRule.PKD_SWITCH, everyone, run.quarter, versions, cause=Cause.METHOD))
+    news = [
+        _naming_the_method(each, occasion) for each in news if each.rule not in run.settings.alert_rules.off
+    ]
+
+    raising.withdraw(connection, run, [alert.id for alert in withdrawn])
+    raising.close_overdue(connection, [review.now.company_id for review in reviews if _has_answered(review)])
+    raising.reword(connection, wording.as_rows(each for each in news if each.only_rewords))
+    raised = wording.as_rows(each for each in news if not each.only_rewords)
+    raising.raise_news(connection, run, raised, notify)
+    if notify:
+        moved = [review.now.but(id=alert.id) for review in reviews for alert in review.handed_over]
+        raising.hand_over(connection, pd.DataFrame(list(map(dict, moved))))
+    comparison.write_entries(reviews)
+    ledger.write_ledger(
+        connection,
+        Ledger(run.quarter, run.load_id, run.settings.pkd_version, method, run.as_of, run.revision),
+    )
+    return Counter(raised["rule"])
+
+
+def _naming_the_method(news: News, occasion: Occasion) -> News:
+    """Under a topic of its own, so that it does not take the place of an alert that was true."""
+    if news.cause != Cause.METHOD or news.rule == AlertRule.PKD_SWITCH:
+        return news
+    topic = news.topic or f"method {occasion.moment.day}"
+    return replace(news, topic=topic, values=news.values | {"method": occasion.method})
+
+
+def _has_answered(review: Review) -> bool:
+    return (
+        is_silent(review.before) and not is_silent(review.now) and review.now.status != Status.IN_PROCEEDINGS
+    )
+
+
+@dataclass
+class _Comparison:
+    """Reads what the reviews need, each thing once."""
+
+    connection: Connection
+    context: RunContext
+    head: Ledger | None
+    occasion: Occasion
+    ids: Sequence[str] | None
+
+    def _result(self, name: str) -> pd.DataFrame:
+        return runs.read_result(self.connection, self.context.run.id, name, (), Shard(ids=self.ids))
+
+    @cached_property
+    def _scores(self) -> pd.DataFrame:
+        return without_overrides(self.context.summary).set_index("company_id")
+
+    @cached_property
+    def _entries(self) -> pd.DataFrame:
+        if self.head:
+            return ledger.read_entries(self.connection, self.ids).set_index("company_id")
+        # Nobody was told anything yet, so all that is serious is news, and a recent rise is told as one.
+        before = self._result("baselines").set_index("company_id").reindex(self._scores.index)
+        has_risen = ranks_of(before["level"]) < ranks_of(self._scores["level"])
+        return before.join(self._scores[["portfolio", "sector"]])[has_risen]
+
+    @cached_property
+    def _watches(self) -> dict[str, Watches]:
+        return by_subject(ledger.read_watches(self.connection))
+
+    @cached_property
+    def _alerts(self) -> dict[tuple[str, str | None], list[Row]]:
+        found = defaultdict(list)
+        for alert in rows_in(raising.standing_news(self.connection, self.ids)):
+            found[alert.company_id, alert.grouping].append(alert.but(values=wording.values_of(alert)))
+        return found
+
+    @cached_property
+    def _loaded(self) -> dict[str, Loaded]:
+        if not self.head:
+            return {}
+        run, after = self.context.run, self.head.load_id
+        touched = changes.changed_companies(self.connection, after, run.load_id)
+        corrected = changes.corrected_from(
+            self.connection, after, run.load_id, self.head.as_of, run.moment.day
         )
-    return head
+        found = {name: Loaded(True, is_filed) for name, is_filed in touched.notna().items()}
+        return found | {
+            name: replace(found.get(name, Loaded()), corrected_from=at) for name, at in corrected.items()
+        }
 
+    def _earlier_scores(self) -> dict[str, dict[str, Row]]:
+        """By company and period, what corrected statements give that have an alert and a successor."""
+        wanted, found = defaultdict(set), defaultdict[str, dict[str, Row]](dict)
+        last_periods = self._scores["last_period"].dropna()
+        for company_id, loaded in self._loaded.items():
+            for alert in (
+                self._alerts.get((company_id, None), ()) if loaded.corrected_from is not None else ()
+            ):
+                is_earlier = loaded.corrected_from <= alert.quarter < last_periods.get(company_id, "")
+                if is_earlier and alert.rule in grounds.OF_STATEMENTS:
+                    wanted[alert.quarter].add(company_id)
+        for period, ids in wanted.items():
+            assessor = replace(self.context, shard=Shard(ids=sorted(ids))).assessor
+            for row in rows_in(assessor.at_statement(parse_quarter(period)).reset_index()):
+                found[row.company_id][period] = row
+        return found
 
-def _compared(connection: Connection, run: Run, table: str) -> pd.DataFrame:
-    return runs.read_result(connection, run.id, table, ("company_id", *COMPARED)).set_index("company_id")
+    def of_companies(self) -> Iterator[Review]:
+        scores = self._scores if self.ids is None else self._scores[self._scores.index.isin(self.ids)]
+        moves = self._result("latest_moves").set_index("company_id")["variable"]
+        scores = scores.assign(main_change=moves.reindex(scores.index).fillna(scores["main_change"]))
+        entries = dict(zip(self._entries.index, rows_in(self._entries), strict=True))
+        facts, earlier = bad_facts.from_rows(self._result("bad_facts")), self._earlier_scores()
+        for now in rows_in(scores.reset_index()):
+            company_id, before = now.company_id, entries.get(now.company_id, Row())
+            review = Review(
+                self.occasion,
+                now,
+                facts.get(company_id, ()),
+                before,
+                self._watches[company_id],
+                json.loads(before.facts) if before.facts else {},
+                self._loaded.get(company_id, Loaded()),
+                self._alerts.get((company_id, None), ()),
+                earlier.get(company_id, {}),
+            )
+            review.carry_out()
+            yield review
 
+    @cached_property
+    def _gone(self) -> list[str]:
+        """Companies that no load speaks of any more. One that is only not monitored keeps its entry."""
+        absent = self._entries.index.difference(self._scores.index)
+        if absent.empty:
+            return []
+        stored = inputs.current_companies(self.connection, absent.tolist())
+        return absent.difference(stored.loc[stored["monitored_until"].notna(), "company_id"]).tolist()
 
-def raise_alerts(connection: Connection, run: Run, summary: Scores, notify: bool) -> pd.DataFrame:
-    """From the present, or from the latest quarter before it is published. Gives what was raised."""
-    head = open_ledger(connection)
-    scores = without_overrides(summary).set_index("company_id")
-    moves = runs.read_result(connection, run.id, "latest_moves").set_index("company_id")["variable"]
-    scores["main_change"] = moves.reindex(scores.index).fillna(scores["main_change"])
-    before, states = read_entries(connection) if head else _first_entries(connection, run, scores)
-    stored = before if head else None
-    open_signals, restated = runs.read_result(connection, run.id, "open_signals"), []
-    if head and len(withdrawn := withdrawal.withdrawn_between(connection, head.load_id, run.load_id)):
-        told = raising.raised_since(connection, withdrawn)
-        gone, before, states = retract(told, scores, open_signals, before, states)
-        raising.withdraw_these(connection, run, gone["id"].tolist())
-        restated = scores.index.intersection(gone["company_id"]).tolist()
-    before = before.reindex(index=scores.index, columns=[*COMPARED, "earlier_threat"])
-    has_filed = scores["statement_period"] > before["statement_period"].astype("str")
-    before["earlier_threat"] = before["earlier_threat"].mask(has_filed).fillna(before["threat"])
+    def of_the_gone(self) -> list[Row]:
+        return [alert for company_id in self._gone for alert in self._alerts.get((company_id, None), ())]
 
-    old_version, version = head and head.pkd_version, run.settings.pkd_version
-    switched = old_version not in (None, version)
-    if switched:
-        states = states[states["watch"] != "class"]
-    groups_before = (switched or head.opened_from is not None) if head else not run.is_present
-    found = find_crossings(
-        scores,
-        before,
-        states,
-        run.settings,
-        run.moment,
-        groups_before,
-        open_signals,
-        restated,
-    )
-    old = _is_old(connection, found.crossings, head, run, before, has_filed)
-    news = found.crossings[~old]
-    if old_version and version and switched and AlertRule.PKD_SWITCH not in run.settings.alert_rules.off:
-        news = pd.concat([news, _switch(run.quarter, old_version, version)])
+    def of_groups(self, reviews: Sequence[Review], is_switched: bool) -> Iterator[News]:
+        if is_switched:  # the same code now names another class
+            for own in self._watches.values():
+                own.pop("class", None)
+        before = self._entries if self.head and (is_switched or self.head.revision is None) else None
+        causes = {
+            review.now.company_id: review.cause_of_level
+            for review in reviews
+            if rank_of(review.now) != rank_of(review.before)
+        }
+        rules, moment = self.occasion.settings.alert_rules, self.occasion.moment
+        return GroupCrossings(self._scores, before, self._watches, rules, moment, causes).find()
 
-    opened = found.crossings["rule"] == AlertRule.PROCEEDINGS_OPENED
-    raising.record_old_news(connection, run, found.crossings[old & opened])
-    raising.withdraw(connection, run, found.revoked)
-    raising.close_overdue(connection, found.filed.tolist())
-    raising.raise_news(connection, run, news, notify)
-    entries = scores[list(COMPARED)].assign(earlier_threat=before["earlier_threat"].fillna(scores["threat"]))
-    write_entries(connection, entries, found.states, stored)
-    head = Ledger(run.quarter, run.load_id, version)
-    write_ledger(
-        connection, replace(head, as_of=run.as_of, revision=run.revision) if run.is_present else head
-    )
-    return news
+    def corrected_rise(self, news: News) -> Row | None:
+        """The alert of a group that, as a correction shows, never crossed."""
+        if news.rule == AlertRule.GROUP_FALL and news.cause == Cause.CORRECTION:
+            return next(
+                reversed(self._alerts.get((news.about["company_id"], news.about["grouping"]), [])), None
+            )
+        return None
 
-
-def _first_entries(connection: Connection, run: Run, scores: Scores) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Nobody was told anything yet, so a first update reports all that is serious, however old."""
-    before = _compared(connection, run, "baselines").reindex(scores.index)
-    if run.is_present:
-        then, now = (ranks_of(frame["level"]) for frame in (before, scores))
-        before = before[then < now]
-    return before, pd.DataFrame(columns=STATE_COLUMNS)
-
-
-def _is_old(
-    connection: Connection,
-    crossings: Crossings,
-    head: Ledger | None,
-    run: Run,
-    before: pd.DataFrame,
-    has_filed: pd.Series,
-) -> pd.Series:
-    """What the ledger's first quarter already showed, or would have shown under today's rules."""
-    ids, opened = crossings["company_id"], crossings["rule"] == AlertRule.PROCEEDINGS_OPENED
-    if head is None:
-        return opened & (crossings["quarter"] < run.quarter) & (not run.is_present)
-    if head.opened_from is None:
-        return opened & False
-    with_events = inputs.changed_events(connection, head.load_id, run.load_id)
-    old = opened & (crossings["quarter"] <= head.quarter) & ~ids.isin(with_events)
-    start = runs.get_run(connection, head.opened_from)
-    if not run.is_present and start.has_calendar:
-        return old
-    restated = inputs.changed_companies(connection, head.load_id, run.load_id).dropna().index
-    with_news = restated.union(has_filed.index[has_filed]).union(before.index[before["level"].isna()])
-    scored = ~opened & ~crossings["rule"].isin([*_LATENESS, AlertRule.SIGNAL, AlertRule.OVERRIDE_ENDED])
-    fresh = scored & ids.isin(with_news)
-    old |= scored & ~fresh & (crossings["grouping"].isna() | (not fresh.any()))
-    if not start.has_calendar:
-        for rule, status in _LATENESS.items():
-            shown = ids.isin(before.index[before["status"] == status])
-            old |= (crossings["rule"] == rule) & (shown | crossings["stale"])
-    return old
-
-
-def _switch(quarter: str, old: int, new: int) -> pd.DataFrame:
-    about = {"quarter": quarter, "company_id": "all", "grouping": "all", "rule": str(AlertRule.PKD_SWITCH)}
-    english, polish = (wording.pkd_switch(old, new, say) for say in (Language.EN, Language.PL))
-    return pd.DataFrame([about | {"message": english, "message_pl": polish}])
+    def write_entries(self, reviews: Sequence[Review]) -> None:
+        entries = [
+            review.entry | {"facts": json.dumps(review.told) if review.told else None} for review in reviews
+        ]
+        ids = [*(review.now.company_id for review in reviews), *self._gone]
+        ledger.replace_entries(self.connection, ids, pd.DataFrame(entries))
+        gone = set(self._gone)
+        kept = {subject: own for subject, own in self._watches.items() if subject not in gone}
+        ledger.replace_watches(self.connection, as_states(kept))

@@ -3,39 +3,65 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import chain
 
 import pandas as pd
 
+from ews.assessment.known import Facts
+from ews.assessment.versions import in_order
 from ews.core.errors import EwsError
-from ews.core.items import FLOW_ITEMS, ITEMS
+from ews.core.frames import Companies, Events, Signals, Statements
+from ews.core.items import ITEMS
 from ews.core.messages import joined
+from ews.core.quarters import format_quarter, quarter_of
+from ews.intake.ageing import LIST, AgeingLists, taken_back
 from ews.intake.checks.flags import may_be_skipped, settle_flags
 from ews.intake.checks.identity import Directory, is_usable_nip
 from ews.intake.checks.merging import merge
+from ews.intake.checks.sameness import all_named, events_named, signals_named
 from ews.intake.containers.sources import Source
-from ews.intake.derived import doubts, overdue_invoices
-from ews.intake.layouts import FACTS, FILED_AS, FROM_REGISTER, FROM_STATEMENTS, KEYS, PKD_COLUMNS
+from ews.intake.derived import doubts, not_yet_known, proceedings_named
+from ews.intake.layouts import FACTS, FROM_REGISTER, FROM_STATEMENTS, KEYS, PKD_COLUMNS
 from ews.intake.options import ReadOptions
 from ews.intake.reading import Reading, read_source
+from ews.pipeline.assess.folding import versions_in
+from ews.scoring.proceedings import with_named
+from ews.scoring.signals import as_read, is_listed
 
 OF_THE_COMPANY = list(dict.fromkeys(["krs", "nip", *FACTS, *PKD_COLUMNS]))
 _NUMBERS = {*ITEMS, "months", "employees", "exposure", "lgd", "pkd_version", "days", "amount"}
 _COLUMNS = {
     "companies": OF_THE_COMPANY,
-    "statements": ["months", "published", "filed_as", "going_concern", "currency", *ITEMS],
-    "events": ["date", "ended", "known"],
-    "signals": ["known", "ended", "ended_known", "days", "amount", "source", "note"],
+    "statements": ["months", "published", "filed_as", "going_concern", "currency", "confirmed_by", *ITEMS],
+    "events": ["date", "ended", "known", "ended_on"],
+    "signals": ["known", "ended", "ended_known", "days", "amount", "note"],
 }
 
 
 @dataclass
 class Gathered:
-    companies: pd.DataFrame
-    statements: pd.DataFrame
-    events: pd.DataFrame
-    signals: pd.DataFrame
+    companies: Companies
+    versions: Statements  # in order
+    events: Events
+    signals: Signals
     warnings: list[str]
+
+    @property
+    def statements(self) -> Statements:
+        return self.versions[self.versions["is_valid"]]
+
+    def facts(self, loaded_on: date) -> Facts:
+        """As the store would give them, had the files been loaded on that day."""
+        periods = self.statements.groupby("company_id")["period"]
+        companies = self.companies.assign(
+            first_period=periods.min(), first_signal=self.signals.groupby("company_id")["known"].min()
+        )
+        names = companies[["name"]].assign(
+            last_period=periods.max(), loaded=format_quarter(quarter_of(loaded_on))
+        )
+        versions = self.versions.assign(loaded_on=str(loaded_on), is_rebuilt=False)
+        return Facts(companies, versions, with_named(self.events, names.reset_index()), self.signals)
 
 
 @dataclass
@@ -44,6 +70,9 @@ class _Files:
         default_factory=lambda: Directory(pd.DataFrame(columns=["company_id", "known_from"]))
     )
     frames: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
+    descriptions: list[pd.DataFrame] = field(default_factory=list)  # what other tables say of companies
+    named: list[Events] = field(default_factory=list)  # proceedings that the names in statements tell of
+    ageing: AgeingLists = field(default_factory=AgeingLists)
     lists: list[pd.DataFrame] = field(default_factory=list)
 
     def add(self, kind: str, reading: Reading, currency: str | None) -> None:
@@ -52,12 +81,22 @@ class _Files:
             frame = self.directory.identified(kind, frame, problems)
             if kind != "companies":
                 self.describe(frame[frame.columns.intersection(["company_id", "period", *OF_THE_COMPANY])])
+                if kind == "statements":
+                    self.named.append(proceedings_named(frame.sort_values("period")))
                 frame = frame.drop(columns=OF_THE_COMPANY, errors="ignore")
             matched.append(frame)
-        if kind == "signals" and reading.ageing_lists:
-            lists, matched = overdue_invoices(matched, reading)
-            self.lists.append(lists)
-        for frame in merge(matched, KEYS[kind], problems, currency) if matched else ():
+        if not matched:
+            return
+        if kind == "events":
+            matched = all_named(matched, self.valid(kind))
+        elif kind == "signals":
+            known = self.valid(kind)
+            matched = [signals_named(frame, known) for frame in matched]
+            if reading.ageing_lists:
+                lists, matched = self.ageing.read(matched, reading)
+                self.lists.append(lists[LIST])
+                self.frames[kind].append(taken_back(lists, matched, known, problems))
+        for frame in merge(matched, KEYS[kind], problems, currency):
             self.frames[kind].append(frame)
             if kind == "companies":
                 self.directory.add(frame)
@@ -66,7 +105,7 @@ class _Files:
         """Fills gaps, and never overrules a companies file."""
         facts = facts.sort_values("period") if "period" in facts else facts
         latest = facts.groupby("company_id", as_index=False).last()
-        self.frames["companies"].insert(0, latest)
+        self.descriptions.append(latest)
         self.directory.add(
             latest[~latest["company_id"].map(self.directory.knows).astype(bool)].assign(known_from=known_from)
         )
@@ -79,14 +118,51 @@ class _Files:
             self.describe(
                 pd.DataFrame([{"company_id": company_id, "krs": extract.krs, **extract.facts}]), FROM_REGISTER
             )
-            for kind in ("events", "signals"):
-                if kind in extract.tables:
-                    self.frames[kind].append(extract.tables[kind].assign(company_id=company_id))
+            self.frames["companies"].append(pd.DataFrame({"company_id": [company_id]}))
+            self.frames["signals"].append(extract.tables["signals"].assign(company_id=company_id))
+            self.add_events(extract.tables["events"].assign(company_id=company_id))
 
-    def table(self, kind: str) -> pd.DataFrame:
-        columns = [*KEYS[kind], *_COLUMNS[kind]]
-        rows = pd.concat([pd.DataFrame(), *self.frames[kind]], ignore_index=True).reindex(columns=columns)
-        return rows.astype({name: float if name in _NUMBERS else "str" for name in columns})
+    def add_events(self, rows: Events) -> None:
+        """Those that follow from something else fill the gaps of an events file, and overrule none."""
+        known = self.valid("events")
+        rows = events_named(rows, known).drop_duplicates(KEYS["events"]).set_index(KEYS["events"])
+        given = known.set_index(KEYS["events"]).reindex(rows.index)
+        given["known"] = given["known"].fillna(given["date"])
+        self.frames["events"].append(given.astype(object).combine_first(rows).reset_index())
+
+    def versions(self, kind: str) -> pd.DataFrame:
+        rows = versions_in(self.frames[kind], KEYS[kind], _COLUMNS[kind])
+        return rows.astype(
+            {name: float if name in _NUMBERS else "str" for name in (*KEYS[kind], *_COLUMNS[kind])}
+        )
+
+    def valid(self, kind: str) -> pd.DataFrame:
+        rows = self.versions(kind)
+        return rows.loc[rows["is_valid"], [*KEYS[kind], *_COLUMNS[kind]]]
+
+    def companies(self) -> Companies:
+        declared = self.valid("companies")
+        rows = (
+            pd.concat([declared, *self.descriptions])
+            .reindex(columns=declared.columns)
+            .astype(declared.dtypes)
+        )
+        companies = rows.groupby("company_id").first()
+        return companies.assign(
+            name=companies["name"].fillna(companies.index.to_series()),
+            declared=companies.index.isin(declared["company_id"]),
+        )
+
+    def signals(self, statements: Statements) -> Signals:
+        """With the doubts that statements declare, and the ends that later ageing lists give to invoices."""
+        self.frames["signals"].append(
+            doubts(statements.dropna(subset="going_concern").sort_values("period", kind="stable"))
+        )
+        rows = self.valid("signals")
+        for source, day in chain.from_iterable(lists.to_numpy() for lists in self.lists):
+            overtaken = (rows["source"] == source) & (rows["date"] < day) & ~(rows["ended"] < day)
+            rows.loc[overtaken, "ended"] = day
+        return as_read(rows[~(is_listed(rows) & (rows["amount"] == 0))])
 
 
 def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = True) -> Gathered:
@@ -107,53 +183,28 @@ def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = 
         reading.problems.raise_if_any(options.skip_bad_rows)
     if refusals := settle_flags([reading.problems for reading in readings]):
         raise EwsError(joined("\n", refusals))
-    companies = files.table("companies").groupby("company_id").last()
-    if companies.empty:
+    if (companies := files.companies()).empty:
         raise EwsError("The files name no company.")
-    companies["name"] = companies["name"].fillna(companies.index.to_series())
-    statements = _strongest(files.table("statements"))
-    files.frames["signals"].append(doubts(statements.dropna(subset="going_concern")))
-    signals, events = (
-        _with_twins(files.table(kind).drop_duplicates(KEYS[kind], keep="last"), companies)
-        for kind in ("signals", "events")
-    )
-    for source, day in chain.from_iterable(lists.to_numpy() for lists in files.lists):
-        overtaken = (signals["source"] == source) & (signals["date"] < day) & ~(signals["ended"] < day)
-        signals.loc[overtaken, "ended"] = day
+    statements = in_order(files.versions("statements"))
+    statements["months"] = statements["months"].fillna(3).astype(int)
+    for named in filter(len, files.named):
+        files.add_events(not_yet_known(named, companies["name"], files.valid("events")))
+    events, signals = files.valid("events"), files.signals(statements)
+    # Proceedings are worth showing even where no other file has the company.
+    has_filed = companies.index.isin(statements["company_id"])
+    companies["declared"] |= companies.index.isin(events["company_id"]) & ~has_filed
     warnings = [f"{each.problems.file}: " + text for each in readings for text in each.problems.warnings]
     warnings += [line for each in readings for line in each.problems.skipped()] + skipped
     warnings += [
         f"{each.problems.file}: " + each.what_was_assumed for each in readings if each.assumed
     ] * assumptions
-    return Gathered(
-        companies,
-        statements,
-        events,
-        signals.assign(known=signals["known"].fillna(signals["date"])),
-        warnings,
+    events, signals = (
+        _with_twins(rows, KEYS[kind], companies) for kind, rows in (("events", events), ("signals", signals))
     )
+    return Gathered(companies, statements, events, signals, warnings)
 
 
-def _strongest(rows: pd.DataFrame) -> pd.DataFrame:
-    key = KEYS["statements"]
-    authority = (
-        rows["filed_as"]
-        .map({name: rank for rank, name in enumerate(FILED_AS)})
-        .astype(float)
-        .fillna(len(FILED_AS))
-    )
-    rows = rows[authority == authority.groupby([rows[name] for name in key]).transform("max")].copy()
-    currency = rows.groupby(key)["currency"].transform("last")
-    rows = rows[rows["currency"].isna() | (rows["currency"] == currency)]
-    # A flow means nothing over other months than it was reported for.
-    rows.loc[rows["months"] != rows.groupby(key)["months"].transform("last").fillna(0), list(FLOW_ITEMS)] = (
-        float("nan")
-    )
-    latest = rows.groupby(key, as_index=False).last()
-    return latest.assign(months=latest["months"].fillna(3).astype(int))
-
-
-def _with_twins(rows: pd.DataFrame, companies: pd.DataFrame) -> pd.DataFrame:
+def _with_twins(rows: pd.DataFrame, key: list[str], companies: pd.DataFrame) -> pd.DataFrame:
     """What befalls a company also befalls other ids with its KRS or NIP."""
     rows = rows.assign(filed_under=rows["company_id"])
     parts = [rows]
@@ -164,4 +215,4 @@ def _with_twins(rows: pd.DataFrame, companies: pd.DataFrame) -> pd.DataFrame:
             "company_id != filed_under"
         )
         parts.append(rows.drop(columns="company_id").merge(pairs[["company_id", "filed_under"]]))
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(parts).drop_duplicates(key, ignore_index=True)

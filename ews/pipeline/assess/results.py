@@ -43,7 +43,8 @@ def as_memos(cohorts: Iterable[Cohort], say: Language) -> list[Memo]:
 
 
 def _memos(cohort: Cohort, say: Language) -> Iterator[Memo]:
-    scorer, models, scores = cohort.scorer, cohort.models, cohort.scores(forecasts=False)
+    assessor, scores = cohort.assessor, cohort.scores(forecasts=False)
+    scorer, models = assessor.scorer, assessor.models
     values = pd.DataFrame(
         scorer.standing.at_basis(scorer.history.values), scorer.companies, list(models.variables)
     )
@@ -51,9 +52,9 @@ def _memos(cohort: Cohort, say: Language) -> Iterator[Memo]:
     trends = dict(tuple(past.groupby("company_id")))
     reference = dict(zip(models.scale.variables, map(np.array, models.scale.quantiles), strict=True))
     peers_are = say("The surviving companies that the model learned from")
-    all_effects: dict[str, dict[str, float]] = cohort.effects.to_dict("index")
+    all_effects: dict[str, dict[str, float]] = assessor.effects.to_dict("index")
     all_values: dict[str, dict[str, float]] = values.to_dict("index")
-    signals, events = scorer.standing.signals, cohort.events
+    signals, events = assessor.standing.signals, assessor.known.events
     for company_id, row in scores.astype(object).where(scores.notna(), None).to_dict("index").items():
         now = SimpleNamespace(
             **_ABSENT | row | {"company_id": company_id, "due": row["due"] and date.fromisoformat(row["due"])}
@@ -61,16 +62,16 @@ def _memos(cohort: Cohort, say: Language) -> Iterator[Memo]:
         effects, own = (by_company.get(company_id, {}) for by_company in (all_effects, all_values))
         dossier = Dossier(
             say,
-            cohort.settings,
+            assessor.settings,
             cohort.days[company_id],
-            Assessed(format_quarter(cohort.moment.quarter), now, effects, own),
+            Assessed(format_quarter(assessor.moment.quarter), now, effects, own),
             signals[signals["company_id"] == company_id],
             events[events["company_id"] == company_id],
             learned_signals=bool(models.combination.signals),
         )
         trend = {each.period: (each.pd, each.level) for each in trends.get(company_id, past[:0]).itertuples()}
         figures = key_figures(scorer.history, company_id, now.statement_period)
-        yield Memo(dossier, models, figures, trend, reference, peers_are, cohort.gathered.warnings)
+        yield Memo(dossier, models, figures, trend, reference, peers_are, cohort.warnings)
 
 
 def as_text(memo: Memo) -> str:

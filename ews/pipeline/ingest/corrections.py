@@ -7,6 +7,7 @@ from ews.core.messages import joined, message
 from ews.pipeline.ingest import ownership
 from ews.pipeline.ingest.files import FileReport, IngestReport, follow_up
 from ews.store import inputs, loading, quality, withdrawal
+from ews.store.changes import changed_companies
 from ews.store.database import Engine, Lock, hold
 from ews.store.shards import Shard
 
@@ -42,7 +43,7 @@ def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = (
             )
         others = ownership.companies_of_others(connection, portfolios)
         about = {"file": loads[0].file, "sha256": "", "options": {"loads": ids}, "loaded_by": who}
-        number = loading.open_load(connection, withdrawal.WITHDRAWAL, rows=0, warnings=[], **about)
+        number = loading.open_load(connection, inputs.WITHDRAWAL, rows=0, warnings=[], **about)
         changes = withdrawal.withdraw(connection, ids, number)
         counts = [
             message("{kind:s}, {count:,} removed or as before", kind=kind, count=count)
@@ -55,7 +56,7 @@ def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = (
         )
         report = IngestReport([FileReport(loads[0].file, [outcome])])
         follow_up(connection, number, report)
-        report.companies = inputs.changed_companies(
+        report.companies = changed_companies(
             connection, number - 1, inputs.last_load(connection)
         ).index.tolist()
         ownership.refuse_any(report.companies, others)
@@ -80,7 +81,7 @@ def confirm(
         periods = ", ".join(sorted(rows["period"]))
         name = f"{company_id}, {periods}"
         about = {"file": name, "sha256": "", "options": {}, "loaded_by": who}
-        number = loading.open_load(connection, withdrawal.CONFIRMATION, rows=len(rows), warnings=[], **about)
+        number = loading.open_load(connection, inputs.CONFIRMATION, rows=len(rows), warnings=[], **about)
         quality.confirm(connection, number, company_id, rows["period"].tolist(), who)
         report = IngestReport([FileReport(name, [message("confirmed as right")])], companies=[company_id])
         follow_up(connection, number, report)

@@ -7,6 +7,7 @@ import pandas as pd
 from ews.core.legal_forms import legal_forms, proceedings_in
 from ews.core.messages import message
 from ews.intake.checks.identity import Directory
+from ews.intake.checks.sameness import events_named
 from ews.intake.layouts import FROM_REGISTER, KEYS, PKD_COLUMNS
 from ews.intake.registers.extract import Extract
 from ews.store import inputs, signals
@@ -28,9 +29,9 @@ def rows_of(
     frames = {kind: table.assign(company_id=ids[0]) for kind, table in extract.tables.items()}
     if "events" in frames:
         own_events = inputs.events_with_twins(connection, inputs.last_load(connection), Shard(ids=ids[:1]))
-        frames["events"] = _filled(
-            frames["events"], own_events, "events", ("date", "known", "ended"), remarks
-        )
+        events = events_named(frames["events"], own_events).drop_duplicates(KEYS["events"])
+        events = _filled(events, own_events, "events", ("date", "known", "ended"), remarks)
+        frames["events"] = _filled(events, own_events, "events", ("ended_on",), [])
     # An older extract, loaded later, must not reopen what a newer one ended.
     frames["signals"] = _filled(
         frames["signals"],
@@ -88,7 +89,7 @@ def _filled(
     new: pd.DataFrame, stored: pd.DataFrame, kind: str, kept: tuple[str, ...], remarks: list[str]
 ) -> pd.DataFrame:
     new = new.set_index(KEYS[kind])
-    old = stored.set_index(KEYS[kind]).reindex(new.index).astype(object)
+    old = stored.dropna(subset="source").set_index(KEYS[kind]).reindex(new.index).astype(object)
     for name in kept:
         for key in new.index[old[name].notna() & new[name].notna() & (old[name] != new[name])]:
             remarks.append(_kept(key[0], f"{key[2]} {name}", old.at[key, name], new.at[key, name]))

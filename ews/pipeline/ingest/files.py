@@ -69,8 +69,8 @@ def ingest(
     files = finder.files(paths)
     with engine.connect() as connection:
         hold(connection, Lock.INGEST)
-        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options, who)
         others = ownership.companies_of_others(connection, portfolios)
+        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options, who, others)
         for path, named in files:
             try:
                 for source in finder.sources(path, named):

@@ -9,12 +9,12 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
 from itertools import count, groupby
 from pathlib import Path
 
 from filelock import FileLock
 
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.intake.containers.sources import SUFFIXES, is_readable
 from ews.intake.options import ReadOptions
@@ -112,7 +112,7 @@ class Inbox:
 
     def _place(self, arrival: Arrival, under: Path) -> Path:
         """In a folder for the day. A second file of a name gets another, since a name can carry an id."""
-        days = (f"{date.today()}" + f".{number}" * (number > 1) for number in count(1))
+        days = (f"{clock.today()}" + f".{number}" * (number > 1) for number in count(1))
         relative = arrival.path.relative_to(self.folder)
         # Room for the reason's suffix within the 255 bytes of a name.
         while len(bytes(Path(relative.name + REASON_SUFFIX))) > 255:

@@ -1,5 +1,6 @@
 """Stores what one file after another holds, inside the caller's transaction."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import chain, takewhile
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from ews.core.messages import as_columns, from_parts, joined, lines_of, message, parts_of
+from ews.intake.ageing import LIST, AgeingLists, taken_back
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.merging import merge
+from ews.intake.checks.sameness import all_named, signals_named
 from ews.intake.containers.sources import Source
-from ews.intake.derived import overdue_invoices
 from ews.intake.layouts import FACTS, FROM_STATEMENTS, KEYS, PKD_COLUMNS
 from ews.intake.options import ReadOptions
 from ews.intake.origins import origins
@@ -23,7 +25,8 @@ from ews.pipeline.ingest import extracts, signals
 from ews.store import aliases, inputs, loading
 from ews.store.database import Connection
 from ews.store.loading import Changes
-from ews.store.signals import record_lists
+from ews.store.shards import Shard
+from ews.store.signals import record_lists, signals_like
 
 PREVIEW_ROWS = 5
 _CODES = list(PKD_COLUMNS)
@@ -43,8 +46,15 @@ class FileReport:
 
 
 class Loader:
-    def __init__(self, connection: Connection, options: ReadOptions, who: str | None = None) -> None:
-        self.who = who
+    def __init__(
+        self,
+        connection: Connection,
+        options: ReadOptions,
+        who: str | None = None,
+        others: Collection[str] = (),
+    ) -> None:
+        """`others` are the companies that this user may not change."""
+        self.who, self.others, self.lists = who, others, AgeingLists()
         self.read: list[tuple[int, Problems]] = []  # each file, with its first load
         self.named: set[str] = set()  # every company that the files speak of
         self.connection, self.options = connection, options
@@ -108,10 +118,18 @@ class Loader:
         )
         if kind != "companies":
             matched = [frame.drop(columns=_OF_THE_COMPANY, errors="ignore") for frame in matched]
-        lists = pd.DataFrame()
-        if kind == "signals" and reading.ageing_lists:
-            lists, matched = overdue_invoices(matched, reading)
-            facts = facts[facts["company_id"].isin(pd.concat(matched)["company_id"])]
+        lists, taken = pd.DataFrame(columns=LIST), []
+        if kind == "events":
+            ids = Shard(ids=facts["company_id"].unique().tolist())
+            known = inputs.events_with_twins(self.connection, inputs.last_load(self.connection), ids)
+            matched = all_named(matched, known)
+        elif kind == "signals":
+            known = signals_like(self.connection, pd.concat(matched))
+            matched = [signals_named(frame, known) for frame in matched]
+            if reading.ageing_lists:
+                lists, matched = self.lists.read(matched, reading)
+                facts = facts[facts["company_id"].isin(pd.concat(matched)["company_id"])]
+                taken = [taken_back(lists, matched, known[~known["company_id"].isin(self.others)], problems)]
         frames = merge(matched, KEYS[kind], problems, self.options.currency)
         rejected = (
             problems.rejected(chain(*reading.records[kind])) if self.options.skip_bad_rows else pd.DataFrame()
@@ -121,6 +139,8 @@ class Loader:
             return load_id
 
         changes = sum((self._store(load_id, kind, frame) for frame in frames), Changes())
+        for frame in filter(len, taken):
+            self._store(load_id, kind, frame)
         loading.store_rejected(self.connection, load_id, rejected)
         if kind == "statements":
             facts = problems.sound(facts).sort_values("period")
@@ -241,6 +261,11 @@ def _outcome(kind: str, changes: Changes, rejected: int) -> str:
     if changes.outranked:
         outcome += message(
             ", {outranked:,} left out for the company's own filing of that year", outranked=changes.outranked
+        )
+    if changes.outdated:
+        outcome += message(
+            ", {outdated:,} kept only as history, since a later publication is already loaded",
+            outdated=changes.outdated,
         )
     if rejected:
         outcome += message(

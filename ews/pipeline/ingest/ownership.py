@@ -11,6 +11,7 @@ from ews.intake.layouts import FROM_STATEMENTS
 from ews.intake.problems import NOTHING_STORED
 from ews.pipeline.ingest.loader import Loader
 from ews.store import inputs, loading
+from ews.store.changes import changed_companies
 from ews.store.database import Connection
 
 _LAST_QUARTER = "2099Q4"
@@ -35,9 +36,7 @@ def claim(
     connection: Connection, loader: Loader, first_load: int, portfolios: Sequence[str], others: set[str]
 ) -> None:
     """A new company with no portfolio joins the first of theirs."""
-    refuse_any(
-        inputs.changed_companies(connection, first_load - 1, inputs.last_load(connection)).index, others
-    )
+    refuse_any(changed_companies(connection, first_load - 1, inputs.last_load(connection)).index, others)
     ids = pd.Index(sorted(loader.named), name="company_id")
     stored = inputs.current_companies(connection, ids.tolist()).set_index("company_id")
     refuse_any(ids, set(stored.index[stored["portfolio"].notna() & ~stored["portfolio"].isin(portfolios)]))

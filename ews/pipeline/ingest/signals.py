@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ews.core.legal_forms import proceedings_in
-from ews.intake.derived import doubts
+from ews.intake.checks.sameness import events_named
+from ews.intake.derived import doubts, not_yet_known, proceedings_named
 from ews.store import inputs, loading, signals
 from ews.store.database import Connection
 from ews.store.shards import Shard
@@ -12,20 +12,13 @@ from ews.store.withdrawal import FOLLOWING
 
 def note_named_proceedings(connection: Connection, load_id: int, facts: pd.DataFrame) -> None:
     """For a statement whose name for the company tells of proceedings, where the stored name does not."""
-    if "name" not in facts:
-        return
-    latest = facts.dropna(subset="name").drop_duplicates("company_id", keep="last")
-    named = latest[["company_id", "period"]].assign(kind=latest["name"].map(proceedings_in)).dropna()
-    if named.empty:
+    if (named := proceedings_named(facts)).empty:
         return
     ids = named["company_id"].tolist()
-    stored = inputs.current_companies(connection, ids).set_index("company_id")["name"].map(proceedings_in)
+    names = inputs.current_companies(connection, ids).set_index("company_id")["name"]
     events = inputs.events_with_twins(connection, load_id, Shard(ids=ids))
-    pairs = named.merge(events, on=["company_id", "kind"], suffixes=("", "_opened"))
-    recorded = pairs.loc[~(pairs["ended"] < pairs["period"]), "company_id"]
-    news = named[(named["kind"] != named["company_id"].map(stored)) & ~named["company_id"].isin(recorded)]
-    if len(news):
-        loading.store_rows(connection, load_id, "events", news)
+    if len(news := not_yet_known(named, names, events)):
+        loading.store_rows(connection, load_id, "events", events_named(news, events))
 
 
 def follow_loads(connection: Connection, first_load: int) -> None:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ews.assessment.known import Known
 from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.sections import Chart, Section
 from ews.core.settings import RunSettings
@@ -9,9 +10,9 @@ from ews.outlook.backtest import METHODS, SYSTEM, relative_errors, replay
 from ews.outlook.blending import MOST_COMPANIES, ORIGINS, stable_shuffle
 from ews.pipeline.models.active import active_models
 from ews.pipeline.run.forecast_steps import past_of, quarters_behind
-from ews.pipeline.run.known import Known
 from ews.store import inputs
 from ews.store.database import Engine
+from ews.store.facts import read_facts
 from ews.store.shards import Shard
 
 TITLE = "Forecast backtest"
@@ -37,9 +38,8 @@ def forecast_backtest(engine: Engine, settings: RunSettings, since: str | None) 
     most = min(MOST_COMPANIES, MOST_SERIES // (forecast_quarters * len(variables)))
     with engine.connect() as connection:
         sample = Shard(ids=filers[stable_shuffle(filers)[:most]].tolist())
-        history, flows = past_of(
-            Known.read(connection, load_id, quarters, settings.calendar, None, sample), variables
-        )
+        facts = read_facts(connection, load_id, quarters, sample)
+    history, flows = past_of(Known(facts, quarters, settings.calendar, None), variables)
     errors = replay(history, flows, first, settings.forecast_window)
     if errors.empty:
         reason = (

@@ -1,7 +1,6 @@
 """Trains models that might replace the active ones, and gathers the evidence for a person to decide on."""
 
-from datetime import date
-
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.quarters import shift_quarter
 from ews.core.settings import RunSettings
@@ -47,5 +46,5 @@ def validate_challenger(engine: Engine, settings: RunSettings, number: int) -> t
     sections = sections or training.evaluate(engine, study, None)
     title = f"Validation for trained models {number}"
     return [*(line for section in sections for line in section.headline), ""], as_html(
-        title, sections, f"Made on {date.today()}"
+        title, sections, f"Made on {clock.today()}"
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ews.aggregates.industries import classify
+from ews.assessment.known import Known
 from ews.core.errors import EwsError
 from ews.core.quarters import format_quarter, parse_quarter, shift_quarter
 from ews.core.sections import Section
@@ -17,7 +18,7 @@ from ews.models.sample import HORIZON, Sample
 from ews.pipeline.models.active import active_models
 from ews.store import browsing, inputs, oversight, registry, runs
 from ews.store.database import Engine
-from ews.store.signals import read_signals
+from ews.store.facts import read_facts
 from ews.training.fitting import Announce, TrainingOptions, train
 from ews.training.samples import labelled_sample, with_open_signals
 from ews.validation import description, performance, walk_forward
@@ -57,12 +58,13 @@ def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = No
         last = until or span[1]
         if last < span[0]:
             raise EwsError(f"There are no statements up to {last}: the first is of {span[0]}.")
-        statements = inputs.read_statements(connection, load_id, span[0], last)
-        companies = inputs.monitored_companies(connection, load_id, last)
-        events = inputs.read_events(connection, load_id)
-        signals = read_signals(connection, load_id)
+        quarters = range(parse_quarter(span[0]), parse_quarter(last) + 1)
+        loaded = Known(read_facts(connection, load_id, quarters), quarters, study.settings.calendar, None)
         version = study.settings.pkd_version or inputs.commonest_pkd_version(connection, load_id)
         generated = browsing.holds_generated_data(connection)
+    # The outcomes lie after the statements. Proceedings that only a name tells of have no date to learn from.
+    statements, companies, signals = loaded.statements, loaded.companies, loaded.signals
+    events = loaded.facts.events.dropna(subset="filed_under")
     if events.empty:
         raise EwsError(
             f"Too few events: none is loaded. Validation needs some, and training {FEWEST_EVENTS}. "

@@ -7,9 +7,8 @@ from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.findings.terms import SECTOR_NAMES
 from ews.pipeline.dossier import StoredCompany
-from ews.pipeline.run.context import known_to
+from ews.pipeline.run.context import assessor_of
 from ews.pipeline.scenario import cached_models
-from ews.ratios.history import ratio_history
 from ews.ratios.key_figures import key_figures
 from ews.reports.memo import MOST_TREND, Memo, as_html
 from ews.store import browsing, company_file, runs
@@ -44,8 +43,8 @@ def memo_of(company: StoredCompany, population: Population, say: Language) -> by
                 when=say.quarter(run.quarter),
             )
         )
-    models, known = cached_models(connection, run), known_to(connection, run, Shard(ids=[company.company_id]))
-    history = ratio_history(known.statements, known.companies.index, known.quarters, models.variables)
+    models = cached_models(connection, run)
+    history = assessor_of(connection, run, models, Shard(ids=[company.company_id])).history
     scope, ids = peer_group(population, company.now)
     group = (
         say("All companies")

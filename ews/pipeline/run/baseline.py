@@ -1,17 +1,17 @@
 """What a run compares its companies with, and the reasons for what has changed since."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from scipy.special import logit
 
-from ews.alerts.rules import COMPARED
+from ews.alerts.news import COMPARED
+from ews.assessment.assessor import Assessor
 from ews.core.caching import cached_property
 from ews.core.filing_calendar import DAY, Moment
 from ews.core.quarters import format_quarter
 from ews.pipeline.run.context import RunContext
 from ews.scoring import reasons
-from ews.scoring.scorer import Scorer
 from ews.store import runs
 
 
@@ -38,26 +38,20 @@ class Baseline:
             return runs.read_result(connection, self.published.id, name, columns, self.context.shard)
 
     @cached_property
-    def _scorer(self) -> Scorer:
-        context, run = self.context, self.context.run
-        known, history, grace = context.known, context.history, run.settings.grace_days
+    def _assessor(self) -> Assessor:
+        run, today, grace = self.context.run, self.context.assessor, self.context.run.settings.grace_days
         if run.is_present:
-            known, moment = known.by(run.compared_with), Moment.of_day(run.compared_with, grace)
-            history = context.history_of(known)
-        else:
-            day = min(run.settings.calendar.deadline(context.quarter - 1) + DAY, run.moment.day)
-            moment = Moment.of_quarter(context.quarter - 1, day, grace)
-        return Scorer(history, known.standing(moment, history), context.facts, context.models, run.settings)
-
-    @cached_property
-    def _recomputed(self) -> pd.DataFrame:
-        return self._scorer.everyone(self._scorer.now())
+            then = run.compared_with
+            return replace(today, known=today.known.by(then), moment=Moment.of_day(then, grace))
+        quarter = run.moment.quarter - 1
+        day = min(run.settings.calendar.deadline(quarter) + DAY, run.moment.day)
+        return today.at(Moment.of_quarter(quarter, day, grace))
 
     @cached_property
     def scores(self) -> pd.DataFrame:
         if self.published:
             return self._shown("scores", "company_id", *COMPARED).set_index("company_id")
-        return self._recomputed.reindex(columns=list(COMPARED))
+        return self._assessor.now.reindex(columns=list(COMPARED))
 
     def changes(self, effects: pd.DataFrame, risk: pd.Series) -> pd.DataFrame:
         """Of today's effects on today's `risk`."""
@@ -68,6 +62,6 @@ class Baseline:
         same_models = self.published and self.published.model_set == self.context.run.model_set
         if same_models and len(rows := self._shown("reasons")):
             return reasons.from_rows(rows)
-        before = self._recomputed["risk"].astype(float).reindex(risk.index)
+        before = self._assessor.now["risk"].astype(float).reindex(risk.index)
         moved = before.notna() & (before != risk)
-        return pd.concat([today[~moved], self._scorer.effects(before[moved])])
+        return pd.concat([today[~moved], self._assessor.scorer.effects(before[moved])])

@@ -2,27 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ews.aggregates.industries import classify
-from ews.alerts.rules import READ
-from ews.core.arrays import Floats, Ints
+from ews.alerts.news import READ
+from ews.assessment.assessor import Assessor
 from ews.core.caching import cached_property
 from ews.core.quarters import first_day, parse_quarter
-from ews.core.signals import policy
 from ews.core.vocabulary import PKD_GROUPINGS
 from ews.models.combination.model import ModelSet
 from ews.pipeline.models.active import models_of_run
-from ews.pipeline.run.known import Known
-from ews.ratios.history import RatioHistory, ratio_history
-from ews.scoring.scorer import Scorer, quarters_read
-from ews.scoring.standing import Standing
+from ews.scoring.scorer import quarters_read
 from ews.store import runs
 from ews.store.database import Connection, Engine
+from ews.store.facts import read_facts
 from ews.store.shards import EVERYONE, Shard
-from ews.store.signals import read_signals
 
 SUMMED = (
     *("company_id", "status", "sector", "total_assets", "risk"),
@@ -31,13 +26,12 @@ SUMMED = (
 )
 
 
-def known_to(connection: Connection, run: runs.Run, shard: Shard) -> Known:
+def assessor_of(connection: Connection, run: runs.Run, models: ModelSet, shard: Shard) -> Assessor:
+    # A quarter looks no further back for signals than the oldest override can.
+    since = None if run.is_present else first_day(run.moment.quarter - 8)
     quarters = quarters_read(run.moment, run.settings)
-    known = Known.read(connection, run.load_id, quarters, run.settings.calendar, run.known_by, shard)
-    signals = read_signals(connection, run.load_id, shard, since=first_day(run.moment.quarter - 1))
-    return replace(
-        known, signals=signals, policy=policy(run.settings.signals), monitored_on=run.moment.last_day
-    )
+    facts = read_facts(connection, run.load_id, quarters, shard, signals_since=since)
+    return Assessor.of(facts, run.moment, run.known_by, models, run.settings)
 
 
 @dataclass
@@ -67,43 +61,9 @@ class RunContext:
             return models_of_run(connection, self.run)
 
     @cached_property
-    def known(self) -> Known:
+    def assessor(self) -> Assessor:
         with self.connect() as connection:
-            return known_to(connection, self.run, self.shard)
-
-    @property
-    def companies(self) -> pd.DataFrame:
-        return self.known.companies
-
-    @cached_property
-    def history(self) -> RatioHistory:
-        return self.history_of(self.known)
-
-    def history_of(self, known: Known) -> RatioHistory:
-        return ratio_history(known.statements, known.companies.index, known.quarters, self.models.variables)
-
-    @cached_property
-    def standing(self) -> Standing:
-        return self.known.standing(self.run.moment, self.history)
-
-    @cached_property
-    def placed(self) -> pd.DataFrame:
-        """Each company's sector and place in the PKD hierarchy."""
-        assert self.run.settings.pkd_version, "settled when the run is opened"
-        return classify(self.companies, self.run.settings.pkd_version)
-
-    @cached_property
-    def facts(self) -> pd.DataFrame:
-        """What the scores need to know about a company besides its statements."""
-        return self.placed[["sector"]].join(self.companies["legal_form"])
-
-    @cached_property
-    def scorer(self) -> Scorer:
-        return Scorer(self.history, self.standing, self.facts, self.models, self.run.settings)
-
-    def score_ahead(self, cells: Ints, values: Floats) -> tuple[Floats, Floats, Ints]:
-        """The threat, pd and rank of the level if `standing.rows[cells]` had these variables in a year."""
-        return self.scorer.ahead_briefly(cells, values)
+            return assessor_of(connection, self.run, self.models, self.shard)
 
     def keep(self, results: "Results") -> None:
         """Saves later steps from reading back what a step has just stored."""

@@ -8,19 +8,20 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ews.assessment.known import Known
 from ews.core.quarters import format_quarter, last_day
 from ews.outlook.blending import MOST_COMPANIES, ORIGINS, Blending, learn_blending, stable_shuffle
 from ews.outlook.forecasts import forecast_variables
 from ews.outlook.projection import SYSTEM_QUARTERS
 from ews.outlook.uncertainty import YEAR_AHEAD, company_outlooks, group_outlooks
 from ews.pipeline.run.context import Results, RunContext
-from ews.pipeline.run.known import Known
 from ews.pipeline.run.reuse import reusable_forecasts
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import Panel
 from ews.ratios.quarterly import flow_panel
 from ews.scoring.scorer import HISTORY_MARGIN
 from ews.store import inputs
+from ews.store.facts import read_facts
 from ews.store.runs import Run
 from ews.store.shards import Shard
 
@@ -48,17 +49,19 @@ def blending(context: RunContext) -> Results:
         filers = companies.index[companies["last_period"] >= format_quarter(quarter - ORIGINS)]
         sample = Shard(ids=filers[stable_shuffle(filers)[:MOST_COMPANIES]].tolist())
         quarters = quarters_behind(quarter, settings.forecast_window)
-        known = Known.read(connection, run.load_id, quarters, settings.calendar, known_by, sample)
+        known = Known(
+            read_facts(connection, run.load_id, quarters, sample), quarters, settings.calendar, known_by
+        )
     history, flows = past_of(known, context.models.variables)
     learned = learn_blending(history, flows, quarter, settings.forecast_window, settings.forecast_method)
     return {"blendings": pd.DataFrame({"document": [learned.model_dump_json()]})}
 
 
 def forecasts(context: RunContext) -> Results:
-    settings, history = context.run.settings, context.history
-    flows = flow_panel(context.known.statements, history) if settings.forecast_method == "blend" else None
+    settings, assessor, history = context.run.settings, context.assessor, context.assessor.history
+    flows = flow_panel(assessor.known.statements, history) if settings.forecast_method == "blend" else None
     window, method = settings.forecast_window, settings.forecast_method
-    standing, kept = context.standing, reusable_forecasts(context)
+    standing, kept = assessor.standing, reusable_forecasts(context)
     if kept is not None:
         left = pd.Index(kept["company_id"].unique()).get_indexer(history.companies[standing.rows]) < 0
         if not left.any():
@@ -69,9 +72,9 @@ def forecasts(context: RunContext) -> Results:
 
 
 def outlooks(context: RunContext) -> Results:
-    ahead = context.forecasts[["company_id", "variable", *YEAR_AHEAD]]
+    assessor, ahead = context.assessor, context.forecasts[["company_id", "variable", *YEAR_AHEAD]]
     table = company_outlooks(
-        context.history, context.standing, ahead, _blending(context), context.score_ahead
+        assessor.history, assessor.standing, ahead, _blending(context), assessor.scorer.ahead_briefly
     )
     return {"outlooks": table}
 

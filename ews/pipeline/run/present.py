@@ -1,22 +1,23 @@
 """Keeps the present: each company's assessment from all that is known on a day."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
-
-import pandas as pd
 
 from ews.core.filing_calendar import Moment
 from ews.core.operation import load_operation
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
 from ews.pipeline.alerts.news import raise_alerts
+from ews.pipeline.alerts.opening import follow_new_ids, open_ledger
 from ews.pipeline.run.context import RunContext
 from ews.pipeline.run.forecast_steps import blending, last_period_learned
 from ews.pipeline.run.quarter import SHARD_COMPANIES, settled
 from ews.pipeline.run.steps import OF_ALL_COMPANIES, OF_EACH_COMPANY
 from ews.store import inputs, runs
-from ews.store.alerts.ledger import read_ledger, write_ledger
+from ews.store.alerts.ledger import Ledger, read_ledger, write_ledger
+from ews.store.changes import changed_companies
 from ews.store.database import Connection, Engine, Lock, hold
 from ews.store.runs import Run
 from ews.store.shards import Shard
@@ -26,8 +27,9 @@ from ews.store.shards import Shard
 class Reassessment:
     run: Run
     companies: int
-    looks_back: bool  # to a day before one that alerts were already raised for
-    alerts: pd.Series = field(default_factory=pd.Series)  # counts by rule
+    # Of a future day, or of one before a day that alerts were already raised for. It changes no alert.
+    is_preview: bool
+    alerts: Counter[str] = field(default_factory=Counter)  # by rule
 
 
 def reassess(
@@ -37,42 +39,91 @@ def reassess(
     notify: bool = True,
     backfill: bool = False,
     announce: Callable[[str], None] = lambda _: None,
+    knows_all: bool = False,
 ) -> Reassessment:
-    """In one transaction, with its alerts. After a backfill, those wait for the next update."""
+    """In one transaction, with its alerts. After a backfill, those wait for the next update.
+
+    With `knows_all`, statements count from their period, as in a quarter that is run by hand.
+    """
     with engine.begin() as connection:
         hold(connection, Lock.UPDATE)
-        before = runs.present_run(connection)
+        before, told = runs.present_run(connection), open_ledger(connection)
         settings, columns = settled(connection, settings)
-        days = {"quarter": format_quarter(Moment.of_day(as_of).quarter), "as_of": as_of, "known_by": as_of}
-        context = RunContext(
-            engine, runs.move_present(connection, settings, **days, **columns), transaction=connection
+        quarter, known_by = format_quarter(Moment.of_day(as_of).quarter), None if knows_all else as_of
+        run = runs.move_present(
+            connection, settings, quarter=quarter, as_of=as_of, known_by=known_by, **columns
         )
-        ids, context.same_statements = _outdated(context, connection, before)
-        for start in range(0, len(ids), SHARD_COMPANIES):
-            announce(f"Assessing companies: {start:,} of {len(ids):,} done")
-            part = replace(context, shard=Shard(ids=ids[start : start + SHARD_COMPANIES]))
-            for step in OF_EACH_COMPANY:
-                runs.replace_results(connection, part.run.id, results := step(part), part.shard)
-                part.keep(results)
-        if ids or before is None:
-            context.run = runs.revise(connection, context.run)
-            for step in OF_ALL_COMPANIES:
-                runs.replace_results(connection, context.run.id, step(context))
-            if 2 * len(ids) > SHARD_COMPANIES or before is None:
-                runs.analyse_results(connection, context.run.id)
+        context = RunContext(engine, run, transaction=connection)
+        ids = _assess_the_outdated(context, connection, before, announce)
+        done = Reassessment(context.run, len(ids), _is_preview(as_of, told))
+        if done.is_preview or backfill:
+            return done
 
         hold(connection, Lock.PUBLICATION)
-        run, told = context.run, read_ledger(connection)
-        # A day in the future that was given by mistake must not silence all updates until then.
-        looks_back = bool(told and told.as_of and as_of < min(told.as_of, load_operation().today()))
-        done = Reassessment(run, len(ids), looks_back)
-        if looks_back or backfill:
-            return done
-        if told and told.revision == run.revision and before and before.settings == settings:
+        is_abreast = told and before and (told.revision, told.load_id) == (before.revision, before.load_id)
+        if told and before and is_abreast and not ids and before.settings == settings:
             write_ledger(connection, replace(told, as_of=as_of, load_id=run.load_id))
-        else:
-            done.alerts = raise_alerts(connection, run, context.summary, notify)["rule"].value_counts()
+            return done
+        if told:
+            follow_new_ids(connection, told, run.load_id)
+        done.alerts = raise_alerts(connection, context, told, ids if is_abreast else None, notify)
         return done
+
+
+def _is_preview(day: date, told: Ledger | None) -> bool:
+    today = load_operation().today()
+    # An older release took a future day for real, and that must not silence all updates until then.
+    return day > today or bool(told and told.as_of and day < min(told.as_of, today))
+
+
+def refresh(
+    engine: Engine,
+    settings: RunSettings,
+    notify: bool = True,
+    backfill: bool = False,
+    announce: Callable[[str], None] = lambda _: None,
+    not_before: date | None = None,
+) -> Reassessment | None:
+    """Brings the present up to the loads, after something other than an update.
+
+    Until the first update it stands on the day `not_before`, or that of any later signal or event. Without
+    such a day, nothing is done where there is no present.
+    """
+    operation = load_operation()
+    with engine.connect() as connection:
+        present, told = runs.present_run(connection), read_ledger(connection)
+        knows_all = present is None or present.known_by is None
+        news_day = inputs.last_day_of_news(connection) if knows_all else None
+    if present is None and not_before is None:
+        return None
+    day = today = operation.today()
+    if present and _is_preview(present.moment.day, told):
+        day = told.as_of if told and told.as_of else today
+    elif present and present.published_at and present.moment.day != operation.day_of(present.published_at):
+        day = present.moment.day  # the last update was told another day than its own
+    elif present is None:
+        day = date.min
+    day = min(max(day, not_before or day, news_day or day), today)
+    return reassess(engine, settings, day, notify, backfill, announce, knows_all)
+
+
+def _assess_the_outdated(
+    context: RunContext, connection: Connection, before: Run | None, announce: Callable[[str], None]
+) -> list[str]:
+    ids, context.same_statements = _outdated(context, connection, before)
+    for start in range(0, len(ids), SHARD_COMPANIES):
+        announce(f"Assessing companies: {start:,} of {len(ids):,} done")
+        part = replace(context, shard=Shard(ids=ids[start : start + SHARD_COMPANIES]))
+        for step in OF_EACH_COMPANY:
+            runs.replace_results(connection, part.run.id, results := step(part), part.shard)
+            part.keep(results)
+    if ids or before is None:
+        context.run = runs.revise(connection, context.run)
+        for step in OF_ALL_COMPANIES:
+            runs.replace_results(connection, context.run.id, step(context))
+        if 2 * len(ids) > SHARD_COMPANIES or before is None:
+            runs.analyse_results(connection, context.run.id)
+    return ids
 
 
 def _outdated(context: RunContext, connection: Connection, before: Run | None) -> tuple[list[str], list[str]]:
@@ -85,7 +136,7 @@ def _outdated(context: RunContext, connection: Connection, before: Run | None) -
         due = runs.to_review(connection, run, run.moment.day)
         if before.load_id == run.load_id:
             return sorted(due), []
-        changed = inputs.changed_companies(connection, before.load_id, run.load_id)
+        changed = changed_companies(connection, before.load_id, run.load_id)
         learned = (changed.astype("str") <= format_quarter(last_period_learned(run))).any()
         if not learned or not _relearn_blending(context, connection):
             return sorted({*due, *changed.index}), changed.index[changed.isna()].difference(due).tolist()
@@ -97,10 +148,9 @@ def _outdated(context: RunContext, connection: Connection, before: Run | None) -
 
 
 def _same_basis(before: Run, run: Run) -> bool:
-    """A new quarter moves every forecast's horizon, so it outdates everyone, as new models do."""
-    scoring = (each.settings.model_dump(exclude={"alert_rules"}) for each in (before, run))
-    same = (before.quarter, before.model_set, next(scoring)) == (run.quarter, run.model_set, next(scoring))
-    return same and before.moment.day <= run.moment.day
+    """A new quarter moves every forecast's horizon, so it outdates everyone, as another method does."""
+    then, now = ((each.fingerprint, each.quarter, each.known_by is None) for each in (before, run))
+    return then == now and before.moment.day <= run.moment.day
 
 
 def _relearn_blending(context: RunContext, connection: Connection) -> bool:

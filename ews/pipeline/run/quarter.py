@@ -9,11 +9,10 @@ from typing import Any
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import DAY
 from ews.core.operation import load_operation
-from ews.core.quarters import format_quarter, parse_quarter, shift_quarter
+from ews.core.quarters import format_quarter, parse_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import GENERAL
 from ews.forecasting.threads import in_parallel
-from ews.pipeline.alerts.news import raise_alerts
 from ews.pipeline.models.active import active_models
 from ews.pipeline.run.context import RunContext
 from ews.pipeline.run.steps import CALIBRATION, SHARDED, STAGES, STEPS
@@ -100,26 +99,15 @@ def run_stage(context: RunContext, stage: str, shard: int | None = None) -> None
         run_step(context, step)
 
 
-def publish_run(context: RunContext, notify: bool = True, backfill: bool = False) -> None:
-    """Once there is a present, news comes from that. Until then it comes from the latest quarter."""
+def publish_run(context: RunContext, backfill: bool = False) -> None:
+    """With its crossings, as history. News comes from the present alone."""
     run = context.run
     with context.engine.begin() as connection:
         runs.analyse_results(connection, run.id)
     with context.engine.begin() as connection:
-        if not runs.claim_draft(connection, run.id, list(STEPS)):
-            return
-        if not backfill and not runs.present_run(connection) and _is_latest(connection, run):
-            raise_alerts(connection, run, context.summary, notify)
-        runs.publish(connection, run)
-        raising.merge_history(connection, run, backfill)
-        raising.withdraw_restated_rises(connection, run)
-
-
-def _is_latest(connection: Connection, run: runs.Run) -> bool:
-    """A few early statements for the next quarter do not make this one history."""
-    span = inputs.statement_span(connection)
-    recent = span is None or run.quarter >= shift_quarter(span[1], -1)
-    return recent and run.quarter >= max(runs.published_runs(connection), default="")
+        if runs.claim_draft(connection, run.id, list(STEPS)):
+            runs.publish(connection, run)
+            raising.merge_history(connection, run, backfill)
 
 
 def run_quarter(
@@ -127,7 +115,6 @@ def run_quarter(
     quarter: str,
     settings: RunSettings,
     announce: Callable[[str], None] = lambda _: None,
-    notify: bool = True,
     shards: int | None = None,
     backfill: bool = False,
     known_by: date | None = None,
@@ -140,7 +127,7 @@ def run_quarter(
     for stage in stages:
         announce(f"{quarter}: {stage}")
         run_stage(context, stage)
-    publish_run(context, notify, backfill)
+    publish_run(context, backfill)
 
 
 def _calibrate_and_score(context: RunContext, announce: Callable[[str], None]) -> None:
@@ -156,7 +143,7 @@ def _calibrate_and_score(context: RunContext, announce: Callable[[str], None]) -
 
     def score(shard: int) -> None:
         part = RunContext(context.engine, run, run.shard(shard))
-        _ = part.standing
+        _ = part.assessor.standing
         calibration_ended.wait()
         announce(f"{run.quarter}: {SHARDED} {shard + 1} of {run.shards}")
         run_stage(part, SHARDED)

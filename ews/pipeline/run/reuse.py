@@ -5,13 +5,14 @@ import pandas as pd
 
 from ews.core.quarters import format_quarter
 from ews.pipeline.run.context import RunContext
-from ews.store import inputs, runs
+from ews.store import runs
+from ews.store.changes import changed_companies
 from ews.store.database import Connection
 
 
 def reusable_forecasts(context: RunContext) -> pd.DataFrame | None:
     """Rows of the present, or of the quarter's published run, that would only be computed again."""
-    run, standing, history = context.run, context.standing, context.history
+    run, standing, history = context.run, context.assessor.standing, context.assessor.history
     companies = history.companies[standing.rows]
     with context.connect() as connection:
         source = run if run.is_present else _published_alike(connection, run)
@@ -20,7 +21,7 @@ def reusable_forecasts(context: RunContext) -> pd.DataFrame | None:
         if run.is_present:
             left_alone = companies.intersection(context.same_statements)
         else:
-            changed = inputs.changed_companies(connection, source.load_id, run.load_id).index
+            changed = changed_companies(connection, source.load_id, run.load_id).index
             due = runs.to_review(connection, source, run.known_by) if run.known_by else []
             left_alone = companies.difference(changed).difference(due)
         if left_alone.empty:
@@ -47,7 +48,7 @@ def _published_alike(connection: Connection, run: runs.Run) -> runs.Run | None:
 
 def _same_basis(earlier: runs.Run, run: runs.Run) -> bool:
     """A rerun with no new load is taken as a wish to compute everything afresh."""
-    before, now = ((each.settings, each.model_set, each.as_of, each.ews_version) for each in (earlier, run))
+    before, now = ((each.fingerprint, each.as_of) for each in (earlier, run))
     if earlier.known_by and run.known_by:
         knows_as_much = earlier.known_by <= run.known_by
     else:

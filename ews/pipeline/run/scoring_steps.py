@@ -1,26 +1,25 @@
 """The steps from statements to scores, aggregates and alerts."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
-from ews.alerts.rules import find_crossings
-from ews.alerts.watches import STATE_COLUMNS
-from ews.core.alert_rules import AlertRule
+from ews.alerts import wording
+from ews.alerts.history import history_of
+from ews.alerts.watches import Watches, as_states, by_subject
 from ews.pipeline.groups import summed
-from ews.pipeline.ingest.quality import warnings_behind
 from ews.pipeline.run.baseline import Baseline
 from ews.pipeline.run.context import Results, RunContext
-from ews.pipeline.run.description import described
 from ews.ratios.filings import as_days
-from ews.scoring import reasons
+from ews.scoring import bad_facts, reasons
 from ews.scoring.levels import DECIMALS
 from ews.scoring.overrides import with_overrides, without_overrides
-from ews.scoring.scorer import score_companies
 from ews.store import judgement, results, runs
 
 
 def ratios(context: RunContext) -> Results:
-    history, standing = context.history, context.standing
+    history, standing = context.assessor.history, context.assessor.standing
     values = pd.DataFrame(
         standing.at_basis(history.values).round(8),
         index=history.companies[standing.rows],
@@ -30,27 +29,20 @@ def ratios(context: RunContext) -> Results:
 
 
 def scores(context: RunContext) -> Results:
-    table, contributions = score_companies(context.scorer, context.forecasts)
-    periods = table["statement_period"].dropna()
-    with context.connect() as connection:
-        table = table.join(warnings_behind(connection, context.run.load_id, periods))
-    risk = table["risk"].dropna()
-    baseline, effects = Baseline(context), context.scorer.effects(risk)
-    baselines, changes = baseline.scores, baseline.changes(effects, risk)
-    table["main_driver"] = reasons.strongest(effects[list(context.models.scale.variables)])
-    table["main_change"] = reasons.strongest(changes)
-    table["previous_level"] = baselines["level"]
-    table = described(table, context.companies, context.run.settings)
+    assessor, baseline = context.assessor, Baseline(context)
+    table, contributions = assessor.scores(context.forecasts)
+    changes = baseline.changes(assessor.effects, table["risk"].dropna())
+    table = table.assign(main_change=reasons.strongest(changes), previous_level=baseline.scores["level"])
     with context.connect() as connection:
         overrides = judgement.in_force(connection, context.run.moment.last_day, context.shard)
-    table = with_overrides(table, overrides, context.standing.signals)
     return {
-        "scores": table.reset_index(),
+        "scores": with_overrides(table, overrides, assessor.bad_facts).reset_index(),
         "contributions": contributions,
-        "reasons": reasons.as_rows(effects, changes),
-        "latest_moves": _latest_moves(context, effects),
-        "baselines": baselines.reset_index(),
-        "open_signals": context.standing.signals,
+        "reasons": reasons.as_rows(assessor.effects, changes),
+        "latest_moves": _latest_moves(context, assessor.effects),
+        "baselines": baseline.scores.reset_index(),
+        "open_signals": assessor.standing.signals,
+        "bad_facts": bad_facts.as_rows(assessor.bad_facts),
         "reviews": _reviews(context, overrides),
     }
 
@@ -66,10 +58,11 @@ def _latest_moves(context: RunContext, effects: pd.DataFrame) -> pd.DataFrame:
 
 
 def _reviews(context: RunContext, overrides: pd.DataFrame) -> pd.DataFrame:
-    days = context.known.next_news(context.run.moment)
+    known = context.assessor.known
+    days = known.next_news(context.run.moment)
     if context.run.is_present:
-        deadlines = pd.Series(context.standing.changes_on, context.companies.index).dropna()
-        last_days = context.companies["monitored_until"].dropna(), overrides["expires"]
+        deadlines = pd.Series(context.assessor.standing.changes_on, known.companies.index).dropna()
+        last_days = known.companies["monitored_until"].dropna(), overrides["expires"]
         ends = (pd.Series(as_days(each) + 1, each.index) for each in last_days)
         days = pd.concat([days, deadlines, *ends]).groupby(level=0).min()
     return pd.DataFrame({"company_id": days.index.astype("str"), "day": days.dt.strftime("%Y-%m-%d").array})
@@ -96,24 +89,23 @@ def aggregates(context: RunContext) -> Results:
 
 def alerts(context: RunContext) -> Results:
     """The quarter's history: its crossings against the quarter before."""
-    run, now, before = context.run, without_overrides(context.summary), context.result("baselines")
-    previous = Baseline(context).published
-    with context.connect() as connection:
-        states = (
-            runs.read_result(connection, previous.id, "watches")
-            if previous
-            else pd.DataFrame(columns=STATE_COLUMNS)
-        )
-    if previous and previous.settings.pkd_version != run.settings.pkd_version:
-        states = states[states["watch"] != "class"]
-    found = find_crossings(
-        now.set_index("company_id"),
-        before.set_index("company_id"),
-        states,
+    run, previous = context.run, Baseline(context).published
+    watches: dict[str, Watches] = defaultdict(dict)
+    if previous:
+        with context.connect() as connection:
+            states = runs.read_result(connection, previous.id, "watches")
+        is_recoded = previous.settings.pkd_version != run.settings.pkd_version
+        watches = by_subject(states[states["watch"] != "class"] if is_recoded else states)
+    found = history_of(
+        without_overrides(context.summary).set_index("company_id"),
+        context.result("baselines").set_index("company_id"),
+        bad_facts.from_rows(context.result("bad_facts")),
+        watches,
         run.settings,
         run.moment,
-        signals=context.result("open_signals"),
     )
-    crossings = found.crossings
-    earlier = (crossings["rule"] == AlertRule.PROCEEDINGS_OPENED) & (crossings["quarter"] != run.quarter)
-    return {"crossings": crossings[~earlier].drop(columns=["quarter", "stale"]), "watches": found.states}
+    crossings = wording.as_rows(news for news in found if news.rule not in run.settings.alert_rules.off)
+    return {
+        "crossings": crossings.drop(columns=["quarter", "topic", "is_handover"]),
+        "watches": as_states(watches),
+    }

@@ -8,11 +8,12 @@ from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.core.operation import Operation
 from ews.core.settings import Settings
-from ews.core.signals import KRS, WHITE_LIST
+from ews.core.signals import AGEING_LIST, KRS, WHITE_LIST
+from ews.pipeline.alerts import routing
 from ews.pipeline.registers.freshness import freshness
 from ews.pipeline.schedule.backups import last_backup
 from ews.store import inputs, runs
-from ews.store.alerts import outbox
+from ews.store.alerts import outbox, routes
 from ews.store.database import Connection
 
 HOUR = timedelta(hours=1)
@@ -24,6 +25,7 @@ def stopped(connection: Connection, settings: Settings, operation: Operation) ->
     found = {
         "updates": _updates(connection, operation),
         "syncs": _syncs(connection, operation),
+        "ageing lists": _lists(connection, operation),
         "backups": _backups(operation),
         "deliveries": _deliveries(connection, settings),
     }
@@ -68,6 +70,16 @@ def _syncs(connection: Connection, operation: Operation) -> str:
     )
 
 
+def _lists(connection: Connection, operation: Operation) -> str:
+    """Their debtors keep their levels meanwhile, and nothing is heard of new ones."""
+    today, say = operation.today(), Language.EN
+    return "; ".join(
+        f"{source.name(say)}: {source.described(today, say)}"
+        for source in freshness(connection)
+        if source.source.startswith(AGEING_LIST) and source.is_stale(today)
+    )
+
+
 def _backups(operation: Operation) -> str | None:
     """They are expected once a folder is named, or the first try has made one."""
     if not operation.backup_hours or not (operation.backups or operation.backup_folder.exists()):
@@ -80,5 +92,22 @@ def _deliveries(connection: Connection, settings: Settings) -> str | None:
         names = [recipient.name for recipient in settings.alerts.delivery().recipients]
     except EwsError as error:
         return str(error)
-    count = outbox.count_overdue(connection, names, HOUR) if names else 0
-    return f"{count:,} alert{'s' * (count != 1)} undelivered" if count else None
+    found = []
+    if (names or routes.has_had_recipients(connection)) and (
+        count := outbox.count_overdue(connection, names, HOUR)
+    ):
+        found.append(Language.EN.plural("{n} alert", "{n} alerts", count) + " undelivered")
+    if count := routes.count_unheard(connection, names):
+        found.append(routing.unheard(count, settings.alerts))
+    return "; ".join(found)
+
+
+def idle_recipients(connection: Connection, settings: Settings) -> list[str]:
+    """Warnings of those who would hear of nothing. A faulty alerts file is reported with the deliveries."""
+    try:
+        recipients = settings.alerts.delivery().recipients
+    except EwsError:
+        return []
+    if not recipients and routes.has_had_recipients(connection):
+        return [f"{settings.alerts.path} is missing or names no recipient, though there have been some."]
+    return routing.idle_filters(connection, recipients)

@@ -5,15 +5,16 @@ from datetime import date
 
 import numpy as np
 
+from ews.assessment.known import Known
 from ews.core.filing_calendar import Calendar
 from ews.core.quarters import format_quarter, last_day, parse_quarter
-from ews.pipeline.run.known import Known
 from ews.ratios.filings import RECENT_QUARTERS, as_days
 from ews.ratios.panel import Panel, latest_column
 from ews.scoring.proceedings import open_proceedings
 from ews.scoring.standing import LONGEST_DELAY, OLDEST_BASIS, carried_until
 from ews.store import inputs, runs, scheduling
 from ews.store.database import Connection
+from ews.store.facts import read_facts
 
 # Enough to infer the filing of a company that is as late as can be.
 QUARTERS_READ = OLDEST_BASIS + RECENT_QUARTERS
@@ -101,9 +102,10 @@ class Planner:
         """
         now, load_id = parse_quarter(quarter), inputs.last_load(self.connection)
         quarters = range(now - QUARTERS_READ, now + 1)
-        known = Known.read(
-            self.connection, load_id, quarters, self.calendar, self.day, items=("market_value",)
+        facts = read_facts(
+            self.connection, load_id, quarters, items=("market_value",), signals_since=self.day
         )
+        known = Known(facts, quarters, self.calendar, self.day)
         ids, schedule = known.companies.index, known.schedule
         has_statement = Panel.of(known.statements, ids, quarters, ()).months > 0
         last = latest_column(has_statement)[:, -1]

@@ -9,14 +9,16 @@ from ews.core.operation import load_operation
 from ews.core.settings import Settings
 from ews.core.text import printable
 from ews.intake.problems import some_of
+from ews.pipeline.alerts import routing
 from ews.pipeline.models.active import active_models
 from ews.pipeline.registers.freshness import freshness
 from ews.pipeline.schedule import health
 from ews.pipeline.schedule.backups import dated_backups, last_backup
 from ews.pipeline.schedule.plan import Planner
 from ews.store import inputs, registry, runs
-from ews.store.alerts import outbox
+from ews.store.alerts import outbox, routes
 from ews.store.alerts.ledger import read_ledger
+from ews.store.changes import changed_companies
 from ews.store.database import Connection, Engine, address
 from ews.store.server.status import DatabaseStatus, database_status
 
@@ -40,7 +42,8 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Last run": [_last_run(found)],
             "Published": [_published(connection, found)],
             "To run": _to_run(connection, settings) or ["nothing"],
-            "Undelivered": _undelivered(connection) or ["none"],
+            "Undelivered": _undelivered(connection, settings) or ["none"],
+            "Recipients": health.idle_recipients(connection, settings),
             "Backups": [f"last {_moment(backup)}, in {operation.backup_folder}" if backup else "none dated"],
             "Disk": [
                 f"{free:,} MB free in {folder}" + " (low)" * (free < operation.low_disk_mb)
@@ -67,7 +70,7 @@ def status_facts(engine: Engine, settings: Settings) -> dict[str, Any]:
         return {
             "ok": not stopped,
             "stopped": stopped,
-            "warnings": health.low_space(settings, operation),
+            "warnings": health.low_space(settings, operation) + health.idle_recipients(connection, settings),
             "version": version("ews"),
             "schema": found.revision,
             "database": {"address": address(engine.url), "version": found.server_version, "size": found.size},
@@ -89,6 +92,7 @@ def status_facts(engine: Engine, settings: Settings) -> dict[str, Any]:
             "to_run": plan.ready,
             "held": [filings.quarter for filings in plan.held],
             "undelivered": waiting.where(waiting.notna(), None).to_dict("records"),
+            "unheard": routes.count_unheard(connection),
             "backups": {
                 "folder": str(folder),
                 "last_at": last_backup(folder),
@@ -140,9 +144,7 @@ def _present(connection: Connection) -> list[str]:
     ]
     published = runs.published_runs(connection)
     seen = told.load_id if told else max((run.load_id for run in published.values()), default=0)
-    waiting = (
-        set(inputs.changed_companies(connection, seen, inputs.last_load(connection)).index) if seen else set()
-    )
+    waiting = set(changed_companies(connection, seen, inputs.last_load(connection)).index) if seen else set()
     if present:
         waiting.update(runs.to_review(connection, present, load_operation().today()))
     if waiting:
@@ -164,9 +166,12 @@ def _to_run(connection: Connection, settings: Settings) -> list[str]:
     return [some_of(found.ready)] * bool(found.ready) + [f"held: {filings}" for filings in found.held[:1]]
 
 
-def _undelivered(connection: Connection) -> list[str]:
-    return [
+def _undelivered(connection: Connection, settings: Settings) -> list[str]:
+    lines = [
         f"{row.recipient}: {row.alerts:,} alert{'s' * (row.alerts != 1)}"
         + (f"; attempt {row.attempts} failed: {row.last_error}" if row.attempts else "")
         for row in outbox.undelivered(connection).itertuples()
     ]
+    if count := routes.count_unheard(connection):
+        lines.append(routing.unheard(count, settings.alerts))
+    return lines

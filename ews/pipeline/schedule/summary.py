@@ -1,8 +1,11 @@
 """The few lines that end a run or an update: who was scored, and what changed."""
 
+from collections import Counter
+
 import pandas as pd
 
 from ews.core.alert_rules import AlertRule
+from ews.core.clock import today
 from ews.core.language import Language
 from ews.core.text import printable
 from ews.core.vocabulary import LAST_VALUE, LEVELS, Status
@@ -25,7 +28,7 @@ def summarise(engine: Engine, quarter: str) -> str:
         lines = _assessment(connection, run, quarter)
         alerts = published_alerts(connection, quarter).query("status == 'open'")["rule"]
         risen = browsing.list_companies(connection, run, Selection(risen=True), MOST_RISES_NAMED)
-    lines.append(f"  Alerts:       {_alerts(alerts.value_counts())}")
+    lines.append(f"  Alerts:       {_alerts(Counter(alerts))}")
     for company in risen:
         before = "new" if pd.isna(company.previous_level) else company.previous_level
         chance = "" if company.pd is None else f", pd {company.pd:.1%}"
@@ -43,8 +46,9 @@ def summarise_update(engine: Engine, done: Update) -> str:
     lines.append(f"  Reassessed:   {Language.EN.companies(present.companies)}")
     if ahead:
         lines.append(f"  Not yet used: {ahead:,} statement{'s' * (ahead > 1)} published after that day")
-    if present.looks_back:
-        return "\n".join([*lines, "That is before an earlier update, so no alert or quarter was changed."])
+    if present.is_preview:
+        why = "a preview of a future day" if present.run.moment.day > today() else "before an earlier update"
+        return "\n".join([*lines, f"That is {why}, so no alert or quarter was changed."])
     lines.append(f"  New alerts:   {_alerts(present.alerts)}")
     published = f"published {some_of(quarters.ready)}" if quarters.ready else "none to publish"
     held = (f"; held: only {filings}" for filings in quarters.held[:1])
@@ -85,7 +89,7 @@ def _assessment(connection: Connection, run: runs.Run, title: str) -> list[str]:
     ]
 
 
-def _alerts(counts: pd.Series) -> str:
+def _alerts(counts: Counter[str]) -> str:
     opened, signalled, up, down = (
         counts.get(rule, 0)
         for rule in (
@@ -96,7 +100,7 @@ def _alerts(counts: pd.Series) -> str:
         )
     )
     overdue = counts.get(AlertRule.STATEMENT_OVERDUE, 0) + counts.get(AlertRule.STOPPED_FILING, 0)
-    others = counts.sum() - opened - signalled - overdue - up - down
+    others = counts.total() - opened - signalled - overdue - up - down
     return (
         f"{opened:,} with proceedings opened, " * bool(opened)
         + f"{signalled:,} with signals, " * bool(signalled)

@@ -178,9 +178,9 @@ def publish(run_id: int, kind: str) -> None:
 
     with _database() as engine:
         context = RunContext.resume(engine, run_id)
-        runner.publish_run(context, backfill=kind != "manual")  # otherwise the updates raise the news
-        if kind == "manual":
+        if kind == "manual":  # otherwise the updates raise the news
             follow_run(engine, load_settings().for_run(), context.run.quarter, notify=True, backfill=False)
+        runner.publish_run(context, backfill=kind != "manual")
         logger.info("%s", summarise(engine, context.run.quarter))
 
 
@@ -221,7 +221,7 @@ def _report(report: DeliveryReport) -> None:
     """Delivery itself tells the operator of an address that fails."""
     for line in report.sent:
         logger.info("%s", line)
-    for line in report.failures:
+    for line in report.faults:
         logger.warning("%s", line)
 
 

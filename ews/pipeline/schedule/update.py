@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ews.core.errors import EwsError
+from ews.core.filing_calendar import DAY
 from ews.core.operation import load_operation
+from ews.core.quarters import parse_quarter, shift_quarter
 from ews.core.settings import RunSettings, Settings
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
-from ews.pipeline.alerts.news import open_ledger
-from ews.pipeline.run.present import Reassessment, reassess
+from ews.pipeline.run.present import Reassessment, reassess, refresh
 from ews.pipeline.run.quarter import run_quarter
 from ews.pipeline.schedule.plan import Plan, Planner
 from ews.store import inputs, runs
@@ -40,7 +41,7 @@ def update(
         if not inputs.last_load(connection):
             raise EwsError("Nothing is loaded yet. Load files with `ews ingest FILE`.")
     done = Update(reassess(engine, chosen, as_of, notify, announce=announce))
-    if done.present.looks_back:
+    if done.present.is_preview:
         return done
     if notify:
         done.delivery = deliver(engine, settings.alerts)
@@ -51,8 +52,6 @@ def update(
                 done.quarters = Planner(connection, chosen.calendar, as_of, operation.least_filed).plan()
             for quarter in done.quarters.ready:
                 run_quarter(engine, quarter, chosen, announce, backfill=True, known_by=as_of)
-        if notify and done.quarters.ready and not done.delivery.failures:
-            done.delivery.sent += deliver(engine, settings.alerts).sent  # a rerun may withdraw an alert
     return done
 
 
@@ -64,25 +63,12 @@ def run_quarters(
     backfill: bool,
     announce: Announce = lambda _: None,
     pkd_version: int | None = None,
-) -> list[str]:
-    """Runs the quarters that a person asked for, and follows their news. Gives those that it ran."""
-    operation = load_operation()
-    with engine.begin() as connection:
-        published = runs.published_runs(connection)
-        if not backfill and not runs.present_run(connection):
-            open_ledger(connection)  # before reruns take the news into the history
-            # News in an earlier quarter shows only in the latest.
-            planner = Planner(connection, settings.calendar, operation.today(), operation.least_filed)
-            if (latest := max(published, default="")) > quarters[-1] and latest in planner.outdated(
-                published
-            ):
-                quarters = [*quarters, latest]
+) -> None:
+    """Runs the quarters that a person asked for. Their news comes first, from the present."""
+    follow_run(engine, settings, quarters[-1], notify, backfill, announce)
     of_quarters = settings.model_copy(update={"pkd_version": pkd_version or settings.pkd_version})
     for quarter in quarters:
-        is_history = backfill or quarter != quarters[-1]
-        run_quarter(engine, quarter, of_quarters, announce, notify, backfill=is_history)
-    follow_run(engine, settings, quarters[-1], notify, backfill, announce)
-    return quarters
+        run_quarter(engine, quarter, of_quarters, announce, backfill=backfill or quarter != quarters[-1])
 
 
 def follow_run(
@@ -93,15 +79,12 @@ def follow_run(
     backfill: bool,
     announce: Announce = lambda _: None,
 ) -> None:
-    """Lets the present, if there is one, keep up with a quarter that was run by hand."""
+    """Lets the present keep up with a quarter that is run by hand. History alone starts no present."""
     with engine.connect() as connection:
-        present, run = runs.present_run(connection), runs.published_runs(connection)[quarter]
-    if present:
-        reassess(engine, settings, max(next_day_of(present), run.moment.day), notify, backfill, announce)
-
-
-def next_day_of(present: runs.Run) -> date:
-    """Today, unless the last update was told another day."""
-    operation = load_operation()
-    is_replay = present.published_at and present.moment.day != operation.day_of(present.published_at)
-    return present.moment.day if is_replay else operation.today()
+        has_present, span = runs.present_run(connection), inputs.statement_span(connection)
+        latest = max([quarter, *runs.published_runs(connection)])
+    # A few early statements for the next quarter do not make this one history.
+    is_history = backfill or (span is not None and latest < shift_quarter(span[1], -1))
+    if has_present or not is_history:
+        day = settings.calendar.deadline(parse_quarter(quarter if has_present else latest)) + DAY
+        refresh(engine, settings, notify, backfill, announce, not_before=day)

@@ -1,19 +1,16 @@
 """Who has yet to hear of which alert. A row is due whenever what was told differs from what is so."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pandas as pd
 from sqlalchemy import ARRAY, ColumnElement, Connection, Integer, case, exists, func, literal, or_, select
 from sqlalchemy.dialects.postgresql import insert
 
-from ews.core.vocabulary import PKD_VERSIONS
-from ews.store.alerts.work import EXPOSURE, SERIOUSNESS, of_the_company
+from ews.store.alerts.work import EXPOSURE, SERIOUSNESS
 from ews.store.bulk import read_frame
 from ews.store.loading import staged
-from ews.store.tables.alerts import DETAILS, alerts, ledger, outbox, receipts, recipient_codes
-from ews.store.tables.inputs import companies, industries
-from ews.store.tables.runs import runs
+from ews.store.tables.alerts import DETAILS, alerts, ledger_scores, outbox, receipts
 
 _WITHDRAWN = "withdrawn"
 _NEWS = case(
@@ -24,55 +21,9 @@ _AGAIN = "to repeat"  # equals no news
 _ITS_RECEIPT = (receipts.c.recipient == outbox.c.recipient) & (receipts.c.alert_id == outbox.c.alert_id)
 _PARTLY_TOLD = exists().where(_ITS_RECEIPT).correlate(outbox)
 # Someone who never heard of an alert need not hear that it was withdrawn.
-_DUE = (func.coalesce(outbox.c.told, _WITHDRAWN) != _NEWS) | _PARTLY_TOLD
+DUE = (func.coalesce(outbox.c.told, _WITHDRAWN) != _NEWS) | _PARTLY_TOLD
+_NOT_YET_ROUTED = alerts.c.awaits_routing & ~alerts.c.is_unheard
 _ROWS = outbox.join(alerts, alerts.c.id == outbox.c.alert_id)
-
-
-def take_unrouted(connection: Connection) -> pd.DataFrame:
-    """The caller queues them in the same transaction."""
-    columns = (
-        *alerts.c["id", "company_id", "grouping", "rule", "sector", "pkd_version"],
-        of_the_company(companies.c.portfolio),
-    )
-    taken = alerts.update().where(alerts.c.awaits_routing).values(awaits_routing=False).returning(*columns)
-    rows = pd.DataFrame(connection.execute(taken).all(), columns=[column.name for column in columns])
-    return rows.astype({"grouping": "str"})
-
-
-def queue(connection: Connection, recipient: str, alert_ids: pd.Series) -> None:
-    rows = select(literal(recipient), func.unnest(literal(alert_ids.tolist(), ARRAY(Integer))))
-    connection.execute(insert(outbox).from_select(["recipient", "alert_id"], rows).on_conflict_do_nothing())
-
-
-def code_versions(connection: Connection, recipient: str, codes: Sequence[str]) -> dict[str, int]:
-    """A code that is new for the recipient is taken, for good, to be in the version that it was last sent in.
-
-    One that exists only in the other version is taken to be in that.
-    """
-    theirs = select(*recipient_codes.c["code", "pkd_version"]).where(recipient_codes.c.recipient == recipient)
-    known: dict[str, int] = dict(connection.execute(theirs).all())
-    usual = _version_in_use(connection)
-    for code in set(codes) - set(known):
-        having = list(connection.scalars(select(industries.c.version).where(industries.c.code == code)))
-        known[code] = having[0] if len(having) == 1 else usual or PKD_VERSIONS[0]
-        if usual:
-            pinned = {"recipient": recipient, "code": code, "pkd_version": known[code]}
-            connection.execute(recipient_codes.insert().values(pinned))
-    return {code: known[code] for code in codes}
-
-
-def _version_in_use(connection: Connection) -> int | None:
-    last = select(recipient_codes.c.pkd_version).where(recipient_codes.c.recipient == "")
-    first = select(runs.c.settings["pkd_version"].as_integer()).order_by(runs.c.id).limit(1)
-    return connection.scalar(last) or connection.scalar(first)
-
-
-def note_version_in_use(connection: Connection) -> None:
-    """After routing, so that a switch cannot change the meaning of codes that were written before it."""
-    latest = select(literal(""), literal(""), ledger.c.pkd_version).where(ledger.c.pkd_version.is_not(None))
-    noted = insert(recipient_codes).from_select(["recipient", "code", "pkd_version"], latest)
-    changed = {"pkd_version": noted.excluded.pkd_version}
-    connection.execute(noted.on_conflict_do_update(constraint=recipient_codes.primary_key, set_=changed))
 
 
 def _due_to(address: str) -> ColumnElement[bool]:
@@ -81,19 +32,23 @@ def _due_to(address: str) -> ColumnElement[bool]:
 
 
 def due(connection: Connection, recipient: str, address: str = "") -> pd.DataFrame:
+    """What an address has yet to hear, with how each company stands now."""
     columns = (
         *alerts.c["id", "quarter", "company_id", "rule", "raised_by", *DETAILS],
         _NEWS.label("news"),
         SERIOUSNESS,
         EXPOSURE,
+        *(column.label(f"{column.name}_now") for column in ledger_scores.c["status", "level", "override"]),
     )
-    query = select(*columns).select_from(_ROWS).where(outbox.c.recipient == recipient, _DUE, _due_to(address))
+    its_company = (ledger_scores.c.company_id == alerts.c.company_id) & alerts.c.grouping.is_(None)
+    query = select(*columns).select_from(_ROWS.outerjoin(ledger_scores, its_company))
+    query = query.where(outbox.c.recipient == recipient, DUE, _due_to(address))
     rows = read_frame(connection, query.order_by(alerts.c.id))
     return rows.assign(withdrawn=rows["news"] == _WITHDRAWN)
 
 
 def is_waiting(connection: Connection, recipient: str) -> bool:
-    rows = select(outbox.c.alert_id).select_from(_ROWS).where(outbox.c.recipient == recipient, _DUE)
+    rows = select(outbox.c.alert_id).select_from(_ROWS).where(outbox.c.recipient == recipient, DUE)
     return connection.scalar(rows.limit(1)) is not None
 
 
@@ -120,7 +75,7 @@ def settle(connection: Connection, recipient: str, addresses: Sequence[str]) -> 
     heard = outbox.update().where(
         outbox.c.recipient == recipient,
         outbox.c.alert_id == alerts.c.id,
-        _DUE,
+        DUE,
         ~or_(*map(_due_to, addresses)),
     )
     settled = heard.values(told=_NEWS, sent_at=func.now(), attempts=0, last_error=None)
@@ -129,35 +84,21 @@ def settle(connection: Connection, recipient: str, addresses: Sequence[str]) -> 
     connection.execute(receipts.delete().where(receipts.c.recipient == recipient, among))
 
 
-def repeat(
-    connection: Connection,
-    recipients: Sequence[str],
-    company: str | None,
-    quarter: str | None,
-    since: date | None,
-) -> int:
-    """Makes due again what was sent. Gives the number of alerts."""
-    chosen = select(alerts.c.id)
-    if company is not None:
-        chosen = chosen.where(alerts.c.company_id == company)
-    if quarter:
-        chosen = chosen.where(alerts.c.quarter == quarter)
-    if since:
-        chosen = chosen.where(alerts.c.raised_on >= since)
-    found: set[int] = set()
+def repeat(connection: Connection, recipients: Sequence[str], among: Sequence[ColumnElement[bool]]) -> int:
+    """Makes due again what was sent. Gives the number of alerts that these recipients were given."""
+    chosen = select(alerts.c.id).where(*among)
     for table in (outbox, receipts):
         sent = table.c.recipient.in_(recipients), table.c.alert_id.in_(chosen), table.c.told.is_not(None)
-        found.update(
-            connection.scalars(table.update().where(*sent).values(told=_AGAIN).returning(table.c.alert_id))
-        )
-    return len(found)
+        connection.execute(table.update().where(*sent).values(told=_AGAIN))
+    given = select(func.count()).where(outbox.c.recipient.in_(recipients), outbox.c.alert_id.in_(chosen))
+    return connection.execute(given).scalar_one()
 
 
 def count_overdue(connection: Connection, recipients: Sequence[str], patience: timedelta) -> int:
     """Alerts that these have yet to hear of, though sending failed or they were raised that long ago."""
     old = func.coalesce(alerts.c.raised_at < func.now() - patience, True)
-    theirs = select(outbox.c.alert_id).select_from(_ROWS).where(outbox.c.recipient.in_(recipients), _DUE)
-    unrouted = select(alerts.c.id).where(alerts.c.awaits_routing, old)
+    theirs = select(outbox.c.alert_id).select_from(_ROWS).where(outbox.c.recipient.in_(recipients), DUE)
+    unrouted = select(alerts.c.id).where(_NOT_YET_ROUTED, old)
     late = theirs.where(old | (outbox.c.attempts > 0)).union(unrouted).subquery()
     return connection.execute(select(func.count()).select_from(late)).scalar_one()
 
@@ -167,9 +108,9 @@ def undelivered(connection: Connection) -> pd.DataFrame:
     counts = func.count().label("alerts"), func.max(outbox.c.attempts).label("attempts")
     query = select(outbox.c.recipient, *counts, func.max(outbox.c.last_error).label("last_error"))
     rows = connection.execute(
-        query.select_from(_ROWS).where(_DUE).group_by(outbox.c.recipient).order_by(outbox.c.recipient)
+        query.select_from(_ROWS).where(DUE).group_by(outbox.c.recipient).order_by(outbox.c.recipient)
     )
     found = [tuple(row) for row in rows]
-    if unrouted := connection.scalar(select(func.count()).where(alerts.c.awaits_routing)):
+    if unrouted := connection.scalar(select(func.count()).where(_NOT_YET_ROUTED)):
         found.append(("(not yet routed)", unrouted, 0, None))
     return pd.DataFrame(found, columns=["recipient", "alerts", "attempts", "last_error"])

@@ -1,8 +1,8 @@
-"""Turns crossings into alerts. News goes to the queue and the outbox; history is only recorded."""
+"""Stores alerts. News goes to the queue and the outbox; history is only recorded."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pandas as pd
 from sqlalchemy import (
     ARRAY,
     ColumnElement,
@@ -10,40 +10,43 @@ from sqlalchemy import (
     Integer,
     and_,
     any_,
-    case,
     cast,
     exists,
     func,
     literal,
+    or_,
     select,
 )
 from sqlalchemy.dialects.postgresql import Insert, insert
 
 from ews.core.alert_rules import AlertRule
+from ews.core.frames import Alerts
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.alerts.work import HISTORY, THE_SYSTEM, record
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.loading import staged
 from ews.store.runs import Run
-from ews.store.tables.alerts import DETAILS, alerts, crossings, ledger_scores, ledger_watches
-from ews.store.tables.scores import scores
+from ews.store.shards import Shard
+from ews.store.tables.alerts import DETAILS, WORDING, alerts, crossings
 
-KEY = ("quarter", "company_id", "rule")
+KEY = ("quarter", "company_id", "rule", "topic")
 # The same crossing may be found this far from the quarter in which it was raised as news.
 QUARTERS_APART = 3
 _STANDS = alerts.c.withdrawn_by.is_(None)
-_TYPES = dict(alerts.c.items()) | {"since": alerts.c.quarter}
+_TYPES = dict(alerts.c.items())
 
 
-def _insert(found: Any, quarter: ColumnElement[str], run: Run, *where: Any, **values: Any) -> Insert:
+def _among(ids: Sequence[int]) -> ColumnElement[bool]:
+    return alerts.c.id == any_(literal(list(ids), ARRAY(Integer)))
+
+
+def _insert(columns: Mapping[str, Any], run: Run, *where: Any, **values: Any) -> Insert:
     values |= {"raised_by": run.id, "raised_on": run.as_of, "pkd_version": run.settings.pkd_version}
-    given = [literal(value, alerts.c[name].type) for name, value in values.items()]
-    rows = select(quarter, *found.c[*KEY[1:], *DETAILS], func.now(), *given).where(*where)
-    return insert(alerts).from_select(
-        [*KEY, *DETAILS, "raised_at", *values], rows.order_by(*found.c[KEY[1:]])
-    )
+    given = {name: literal(value, alerts.c[name].type) for name, value in values.items()}
+    rows = select(*columns.values(), func.now(), *given.values()).where(*where)
+    ordered = rows.order_by(columns["company_id"], columns["rule"])
+    return insert(alerts).from_select([*columns, "raised_at", *given], ordered)
 
 
 def _set_withdrawn(connection: Connection, chosen: ColumnElement[bool], run: Run, withdrawn: bool) -> None:
@@ -52,65 +55,99 @@ def _set_withdrawn(connection: Connection, chosen: ColumnElement[bool], run: Run
     connection.execute(alerts.update().where(chosen).values(withdrawn_by=run.id if withdrawn else None))
 
 
-def raise_news(connection: Connection, run: Run, news: pd.DataFrame, notify: bool) -> None:
-    """An alert of the same quarter, company and rule is taken over, and is new again."""
-    with staged(connection, news[[*KEY, *DETAILS]], _TYPES) as found:
-        same = exists().where(*(found.c[name] == alerts.c[name] for name in KEY))
-        action = THE_SYSTEM, "renew", f"run {run.id}", None
-        record(connection, same & (alerts.c.live | ~_STANDS), *action)
-        raised = _insert(found, found.c.quarter, run, live=True, awaits_routing=notify)
-        renewed = {
-            name: raised.excluded[name] for name in (*DETAILS, "raised_on", "raised_at", "pkd_version")
+def standing_news(connection: Connection, ids: Sequence[str] | None) -> Alerts:
+    """The alerts of these companies, and of all groups, that were news and still stand. Oldest first."""
+    columns = alerts.c["id", *KEY, "grouping", "from_level", "to_level", "message_codes"]
+    theirs = Shard(ids=ids).of(alerts) | (alerts.c.rule == AlertRule.GROUP_RISE.value)
+    query = select(*columns).where(alerts.c.live, _STANDS, theirs).order_by(alerts.c.raised_at, alerts.c.id)
+    return read_frame(connection, query).fillna({"topic": ""})
+
+
+def withdraw(connection: Connection, run: Run, ids: Sequence[int]) -> None:
+    if ids:
+        _set_withdrawn(connection, _among(ids), run, True)
+
+
+def raise_news(connection: Connection, run: Run, news: Alerts, notify: bool) -> None:
+    """An alert with the same key is taken over, and is new again."""
+    if news.empty:
+        return
+    with staged(connection, news[[*KEY, *DETAILS, "is_handover"]], _TYPES) as found:
+        columns = dict(found.c.items()) | {"topic": func.coalesce(found.c.topic, "")}
+        _take_over_history(connection, found)
+        same = exists().where(*(columns[name] == alerts.c[name] for name in KEY))
+        record(connection, same & (alerts.c.live | ~_STANDS), THE_SYSTEM, "renew", f"run {run.id}", None)
+        raised = _insert(columns, run, live=True, awaits_routing=notify)
+        new = raised.excluded
+        says_more = alerts.c.live & or_(_STANDS, alerts.c.message != new.message) & literal(notify)
+        changes: dict[str, Any] = {
+            name: new[name] for name in (*DETAILS, "is_handover", "raised_on", "raised_at", "pkd_version")
         }
-        renewed_anyway = {"live": True, "state": "new", "outcome": None, "snoozed_until": None}
-        changes = {
+        changes |= {
+            "live": True,
+            "state": "new",
+            "outcome": None,
+            "snoozed_until": None,
             "withdrawn_by": None,
-            "awaits_routing": alerts.c.awaits_routing | literal(notify),
-            "edition": alerts.c.edition + cast(and_(alerts.c.live, _STANDS, literal(notify)), Integer),
         }
+        changes["awaits_routing"] = alerts.c.awaits_routing | literal(notify)
+        changes["edition"] = alerts.c.edition + cast(says_more, Integer)
+        connection.execute(raised.on_conflict_do_update(constraint="alerts_once", set_=changes))
+
+
+def _take_over_history(connection: Connection, found: Any) -> None:
+    """A quarter's record has no topics. Its alert about the same fact gets one, so that it stands once."""
+    other = alerts.alias("other")
+    same = (found.c[name] == alerts.c[name] for name in KEY[:-1])
+    is_taken = exists().where(*(other.c[name] == found.c[name] for name in KEY))
+    about_a_fact = alerts.c.rule.in_([AlertRule.SIGNAL.value, AlertRule.PROCEEDINGS_OPENED.value])
+    recorded = alerts.update().where(*same, about_a_fact, ~alerts.c.live, ~is_taken)
+    connection.execute(recorded.values(topic=found.c.topic))
+
+
+def reword(connection: Connection, news: Alerts) -> None:
+    """Gives standing alerts their corrected figures, without telling anyone again."""
+    if news.empty:
+        return
+    with staged(connection, news[[*KEY, *WORDING]], _TYPES) as found:
+        same = (func.coalesce(found.c[name], "") == alerts.c[name] for name in KEY)
+        connection.execute(alerts.update().where(*same).values({name: found.c[name] for name in WORDING}))
+
+
+def hand_over(connection: Connection, moved: Alerts) -> None:
+    """Routes these again, by `id`, to those who follow their companies as `name` and `sector` now say."""
+    if moved.empty:
+        return
+    with staged(connection, moved[["id", "name", "sector"]], _TYPES) as now:
+        changes = {"awaits_routing": True, "is_handover": alerts.c.is_handover | ~alerts.c.awaits_routing}
         connection.execute(
-            raised.on_conflict_do_update(constraint="alerts_once", set_=renewed | renewed_anyway | changes)
+            alerts.update()
+            .where(alerts.c.id == now.c.id)
+            .values(name=now.c.name, sector=now.c.sector, **changes)
         )
 
 
-def record_old_news(connection: Connection, run: Run, old: pd.DataFrame) -> None:
-    with staged(connection, old[[*KEY, *DETAILS]], _TYPES) as found:
-        raised = _insert(found, found.c.quarter, run, state="closed", outcome=HISTORY)
-        connection.execute(raised.on_conflict_do_nothing())
+def set_topics(connection: Connection, topics: Alerts) -> None:
+    """By `id`, for the alerts of an older release."""
+    with staged(connection, topics[["id", "topic"]], _TYPES) as given:
+        connection.execute(alerts.update().where(alerts.c.id == given.c.id).values(topic=given.c.topic))
 
 
-def withdraw(connection: Connection, run: Run, revoked: pd.DataFrame) -> None:
-    with staged(connection, revoked, _TYPES) as gone:
-        same = (gone.c[name] == alerts.c[name] for name in KEY[1:])
-        _set_withdrawn(
-            connection, alerts.c.live & exists().where(*same, gone.c.since <= alerts.c.quarter), run, True
-        )
-
-
-def raised_since(connection: Connection, withdrawn: pd.DataFrame) -> pd.DataFrame:
-    """The standing news about these companies from their `since` on, with the `tables` that were changed."""
-    rows = withdrawn.groupby("company_id", as_index=False).agg(
-        since=("since", "min"), tables=("table", " ".join)
+def rename(connection: Connection, alias: str, target: str) -> None:
+    """A company's alerts follow it to its new id, unless the same one stands there."""
+    other = alerts.alias("other")
+    is_taken = exists().where(
+        other.c.company_id == target,
+        *(other.c[name] == alerts.c[name] for name in KEY if name != "company_id"),
     )
-    with staged(
-        connection, rows, _TYPES | {"since": alerts.c.raised_at, "tables": alerts.c.message}
-    ) as theirs:
-        query = select(*alerts.c["id", *KEY, "from_level", "to_level"], theirs.c.tables).where(
-            alerts.c.company_id == theirs.c.company_id,
-            alerts.c.raised_at >= theirs.c.since,
-            alerts.c.grouping.is_(None),
-            alerts.c.live,
-            _STANDS,
-        )
-        return read_frame(connection, query)
+    theirs = alerts.c.company_id == alias, alerts.c.grouping.is_(None), alerts.c.live
+    connection.execute(alerts.update().where(*theirs, ~is_taken).values(company_id=target))
 
 
-def withdraw_these(connection: Connection, run: Run, ids: list[int]) -> None:
-    _set_withdrawn(connection, alerts.c.id == any_(literal(ids, ARRAY(Integer))), run, True)
-
-
-def close_overdue(connection: Connection, filed: list[str]) -> None:
-    """Once the statement has come, there is nothing left to do about its lateness."""
+def close_overdue(connection: Connection, filed: Sequence[str]) -> None:
+    """Once the statement has come, or is no longer owed, there is nothing left to do about its lateness."""
+    if not filed:
+        return
     answered = and_(
         alerts.c.rule.in_([AlertRule.STATEMENT_OVERDUE.value, AlertRule.STOPPED_FILING.value]),
         is_among(alerts.c.company_id, filed),
@@ -123,45 +160,25 @@ def close_overdue(connection: Connection, filed: list[str]) -> None:
 
 
 def merge_history(connection: Connection, run: Run, backfill: bool) -> None:
-    """Makes a quarter's history that of its new run. What was raised as news is left to the ledger."""
+    """Makes a quarter's history that of its new run. What was raised as news is left as it is."""
     found, history = crossings.c.run_id == run.id, (alerts.c.quarter == run.quarter) & ~alerts.c.live
-    told = alerts.alias("told")
+    told, about = alerts.alias("told"), ("company_id", "rule")
     was_news = exists().where(
         told.c.live,
         told.c.withdrawn_by.is_(None),
         told.c.quarter.between(
             shift_quarter(run.quarter, -QUARTERS_APART), shift_quarter(run.quarter, QUARTERS_APART)
         ),
-        *(told.c[name] == crossings.c[name] for name in KEY[1:]),
+        *(told.c[name] == crossings.c[name] for name in about),
         told.c.to_level.is_not_distinct_from(crossings.c.to_level),
     )
-    still_found = exists().where(found, *(crossings.c[name] == alerts.c[name] for name in KEY[1:]))
+    still_found = exists().where(found, *(crossings.c[name] == alerts.c[name] for name in about))
     _set_withdrawn(connection, history & ~still_found, run, True)
     _set_withdrawn(connection, history & still_found, run, False)
     closed = {"state": "closed", "outcome": HISTORY} if backfill else {}
-    raised = _insert(crossings, literal(run.quarter), run, found, ~was_news, **closed)
+    columns = {name: crossings.c[name] for name in (*about, *DETAILS)}
+    raised = _insert(columns, run, found, ~was_news, quarter=run.quarter, **closed)
     reworded = {name: raised.excluded[name] for name in DETAILS}
     connection.execute(
         raised.on_conflict_do_update(constraint="alerts_once", set_=reworded, where=~alerts.c.live)
     )
-
-
-def withdraw_restated_rises(connection: Connection, run: Run) -> None:
-    """Those whose statement was corrected after a later one came, if the company is lower now too."""
-
-    def is_lower(table: Any, *where: Any) -> ColumnElement[bool]:
-        ranks = (case(LEVEL_RANKS, value=level) for level in (table.c.level, alerts.c.to_level))
-        return exists().where(table.c.company_id == alerts.c.company_id, next(ranks) < next(ranks), *where)
-
-    mistaken = and_(
-        alerts.c.live,
-        _STANDS,
-        alerts.c.quarter == run.quarter,
-        alerts.c.rule == AlertRule.LEVEL_RISE.value,
-        is_lower(scores, scores.c.run_id == run.id, scores.c.statement_period == run.quarter),
-        is_lower(ledger_scores),
-    )
-    companies = select(alerts.c.company_id).where(mistaken)
-    held = ledger_watches.c.watch == "level", ledger_watches.c.subject.in_(companies)
-    connection.execute(ledger_watches.delete().where(*held))
-    _set_withdrawn(connection, mistaken, run, True)

@@ -9,6 +9,7 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Double, Label, Text, case, cast, func, literal, select
 
 from ews.core.alert_rules import AlertRule
+from ews.core.clock import today
 from ews.core.currencies import USUAL
 from ews.core.errors import EwsError
 from ews.core.vocabulary import LEVEL_RANKS
@@ -106,7 +107,7 @@ def _later_day(text: str) -> date:
         day = date.fromisoformat(text)
     except ValueError:
         day = date.min
-    if day <= date.today():
+    if day <= today():
         raise EwsError("Snooze an alert until a day after today, written like 2027-01-31.")
     return day
 
@@ -123,12 +124,12 @@ def published_alerts(
 ) -> pd.DataFrame:
     first = alerts.c["company_id", "quarter", "rule", "message", "from_level", "to_level"]
     later = alerts.c["grouping", "name", "message_pl", "state", "assignee", "snoozed_until", "outcome"]
-    query = select(*first, STATUS, *later, alerts.c.raised_on)
+    query = select(*first, STATUS, *later, *alerts.c["raised_on", "cause"])
     if quarter is not None:
         query = query.where(alerts.c.quarter == quarter)
     if company_id is not None:
         query = query.where(alerts.c.company_id == company_id, alerts.c.grouping.is_(None))
-    return read_frame(connection, query.order_by(*alerts.c["quarter", "company_id", "rule"]))
+    return read_frame(connection, query.order_by(*alerts.c["quarter", "company_id", "rule", "id"]))
 
 
 def history(connection: Connection, quarter: str | None = None, alert_id: int | None = None) -> pd.DataFrame:

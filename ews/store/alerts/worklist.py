@@ -5,9 +5,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ARRAY, ColumnElement, Connection, Integer, Select, any_, case, func, literal, select
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Date,
+    Integer,
+    Select,
+    any_,
+    bindparam,
+    case,
+    func,
+    literal,
+    select,
+)
 
 from ews.core.alert_rules import RULE_NAMES
+from ews.core.clock import today
 from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.alerts.work import EXPOSURE, SERIOUSNESS, THE_SYSTEM
 from ews.store.browsing import ADVERSE, contains, is_fresh, is_new, up_to
@@ -20,7 +34,7 @@ from ews.store.tables.alerts import alert_actions, alerts
 # Where an alert is in the analysts' work. A snooze ends by itself on its day.
 STAGE = case(
     (alerts.c.withdrawn_by.is_not(None), "withdrawn"),
-    (alerts.c.snoozed_until > func.current_date(), "snoozed"),
+    (alerts.c.snoozed_until > bindparam("today", callable_=today, type_=Date), "snoozed"),
     else_=alerts.c.state,
 ).label("stage")
 OPEN = ("new", "acknowledged")
@@ -101,7 +115,7 @@ def export_alerts(connection: Connection, queue: Queue, polish: bool) -> pd.Data
         message.label("message"),
         *alerts.c["from_level", "to_level"],
         STAGE,
-        *alerts.c["assignee", "snoozed_until", "outcome", "raised_on"],
+        *alerts.c["assignee", "snoozed_until", "outcome", "raised_on", "cause"],
     )
     return read_frame(connection, _listed(queue, *columns))
 

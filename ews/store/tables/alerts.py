@@ -18,22 +18,15 @@ from sqlalchemy import (
     func,
     text,
 )
+from sqlalchemy.dialects.postgresql import JSONB
 
 from ews.store.tables.base import Code, columns_of, key_column, metadata, result_table
 from ews.store.tables.runs import runs
 
+# The rule and `message_codes`, a JSON object of values, make the words. The two texts are for exports.
+WORDING = ("message", "message_pl", "message_codes")
 # `grouping` is empty for a company. For a group, `company_id` holds its code.
-DETAILS = (
-    "from_level",
-    "to_level",
-    "message",
-    "message_pl",
-    "grouping",
-    "name",
-    "sector",
-    "pkd_section",
-    "pkd",
-)
+DETAILS = ("from_level", "to_level", *WORDING, "cause", "grouping", "name", "sector", "pkd_section", "pkd")
 
 # What one run found. Publishing merges it into `alerts`, where each crossing stands once.
 crossings = result_table(
@@ -49,7 +42,7 @@ def _compared() -> list[Column[Any]]:
 
 
 def _watched() -> list[Column[Any]]:
-    states = columns_of(SmallInteger, "held", "below_since", "basis", "held_before")
+    states = columns_of(SmallInteger, "held", "below_since")
     return [key_column("watch"), key_column("subject"), *states]
 
 
@@ -57,20 +50,27 @@ def _watched() -> list[Column[Any]]:
 baselines = result_table("baselines", *_compared())
 watches = result_table("watches", *_watched())
 
-# The ledger: what analysts were last told, whichever run or update told them. It has one row, or none.
+# The ledger: what analysts were last told, by any update. It has one row, or none.
 ledger = Table(
     "ledger",
     metadata,
     Column("quarter", Code, primary_key=True),
     Column("load_id", Integer, nullable=False),
     Column("pkd_version", SmallInteger),
-    Column("as_of", Date),  # of the last update that it was compared with
+    Column("as_of", Date),  # of the last update that it was compared with; NULL if it stands at a quarter
     Column("revision", Integer),  # of the present, then
-    # The published run that it starts from, until its first comparison.
-    Column("opened_from", Integer, ForeignKey(runs.c.id)),
+    Column("method", JSONB(none_as_null=True)),  # NULL until that of an older release is converted
 )
-ledger_scores = Table("ledger_scores", metadata, *_compared(), Column("earlier_threat", Double))
+ledger_scores = Table(
+    "ledger_scores",
+    metadata,
+    *_compared(),
+    Column("earlier_threat", Double),
+    *columns_of(Text, "last_period", "portfolio", "sector"),
+    Column("facts", Text),  # JSON: by topic, the figures that were told
+)
 ledger_watches = Table("ledger_watches", metadata, *_watched())
+recipients = Table("recipients", metadata, key_column("name"))  # all that the alerts file has ever named
 # The version in which a recipient's code was meant. The row with no recipient has that of the last delivery.
 recipient_codes = Table(
     "recipient_codes",
@@ -98,9 +98,13 @@ alerts = Table(
     Column("raised_on", Date),
     Column("raised_at", DateTime(timezone=True)),
     Column("pkd_version", SmallInteger),
-    UniqueConstraint("quarter", "company_id", "rule", name="alerts_once"),
+    Column("topic", Code, nullable=False, server_default=""),  # such as the fact that it tells of
+    Column("is_handover", Boolean, nullable=False, server_default="false"),  # only for a new desk
+    Column("is_unheard", Boolean, nullable=False, server_default="false"),  # no recipient has taken it
+    UniqueConstraint("quarter", "company_id", "rule", "topic", name="alerts_once"),
     Index("alerts_by_rule", "rule"),
     Index("alerts_to_route", "id", postgresql_where=text("awaits_routing")),
+    Index("alerts_unheard", "id", postgresql_where=text("is_unheard")),
 )
 alert_actions = Table(
     "alert_actions",

@@ -69,18 +69,18 @@ statements = versioned_table(
 )
 events = versioned_table(
     "events",
-    ("company_id", "period", "kind"),
+    ("company_id", "period", "kind", "source", "reference"),  # the last tells apart those of one quarter
     Column("date", Date),
     Column("ended", Code),
-    Column("known", Date),
+    *columns_of(Date, "known", "ended_on"),
 )
 signals = versioned_table(
     "signals",
-    ("company_id", "date", "signal", "reference"),  # the last tells apart those of one day
+    ("company_id", "date", "signal", "source", "reference"),  # the last tells apart those of one day
     *columns_of(Date, "known", "ended", "ended_known"),
     Column("days", Integer),
     Column("amount", Double),
-    *columns_of(Text, "source", "note"),
+    Column("note", Text),
 )
 ageing_lists = Table(
     "ageing_lists",

@@ -18,6 +18,7 @@ overrides = Table(
     *columns_of(Text, "approved_by", "ended_by"),
     *columns_of(DateTime(timezone=True), "approved_at", "ended_at"),
     Column("ended_on", Date),
+    Column("seen_facts", Text),  # JSON; see ews.scoring.overrides
 )
 notes = Table(
     "notes",

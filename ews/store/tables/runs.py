@@ -37,6 +37,7 @@ runs = Table(
     Column("model_set", Code, ForeignKey(models.c.digest)),  # NULL if the run used those two alone
     Column("settings", JSONB, nullable=False),
     Column("ews_version", Text, nullable=False),
+    Column("code", Text),  # a digest of the code that computed it
     Column("finished_steps", ARRAY(Text), nullable=False, server_default="{}"),
     Column("shard_starts", ARRAY(Text), nullable=False, server_default="{}"),  # ids; the first shard has none
     Column("started_at", DateTime(timezone=True), nullable=False, server_default=func.now()),

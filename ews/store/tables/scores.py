@@ -46,6 +46,7 @@ scores = result_table(
     # While an override applies: its level, and the one that the models and signals gave.
     *columns_of(Text, "override", "automatic_level"),
     *codes_of("note", "warnings", "pkd_note"),
+    Column("last_period", Text),  # of the latest statement, whether it could be scored or not
 )
 Index("scores_unscored", scores.c.run_id, postgresql_where=text("pd IS NULL"))
 reasons = result_table(
@@ -59,11 +60,13 @@ open_signals = result_table(
     key_column("signal"),
     Column("level", Text),  # the floor that they set together
     Column("is_minor", Boolean, nullable=False),  # short of the days or the amount that a floor takes
-    # `renewed` is when the latest became known. An ageing list only repeats, so it renews nothing.
-    *columns_of(Date, "date", "renewed"),
+    Column("date", Date),
     Column("days", Integer),
     Column("amount", Double),
+    Column("ages", Text),  # JSON: each amount with its days, where those differ
 )
+# As JSON; see ews.scoring.bad_facts.
+bad_facts = result_table("bad_facts", key_column("company_id"), Column("facts", Text, nullable=False))
 # The day on which a company's result goes out of date with no new load: a deadline, or news dated ahead.
 reviews = result_table("reviews", key_column("company_id"), Column("day", Date, nullable=False))
 drift = result_table(

@@ -1,4 +1,4 @@
-"""Adds to scores what is known of their companies. Runs and `ews assess` both come through here."""
+"""Adds to scores what is known of their companies."""
 
 import pandas as pd
 

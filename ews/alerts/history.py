@@ -1,0 +1,53 @@
+"""A quarter's record of crossings against the quarter before. It is history, and is sent to nobody."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ews.alerts import facts
+from ews.alerts.crossings import Crossings
+from ews.alerts.groups import GroupCrossings
+from ews.alerts.news import News, rows_in
+from ews.alerts.watches import Watches
+from ews.core.alert_rules import Cause
+from ews.core.filing_calendar import DAY, Moment
+from ews.core.frames import Scores
+from ews.core.quarters import first_day, format_quarter
+from ews.core.settings import RunSettings
+from ews.scoring.bad_facts import BadFact, BadFacts
+
+
+def history_of(
+    scores: Scores,
+    before: Scores,
+    bad_facts: BadFacts,
+    watches: dict[str, Watches],
+    settings: RunSettings,
+    moment: Moment,
+) -> Iterator[News]:
+    """Both frames are indexed by company. `watches` become this quarter's."""
+    before, since = before.reindex(scores.index), first_day(moment.quarter) - DAY
+    chosen = _may_have_crossed(scores, before, settings) | scores.index.isin([*watches, *bad_facts])
+    for now, earlier in zip(rows_in(scores[chosen].reset_index()), rows_in(before[chosen]), strict=True):
+        yield from Crossings(now, earlier, watches[now.company_id], settings, moment, since=since).find()
+        for fact in _worst_of_the_quarter(bad_facts.get(now.company_id, []), moment.quarter):
+            yield facts.as_news(fact, now, earlier.level, moment.quarter, settings)
+    causes = dict.fromkeys(scores.index[chosen], Cause.FACT)
+    yield from GroupCrossings(scores, before, watches, settings.alert_rules, moment, causes).find()
+
+
+def _may_have_crossed(scores: Scores, before: Scores, settings: RunSettings) -> pd.Series:
+    """Most companies stand where they stood, and need no closer look."""
+    compared = ["status", "level", "model_level", "level_ahead", "signs"]
+    now, then = (frame[compared].astype("str").fillna("") for frame in (scores, before))
+    has_jumped = scores["threat"] - before["threat"].astype(float) >= settings.alert_rules.threat_jump
+    return (now != then).any(axis=1) | has_jumped | (scores["pd"].isna() != before["pd"].isna())
+
+
+def _worst_of_the_quarter(own: list[BadFact], quarter: int) -> list[BadFact]:
+    """One signal and one opening of proceedings at most, since the record has one alert for each rule."""
+    start = str(first_day(quarter))
+    earlier = {fact.topic: facts.figures(fact) for fact in own if not fact.period and fact.known < start}
+    new = sorted(facts.untold(own, earlier), key=lambda fact: (fact.rank, fact.amount))
+    signals = [fact for fact in new if not fact.period and fact.known >= start]
+    return signals[-1:] + [fact for fact in new if fact.period == format_quarter(quarter)][-1:]

@@ -1,0 +1,108 @@
+"""Assesses companies from what is known, the models and the settings."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
+
+import pandas as pd
+
+from ews.aggregates.industries import classify
+from ews.assessment.description import described
+from ews.assessment.known import Facts, Known
+from ews.core.caching import cached_property
+from ews.core.filing_calendar import Moment
+from ews.core.frames import Forecasts, Scores
+from ews.core.quarters import format_quarter, last_day
+from ews.core.settings import RunSettings
+from ews.core.signals import policy
+from ews.intake.checks.quality import of_the_scored_year
+from ews.models.combination.model import ModelSet
+from ews.ratios.history import RatioHistory, ratio_history
+from ews.scoring import bad_facts, reasons
+from ews.scoring.bad_facts import BadFacts
+from ews.scoring.scorer import Scorer, quarters_read, score_companies
+from ews.scoring.standing import Standing
+
+
+@dataclass(frozen=True)
+class Assessor:
+    """The same facts, moment, models and settings give the same answer, wherever the facts came from."""
+
+    known: Known
+    moment: Moment
+    models: ModelSet
+    settings: RunSettings
+
+    @classmethod
+    def of(
+        cls, facts: Facts, moment: Moment, known_by: date | None, models: ModelSet, settings: RunSettings
+    ) -> Self:
+        quarters, rules = quarters_read(moment, settings), policy(settings.signals)
+        known = Known(facts, quarters, settings.calendar, known_by, rules, monitored_on=moment.last_day)
+        return cls(known, moment, models, settings)
+
+    @cached_property
+    def history(self) -> RatioHistory:
+        known = self.known
+        return ratio_history(known.statements, known.companies.index, known.quarters, self.models.variables)
+
+    @cached_property
+    def standing(self) -> Standing:
+        return self.known.standing(self.moment, self.history)
+
+    @cached_property
+    def about(self) -> pd.DataFrame:
+        """What the scores need to know of a company besides its statements."""
+        assert self.settings.pkd_version, "settled before anything is scored"
+        companies = self.known.companies
+        return classify(companies, self.settings.pkd_version)[["sector"]].join(companies["legal_form"])
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer(self.history, self.standing, self.about, self.models, self.settings)
+
+    @cached_property
+    def bad_facts(self) -> BadFacts:
+        known, moment = self.known, self.moment
+        proceedings = pd.Series(self.standing.proceedings, self.history.companies)
+        return bad_facts.by_company(
+            bad_facts.of_signals(known.signals, known.policy, moment.last_day, known.day),
+            bad_facts.of_events(known.events, proceedings, moment.latest),
+        )
+
+    @cached_property
+    def now(self) -> Scores:
+        """The levels, and all else that needs no forecast, for every company."""
+        return self.scorer.everyone(self.scorer.present)
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """What lies behind each score."""
+        return self.scorer.effects(self.scorer.present["risk"])
+
+    def scores(self, forecasts: Forecasts | None) -> tuple[Scores, pd.DataFrame]:
+        """By company, with what is known of each; and given forecasts, each variable's contribution."""
+        if forecasts is None:
+            table, contributions = self.now.assign(caveat=self.scorer.caveats()), pd.DataFrame()
+        else:
+            table, contributions = score_companies(self.scorer, forecasts)
+        table = table.join(of_the_scored_year(self.known.warnings, table["statement_period"]))
+        table["main_driver"] = reasons.strongest(self.effects[list(self.models.scale.variables)])
+        return described(table, self.known.companies, self.settings), contributions
+
+    def at(self, moment: Moment) -> Self:
+        """An earlier moment, from the same knowledge."""
+        earlier = replace(self, moment=moment)
+        vars(earlier).update(history=self.history, about=self.about)  # neither depends on the moment
+        return earlier
+
+    def without_events(self) -> Self:
+        """So that companies in proceedings get a score too."""
+        facts = self.known.facts
+        return replace(self, known=replace(self.known, facts=replace(facts, events=facts.events[:0])))
+
+    def at_statement(self, period: int) -> Scores:
+        """What the statements of one period gave when they were fresh, for the companies that have one."""
+        day = last_day(period)
+        scores = replace(self.without_events(), moment=Moment(period, period, day, day)).now
+        return scores[scores["last_period"] == format_quarter(period)]

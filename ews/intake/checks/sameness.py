@@ -1,0 +1,83 @@
+"""Tells whether a row corrects a signal or event that is known, or is a fact of its own."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ews.core.frames import Events, Signals
+from ews.core.signals import NO_SOURCE
+from ews.intake.layouts import KEYS
+
+Event = dict[str, Any]
+_UNSOURCED = [name for name in KEYS["signals"] if name != "source"]
+_OF_AN_EVENT = ["company_id", "period", "kind", "date", "ended", "ended_on", "source", "reference"]
+
+
+def _with_source(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(source=rows.reindex(columns=["source"])["source"].astype("str").fillna(NO_SOURCE))
+
+
+def signals_named(rows: Signals, known: Signals) -> Signals:
+    """The rows with their whole key. Those of two sources are two facts.
+
+    A row that names no source and brings no amount of its own speaks of the one signal that it fits.
+    """
+    rows, known = _with_source(rows), _with_source(known)
+    if known.empty:
+        return rows
+
+    def found(among: Signals, key: list[str], name: str) -> pd.Series:
+        return rows[key].merge(among[[*dict.fromkeys([*key, name])]], "left", key)[name].set_axis(rows.index)
+
+    alone, amount = known.drop_duplicates(_UNSOURCED, keep=False), rows.reindex(columns=["amount"])["amount"]
+    fits = (rows["source"] == NO_SOURCE) & (amount.isna() | (amount == found(alone, _UNSOURCED, "amount")))
+    rows["source"] = found(alone, _UNSOURCED, "source").where(fits).fillna(rows["source"])
+    if "days" in rows:  # emptied, they would lower the floor
+        rows["days"] = rows["days"].fillna(found(known, KEYS["signals"], "days").astype("Int64"))
+    return rows
+
+
+def events_named(rows: Events, known: Events) -> Events:
+    """The rows with their whole key. `reference` numbers the proceedings of one kind and quarter.
+
+    Another day in the quarter corrects the first, unless the earlier proceedings had ended by then.
+    """
+    rows, openings = _with_source(rows), defaultdict(list)
+    for _, event in _each(_with_source(known)):
+        openings[event["company_id"], event["period"], event["kind"]].append(event)
+    names = {}
+    for record, event in sorted(_each(rows), key=lambda pair: pair[1]["date"] or ""):
+        others = openings[event["company_id"], event["period"], event["kind"]]
+        same = [other for other in others if other["date"] == event["date"]]
+        same = same or [other for other in others if not _are_apart(event, other)]
+        last = max((int(other["reference"]) for other in same or others), default=0)
+        event["reference"] = str(last if same else last + 1)
+        sources = {other["source"] for other in others if other["reference"] == event["reference"]}
+        if event["source"] not in sources and len(sources) == 1 and NO_SOURCE in (*sources, event["source"]):
+            event["source"] = sources.pop()
+        names[record] = event["source"], event["reference"]
+        others[:] = [other for other in others if (other["source"], other["reference"]) != names[record]]
+        others.append(event)
+    table = pd.DataFrame(list(names.values()), list(names), ["source", "reference"], dtype="str")
+    return rows.assign(source=table["source"], reference=table["reference"])
+
+
+def all_named(frames: list[Events], known: Events) -> list[Events]:
+    """The tables of one file, each with the columns that it had."""
+    named = events_named(pd.concat(frames), known)[["source", "reference"]]
+    return [frame.drop(columns="source", errors="ignore").join(named) for frame in frames]
+
+
+def _each(events: Events) -> Iterator[tuple[Any, Event]]:
+    table = events.reindex(columns=_OF_AN_EVENT).astype(object)
+    for record, values in zip(table.index, table.where(table.notna(), None).to_numpy().tolist(), strict=True):
+        yield record, {name: value and str(value) for name, value in zip(_OF_AN_EVENT, values, strict=True)}
+
+
+def _are_apart(one: Event, other: Event) -> bool:
+    if not (one["date"] and other["date"]):
+        return False
+    earlier, later = sorted((one, other), key=lambda event: event["date"])
+    return earlier["ended"] == earlier["period"] and (earlier["ended_on"] or "") <= later["date"]

@@ -1,0 +1,65 @@
+"""Lets later rows correct earlier ones in memory, as `ews.store.loading` does in the database."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ews.core.items import FLOW_ITEMS, ITEMS
+from ews.intake.layouts import FILED_AS
+
+Version = dict[str, Any]
+
+
+def versions_in(frames: Sequence[pd.DataFrame], key: list[str], columns: list[str]) -> pd.DataFrame:
+    """Every version of every row, numbered by `load_id`, and which `is_valid` or `is_outdated`.
+
+    A column that a later frame lacks keeps its earlier value.
+    """
+    frames = [frame.assign(load_id=number) for number, frame in enumerate(frames)]
+    every = pd.concat([pd.DataFrame(columns=key), *(frame[key] for frame in frames)])
+    repeated = pd.MultiIndex.from_frame(every[every.duplicated()])
+    lone: list[pd.DataFrame] = []
+    valid: dict[tuple[str, ...], Version] = {}
+    replaced: list[Version] = []
+    for frame in frames:
+        is_repeated = pd.MultiIndex.from_frame(frame[key]).isin(repeated)
+        lone.append(frame[~is_repeated])
+        rows = frame[is_repeated].astype(object)
+        for new in rows.where(rows.notna(), None).to_dict("records"):
+            identity = tuple(new[name] for name in key)
+            if (old := valid.get(identity)) is None:
+                valid[identity] = new
+            elif _is_outdated(new, old):
+                replaced.append(new | {"is_valid": False, "is_outdated": True})
+            elif _authority(new) >= _authority(old):
+                replaced.append(old | {"is_valid": False})
+                valid[identity] = _corrected(old, new)
+    table = pd.concat([*lone, pd.DataFrame([*replaced, *valid.values()])], ignore_index=True)
+    table = table.reindex(columns=[*key, *columns, "load_id", "is_valid", "is_outdated"])
+    return table.fillna({"is_valid": True, "is_outdated": False}).astype(
+        {"is_valid": bool, "is_outdated": bool}
+    )
+
+
+def _authority(row: Version) -> int:
+    return FILED_AS.index(row["filed_as"]) if row.get("filed_as") else len(FILED_AS)
+
+
+def _is_outdated(new: Version, old: Version) -> bool:
+    """Whether a later publication has already restated its figures."""
+    if _authority(new) != _authority(old) or not (new.get("published") and old.get("published")):
+        return False
+    pairs = ((new.get(item), old.get(item)) for item in ITEMS)
+    return str(new["published"]) < str(old["published"]) and any(
+        None not in pair and pair[0] != pair[1] for pair in pairs
+    )
+
+
+def _corrected(old: Version, new: Version) -> Version:
+    currencies = {old.get("currency"), new.get("currency")} - {None}
+    if _authority(new) != _authority(old) or len(currencies) > 1:
+        return new
+    if "months" in new and new["months"] != old.get("months", 3):  # a flow means nothing over other months
+        return {name: value for name, value in old.items() if name not in FLOW_ITEMS} | new
+    return old | new
