@@ -14,7 +14,7 @@ from tests.databases import COLLAPSE, STEADY, load_and_run, sql
 from tests.support import SHARED, require
 
 # These hold the slowest files, which would leave a core idle if they came last.
-FIRST = ("dags", "training", "failures", "dashboard", "pipeline", "cli")
+FIRST = ("dags", "training", "failures", "dashboard", "pipeline", "simulation", "cli")
 
 
 def pytest_collection_modifyitems(items):

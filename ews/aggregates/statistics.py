@@ -18,22 +18,29 @@ def aggregate(scores: Scores) -> pd.DataFrame:
             "with_signals": scores["signals"].notna(),
         }
     )
+    averaged, summed = _averaged(scores[has_score]), _summed(scores[has_score])
     for grouping in GROUPINGS:
         code = codes_in(grouping, scores)
-        tables[grouping] = _statistics(scores[has_score], code[has_score]).join(counted.groupby(code).sum())
-    return pd.concat(tables, names=["grouping", "code"]).reset_index()
-
-
-def _statistics(scored: Scores, code: pd.Series) -> pd.DataFrame:
-    groups = scored.groupby(code)
-    table = pd.DataFrame({"companies": groups.size(), "total_assets": groups["total_assets"].sum()})
-    assets = table["total_assets"].where(table["total_assets"] > 0)
-    for suffix in ("", "_ahead"):
-        threat = f"threat{suffix}"
-        table[f"mean_{threat}"] = groups[threat].mean()
-        table[f"median_{threat}"] = groups[threat].median()
-        table[f"weighted_{threat}"] = (scored[threat] * scored["total_assets"]).groupby(code).sum() / assets
-        table[f"mean_pd{suffix}"] = groups[f"pd{suffix}"].mean()
-        for level in LEVELS:
-            table[f"share_{level}{suffix}"] = (scored[f"level{suffix}"] == level).groupby(code).mean()
+        means, sums = averaged.groupby(code[has_score]), summed.groupby(code[has_score]).sum()
+        medians = means[["mean_threat", "mean_threat_ahead"]].median()
+        medians.columns = ["median_threat", "median_threat_ahead"]
+        figures = pd.concat([sums, means.mean(), medians], axis=1)
+        tables[grouping] = figures.join(counted.groupby(code).sum())
+    table = pd.concat(tables, names=["grouping", "code"]).reset_index()
+    for name in ("weighted_threat", "weighted_threat_ahead"):
+        table[name] /= table["total_assets"].where(table["total_assets"] > 0)
     return table.round(DECIMALS + 4)
+
+
+def _averaged(scored: Scores) -> pd.DataFrame:
+    columns = {}
+    for when in ("", "_ahead"):
+        columns |= {f"mean_{name}{when}": scored[name + when] for name in ("threat", "pd")}
+        columns |= {f"share_{level}{when}": scored[f"level{when}"] == level for level in LEVELS}
+    return pd.DataFrame(columns)
+
+
+def _summed(scored: Scores) -> pd.DataFrame:
+    assets = scored["total_assets"]
+    weighted = {f"weighted_{name}": scored[name] * assets for name in ("threat", "threat_ahead")}
+    return pd.DataFrame({"companies": 1, "total_assets": assets, **weighted})

@@ -1,7 +1,5 @@
 """A quarter's record of crossings against the quarter before. It is history, and is sent to nobody."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
 from ews.alerts import facts
@@ -24,16 +22,17 @@ def history_of(
     watches: dict[str, Watches],
     settings: RunSettings,
     moment: Moment,
-) -> Iterator[News]:
+) -> list[News]:
     """Both frames are indexed by company. `watches` become this quarter's."""
-    before, since = before.reindex(scores.index), first_day(moment.quarter) - DAY
+    before, since, found = before.reindex(scores.index), first_day(moment.quarter) - DAY, []
     chosen = _may_have_crossed(scores, before, settings) | scores.index.isin([*watches, *bad_facts])
     for now, earlier in zip(rows_in(scores[chosen].reset_index()), rows_in(before[chosen]), strict=True):
-        yield from Crossings(now, earlier, watches[now.company_id], settings, moment, since=since).find()
+        found += Crossings(now, earlier, watches[now.company_id], settings, moment, since=since).find()
         for fact in _worst_of_the_quarter(bad_facts.get(now.company_id, []), moment.quarter):
-            yield facts.as_news(fact, now, earlier.level, moment.quarter, settings)
+            found.append(facts.as_news(fact, now, earlier.level, moment.quarter, settings))
     causes = dict.fromkeys(scores.index[chosen], Cause.FACT)
-    yield from GroupCrossings(scores, before, watches, settings.alert_rules, moment, causes).find()
+    found += GroupCrossings(scores, before, watches, settings.alert_rules, moment, causes).find()
+    return [news for news in found if news.rule not in settings.alert_rules.off]
 
 
 def _may_have_crossed(scores: Scores, before: Scores, settings: RunSettings) -> pd.Series:

@@ -1,14 +1,15 @@
+from collections import defaultdict
 from datetime import date
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pytest
-from ews.alerts.rules import find_crossings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ews.alerts.watches import STATE_COLUMNS
+from ews.alerts import wording
+from ews.alerts.history import history_of
 from ews.core.alert_settings import AlertRules, AlertsFile
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import Moment
@@ -54,18 +55,18 @@ def scores(risks, ahead=None, threat=0.3, signs=None):
 
 
 def crossings_by_quarter(*quarters, **rules):
-    states, found = pd.DataFrame(columns=STATE_COLUMNS), []
+    watches, found = defaultdict(dict), []
     dated = [
         frame.assign(
             **{"statement_period": format_quarter(at), "next_period": format_quarter(at + 1)} | frame.attrs,
+            last_period=frame.attrs.get("statement_period", format_quarter(at)),
             model_level=frame["level"],
         )
         for at, frame in enumerate(quarters, FIRST)
     ]
     for at, (before, now) in enumerate(pairwise(dated), FIRST + 1):
         moment, chosen = Moment.of_quarter(at, date(2026, 1, 1)), RunSettings(alert_rules=AlertRules(**rules))
-        crossings, states, *_ = find_crossings(now, before, states, chosen, moment)
-        found.append(crossings)
+        found.append(wording.as_rows(history_of(now, before, {}, watches, chosen, moment)))
     return found
 
 
@@ -129,22 +130,22 @@ def test_a_carried_score_or_waiting_for_the_next_statement_recovers_nothing():
 
 def test_a_group_does_not_recover_in_the_year_after_its_worst_company_failed():
     troubled, after = scores([0.1] * 5 + [0.9] * 2), scores([0.1] * 5 + [0.9] * 2)
-    after.loc[["c5", "c6"], ["status", "level", "level_ahead", "threat"]] = (
+    after.loc[["c5", "c6"], ["status", "level", "level_ahead", "threat", "risk"]] = (
         "in_proceedings",
         None,
         None,
+        np.nan,
         np.nan,
     )
     after.loc[["c5", "c6"], "proceedings"] = "bankruptcy:2023Q2"
     found = crossings_by_quarter(troubled, *[after] * 5)
     assert [set(quarter["rule"]) for quarter in found] == [
-        {"proceedings_opened"},
+        set(),
         set(),
         set(),
         set(),
         {"group_fall"},
     ]
-    assert found[0]["message"][0] == "Proceedings opened: bankruptcy (2023Q2). Its last level was critical."
 
 
 def test_newcomers_and_settings():

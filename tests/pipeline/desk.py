@@ -10,9 +10,11 @@ from sqlalchemy import Engine
 from ews.core.settings import Settings
 from ews.pipeline.alerts.delivery import deliver
 from ews.pipeline.export.tables import export_table
+from ews.pipeline.ingest.corrections import unload
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run.quarter import quarters_to_run
 from ews.pipeline.schedule.update import run_quarters, update
+from ews.store import judgement, runs
 from tests.mail import mail_url
 
 
@@ -52,6 +54,17 @@ class Desk:
         quarters = quarters_to_run(self.engine, quarter, since)
         run_quarters(self.engine, self.settings.for_run(), quarters, not backfill, backfill)
         deliver(self.engine, self.settings.alerts)
+
+    def unload(self, number):
+        """The file at that place among those loaded."""
+        loads = self.export("loads").set_index("file")["load_id"]
+        return unload(self.engine, int(loads[str(self.files[number])]), "ann")
+
+    def override(self, company, level, expires="2024-09-01"):
+        with self.engine.begin() as connection:
+            run, last_day = runs.present_run(connection), date.fromisoformat(expires)
+            number = judgement.propose(connection, run, company, "anna", level, "The owner pays", last_day)
+            judgement.approve(connection, run, company, number, "bob")
 
     def export(self, table, quarter=None) -> pd.DataFrame:
         frame = export_table(self.engine, table, quarter)

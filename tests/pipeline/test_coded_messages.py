@@ -4,7 +4,6 @@ from contextlib import suppress
 from datetime import date
 from string import Formatter
 
-import pandas as pd
 import pytest
 from ews.dashboard.api.schemas import Assessment
 
@@ -18,10 +17,9 @@ from ews.intake.reading import read_source
 from ews.pipeline.assess.gathering import gather
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
-from ews.pipeline.ingest.quality import warnings_behind
 from ews.pipeline.run.present import reassess
 from ews.scoring.notes import ANNUALISED
-from ews.store import browsing, inputs, oversight, runs
+from ews.store import browsing, oversight, runs
 from ews.store.limits import Limit, limited
 from tests.databases import sql
 from tests.support import filings
@@ -149,8 +147,3 @@ def test_a_warning_of_an_older_release_stays_in_english_and_is_not_told_again(en
     with engine.connect() as connection:
         (warning,) = oversight.latest_warnings(connection, 10)
     assert translated(stored(warning, "message"), PL).startswith("Total assets jump from 100 to 100,000")
-    with engine.connect() as connection:
-        (behind,) = warnings_behind(
-            connection, inputs.last_load(connection), pd.Series({"a": "2022Q3"})
-        ).itertuples()
-    assert translated(stored(behind, "warnings"), PL) == f"2022Q2: {warning.message}"

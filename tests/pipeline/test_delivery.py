@@ -11,7 +11,7 @@ from ews.core.settings import RunSettings
 from ews.pipeline.alerts.delivery import deliver, send_again
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.files import ingest
-from ews.pipeline.run.quarter import run_quarter
+from ews.pipeline.schedule.update import run_quarters
 from ews.store.alerts import outbox, work
 from ews.store.alerts.work import Action
 from ews.store.bulk import read_frame
@@ -54,6 +54,10 @@ def recipients(write, **urls):
     return AlertsFile(path=write("".join(entries), "alerts.toml"))
 
 
+def run(engine):
+    run_quarters(engine, RunSettings(), ["2023Q3"], notify=True, backfill=False)
+
+
 def waiting(engine):
     with engine.connect() as connection:
         return outbox.undelivered(connection)
@@ -70,7 +74,7 @@ def test_one_digest_each_routed_kept_while_the_server_is_down_and_never_repeated
             nobody=(mail_url(port, "nobody"), 'pkd = ["62"]'),
             system=(f"json://user:hunter2@127.0.0.1:{hook}/secret-token", 'rules = ["level_rise"]'),
         )
-        run_quarter(loaded, "2023Q3", RunSettings())
+        run(loaded)
         report = deliver(loaded, file)
         assert (len(report.sent), len(report.failures)) == (1, 2)
         assert waiting(loaded)[["recipient", "attempts"]].to_numpy().tolist() == [
@@ -80,7 +84,7 @@ def test_one_digest_each_routed_kept_while_the_server_is_down_and_never_repeated
 
         with mail_server(port) as mails:
             assert deliver(loaded, file).failures == []
-            run_quarter(loaded, "2023Q3", RunSettings())
+            run(loaded)
             assert deliver(loaded, file).sent == []
     assert waiting(loaded).empty
     assert [post["title"] for post in posts] == ["ews, 2023Q3: 2 alerts"]
@@ -96,7 +100,7 @@ def test_one_digest_each_routed_kept_while_the_server_is_down_and_never_repeated
 def test_those_who_were_told_hear_of_a_withdrawal_and_the_history_records_all(loaded, write):
     with webhook() as (hook, posts):
         file = recipients(write, system=(f"json://127.0.0.1:{hook}", 'rules = ["level_rise"]'))
-        run_quarter(loaded, "2023Q3", RunSettings())
+        run(loaded)
         deliver(loaded, file)
         with loaded.begin() as connection:
             first = int(
@@ -120,7 +124,7 @@ def test_those_who_were_told_hear_of_a_withdrawal_and_the_history_records_all(lo
                 with pytest.raises(EwsError):
                     work.act(connection, [first], "a", action, value)
         ingest(loaded, [write(filings("builder", "2023Q3", "2023Q3"))])
-        run_quarter(loaded, "2023Q3", RunSettings())
+        run(loaded)
         deliver(loaded, file)
     assert [post["title"] for post in posts] == ["ews, 2023Q3: 2 alerts", "ews, 2023Q3: 1 withdrawn"]
     alert = export_table(loaded, "alerts").set_index(["company_id", "rule"]).loc["builder", "level_rise"]
@@ -139,7 +143,7 @@ def test_those_who_were_told_hear_of_a_withdrawal_and_the_history_records_all(lo
 
 def test_history_notifies_nobody(loaded, write):
     ingest(loaded, [write(filings("other", "2024Q1", "2024Q1"))])
-    run_quarter(loaded, "2023Q3", RunSettings())
+    run(loaded)
     assert len(export_table(loaded, "alerts")) > 0
     assert waiting(loaded).empty
 
@@ -151,8 +155,8 @@ def test_the_command_sends_but_not_in_a_backfill_and_survives_a_dead_server(load
     assert (backfill.returncode, "Not sent" in backfill.stderr, len(waiting(loaded))) == (0, False, 0)
 
     ingest(loaded, [write(filings("new", "2023Q3", "2023Q3", FAILING, months=12))])
-    run = ews("run", **settings)
-    assert (run.returncode, "Not sent to all" in run.stderr) == (0, True)
+    done = ews("run", **settings)
+    assert (done.returncode, "Not sent to all" in done.stderr) == (0, True)
     with mail_server(port) as mails:
         assert ews("alerts", "send", **settings).stdout.startswith("Sent to all")
     (body,) = (mail.get_body(("plain",)).get_content() for mail in mails)
@@ -164,7 +168,7 @@ def test_a_dead_address_costs_the_others_nothing_rests_and_is_reported_once(load
     url = mail_url(port, "zoe") + ",dead@example.org&cc=copy@example.org"
     operator = f'[operator]\nname = "op"\nurl = "{mail_url(port, "operator")},dead@example.org"'
     file = recipients(write, desk=(url, f'rules = ["level_rise"]\n{operator}'))
-    run_quarter(loaded, "2023Q3", RunSettings())
+    run(loaded)
 
     def heard():
         found = [(mail["To"].partition("@")[0], mail["Subject"].partition(": ")[2]) for mail in mails]
@@ -182,7 +186,7 @@ def test_a_dead_address_costs_the_others_nothing_rests_and_is_reported_once(load
         assert (waiting(loaded)["attempts"].tolist(), heard()) == ([5], [])
 
         ingest(loaded, [write(filings("builder", "2023Q3", "2023Q3"))])
-        run_quarter(loaded, "2023Q3", RunSettings())
+        run(loaded)
         dead.clear()
         assert deliver(loaded, file, at_once=True).failures == []
         assert heard() == [("zoe", "1 withdrawn"), ("dead", "1 alert"), ("copy", "1 withdrawn")]

@@ -6,16 +6,19 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from ews.assessment.known import Known
 from ews.core.errors import EwsError
+from ews.core.filing_calendar import Calendar
 from ews.core.settings import RunSettings
+from ews.intake.checks.quality import of_the_scored_year
 from ews.intake.options import Flows, ReadOptions, Unit
 from ews.intake.template import write_template
 from ews.pipeline.export.tables import export_table, write_csv
 from ews.pipeline.ingest.files import ingest
-from ews.pipeline.ingest.quality import warnings_behind
 from ews.pipeline.run.quarter import run_quarter
 from ews.store import inputs
 from ews.store.bulk import read_frame
+from ews.store.facts import read_facts
 from ews.store.tables.inputs import industries
 from tests.intake.filings import FULL, filing
 from tests.support import filings
@@ -207,12 +210,10 @@ def test_a_warning_spans_files_follows_the_score_and_ends_with_its_correction(en
 
     def behind(load_id, period):
         with engine.connect() as connection:
-            return (
-                warnings_behind(connection, load_id, pd.Series({"a": period, "b": None}))["warnings"]
-                .fillna("")
-                .str[:7]
-                .tolist()
-            )
+            facts = read_facts(connection, load_id, quarters := range(2021 * 4, 2024 * 4))
+        warnings = Known(facts, quarters, Calendar(), None).warnings
+        found = of_the_scored_year(warnings, pd.Series({"a": period, "b": None}))
+        return found["warnings"].fillna("").str[:7].tolist()
 
     assert [behind(2, period)[0] for period in ("2022Q1", "2022Q2", "2023Q1", "2023Q2")] == [
         "",

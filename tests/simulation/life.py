@@ -67,6 +67,7 @@ class Life:
     names: dict = field(default_factory=lambda: {desk: desk for desk in DESKS})
     misspelt: set = field(default_factory=set)
     has_alerts_file: bool = True
+    with_quarters: bool = False
     numbers: count = field(default_factory=lambda: count(1))
 
     @property
@@ -98,7 +99,8 @@ class Life:
         return "; ".join(map(str, rows))
 
     def update(self, day=None):
-        done = update(self.engine, self.settings, day or self.day, quarters=False)
+        done = update(self.engine, self.settings, day or self.day, quarters=self.with_quarters)
+        self.with_quarters = False
         if not day:
             deliver(self.engine, self.settings.alerts, at_once=True)
         return done
@@ -318,6 +320,11 @@ class Life:
     def upgrades(self, _):
         sql(self.engine, "UPDATE ews.runs SET ews_version = '0.0.1'")
         return "from 0.0.1"
+
+    @action(1)
+    def publishes_quarters(self, _):
+        self.with_quarters = self.day < FIRST_DAY + timedelta(365)  # later there are too many to wait for
+        return self.with_quarters and "with the next update"
 
     @action(3)
     def stays_down(self, _):

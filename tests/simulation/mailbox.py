@@ -80,8 +80,6 @@ class Mailbox:
         for fact in facts_in(text):
             if fact in self.facts[company] and not has_risen:
                 yield fact
-            if "Corrected" in text:
-                self.facts[company] = {each for each in self.facts[company] if each != fact}
             self.facts[company].add(fact)
         if re.search("fell|no score|Proceedings|are over", text):
             self.rises.pop(company, None)

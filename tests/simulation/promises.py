@@ -53,7 +53,8 @@ class Promises:
     owed: dict = field(default_factory=dict)  # by fact that was over when first seen, the desk to hear of it
     seen: set = field(default_factory=set)
     last_desk: dict = field(default_factory=dict)  # since when each company has been with its desk
-    corrected: set = field(default_factory=set)
+    corrected: set = field(default_factory=set)  # companies with a correction that may yet be told
+    thresholds_changed: bool = False
 
     def broken(self, done, deeds):
         """`deeds` are the actions since the last update, each with its company."""
@@ -64,9 +65,10 @@ class Promises:
         self.corrected |= {company for name, company in deeds if name in CORRECTIONS}
         if {"sends_a_list", "unloads"} & {name for name, _ in deeds}:
             self.corrected |= set(COMPANIES)
+        self.thresholds_changed |= "changes_thresholds" in dict(deeds)
         with life.engine.connect() as connection:
             self.stopped = health.stopped(connection, life.settings, load_operation())
-        earlier, self.alerts = self.alerts, life.export("alerts")
+        earlier, self.alerts = self.alerts, life.export("alerts").query("outcome != 'history'")
         yield from self.nothing_is_repeated()
         for company in self.watched:
             for check in (self.the_level_is_right, self.the_desk_knows, self.open_alerts_have_grounds):
@@ -76,6 +78,11 @@ class Promises:
             yield None, "the check passes with a stale ageing list"
         if ("upgrades" in dict(deeds)) and done.present.companies < len(self.present):
             yield None, "an upgrade did not reassess everyone"
+        if all(map(life.can_reach, DESKS)):
+            awaited = {
+                row.company for row in self.world.rows if getattr(row, "published", self.day) > self.day
+            }
+            self.corrected -= set(self.watched) - awaited
 
     def nothing_is_repeated(self):
         while self.mails:
@@ -117,7 +124,7 @@ class Promises:
         if level > override.seen_level or level == NO_LEVEL:
             return False
         same = now == override.seen_facts and world.statements(company, self.day) == override.seen_statements
-        return True if same and company not in self.corrected and "thresholds" not in self.corrected else None
+        return True if same and not self.thresholds_changed else None
 
     def the_desk_knows(self, company):
         entry = self.world.entry(company)
@@ -129,10 +136,11 @@ class Promises:
             for other in set(DESKS) - {desk}:
                 self.mailboxes[other].levels.pop(company, None)
                 self.mailboxes[other].rises.pop(company, None)
+                self.mailboxes[other].facts.pop(company, None)
         untold = [*self._untold_facts(company, desk, mailbox), *self._untold_arrears(company, mailbox)]
         level, believed = self.world.level(company, self.day), mailbox.levels.get(company, NO_LEVEL)
         kinds = self.world.statements(company, self.day)
-        if level >= HIGH and believed < level and (stayed or company not in mailbox.facts):
+        if level >= HIGH and believed < level:
             untold.append(f"a rise is untold: {believed} for {level}")
         if self._has_untold_sign(company, kinds, level):
             yield "negative equity raised no alert"
@@ -191,7 +199,7 @@ class Promises:
                     is_true = (kind, day, amounts) in facts
                 if not is_true:
                     yield f"an open alert's {kind} is untrue: {alert.message}"
-            if alert.rule == "level_rise" and "thresholds" not in self.corrected:
+            if alert.rule == "level_rise" and not self.thresholds_changed:
                 kinds = world.statements(company, self.day)
                 levels = [world.level_of_statement(kind) for kind in kinds.values()]
                 if rank(alert.to_level) > max(*levels, model.ELEVATED):
@@ -204,8 +212,6 @@ class Promises:
                 yield "a merged company is told overdue"
 
     def alerts_name_their_cause(self, earlier, deeds):
-        if "changes_thresholds" in deeds:
-            self.corrected.add("thresholds")
         now = self.alerts.query("status == 'open'")
         if "cause" in now and not now["cause"].isin(["fact", "correction", "time", "method"]).all():
             yield None, "an alert has no cause"
@@ -227,8 +233,9 @@ class Promises:
 
     def a_future_day_changes_nothing(self):
         life = self.life
+        before = life.export("alerts")
         life.update(date.today() + timedelta(400))
-        if self.mails or not life.export("alerts").equals(self.alerts):
+        if self.mails or not life.export("alerts").equals(before):
             yield None, "a future day changed alerts"
             self.mails.clear()
 

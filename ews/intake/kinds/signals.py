@@ -97,10 +97,8 @@ def read_signals(columns: Columns) -> pd.DataFrame:
 def in_zloty(columns: Columns, name: str, default: Unit | None = None) -> pd.Series:
     """Amounts in thousands of złoty, at the rates of the day of loading. One with no rate is refused."""
     amounts = amounts_in_thousands(columns, [name], default)[name]
-    # A ledger may name each invoice's currency beside a column that is already converted.
-    labelled = stated_currencies([columns.records.labels.get(name, "")])
-    stated = pd.Series(labelled.pop(), amounts.index) if len(labelled) == 1 else currencies(columns, [name])
-    if stated is None:
+    stated = _currencies_of(columns, name)
+    if (stated == USUAL).all() and not columns.options.currency:
         return amounts
     if (stated == columns.options.currency).any():
         columns.problems.applied.add("currency")
@@ -109,13 +107,21 @@ def in_zloty(columns: Columns, name: str, default: Unit | None = None) -> pd.Ser
     rates = (
         {code: price / prices[USUAL] for code, price in prices.items()} if USUAL in prices else {USUAL: 1.0}
     )
-    factors = stated.fillna(USUAL).map(rates).astype(float)
+    factors = stated.map(rates).astype(float)
     for code in stated[factors.isna()].unique():
         cause = message(
             "the amount is in {code}, and EWS_RATES gives no rate between that and PLN", code=code
         )
         columns.problems.reject_where((stated == code) & amounts.notna(), name, cause)
     return (amounts * factors).round(6)
+
+
+def _currencies_of(columns: Columns, name: str) -> pd.Series:
+    """By the cell, or else its heading: a ledger may name an invoice's currency beside a converted amount."""
+    labelled = stated_currencies([columns.records.labels.get(name, "")])
+    stated = labelled.pop() if len(labelled) == 1 else currencies(columns, [name])
+    in_cells = columns.texts[name].map(numbers.currency_in).astype("str")
+    return (in_cells if stated is None else in_cells.fillna(stated)).fillna(USUAL)
 
 
 def days_in(columns: Columns, name: str) -> pd.Series:

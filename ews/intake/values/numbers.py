@@ -21,7 +21,8 @@ _PLAIN = str.maketrans(
     {**dict.fromkeys(_SPACES, " "), **dict.fromkeys("−–—‐‑－", "-"), "．": ".", "，": ","}
     | {chr(ord("０") + digit): str(digit) for digit in range(10)}
 )
-_CURRENCY = re.compile(r"zł|zl|pln|eur|usd|[€$]")
+_CURRENCY_CODES = {"zł": "PLN", "zl": "PLN", "pln": "PLN", "eur": "EUR", "€": "EUR", "usd": "USD", "$": "USD"}
+_CURRENCY = re.compile("|".join(map(re.escape, _CURRENCY_CODES)))
 _SCALES = {"tys": Unit.THOUSANDS, "mln": Unit.MILLIONS}
 _SCALE = re.compile(rf"({'|'.join(_SCALES)})\.?")
 _SIGNED = re.compile(r"\(\s*(?P<a>.+?)\s*\)|-\s*(?P<b>.+)|(?P<c>.+?)\s*-|\+?\s*(?P<positive>.+)", re.DOTALL)
@@ -99,6 +100,12 @@ def amount(text: str, decimal: DecimalMark | None, unit: Unit | None) -> float:
             message("{text!r} names a currency but no scale; give --unit ones or --unit thousands", text=text)
         )
     return (_SCALES[scale[1]] if scale else unit or Unit.THOUSANDS).in_thousands(value)
+
+
+def currency_in(text: str) -> str | None:
+    """The one that `amount` passes over in a cell."""
+    found = _CURRENCY.search(text.lower())
+    return _CURRENCY_CODES[found[0]] if found else None
 
 
 def ordinary_numbers(texts: pd.Series, decimal: DecimalMark | None) -> pd.Series:

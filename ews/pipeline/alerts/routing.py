@@ -59,6 +59,8 @@ def route(connection: Connection, recipients: Sequence[Recipient]) -> bool:
         unmatched = unmatched[~unmatched.isin(theirs["id"])]
         if not (recipient.portfolios or recipient.sectors):  # a company's move changes nothing for it
             theirs = theirs[~theirs["is_handover"]]
+        elif len(left := waiting["id"][waiting["is_handover"]].drop(theirs.index, errors="ignore")):
+            routes.forget_told(connection, recipient.name, left)  # to be told anew if the company comes back
         if len(theirs):
             routes.queue(connection, recipient.name, theirs["id"])
     routes.mark_routed(connection, waiting["id"][~waiting["id"].isin(unmatched)])

@@ -37,9 +37,7 @@ def versions_in(frames: Sequence[pd.DataFrame], key: list[str], columns: list[st
                 valid[identity] = _corrected(old, new)
     table = pd.concat([*lone, pd.DataFrame([*replaced, *valid.values()])], ignore_index=True)
     table = table.reindex(columns=[*key, *columns, "load_id", "is_valid", "is_outdated"])
-    return table.fillna({"is_valid": True, "is_outdated": False}).astype(
-        {"is_valid": bool, "is_outdated": bool}
-    )
+    return table.assign(is_valid=table["is_valid"].ne(False), is_outdated=table["is_outdated"].eq(True))
 
 
 def _authority(row: Version) -> int:

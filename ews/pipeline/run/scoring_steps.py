@@ -104,7 +104,7 @@ def alerts(context: RunContext) -> Results:
         run.settings,
         run.moment,
     )
-    crossings = wording.as_rows(news for news in found if news.rule not in run.settings.alert_rules.off)
+    crossings = wording.as_rows(found)
     return {
         "crossings": crossings.drop(columns=["quarter", "topic", "is_handover"]),
         "watches": as_states(watches),

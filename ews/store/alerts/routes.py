@@ -83,6 +83,14 @@ def release(connection: Connection, recipient: str, ids: pd.Series) -> None:
         )
 
 
+def forget_told(connection: Connection, recipient: str, ids: pd.Series) -> None:
+    """Those of these alerts that the recipient has heard in full are no longer its own."""
+    heard = select(outbox.c.alert_id).where(
+        _ITS_ROW, outbox.c.recipient == recipient, _among(alerts.c.id, ids), ~DUE
+    )
+    release(connection, recipient, pd.Series(list(connection.scalars(heard)), dtype=int))
+
+
 def mark_routed(connection: Connection, ids: pd.Series) -> None:
     done = alerts.update().where(_among(alerts.c.id, ids))
     connection.execute(done.values(awaits_routing=False, is_handover=False))
