@@ -62,12 +62,20 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
         except CONNECTION_ERRORS:
             abort(503, "The database cannot be reached.")
 
-    def load(sources: list[Source], options: ReadOptions, dry_run: bool = False) -> tuple[Answer, int]:
+    def load(
+        sources: list[Source], options: ReadOptions, dry_run: bool = False, again: bool = False
+    ) -> tuple[Answer, int]:
         if (user := require_analyst()).read_only:
             abort(403, "This token is read-only.")
         try:
             report = ingest(
-                engine, sources, options, dry_run=dry_run, who=user.name, portfolios=user.portfolios
+                engine,
+                sources,
+                options,
+                again=again,
+                dry_run=dry_run,
+                who=user.name,
+                portfolios=user.portfolios,
             )
         except EwsError as error:
             abort(422, str(error))
@@ -131,7 +139,8 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
     def signals(body: schemas.Signals) -> tuple[Answer, int]:
         """Store signals, all or none, and start an update."""
         table = pd.DataFrame([signal.model_dump(mode="json", exclude_none=True) for signal in body.signals])
-        return load([Source("signals (API)", table.to_parquet(index=False))], DEFAULT_OPTIONS)
+        # A post that repeats an earlier one may undo a correction made in between.
+        return load([Source("signals (API)", table.to_parquet(index=False))], DEFAULT_OPTIONS, again=True)
 
     @api.post("/files", responses={202: schemas.Loaded})
     def files(form: schemas.Upload) -> tuple[Answer, int]:

@@ -223,9 +223,9 @@ class Review:
         self.news.append(News(rule, about, quarter, dict(values), from_level, self.now.level, cause, topic))
 
     def _withdraw_a_false_recovery(self) -> None:
-        has_risen = rank_of(self.now) > rank_of(self.before)
         last = self.alerts[-1] if self.alerts else Row()
-        if has_risen and last.rule == AlertRule.LEVEL_FALL and self.cause_of_level == Cause.CORRECTION:
+        is_corrected = any(news.cause == Cause.CORRECTION for news in self.news)
+        if last.rule == AlertRule.LEVEL_FALL and is_corrected and rank_of(self.now) > rank_of(self.before):
             self.withdrawn.append(last)
 
     def _has_moved(self) -> bool:

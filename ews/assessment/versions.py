@@ -32,10 +32,12 @@ def latest(versions: Statements) -> Statements:
 
 def emptied_cells(versions: Statements) -> pd.DataFrame:
     """For the statements whose last version lacks figures that an earlier one gave: those, and `months`."""
-    rows = versions[versions.duplicated(KEY, keep=False)].sort_values(KEY, kind="stable")
-    items, flows = ([name for name in names if name in rows] for names in (ITEMS, FLOW_ITEMS))
-    if rows.empty:
+    items, flows = ([name for name in names if name in versions] for names in (ITEMS, FLOW_ITEMS))
+    rows = versions[versions.duplicated(KEY, keep=False)]
+    gaps = rows[items].isna()
+    if len(rows[KEY].join(gaps).drop_duplicates()) == len(rows.drop_duplicates(KEY)):  # as nearly always
         return pd.DataFrame(columns=items)
+    rows = rows.sort_values(KEY, kind="stable")
     # Figures of another scope or currency fill no gap, and a person's word that the gap is right ends it.
     about = rows[[*KEY, "filed_as"]].fillna("")
     other_currency = (rows["currency"] != rows["currency"].shift()) & rows["currency"].shift().notna()

@@ -52,7 +52,13 @@ def assess(
         raise EwsError(translated(str(error), say)) from None
     for warning in gathered.warnings:
         print(say("Warning: {warning}", warning=translated(printable(warning), say)), file=sys.stderr)
-    groups = cohorts(gathered, shipped_models(), load_settings().for_run(), as_of.date() if as_of else None)
+    day = as_of.date() if as_of else None
+    groups = list(cohorts(gathered, shipped_models(), load_settings().for_run(), day))
+    if all(group.assessor.known.companies.empty for group in groups):
+        raise EwsError(
+            f"Nothing in the files was known by {day}. "
+            "A statement with no `published` counts from its due day."
+        )
     if out is None:
         print("\n\n".join(map(results.as_text, results.as_memos(groups, say))))
     elif kind == ".html":

@@ -6,10 +6,11 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, exists, false, func, or_, select, tuple_
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import events_with_twins, valid_at, with_twins
+from ews.store.inputs import valid_at, with_twins
 from ews.store.shards import EVERYONE
-from ews.store.tables.inputs import companies, signals, statements
+from ews.store.tables.inputs import companies, events, signals, statements
 
+EVERY_PERIOD = "0"  # comes before them all
 # The columns of a company that its score reads.
 _SCORED_BY = ("legal_form", "sector", "pkd", "filing")
 
@@ -24,17 +25,16 @@ def changed_companies(connection: Connection, after: int, until: int) -> pd.Seri
 
     periods = select(statements.c.company_id, func.min(statements.c.period).label("period"))
     first = read_frame(connection, periods.where(changed(statements)).group_by(statements.c.company_id))
-    described = select(companies.c.company_id).where(changed(companies))
-    # A company that is given another's number shares its signals with that one.
-    shared = changed(signals) | signals.c.company_id.in_(described)
-    others = (
-        read_frame(connection, described),
-        with_twins(connection, signals, (), shared, until, EVERYONE),
-        pd.concat([events_with_twins(connection, load) for load in (after, until)]).drop_duplicates(
-            keep=False
-        ),
-    )
-    ids = pd.concat([rows["company_id"] for rows in (first, *others)]).drop_duplicates().sort_values()
+    found = [first, read_frame(connection, select(companies.c.company_id).where(changed(companies)))]
+    # A company that gains or loses another's number changes what the two share.
+    numbers = func.count(func.concat(companies.c.krs, " ", companies.c.nip).distinct())
+    renumbered = select(companies.c.company_id).where(changed(companies)).group_by(companies.c.company_id)
+    renumbered = renumbered.having((numbers > 1) | (func.count() == 1))
+    for table in (signals, events):
+        shared = changed(table) | table.c.company_id.in_(renumbered)
+        loads = (after, until) if len(found[1]) else (until,)
+        found += [with_twins(connection, table, (), shared, load_id, EVERYONE) for load_id in loads]
+    ids = pd.concat([rows["company_id"] for rows in found]).drop_duplicates().sort_values()
     return first.set_index("company_id")["period"].reindex(ids)
 
 
@@ -43,7 +43,7 @@ def corrected_from(
 ) -> pd.Series:
     """By company, the first period whose statement was replaced or withdrawn, or whose restatement came out.
 
-    It is "" where the company's own description changed, which bears on every period.
+    It is EVERY_PERIOD where the company's own description changed.
     """
     own, other = statements.c, statements.alias("other").c
     restates = exists().where(
@@ -61,5 +61,5 @@ def corrected_from(
         valid_at(companies, until),
         tuple_(*old.c[_SCORED_BY]).is_distinct_from(tuple_(*companies.c[_SCORED_BY])),
     )
-    both = pd.concat([found, read_frame(connection, redescribed).assign(period="")])
+    both = pd.concat([found, read_frame(connection, redescribed).assign(period=EVERY_PERIOD)])
     return both.drop_duplicates("company_id", keep="last").set_index("company_id")["period"]

@@ -21,6 +21,7 @@ from sqlalchemy import (
     or_,
     select,
     text,
+    union_all,
 )
 
 from ews.core.items import ITEMS
@@ -176,18 +177,20 @@ def with_twins(
     """What befalls a company also befalls other ids with its KRS or NIP. `filed_under` is the id named."""
     named, twin = companies.alias("named"), companies.alias("twin")
     details = *(table.c[name] for name in columns), table.c.company_id.label("filed_under")
-    found = [read_frame(connection, select(table.c.company_id, *details).where(chosen, shard.of(table)))]
-    for number, is_valid in (("krs", lambda krs: bool(krs.strip("0"))), ("nip", is_usable_nip)):
-        query = (
-            select(twin.c.company_id, *details, twin.c[number])
-            .join_from(table, named, named.c.company_id == table.c.company_id)
-            .join(twin, (twin.c[number] == named.c[number]) & (twin.c.company_id != named.c.company_id))
-            .where(chosen, valid_at(named, load_id), valid_at(twin, load_id), shard.of(twin))
+    parts = [select(table.c.company_id, *details, literal("").label("nip")).where(chosen, shard.of(table))]
+    for number in ("krs", "nip"):
+        shared = select(twin.c.company_id, *details, twin.c.nip if number == "nip" else literal(""))
+        shared = shared.join_from(table, named, named.c.company_id == table.c.company_id).join(
+            twin, (twin.c[number] == named.c[number]) & (twin.c.company_id != named.c.company_id)
         )
-        shared = read_frame(connection, query.order_by(table.c.company_id))
-        found.append(shared[shared.pop(number).map(is_valid).astype(bool)])
+        valid = valid_at(named, load_id), valid_at(twin, load_id), func.ltrim(twin.c[number], "0") != ""
+        parts.append(shared.where(chosen, *valid, shard.of(twin)))
+    rows = union_all(*parts).subquery()
+    own_first = rows.c.company_id != rows.c.filed_under, rows.c.filed_under
+    found = read_frame(connection, select(rows).order_by(*own_first))
+    usable = found.pop("nip").map(is_usable_nip, na_action="ignore").ne(False)
     key = ["company_id", *(name for name in columns if table.c[name].primary_key)]
-    return pd.concat(found).drop_duplicates(key, ignore_index=True)
+    return found[usable].drop_duplicates(key, ignore_index=True)
 
 
 def events_with_twins(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:

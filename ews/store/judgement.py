@@ -128,9 +128,10 @@ def in_force(connection: Connection, day: date, shard: Shard) -> pd.DataFrame:
     return found.drop_duplicates("company_id", keep="last").set_index("company_id")
 
 
-def fill_seen_facts(connection: Connection, facts: BadFacts) -> None:
+def fill_seen_facts(connection: Connection, shard: Shard, facts: BadFacts) -> None:
     """For the overrides of a release that did not keep them."""
-    for row in connection.execute(select(overrides).where(overrides.c.seen_facts.is_(None))).all():
+    older = select(overrides).where(overrides.c.seen_facts.is_(None), shard.of(overrides))
+    for row in connection.execute(older).all():
         seen = as_seen([fact for fact in facts.get(row.company_id, []) if fact.known <= str(row.starts)])
         connection.execute(overrides.update().where(overrides.c.id == row.id).values(seen_facts=seen))
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, Text, and_, cast, exists, func, literal, select
 
+from ews.assessment.versions import KEY, emptied_cells
 from ews.store.bulk import read_frame
 from ews.store.facts import statement_versions
-from ews.store.inputs import is_among, last_load, stands, valid_at
+from ews.store.inputs import is_among, last_load, stands
 from ews.store.loading import key_of, staged, store_rows, values_of
-from ews.store.shards import Shard
 from ews.store.tables.inputs import loads, rejected_rows, statement_warnings, statements
 
 
@@ -74,13 +74,14 @@ def all_warnings(connection: Connection) -> pd.DataFrame:
     return pd.concat([of_statements, read_frame(connection, of_files)], ignore_index=True)
 
 
-def doubted(connection: Connection, load_id: int, span: tuple[str, str], shard: Shard) -> pd.DataFrame:
-    """The keys of the statements with a warning."""
+def doubted(connection: Connection, company_id: str, span: tuple[str, str]) -> pd.DataFrame:
+    """The keys of a company's statements with a warning. An older release stored none for emptied cells."""
+    theirs = (statements.c.company_id == company_id) & statements.c.period.between(*span)
+    versions = statement_versions(connection, last_load(connection), theirs)
     table = statement_warnings
-    query = select(*table.c["company_id", "period"]).distinct()
-    return read_frame(
-        connection, query.where(valid_at(table, load_id), table.c.period.between(*span), shard.of(table))
-    )
+    query = select(*table.c[*KEY]).where(table.c.company_id == company_id, table.c.period.between(*span))
+    stored = read_frame(connection, query.where(table.c.superseded_by.is_(None)))
+    return pd.concat([stored, versions.loc[emptied_cells(versions).index, KEY]]).drop_duplicates()
 
 
 def confirm(connection: Connection, load_id: int, company_id: str, periods: Sequence[str], who: str) -> None:

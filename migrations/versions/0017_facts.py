@@ -18,7 +18,7 @@ def upgrade() -> None:
         "open_signals": columns(sa.Text(), "ages"),
         "overrides": columns(sa.Text(), "seen_facts"),
         "ledger": columns(JSONB(), "method"),
-        "ledger_scores": columns(sa.Text(), "last_period portfolio sector facts"),
+        "ledger_scores": columns(sa.Text(), "last_period portfolio sector corrected_from facts"),
     }.items():
         for column in added:
             op.add_column(table, column, schema="ews")

@@ -215,3 +215,26 @@ def test_the_api_pages_checks_posts_and_can_be_revoked(app):
         for token in users.all_tokens(connection):
             users.revoke_token(connection, token.id)
     assert anna.get("/api/v1/aggregates").status_code == 401
+
+
+def test_posted_signals_have_a_reference_and_a_repeated_post_undoes_a_correction(app):
+    def post(**more):
+        signal = {
+            "company_id": "posted",
+            "date": str(date.today()),
+            "signal": "enforcement",
+            "source": "bank",
+        }
+        assert (
+            client_of(app, "anna").post("/api/v1/signals", json={"signals": [signal | more]}).status_code
+            == 202
+        )
+        return export_table(app.engine, "signals").query("company_id == 'posted'")
+
+    post(reference="Km 1", amount=900)
+    assert post(reference="Km 2", amount=1)["amount"].tolist() == [900, 1]
+    post(reference="Km 1", amount=9)
+    assert post(reference="Km 1", amount=900)["amount"].tolist() == [900, 1]
+    ended = post(reference="Km 2", ended=str(date.today()), ended_known=str(date.today()))
+    assert ended["ended_known"].fillna("").tolist() == ["", str(date.today())]
+    app.extensions["updater"].wait()

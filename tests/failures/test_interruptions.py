@@ -4,9 +4,10 @@ import signal
 
 import pytest
 
-from ews.core.settings import Settings
+from ews.core.settings import RunSettings, Settings
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.run.steps import STEPS
+from ews.pipeline.schedule.update import follow_run, run_quarters
 from ews.store.database import open_database
 from ews.store.server.embedded import POSTGRES_MAJOR_VERSION, SUPERUSER
 from ews.store.server.postgres import Server
@@ -29,7 +30,8 @@ def correction(write):
 def undisturbed(used, new_engine, correction):
     used.dispose()
     twin = new_engine(used.url.database)
-    load_and_run(twin, correction)
+    ingest(twin, [correction])
+    run_quarters(twin, RunSettings(), [QUARTER], notify=True, backfill=False)
     expected = shown(twin)
     assert all(expected[view] != shown(used)[view] for view in ("bi_scores", "bi_alerts", "bi_statements"))
     return expected
@@ -66,6 +68,7 @@ def test_a_killed_ingest_stores_nothing_and_can_be_repeated(used, write):
 
 def test_a_run_killed_in_any_step_or_while_publishing_shows_nothing(used, correction, undisturbed):
     ingest(used, [correction])
+    follow_run(used, RunSettings(), QUARTER, notify=True, backfill=False)  # as the command first does
     before = shown(used)
     for finished, step in enumerate([*STEPS, None]):
         with in_step(used, step) if step else before_writing(used, "alerts") as barrier:
@@ -91,6 +94,7 @@ def test_two_runs_at_once_publish_one_quarter_and_each_alert_once(used, correcti
 
 
 def test_a_run_does_not_see_what_two_ingests_load_meanwhile(used, correction, undisturbed):
+    follow_run(used, RunSettings(), QUARTER, notify=True, backfill=False)
     before = shown(used)
     with in_step(used, next(iter(STEPS))) as paused:
         run = paused.start("run")
@@ -121,7 +125,7 @@ def test_a_restart_of_postgresql_mid_run_gets_one_line_and_a_rerun_completes(
         server.ensure_running()
     result = finish(process)
     assert result.returncode == 1
-    (message,) = (line for line in result.stderr.splitlines() if not line.startswith(QUARTER))
+    (message,) = (line for line in result.stderr.splitlines() if not line.startswith((QUARTER, "Assessing")))
     assert message.startswith("The database failed (")
     assert shown(engine) == before
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.merging import merge
+from ews.intake.checks.sameness import all_named
 from ews.intake.containers.sources import Source
 from ews.intake.layouts import KEYS
 from ews.intake.options import ReadOptions
@@ -25,6 +26,8 @@ def read(content, name="file.csv", **options):
     frames = [
         frame.assign(company_id=directory.match(frame, problems)) for frame in map(problems.sound, frames)
     ]
+    if kind == "events":
+        frames = all_named(frames, pd.DataFrame())
     frames = merge(frames, KEYS[kind], problems, options.get("currency"))
     problems.raise_if_any()
     frame = pd.concat(frames).sort_values(KEYS[kind]).reset_index(drop=True)

@@ -1,10 +1,12 @@
 import logging
 from datetime import date, timedelta
+from unittest import mock
 
 import pandas as pd
 import pytest
+from apprise.plugins.matrix import NotifyMatrix
 
-from ews.alerts.sending import send
+from ews.alerts.sending import addresses, send
 from ews.core.alert_settings import AlertsFile, Recipient
 from ews.core.errors import EwsError
 from ews.core.settings import RunSettings
@@ -178,7 +180,12 @@ def test_a_dead_address_costs_the_others_nothing_rests_and_is_reported_once(load
     with mail_server(port, dead) as mails:
         failures = [line for _ in range(4) for line in deliver(loaded, file).failures]
         assert "dead@example.org" in mails[-1].get_content()
-        assert heard() == [("zoe", "2 alerts"), ("copy", "2 alerts"), ("operator", "alerts are undelivered")]
+        assert heard() == [
+            ("operator", "alerts have reached nobody"),  # the legal signs, which the desk does not follow
+            ("zoe", "2 alerts"),
+            ("copy", "2 alerts"),
+            ("operator", "alerts are undelivered"),
+        ]
         assert all("desk (address 2 of 3)" in line and "dead" not in line for line in failures)
         assert waiting(loaded)["attempts"].tolist() == [4]  # three, one, and then it rests
         sql(loaded, "UPDATE ews.failing_addresses SET tried_at = tried_at - interval '6 minutes'")
@@ -193,7 +200,7 @@ def test_a_dead_address_costs_the_others_nothing_rests_and_is_reported_once(load
         assert waiting(loaded).empty
 
         send_again(loaded, file, "desk", "shop", None, None)
-        assert heard() == [(name, "1 alert") for name in ("zoe", "dead", "copy")]
+        assert heard() == [(name, "2 alerts") for name in ("zoe", "dead", "copy")]
         assert deliver(loaded, file).sent == []
         for to, company in (("nobody", "shop"), (None, "unknown")):
             with pytest.raises(EwsError):
@@ -210,3 +217,20 @@ def test_a_long_digest_is_split_to_the_services_limit_and_a_webhook_gets_it_whol
         assert [line for part in parts for line in part.splitlines() if "Spółka" in line] == lines[:100]
         assert send(Recipient(name="hook", url=f"json://127.0.0.1:{hook}"), "ews", "\n".join(lines)) is None
         assert [post["message"].splitlines() for post in posts[2:]] == [lines]
+
+
+def test_each_ntfy_topic_and_matrix_room_is_an_address_of_its_own():
+    with webhook([500]) as (hook, posts):
+        topics = Recipient(name="push", url=f"ntfy://127.0.0.1:{hook}/first/second?mode=private")
+        failures = [send(topics, "ews", "news", to) for to in addresses(topics)]
+    assert [failure is None for failure in failures] == [False, True]
+    assert [post["topic"] for post in posts] == [addresses(topics)[1].target]
+
+    port = free_port()
+    rooms = Recipient(name="chat", url=f"matrix://user:secret@127.0.0.1:{port}/#risk/#credit/@ann")
+    tried = []
+    with mock.patch.object(
+        NotifyMatrix, "send", lambda self, **_: tried.append(self.rooms + self.users) or True
+    ):
+        assert [send(rooms, "ews", "news", to) for to in addresses(rooms)] == [None] * 3
+    assert sorted(tried) == [["#credit"], ["#risk"], ["@ann"]]

@@ -65,7 +65,10 @@ def test_a_signal_lifts_the_level_from_the_day_it_is_known_until_it_ends(desk):
     }
     assert desk.on("2024-06-19")[1] == {}
     after, told = desk.on("2024-06-20")
-    assert (after.loc["a", "level"], pd.isna(after.loc["a", "signals"]), told) == ("low", True, {})
+    assert (after.loc["a", "level"], pd.isna(after.loc["a", "signals"])) == ("low", True)
+    assert told == {
+        ("a", "level_fall"): "Level fell from high to low. The signals that held it up have ended."
+    }
 
 
 def test_each_signal_alerts_and_none_hides_another(desk):
@@ -74,7 +77,7 @@ def test_each_signal_alerts_and_none_hides_another(desk):
     )
     assert [len(desk.on(f"2024-05-{day:02}")[1]) for day in (1, 7, 8, 14)] == [1, 0, 1, 0]
     assert desk.on("2024-05-15")[1]["a", "signal"] == (
-        "Removed from the VAT register (2024-05-15). The level is high. Still open: Enforcement (2024-05-01)."
+        "Removed from the VAT register (2024-05-15). The level is high."
     )
 
 
@@ -176,7 +179,7 @@ def test_an_ageing_list_alerts_as_arrears_worsen_and_an_invoice_that_is_gone_is_
             "Payment arrears (2024-06-30, up to 107 days past due, 9.0 thousand). "
             "Level rose from high to critical.",
         ),
-        ("low", "low"),
+        ("low", "low", "Level fell from critical to low. The signals that held it up have ended."),
     ]
 
 

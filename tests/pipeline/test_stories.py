@@ -390,3 +390,10 @@ def test_an_upgrade_reassesses_everyone_and_sends_nothing(desk, column):
     sql(desk.engine, f"UPDATE ews.runs SET {column} = 'older'")
     assert [desk.update(f"2024-05-0{day}").present.companies for day in (3, 4)] == [2, 0]
     assert desk.told() == []
+
+
+def test_a_correction_that_came_during_a_pause_is_told_when_it_ends(desk):
+    head = "company_id,name,monitored_until\n"
+    told = after(desk, "2024-05-02", year(2023, "weak"))
+    assert after(desk, "2024-05-04", head + "a,a,2024-05-03", year(2023)) == ""
+    assert after(desk, "2024-05-05", head + "a,a,") == told + " The level is now low."

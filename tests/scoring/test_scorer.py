@@ -29,12 +29,12 @@ def scorer(statements, legal_form=None, models=None):
 
 
 def signs(statements, legal_form=None):
-    return scorer(statements, legal_form).now().loc["a", "signs"].split()
+    return scorer(statements, legal_form).present.loc["a", "signs"].split()
 
 
 def test_a_profit_cannot_hide_negative_equity():
     statements = filings("a", "2022Q1", "2023Q3", total_liabilities=1050, net_profit=80, operating_profit=90)
-    company = scorer(statements).now().loc["a"]
+    company = scorer(statements).present.loc["a"]
     assert company["risk"] < 0.5
     assert company[["level", "verdict_signs", "signs"]].tolist() == ["elevated", "warning", "negative_equity"]
 
@@ -45,7 +45,7 @@ def test_the_four_verdicts_of_a_sound_and_a_failing_company():
             filings("sound", "2020Q1", "2023Q3", depreciation=5),
             filings("failing", "2020Q1", "2023Q3", FAILING, depreciation=5),
         )
-    ).now()
+    ).present
     assert scores.filter(like="verdict").to_numpy().tolist() == [["clear"] * 4, ["warning"] * 4]
     assert scores["paths_warning"].tolist() == [0, 4]
 
@@ -123,7 +123,7 @@ def test_a_run_with_first_format_models_can_be_scored_again():
         FirthModel.model_validate_json((folder / "firth.json").read_bytes()),
         TwoStepLstm.model_validate_json((folder / "lstm.json").read_bytes()),
     )
-    company = scorer(filings("a", "2020Q1", "2023Q3", FAILING), models=models).now().loc["a"]
+    company = scorer(filings("a", "2020Q1", "2023Q3", FAILING), models=models).present.loc["a"]
     # What the first release gave.
     assert company[["threat", "risk", "lstm_distress"]].tolist() == pytest.approx(
         [0.868766, 0.868766, 0.62203], abs=1e-6

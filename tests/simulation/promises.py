@@ -133,6 +133,7 @@ class Promises:
         self.last_desk[company] = desk
         mailbox = self.mailboxes.get(desk, Mailbox())
         if not stayed:  # the desk that had it before has heard nothing of it since
+            self.owed = {fact: owed_to for fact, owed_to in self.owed.items() if fact.company != company}
             for other in set(DESKS) - {desk}:
                 self.mailboxes[other].levels.pop(company, None)
                 self.mailboxes[other].rises.pop(company, None)

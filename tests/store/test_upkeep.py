@@ -69,6 +69,8 @@ def test_the_check_fails_for_each_kind_of_work_until_it_resumes(command, used, t
     assert stopped() == ["updates", "syncs", "backups", "deliveries"]
 
     (tmp_path / "alerts.toml").unlink()
+    assert "deliveries" in stopped()
+    sql(used, "UPDATE ews.alerts SET state = 'acknowledged'")
     assert "Those that have been used: 'KRS'" in command("retire-source", "KSR")[0]
     for remedy in (["update", "--as-of", "2023-11-01"], ["retire-source", "KRS"], ["backup", "--rotate"]):
         assert command(*remedy)[0] == 0

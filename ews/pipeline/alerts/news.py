@@ -17,7 +17,7 @@ from ews.assessment.method import changes_between
 from ews.core.alert_rules import AlertRule, Cause
 from ews.core.caching import cached_property
 from ews.core.quarters import parse_quarter
-from ews.core.vocabulary import Status
+from ews.core.vocabulary import AT_RISK_LEVELS, Status
 from ews.pipeline.run.context import RunContext
 from ews.scoring import bad_facts
 from ews.scoring.levels import ranks_of
@@ -53,7 +53,9 @@ def raise_alerts(
         everyone = {"company_id": "all", "grouping": "all"}
         news.append(News(AlertRule.PKD_SWITCH, everyone, run.quarter, versions, cause=Cause.METHOD))
     news = [
-        _naming_the_method(each, occasion) for each in news if each.rule not in run.settings.alert_rules.off
+        _naming_the_method(each, occasion)
+        for each in news
+        if each.rule not in run.settings.alert_rules.off and not _is_old_news(each, head)
     ]
 
     raising.withdraw(connection, run, [alert.id for alert in withdrawn])
@@ -78,6 +80,15 @@ def _naming_the_method(news: News, occasion: Occasion) -> News:
         return news
     topic = news.topic or f"method {occasion.moment.day}"
     return replace(news, topic=topic, values=news.values | {"method": occasion.method})
+
+
+def _is_old_news(news: News, head: Ledger | None) -> bool:
+    """What the upgrade from a release before 0.2.0 only reads anew, short of a serious level."""
+    is_upgrade = head and not (head.method or {}).get("code") and news.rule != AlertRule.PKD_SWITCH
+    is_serious = {news.from_level, news.to_level} & set(
+        AT_RISK_LEVELS
+    ) or news.rule == AlertRule.PROCEEDINGS_OPENED
+    return bool(is_upgrade and news.cause == Cause.METHOD and not is_serious)
 
 
 def _has_answered(review: Review) -> bool:
@@ -132,6 +143,8 @@ class _Comparison:
         corrected = changes.corrected_from(
             self.connection, after, run.load_id, self.head.as_of, run.moment.day
         )
+        waiting = self._entries["corrected_from"].dropna()
+        corrected = pd.concat([corrected, waiting]).sort_values().groupby(level=0).first()
         found = {name: Loaded(True, is_filed) for name, is_filed in touched.notna().items()}
         return found | {
             name: replace(found.get(name, Loaded()), corrected_from=at) for name, at in corrected.items()
@@ -215,6 +228,9 @@ class _Comparison:
         ]
         ids = [*(review.now.company_id for review in reviews), *self._gone]
         ledger.replace_entries(self.connection, ids, pd.DataFrame(entries))
+        paused = self._entries.index.difference(self._scores.index).difference(self._gone)
+        corrections = {name: self._loaded.get(name, Loaded()).corrected_from for name in paused}
+        ledger.note_corrections(self.connection, {name: at for name, at in corrections.items() if at})
         gone = set(self._gone)
         kept = {subject: own for subject, own in self._watches.items() if subject not in gone}
         ledger.replace_watches(self.connection, as_states(kept))

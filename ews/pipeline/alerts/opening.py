@@ -11,6 +11,7 @@ from ews.alerts.watches import as_states, by_subject
 from ews.core.alert_rules import AlertRule
 from ews.core.vocabulary import Status
 from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.quarter import SHARD_COMPANIES
 from ews.scoring.bad_facts import BadFacts
 from ews.scoring.overrides import without_overrides
 from ews.scoring.signs import OVERDUE
@@ -19,6 +20,7 @@ from ews.store.alerts import ledger, raising
 from ews.store.alerts.ledger import Ledger
 from ews.store.database import Connection
 from ews.store.runs import Run
+from ews.store.shards import Shard
 
 
 def open_ledger(connection: Connection) -> Ledger | None:
@@ -41,7 +43,8 @@ def open_ledger(connection: Connection) -> Ledger | None:
         ledger.replace_watches(connection, runs.read_result(connection, run.id, "watches"))
     else:
         return None
-    _count_as_told(connection, run, entries.set_index("company_id"))
+    for start in range(0, len(entries), SHARD_COMPANIES):
+        _count_as_told(connection, run, entries[start : start + SHARD_COMPANIES].set_index("company_id"))
     head = replace(head, method=runs.method_of(connection, run), revision=None)
     ledger.write_ledger(connection, head)
     return head
@@ -57,7 +60,8 @@ def _shown_by(connection: Connection, run: Run) -> pd.DataFrame:
 
 def _count_as_told(connection: Connection, run: Run, entries: pd.DataFrame) -> None:
     """Adds to the entries all that the run knew, so that none of it is sent as news."""
-    assessor = RunContext(connection.engine, run, transaction=connection).assessor
+    shard = Shard(ids=entries.index.tolist())
+    assessor = RunContext(connection.engine, run, shard, connection).assessor
     facts, standing = assessor.bad_facts, assessor.standing.table(assessor.known.companies.index)
     told = {name: json.dumps({fact.topic: figures(fact) for fact in own}) for name, own in facts.items()}
     entries = entries.assign(
@@ -72,7 +76,7 @@ def _count_as_told(connection: Connection, run: Run, entries: pd.DataFrame) -> N
     )
     ledger.replace_entries(connection, entries.index.tolist(), entries.reset_index())
     _name_the_facts_of_alerts(connection, facts)
-    judgement.fill_seen_facts(connection, facts)
+    judgement.fill_seen_facts(connection, shard, facts)
 
 
 def _name_the_facts_of_alerts(connection: Connection, facts: BadFacts) -> None:

@@ -30,7 +30,7 @@ class Cohort:
     def scores(self, forecasts: bool) -> Scores:
         """Forecasting takes seconds to load."""
         table = self._with_forecasts() if forecasts else self.assessor.scores(None)[0]
-        return table.assign(as_of=self.days.astype(str))
+        return table.assign(as_of=self.days.astype(str).reindex(table.index))
 
     def _with_forecasts(self) -> Scores:
         """By the built-in rules, since there is no history of others to learn from."""

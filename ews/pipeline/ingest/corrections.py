@@ -9,7 +9,6 @@ from ews.pipeline.ingest.files import FileReport, IngestReport, follow_up
 from ews.store import inputs, loading, quality, withdrawal
 from ews.store.changes import changed_companies
 from ews.store.database import Engine, Lock, hold
-from ews.store.shards import Shard
 
 
 def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = ()) -> IngestReport:
@@ -70,7 +69,7 @@ def confirm(
     with engine.begin() as connection:
         hold(connection, Lock.INGEST)
         span = (period, period) if period else ("", "9999")
-        rows = quality.doubted(connection, inputs.last_load(connection), span, Shard(ids=[company_id]))
+        rows = quality.doubted(connection, company_id, span)
         if rows.empty or company_id in ownership.companies_of_others(connection, portfolios):
             raise EwsError(
                 message(

@@ -132,7 +132,7 @@ def _outdated(context: RunContext, connection: Connection, before: Run | None) -
     Renews what forecasts learn from other companies, if that may have changed.
     """
     run = context.run
-    if before and _same_basis(before, run):
+    if before and has_same_basis(before, run):
         due = runs.to_review(connection, run, run.moment.day)
         if before.load_id == run.load_id:
             return sorted(due), []
@@ -147,7 +147,7 @@ def _outdated(context: RunContext, connection: Connection, before: Run | None) -
     return sorted(set(monitored.index).union(*earlier)), []
 
 
-def _same_basis(before: Run, run: Run) -> bool:
+def has_same_basis(before: Run, run: Run) -> bool:
     """A new quarter moves every forecast's horizon, so it outdates everyone, as another method does."""
     then, now = ((each.fingerprint, each.quarter, each.known_by is None) for each in (before, run))
     return then == now and before.moment.day <= run.moment.day

@@ -40,13 +40,13 @@ def reusable_forecasts(context: RunContext) -> pd.DataFrame | None:
 def _published_alike(connection: Connection, run: runs.Run) -> runs.Run | None:
     """The quarter's published run, if it learned the same from other companies."""
     earlier = runs.published_runs(connection).get(run.quarter)
-    if earlier is None or not _same_basis(earlier, run):
+    if earlier is None or not has_same_basis(earlier, run):
         return None
     learned = (runs.read_result(connection, each.id, "blendings")["document"] for each in (earlier, run))
     return earlier if next(learned).tolist() == next(learned).tolist() else None
 
 
-def _same_basis(earlier: runs.Run, run: runs.Run) -> bool:
+def has_same_basis(earlier: runs.Run, run: runs.Run) -> bool:
     """A rerun with no new load is taken as a wish to compute everything afresh."""
     before, now = ((each.fingerprint, each.as_of) for each in (earlier, run))
     if earlier.known_by and run.known_by:

@@ -179,7 +179,8 @@ def publish(run_id: int, kind: str) -> None:
     with _database() as engine:
         context = RunContext.resume(engine, run_id)
         if kind == "manual":  # otherwise the updates raise the news
-            follow_run(engine, load_settings().for_run(), context.run.quarter, notify=True, backfill=False)
+            # This worker may lack the alerts file, so the run's own settings are used.
+            follow_run(engine, context.run.settings, context.run.quarter, notify=True, backfill=False)
         runner.publish_run(context, backfill=kind != "manual")
         logger.info("%s", summarise(engine, context.run.quarter))
 

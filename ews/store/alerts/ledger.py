@@ -1,6 +1,6 @@
 """The ledger: what analysts were last told of each company. Its users hold the update lock."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
@@ -43,6 +43,12 @@ def read_entries(connection: Connection, ids: Sequence[str] | None = None) -> pd
 def replace_entries(connection: Connection, ids: Sequence[str], entries: pd.DataFrame) -> None:
     connection.execute(ledger_scores.delete().where(Shard(ids=ids).of(ledger_scores)))
     copy_in(connection, ledger_scores, entries)
+
+
+def note_corrections(connection: Connection, periods: Mapping[str, str]) -> None:
+    for company_id, period in periods.items():
+        entry = ledger_scores.update().where(ledger_scores.c.company_id == company_id)
+        connection.execute(entry.values(corrected_from=period))
 
 
 def read_watches(connection: Connection) -> WatchStates:

@@ -67,6 +67,7 @@ ledger_scores = Table(
     *_compared(),
     Column("earlier_threat", Double),
     *columns_of(Text, "last_period", "portfolio", "sector"),
+    Column("corrected_from", Text),  # while it is not monitored: a correction that awaits its review
     Column("facts", Text),  # JSON: by topic, the figures that were told
 )
 ledger_watches = Table("ledger_watches", metadata, *_watched())
