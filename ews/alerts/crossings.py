@@ -57,6 +57,11 @@ class Crossings:
         """A signal's own alert reports the lift that it gives, so the other rules follow the model's."""
         return scores.level if AlertRule.SIGNAL in self.settings.alert_rules.off else scores.model_level
 
+    @property
+    def _held_at(self) -> str | None:
+        """Where signals hold the level above the model's, which alone would reassure."""
+        return self.now.level if self.now.level != self._own_level(self.now) else None
+
     def _own_rank(self, scores: Row) -> int | None:
         """Without the lift that an overdue statement gives, which its own alert reports too."""
         rank = LEVEL_RANKS.get(self._own_level(scores) or "")
@@ -69,12 +74,15 @@ class Crossings:
         now, before = self.now, self.before
         if now.status == Status.STOPPED_FILING != before.status and now.due:
             began = stops_on(now.due)
-            news = self._news(AlertRule.STOPPED_FILING, {}, self._own_level(before), None)
+            news = self._news(
+                AlertRule.STOPPED_FILING, {"held_at": self._held_at}, self._own_level(before), None
+            )
             was_awaited = self.since is not None and before.level is not None
         elif signs_of(now, [OVERDUE]) and not signs_of(before, [OVERDUE]):
             began = date.fromisoformat(now.due) + (1 + self.settings.grace_days) * DAY
             without, level = LEVELS[self._own_rank(now) or 0], self._own_level(now)
             values = now.only("next_period", "due") | {"rests_on": now.statement_period if now.pd else None}
+            values["held_at"] = self._held_at
             news = self._news(
                 AlertRule.STATEMENT_OVERDUE, values, without if without != level else None, level
             )
@@ -133,7 +141,7 @@ class Crossings:
             return
         now, lowest = self.now, LEVEL_RANKS[self.settings.alert_rules.lowest_level]
         levels = None if move.held is None else LEVELS[move.held], LEVELS[rank]
-        values = {"pd": now.pd, "held_at": now.level if now.level != self._own_level(now) else None}
+        values = {"pd": now.pd, "held_at": self._held_at}
         # A newcomer has not risen, so only a serious level is news.
         if move.rose and rank >= (max(lowest, HIGH) if move.held is None else lowest):
             values |= {"caveat": now.caveat, "signs": signs_of(now, LIFTING_SIGNS)}

@@ -23,6 +23,7 @@ HEADINGS = {
     1: phrase("Other warnings"),
     -1: phrase("Recovered, and other news"),
 }
+_MAY_LEAVE_NO_LEVEL = (AlertRule.STOPPED_FILING, AlertRule.SCORE_LOST, AlertRule.LEVEL_FALL)
 
 
 def digest(alerts: Alerts, say: Language, dashboard: str | None, currency: str = "PLN") -> tuple[str, str]:
@@ -71,6 +72,9 @@ def _would_mislead(rows: list[Any]) -> bool:
         return False
     opened = [row for row in rows if row.rule == AlertRule.PROCEEDINGS_OPENED]
     levels = {row.to_level for row in rows if pd.notna(row.to_level) and row.rule != AlertRule.FORECAST_RISE}
+    if pd.notna(first.level_now):
+        lost = (row for row in rows if row.rule in _MAY_LEAVE_NO_LEVEL and pd.isna(row.to_level))
+        levels |= {wording.values_of(row).held_at for row in lost}
     if first.status_now == Status.IN_PROCEEDINGS:
         return first.withdrawn or not opened or any(wording.values_of(row).ended for row in opened)
     return bool(

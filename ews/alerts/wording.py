@@ -154,12 +154,13 @@ def _statement_overdue(alert: Row, say: Language) -> str:
         say("That lifts the level {move}.", move=_move(alert, say))
         if alert.rests_on and alert.from_level
         else "",
+        _held(alert, say),
     )
 
 
 def _stopped_filing(alert: Row, say: Language) -> str:
     text = say("Its next statement is over a year overdue, so it has no score any more.")
-    return joined(text, _last_level(alert, say))
+    return joined(text, _held(alert, say) or _last_level(alert, say))
 
 
 def _score_lost(alert: Row, say: Language) -> str:

@@ -37,8 +37,11 @@ def status(
         elif check:
             with engine.connect() as connection:
                 stopped = health.stopped(connection, settings, load_operation())
+                idle = health.idle_recipients(connection, settings)
             lines = [printable(f"{work.capitalize()} have stopped: {why}") for work, why in stopped.items()]
             print("\n".join(lines) or "Nothing has stopped.")
+            for warning in idle:
+                print(printable(f"Warning: {warning}"), file=sys.stderr)
             warn_of_low_space(settings)
         else:
             print(describe_status(engine, settings))

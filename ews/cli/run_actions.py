@@ -4,12 +4,13 @@ import sys
 from datetime import date
 
 from ews.cli.session import database, progress, warn_of_low_space
-from ews.core.settings import load_settings
+from ews.core.settings import Settings, load_settings
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
 from ews.pipeline.export import tables
 from ews.pipeline.run.quarter import quarters_to_run
 from ews.pipeline.schedule import health, update
 from ews.pipeline.schedule.summary import summarise, summarise_update
+from ews.store.database import Engine
 
 
 def run_quarters(
@@ -25,7 +26,7 @@ def run_quarters(
             print(f"Published {len(asked)} quarters, {asked[0]} to {asked[-1]}.")
         print(summarise(engine, asked[-1]), flush=True)
         if notify:
-            _show(deliver(engine, settings.alerts))
+            _show(deliver(engine, settings.alerts), *_idle_recipients(engine, settings))
 
 
 def update_everything(as_of: date | None, notify: bool) -> None:
@@ -34,10 +35,13 @@ def update_everything(as_of: date | None, notify: bool) -> None:
         with progress() as announce:
             done = update.update(engine, settings, as_of, notify, announce=announce)
         print(summarise_update(engine, done), flush=True)
-        with engine.connect() as connection:
-            idle = health.idle_recipients(connection, settings)
-    _show(done.delivery, *idle)
+        _show(done.delivery, *_idle_recipients(engine, settings))
     warn_of_low_space(settings)
+
+
+def _idle_recipients(engine: Engine, settings: Settings) -> list[str]:
+    with engine.connect() as connection:
+        return health.idle_recipients(connection, settings)
 
 
 def _show(report: DeliveryReport, *warnings: str) -> None:

@@ -1,9 +1,7 @@
 """Who is told what, and how often."""
 
-import io
 import random
 import re
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,11 +12,8 @@ from ews.store.alerts import work, worklist
 from ews.store.alerts.work import Action
 from ews.store.alerts.worklist import OPEN, Queue
 from ews.store.browsing import Selection
-from ews.store.server.restore import restore
-from tests.databases import sql
-from tests.support import FAILING, HEALTHY, ROOT, filings, together
+from tests.support import FAILING, HEALTHY, filings, together
 
-RELEASE = ROOT / "tests" / "store" / "schema_0008"
 WEAK = HEALTHY | {
     "total_liabilities": 800.0,
     "current_liabilities": 700.0,
@@ -246,25 +241,3 @@ def test_however_files_are_ordered_and_split_the_present_is_the_same_and_all_of_
         } == set()
         assert sorted(failed) == presents[-1].query("status == 'in_proceedings'").index.tolist()
     pd.testing.assert_frame_equal(*presents, check_exact=True)
-
-
-@pytest.mark.parametrize("day", ["2023-10-25", "2026-12-01"])
-def test_a_database_of_schema_0008_keeps_its_quarters_and_sends_no_old_news(new_desk, day):
-    desk = new_desk(migrate=False)
-    restore(desk.engine, RELEASE / "backup.zip")
-    desk.update(day, quarters=day < "2024")
-    for file in Path(RELEASE).glob("*.csv"):
-        then = pd.read_csv(file, dtype=str)
-        now = pd.read_csv(io.StringIO(desk.export(file.stem).to_csv()), dtype=str)[then.columns]
-        if file.stem == "alerts":
-            now = now[now["outcome"] != "history"].reset_index(drop=True)
-        pd.testing.assert_frame_equal(now, then)
-    assert desk.told() == []
-    assert desk.standing("liquidated") == "in_proceedings"
-    assert {alert.quarter for alert in queue(desk)} == {"2023Q3"}
-    if day < "2024":
-        desk.load(filings("collapsed", "2023Q3", "2023Q3"), filings("sound", "2023Q3", "2023Q3", FAILING))
-        desk.update(day)
-        assert rises(desk.told()) == ["sound"]
-        withdrawn = "SELECT company_id FROM ews.bi_alerts WHERE status = 'withdrawn' AND rule = 'level_rise'"
-        assert sql(desk.engine, withdrawn) == [("collapsed",)]

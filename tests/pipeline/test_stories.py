@@ -397,3 +397,9 @@ def test_a_correction_that_came_during_a_pause_is_told_when_it_ends(desk):
     told = after(desk, "2024-05-02", year(2023, "weak"))
     assert after(desk, "2024-05-04", head + "a,a,2024-05-03", year(2023)) == ""
     assert after(desk, "2024-05-05", head + "a,a,") == told + " The level is now low."
+
+
+def test_lateness_does_not_name_a_mild_level_alone_while_arrears_hold_a_serious_one(desk):
+    after(desk, "2024-05-10", LIST + "a,2024-05-09,2024-03-20,50000")
+    assert after(desk, "2025-08-20").count("from low to elevated. Signals hold the level at high.")
+    assert after(desk, "2026-09-01").endswith("no score any more. Signals hold the level at high.")

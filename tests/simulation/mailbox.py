@@ -58,7 +58,7 @@ class Mailbox:
             "\nWithdrawn after" if body[:9] != "Withdrawn" else "Withdrawn"
         )
         for part in (withdrawn, standing):
-            for subject, text in re.findall(r"^- (\w+), \d{4}Q\d:(.*)", part, re.MULTILINE):
+            for subject, text in re.findall(r"^- (?:\w+ \()?(\w+)\)?, \d{4}Q\d:(.*)", part, re.MULTILINE):
                 if (company := company_of(subject)) is None:
                     continue
                 if part is withdrawn:

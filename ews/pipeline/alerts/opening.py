@@ -91,7 +91,8 @@ def _name_the_facts_of_alerts(connection: Connection, facts: BadFacts) -> None:
         else:
             continue
         if own and not alert.topic:
-            topics[alert.company_id, max(own, key=lambda fact: (fact.known, fact.rank)).topic] = alert.id
+            chief = max(own, key=lambda fact: (fact.known, fact.rank, fact.amount))
+            topics[alert.company_id, chief.topic] = alert.id
     rows = [(alert_id, topic) for (_, topic), alert_id in topics.items()]
     raising.set_topics(connection, pd.DataFrame(rows, columns=["id", "topic"]))
 
