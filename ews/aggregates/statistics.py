@@ -33,7 +33,7 @@ def aggregate(scores: Scores) -> pd.DataFrame:
 
 
 def _averaged(scored: Scores) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for when in ("", "_ahead"):
         columns |= {f"mean_{name}{when}": scored[name + when] for name in ("threat", "pd")}
         columns |= {f"share_{level}{when}": scored[f"level{when}"] == level for level in LEVELS}

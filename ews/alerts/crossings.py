@@ -91,7 +91,7 @@ class Crossings:
             return
         if was_awaited or began >= self.moment.day - LATENESS_IS_NEWS_FOR:
             news.quarter = format_quarter(quarter_of(began))
-            if self.cause == Cause.FACT or (self.since and began > self.since):
+            if self.cause == Cause.FACT or began > (self.since or date.min):
                 news.cause = Cause.TIME
             yield news
 

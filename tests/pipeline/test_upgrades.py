@@ -42,6 +42,13 @@ def test_a_database_of_schema_0008_keeps_its_quarters_and_sends_no_old_news(new_
         assert sql(desk.engine, withdrawn) == [("collapsed",)]
 
 
+def test_a_deadline_that_passed_since_the_last_run_is_news_after_an_upgrade(new_desk):
+    desk = new_desk(migrate=False)
+    restore(desk.engine, ROOT / "tests" / "store" / "schema_0008" / "backup.zip")
+    desk.update("2024-03-15")
+    assert any(line.startswith("sound") and "2023Q4 is overdue" in line for line in desk.told())
+
+
 def test_a_database_of_schema_0015_sends_no_old_news_and_its_alerts_follow_their_facts(new_desk):
     desk = upgraded(new_desk(migrate=False), "0015", "2023-08-06", quarters=False)
     levels = desk.export("current")["level"]
