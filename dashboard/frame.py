@@ -64,7 +64,7 @@ def _warnings(view: View) -> Iterator[Any]:
         return
     if view.user.is_analyst and (unheard := routes.count_unheard(view.connection)):
         text = say("Alerts that no recipient was sent: {count}.", count=say.number(unheard))
-        yield [text, " ", link(say("Take them up"), view.link("/alerts"))]
+        yield [text, " ", link(say("Take them up"), view.link("/alerts", quarter=None, sent="nobody"))]
     run = view.run
     if run.few_filings:
         yield few_filings(run.quarter, say, None if view.is_limited else (run.filed, run.awaited))

@@ -30,6 +30,7 @@ def _queue(view: View) -> Queue:
         rule=view.choice("rule", RULE_NAMES),
         assignee=view.query.get("assignee", ""),
         search=view.search,
+        only_unheard=view.query.get("sent") == "nobody",
     )
 
 
@@ -104,11 +105,13 @@ def _filters(view: View, queue: Queue) -> html.Div:
     people = {"": say("anyone"), view.user.name: say("me")}
     people.setdefault(queue.assignee, queue.assignee)
     spans = {"": say("left out"), "yes": say("included")}
+    hearers = {"": say.within("sent to", "anyone"), "nobody": say.within("sent to", "nobody")}
     return parts.toolbar(
         parts.search_box(view.changed(), say("Company or code"), view.search),
         parts.picker(view, say("Rule"), "rule", rules, queue.rule),
         parts.picker(view, say("Assigned to"), "assignee", people, queue.assignee),
         parts.picker(view, say("History"), "earlier", spans, "yes" * queue.earlier_too),
+        parts.picker(view, say("Sent to"), "sent", hearers, "nobody") if queue.only_unheard else None,
     )
 
 

@@ -90,7 +90,7 @@ def _outcome(alert: Row, say: Language) -> str:
 
 
 def _signal(alert: Row, say: Language) -> str:
-    fact = dated(alert.label or signal_name(alert.kind, {}, say), alert.date, alert.ages, say)
+    fact = dated(alert.label or signal_name(alert.kind, {}, say), say.day(alert.date), alert.ages, say)
     ended = say("It ended on {day}.", day=say.day(alert.ended)) if alert.ended else ""
     return joined(f"{fact}.", ended, _outcome(alert, say))
 

@@ -30,15 +30,16 @@ def particulars(ages: Sequence[tuple[Any, Any]], say: Language) -> str:
     return "; ".join(filter(None, parts))
 
 
-def dated(name: str, day: str, ages: Sequence[tuple[Any, Any]], say: Language) -> str:
-    details = ", ".join(filter(None, [say.day(day), particulars(ages, say)]))
+def dated(name: str, when: str, ages: Sequence[tuple[Any, Any]], say: Language) -> str:
+    details = ", ".join(filter(None, [when, particulars(ages, say)]))
     return f"{name} ({details})"
 
 
 def described(signal: Any, declared: Mapping[str, SignalRule], say: Language) -> str:
-    """A company's open signals of one kind."""
+    """A company's open signals of one kind, summed since the first of them."""
     ages = json.loads(signal.ages) if pd.notna(signal.ages) else [(signal.days, signal.amount)]
-    return dated(signal_name(signal.signal, declared, say), signal.date, ages, say)
+    since = say("since {day}", day=say.day(signal.date))
+    return dated(signal_name(signal.signal, declared, say), since, ages, say)
 
 
 def signals_open(count: int, say: Language) -> str:

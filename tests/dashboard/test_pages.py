@@ -21,6 +21,8 @@ from ews.store import inputs, registry, runs
 from ews.store.server.restore import restore
 from tests.dashboard.site import NAMED, ODD_ID, page_request, text_of, upload_request, work_request
 from tests.databases import sql
+from tests.mail import free_port, mail_server
+from tests.pipeline.desk import Desk
 from tests.support import ROOT
 
 FAILED = ("could not be drawn", "Nie udało się wyświetlić", "cannot be shown", "Nie można wyświetlić")
@@ -187,6 +189,24 @@ def test_an_empty_or_lost_database_says_what_to_do(engine):
     client = create_app(lost, Policy(), Populations()).server.test_client()
     assert "The database cannot be reached" in shown("/")
     assert client.get("/health").status_code == 503
+
+
+def test_a_banner_leads_to_the_alerts_that_reached_nobody(engine, tmp_path):
+    desk = Desk(engine, tmp_path, free_port(), [])
+    desk.recipients(north='portfolios = ["north"]')
+    desk.load(
+        "company_id,name,portfolio\nfollowed,A,north\nforgotten,B,south\n",
+        "company_id,date,kind\nfollowed,2024-05-01,bankruptcy\nforgotten,2024-05-01,bankruptcy\n",
+    )
+    with mail_server(desk.port):
+        desk.update("2024-05-02")
+    client = create_app(engine, Policy(), Populations()).server.test_client()
+    everything, unheard = (
+        client.post("/_dash-update-component", json=page_request(path)).text
+        for path in ("/alerts", "/alerts?sent=nobody")
+    )
+    assert "no recipient was sent: 1." in everything and "?sent=nobody" in everything
+    assert "followed" in everything and "forgotten" in unheard and "followed" not in unheard
 
 
 def test_the_first_releases_runs_and_a_quarter_without_scores_are_drawn(new_engine):

@@ -23,6 +23,7 @@ from sqlalchemy import (
 from ews.core.alert_rules import RULE_NAMES
 from ews.core.clock import today
 from ews.core.vocabulary import LEVEL_RANKS
+from ews.store.alerts.routes import NEEDS_AN_EAR
 from ews.store.alerts.work import EXPOSURE, SERIOUSNESS, THE_SYSTEM
 from ews.store.browsing import ADVERSE, contains, is_fresh, is_new, up_to
 from ews.store.bulk import read_frame
@@ -58,6 +59,7 @@ class Queue:
     run: Run
     earlier_too: bool = False  # all earlier ones, and not only the work that carries over
     only_new: bool = False
+    only_unheard: bool = False
     stages: tuple[str, ...] = ()
     rule: str = ""
     assignee: str = ""
@@ -69,6 +71,8 @@ class Queue:
         if not self.earlier_too:
             carried_over = _IS_WORK & STAGE.in_((*OPEN, "snoozed"))
             found.append(_IS_WORK if self.run.is_present else is_new(self.run) | carried_over)
+        if self.only_unheard:
+            found += [alerts.c.is_unheard, NEEDS_AN_EAR]
         if self.stages:
             found.append(STAGE.in_(self.stages))
         if self.rule:
