@@ -7,8 +7,10 @@ from itertools import count
 
 import pytest
 
+from ews.alerts.crossings import Crossings, is_silent
 from ews.alerts.news import Row
 from ews.alerts.review import Loaded, Occasion, Review
+from ews.alerts.watches import Held, as_states, by_subject
 from ews.core.alert_settings import AlertRules
 from ews.core.filing_calendar import Moment
 from ews.core.settings import RunSettings
@@ -397,3 +399,92 @@ def test_with_a_rule_off_the_level_reports_what_it_would_have():
     )
     assert "main_change" not in a.last.news[-1].values
     assert "level_rise elevated>high by time" in a("low", signal())
+
+
+def test_a_new_desk_gets_the_alert_of_each_open_fact_and_of_no_other(a):
+    facts = [signal("past", ended="2024-06-01"), *listed(10), signal(), signal("other", spell="another")]
+    a("critical", *facts, year=2024, signs=NEGATIVE)
+    a("critical", signal("new"), *facts, year=2025, signs=NEGATIVE, portfolio="south")
+    assert [alert.topic for alert in a.last.handed_over] == ["2024-05-01", "one", "other", "", ""]
+    a("high", year=2026, signs=NEGATIVE, loaded=corrected("2024Q4"))
+    assert a("critical", year=2026, signs=NEGATIVE, portfolio="south", loaded=FILED)[1:] == [
+        "handed legal_sign"
+    ]
+
+
+@pytest.mark.parametrize(("lapsed", "cause"), [(False, "fact"), (True, "time")])
+def test_a_floor_ends_with_the_last_fact_that_held_it(a, lapsed, cause):
+    a("low", signal(), signal("last"))
+    facts = (
+        signal(ended="2024-06-01", has_lapsed=not lapsed),
+        signal("last", ended="2024-06-02", has_lapsed=lapsed),
+        signal("mild", rank=1, ended="2024-06-03", has_lapsed=not lapsed),
+    )
+    assert a("low", *facts) == ["signal high>low by fact", f"level_fall high>low by {cause}"]
+
+
+def test_a_returning_floor_names_the_fact_that_holds_it(a):
+    others = signal("mild", rank=1), signal("past", ended="2024-06-01")
+    a("low", signal(), *others)
+    a("low", signal(ended="2024-06-01"), *others)
+    a("low", signal(), *others)
+    assert [news.topic for news in a.last.news] == ["one"]
+
+
+def test_a_correction_that_moves_no_level_leaves_a_recovery_standing(a):
+    a("low", signal(), signal("mild", rank=1))
+    a("low", signal(ended="2024-06-01"), signal("mild", rank=1))
+    assert a("low", signal(ended="2024-06-01"), signal("mild", rank=1, amount=5)) == [
+        "signal elevated>elevated by correction"
+    ]
+
+
+def test_a_restatement_reaches_an_alert_behind_a_later_signal(a):
+    a("high", year=2024)
+    a("high", signal(rank=1), year=2024)
+    assert a("low", signal(rank=1), year=2024, loaded=corrected("2024Q4")) == ["withdrawn level_rise"]
+
+
+def test_a_restatement_of_a_statement_that_cannot_be_scored_is_a_correction(a):
+    a(last_period="2024Q4")
+    assert a("elevated", last_period="2024Q4", signs=NEGATIVE, loaded=corrected("2024Q4"))[0].endswith(
+        "by correction"
+    )
+
+
+def test_a_jump_is_measured_from_where_it_began_and_told_beside_a_rise_too_mild_to_tell():
+    a = Company(settings=RunSettings(alert_rules=AlertRules(lowest_level="high")))
+    a(threat=0.25)
+    assert a("elevated", year=2024, threat=0.5) == ["threat_jump None>None by fact"]
+    assert a("elevated", year=2024, threat=0.5, loaded=corrected("2024Q4")) == []
+    assert a("elevated", year=2024, threat=0.45, loaded=corrected("2024Q4")) == ["withdrawn threat_jump"]
+
+
+def test_a_high_company_that_loses_its_score_is_told_of(a):
+    a("high", year=2024)
+    assert a(None, year=2024, **NO_SCORE, status="outside_model") == ["score_lost high>None by time"]
+
+
+@pytest.mark.parametrize(("day", "is_told"), [(date(2025, 10, 26), True), (date(2025, 10, 27), False)])
+def test_lateness_begins_after_the_grace_and_lifts_only_a_low_level(day, is_told):
+    before = SOUND.but(level="high", model_level="high", statement_period="2023Q4", risk=0.75)
+    now = before.but(status="late", signs="overdue_statement", next_period="2024Q4", due="2025-07-15")
+    found = Crossings(now, before, {}, RunSettings(grace_days=10), Moment.of_day(day)).find()
+    assert [(news.from_level, news.to_level, news.cause) for news in found] == [
+        (None, "high", "time")
+    ] * is_told
+
+
+def test_a_deadline_is_the_cause_of_lateness_even_beside_another_method(a):
+    late = {"status": "late", "signs": "overdue_statement", "risk": 0.1, "method": OTHER_MODELS}
+    assert a("elevated", days=500, loaded=Loaded(), **late) == ["statement_overdue low>elevated by time"]
+
+
+def test_a_company_is_silent_while_it_is_overdue_or_has_stopped_filing():
+    rows = Row(status="late", signs="overdue_statement"), Row(status="stopped_filing"), Row(status="scored")
+    assert list(map(is_silent, rows)) == [True, True, False]
+
+
+def test_watches_are_stored_whole():
+    watches = {"a": {"level": Held(2, 8090), "jump": Held(1)}}
+    assert by_subject(as_states(watches)) == watches

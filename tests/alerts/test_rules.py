@@ -1,5 +1,4 @@
 from collections import defaultdict
-from datetime import date
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +12,7 @@ from ews.alerts.history import history_of
 from ews.core.alert_settings import AlertRules, AlertsFile
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import Moment
-from ews.core.quarters import format_quarter, parse_quarter
+from ews.core.quarters import first_day, format_quarter, parse_quarter
 from ews.core.settings import RunSettings
 from tests.support import level_of
 
@@ -65,7 +64,10 @@ def crossings_by_quarter(*quarters, **rules):
         for at, frame in enumerate(quarters, FIRST)
     ]
     for at, (before, now) in enumerate(pairwise(dated), FIRST + 1):
-        moment, chosen = Moment.of_quarter(at, date(2026, 1, 1)), RunSettings(alert_rules=AlertRules(**rules))
+        moment, chosen = (
+            Moment.of_quarter(at, first_day(at + 1)),
+            RunSettings(alert_rules=AlertRules(**rules)),
+        )
         found.append(wording.as_rows(history_of(now, before, {}, watches, chosen, moment)))
     return found
 
@@ -146,6 +148,25 @@ def test_a_group_does_not_recover_in_the_year_after_its_worst_company_failed():
         set(),
         {"group_fall"},
     ]
+
+
+@pytest.mark.parametrize(("sound", "quarters"), [(8, 5), (9, 2)])
+def test_a_company_that_stopped_filing_counts_against_its_group_for_a_year(sound, quarters):
+    troubled = scores([0.1] * (sound - 1) + [0.9] * 3)
+    after = scores([0.1] * sound + [0.9] * 2)
+    gone = after.index[-2:]
+    after.loc[gone, ["status", "level", "risk", "due"]] = "stopped_filing", None, np.nan, "2022-05-01"
+    found = crossings_by_quarter(troubled, *[after] * 5)
+    assert ["group_fall" in set(quarter["rule"]) for quarter in found].index(True) + 1 == quarters
+
+
+def test_a_group_hovers_within_the_margin_and_the_unclassified_are_no_group():
+    quiet = {"off": ["level_rise", "level_fall"]}
+    at, near = scores([0.1] * 8 + [0.9] * 2), scores([0.1] * 9 + [0.9] * 2)
+    assert rules_by_quarter(at, *[near] * 4, **quiet) == ["", "", "", "group_fall group_fall"]
+    calm, troubled = (scores([risk] * 5).assign(sector="unclassified") for risk in (0.1, 0.9))
+    (found,) = crossings_by_quarter(calm, troubled, **quiet)
+    assert found[["grouping", "pkd_section", "pkd"]].to_numpy().tolist() == [["class", "G", "46.11"]]
 
 
 def test_newcomers_and_settings():

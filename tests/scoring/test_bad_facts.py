@@ -100,6 +100,12 @@ def test_a_list_is_one_fact_and_lists_that_follow_one_another_are_one_spell():
     ]._replace(ages=())
 
 
+def test_a_companys_facts_come_oldest_first_and_a_list_with_no_amount_does_not_grow():
+    late, early = facts({"date": "2024-05-09"})[0], facts({"amount": None, "source": "ageing list"})[0]
+    assert bad_facts.by_company([("a", late)], [("a", early)]) == {"a": [early, late]}
+    assert not early.is_worse_than(early.rank, 0)
+
+
 def test_many_ages_are_summed_by_floor():
     debts = [(200, 1, 3), (100, 2, 3), (100, 4, 3), (40, 8, 2), (5, 16, 0)]
     assert by_age(debts) == [(200, 1), (100, 6), (40, 8), (5, 16)]
@@ -118,6 +124,7 @@ def test_events_are_open_while_the_standing_says_so():
         {"reference": "1", "ended": "2024Q1", "ended_on": "2024-02-01"},
         {"reference": "2", "ended": "2024Q1"},
         {"reference": "2"},
+        {"reference": "3", "ended": "2024Q1"},
         {"reference": "3", "ended": "2024Q2"},
         {"reference": "1", "period": "2020Q1"},
         {"kind": "bankruptcy", "filed_under": None},
@@ -173,6 +180,9 @@ def shown(now=None, facts=(), level="low", **override):
         ({"facts": [SEEN._replace(rank=3, date="2024-04-01")]}, False),
         ({"facts": [SEEN._replace(**OVER)]}, False),
         ({"facts": [SEEN._replace(**OVER, known="2020-01-01")]}, True),
+        ({"facts": [SEEN._replace(**OVER, known="2020-01-01"), SEEN._replace(**LATER)]}, False),
+        ({"facts": [SEEN._replace(topic="over", known="2020-01-01", ended="2024-06-01")]}, True),
+        ({"facts": [SEEN._replace(**OVER, known="2023-06-02")]}, False),
         ({"facts": [LISTED._replace(**LATER, amount=14)]}, True),
         ({"facts": [LISTED._replace(**LATER, amount=15)]}, False),
         ({"facts": [LISTED._replace(amount=15)]}, False),
