@@ -488,3 +488,20 @@ def test_a_company_is_silent_while_it_is_overdue_or_has_stopped_filing():
 def test_watches_are_stored_whole():
     watches = {"a": {"level": Held(2, 8090), "jump": Held(1)}}
     assert by_subject(as_states(watches)) == watches
+
+
+def test_a_withdrawal_alone_tells_of_a_score_that_a_correction_took(a):
+    a("critical", year=2024)
+    unscored = NO_SCORE | {"status": "incomplete", "loaded": corrected("2024Q4")}
+    assert a(None, year=2024, **unscored) == ["withdrawn level_rise"]
+
+
+def test_a_company_that_is_loaded_long_after_it_stopped_filing_is_no_news(a):
+    a(None, **NO_SCORE, status="no_statements")
+    assert a(None, year=2015, **NO_SCORE, status="stopped_filing", loaded=FILED) == []
+
+
+def test_a_recovery_is_dated_by_the_quarter_that_made_it_last(a):
+    a("high", loaded=corrected())
+    assert a("low", year=2024, days=365, loaded=FILED) == ["level_fall high>low by fact"]
+    assert a.news.quarter == "2025Q2"

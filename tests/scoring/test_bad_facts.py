@@ -38,6 +38,7 @@ def facts(*rows, known_by=DAY):
         ([{"amount": 1.9}], []),
         ([{"amount": 1}, {"amount": 1}], [3, 3]),
         ([{"amount": 1}, {"amount": 1, "days": 40}], [2, 2]),
+        ([{"amount": 1}, {"amount": 1}, {"amount": 1, "days": 40}], [3, 3, 2]),
         ([{"amount": 1}, {"amount": None, "days": 40}], [2, 2]),
         ([{"amount": 1, "days": 40}, {"amount": 9}], [2, 3]),
         ([{"amount": 1}, {"amount": 9, "days": 30}], []),
@@ -104,6 +105,11 @@ def test_a_companys_facts_come_oldest_first_and_a_list_with_no_amount_does_not_g
     late, early = facts({"date": "2024-05-09"})[0], facts({"amount": None, "source": "ageing list"})[0]
     assert bad_facts.by_company([("a", late)], [("a", early)]) == {"a": [early, late]}
     assert not early.is_worse_than(early.rank, 0)
+
+
+def test_a_fact_that_ended_since_the_last_look_is_fresh_however_old():
+    (old,) = facts({"date": "2022-01-01", "ended": "2022-06-01"})
+    assert old.is_fresh(DAY, date(2022, 5, 1)) and not old.is_fresh(DAY)
 
 
 def test_many_ages_are_summed_by_floor():

@@ -15,7 +15,8 @@ LEAST_AMOUNT = 2  # thousand
 RATE_OF_EURO = 4
 FLOORS = {"enforcement": HIGH, "tax_arrears": HIGH, "insolvency_petition": CRITICAL, "merged": LOW}
 # By setting: the thresholds of high and critical, and the level that each kind of statement then has.
-THRESHOLDS = {"usual": (0.7, 0.8), "strict": (0.55, 0.6), "lenient": (0.99, 0.999)}
+# A weak statement after a missing year has a risk just under the default of 0.7.
+THRESHOLDS = {"usual": (0.66, 0.8), "strict": (0.55, 0.6), "lenient": (0.99, 0.999)}
 SCORED_AS = {
     "usual": {"sound": LOW, "weak": HIGH, "failing": CRITICAL},
     "strict": {"sound": LOW, "weak": CRITICAL, "failing": CRITICAL},
