@@ -85,7 +85,8 @@ def _would_mislead(rows: list[Any]) -> bool:
 def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str) -> str:
     first, text = rows[0], ""
     for row in rows:
-        if (message := wording.message(row, say, with_method=False)) not in text:
+        message = wording.message(row, say, with_method=False)
+        if message not in text or row.rule == AlertRule.SIGNAL:  # two debts may have the same figures
             text += (
                 f" {message}" if row.quarter == first.quarter else f" {say.quarter(row.quarter)}: {message}"
             )

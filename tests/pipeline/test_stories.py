@@ -403,3 +403,8 @@ def test_lateness_does_not_name_a_mild_level_alone_while_arrears_hold_a_serious_
     after(desk, "2024-05-10", LIST + "a,2024-05-09,2024-03-20,50000")
     assert after(desk, "2025-08-20").count("from low to elevated. Signals hold the level at high.")
     assert after(desk, "2026-09-01").endswith("no score any more. Signals hold the level at high.")
+
+
+def test_two_debts_with_the_same_figures_are_both_told(desk):
+    rows = "a,2024-05-09,enforcement,900,court\na,2024-05-09,enforcement,900,bank"
+    assert after(desk, "2024-05-10", SIGNALS + rows).count("900.0 thousand") == 2

@@ -176,7 +176,11 @@ class Life:
         signal = Signal(
             company, kind, day, self.chance.choice(["", "court", "bank"]), self._amount(0, 3, 900)
         )
-        if signal.identity not in {row.identity for row in self.world.signals(company)}:
+        # A mail names no source, so the mailbox could not tell apart two signals with the same figures.
+        if not any(
+            row.identity == signal.identity or (row.kind, row.date, row.amount) == (kind, day, signal.amount)
+            for row in self.world.signals(company)
+        ):
             return self.load(signal)
 
     @action(3)
