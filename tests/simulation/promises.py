@@ -229,7 +229,7 @@ class Promises:
             rises = now[(now["rule"] == "level_rise") & ~now["message"].isin(earlier["message"])]
             for alert in rises.itertuples():
                 is_restated = alert.company_id in self.corrected
-                if "threshold" not in alert.message and not is_restated:
+                if "threshold" not in alert.message.lower() and not is_restated:
                     yield alert.company_id, f"a change of thresholds is not named: {alert.message}"
 
     def a_future_day_changes_nothing(self):
