@@ -211,7 +211,7 @@ _SENTENCES: dict[str, Callable[[Row, Language], str]] = {
 
 
 def method_change(changes: Sequence[Sequence[Any]], say: Language) -> str:
-    """From what `Method.changes_since` gave."""
+    """Words for what `changes_between` found in two methods."""
     parts = []
     for name, old, new in changes:
         if name == "release":
