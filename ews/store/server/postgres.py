@@ -5,6 +5,7 @@ kill leaves a folder that never opens; it passes the socket's folder to a shell 
 makes every parent folder readable by all, and leaves the server in root's groups.
 """
 
+import fcntl
 import os
 import pwd
 import re
@@ -171,8 +172,14 @@ def _owner_for_root(data: Path) -> pwd.struct_passwd:
     if data.exists() and (uid := data.stat().st_uid):
         with suppress(KeyError):
             return pwd.getpwuid(uid)
-    ensure_user_exists(SYSTEM_USER)
-    return pwd.getpwnam(SYSTEM_USER)
+    # Two first starts at once would each add the user, and the second would give it another id.
+    turn = os.open("/etc", os.O_RDONLY)
+    try:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        ensure_user_exists(SYSTEM_USER)
+        return pwd.getpwnam(SYSTEM_USER)
+    finally:
+        os.close(turn)
 
 
 def _with_contents(folders: Iterable[Path]) -> list[Path]:
