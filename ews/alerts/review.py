@@ -53,9 +53,7 @@ class Review:
     earlier: Mapping[str, Row] = field(default_factory=dict)  # by period, the scores of corrected statements
     news: list[News] = field(default_factory=list)
     withdrawn: list[Row] = field(default_factory=list)
-    handed_over: list[Row] = field(
-        default_factory=list
-    )  # standing alerts, for a desk that has not heard them
+    handed_over: list[Row] = field(default_factory=list)  # standing alerts that a new desk has yet to hear
 
     def carry_out(self) -> None:
         self._tell_facts()
@@ -174,12 +172,12 @@ class Review:
             return
         holding = [fact for fact in self.bad_facts if fact.ended is None and fact.rank >= rank_of(now)]
         if holding and not {fact.topic for fact in holding} & {news.topic for news in self.news}:
-            self._tell(
-                holding[-1], Cause.CORRECTION if self.loaded.is_touched else self._cause_without_a_load
-            )
+            self._tell(holding[-1], self._cause_without_a_new_fact)
 
     @property
-    def _cause_without_a_load(self) -> Cause:
+    def _cause_without_a_new_fact(self) -> Cause:
+        if self.loaded.is_touched:
+            return Cause.CORRECTION
         return Cause.METHOD if self.occasion.method else Cause.TIME
 
     def _tell_an_ended_floor(self) -> None:
@@ -190,19 +188,19 @@ class Review:
             return
         self.watches.pop(LEVEL, None)
         self.news = [news for news in self.news if news.rule != AlertRule.LEVEL_FALL]
-        if self.withdrawn:
-            return
-        since = str(self.occasion.since or date.min)
-        ended = [fact for fact in self.bad_facts if fact.ended and fact.rank >= rank_of(before)]
-        last = max(ended, key=lambda fact: fact.ended or "", default=None)
+        if not self.withdrawn:  # a withdrawal itself says where the company now stands
+            what = "proceedings" if before.status == Status.IN_PROCEEDINGS else "signals"
+            self._tell_a_move(AlertRule.LEVEL_FALL, before.level, self._why_the_floor_ended(), ended=what)
+
+    def _why_the_floor_ended(self) -> Cause:
         if any(news.cause == Cause.CORRECTION for news in self.news):
-            cause = Cause.CORRECTION
-        elif last and (self.loaded.is_touched or (last.ended or "") > since or last.period):
-            cause = Cause.TIME if last.has_lapsed else Cause.FACT
-        else:
-            cause = Cause.CORRECTION if self.loaded.is_touched else self._cause_without_a_load
-        what = "proceedings" if before.status == Status.IN_PROCEEDINGS else "signals"
-        self._tell_a_move(AlertRule.LEVEL_FALL, before.level, cause, ended=what)
+            return Cause.CORRECTION
+        since = str(self.occasion.since or date.min)
+        ended = [fact for fact in self.bad_facts if fact.ended and fact.rank >= rank_of(self.before)]
+        last = max(ended, key=lambda fact: fact.ended or "", default=None)
+        if last and (self.loaded.is_touched or (last.ended or "") > since or last.period):
+            return Cause.TIME if last.has_lapsed else Cause.FACT
+        return self._cause_without_a_new_fact
 
     def _tell_of_the_override(self) -> None:
         """Its end, where the level rises or a serious one falls."""
@@ -234,25 +232,26 @@ class Review:
 
     def _hand_over(self) -> None:
         """Tells the company's new desk what stands: by the alerts that there are, or else by new ones."""
-        occasion, fresh = (
-            self.occasion,
-            {(news.rule, news.topic) for news in self.news if not news.only_rewords},
-        )
+        fresh = {(news.rule, news.topic) for news in self.news if not news.only_rewords}
         standing = [alert for alert in reversed(self.alerts) if alert not in self.withdrawn]
+        self._hand_over_facts({topic for _, topic in fresh}, standing)
+        self._hand_over_crossings({rule for rule, topic in fresh if not topic}, standing)
+
+    def _hand_over_facts(self, just_told: set[str], standing: Sequence[Row]) -> None:
         for fact in (fact for fact in self.bad_facts if fact.ended is None):
-            topics = [
-                each.topic
-                for each in self.bad_facts
-                if each is fact or (fact.spell and each.spell == fact.spell)
-            ]
-            if any(topic in topics for _, topic in fresh):
+            # Arrears that one list after another repeats were told under one of those lists.
+            spell = (each.topic for each in self.bad_facts if fact.spell and each.spell == fact.spell)
+            if (topics := {fact.topic, *spell}) & just_told:
                 continue
             if alert := next((alert for alert in standing if alert.topic in topics), None):
                 self.handed_over.append(alert)
             else:
                 self._tell(fact, Cause.FACT).is_handover = True
+
+    def _hand_over_crossings(self, just_told: set[AlertRule], standing: Sequence[Row]) -> None:
+        occasion = self.occasion
         for news in Crossings(self.now, Row(), {}, occasion.settings, occasion.moment).find():
-            if (news.rule, "") in fresh:
+            if news.rule in just_told:
                 continue
             if alert := next((alert for alert in standing if grounds.repeats(news, alert)), None):
                 self.handed_over.append(alert)

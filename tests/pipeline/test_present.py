@@ -177,3 +177,15 @@ def test_the_shared_cases(new_desk):
         case(new_desk(), "twin_").loc["TWIN_B", "status"].tolist() == ["scored"] * 2 + ["in_proceedings"] * 3
     )
     assert case(new_desk(), "equity_ignored")["signs"].iloc[-1] == "negative_equity"
+
+
+def test_shards_that_are_assessed_side_by_side_give_the_same_present(new_desk, monkeypatch):
+    whole, divided = new_desk(), new_desk()
+    for desk in (whole, divided):
+        desk.load(*generate(12, 0, "2023Q4").values())
+    whole.update("2024-02-11")
+    monkeypatch.setattr("ews.pipeline.run.present.SHARD_COMPANIES", 5)
+    divided.update("2024-02-11")
+    for table in ("current", "current-reasons", "alerts"):
+        assert len(whole.export(table))
+        pd.testing.assert_frame_equal(divided.export(table), whole.export(table))

@@ -17,7 +17,8 @@ from ews.assessment.method import changes_between
 from ews.core.alert_rules import AlertRule, Cause
 from ews.core.caching import cached_property
 from ews.core.quarters import parse_quarter
-from ews.core.vocabulary import AT_RISK_LEVELS, Status
+from ews.core.vocabulary import Status
+from ews.pipeline.alerts.opening import is_only_read_anew
 from ews.pipeline.run.context import RunContext
 from ews.scoring import bad_facts
 from ews.scoring.levels import ranks_of
@@ -55,7 +56,7 @@ def raise_alerts(
     news = [
         _naming_the_method(each, occasion)
         for each in news
-        if each.rule not in run.settings.alert_rules.off and not _is_old_news(each, head)
+        if each.rule not in run.settings.alert_rules.off and not is_only_read_anew(each, head)
     ]
 
     raising.withdraw(connection, run, [alert.id for alert in withdrawn])
@@ -80,15 +81,6 @@ def _naming_the_method(news: News, occasion: Occasion) -> News:
         return news
     topic = news.topic or f"method {occasion.moment.day}"
     return replace(news, topic=topic, values=news.values | {"method": occasion.method})
-
-
-def _is_old_news(news: News, head: Ledger | None) -> bool:
-    """What the upgrade from a release before 0.2.0 only reads anew, short of a serious level."""
-    is_upgrade = head and not (head.method or {}).get("code") and news.rule != AlertRule.PKD_SWITCH
-    is_serious = {news.from_level, news.to_level} & set(
-        AT_RISK_LEVELS
-    ) or news.rule == AlertRule.PROCEEDINGS_OPENED
-    return bool(is_upgrade and news.cause == Cause.METHOD and not is_serious)
 
 
 def _has_answered(review: Review) -> bool:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ews.alerts.facts import figures
-from ews.alerts.news import COMPARED, rank_of, rows_in
+from ews.alerts.news import COMPARED, News, rank_of, rows_in
 from ews.alerts.watches import as_states, by_subject
-from ews.core.alert_rules import AlertRule
-from ews.core.vocabulary import Status
+from ews.core.alert_rules import AlertRule, Cause
+from ews.core.vocabulary import AT_RISK_LEVELS, Status
 from ews.pipeline.run.context import RunContext
 from ews.pipeline.run.quarter import SHARD_COMPANIES
 from ews.scoring.bad_facts import BadFacts
@@ -95,6 +95,15 @@ def _name_the_facts_of_alerts(connection: Connection, facts: BadFacts) -> None:
             topics[alert.company_id, chief.topic] = alert.id
     rows = [(alert_id, topic) for (_, topic), alert_id in topics.items()]
     raising.set_topics(connection, pd.DataFrame(rows, columns=["id", "topic"]))
+
+
+def is_only_read_anew(news: News, head: Ledger | None) -> bool:
+    """Whether it is a slight move that only the upgrade from a release before 0.2.0 has caused."""
+    is_upgrade = head is not None and not (head.method or {}).get("code")
+    if not is_upgrade or news.cause != Cause.METHOD:
+        return False
+    is_serious = news.from_level in AT_RISK_LEVELS or news.to_level in AT_RISK_LEVELS
+    return not is_serious and news.rule not in (AlertRule.PKD_SWITCH, AlertRule.PROCEEDINGS_OPENED)
 
 
 def follow_new_ids(connection: Connection, head: Ledger, load_id: int) -> None:

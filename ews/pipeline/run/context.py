@@ -1,8 +1,9 @@
 """What a run's steps work from. All of it follows from the run's record, so any process can rebuild it."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from threading import RLock
 
 import pandas as pd
 
@@ -40,6 +41,7 @@ class RunContext:
     run: runs.Run
     shard: Shard = EVERYONE
     transaction: Connection | None = None  # an update does all its work in one
+    turn: RLock = field(default_factory=RLock)  # which its shards take in turn
     same_statements: Sequence[str] = ()  # of the companies in an update, those whose forecasts still hold
     _forecasts: pd.DataFrame | None = field(default=None, init=False, repr=False)
 
@@ -48,8 +50,14 @@ class RunContext:
         with engine.connect() as connection:
             return cls(engine, runs.get_run(connection, run_id))
 
-    def connect(self) -> AbstractContextManager[Connection]:
-        return nullcontext(self.transaction) if self.transaction else self.engine.connect()
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        if self.transaction is None:
+            with self.engine.connect() as connection:
+                yield connection
+        else:
+            with self.turn:
+                yield self.transaction
 
     @property
     def quarter(self) -> int:

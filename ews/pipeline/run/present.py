@@ -9,6 +9,7 @@ from ews.core.filing_calendar import Moment
 from ews.core.operation import load_operation
 from ews.core.quarters import format_quarter
 from ews.core.settings import RunSettings
+from ews.forecasting.threads import in_parallel
 from ews.pipeline.alerts.news import raise_alerts
 from ews.pipeline.alerts.opening import follow_new_ids, open_ledger
 from ews.pipeline.run.context import RunContext
@@ -111,12 +112,20 @@ def _assess_the_outdated(
     context: RunContext, connection: Connection, before: Run | None, announce: Callable[[str], None]
 ) -> list[str]:
     ids, context.same_statements = _outdated(context, connection, before)
-    for start in range(0, len(ids), SHARD_COMPANIES):
-        announce(f"Assessing companies: {start:,} of {len(ids):,} done")
+
+    def assess(start: int) -> None:
+        announce(f"Assessing companies from {start + 1:,} of {len(ids):,}")
         part = replace(context, shard=Shard(ids=ids[start : start + SHARD_COMPANIES]))
         for step in OF_EACH_COMPANY:
-            runs.replace_results(connection, part.run.id, results := step(part), part.shard)
-            part.keep(results)
+            part.keep(results := step(part))
+            with part.connect() as shared:
+                runs.replace_results(shared, part.run.id, results, part.shard)
+
+    starts = range(0, len(ids), SHARD_COMPANIES)
+    if len(starts) > 1:
+        in_parallel(assess, starts, spare=1)
+    elif ids:
+        assess(0)
     if ids or before is None:
         context.run = runs.revise(connection, context.run)
         for step in OF_ALL_COMPANIES:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 import pandas as pd
-from sqlalchemy import ARRAY, ColumnElement, Connection, Integer, any_, exists, func, literal, select
+from sqlalchemy import ARRAY, ColumnElement, Connection, Integer, Select, any_, exists, func, literal, select
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.alert_rules import AlertRule
@@ -96,14 +96,14 @@ def mark_routed(connection: Connection, ids: pd.Series) -> None:
     connection.execute(done.values(awaits_routing=False, is_handover=False))
 
 
-def _is_unheard(names: Sequence[str]) -> ColumnElement[bool]:
-    return exists().where(_ITS_ROW, outbox.c.recipient.not_in(names), outbox.c.told.is_(None))
+def _never_sent_to_the_gone(names: Sequence[str]) -> Select[int]:
+    return select(outbox.c.alert_id).where(outbox.c.recipient.not_in(names), outbox.c.told.is_(None))
 
 
 def mark_unheard(connection: Connection, names: Sequence[str], unmatched: pd.Series) -> int:
     """Flags these, and those whose recipient has gone, and no others. Gives how many newly need an ear."""
-    orphans = select(outbox.c.alert_id).where(outbox.c.recipient.not_in(names), outbox.c.told.is_(None))
-    unheard = _among(alerts.c.id, pd.Series([*unmatched, *connection.scalars(orphans)], dtype=int))
+    orphans = connection.scalars(_never_sent_to_the_gone(names))
+    unheard = _among(alerts.c.id, pd.Series([*unmatched, *orphans], dtype=int))
     connection.execute(alerts.update().where(alerts.c.is_unheard, ~unheard).values(is_unheard=False))
     newly = alerts.update().where(~alerts.c.is_unheard, unheard).values(is_unheard=True)
     return sum(connection.scalars(newly.returning(NEEDS_AN_EAR)))
@@ -111,7 +111,9 @@ def mark_unheard(connection: Connection, names: Sequence[str], unmatched: pd.Ser
 
 def count_unheard(connection: Connection, names: Sequence[str] | None = None) -> int:
     """Bad news that no recipient will hear of. With `names`, also that of one who has only just gone."""
-    unheard = alerts.c.is_unheard if names is None else alerts.c.is_unheard | _is_unheard(names)
+    unheard: ColumnElement[bool] = alerts.c.is_unheard
+    if names is not None:
+        unheard |= alerts.c.id.in_(_never_sent_to_the_gone(names))
     return connection.execute(select(func.count()).where(unheard, NEEDS_AN_EAR)).scalar_one()
 
 
