@@ -80,6 +80,8 @@ services:
     command: [serve, --host, 0.0.0.0, --port, "8050"]
     environment:
       <<: [*environment, *files]
+      # With --sign-in proxy, only those added with `ews users set` get in.
+      EWS_PROXY_KNOWN_USERS_ONLY: ${EWS_PROXY_KNOWN_USERS_ONLY:-1}
     ports:
       - 127.0.0.1:8050:8050
     volumes:

@@ -106,11 +106,13 @@ def user_of_session(engine: Engine, token: str) -> User | None:
     return User.of(user) if user else None
 
 
-def user_of_proxy(engine: Engine, name: str) -> User:
-    """Whoever the proxy lets in may look. The table of users says who may do more."""
+def user_of_proxy(engine: Engine, name: str, known_only: bool = False) -> User | None:
+    """The user whom a proxy names. One whom ews does not know is a viewer, or with `known_only` nobody."""
     with engine.connect() as connection:
         user = users.find_user(connection, canonical_name(name))
-    return User.of(user) if user else User(canonical_name(name), Role.VIEWER)
+    if user:
+        return User.of(user)
+    return None if known_only else User(canonical_name(name), Role.VIEWER)
 
 
 def new_token(engine: Engine, name: str, label: str, read_only: bool) -> tuple[int, str]:

@@ -1,6 +1,7 @@
 """Stands before every request to the dashboard: pages, callbacks, files and downloads alike."""
 
 from contextlib import suppress
+from typing import NoReturn
 from urllib.parse import urlencode, urlsplit
 
 from flask import Flask, Response, abort, g, redirect, request
@@ -10,6 +11,7 @@ from ews.core.roles import Role, SignIn, own_name
 from ews.store.database import CONNECTION_ERRORS, Engine
 from ews.store.limits import limited
 
+from ..languages import language_of
 from . import accounts
 from .accounts import User
 from .policy import Policy, is_loopback
@@ -50,8 +52,9 @@ def protect(app: Flask, engine: Engine, policy: Policy) -> None:
             return accounts.user_of_session(engine, request.cookies.get(COOKIE, ""))
         if policy.sign_in == SignIn.PROXY:
             name = request.headers.get(policy.user_header, "").strip()
-            vouched = name and policy.trusts(request.remote_addr or "")
-            return accounts.user_of_proxy(engine, name) if vouched else None
+            if not (name and policy.trusts(request.remote_addr or "")):
+                return None
+            return accounts.user_of_proxy(engine, name, policy.known_users_only) or _shut_out(name)
         return local_user
 
     def guard() -> AnyResponse | None:
@@ -79,6 +82,12 @@ def protect(app: Flask, engine: Engine, policy: Policy) -> None:
         if not request.path.startswith(_CACHED_PATHS):
             response.headers["Cache-Control"] = "no-store"
         return response
+
+
+def _shut_out(name: str) -> NoReturn:
+    """Not with 401, since signing in again would not help."""
+    say = language_of(request.args.to_dict())
+    abort(403, say("{name} has no account in ews. Ask its administrator for one.", name=name))
 
 
 def _refuse_other_sites(policy: Policy) -> None:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 
+from pydantic import ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ews.core.errors import EwsError
@@ -20,6 +21,7 @@ class _Environment(BaseSettings):
     allowed_hosts: str = ""
     trusted_proxies: str = ""
     proxy_user_header: str = "X-Forwarded-User"
+    proxy_known_users_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Policy:
     hosts: tuple[str, ...] = LOOPBACK_NAMES  # the names it answers to; empty for any
     proxies: tuple[IPv4Network | IPv6Network, ...] = ()
     user_header: str = ""
+    known_users_only: bool = False  # of those whom a proxy names
 
     def trusts(self, address: str) -> bool:
         with suppress(ValueError):
@@ -44,7 +47,11 @@ def is_loopback(host: str) -> bool:
 
 def choose_policy(engine: Engine, host: str, sign_in: SignIn | None) -> Policy:
     """A dashboard that other computers can reach, directly or by a name, does not start without sign-in."""
-    environment = _Environment()
+    try:
+        environment = _Environment()
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise EwsError(f"EWS_{str(problem['loc'][0]).upper()}: {problem['msg']}") from None
     named = environment.allowed_hosts.lower().replace(",", " ").split()
     private = all(map(is_loopback, [host, *named]))
     sign_in = sign_in or (SignIn.NONE if private else SignIn.USERS)
@@ -64,4 +71,4 @@ def choose_policy(engine: Engine, host: str, sign_in: SignIn | None) -> Policy:
     if sign_in == SignIn.PROXY and (not proxies or any(network.prefixlen == 0 for network in proxies)):
         raise EwsError("--sign-in proxy needs the proxy's own address in EWS_TRUSTED_PROXIES.")
     hosts = (*LOOPBACK_NAMES, host, *named) if named or is_loopback(host) else ()
-    return Policy(sign_in, hosts, proxies, environment.proxy_user_header)
+    return Policy(sign_in, hosts, proxies, environment.proxy_user_header, environment.proxy_known_users_only)

@@ -61,6 +61,7 @@ def test_a_link_from_a_mail_may_be_followed(client_of):
         ("127.0.0.1", SignIn.NONE, {"EWS_ALLOWED_HOSTS": "ews.example"}, "needs --sign-in"),
         ("0.0.0.0", SignIn.PROXY, {}, "EWS_TRUSTED_PROXIES"),
         ("0.0.0.0", SignIn.PROXY, {"EWS_TRUSTED_PROXIES": "0.0.0.0/0"}, "EWS_TRUSTED_PROXIES"),
+        ("127.0.0.1", SignIn.PROXY, {"EWS_PROXY_KNOWN_USERS_ONLY": "ys"}, "EWS_PROXY_KNOWN_USERS_ONLY"),
     ],
 )
 def test_it_does_not_start_unprotected(engine, monkeypatch, host, sign_in, environment, cause):
@@ -122,3 +123,14 @@ def test_only_the_trusted_proxy_may_name_a_user(engine, client_of, monkeypatch):
 
     assert [change("Boss", "127.0.0.2"), change("guest", "127.0.0.2")] == [200, 403]
     assert [change("boss", "127.0.0.1"), change("", "127.0.0.2")] == [401, 401]
+
+
+@pytest.mark.parametrize(("known_only", "status"), [("", 200), ("1", 403)])
+def test_a_name_that_only_the_proxy_knows_can_be_shut_out(engine, client_of, monkeypatch, known_only, status):
+    monkeypatch.setenv("EWS_TRUSTED_PROXIES", "127.0.0.1")
+    monkeypatch.setenv("EWS_PROXY_KNOWN_USERS_ONLY", known_only)
+    accounts.save_user(engine, "anna", Role.VIEWER, None, ["north"])
+    client = client_of(sign_in=SignIn.PROXY)
+    anna, guest = (client.get("/page", headers={"X-Forwarded-User": name}) for name in ("Anna", "<b>guest"))
+    assert (anna.text, guest.status_code) == ("anna", status)
+    assert ("&lt;b&gt;guest has no account" in guest.text) == (status == 403)
