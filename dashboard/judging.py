@@ -1,5 +1,6 @@
 """An analyst's overrides, comments, review dates and corrections of loads."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
@@ -7,7 +8,7 @@ from dash import Dash, Input, State, dcc, html, set_props
 
 from ews.core import clock
 from ews.core.errors import EwsError
-from ews.core.messages import translated
+from ews.core.messages import message, translated
 from ews.core.settings import Settings
 from ews.core.vocabulary import LEVELS, Status
 from ews.findings import wording
@@ -17,14 +18,21 @@ from ews.pipeline.ingest import corrections
 from ews.pipeline.run.present import refresh
 from ews.store import judgement, runs
 from ews.store.alerts.work import LONGEST_TEXT
+from ews.store.company_file import AnyRow
 from ews.store.database import Connection, Engine
 
 from . import parts
 from .access.guard import require_analyst, users_engine
 from .languages import language_of
-from .view import View, parse_query
+from .view import PRESENT, View, parse_query
 
 EXPIRY_DAYS = (90, 30, 180, 365)
+MOST_NAMED = 10
+DECISIONS = {
+    "approve": judgement.approve,
+    "approve_end": judgement.approve_ending,
+    "drop_end": judgement.drop_ending,
+}
 
 
 def _form(company: StoredCompany, *content: Any, **fixed: object) -> html.Form:
@@ -54,7 +62,7 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
         parts.field(say("Next review"), "review", "", str(clock.today() + timedelta(90))),
         _button(say("Save"), "note"),
     )
-    content: list[Any] = [note]
+    content: list[Any] = [note, *_current(view, company)] if view.is_present else [note]
     if not view.is_present:
         content.append(parts.note(say("A level can be overridden only in the present.")))
     elif now.status != Status.IN_PROCEEDINGS:
@@ -65,37 +73,78 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
             parts.select(say("For"), "days", spans),
             _text(say("Reason"), "reason"),
         )
-        content += [*_pending(view, company), _form(company, *fields, _button(say("Override"), "override"))]
+        content.append(_form(company, *fields, _button(say("Override"), "override")))
     hint = say(
         "A milder level holds only until the next bad news. PD, the grade and alerts stay the model's."
     )
     return parts.card(say("Your judgement"), *content, hint=hint, name="judgement")
 
 
-def _pending(view: View, company: StoredCompany) -> list[html.Form]:
-    say, forms = view.say, []
-    for row in company.overrides:
+def _current(view: View, company: StoredCompany) -> Iterator[Any]:
+    """The override in force and any that waits, with what can be done about each."""
+    say, endings = view.say, judgement.endings_of(view.connection, company.company_id)
+    waiting = {row.override_id: row for row in endings if not (row.approved_at or row.dropped_at)}
+    for row in reversed(company.overrides):
         if row.ended_on or row.expires < company.run.moment.day:
             continue
-        level, buttons = wording.level(row.level, say), [_button(say("End it"), "end")]
         text = say(
             "Override to {level} by {who}, until {day}.",
-            level=level,
+            level=wording.level(row.level, say),
             who=row.made_by,
             day=say.day(row.expires),
         )
         if not row.approved_at:
-            text += " " + say("It waits for a second person's approval.")
-            buttons += [_button(say("Approve"), "approve", "primary")] * (row.made_by != view.user.name)
-        forms.append(_form(company, parts.note(text), *buttons, number=row.id))
-    return forms
+            yield from _request(view, company, row, text, "approve", "end")
+        elif ending := waiting.get(row.id):
+            text += " " + say("{who} asks to end it.", who=ending.made_by)
+            yield from _request(view, company, ending, text, "approve_end", "drop_end")
+        else:
+            yield parts.note(text)
+            yield _form(
+                company,
+                _text(say("Why it should end"), "reason"),
+                _button(say("End it"), "end"),
+                number=row.id,
+            )
+
+
+def _request(
+    view: View, company: StoredCompany, row: AnyRow, text: str, approve: str, drop: str
+) -> list[Any]:
+    """An override or an ending that waits. `approve` and `drop` are the deeds of its buttons."""
+    say = view.say
+    if judgement.is_author(row, view.user.name):
+        buttons = [_button(say("Withdraw the request"), drop)]
+    else:
+        buttons = [_button(say("Approve"), approve, "primary"), _button(say("Reject"), drop)]
+    reason = say("Reason: “{reason}”.", reason=row.reason.rstrip("."))
+    return [
+        parts.note(" ".join([text, reason, say("It waits for a second person's approval.")])),
+        _form(company, *buttons, number=row.id),
+    ]
+
+
+def approvals(view: View) -> list[Any]:
+    """A line that leads an analyst to the companies whose requests they could approve. Empty if none."""
+    if not (view.user.is_analyst and view.present):
+        return []
+    say, found = view.say, judgement.awaiting(view.connection, view.present, view.user.name)
+    if not found:
+        return []
+    line: list[Any] = [
+        say("Companies with a request for you to approve ({count})", count=say.number(len(found)))
+    ]
+    for at, row in enumerate(found[:MOST_NAMED]):
+        href = view.link("/company", id=row.company_id, quarter=PRESENT)
+        line += [", " if at else ": ", parts.link(row.name or row.company_id, href)]
+    return [*line, "…"] if len(found) > MOST_NAMED else line
 
 
 def _day(text: str) -> date | None:
     try:
         return date.fromisoformat(text.strip()) if text.strip() else None
     except ValueError:
-        raise EwsError("Write the day like 2027-01-31.") from None
+        raise EwsError(message("Write the day like 2027-01-31.")) from None
 
 
 def _do(connection: Connection, asked: dict[str, str], who: str, settings: Settings) -> runs.Run | None:
@@ -116,10 +165,11 @@ def _do(connection: Connection, asked: dict[str, str], who: str, settings: Setti
         )
         if not settings.overrides_need_approval:
             judgement.approve(connection, present, company_id, number, None)
+    elif deed == "end":
+        number, reason = int(asked["number"]), asked.get("reason", "")
+        judgement.end(connection, present, company_id, number, who, reason, settings.overrides_need_approval)
     else:
-        {"approve": judgement.approve, "end": judgement.end}[deed](
-            connection, present, company_id, int(asked["number"]), who
-        )
+        DECISIONS[deed](connection, present, company_id, int(asked["number"]), who)
     return present
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from ews.core.errors import EwsError
 from ews.store import judgement, oversight, runs
+from ews.store.shards import Shard
 from tests.support import FAILING, HEALTHY, filings, together
 
 BOOK = """company_id,name,portfolio,exposure,lgd,monitored_until
@@ -78,3 +79,72 @@ def test_a_milder_override_ends_with_bad_news_or_its_day_and_that_is_told(book):
     assert book.export("audit")["action"].value_counts()[["override", "approve"]].tolist() == [3, 3]
     with book.engine.connect() as connection:
         assert oversight.override_record(connection).to_numpy().tolist() == [[False, 2, 0], [True, 1, 0]]
+
+
+def decide(desk, deed, *arguments):
+    """Calls a function of `judgement` for the sound company."""
+    with desk.engine.begin() as connection:
+        return deed(connection, runs.present_run(connection), "sound", *arguments)
+
+
+@pytest.fixture
+def suspected(desk):
+    """A sound company that override 1 holds at critical."""
+    desk.load(filings("sound", "2023Q4", "2023Q4", HEALTHY, 12).assign(published="2024-02-01"))
+    desk.update("2024-03-01")
+    desk.override("sound", "critical")
+    desk.update("2024-03-01")
+    return desk
+
+
+def test_ending_an_override_needs_a_reason_and_a_second_person_and_is_told(suspected):
+    desk = suspected
+    with pytest.raises(EwsError, match="Give a reason"):
+        decide(desk, judgement.end, 1, "carl", " ", False)
+    decide(desk, judgement.end, 1, "carl", "A slip")
+    decide(desk, judgement.drop_ending, 1, "bob")
+    decide(desk, judgement.end, 1, "carl", "Cleared")
+    for number, who, cause in ((1, "bob", "no longer waits"), (2, "Carl", "Someone else")):
+        with pytest.raises(EwsError, match=cause):
+            decide(desk, judgement.approve_ending, number, who)
+    desk.update("2024-03-02")
+    assert (desk.standing("sound"), desk.told()) == ("scored critical", [])
+
+    decide(desk, judgement.approve_ending, 2, "bob")
+    desk.update("2024-03-02")
+    assert desk.standing("sound") == "scored low"
+    assert "back from critical to low" in desk.told()[0]
+    ended = desk.export("overrides").loc["sound", ["end_reason", "end_asked_by", "end_approved_by"]]
+    assert ended.tolist() == ["Cleared", "carl", "bob"]
+    deeds = desk.export("audit").loc["sound"]
+    assert sorted(deeds["action"] + " " + deeds["done_by"]) == [
+        *("approve bob", "approve_end bob", "ask_end carl", "ask_end carl"),
+        *("drop_end bob", "end carl", "override anna"),
+    ]
+
+
+def test_a_softer_override_counts_from_its_approval_and_each_fall_is_told(suspected):
+    desk = suspected
+    decide(desk, judgement.end, 1, "carl", "Cleared")
+    softer = decide(desk, judgement.propose, "carl", "high", "Less likely", date(2024, 9, 1))
+    desk.update("2024-04-02")
+    assert (desk.standing("sound"), desk.told()) == ("scored critical", [])
+
+    decide(desk, judgement.approve, softer, "bob")
+    with pytest.raises(EwsError, match="no longer waits"):
+        decide(desk, judgement.approve_ending, 1, "bob")
+    desk.update("2024-04-02")
+    desk.override("sound", "low")
+    desk.update("2024-04-02")
+    first, second = desk.told()
+    assert "fell from critical to high" in first and "fell from high to low" in second
+    assert (desk.export("alerts")["rule"] == "level_fall").sum() == 2
+    with desk.engine.connect() as connection:
+        assert judgement.in_force(connection, date(2024, 3, 31), Shard())["level"].tolist() == ["critical"]
+
+
+def test_a_request_that_has_expired_cannot_displace_an_override(suspected):
+    brief = decide(suspected, judgement.propose, "carl", "critical", "A week will do", date(2024, 3, 8))
+    suspected.update("2024-03-09")
+    with pytest.raises(EwsError, match="no longer waits"):
+        decide(suspected, judgement.approve, brief, "bob")

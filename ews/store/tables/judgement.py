@@ -1,6 +1,6 @@
 """What analysts decide about companies. Rows are added and ended, never changed."""
 
-from sqlalchemy import Column, Date, DateTime, Double, Integer, Table, Text, func
+from sqlalchemy import Column, Date, DateTime, Double, ForeignKey, Integer, Table, Text, func
 
 from ews.store.tables.base import Code, columns_of, metadata
 
@@ -19,6 +19,18 @@ overrides = Table(
     *columns_of(DateTime(timezone=True), "approved_at", "ended_at"),
     Column("ended_on", Date),
     Column("seen_facts", Text),  # JSON; see ews.scoring.overrides
+)
+# A request to end an approved override. It waits until it is approved or dropped.
+endings = Table(
+    "endings",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("override_id", Integer, ForeignKey(overrides.c.id), nullable=False),
+    Column("company_id", Code, nullable=False, index=True),
+    *(Column(name, Text, nullable=False) for name in ("reason", "made_by")),
+    Column("made_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    *columns_of(Text, "approved_by", "dropped_by"),
+    *columns_of(DateTime(timezone=True), "approved_at", "dropped_at"),
 )
 notes = Table(
     "notes",
