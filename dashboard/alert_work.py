@@ -10,12 +10,15 @@ from ews.core import clock
 from ews.core.alert_rules import CAUSE_NAMES, RULE_NAMES
 from ews.core.errors import EwsError
 from ews.core.language import Language, phrase, phrase_within
+from ews.core.messages import message, translated
 from ews.findings import wording
 from ews.store.alerts import work, worklist
 from ews.store.alerts.work import HISTORY, LONGEST_TEXT, Action
 from ews.store.database import Engine
 
 from . import parts, words
+from .access.accounts import User, canonical_name
+from .access.assignees import assignees
 from .access.guard import require_analyst, users_engine
 from .languages import language_of
 from .parts import attributes
@@ -128,15 +131,37 @@ def _controls(view: View, alert: Any) -> list[Any]:
         ]
         steps.append(parts.menu(say("Close"), outcomes))
     assigning = [
-        parts.field(say("Assign to"), "assignee", alert.assignee or ""),
+        _assignee_field(view, alert),
         button(say("Assign"), Action.ASSIGN, ids, None),
         button(say("To me"), Action.ASSIGN, ids, view.user.name),
     ]
     return [
         html.Label([html.Span(label), comment], className="field"),
         html.Div(steps, className="steps"),
-        html.Div(assigning, className="steps assigning"),
+        # Without a new key, the browser would keep its place in a list whose order has changed.
+        html.Div(assigning, className="steps assigning", key=alert.assignee or ""),
     ]
+
+
+def _assignee_field(view: View, alert: Any) -> html.Label:
+    label, names = view.say("Assign to"), assignees(view.engine, view.user, [alert.id])
+    if names is None:
+        return parts.field(label, "assignee", alert.assignee or "")
+    # The first is the one shown.
+    choices = sorted(["", *names], key=lambda name: name != alert.assignee)
+    return parts.select(label, "assignee", {name: name or view.say("nobody") for name in choices})
+
+
+def _assignee(engine: Engine, user: User, ids: list[int], typed: str) -> str:
+    """The name to store. One refusal serves every cause, so it tells nothing of other desks' users."""
+    names = assignees(engine, user, ids)
+    if names is None or not canonical_name(typed):
+        return typed
+    if name := {canonical_name(name): name for name in names}.get(canonical_name(typed)):
+        return name
+    raise EwsError(
+        message("An alert can be assigned only to an analyst who sees it. Choose one from the list.")
+    )
 
 
 def deed(done: Any, say: Language) -> str:
@@ -182,9 +207,11 @@ def add_callback(app: Dash, engine: Engine) -> None:
         if action == Action.COMMENT and not comment.strip():
             return no_update, parts.problem(say("Write the comment first."))
         try:
+            if action == Action.ASSIGN:
+                value = _assignee(engine, user, ids, value)
             with users_engine(engine).begin() as connection:
                 work.act(connection, ids, user.name, action, value, comment)
         except EwsError as error:
-            return no_update, parts.problem(str(error))
+            return no_update, parts.problem(translated(str(error), say))
         stamp = str(request.get("at"))
         return stamp, html.P(say("Saved."), className="note done", key=stamp)

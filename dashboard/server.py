@@ -80,4 +80,6 @@ def _read_ahead(engine: Engine, populations: Populations) -> None:
             for earlier in (False, True):
                 populations.of(connection, present, earlier)
         for quarter in [*quarters, *[PRESENT] * bool(present)]:
-            money.cards(View(connection, populations, User("", Role.VIEWER), "/", {"quarter": quarter}))
+            money.cards(
+                View(engine, connection, populations, User("", Role.VIEWER), "/", {"quarter": quarter})
+            )

@@ -115,6 +115,11 @@ def user_of_proxy(engine: Engine, name: str, known_only: bool = False) -> User |
     return None if known_only else User(canonical_name(name), Role.VIEWER)
 
 
+def all_users(engine: Engine) -> list[User]:
+    with engine.connect() as connection:
+        return [User.of(row) for row in users.all_users(connection)]
+
+
 def new_token(engine: Engine, name: str, label: str, read_only: bool) -> tuple[int, str]:
     """Its number, and the token itself, which cannot be had again."""
     token, name = f"ews_{secrets.token_urlsafe(32)}", canonical_name(name)
