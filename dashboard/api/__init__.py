@@ -1,12 +1,12 @@
 """The HTTP API under /api/v1. docs/api.md describes it."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
-from flask import Flask, Response, abort, jsonify, make_response, request
+from flask import Flask, Response, abort, request
 from flask_openapi3 import Info, OpenAPI
-from pydantic import ValidationError
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from ews.store.database import Engine
 
@@ -18,20 +18,12 @@ from .schemas import Fault
 VERSION = "1"
 
 
-def _invalid(error: ValidationError) -> Response:
-    faults = [
-        f"{'.'.join(map(str, fault['loc'])) or 'body'}: {fault['msg']}" for fault in error.errors()[:20]
-    ]
-    return make_response(jsonify(error="; ".join(faults)), 422)
-
-
 def api_server() -> Any:
     return OpenAPI(
         "ews.dashboard",
         info=Info(title="ews", version=VERSION),
         security_schemes={"token": {"type": "http", "scheme": "bearer"}},
         validation_error_model=Fault,
-        validation_error_callback=_invalid,
         doc_ui=False,
         static_folder=None,
     )
@@ -39,21 +31,39 @@ def api_server() -> Any:
 
 def add_api(server: Flask, engine: Engine, updater: Updater) -> None:
     assert isinstance(server, OpenAPI)
-    server.register_api(blueprint(engine, updater))
+    api = blueprint(engine, updater)
+    server.register_api(api)
 
-    @server.route(f"{API}v{VERSION}/openapi.json")
-    def openapi() -> Response:
-        prefix = request.script_root
-        return jsonify(server.api_doc | ({"servers": [{"url": prefix}]} if prefix else {}))
-
-    @server.route(f"{API}<path:_rest>")
-    def unknown(_rest: str) -> Response:
-        """Dash would answer any other address with a page."""
-        abort(404, f"There is no such route. {request.script_root}{API}v{VERSION}/openapi.json lists them.")
+    @server.before_request
+    def keep_from_dash() -> Response | None:
+        """Dash takes any address for a page, so Flask would neither refuse one nor know its methods."""
+        if not request.path.startswith(API) or (
+            request.blueprint == api.name and request.method != "OPTIONS"
+        ):
+            return None
+        if not (allowed := _methods_of(server, api.name)):
+            abort(
+                404, f"There is no such route. {request.script_root}{API}v{VERSION}/openapi.json lists them."
+            )
+        if request.method != "OPTIONS":
+            raise MethodNotAllowed(allowed, f"This route takes {', '.join(allowed)}.")
+        return Response(headers={"Allow": ", ".join(allowed)})
 
     @server.errorhandler(HTTPException)
     def as_json(error: HTTPException) -> HTTPException | Response:
         if not request.path.startswith(API):
             return error
-        headers = {"WWW-Authenticate": "Bearer"} if error.code == 401 else {}
-        return Response(json.dumps({"error": error.description}), error.code, headers, "application/json")
+        headers = dict(error.get_headers()) | ({"WWW-Authenticate": "Bearer"} if error.code == 401 else {})
+        return Response(
+            json.dumps({"error": error.description}), error.code, headers, content_type="application/json"
+        )
+
+
+def _methods_of(server: Flask, blueprint_name: str) -> list[str]:
+    """Those that the API has for the address of this request."""
+    addresses, found = server.url_map.bind(""), []
+    for method in ("GET", "POST"):
+        with suppress(HTTPException):
+            if addresses.match(request.path, method)[0].startswith(f"{blueprint_name}."):
+                found.append(method)
+    return found

@@ -1,31 +1,35 @@
 """The API's routes. Lists need the analyst role, as their CSV files do."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
 
 import pandas as pd
-from flask import abort
-from flask_openapi3 import APIBlueprint
+from flask import abort, current_app, request
+from flask_openapi3 import APIBlueprint, OpenAPI
 from pydantic import BaseModel
 
 from ews.core.errors import EwsError
 from ews.core.text import printable
 from ews.intake.containers.sources import Source
-from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
+from ews.intake.options import ReadOptions
 from ews.pipeline.groups import groups_of
 from ews.pipeline.ingest.files import ingest
 from ews.store import browsing, company_file, runs
 from ews.store.alerts import worklist
 from ews.store.database import CONNECTION_ERRORS, Connection, Engine
+from ews.store.profiles import read_profile
 from ews.store.runs import Run
 
-from ..access.guard import current_user, require_analyst, users_engine
+from ..access.guard import require_analyst, users_engine
 from ..updating import Updater
 from . import schemas
+from .reading import strictly
 
 Answer = dict[str, Any]
+# 200 answers a dry run.
+LOADED: Any = dict.fromkeys((200, 202), schemas.Loaded)
 
 
 def _page(shape: type[BaseModel], query: schemas.Paged, total: int, rows: Sequence[Answer]) -> Answer:
@@ -49,41 +53,55 @@ def _run(connection: Connection, quarter: str | None = None) -> Run:
 
 
 def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
-    faults: Any = dict.fromkeys((401, 403, 404, 413), schemas.Fault)
+    faults: Any = dict.fromkeys((400, 401, 403, 404, 413, 422, 503), schemas.Fault)
     api = APIBlueprint(
         "api", __name__, url_prefix="/api/v1", abp_security=[{"token": []}], abp_responses=faults
     )
 
-    @contextmanager
-    def reading() -> Iterator[Connection]:
-        try:
-            with users_engine(engine).connect() as connection:
-                yield connection
-        except CONNECTION_ERRORS:
-            abort(503, "The database cannot be reached.")
+    def unreachable(_error: Exception) -> tuple[Answer, int]:
+        return {"error": "The database cannot be reached."}, 503
 
-    def load(
-        sources: list[Source], options: ReadOptions, dry_run: bool = False, again: bool = False
-    ) -> tuple[Answer, int]:
+    for kind in CONNECTION_ERRORS:
+        api.register_error_handler(kind, unreachable)
+
+    def reading() -> Connection:
+        return users_engine(engine).connect()
+
+    def options_of(flags: schemas.ReadingFlags) -> ReadOptions:
+        given = flags.model_dump(exclude={"files", "dry_run", "again", "profile", "sheet"})
+        options = ReadOptions(**given, sheets=flags.sheet)
+        if not flags.profile:
+            return options
+        with reading() as connection:
+            options = options.over(read_profile(connection, flags.profile))
+        # `over` takes false for silence, but here it can be said outright.
+        if "skip_bad_rows" in flags.model_fields_set:
+            return replace(options, skip_bad_rows=flags.skip_bad_rows)
+        return options
+
+    def load(sources: list[Source], flags: schemas.ReadingFlags) -> tuple[Answer, int]:
         if (user := require_analyst()).read_only:
             abort(403, "This token is read-only.")
         try:
             report = ingest(
                 engine,
                 sources,
-                options,
-                again=again,
-                dry_run=dry_run,
+                options_of(flags),
+                again=flags.again,
+                dry_run=flags.dry_run,
                 who=user.name,
                 portfolios=user.portfolios,
             )
         except EwsError as error:
             abort(422, str(error))
-        if not dry_run:
-            updater.start(current_user().name)
-        return {"outcomes": report.outcomes_of_files, "warnings": report.warnings}, 200 if dry_run else 202
+        answer = {"outcomes": report.outcomes_of_files, "warnings": report.warnings}
+        if flags.dry_run:
+            return answer, 200
+        updater.start(user.name)
+        return answer, 202
 
     @api.get("/assessments", responses={200: schemas.Assessments})
+    @strictly
     def assessments(query: schemas.AssessmentQuery) -> Answer:
         """Every company's assessment, in order of id."""
         require_analyst()
@@ -94,15 +112,17 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
             return _page(schemas.Assessments, query, browsing.count_companies(connection, run, chosen), rows)
 
     @api.get("/assessments/<path:company_id>", responses={200: schemas.Assessment})
-    def assessment(path: schemas.CompanyPath) -> Answer:
-        """One company's current assessment."""
+    @strictly
+    def assessment(path: schemas.CompanyPath, query: schemas.OfRun) -> Answer:
+        """One company's assessment."""
         with reading() as connection:
-            run = _run(connection)
+            run = _run(connection, query.quarter)
             row = company_file.score_history(connection, [run], path.company_id).get(run.quarter)
         row = row or abort(404, "There is no such company.")
         return schemas.Assessment(**row._asdict(), **_dated(run)).model_dump(mode="json")
 
     @api.get("/history/<path:company_id>", responses={200: schemas.Assessments})
+    @strictly
     def history(path: schemas.CompanyPath, query: schemas.Paged) -> Answer:
         """One company in each published quarter, oldest first."""
         with reading() as connection:
@@ -114,6 +134,7 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
         return _page(schemas.Assessments, query, len(rows), rows[query.offset :][: query.limit])
 
     @api.get("/aggregates", responses={200: schemas.Aggregates})
+    @strictly
     def aggregates(query: schemas.AggregateQuery) -> Answer:
         """Totals by sector and PKD code, over the token's portfolios."""
         with reading() as connection:
@@ -122,6 +143,7 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
         return _page(schemas.Aggregates, query, len(table), _records(table[query.offset :][: query.limit]))
 
     @api.get("/alerts", responses={200: schemas.Alerts})
+    @strictly
     def alerts(query: schemas.AlertQuery) -> Answer:
         """All alerts, the latest quarter and the most serious first."""
         require_analyst()
@@ -135,20 +157,33 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
             ]
             return _page(schemas.Alerts, query, worklist.count_all(connection, queue), rows)
 
-    @api.post("/signals", responses={202: schemas.Loaded})
-    def signals(body: schemas.Signals) -> tuple[Answer, int]:
+    @api.post("/signals", responses=LOADED)
+    @strictly
+    def signals(query: schemas.Storing, body: schemas.Signals) -> tuple[Answer, int]:
         """Store signals, all or none, and start an update."""
         table = pd.DataFrame([signal.model_dump(mode="json", exclude_none=True) for signal in body.signals])
         # A post that repeats an earlier one may undo a correction made in between.
-        return load([Source("signals (API)", table.to_parquet(index=False))], DEFAULT_OPTIONS, again=True)
+        flags = schemas.ReadingFlags(dry_run=query.dry_run, again=True)
+        return load([Source("signals (API)", table.to_parquet(index=False))], flags)
 
-    @api.post("/files", responses={202: schemas.Loaded})
-    def files(form: schemas.Upload) -> tuple[Answer, int]:
+    @api.post("/files", responses=LOADED)
+    @strictly
+    def files(query: schemas.ReadingFlags, form: schemas.Upload) -> tuple[Answer, int]:
         """Store files, all or none, and start an update."""
         sources = [
             Source(printable(PureWindowsPath(file.filename or "file").name), file.read())
             for file in form.files
         ]
-        return load(sources, ReadOptions(**form.model_dump(exclude={"files", "dry_run"})), form.dry_run)
+        return load(sources, query)
+
+    @api.get(
+        "/openapi.json", responses={200: {"content": {"application/json": {"schema": {"type": "object"}}}}}
+    )
+    @strictly
+    def openapi(query: schemas.Parameters) -> Answer:
+        """This document."""
+        assert isinstance(current_app, OpenAPI)
+        prefix = request.script_root
+        return current_app.api_doc | ({"servers": [{"url": prefix}]} if prefix else {})
 
     return api
