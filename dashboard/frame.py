@@ -12,7 +12,7 @@ from ews.findings.coverage import few_filings
 from ews.store import browsing, inputs
 from ews.store.alerts import routes
 
-from . import parts, signals, updating, words
+from . import judging, parts, signals, updating, words
 from .access.sign_in_page import SIGN_OUT
 from .parts import attributes, link
 from .view import OF_QUARTERS, PRESENT, View
@@ -65,6 +65,8 @@ def _warnings(view: View) -> Iterator[Any]:
     if view.user.is_analyst and (unheard := routes.count_unheard(view.connection)):
         text = say("Alerts that no recipient was sent: {count}.", count=say.number(unheard))
         yield [text, " ", link(say("Take them up"), view.link("/alerts", quarter=None, sent="nobody"))]
+    if waiting := judging.approvals(view):
+        yield waiting
     run = view.run
     if run.few_filings:
         yield few_filings(run.quarter, say, None if view.is_limited else (run.filed, run.awaited))

@@ -47,6 +47,7 @@ def query_string(query: dict[str, str], **changes: object) -> str:
 
 @dataclass(frozen=True)
 class View:
+    engine: Engine  # not limited, so only for asking what other users see
     connection: Connection
     populations: Populations
     user: User
@@ -217,7 +218,7 @@ def open_view(
         names = user.portfolios or populations.remembered(
             "portfolios", inputs.last_change_of_companies(connection), read_names
         )
-        yield View(connection, populations, user, path, query, say, names)
+        yield View(engine, connection, populations, user, path, query, say, names)
 
 
 def in_scope(scope: Scope) -> dict[str, str | None]:

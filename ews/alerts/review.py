@@ -203,9 +203,14 @@ class Review:
         return self._cause_without_a_new_fact
 
     def _tell_of_the_override(self) -> None:
-        """Its end, where the level rises or a serious one falls."""
+        """Its end, where the level rises; its end or a milder successor, where a serious level falls."""
         now, override = self.now, self.before.override
-        if override is None or now.override is not None or now.level is None:
+        if override is None or now.status == Status.IN_PROCEEDINGS:
+            return
+        if now.override is not None:
+            if LEVEL_RANKS[now.override] < LEVEL_RANKS[override] >= HIGH:
+                self._tell_a_move(AlertRule.LEVEL_FALL, override, Cause.FACT, softened_to=now.override)
+                self.news[-1].to_level = now.override
             return
         cause = Cause.FACT if self.loaded.is_touched else self.cause_of_level
         if rank_of(now) > LEVEL_RANKS[override]:

@@ -118,6 +118,10 @@ def _level_rise(alert: Row, say: Language) -> str:
 
 
 def _level_fall(alert: Row, say: Language) -> str:
+    if alert.softened_to:
+        return say(
+            "A milder override has replaced the last, so the level fell {move}.", move=_move(alert, say)
+        )
     if alert.ended == "override":
         return _override_ended(alert, say)
     ending = say(_ENDINGS.get((alert.ended, alert.cause), ""))
@@ -131,6 +135,10 @@ def _level_fall(alert: Row, say: Language) -> str:
 
 
 def _override_ended(alert: Row, say: Language) -> str:
+    if alert.to_level is None:
+        return joined(
+            say("The override no longer applies."), say("It now has no level."), _last_level(alert, say)
+        )
     return say("The override no longer applies, so the level is back {move}.", move=_move(alert, say))
 
 

@@ -9,7 +9,7 @@ from sqlalchemy.dialects.postgresql import distinct_on, insert
 from ews.store.inputs import ALIASES, is_among
 from ews.store.loading import authority, key_of, staged, values_of
 from ews.store.tables.inputs import companies, events, filings, loads, signals, statements
-from ews.store.tables.judgement import notes, overrides
+from ews.store.tables.judgement import endings, notes, overrides
 
 
 def bare_ids_among(connection: Connection, numbers: Sequence[str]) -> list[str]:
@@ -46,7 +46,7 @@ def move(connection: Connection, load_id: int, aliases: Mapping[str, str]) -> No
             )
             connection.execute(table.insert().from_select(["load_id", *names], winners))
         _copy_earlier_versions(connection, load_id, moves)
-        for table in (overrides, notes):
+        for table in (overrides, endings, notes):
             connection.execute(
                 table.update().where(table.c.company_id == moves.c.alias).values(company_id=moves.c.target)
             )

@@ -366,6 +366,13 @@ def test_the_end_of_an_override(a, override, own, told):
     assert a(own, loaded=Loaded()) == told
 
 
+def test_the_end_of_an_override_that_leaves_no_level_is_told(a):
+    a(None, **NO_SCORE, status="no_statements", override="critical")
+    assert a(None, **NO_SCORE, status="no_statements", loaded=Loaded()) == [
+        "level_fall critical>None by time"
+    ]
+
+
 @pytest.mark.parametrize("move", [{"portfolio": "south"}, {"sector": "production"}])
 def test_a_new_desk_gets_the_alerts_that_stand_or_new_ones(a, move):
     facts = [signal("past", ended="2024-06-01"), *listed(10, 10), signal()]

@@ -268,6 +268,22 @@ class Life:
                 )
                 return f"until {expires}"
 
+    @action(8)
+    def asks_to_end_the_override(self, company):
+        """It stands until a second person agrees, which they may never do."""
+        if company not in self.overrides:
+            return None
+        with suppress(EwsError), self.engine.begin() as connection:
+            run, override = runs.present_run(connection), judgement.overrides_of(connection, company)[0]
+            judgement.end(connection, run, company, override.id, "ann", "The owner has not paid")
+            if self.chance.random() < 0.5:
+                return "it waits"
+            judgement.approve_ending(
+                connection, run, company, judgement.endings_of(connection, company)[0].id, "bob"
+            )
+            del self.overrides[company]
+            return "approved"
+
     @action(4)
     def gets_an_id(self, company):
         if company == STRANGER and not self.world.entry(company) and self.world.signals(company):

@@ -168,6 +168,16 @@ def _judgements(subject: Subject) -> Iterator[Entry]:
             state += say(", approved by {who}", who=row.approved_by)
         what = say("Override to {level}", level=wording.level(row.level, say))
         yield _deed(row.made_at, what, row.made_by, row.reason, state, say)
+    for row in judgement.endings_of(subject.connection, subject.company_id):
+        state = ""
+        if row.approved_by:
+            state = say("approved by {who}", who=row.approved_by)
+        elif row.dropped_by:
+            state = say("dropped by {who}", who=row.dropped_by)
+        elif not row.approved_at and row.expires >= subject.run.moment.day:
+            state = say("awaits approval")
+        what = say("Request to end the override to {level}", level=wording.level(row.level, say))
+        yield _deed(row.made_at, what, row.made_by, row.reason, state, say)
 
 
 def _events(subject: Subject) -> Iterator[Entry]:
