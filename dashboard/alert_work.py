@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
+import pandas as pd
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from ews.alerts import wording as alert_wording
@@ -12,6 +13,7 @@ from ews.core.errors import EwsError
 from ews.core.language import Language, phrase, phrase_within
 from ews.core.messages import message, translated
 from ews.findings import wording
+from ews.pipeline.alerts.surroundings import with_groups
 from ews.store.alerts import work, worklist
 from ews.store.alerts.work import HISTORY, LONGEST_TEXT, Action
 from ews.store.database import Engine
@@ -94,13 +96,18 @@ def panel(view: View, alert: Any) -> html.Aside:
     content = [
         html.Div([parts.muted(rule_name(alert.rule, say)), _close_link(view)], className="card-head"),
         html.H2(subject_link(view, alert)),
-        html.P(alert_wording.message(alert, say)),
+        html.P(_with_its_group(view, alert)),
         parts.facts(facts),
         *(_controls(view, alert) if view.user.is_analyst else [parts.note(read_only)]),
         html.H3(say("Record")),
         _record(view, alert),
     ]
     return html.Aside(content, className="card work", key=str(alert.id))
+
+
+def _with_its_group(view: View, alert: Any) -> str:
+    told = pd.DataFrame([alert._asdict() | {"message": alert_wording.message(alert, view.say)}])
+    return with_groups(view.connection, told, message=view.say)["message"].item()
 
 
 def _close_link(view: View) -> html.A:

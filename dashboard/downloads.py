@@ -14,7 +14,7 @@ from ews.pipeline.dossier import StoredCompany
 from ews.pipeline.export.tables import write_csv
 from ews.pipeline.report import MEDIA_TYPES, sector_report
 from ews.pipeline.report.memo import memo_of
-from ews.store import judgement
+from ews.store import company_file, judgement
 from ews.store.database import CONNECTION_ERRORS, Engine
 
 from .access.guard import current_user, require_analyst
@@ -67,7 +67,9 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
     @app.route("/download/memo.html")
     def download_memo() -> Response:
         def make(view: View) -> Response:
-            company = StoredCompany(view.connection, view.history or [view.run], view.query.get("id", ""))
+            history = view.history or [view.run]
+            company_id = company_file.find(view.connection, history, view.query.get("id", ""))
+            company = StoredCompany(view.connection, history, company_id)
             name = f"ews-memo-{secure_filename(company.company_id)}-{view.say}.html"
             return _file(memo_of(company, view.population, view.say), name, MEDIA_TYPES["html"])
 

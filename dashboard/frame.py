@@ -12,7 +12,7 @@ from ews.findings.coverage import few_filings
 from ews.store import browsing, inputs
 from ews.store.alerts import routes
 
-from . import judging, parts, signals, updating, words
+from . import judging, matching, parts, signals, updating, words
 from .access.sign_in_page import SIGN_OUT
 from .parts import attributes, link
 from .view import OF_QUARTERS, PRESENT, View
@@ -60,6 +60,8 @@ def _warnings(view: View) -> Iterator[Any]:
         )
     if stale := signals.stale_sources(view):
         yield stale
+    if view.path != "/data" and (debtors := matching.banner(view)):
+        yield debtors
     if not view.has_run:
         return
     if view.user.is_analyst and (unheard := routes.count_unheard(view.connection)):
@@ -82,7 +84,7 @@ def _warnings(view: View) -> Iterator[Any]:
     update = updating.button(say) if view.user.is_analyst else None
     if abs(clock.today() - run.moment.day) > FRESH_FOR:
         yield [say("This is the position on {when}, not today's.", when=view.when), " ", update]
-    elif inputs.last_load(view.connection) > run.load_id:
+    elif inputs.has_loads_after(view.connection, run.load_id, view.user.portfolios):
         yield [say("Files were loaded since the last update, and are not assessed yet."), " ", update]
 
 

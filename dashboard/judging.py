@@ -14,20 +14,23 @@ from ews.core.vocabulary import LEVELS, Status
 from ews.findings import wording
 from ews.pipeline.alerts.delivery import deliver
 from ews.pipeline.dossier import StoredCompany
-from ews.pipeline.ingest import corrections
+from ews.pipeline.ingest import corrections, merges
+from ews.pipeline.ingest.files import IngestReport
 from ews.pipeline.run.present import refresh
 from ews.store import judgement, runs
 from ews.store.alerts.work import LONGEST_TEXT
 from ews.store.company_file import AnyRow
 from ews.store.database import Connection, Engine
 
-from . import parts
+from . import matching, parts
+from .access.accounts import User
 from .access.guard import require_analyst, users_engine
 from .languages import language_of
 from .view import PRESENT, View, parse_query
 
 EXPIRY_DAYS = (90, 30, 180, 365)
 MOST_NAMED = 10
+LOADS = ("unload", "confirm", "keep", "merge")
 DECISIONS = {
     "approve": judgement.approve,
     "approve_end": judgement.approve_ending,
@@ -74,6 +77,8 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
             _text(say("Reason"), "reason"),
         )
         content.append(_form(company, *fields, _button(say("Override"), "override")))
+    merging = [html.Summary(say("Merge with another id…")), matching.merge_form(view, company.company_id)]
+    content.append(html.Details(merging, className="more"))
     hint = say(
         "A milder level holds only until the next bad news. PD, the grade and alerts stay the model's."
     )
@@ -147,13 +152,27 @@ def _day(text: str) -> date | None:
         raise EwsError(message("Write the day like 2027-01-31.")) from None
 
 
+def _load(engine: Engine, asked: dict[str, str], user: User) -> IngestReport | None:
+    """For the deeds that are stored as loads."""
+    company_id, by = asked["company"], (user.name, user.portfolios)
+    match asked["deed"]:
+        case "unload":
+            corrections.unload(engine, min(int(asked["number"]), 2**31 - 1), *by)
+        case "confirm":
+            corrections.confirm(engine, company_id, asked["period"], *by)
+        case "keep":
+            merges.keep_apart(engine, company_id, *by)
+        case "merge":
+            return merges.merge(engine, company_id, asked["into"].strip(), *by)
+    return None
+
+
 def _do(connection: Connection, asked: dict[str, str], who: str, settings: Settings) -> runs.Run | None:
     """Gives the present if it must be assessed again."""
     present, company_id, deed = runs.present_run(connection), asked["company"], asked["deed"]
-    if deed in ("unload", "confirm"):
+    if deed in LOADS:
         return present
-    published = runs.published_runs(connection)
-    if deed == "note" and (run := present or published.get(max(published, default=""))):
+    if deed == "note" and (run := runs.latest_run(connection)):
         judgement.add_note(connection, run, company_id, who, asked["comment"], _day(asked["review"]))
         return None
     if present is None:
@@ -179,17 +198,17 @@ def add_callback(app: Dash, engine: Engine, settings: Settings) -> None:
         user, say = require_analyst(), language_of(parse_query(search))
         try:
             asked = {name: str(value) for name, value in request.items()}
-            if asked["deed"] == "unload":
-                corrections.unload(engine, min(int(asked["number"]), 2**31 - 1), user.name, user.portfolios)
-            elif asked["deed"] == "confirm":
-                corrections.confirm(engine, asked["company"], asked["period"], user.name, user.portfolios)
+            report = _load(engine, asked, user) if asked["deed"] in LOADS else None
             with users_engine(engine).begin() as connection:
                 present = _do(connection, asked, user.name, settings)
             if present:
                 refresh(engine, settings.for_run())
                 deliver(engine, settings.alerts)
             set_props("alert-done", {"data": str(request.get("at"))})
-            notice = html.P(say("Saved."), className="note done", key=str(request.get("at")))
+            doubts = [translated(line, say) for line in report.warnings] if report else []
+            notice = html.P(
+                " ".join([say("Saved."), *doubts]), className="note done", key=str(request.get("at"))
+            )
         except (AttributeError, KeyError, OverflowError, ValueError):
             notice = parts.problem(say("Reload the page, and try again."))
         except EwsError as error:

@@ -48,15 +48,20 @@ def chance_with_caveat(company: Any, say: Language) -> Any:
     return parts.two_lines(chance, parts.tag(wording.name_in(CAVEAT_NAMES, company.caveat, say), "status"))
 
 
+def grade(company: Any) -> str:
+    """Rating scales end with D, for default."""
+    if pd.notna(company.default):
+        return "D"
+    return UNKNOWN if pd.isna(company.grade) else str(company.grade)
+
+
 def _driver(company: Any, say: Language) -> str:
     return UNKNOWN if pd.isna(company.main_driver) else ratio_name(company.main_driver, say)
 
 
 COLUMNS = {
     "level": Column(phrase("Level"), lambda row, view: level_with_move(row, view.say)),
-    "grade": Column(
-        phrase("Grade"), lambda row, view: UNKNOWN if pd.isna(row.grade) else str(row.grade), True
-    ),
+    "grade": Column(phrase("Grade"), lambda row, view: grade(row), True),
     "pd": Column(phrase("PD"), lambda row, view: chance_with_caveat(row, view.say), True),
     "driver": Column(phrase("Main driver"), lambda row, view: _driver(row, view.say)),
     "assets": Column(phrase("Assets"), lambda row, view: view.money(row.total_assets), True),
@@ -84,6 +89,8 @@ def deepest_code(company: Any) -> tuple[str, str] | None:
 
 
 def status_tag(company: Any, say: Language) -> html.Span | None:
+    if pd.notna(company.default) and company.status != Status.IN_PROCEEDINGS:
+        return parts.tag(say("in default"), "status failed")
     if company.status == Status.SCORED:
         return None
     carried = say(", score carried") * bool(pd.notna(company.pd))

@@ -1,4 +1,4 @@
-"""Exposure and expected loss, where the companies file gives exposures."""
+"""Exposure and expected loss, where exposures are loaded."""
 
 from typing import Any
 
@@ -23,17 +23,24 @@ def cards(view: View) -> html.Div | None:
     return parts.stack(parts.note(wording.left_out(lacking, view.say)), both) if lacking else both
 
 
-def _badge(view: View, level: Any, status: str = "") -> Any:
-    if Status.IN_PROCEEDINGS in (level, status):
+def standing(view: View, company: Any) -> Any:
+    if pd.notna(company.default):
+        return _badge(view, money.IN_DEFAULT)
+    return _badge(view, company.status if company.status == Status.IN_PROCEEDINGS else company.level)
+
+
+def _badge(view: View, level: Any) -> Any:
+    if level == money.IN_DEFAULT:
+        return parts.tag(view.say("in default"), "failed")
+    if level == Status.IN_PROCEEDINGS:
         return parts.tag(view.say(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
     return view.say("No score") if level == money.NO_LEVEL else parts.level_badge(level, view.say)
 
 
 def _by_level(view: View, sums: pd.DataFrame) -> html.Section:
     say, whole = view.say, sums.sum(min_count=1)
-    order = [
-        level for level in (Status.IN_PROCEEDINGS, *reversed(LEVELS), money.NO_LEVEL) if level in sums.index
-    ]
+    worst_first = money.IN_DEFAULT, Status.IN_PROCEEDINGS, *reversed(LEVELS), money.NO_LEVEL
+    order = [level for level in worst_first if level in sums.index]
     rows = [
         (label, say.number(row["companies"]), view.money(row["exposure"]), view.money(row["expected_loss"]))
         for label, row in (
@@ -42,8 +49,8 @@ def _by_level(view: View, sums: pd.DataFrame) -> html.Section:
         )
     ]
     hint = say(
-        "Expected loss is exposure × PD × LGD. The LGD is {lgd} unless the companies file "
-        "gives one, and PD is 100% in proceedings.",
+        "Expected loss is exposure × PD × LGD. The LGD is {lgd} unless your files give one. PD is 100% "
+        "in default, and at least that at which a level starts where a signal or an analyst set it.",
         lgd=say.percent(view.run.settings.lgd, 0),
     )
     unknown = say(
@@ -69,7 +76,7 @@ def _largest(view: View) -> html.Section:
     rows = [
         (
             parts.link(row.name, view.link("/company", id=row.company_id)),
-            _badge(view, row.level, row.status),
+            standing(view, row),
             view.money(row.expected_loss),
             "+" * (row.change > 0) + view.money(round(row.change, 1)),
         )

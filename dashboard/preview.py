@@ -29,7 +29,7 @@ def preview(report: IngestReport, say: Language) -> list[Any]:
     notice = say("A preview: nothing is stored yet. Loading would give this.")
     shown: list[Any] = [
         parts.note(notice),
-        listed(report.outcomes_of_files, say),
+        listed(report.outcomes_of_files + report.new_companies, say),
         listed(report.warnings, say, "warnings"),
     ]
     for file in report.files[:MOST_FILES_SHOWN]:

@@ -180,7 +180,7 @@ def add_callback(
         set_props("records", {"children": records(parse_query(search))})
         return [
             parts.note(say("Loaded. The result opens when it is ready."), "done"),
-            listed(report.outcomes_of_files, say),
+            listed(report.outcomes_of_files + report.new_companies, say),
             listed(report.warnings, say, "warnings"),
         ], True
 

@@ -15,7 +15,7 @@ from ews.core.language import Language
 from ews.core.vocabulary import UNCLASSIFIED, Status
 from ews.findings import wording
 from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
-from ews.store import browsing, inputs, reporting, runs
+from ews.store import browsing, inputs, membership, reporting, runs
 from ews.store.browsing import Selection
 from ews.store.database import Connection, Engine
 from ews.store.limits import limit_of, limited
@@ -213,7 +213,7 @@ def open_view(
 
         def read_names() -> tuple[str, ...]:
             with engine.connect() as unlimited:
-                return tuple(inputs.portfolio_names(unlimited))
+                return tuple(membership.portfolio_names(unlimited))
 
         names = user.portfolios or populations.remembered(
             "portfolios", inputs.last_change_of_companies(connection), read_names

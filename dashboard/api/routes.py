@@ -11,9 +11,11 @@ from flask_openapi3 import APIBlueprint, OpenAPI
 from pydantic import BaseModel
 
 from ews.core.errors import EwsError
+from ews.core.language import Language
 from ews.core.text import printable
 from ews.intake.containers.sources import Source
 from ews.intake.options import ReadOptions
+from ews.pipeline.alerts.surroundings import with_groups
 from ews.pipeline.groups import groups_of
 from ews.pipeline.ingest.files import ingest
 from ews.store import browsing, company_file, runs
@@ -45,11 +47,9 @@ def _dated(run: Run) -> Answer:
 
 
 def _run(connection: Connection, quarter: str | None = None) -> Run:
-    published = runs.published_runs(connection)
     if quarter:
-        return published.get(quarter) or abort(404, f"{quarter} is not published.")
-    run = runs.present_run(connection) or published.get(max(published, default=""))
-    return run or abort(404, "Nothing is assessed yet.")
+        return runs.published_runs(connection).get(quarter) or abort(404, f"{quarter} is not published.")
+    return runs.latest_run(connection) or abort(404, "Nothing is assessed yet.")
 
 
 def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
@@ -94,7 +94,7 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
             )
         except EwsError as error:
             abort(422, str(error))
-        answer = {"outcomes": report.outcomes_of_files, "warnings": report.warnings}
+        answer = {"outcomes": report.outcomes_of_files + report.new_companies, "warnings": report.warnings}
         if flags.dry_run:
             return answer, 200
         updater.start(user.name)
@@ -117,7 +117,8 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
         """One company's assessment."""
         with reading() as connection:
             run = _run(connection, query.quarter)
-            row = company_file.score_history(connection, [run], path.company_id).get(run.quarter)
+            company_id = company_file.find(connection, [run], path.company_id)
+            row = company_file.score_history(connection, [run], company_id).get(run.quarter)
         row = row or abort(404, "There is no such company.")
         return schemas.Assessment(**row._asdict(), **_dated(run)).model_dump(mode="json")
 
@@ -127,7 +128,11 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
         """One company in each published quarter, oldest first."""
         with reading() as connection:
             published = runs.published_runs(connection)
-            found = company_file.score_history(connection, list(published.values()), path.company_id)
+            ids = path.company_id, company_file.id_in_use(connection, path.company_id)
+            old, new = (
+                company_file.score_history(connection, list(published.values()), each) for each in ids
+            )
+            found = dict(sorted((new | old).items()))
         rows = [row._asdict() | _dated(published[quarter]) for quarter, row in found.items()]
         if not rows:
             abort(404, "No published quarter has that company.")
@@ -152,9 +157,9 @@ def blueprint(engine: Engine, updater: Updater) -> APIBlueprint:
             queue = worklist.Queue(
                 _run(connection), earlier_too=True, stages=stages, company_id=query.company_id
             )
-            rows = [
-                row._asdict() for row in worklist.list_alerts(connection, queue, query.limit, query.offset)
-            ]
+            listed = worklist.list_alerts(connection, queue, query.limit, query.offset)
+            table = pd.DataFrame([row._asdict() for row in listed], dtype=object)
+            rows = _records(with_groups(connection, table, message=Language.EN, message_pl=Language.PL))
             return _page(schemas.Alerts, query, worklist.count_all(connection, queue), rows)
 
     @api.post("/signals", responses=LOADED)

@@ -8,9 +8,9 @@ from dash import html
 from ews.core.language import phrase
 from ews.core.messages import decoded, stored, translated
 from ews.findings import wording
-from ews.store import oversight, profiles
+from ews.store import inputs, oversight, profiles
 
-from .. import parts, signals, upload, words
+from .. import matching, parts, signals, upload, words
 from ..parts import Page, Paging, card
 from ..view import View
 from .models import top
@@ -22,6 +22,8 @@ KIND_NAMES = {
     "statements": phrase("statements"),
     "events": phrase("events"),
     "signals": phrase("signals"),
+    "exposures": phrase("exposures"),
+    "merge": phrase("merge"),
     "extracts": phrase("KRS extract"),
     "industries": phrase("PKD names"),
     "aliases": phrase("matched ids"),
@@ -34,12 +36,13 @@ def render(view: View) -> Page:
     say = view.say
     panel: list[Any] = [parts.note(say("Only an analyst can upload files."))]
     hint = say(
-        "Companies, statements, events, signals or ageing lists. You see how the files are "
+        "Companies, statements, exposures, events, signals or ageing lists. You see how the files are "
         "read before anything is stored."
     )
     template = parts.link(say("Download the template"), "/download/template.xlsx", "button")
     content = [
         *top(view),
+        matching.card(view),
         card(
             say("Upload"),
             *(
@@ -100,9 +103,8 @@ def _withdrawal(view: View, load: Any) -> Any:
         return parts.tag(say("withdrawn"), "status")
     if not (view.user.is_analyst and load.is_users):
         return ""
-    button = html.Button(
-        say("Withdraw the whole file"), name="deed", value="unload", className="button small"
-    )
+    label = say("Undo the merge") if load.kind == inputs.MERGE else say("Withdraw the whole file")
+    button = html.Button(label, name="deed", value="unload", className="button small")
     form = html.Form(button, **parts.attributes(data_company="-", data_number=str(load.id)))
     return html.Details([html.Summary(say("Withdraw…")), form])
 

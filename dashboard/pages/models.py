@@ -7,7 +7,7 @@ from dash import html
 
 from ews.core.language import Language, phrase
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import PD_METHOD
+from ews.core.vocabulary import DEFAULT_ON, PD_METHOD
 from ews.findings import wording
 from ews.findings.drift import drift_reading, drift_verdict, missing_variables
 from ews.findings.terms import ratio_name
@@ -48,7 +48,8 @@ def top(view: View) -> list[Any]:
 
 def render(view: View) -> Page:
     say, training = view.say, registry.active_training(view.connection)
-    drift = runs.read_result(view.connection, view.run.id, "drift") if view.has_run else pd.DataFrame()
+    shows_drift = view.has_run and not view.user.portfolios  # it is measured on every portfolio's statements
+    drift = runs.read_result(view.connection, view.run.id, "drift") if shows_drift else pd.DataFrame()
     judged = (
         drift[drift["companies"] >= FEWEST_FOR_DRIFT].set_index("variable")["psi"].dropna()
         if len(drift)
@@ -57,8 +58,8 @@ def render(view: View) -> Page:
     results = active_models(view.connection).validation
     found = [
         _active_finding(view, training),
-        _drift_finding(view, judged) if view.has_run else None,
-        missing_variables(gone_missing(drift), say) if view.has_run else None,
+        _drift_finding(view, judged) if shows_drift else None,
+        missing_variables(gone_missing(drift), say) if shows_drift else None,
         _stale_finding(view),
     ]
     return Page(
@@ -70,7 +71,7 @@ def render(view: View) -> Page:
             validation.public_rates(view, results),
             *([_track_record(view), _migration(view)] if view.has_run else []),
             _overrides(view),
-            parts.row(_composition(view), _drift(view, judged)) if view.has_run else _composition(view),
+            parts.row(_composition(view), _drift(view, judged)) if shows_drift else _composition(view),
             _runs(view),
         ],
     )
@@ -208,7 +209,8 @@ def _migration(view: View) -> html.Section | None:
 
 
 def _overrides(view: View) -> html.Section | None:
-    say, record = view.say, oversight.override_record(view.connection)
+    default_on = view.run.settings.default_on if view.has_run else DEFAULT_ON
+    say, record = view.say, oversight.override_record(view.connection, default_on)
     ways = {True: say("Harsher, or the same"), False: say("Milder")}
     rows = [
         (ways[row.harsher], say.number(row.overrides), say.number(row.failed)) for row in record.itertuples()

@@ -42,6 +42,9 @@ EXPORTED = [
         "expected_loss",
         "override",
         "unconverted",
+        "default",
+        "loss_pd",
+        "capital_group",
     ),
 ]
 

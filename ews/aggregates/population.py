@@ -11,8 +11,10 @@ from pyarrow import compute
 from ews.aggregates.composition import COUNTS, EFFECTS, Members, ageing_in, split_change
 from ews.aggregates.scope import ECONOMY, PLACES, Scope
 from ews.core.arrays import Flags, Floats, Ints
+from ews.core.identifiers import first_twins
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
 from ews.scoring.levels import ranks_of
+from ews.scoring.twins import counts_for_its_twins
 
 WEIGHT_COLUMNS = {"assets": "total_assets", "employees": "employees", "exposure": "exposure"}
 
@@ -48,6 +50,10 @@ class Population:
 
     @classmethod
     def of(cls, monitored: pd.DataFrame, counted: pd.Series) -> "Population":
+        is_twin = ~counts_for_its_twins(monitored)
+        if is_twin.any():  # the id that counts stands for what all of them owe
+            owed = monitored["exposure"].groupby(first_twins(monitored)).transform("sum")
+            monitored, counted = monitored.assign(exposure=owed)[~is_twin], counted[~is_twin]
         scored = monitored[counted].sort_values("pd", ascending=False, kind="stable")
         places = {
             name: pd.Categorical(scored[column]) for name, column in (PLACES | {"size": "size"}).items()

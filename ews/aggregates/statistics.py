@@ -6,10 +6,12 @@ from ews.aggregates.scope import codes_in
 from ews.core.frames import Scores
 from ews.core.vocabulary import DROPPED_OUT, GROUPINGS, LEVELS, Status
 from ews.scoring.levels import DECIMALS
+from ews.scoring.twins import once
 
 
 def aggregate(scores: Scores) -> pd.DataFrame:
     """Over all companies with a score, carried or not. Those that lost theirs are counted beside them."""
+    scores = once(scores)
     has_score, tables = scores["pd"].notna(), {}
     counted = pd.DataFrame(
         {

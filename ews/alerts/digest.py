@@ -1,5 +1,6 @@
 """One message for one recipient: each company once, the most serious first."""
 
+from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,7 +12,7 @@ from ews.core.frames import Alerts
 from ews.core.language import Language, phrase
 from ews.core.text import printable
 from ews.core.vocabulary import LEVEL_RANKS, Status
-from ews.findings.wording import money
+from ews.findings.wording import joined, money
 
 # Nobody reads a thousand lines of mail. Proceedings, and the high and critical, are all listed.
 MOST_LISTED = 15
@@ -28,6 +29,7 @@ _MAY_LEAVE_NO_LEVEL = (AlertRule.STOPPED_FILING, AlertRule.SCORE_LOST, AlertRule
 
 def digest(alerts: Alerts, say: Language, dashboard: str | None, currency: str = "PLN") -> tuple[str, str]:
     """The title, which holds no text of the user's, and the body."""
+    alerts = _once_for_twins(alerts)
     standing, withdrawn = alerts[~alerts["withdrawn"]], alerts[alerts["withdrawn"]]
     quarters = ", ".join(map(say.quarter, sorted(alerts["quarter"].unique())))
     counts = [say.plural("{n} alert", "{n} alerts", len(standing))] * bool(len(standing))
@@ -52,6 +54,21 @@ def digest(alerts: Alerts, say: Language, dashboard: str | None, currency: str =
     if address:
         paragraphs.append(say("All alerts") + f": {address}/alerts?{urlencode({'lang': say})}")
     return f"ews, {quarters}: {', '.join(counts)}", "\n\n".join(paragraphs)
+
+
+def _once_for_twins(alerts: Alerts) -> Alerts:
+    """A fact that reached several ids of one company is told of the first. The others are in `also`."""
+    key = ["twins", "rule", "topic", "withdrawn"]
+    of_facts = alerts["rule"].isin([AlertRule.SIGNAL, AlertRule.PROCEEDINGS_OPENED]) & alerts[
+        key
+    ].notna().all(axis=1)
+    shared = alerts[of_facts & alerts.duplicated(key, keep=False)]
+    alerts = alerts.assign(also=None)
+    for _, same in shared.sort_values("seriousness", ascending=False, kind="stable").groupby(key):
+        if len(others := same[same["company_id"] != same["company_id"].iloc[0]]):
+            alerts.at[same.index[0], "also"] = list(others.itertuples())
+            alerts = alerts.drop(index=others.index)
+    return alerts
 
 
 def _by_subject(alerts: Alerts) -> list[list[Any]]:
@@ -82,6 +99,19 @@ def _would_mislead(rows: list[Any]) -> bool:
     )
 
 
+def _surroundings(rows: list[Any], say: Language, currency: str) -> Iterator[str]:
+    first = rows[0]
+    twins = {twin.company_id: twin for row in rows for twin in row.also or ()}.values()
+    if twins:
+        names = ", ".join(wording.subject(twin, say) for twin in twins)
+        yield say("The same goes for {names}, with the same KRS or NIP.", names=names)
+    if pd.notna(first.default_now) and first.status_now != Status.IN_PROCEEDINGS:
+        yield say("It is in default.")
+    if owed := [each.exposure for each in (first, *twins) if pd.notna(each.exposure)]:
+        yield say("Exposure: {amount}.", amount=money(sum(owed), say, currency))
+    yield next((row.of_the_group for row in rows if pd.notna(row.of_the_group) and not row.withdrawn), "")
+
+
 def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str) -> str:
     first, text = rows[0], ""
     for row in rows:
@@ -92,8 +122,7 @@ def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str)
             )
     if _would_mislead(rows):
         text += " " + wording.level_now(first, say)
-    if pd.notna(first.exposure):
-        text += " " + say("Exposure: {amount}.", amount=money(first.exposure, say, currency))
+    text = " " + joined(text.strip(), *_surroundings(rows, say, currency))
     line = printable(f"- {wording.subject(first, say)}, {say.quarter(first.quarter)}:{text}")
     if not dashboard or pd.notna(first.grouping):
         return line

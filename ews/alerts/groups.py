@@ -17,6 +17,7 @@ from ews.core.vocabulary import AT_RISK_LEVELS, UNCLASSIFIED, Status
 from ews.ratios.filings import as_days
 from ews.scoring.proceedings import openings
 from ews.scoring.standing import carried_until
+from ews.scoring.twins import once
 
 WATCHED_GROUPS = {"sector": "sector", "class": "pkd_class"}
 YEAR = np.timedelta64(365, "D")
@@ -34,6 +35,7 @@ class GroupCrossings:
     causes: Mapping[str, Cause] = field(default_factory=dict)  # of the companies whose level has changed
 
     def find(self) -> Iterator[News]:
+        self.scores = once(self.scores)
         for grouping, column in WATCHED_GROUPS.items():
             yield from self._of(grouping, column)
 

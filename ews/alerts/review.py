@@ -233,7 +233,10 @@ class Review:
 
     def _has_moved(self) -> bool:
         now, before = self.now, self.before
-        return (now.portfolio or before.portfolio, now.sector) != (before.portfolio, before.sector)
+        joined = set(filter(None, (now.portfolio or "").split(", "))) - set(
+            (before.portfolio or "").split(", ")
+        )
+        return bool(joined) or now.sector != before.sector
 
     def _hand_over(self) -> None:
         """Tells the company's new desk what stands: by the alerts that there are, or else by new ones."""

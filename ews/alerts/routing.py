@@ -1,6 +1,6 @@
 """Which alerts concern a recipient."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import pandas as pd
 
@@ -13,11 +13,12 @@ from ews.core.vocabulary import PKD_VERSIONS
 
 
 def concerns(
-    alerts: Alerts, recipient: Recipient, versions: Mapping[str, int], codes: pd.DataFrame
+    alerts: Alerts, recipient: Recipient, versions: Mapping[str, int], codes: pd.DataFrame, held: Set[str]
 ) -> pd.Series:
     """With neither sectors nor PKD codes, everything; otherwise whatever is in any of them.
 
-    `versions` gives the version of each of its codes. `codes` has every code that companies have had.
+    `versions` gives the version of each of its codes. `codes` has every code that companies have had, and
+    `held` the companies in its portfolios.
     """
     wanted = alerts["sector"].isin(recipient.sectors) | (not recipient.sectors and not recipient.pkd)
     if recipient.pkd:
@@ -28,7 +29,7 @@ def concerns(
             classes = (alerts["grouping"] == "class") & (alerts["pkd_version"] == version)
             wanted |= classes & alerts["company_id"].isin(codes_in_version(members, version))
     if recipient.portfolios:
-        wanted &= alerts["portfolio"].isin(recipient.portfolios)
+        wanted &= alerts["grouping"].isna() & alerts["company_id"].isin(held)
     if recipient.rules:
         wanted &= alerts["rule"].isin(recipient.rules)
     return wanted | ((alerts["rule"] == AlertRule.PKD_SWITCH) & bool(recipient.pkd))

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ews.aggregates.industries import classify
 from ews.assessment.description import described
+from ews.assessment.exposures import facilities_on
 from ews.assessment.known import Facts, Known
 from ews.core.caching import cached_property
 from ews.core.filing_calendar import Moment
-from ews.core.frames import Forecasts, Scores
+from ews.core.frames import Facilities, Forecasts, Scores
 from ews.core.quarters import format_quarter, last_day
 from ews.core.settings import RunSettings
 from ews.core.signals import policy
@@ -20,6 +21,10 @@ from ews.models.combination.model import ModelSet
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.scoring import bad_facts, reasons
 from ews.scoring.bad_facts import BadFacts
+from ews.scoring.defaults import defaults, with_long_arrears_only
+from ews.scoring.levels import level_starts
+from ews.scoring.losses import loss_pd, with_expected_loss
+from ews.scoring.overrides import with_overrides
 from ews.scoring.scorer import Scorer, quarters_read, score_companies
 from ews.scoring.standing import Standing
 
@@ -73,22 +78,52 @@ class Assessor:
     @cached_property
     def now(self) -> Scores:
         """The levels, and all else that needs no forecast, for every company."""
-        return self.scorer.everyone(self.scorer.present)
+        scores = self._with_defaults(self.scorer.everyone(self.scorer.present))
+        return scores.assign(loss_pd=loss_pd(scores, self._level_starts))
+
+    @cached_property
+    def _defaults(self) -> pd.Series:
+        known, settings = self.known, self.settings
+        signals = known.open_signals(self.moment, with_long_arrears_only(known.policy, settings.default_days))
+        proceedings = pd.Series(self.standing.proceedings, self.history.companies)
+        return defaults(proceedings, signals, known.statements, settings.default_on)
+
+    def _with_defaults(self, scores: Scores) -> Scores:
+        """A grade is the model's view of a company that has not failed, so one in default has none."""
+        default = self._defaults.reindex(scores.index)
+        return scores.assign(default=default, grade=scores["grade"].mask(default.notna()))
+
+    @property
+    def _level_starts(self) -> dict[str, float]:
+        return level_starts(self.settings.thresholds, self.scorer.base_rate)
+
+    @cached_property
+    def facilities(self) -> Facilities:
+        """Where each company is judged on a day of its own, its latest amounts count."""
+        known = self.known
+        day = self.moment.last_day if known.signal_days is None else date.max
+        return facilities_on(day, known.facts.exposures, known.companies, self.settings)
 
     @cached_property
     def effects(self) -> pd.DataFrame:
         """What lies behind each score."""
         return self.scorer.effects(self.scorer.present["risk"])
 
-    def scores(self, forecasts: Forecasts | None) -> tuple[Scores, pd.DataFrame]:
+    def scores(
+        self, forecasts: Forecasts | None, overrides: pd.DataFrame | None = None
+    ) -> tuple[Scores, pd.DataFrame]:
         """By company, with what is known of each; and given forecasts, each variable's contribution."""
         if forecasts is None:
             table, contributions = self.now.assign(caveat=self.scorer.caveats()), pd.DataFrame()
         else:
             table, contributions = score_companies(self.scorer, forecasts)
+            table = self._with_defaults(table)
         table = table.join(of_the_scored_year(self.known.warnings, table["statement_period"]))
         table["main_driver"] = reasons.strongest(self.effects[list(self.models.scale.variables)])
-        return described(table, self.known.companies, self.settings), contributions
+        table = described(table, self.known.companies, self.facilities, self.settings)
+        if overrides is not None:
+            table = with_overrides(table, overrides, self.bad_facts)
+        return with_expected_loss(table, self._level_starts, self.settings.lgd), contributions
 
     def at(self, moment: Moment) -> Self:
         """An earlier moment, from the same knowledge."""

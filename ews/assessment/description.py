@@ -3,22 +3,24 @@
 import pandas as pd
 
 from ews.aggregates.industries import classify, split_notes
+from ews.assessment.exposures import totals
 from ews.core.currencies import factors
-from ews.core.frames import Companies, Scores
+from ews.core.frames import Companies, Facilities, Scores
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import Caveat
 from ews.scoring.levels import DECIMALS
-from ews.scoring.losses import with_expected_loss
 
-FACTS = ["name", "nip", "krs", "employees", "exposure", "portfolio", "lgd"]
+FACTS = ["name", "nip", "krs", "employees", "capital_group"]
 
 
-def described(scores: Scores, companies: Companies, settings: RunSettings) -> Scores:
+def described(scores: Scores, companies: Companies, facilities: Facilities, settings: RunSettings) -> Scores:
     """The scores already have their `warnings`."""
     assert settings.pkd_version, "settled before anything is scored"
     doubted = scores["warnings"].notna() & scores["risk"].notna() & (scores["caveat"] != Caveat.HELD)
     scores = scores.join(companies[FACTS]).join(classify(companies, settings.pkd_version))
-    return with_expected_loss(_converted(scores, companies, settings), settings.lgd).assign(
+    scores, owed = _converted(scores, companies, settings), _owed(companies, facilities, settings)
+    return scores.join(owed.drop(columns="unconverted")).assign(
+        unconverted=scores["unconverted"].fillna(owed["unconverted"]),
         caveat=scores["caveat"].astype("str").mask(doubted, str(Caveat.DOUBTED)),
         **split_notes(companies, settings.pkd_version),
     )
@@ -26,10 +28,27 @@ def described(scores: Scores, companies: Companies, settings: RunSettings) -> Sc
 
 def _converted(scores: Scores, companies: Companies, settings: RunSettings) -> Scores:
     """Amounts in the currency of totals. One that has no rate is unknown, so no total takes it in."""
-    changed, lacking = {"currency": companies["currency"]}, pd.Series(None, scores.index, dtype="str")
-    for column, amounts in (("currency", ["total_assets", "revenue"]), ("exposure_currency", ["exposure"])):
-        rates = factors(companies[column], settings.currency, settings.rates).reindex(scores.index)
-        for name in scores.columns.intersection(amounts):
-            changed[name] = (scores[name].astype(float) * rates).round(DECIMALS)
-            lacking = lacking.fillna(companies[column].where(rates.isna() & scores[name].notna()))
-    return scores.assign(**changed, unconverted=lacking)
+    rates = factors(companies["currency"], settings.currency, settings.rates).reindex(scores.index)
+    amounts = scores[scores.columns.intersection(["total_assets", "revenue"])].astype(float)
+    lacking = companies["currency"].astype("str").where(rates.isna() & amounts.notna().any(axis=1))
+    converted = amounts.mul(rates, axis=0).round(DECIMALS)
+    return scores.assign(**converted, currency=companies["currency"], unconverted=lacking)
+
+
+def _owed(companies: Companies, facilities: Facilities, settings: RunSettings) -> pd.DataFrame:
+    """The sums of each company's facilities, or else what the companies file gives."""
+    currency, portfolio = companies["exposure_currency"].astype("str"), companies["portfolio"].astype("str")
+    exposure = companies["exposure"].astype(float)
+    converted = (exposure * factors(currency, settings.currency, settings.rates)).round(DECIMALS)
+    short = pd.DataFrame(
+        {
+            "exposure": converted,
+            "lgd": companies["lgd"].astype(float),
+            "portfolio": portfolio,
+            "sole_portfolio": portfolio,
+            "unconverted": currency.where(converted.isna() & exposure.notna()),
+        }
+    )
+    if facilities.empty:
+        return short
+    return pd.concat([short[~short.index.isin(facilities["company_id"])], totals(facilities)])

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ews.assessment import versions
+from ews.assessment.exposures import NO_EXPOSURES
 from ews.core.arrays import Days
 from ews.core.caching import cached_property
 from ews.core.currencies import latest_currencies
 from ews.core.filing_calendar import Calendar, Moment
-from ews.core.frames import Companies, Events, OpenSignals, Signals, Statements
+from ews.core.frames import Companies, Events, Exposures, OpenSignals, Signals, Statements
 from ews.core.quarters import first_day, format_quarter, parse_quarter
+from ews.core.vocabulary import UNNAMED
 from ews.intake.checks.quality import warnings_in
 from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory
@@ -34,6 +36,7 @@ class Facts:
     statements: Statements
     events: Events
     signals: Signals
+    exposures: Exposures = field(default_factory=NO_EXPOSURES.copy)  # in the order of loading
     doubted: pd.Index | None = None  # if they are known, the only companies whose statements have warnings
 
 
@@ -151,14 +154,14 @@ class Known:
         rows = self.facts.signals
         return rows[self.companies.index.get_indexer(rows["company_id"]) >= 0]
 
-    def _open_signals(self, moment: Moment) -> OpenSignals:
+    def open_signals(self, moment: Moment, policy: Policy) -> OpenSignals:
         if self.signal_days is None:
-            return open_signals(self.signals, self.policy, moment.last_day, self.day)
-        return open_signals(self.signals, self.policy, self.signal_days, self.signal_days)
+            return open_signals(self.signals, policy, moment.last_day, self.day)
+        return open_signals(self.signals, policy, self.signal_days, self.signal_days)
 
     def standing(self, moment: Moment, history: RatioHistory) -> Standing:
         has_filed = self.companies["has_filed"].to_numpy(dtype=bool)
-        outside, signals = is_outside(self.companies["pkd"]), self._open_signals(moment)
+        outside, signals = is_outside(self.companies["pkd"]), self.open_signals(moment, self.policy)
         standing = standing_at(moment, history, self.schedule, self.events, has_filed, outside, signals)
         if self.warnings.empty:
             return standing
@@ -178,6 +181,8 @@ class Known:
             return pd.Series(dtype="datetime64[s]")
         signals = self.facts.signals
         if is_present:
+            dated = self.facts.exposures[self.facts.exposures["as_of"] != UNNAMED]
+            news.append(dated[["company_id"]].assign(known=as_days(dated["as_of"])))
             news.append(turning_days(signals, self.policy))
         else:  # a quarter's record changes only with late news of what happened by its end
             for happened, known in (("date", "known"), ("ended", "ended_known")):

@@ -11,7 +11,7 @@ from ews.core.settings import RunSettings
 Method = dict[str, Any]
 # The packages whose code or data can change a result.
 _COMPUTING = ("assessment", "core", "forecasting", "intake/checks", "models", "outlook", "ratios", "scoring")
-_MOVE_NO_LEVEL = ("base_rate", "lgd", "currency", "rates", "pkd_version")
+_MOVE_NO_LEVEL = ("base_rate", "lgd", "currency", "rates", "pkd_version", "default_on", "default_days")
 
 
 @cache

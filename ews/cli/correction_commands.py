@@ -1,4 +1,4 @@
-"""The commands that withdraw a load, confirm a statement and keep profiles."""
+"""The commands that withdraw a load, merge two ids, confirm a statement and keep profiles."""
 
 import json
 import sys
@@ -29,6 +29,20 @@ def unload(
     from ews.pipeline.ingest import corrections
 
     _correct(lambda engine, who: corrections.unload(engine, load_id, who), notify)
+
+
+@app.command()
+def merge(
+    source: Annotated[
+        str, typer.Argument(metavar="FROM", help="The id that gives way. Files may still use it.")
+    ],
+    target: Annotated[str, typer.Argument(metavar="INTO", help="The id that stays.")],
+    notify: Notify = True,
+) -> None:
+    """Make two ids one company, with the history and alerts of both. `ews unload` undoes it."""
+    from ews.pipeline.ingest import merges
+
+    _correct(lambda engine, who: merges.merge(engine, source, target, who), notify)
 
 
 @app.command()

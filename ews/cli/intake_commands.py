@@ -37,7 +37,7 @@ def ingest(
         LanguageCode, typer.Option(case_sensitive=False, help="The language of errors and warnings.")
     ] = LanguageCode.EN,
 ) -> None:
-    """Load companies, statements, events and signals. If any file is bad, nothing is stored."""
+    """Load companies, statements, events, signals and exposures. If any file is bad, nothing is stored."""
     from ews.cli.session import database, progress
     from ews.core.language import Language
     from ews.core.messages import message, translated
@@ -57,7 +57,9 @@ def ingest(
         _show_reading(report, say)
     for warning in report.warnings:
         print(say("Warning: {warning}", warning=translated(warning, say)), file=sys.stderr)
-    outcomes = [*report.outcomes, message("A dry run: nothing was stored.")] if dry_run else report.outcomes
+    outcomes = [*report.new_companies, *report.outcomes]
+    if dry_run:
+        outcomes.append(message("A dry run: nothing was stored."))
     print("\n".join(translated(line, say) for line in outcomes))
 
 

@@ -50,7 +50,7 @@ def report(
     from ews.core.settings import load_settings
     from ews.pipeline.report import MEDIA_TYPES, Scenario, Scope, sector_report
     from ews.pipeline.report.memo import company_memo
-    from ews.store import inputs, runs
+    from ews.store import membership, runs
     from ews.store.limits import Limit, limited
 
     kind = out.suffix.lower().removeprefix(".")
@@ -69,7 +69,7 @@ def report(
         )
     with database(load_settings()) as engine:
         with engine.connect() as connection:
-            published, known = runs.published_runs(connection), inputs.portfolio_names(connection)
+            published, known = runs.published_runs(connection), membership.portfolio_names(connection)
         if unknown := set(portfolio or ()).difference(known):
             raise EwsError(f"There is no portfolio {min(unknown)!r}. Known: {', '.join(known) or 'none'}.")
         engine = limited(engine, Limit(tuple(portfolio)) if portfolio else None)

@@ -7,6 +7,7 @@ from ews.cli.session import database, progress, warn_of_low_space
 from ews.core.settings import Settings, load_settings
 from ews.pipeline.alerts.delivery import DeliveryReport, deliver
 from ews.pipeline.export import tables
+from ews.pipeline.ingest import unmatched
 from ews.pipeline.run.quarter import quarters_to_run
 from ews.pipeline.schedule import health, update
 from ews.pipeline.schedule.summary import summarise, summarise_update
@@ -26,7 +27,7 @@ def run_quarters(
             print(f"Published {len(asked)} quarters, {asked[0]} to {asked[-1]}.")
         print(summarise(engine, asked[-1]), flush=True)
         if notify:
-            _show(deliver(engine, settings.alerts), *_idle_recipients(engine, settings))
+            _show(deliver(engine, settings.alerts), *_left_to_mend(engine, settings))
 
 
 def update_everything(as_of: date | None, notify: bool) -> None:
@@ -35,13 +36,13 @@ def update_everything(as_of: date | None, notify: bool) -> None:
         with progress() as announce:
             done = update.update(engine, settings, as_of, notify, announce=announce)
         print(summarise_update(engine, done), flush=True)
-        _show(done.delivery, *_idle_recipients(engine, settings))
+        _show(done.delivery, *_left_to_mend(engine, settings))
     warn_of_low_space(settings)
 
 
-def _idle_recipients(engine: Engine, settings: Settings) -> list[str]:
+def _left_to_mend(engine: Engine, settings: Settings) -> list[str]:
     with engine.connect() as connection:
-        return health.idle_recipients(connection, settings)
+        return health.idle_recipients(connection, settings) + unmatched.warnings(connection)
 
 
 def _show(report: DeliveryReport, *warnings: str) -> None:

@@ -16,6 +16,8 @@ class ExportTable(StrEnum):
     COMPANIES = "companies"
     EVENTS = "events"
     SIGNALS = "signals"
+    EXPOSURES = "exposures"
+    UNMATCHED = "unmatched"
     FILINGS = "filings"
     WARNINGS = "warnings"
     REJECTED = "rejected"

@@ -63,7 +63,7 @@ def _storable(value: object) -> object:
 # What may stand for `{kind:s}` and the like: a value so marked is a word of ours, and is translated too.
 WORDS = (
     *(message("companies"), message("statements"), message("events")),
-    *(message("signals"), message("invoices"), message("filings")),
+    *(message("signals"), message("invoices"), message("filings"), message("exposures")),
     *(message("columns"), message("rows"), message("items")),
     *(message("ones"), message("thousands"), message("millions")),
 )

@@ -19,8 +19,8 @@ from ews.core.alert_settings import AlertRules, AlertsFile
 from ews.core.currencies import parse_rates
 from ews.core.errors import EwsError
 from ews.core.filing_calendar import F01_DEADLINES, Calendar, Deadlines
-from ews.core.signals import DeclaredSignals, SignalRule
-from ews.core.vocabulary import PKD_VERSIONS
+from ews.core.signals import DeclaredSignals, SignalRule, policy
+from ews.core.vocabulary import DEFAULT_ON, EVENT_KINDS, INSOLVENT_LIQUIDATION, PKD_VERSIONS
 
 
 class RunSettings(BaseModel):
@@ -37,6 +37,8 @@ class RunSettings(BaseModel):
     deadlines: Deadlines = F01_DEADLINES
     grace_days: int = Field(default=0, ge=0, le=180)  # before a late statement is a warning sign
     signals: DeclaredSignals = {}
+    default_on: Annotated[tuple[str, ...], NoDecode] = DEFAULT_ON
+    default_days: int = Field(default=90, ge=0, le=3650)  # arrears count once they are over this
     lgd: float = Field(default=0.45, ge=0, le=1)  # of a company that has none of its own
     currency: str = Field(default="PLN", pattern="^[A-Z]{3}$")  # of exposures and totals
     rates: Annotated[dict[str, PositiveFloat], NoDecode] = {}  # the price of other currencies in that one
@@ -60,6 +62,11 @@ class RunSettings(BaseModel):
     @classmethod
     def _written_rates(cls, rates: object) -> object:
         return parse_rates(rates) if isinstance(rates, str) else rates
+
+    @field_validator("default_on", mode="before")
+    @classmethod
+    def _written_kinds(cls, kinds: object) -> object:
+        return kinds.replace(",", " ").split() if isinstance(kinds, str) else kinds
 
     @model_validator(mode="after")
     def _thresholds_rise(self) -> Self:
@@ -90,9 +97,11 @@ class Settings(BaseSettings, RunSettings):
 
     def for_run(self) -> RunSettings:
         values = self.model_dump(include=set(RunSettings.model_fields))
-        return RunSettings.model_validate(
-            values | {"alert_rules": self.alerts.rules(), "signals": self.declared_signals()}
-        )
+        signals = self.declared_signals()
+        kinds = *EVENT_KINDS, INSOLVENT_LIQUIDATION, *policy(signals)
+        if unknown := [kind for kind in self.default_on if kind not in kinds]:
+            raise EwsError(f"EWS_DEFAULT_ON: {unknown[0]!r} is not one of {', '.join(kinds)}")
+        return RunSettings.model_validate(values | {"alert_rules": self.alerts.rules(), "signals": signals})
 
     def declared_signals(self) -> dict[str, SignalRule]:
         return self.alerts.signals() | self.signals

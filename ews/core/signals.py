@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BaseModel, BeforeValidator, Field, StringConstraints
 
 from ews.core.language import phrase
+from ews.core.vocabulary import UNNAMED
 
 Floor = Literal["none", "elevated", "high", "critical"]
 KindName = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
@@ -13,7 +14,11 @@ ARREARS, PETITION, GOING_CONCERN = "payment_arrears", "insolvency_petition", "go
 REFUSED, VAT_REMOVED, MERGED = "proceedings_refused", "vat_removed", "merged"
 # Sources that ews itself writes. An ageing list's may go on with the name of its ledger.
 AGEING_LIST, STATEMENT, KRS, WHITE_LIST = "ageing list", "statement", "KRS", "VAT white list"
-NO_SOURCE = "-"  # stands for none, since the source is part of a key
+NO_SOURCE = UNNAMED
+REGISTERS = (KRS, WHITE_LIST)
+STRUCK_OFF = "struck_off"
+# These stand in public registers. All other signals are private, as is any that one desk reports.
+PUBLIC_KINDS = (REFUSED, PETITION, STRUCK_OFF, MERGED, VAT_REMOVED, "suspended", "curator", "register_entry")
 FOUND = "found"  # the outcome of a lookup that a register could answer
 
 
@@ -51,7 +56,7 @@ KINDS = {
         "zabezpieczenie majatku|tymczasow.* nadzorc",
         SignalRule(level="critical"),
     ),
-    "struck_off": Kind(
+    STRUCK_OFF: Kind(
         phrase("Struck off the court register"),
         "struck off|wykresl.*krs",
         SignalRule(level="critical", lifetime_days=3650),

@@ -5,12 +5,16 @@ from enum import StrEnum
 from ews.core.language import phrase
 
 EVENT_KINDS = ("bankruptcy", "restructuring", "liquidation")
+INSOLVENT_LIQUIDATION = "insolvent_liquidation"
+# The events and signals that put a company in default, unless the user says otherwise.
+DEFAULT_ON = ("bankruptcy", "restructuring", INSOLVENT_LIQUIDATION, "struck_off", "payment_arrears")
 SECTORS = ("production", "trade", "services")
 GENERAL = "general"  # the Firth model for companies of any sector
 PKD_VERSIONS = (2007, 2025)
 PKD_GROUPINGS = ("section", "division", "group", "class")
 GROUPINGS = ("all", "sector", *PKD_GROUPINGS)
 UNCLASSIFIED = "unclassified"
+UNNAMED = "-"  # stands for none in a part of a key, which cannot be empty
 # Ids of generated companies start with this, so pages can say so however the files were loaded.
 GENERATED_PREFIX = "GENERATED-"
 

@@ -1,5 +1,6 @@
 """A company's assessment in plain sentences."""
 
+import re
 from collections.abc import Callable
 
 import pandas as pd
@@ -10,9 +11,10 @@ from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Caveat, Status
 from ews.findings import reasons, wording
 from ews.findings.coverage import outside_the_model
 from ews.findings.dossier import Dossier
-from ews.findings.signals import described
+from ews.findings.signals import default_name, described
 from ews.findings.terms import EVENT_NAMES, FILING_NAMES, ratio_name
 from ews.findings.wording import Finding, lower
+from ews.scoring.defaults import LIQUIDATION
 from ews.scoring.levels import ranks_of
 from ews.scoring.notes import ANNUALISED
 from ews.scoring.signs import LEGAL_SIGNS, LIFTING_SIGNS, SIGN_NAMES
@@ -28,7 +30,24 @@ def findings(dossier: Dossier) -> list[Finding]:
         makers = _standing, _signals
     elif dossier.now.pd is not None:
         makers = _override, _signals, _standing, _collapse, _legal, _causes, _change, _rise_ahead, _doubts
-    return [found for make in makers if (found := make(dossier))]
+    found = (make(dossier) for make in (_default, *makers[:2], _group, *makers[2:]))
+    return list(filter(None, found))
+
+
+def _default(dossier: Dossier) -> Finding | None:
+    say, now = dossier.say, dossier.now
+    if not now.default:
+        return None
+    verdict = say("In default: {reason}.", reason=default_name(now.default, dossier.settings, say))
+    text = say("Its expected loss is counted at a PD of 100%.")
+    if now.pd is not None:
+        text += " " + say("It has no grade, and the model's PD speaks only of its statements.")
+    return Finding(verdict, text, "worse")
+
+
+def _group(dossier: Dossier) -> Finding | None:
+    group, currency = dossier.group, dossier.settings.currency
+    return group.finding(dossier.now.company_id, dossier.say, currency) if group else None
 
 
 def forecast_findings(dossier: Dossier) -> list[Finding]:
@@ -102,7 +121,14 @@ def _standing(dossier: Dossier) -> Finding | None:
             for event in dossier.events.itertuples()
         )
         text = say("Recorded: {listed}. It is not scored meanwhile.", listed=listed)
-        return Finding(say("In insolvency proceedings."), text, "worse")
+        if not now.default:
+            text += " " + say("That is no default, so its expected loss is counted as at the critical level.")
+        is_only_wound_up = not now.default and set(re.findall(r"(\w+):", now.proceedings or "")) == {
+            LIQUIDATION
+        }
+        return Finding(
+            say("In liquidation.") if is_only_wound_up else say("In insolvency proceedings."), text, "worse"
+        )
     if now.status == Status.OUTSIDE_MODEL:
         return outside_the_model(say)
     if now.status == Status.MERGED:

@@ -9,6 +9,7 @@ import pandas as pd
 from ews.core.frames import OpenSignals
 from ews.core.language import Language
 from ews.core.settings import RunSettings
+from ews.findings.capital_groups import CapitalGroup
 from ews.findings.reasons import Figures
 from ews.scoring.signs import COLLAPSES
 
@@ -33,6 +34,7 @@ class Dossier:
     learned_signals: bool = False
     outlook: Any = None
     override: Any = None  # the one in force, even if bad news has set it aside
+    group: CapitalGroup | None = None
 
     @property
     def now(self) -> Any:

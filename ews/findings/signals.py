@@ -7,14 +7,25 @@ from typing import Any
 import pandas as pd
 
 from ews.core.language import Language
-from ews.core.signals import KINDS, SignalRule
-from ews.findings.wording import capital, of_companies
+from ews.core.settings import RunSettings
+from ews.core.signals import ARREARS, KINDS, SignalRule
+from ews.findings.terms import DEFAULT_NAMES
+from ews.findings.wording import capital, lower, of_companies
 
 
 def signal_name(kind: str, declared: Mapping[str, SignalRule], say: Language) -> str:
     if kind in declared and declared[kind].label:
         return declared[kind].label
     return say(KINDS[kind].label) if kind in KINDS else capital(kind.replace("_", " "))
+
+
+def default_name(kind: str, settings: RunSettings, say: Language) -> str:
+    """Why a company is in default, to follow a colon."""
+    if kind == ARREARS:
+        return say("arrears over {days} days", days=settings.default_days)
+    if kind in DEFAULT_NAMES:
+        return say(DEFAULT_NAMES[kind])
+    return lower(signal_name(kind, settings.signals, say))
 
 
 def particulars(ages: Sequence[tuple[Any, Any]], say: Language) -> str:

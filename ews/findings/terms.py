@@ -2,7 +2,7 @@
 
 from ews.core.language import Language, phrase, phrase_within
 from ews.core.signals import KINDS
-from ews.core.vocabulary import UNCLASSIFIED, Reason
+from ews.core.vocabulary import INSOLVENT_LIQUIDATION, UNCLASSIFIED, Reason
 from ews.ratios.catalogue import DRAWDOWN, RATIOS
 
 LEVEL_NAMES = {
@@ -46,6 +46,11 @@ EVENT_NAMES = {
     "bankruptcy": phrase("bankruptcy"),
     "restructuring": phrase("restructuring"),
     "liquidation": phrase("liquidation"),
+}
+DEFAULT_NAMES = {
+    **EVENT_NAMES,
+    INSOLVENT_LIQUIDATION: phrase("liquidation with negative equity"),
+    "proceedings": phrase("insolvency proceedings"),  # of an early run, which did not keep their kind
 }
 FILING_NAMES = {
     "f01": phrase("quarterly, by the F-01 deadlines"),

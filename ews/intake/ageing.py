@@ -7,6 +7,7 @@ import pandas as pd
 
 from ews.core.frames import Signals
 from ews.core.messages import message
+from ews.intake.checks.desks import Desk, with_ledgers
 from ews.intake.layouts import KEYS
 from ews.intake.problems import Problems, some_of
 from ews.intake.reading import Reading
@@ -18,28 +19,39 @@ LIST = ["source", "date"]
 class AgeingLists:
     """The lists of one command. Files that share no invoice may be parts of one list."""
 
+    desk: Desk | None = None
     _invoices: dict[tuple[str, str], set[tuple[str, str]]] = field(default_factory=dict)
 
     def read(self, frames: list[Signals], reading: Reading) -> tuple[pd.DataFrame, list[Signals]]:
-        """The `source` and `date` of each whole list, and whether it `replaces` any earlier one of its day.
+        """The `source`, `date` and `portfolio` of each whole list, and whether it `replaces` one of its day.
 
         Also the frames, without the invoices that are in order.
         """
         records = pd.Index(chain(*reading.ageing_lists))
-        listed = pd.concat(frames).reindex(records).dropna(subset="date")
+        frames = [
+            with_ledgers(frame, self.desk, reading.problems) if frame.index.isin(records).any() else frame
+            for frame in frames
+        ]
+        listed = pd.concat(map(reading.problems.sound, frames)).reindex(records).dropna(subset="date")
         is_whole = len(listed) == len(records)
         if not is_whole:
             reading.problems.warn(
                 message("the ageing list has rejected rows, so no invoice is taken as paid")
             )
-        lists = [(*key, self._replaces(key, rows)) for key, rows in listed.groupby(LIST) if is_whole]
+        lists = [
+            (*key, rows["portfolio"].iloc[0], self._replaces(key, rows))
+            for key, rows in listed.groupby(LIST)
+            if is_whole
+        ]
         owed = _net_amounts(listed)
         in_order = listed.index[~((listed["days"] > 0) & (owed > 0)).fillna(False).astype(bool)]
-        frames = [frame[~frame.index.isin(in_order)].copy() for frame in frames]
+        frames = [
+            frame[~frame.index.isin(in_order)].drop(columns="portfolio", errors="ignore") for frame in frames
+        ]
         for frame in frames:
             if "amount" in frame:
                 frame["amount"] = owed.reindex(frame.index).fillna(frame["amount"])
-        return pd.DataFrame(lists, columns=[*LIST, "replaces"]), frames
+        return pd.DataFrame(lists, columns=[*LIST, "portfolio", "replaces"]), frames
 
     def _replaces(self, key: tuple[str, str], rows: Signals) -> bool:
         invoices, earlier = (

@@ -19,6 +19,7 @@ FACTS = (
     "lgd",
     "monitored_until",
     "exposure_currency",
+    "capital_group",
 )
 PKD_COLUMNS = ("pkd", "pkd_version", "pkd_2007", "pkd_2025")
 TIMING = ("period", "year", "quarter", "month", "date")
@@ -66,6 +67,7 @@ COLUMNS = {
     "statements": (*IDENTITY, *FACTS, *TIMING, *DETAILS, *AMOUNTS),
     "events": (*IDENTITY, "name", *TIMING, "kind", "ended", "known", "source"),
     "signals": (*IDENTITY, "name", "date", *_OF_A_SIGNAL),
+    "exposures": (*IDENTITY, *FACTS, "facility", "as_of", "period", "date", "unit", "currency"),
     "invoices": (
         *IDENTITY,
         "name",
@@ -79,6 +81,7 @@ COLUMNS = {
         "currency",
         "source",
         "reference",
+        "portfolio",
     ),
 }
 KEYS = {
@@ -86,7 +89,14 @@ KEYS = {
     "statements": ["company_id", "period"],
     "events": ["company_id", "period", "kind", "source", "reference"],
     "signals": ["company_id", "date", "signal", "source", "reference"],
+    "exposures": ["company_id", "portfolio", "facility", "as_of"],
 }
+
+
+def of_the_company(kind: str) -> list[str]:
+    """The columns of such a table that describe the company, and are no part of its own rows."""
+    own = {"exposures": ("portfolio", "exposure", "lgd"), "signals": ("portfolio",)}.get(kind, ())
+    return [name for name in dict.fromkeys(["krs", "nip", *FACTS, *PKD_COLUMNS]) if name not in own]
 
 
 def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
@@ -103,6 +113,9 @@ def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
     elif has("signal"):
         kind = "signals"
         needs |= {"date": has("date")}
+    # A companies file has a name, and one exposure at most.
+    elif has("exposure") and not has(*AMOUNTS) and (has("facility", "as_of") or not has("name")):
+        kind = "exposures"
     # A name beside them must not turn a faulty table of statements or events into one of companies.
     elif has(*AMOUNTS) or (has("period") and not has("kind")):
         kind = "statements"

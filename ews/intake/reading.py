@@ -24,6 +24,7 @@ from ews.intake.containers.workbooks import (
 from ews.intake.filings.reader import read_filing
 from ews.intake.kinds.companies import read_companies
 from ews.intake.kinds.events import openings_and_signals, read_events
+from ews.intake.kinds.exposures import read_exposures
 from ews.intake.kinds.invoices import read_invoices
 from ews.intake.kinds.signals import read_signals
 from ews.intake.kinds.statements import read_statements
@@ -54,6 +55,7 @@ _READERS = {
     "events": read_events,
     "signals": read_signals,
     "invoices": read_invoices,
+    "exposures": read_exposures,
 }
 
 

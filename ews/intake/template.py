@@ -17,6 +17,7 @@ _SHEETS = {
     "statements": ("company_id", "period", "months", "published", *ITEMS),
     "events": ("company_id", "date", "kind", "ended"),
     "signals": ("company_id", "date", "signal", "days", "amount", "ended", "note"),
+    "exposures": ("company_id", "portfolio", "facility", "exposure", "lgd", "currency", "as_of"),
 }
 _CHOICES = {
     "pkd_version": PKD_VERSIONS,
@@ -34,6 +35,9 @@ _HELP = {
     "lgd": "The share of the exposure that a failure would lose, from 0 to 1.",
     "monitored_until": "The last day on which the company is monitored. Its history is kept.",
     "ended": "The quarter or day on which proceedings ended, or the day on which a signal did.",
+    "capital_group": "The same name for all members of a group of companies.",
+    "facility": "Your name or number for the loan, lease or limit.",
+    "as_of": "The day from which the amount holds. Earlier rows keep the past quarters' own.",
     "days": "For payment arrears, how long they were past due on the date.",
 }
 _TITLES = {
@@ -41,6 +45,7 @@ _TITLES = {
     "statements": "One row a company and period. Amounts in thousands, costs positive.",
     "events": "One row for each insolvency proceeding.",
     "signals": "One row for each signal, such as arrears. Amounts in thousands.",
+    "exposures": "One row for each facility, where a company has several. Exposure in thousands.",
 }
 
 
@@ -51,7 +56,8 @@ def write_template(file: BinaryIO) -> None:
         formats = {
             **dict.fromkeys((*ITEMS, "exposure", "amount"), book.add_format({"num_format": "#,##0.0"})),
             **dict.fromkeys(
-                ("published", "date", "monitored_until"), book.add_format({"num_format": "yyyy-mm-dd"})
+                ("published", "date", "monitored_until", "as_of"),
+                book.add_format({"num_format": "yyyy-mm-dd"}),
             ),
             **dict.fromkeys(("months", "employees", "pkd_version", "days", "lgd")),
         }

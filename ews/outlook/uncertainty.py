@@ -17,6 +17,7 @@ from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
 from ews.scoring.levels import DECIMALS
 from ews.scoring.standing import Standing
+from ews.scoring.twins import once
 
 CHUNK_COMPANIES = 500
 YEAR_AHEAD = (f"value_{HORIZONS[-1]}", f"scale_{HORIZONS[-1]}")
@@ -77,7 +78,7 @@ def _intervals(name: str, outcomes: Floats, decimals: int) -> dict[str, Floats]:
 
 def group_outlooks(scores: Scores, outlooks: Outlooks, shared_error: float) -> pd.DataFrame:
     """What a group's mean pd and shares of levels are expected to be in a year, over those with a score."""
-    scored = scores.merge(outlooks, on="company_id", validate="1:1")
+    scored = once(scores).merge(outlooks, on="company_id", validate="1:1")
     scored = scored.assign(all="all", variance=scored["pd_ahead_deviation"] ** 2)
     columns = {"all": "all", "sector": "sector", **{name: f"pkd_{name}" for name in PKD_GROUPINGS}}
     figures = ["expected_pd_ahead", "pd_ahead_deviation", "variance", *CHANCES]

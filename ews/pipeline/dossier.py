@@ -1,18 +1,20 @@
 """One company in the stored runs. Each part is read only when it is asked for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from ews.core.caching import cached_property
 from ews.core.language import Language
+from ews.findings.capital_groups import CapitalGroup
 from ews.findings.dossier import Assessed, Dossier
 from ews.pipeline.scenario import cached_models
 from ews.ratios.catalogue import RATIOS
-from ews.store import company_file, judgement, runs
+from ews.store import capital_groups, company_file, judgement, runs
 from ews.store.company_file import AnyRow
 from ews.store.database import Connection
+from ews.store.limits import limit_of
 from ews.store.runs import Run
 from ews.store.shards import Shard
 
@@ -79,6 +81,17 @@ class StoredCompany:
         return found.astype({"is_minor": bool})
 
     @cached_property
+    def group(self) -> CapitalGroup | None:
+        if self.now.capital_group is None:
+            return None
+        connection, limit = self.connection, limit_of(self.connection)
+        members = capital_groups.with_their_groups(connection, self.run, [self.company_id], limit)
+        group = CapitalGroup.of(self.company_id, members)
+        if group and limit and capital_groups.has_proceedings_elsewhere(connection, self.run, members):
+            return replace(group, has_proceedings_elsewhere=True)
+        return group
+
+    @cached_property
     def overrides(self) -> Sequence[AnyRow]:
         return judgement.overrides_of(self.connection, self.company_id)
 
@@ -106,4 +119,5 @@ class StoredCompany:
             learned_signals=bool(cached_models(self.connection, run).combination.signals),
             outlook=self.outlook,
             override=self.override,
+            group=self.group,
         )

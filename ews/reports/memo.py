@@ -66,6 +66,8 @@ def _labels(say: Any) -> dict[str, str]:
 def headline(dossier: Dossier) -> dict[str, str]:
     """The figures that lead a memo and `ews assess`, by their labels."""
     say, now = dossier.say, dossier.now
+    if now.default:
+        return {"Status": say("in default")} | _money(dossier)
     if now.pd is None:
         return {"Status": wording.name_in(STATUS_NAMES, now.status, say)} | _money(dossier)
     caveat = f" ({say(CAVEAT_NAMES[now.caveat])})" if now.caveat else ""
@@ -79,6 +81,8 @@ def headline(dossier: Dossier) -> dict[str, str]:
 def _money(dossier: Dossier) -> dict[str, str]:
     say, now, currency = dossier.say, dossier.now, dossier.settings.currency
     amounts = {say("Exposure"): now.exposure, say("Expected loss"): now.expected_loss}
+    if dossier.group and len(dossier.group.members) > 1 and pd.notna(dossier.group.exposure):
+        amounts[say("Exposure to its group")] = dossier.group.exposure
     return {
         label: wording.money(value, say, currency) for label, value in amounts.items() if value is not None
     }

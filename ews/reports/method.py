@@ -156,7 +156,7 @@ def method(facts: Facts) -> list[Finding]:
         Finding(
             say("Score."),
             say(
-                "PD is the probability of bankruptcy, restructuring or liquidation within four "
+                "PD is the probability of bankruptcy, restructuring or insolvent liquidation within four "
                 "quarters of the quarter's end, allowing for the statement's age. It combines a "
                 "Firth logistic regression on financial ratios with published formulas and "
                 "machine-learning models (“{models}”). No statement for a later quarter is used.",

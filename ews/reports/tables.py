@@ -100,6 +100,7 @@ HEADINGS: dict[str, tuple[Kind, Phrase]] = {
     "pd_2y": (Kind.CHANCE, phrase("PD within two years")),
     "grade": (Kind.COUNT, phrase("Grade")),
     "expected_loss": (Kind.COUNT, phrase("Expected loss, thousands")),
+    "loss_pd": (Kind.CHANCE, phrase("PD for the expected loss")),
     "pd_before": (Kind.CHANCE, phrase("PD before")),
     "pd_ahead": (Kind.CHANCE, phrase("PD a year ahead")),
     "pd_after": (Kind.CHANCE, phrase("PD in the scenario")),

@@ -40,6 +40,7 @@ _COMPANY = (
         "change",
     ),
     *("level_ahead", "pd_ahead", "total_assets", "exposure", "expected_loss", "main_driver", "signs"),
+    "loss_pd",
 )
 
 

@@ -44,6 +44,7 @@ def with_named(events: Events, names: pd.DataFrame) -> Events:
     A name has no date. It is taken to hold from the company's last statement, or from its loading if sooner.
     """
     names = names.assign(kind=names["name"].map(proceedings_in)).dropna(subset="kind")
+    names = names.sort_values("kind", kind="stable").drop_duplicates("company_id")  # a bankruptcy first
     names = names.assign(
         period=names["last_period"].where(names["last_period"] < names["loaded"], names["loaded"])
     )

@@ -210,12 +210,12 @@ class Scorer:
         return cases, lifting_ahead(self.signs, cells, cases.now("leverage"), self.cases.now("leverage"))
 
     @property
-    def _base_rate(self) -> float:
+    def base_rate(self) -> float:
         return self.settings.base_rate or self.models.combination.base_rate
 
     def _pd(self, predictions: Predictions) -> Floats:
         """On the day on which the statement's period ends."""
-        return default_probability(predictions.risk.round(DECIMALS), self._base_rate).round(DECIMALS + 4)
+        return default_probability(predictions.risk.round(DECIMALS), self.base_rate).round(DECIMALS + 4)
 
     def _from_now(self, predictions: Predictions, quarters: int) -> Floats:
         risk, later = predictions.risk.round(DECIMALS), self.models.combination.later_years
@@ -223,7 +223,7 @@ class Scorer:
             self.standing.ages(self.history),
             self.standing.status[self.standing.rows] != Status.SCORED,
         )
-        return chance_from_now(risk, self._base_rate, later, ages, carried, quarters).round(DECIMALS + 4)
+        return chance_from_now(risk, self.base_rate, later, ages, carried, quarters).round(DECIMALS + 4)
 
     def _scores(self, predictions: Predictions, lifting_sign: Flags) -> pd.DataFrame:
         classes, zones = two_steps(predictions.classes)

@@ -26,7 +26,7 @@ _POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
 # An alert of the present counts as new for this long.
 NEW_FOR = timedelta(days=30)
 _LEVEL_RANK = case(
-    (scores.c.status == Status.IN_PROCEEDINGS.value, len(LEVELS)),
+    ((scores.c.status == Status.IN_PROCEEDINGS.value) | scores.c.default.is_not(None), len(LEVELS)),
     (
         scores.c.status == Status.STOPPED_FILING.value,
         func.greatest(LEVEL_RANKS["high"], case(LEVEL_RANKS, value=scores.c.level)),
@@ -196,7 +196,7 @@ def contains(words: str, *columns: ColumnElement[str]) -> ColumnElement[bool]:
 
 
 def _found_by(search: str) -> ColumnElement[bool]:
-    by_name = contains(search, *scores.c["name", "company_id"])
+    by_name = contains(search, *scores.c["name", "company_id", "capital_group"])
     digits = re.sub(r"^(NIP|KRS)?:?(PL)?", "", re.sub(r"[\s-]", "", search).upper())
     if not re.fullmatch("[0-9]+", digits):
         return by_name
@@ -272,7 +272,7 @@ def population(connection: Connection, run: Run) -> pd.DataFrame:
     same = and_(*(outlooks.c[key.name] == key for key in scores.primary_key))
     query = select(
         *scores.c["company_id", "status", "level", "previous_level", "pd", "pd_ageing"],
-        *scores.c["total_assets", "employees", "exposure"],
+        *scores.c["total_assets", "employees", "exposure", "krs", "nip"],
         *GROUP_COLUMNS.values(),
         func.coalesce(outlooks.c.expected_pd_ahead, scores.c.pd_ahead).label("pd_ahead"),
         SIZE,
@@ -289,7 +289,7 @@ def earlier_population(connection: Connection, run: Run) -> pd.DataFrame:
         *baselines.c["company_id", "status", "level", "pd", "pd_ageing"],
         baselines.c.level.label("previous_level"),
         baselines.c.pd.label("pd_ahead"),
-        *scores.c["total_assets", "employees", "exposure"],
+        *scores.c["total_assets", "employees", "exposure", "krs", "nip"],
         *GROUP_COLUMNS.values(),
         SIZE,
     )

@@ -9,13 +9,14 @@ from pyarrow import compute, csv
 from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table
 
 from ews.store import binary_copy
-from ews.store.limits import confined
+from ews.store.limits import Limit, confined, limit_of
 
 CHUNK_ROWS = 20_000
 _FRAME_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 
 def copy_in(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
+    assert limit_of(connection) is None, "COPY would pass by the check of a limited connection's writes"
     names = connection.dialect.identifier_preparer
     columns = ", ".join(names.quote(table.c[name].name) for name in frame.columns)
     command = f"COPY {names.format_table(table)} ({columns}) FROM STDIN"
@@ -43,9 +44,14 @@ def _array(values: pd.Series) -> pa.Array:
 
 def read_frame(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
     """Numbers as floats or nullable integers, flags as nullable booleans; the rest, dates too, as text."""
+    return read_within(limit_of(connection), connection, query)
+
+
+def read_within(limit: Limit | None, connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
+    """As `read_frame`, under another limit than the connection's. The caller answers for what it gives on."""
     compiled = query.compile(dialect=connection.dialect, compile_kwargs={"render_postcompile": True})
     cursor = connection.connection.cursor()
-    rows, sql = io.BytesIO(), confined(connection, cursor, str(compiled))
+    rows, sql = io.BytesIO(), confined(limit, cursor, str(compiled))
     cursor.copy_expert(cursor.mogrify(f"COPY ({sql}) TO STDOUT (FORMAT csv, HEADER)", compiled.params), rows)
     table = csv.read_csv(
         pa.BufferReader(rows.getbuffer()),

@@ -3,19 +3,20 @@
 from datetime import date
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Table, exists, false, func, or_, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Table, exists, false, func, or_, select, tuple_, union
 
 from ews.store.bulk import read_frame
-from ews.store.inputs import valid_at, with_twins
 from ews.store.shards import EVERYONE
-from ews.store.tables.inputs import companies, events, signals, statements
+from ews.store.tables.base import valid_at
+from ews.store.tables.inputs import companies, events, exposures, signals, statements
+from ews.store.twins import with_twins
 
 EVERY_PERIOD = "0"  # comes before them all
 # The columns of a company that its score reads.
 _SCORED_BY = ("legal_form", "sector", "pkd", "filing")
 
 
-def changed_companies(connection: Connection, after: int, until: int) -> pd.Series:
+def changed_companies(connection: Connection, after: int, until: int, twins: bool = True) -> pd.Series:
     """Those that the loads in between touched, each with the first period of its changed statements."""
     if after >= until:
         return pd.Series(index=pd.Index([], dtype="str"), dtype="str")
@@ -25,13 +26,24 @@ def changed_companies(connection: Connection, after: int, until: int) -> pd.Seri
 
     periods = select(statements.c.company_id, func.min(statements.c.period).label("period"))
     first = read_frame(connection, periods.where(changed(statements)).group_by(statements.c.company_id))
-    found = [first, read_frame(connection, select(companies.c.company_id).where(changed(companies)))]
-    # A company that gains or loses another's number changes what the two share.
-    numbers = func.count(func.concat(companies.c.krs, " ", companies.c.nip).distinct())
+    lent = select(exposures.c.company_id).where(changed(exposures)).distinct()
+    described = union(select(companies.c.company_id).where(changed(companies)), lent).subquery()
+    # A merged id's row and exposures count for the one that it was merged into.
+    heirs = select(companies.c.merged_into).where(
+        companies.c.merged_into.is_not(None), companies.c.company_id.in_(select(described))
+    )
+    found = [first, read_frame(connection, select(union(select(described), heirs).subquery()))]
+    # What two ids share depends on their numbers and their portfolios.
+    numbers = func.count(
+        func.concat(companies.c.krs, " ", companies.c.nip, " ", companies.c.portfolio).distinct()
+    )
     renumbered = select(companies.c.company_id).where(changed(companies)).group_by(companies.c.company_id)
     renumbered = renumbered.having((numbers > 1) | (func.count() == 1))
     for table in (signals, events):
-        shared = changed(table) | table.c.company_id.in_(renumbered)
+        if not twins:
+            found.append(read_frame(connection, select(table.c.company_id).where(changed(table))))
+            continue
+        shared = changed(table) | table.c.company_id.in_(union(renumbered, lent, heirs))
         loads = (after, until) if len(found[1]) else (until,)
         found += [with_twins(connection, table, (), shared, load_id, EVERYONE) for load_id in loads]
     ids = pd.concat([rows["company_id"] for rows in found]).drop_duplicates().sort_values()

@@ -5,17 +5,20 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, func, select
 
 from ews.core.quarters import format_quarter
 from ews.scoring.proceedings import with_named
 from ews.store.bulk import read_frame
-from ews.store.inputs import events_with_twins, is_among, names_in_proceedings, valid_at
+from ews.store.inputs import is_among, names_in_proceedings
+from ews.store.limits import limit_of
 from ews.store.runs import Run
 from ews.store.shards import Shard
+from ews.store.tables.base import valid_at
 from ews.store.tables.inputs import companies, loads, statement_warnings, statements
 from ews.store.tables.outlook import forecasts, outlooks
 from ews.store.tables.scores import ratios, reasons, scores
+from ews.store.twins import events_with_twins
 
 AnyRow = Row[*tuple[Any, ...]]
 
@@ -26,6 +29,21 @@ def score_history(connection: Connection, chosen: Sequence[Run], company_id: str
     query = select(scores).where(scores.c.run_id.in_(quarters), scores.c.company_id == company_id)
     found = {row.run_id: row for row in connection.execute(query)}
     return {quarter: found[run_id] for run_id, quarter in quarters.items() if run_id in found}
+
+
+def id_in_use(connection: Connection, given: str) -> str:
+    """The id that one was merged into, or that a desk's number was stored under. Otherwise the same."""
+    limit = limit_of(connection)
+    spellings = [given, *(f"{given}@{portfolio}" for portfolio in (limit.portfolios if limit else ()))]
+    query = select(func.coalesce(companies.c.merged_into, companies.c.company_id)).where(
+        is_among(companies.c.company_id, spellings), companies.c.superseded_by.is_(None)
+    )
+    return connection.scalar(query.order_by(companies.c.company_id).limit(1)) or given
+
+
+def find(connection: Connection, chosen: Sequence[Run], given: str) -> str:
+    """The id under which the last of these runs has the company. One from before a merge has the old id."""
+    return given if score_history(connection, chosen[-1:], given) else id_in_use(connection, given)
 
 
 def outlook(connection: Connection, run: Run, company_id: str) -> AnyRow | None:

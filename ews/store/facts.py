@@ -15,10 +15,13 @@ from ews.core.quarters import format_quarter
 from ews.scoring.proceedings import with_named
 from ews.store import inputs
 from ews.store.bulk import read_frame
-from ews.store.inputs import DESCRIBING, WITHDRAWAL, stands, valid_at
+from ews.store.exposures import read_exposures
+from ews.store.inputs import DESCRIBING, WITHDRAWAL, stands
 from ews.store.shards import EVERYONE, Shard
 from ews.store.signals import read_signals
+from ews.store.tables.base import valid_at
 from ews.store.tables.inputs import loads, statement_warnings, statements
+from ews.store.twins import events_with_twins
 
 
 def read_facts(
@@ -38,10 +41,11 @@ def read_facts(
         inputs.monitored_companies(connection, load_id, last, shard),
         statement_versions(connection, load_id, chosen, items),
         with_named(
-            inputs.events_with_twins(connection, load_id, shard),
+            events_with_twins(connection, load_id, shard),
             inputs.names_in_proceedings(connection, load_id, shard),
         ),
         read_signals(connection, load_id, shard, signals_since),
+        read_exposures(connection, load_id, shard),
         doubted=pd.Index(read_frame(connection, warned)["company_id"]),
     )
 

@@ -2,25 +2,28 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import pandas as pd
 from sqlalchemy import (
     ARRAY,
     ColumnElement,
+    CompoundSelect,
     Connection,
     Date,
     FromClause,
     Integer,
-    Table,
     Text,
-    and_,
     any_,
     cast,
+    exists,
     func,
     literal,
     or_,
     select,
     text,
+    true,
+    union,
     union_all,
 )
 
@@ -28,24 +31,19 @@ from ews.core.items import ITEMS
 from ews.core.quarters import last_day, parse_quarter
 from ews.core.signals import AGEING_LIST, NO_SOURCE
 from ews.core.vocabulary import PKD_VERSIONS
-from ews.intake.checks.identity import is_usable_nip
 from ews.intake.layouts import FROM_STATEMENTS
 from ews.store.bulk import read_frame
 from ews.store.loading import BOOKKEEPING
 from ews.store.shards import EVERYONE, Shard
-from ews.store.tables.inputs import companies, events, loads, signals, statements
+from ews.store.tables.base import valid_at
+from ews.store.tables.inputs import companies, events, exposures, loads, signals, statements
 
 DESCRIBING = ("published", "filed_as", "currency")
-WITHDRAWAL, ALIASES, CONFIRMATION = "withdrawal", "aliases", "confirmation"  # kinds of load
+# Kinds of load. Ids are joined as aliases by their numbers or names, and by a merge on a user's word.
+WITHDRAWAL, ALIASES, MERGE, CONFIRMATION = "withdrawal", "aliases", "merge", "confirmation"
 # A corrected ageing list takes an invoice back by saying that nothing is owed on it.
 IS_OWED = ~(signals.c.source.startswith(AGEING_LIST) & (func.coalesce(signals.c.amount, 1) == 0))
 SIGNAL_KNOWN = func.coalesce(signals.c.known, cast(signals.c.date, Date))
-
-
-def valid_at(table: FromClause, load_id: int) -> ColumnElement[bool]:
-    return and_(
-        table.c.load_id <= load_id, or_(table.c.superseded_by.is_(None), table.c.superseded_by > load_id)
-    )
 
 
 def stands(table: FromClause, load_id: int | None = None) -> ColumnElement[bool]:
@@ -61,6 +59,16 @@ def is_among(column: ColumnElement[str], texts: Sequence[str]) -> ColumnElement[
 
 def last_load(connection: Connection) -> int:
     return connection.scalar(select(func.max(loads.c.id))) or 0
+
+
+def has_loads_after(connection: Connection, load_id: int, portfolios: Sequence[str] = ()) -> bool:
+    """With `portfolios`, other desks' own loads do not count."""
+    theirs = loads.c.portfolios.is_(None) | loads.c.portfolios.overlap(list(portfolios))
+    named = loads.c.sha256 != ""  # and not one that only follows from another
+    later = exists().where(
+        loads.c.id > load_id, theirs & (named | loads.c.loaded_by.is_not(None)) if portfolios else true()
+    )
+    return connection.execute(select(later)).scalar_one()
 
 
 def statement_span(connection: Connection) -> tuple[str, str] | None:
@@ -83,12 +91,13 @@ def commonest_pkd_version(connection: Connection, load_id: int) -> int:
 def monitored_companies(
     connection: Connection, load_id: int, quarter: str, shard: Shard = EVERYONE
 ) -> pd.DataFrame:
-    """Those in a companies file, and those with a statement or a signal up to `quarter`, in order of id.
+    """Those in a companies or exposures file, and those with a statement or signal up to `quarter`, by id.
 
     A company known only from its statements joins with the first of them, so a later file cannot change who
     was monitored in an earlier quarter.
     """
-    declared = select(companies).where(valid_at(companies, load_id), shard.of(companies)).subquery()
+    own_rows = valid_at(companies, load_id), companies.c.merged_into.is_(None), shard.of(companies)
+    declared = select(companies).where(*own_rows).subquery()
     filers = (
         select(
             statements.c.company_id,
@@ -111,14 +120,17 @@ def monitored_companies(
         .subquery()
     )
     company_id = func.coalesce(declared.c.company_id, filers.c.company_id).label("company_id")
-    is_declared = declared.c.company_id.is_not(None) & declared.c.known_from.is_distinct_from(FROM_STATEMENTS)
+    is_declared = declared.c.company_id.is_not(None) & or_(
+        declared.c.known_from.is_distinct_from(FROM_STATEMENTS),
+        declared.c.company_id.in_(_vouched_for(load_id, shard)),
+    )
     query = (
         select(
             company_id,
             func.coalesce(declared.c.name, filers.c.company_id).label("name"),
             *declared.c["sector", "pkd", "pkd_version", "pkd_2007", "pkd_2025"],
             *declared.c["legal_form", "nip", "krs", "employees", "exposure", "filing"],
-            *declared.c["portfolio", "lgd", "monitored_until", "exposure_currency"],
+            *declared.c["portfolio", "lgd", "monitored_until", "exposure_currency", "capital_group"],
             *filers.c["first_period", "last_period"],
             signalled.c.first_signal,
             is_declared.label("declared"),
@@ -129,6 +141,15 @@ def monitored_companies(
         .order_by(company_id)
     )
     return read_frame(connection, query).set_index("company_id")
+
+
+def _vouched_for(load_id: int, shard: Shard) -> CompoundSelect[Any]:
+    """The ids that have an exposure, or that another was merged into."""
+    merged = companies.alias("merged")
+    return union_all(
+        select(exposures.c.company_id).where(valid_at(exposures, load_id), shard.of(exposures)),
+        select(merged.c.merged_into).where(valid_at(merged, load_id), merged.c.merged_into.is_not(None)),
+    )
 
 
 def read_statements(
@@ -166,51 +187,25 @@ def last_day_of_news(connection: Connection) -> date | None:
     return connection.scalar(select(func.greatest(*latest)))
 
 
-def with_twins(
-    connection: Connection,
-    table: Table,
-    columns: Sequence[str],
-    chosen: ColumnElement[bool],
-    load_id: int,
-    shard: Shard,
-) -> pd.DataFrame:
-    """What befalls a company also befalls other ids with its KRS or NIP. `filed_under` is the id named."""
-    named, twin = companies.alias("named"), companies.alias("twin")
-    details = *(table.c[name] for name in columns), table.c.company_id.label("filed_under")
-    parts = [select(table.c.company_id, *details, literal("").label("nip")).where(chosen, shard.of(table))]
-    for number in ("krs", "nip"):
-        shared = select(twin.c.company_id, *details, twin.c.nip if number == "nip" else literal(""))
-        shared = shared.join_from(table, named, named.c.company_id == table.c.company_id).join(
-            twin, (twin.c[number] == named.c[number]) & (twin.c.company_id != named.c.company_id)
-        )
-        valid = valid_at(named, load_id), valid_at(twin, load_id), func.ltrim(twin.c[number], "0") != ""
-        parts.append(shared.where(chosen, *valid, shard.of(twin)))
-    rows = union_all(*parts).subquery()
-    own_first = rows.c.company_id != rows.c.filed_under, rows.c.filed_under
-    found = read_frame(connection, select(rows).order_by(*own_first))
-    usable = found.pop("nip").map(is_usable_nip, na_action="ignore").ne(False)
-    key = ["company_id", *(name for name in columns if table.c[name].primary_key)]
-    return found[usable].drop_duplicates(key, ignore_index=True)
-
-
-def events_with_twins(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
-    columns = "period", "kind", "source", "reference", "date", "ended", "known", "ended_on"
-    return with_twins(connection, events, columns, valid_at(events, load_id), load_id, shard)
-
-
 def names_in_proceedings(connection: Connection, load_id: int, shard: Shard = EVERYONE) -> pd.DataFrame:
     """Companies whose name may declare proceedings, with their `last_period` and when it was `loaded`."""
-    theirs = statements.c.company_id == companies.c.company_id, valid_at(statements, load_id)
+    # The name of an id that was merged into another speaks for that one.
+    company_id = func.coalesce(companies.c.merged_into, companies.c.company_id)
+    theirs = statements.c.company_id == company_id, valid_at(statements, load_id)
     earlier = companies.alias("earlier")
     same_name = earlier.c.company_id == companies.c.company_id, earlier.c.name == companies.c.name
     loaded = select(func.min(loads.c.loaded_at)).join_from(earlier, loads, loads.c.id == earlier.c.load_id)
     query = select(
-        *companies.c["company_id", "name"],
+        company_id.label("company_id"),
+        companies.c.name,
         select(func.max(statements.c.period)).where(*theirs).scalar_subquery().label("last_period"),
         func.to_char(loaded.where(*same_name).scalar_subquery(), 'YYYY"Q"Q').label("loaded"),
     )
     suspect = companies.c.name.regexp_match("upad|restruk|likwid", "i")
-    return read_frame(connection, query.where(valid_at(companies, load_id), shard.of(companies), suspect))
+    query = query.where(valid_at(companies, load_id), suspect)
+    own = query.where(companies.c.merged_into.is_(None), shard.of(companies))
+    merged = query.where(companies.c.merged_into.is_not(None)).subquery()
+    return read_frame(connection, select(union_all(own, select(merged).where(shard.of(merged))).subquery()))
 
 
 def industry_codes(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -228,9 +223,13 @@ def current_companies(connection: Connection, ids: Sequence[str] | None = None) 
     )
 
 
-def portfolio_names(connection: Connection) -> list[str]:
-    named = companies.c.superseded_by.is_(None), companies.c.portfolio.is_not(None)
-    return sorted(connection.scalars(select(companies.c.portfolio).where(*named).distinct()))
+def used_ids(connection: Connection, among: Sequence[str] | None = None) -> set[str]:
+    """Those that have an entry or a statement."""
+    found = (
+        select(table.c.company_id).where(table.c.superseded_by.is_(None), Shard(ids=among).of(table))
+        for table in (companies, statements)
+    )
+    return set(connection.scalars(union(*found)))
 
 
 def last_change_of_companies(connection: Connection) -> int:

@@ -1,46 +1,75 @@
 """Limits a connection to some portfolios. This is the one place where that is enforced.
 
-Each query of such a connection reads stand-ins for our tables, which hold only the rows of those portfolios.
-A table that nothing here speaks of looks empty, so a new one leaks nothing.
+Each query of such a connection reads stand-ins for our tables, which hold only what those portfolios may see.
+A table that nothing here speaks of looks empty, so a new one leaks nothing. Each write is checked afterwards.
+docs/portfolios.md says why this is not left to PostgreSQL's row-level security.
 """
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from psycopg2.extensions import cursor as Cursor
-from sqlalchemy import Connection, Engine, Table, event
+from sqlalchemy import ARRAY, Connection, Engine, Table, Text, bindparam, event, select
+from sqlalchemy.dialects.postgresql import psycopg2
+from sqlalchemy.engine.default import DefaultExecutionContext
 
+from ews.core.errors import EwsError
+from ews.store.membership import members
 from ews.store.tables import SCHEMA, metadata
 
 _OPTION = "ews_limit"
 _TABLE = re.compile(rf"\b{SCHEMA}\.(\w+)")
 # These say nothing of any one company.
-SHARED = (
-    "runs",
-    "blendings",
-    "models",
-    "trainings",
-    "activations",
-    "industries",
-    "drift",
-    "registers",
-    "ageing_lists",
-    "profiles",
-)
-_THEIRS = (
-    f"company_id IN (SELECT company_id FROM {SCHEMA}.companies "
-    "WHERE superseded_by IS NULL AND portfolio = ANY(%(portfolios)s))"
-)
+SHARED = ("runs", "blendings", "models", "trainings", "activations", "industries", "registers", "profiles")
+# All that a limited user's work adds to or changes. Loads have their own checks, in ews.pipeline.ingest.
+_WRITTEN = ("alerts", "alert_actions", "overrides", "endings", "notes", "reviews")
+
+_IS_THEIRS = "portfolio = ANY(%(portfolios)s)"
+_THEIR_COMPANY = "company_id IN ({members})"
+_THEIR_ALERT = f'"grouping" IS NULL AND {_THEIR_COMPANY}'
 _OWN_LOAD = "(%(user)s IS NULL OR loaded_by = %(user)s)"
 _ROWS = {
-    "alerts": f'"grouping" IS NULL AND {_THEIRS}',
-    "alert_actions": f'alert_id IN (SELECT id FROM {SCHEMA}.alerts WHERE "grouping" IS NULL AND {_THEIRS})',
+    "alerts": _THEIR_ALERT,
+    "alert_actions": f"alert_id IN (SELECT id FROM {SCHEMA}.alerts WHERE {_THEIR_ALERT})",
     "rejected_rows": f"load_id IN (SELECT id FROM {SCHEMA}.loads WHERE {_OWN_LOAD})",
     "loads": "true",
+    "exposures": _IS_THEIRS,
+    "facilities": _IS_THEIRS,
+    "ageing_lists": f"{_IS_THEIRS} OR portfolio IS NULL AND source IN "
+    f"(SELECT source FROM {SCHEMA}.signals WHERE {_THEIR_COMPANY})",
+    "retired_sources": "true",
+    "drift": "%(user)s IS NULL",  # it moves with every company's statements
 }
-# Every load counts for time, but the name and warnings of another's file may tell of other companies.
-_MASKED = {("loads", "file"): "''", ("loads", "warnings"): "'{}'", ("loads", "warnings_codes"): "NULL"}
+
+_FACILITIES = f"FROM {SCHEMA}.facilities f WHERE f.run_id = t.run_id AND f.company_id = t.company_id"
+# Without facilities, a company has one exposure, which moves with it to another portfolio.
+_WHOLLY_THEIRS = (
+    f"t.sole_portfolio = ANY(%(portfolios)s) OR NOT EXISTS (SELECT {_FACILITIES}) AND EXISTS (SELECT FROM "
+    f"{SCHEMA}.companies c WHERE c.company_id = t.company_id AND c.superseded_by IS NULL AND c.{_IS_THEIRS})"
+)
+_THEIR_PART = {
+    "exposure": "sum(f.exposure)",
+    "lgd": "coalesce(sum(f.exposure * f.lgd) / nullif(sum(f.exposure), 0), avg(f.lgd))",
+    "expected_loss": "round((sum(f.exposure * f.lgd) * t.loss_pd)::numeric, 6)::float8",
+    "portfolio": "string_agg(DISTINCT f.portfolio, ', ' ORDER BY f.portfolio)",
+    "sole_portfolio": "NULL",
+    "unconverted": "coalesce(CASE WHEN t.total_assets IS NULL AND t.unconverted = t.currency "
+    "THEN t.currency END, min(f.currency) FILTER (WHERE f.exposure IS NULL))",
+}
+# By table: when a row is shown as it is, and what otherwise stands in some of its columns.
+_MASKS = {
+    # Every load counts for time, but the name and warnings of another's file may tell of other companies.
+    "loads": (_OWN_LOAD, {"file": "''", "warnings": "'{}'", "warnings_codes": "NULL", "options": "'{}'"}),
+    "companies": (_IS_THEIRS, dict.fromkeys(("portfolio", "exposure", "exposure_currency", "lgd"), "NULL")),
+    "ledger_scores": (_IS_THEIRS, {"portfolio": "NULL"}),
+    "scores": (
+        _WHOLLY_THEIRS,
+        {
+            name: value if value == "NULL" else f"(SELECT {value} {_FACILITIES} AND f.{_IS_THEIRS})"
+            for name, value in _THEIR_PART.items()
+        },
+    ),
+}
 
 
 class Limit(NamedTuple):
@@ -50,16 +79,19 @@ class Limit(NamedTuple):
 
 @lru_cache(maxsize=256)
 def limited(engine: Engine, limit: Limit | None) -> Engine:
-    """The same database and pool. Statements that write are not rewritten: read what you may change first."""
+    """The same database and pool, as far as the limit lets one see and change it."""
     if limit is None:
         return engine
     engine = engine.execution_options(**{_OPTION: limit})
 
     @event.listens_for(engine, "before_cursor_execute", retval=True)
-    def rewrite(
-        connection: Connection, cursor: Cursor, sql: str, parameters: Any, *_: Any
-    ) -> tuple[str, Any]:
-        return confined(connection, cursor, sql), parameters
+    def rewrite(_: Connection, cursor: Any, sql: str, parameters: Any, context: Any, *__: Any) -> Any:
+        return (sql if _table_written(context) is not None else confined(limit, cursor, sql)), parameters
+
+    @event.listens_for(engine, "after_cursor_execute")
+    def check(_: Connection, cursor: Any, sql: str, parameters: Any, context: Any, *__: Any) -> None:
+        if (table := _table_written(context)) is not None:
+            _check_what_was_written(limit, cursor.connection, table)
 
     return engine
 
@@ -68,26 +100,61 @@ def limit_of(connection: Connection) -> Limit | None:
     return connection.get_execution_options().get(_OPTION)
 
 
-def confined(connection: Connection, cursor: Any, sql: str) -> str:
-    """For a statement whose parameters are not yet filled in, so that no text of a user's is touched."""
-    limit = limit_of(connection)
-    if limit is None or sql.lstrip().startswith(("INSERT", "UPDATE", "DELETE")):
+def confined(limit: Limit | None, cursor: Any, sql: str) -> str:
+    """A query that reads stand-ins. Its parameters are not yet filled in, so no user's text is touched."""
+    names = sorted(set(_TABLE.findall(sql)).difference(SHARED)) if limit else []
+    if not (limit and names):
         return sql
-    names = sorted(set(_TABLE.findall(sql)).difference(SHARED))
-    if not names:
-        return sql
-    stand_ins = ", ".join(_stand_in(metadata.tables[f"{SCHEMA}.{name}"]) for name in names)
-    filled = cursor.mogrify(stand_ins, {"portfolios": list(limit.portfolios), "user": limit.user}).decode()
+    stand_ins = _filled(limit, cursor, ", ".join(map(_stand_in, names)))
     body = _TABLE.sub(lambda found: found[1] if found[1] in names else found[0], sql)
-    return f"WITH {filled.replace('%', '%%')} {body}"
+    return f"WITH {stand_ins.replace('%', '%%')} {body}"
 
 
-def _stand_in(table: Table) -> str:
+def _filled(limit: Limit, cursor: Any, sql: str) -> str:
+    return cursor.mogrify(sql, {"portfolios": list(limit.portfolios), "user": limit.user}).decode()
+
+
+@cache
+def _with_members(sql: str) -> str:
+    ids = select(members(among=bindparam("portfolios", type_=ARRAY(Text))).c.company_id)
+    return sql.replace("{members}", str(ids.compile(dialect=psycopg2.dialect())))
+
+
+def _rows_of(table: Table) -> str:
+    return _ROWS.get(table.name, _THEIR_COMPANY if "company_id" in table.c else "false")
+
+
+@cache
+def _stand_in(name: str) -> str:
+    table, (is_whole, masks) = metadata.tables[f"{SCHEMA}.{name}"], _MASKS.get(name, ("", {}))
     columns = ", ".join(
-        f'CASE WHEN {_OWN_LOAD} THEN "{name}" ELSE {blank} END AS "{name}"'
-        if (blank := _MASKED.get((table.name, name)))
-        else f'"{name}"'
-        for name in (column.name for column in table.c)
+        f'CASE WHEN {is_whole} THEN "{column}" ELSE {masks[column]} END AS "{column}"'
+        if column in masks
+        else f'"{column}"'
+        for column in table.c.keys()  # noqa: SIM118  Iterating gives the columns, not their names.
     )
-    rows = _ROWS.get(table.name, _THEIRS if "company_id" in table.c else "false")
-    return f"{table.name} AS NOT MATERIALIZED (SELECT {columns} FROM {table.fullname} WHERE {rows})"
+    query = f"SELECT {columns} FROM {table.fullname} t WHERE {_rows_of(table)}"
+    return _with_members(f"{name} AS NOT MATERIALIZED ({query})")
+
+
+def _table_written(context: DefaultExecutionContext) -> Table | None:
+    """Of a statement that writes. It is refused unless such work may be a limited user's."""
+    if not (context.isinsert or context.isupdate or context.isdelete):
+        return None
+    table = context.invoked_statement.table  # type: ignore[union-attr]
+    if context.isdelete or table.name not in _WRITTEN:
+        raise EwsError(f"A user who is limited to portfolios cannot change {table.name} in this way.")
+    return table
+
+
+def _check_what_was_written(limit: Limit, driver: Any, table: Table) -> None:
+    """Rolls the transaction back if it has added or changed a row that the limit hides."""
+    hidden = (
+        f"SELECT FROM {table.fullname} WHERE xmin = pg_current_xact_id()::xid "
+        f"AND ({_rows_of(table)}) IS NOT TRUE LIMIT 1"
+    )
+    with driver.cursor() as cursor:
+        cursor.execute(_filled(limit, cursor, _with_members(hidden)))
+        if cursor.rowcount:
+            driver.rollback()
+            raise EwsError("That would change a company outside your portfolios. Nothing was stored.")

@@ -1,6 +1,6 @@
 """Stores what is loaded as new versions. Nothing is overwritten."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from datetime import datetime
@@ -29,11 +29,11 @@ from sqlalchemy import (
 )
 
 from ews.core.items import FLOW_ITEMS, ITEMS
-from ews.core.messages import encoded
+from ews.core.messages import CODES, encoded
+from ews.core.vocabulary import UNNAMED
 from ews.intake.layouts import FILED_AS
 from ews.store.bulk import copy_in
 from ews.store.tables import inputs as tables
-from ews.store.tables.base import without_codes
 
 VERSIONED = {
     table.name: table
@@ -42,11 +42,13 @@ VERSIONED = {
         tables.statements,
         tables.events,
         tables.signals,
+        tables.exposures,
         tables.filings,
         tables.statement_warnings,
     )
 }
 SIGNAL_QUARTER = func.to_char(cast(tables.signals.c.date, Date), 'YYYY"Q"Q')
+EXPOSURE_QUARTER = func.to_char(cast(func.nullif(tables.exposures.c.as_of, UNNAMED), Date), 'YYYY"Q"Q')
 ROWS_WORTH_ANALYSING = 1000
 BOOKKEEPING = ("load_id", "superseded_by", "repeated_by")
 MOST_REPEATS_KEPT = 10
@@ -64,13 +66,26 @@ class Changes:
         return Changes(*map(sum, zip(astuple(self), astuple(other), strict=True)))
 
 
-def loaded_before(connection: Connection, sha256: str, options: dict[str, Any]) -> datetime | None:
-    """When this content was last loaded, if that was with these options."""
+def loaded_before(
+    connection: Connection, sha256: str, options: dict[str, Any], portfolios: list[str] | None = None
+) -> datetime | None:
+    """When the same desk last loaded this content, if that was with these options."""
     loads = tables.loads
-    last = connection.execute(
-        select(loads).where(loads.c.sha256 == sha256).order_by(loads.c.id.desc())
-    ).first()
+    same = loads.c.sha256 == sha256, loads.c.portfolios.is_not_distinct_from(portfolios)
+    last = connection.execute(select(loads).where(*same).order_by(loads.c.id.desc())).first()
     return last.loaded_at if last and last.options == options and not last.withdrawn_by else None
+
+
+def about(
+    file: str,
+    who: str | None,
+    portfolios: Sequence[str],
+    sha256: str = "",
+    options: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The columns of a load that say where it came from."""
+    whose = {"loaded_by": who, "portfolios": list(portfolios) or None}
+    return {"file": file, "sha256": sha256, "options": options or {}, "warnings": [], **whose}
 
 
 def open_load(connection: Connection, kind: str, **load: Any) -> int:
@@ -141,7 +156,7 @@ def store_rows(
                 outdated = _keep_as_history(connection, load_id, incoming, is_current)
 
         # A warning that reads the same is no news, though an older release stored it without codes.
-        compared = without_codes(incoming)
+        compared = [column for column in incoming.c if not column.name.endswith(CODES)]
         differs = tuple_(*compared).is_distinct_from(tuple_(*(table.c[each.name] for each in compared)))
         corrected = connection.execute(
             table.update().where(is_current, differs).values(superseded_by=load_id)
@@ -221,13 +236,16 @@ def store_rejected(connection: Connection, load_id: int, rows: pd.DataFrame) -> 
 
 
 def first_changed_period(connection: Connection, first_load: int) -> str | None:
-    """Of the statements, events and signals that loads from `first_load` on brought or corrected."""
+    """Of the dated facts that loads from `first_load` on brought or corrected."""
     firsts = (
         select(func.min(table.c.period)).where(last_change(table) >= first_load).scalar_subquery()
         for table in (tables.statements, tables.events)
     )
-    signalled = select(func.min(SIGNAL_QUARTER)).where(last_change(tables.signals) >= first_load)
-    return connection.scalar(select(func.least(*firsts, signalled.scalar_subquery().collate("C"))))
+    dated = (
+        select(func.min(quarter)).where(last_change(table) >= first_load).scalar_subquery().collate("C")
+        for table, quarter in ((tables.signals, SIGNAL_QUARTER), (tables.exposures, EXPOSURE_QUARTER))
+    )
+    return connection.scalar(select(func.least(*firsts, *dated)))
 
 
 def has_industry_names(connection: Connection) -> bool:

@@ -10,14 +10,17 @@ from ews.store.tables.alerts import baselines
 from ews.store.tables.scores import scores
 
 NO_LEVEL = "none"
-_FAILED = Status.IN_PROCEEDINGS.value
+IN_DEFAULT = "default"
+_IN_PROCEEDINGS = Status.IN_PROCEEDINGS.value
 
 
 def by_level(connection: Connection, run: Run) -> pd.DataFrame:
-    """`companies`, `exposure`, `expected_loss` and the exposure `without_pd`, by level or proceedings."""
-    level = case((scores.c.status == _FAILED, _FAILED), else_=func.coalesce(scores.c.level, NO_LEVEL)).label(
-        "level"
-    )
+    """`companies`, `exposure`, `expected_loss` and the exposure `without_pd`, by level or failure."""
+    level = case(
+        (scores.c.default.is_not(None), IN_DEFAULT),
+        (scores.c.status == _IN_PROCEEDINGS, _IN_PROCEEDINGS),
+        else_=func.coalesce(scores.c.level, NO_LEVEL),
+    ).label("level")
     sums = (func.sum(scores.c[name]).label(name) for name in ("exposure", "expected_loss"))
     unknown = func.sum(scores.c.exposure).filter(scores.c.expected_loss.is_(None)).label("without_pd")
     query = select(level, func.count().label("companies"), *sums, unknown)
@@ -27,10 +30,10 @@ def by_level(connection: Connection, run: Run) -> pd.DataFrame:
 
 def largest(connection: Connection, run: Run, limit: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The largest expected losses, and their largest rises. A `change` is at today's exposure and LGD."""
-    before = case((baselines.c.status == _FAILED, 1), else_=baselines.c.pd)
-    change = (scores.c.expected_loss - scores.c.exposure * scores.c.lgd * before).label("change")
+    change = (scores.c.expected_loss - scores.c.exposure * scores.c.lgd * baselines.c.loss_pd).label("change")
     same = (baselines.c.run_id == run.id) & (baselines.c.company_id == scores.c.company_id)
-    query = select(*scores.c["company_id", "name", "status", "level", "exposure", "expected_loss"], change)
+    shown = scores.c["company_id", "name", "status", "level", "default", "exposure", "expected_loss"]
+    query = select(*shown, change)
     query = query.outerjoin_from(scores, baselines, same).where(scores.c.run_id == run.id).limit(limit)
     losses, rises = (
         read_frame(connection, query.where(key > 1e-3).order_by(key.desc(), scores.c.company_id))

@@ -8,13 +8,15 @@ import pandas as pd
 from sqlalchemy import Connection, and_, case, exists, func, literal, select
 
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import LEVEL_RANKS, Status
+from ews.core.vocabulary import DEFAULT_ON, LEVEL_RANKS, Status
 from ews.models.hazards import YEAR
 from ews.models.record import Band
+from ews.scoring.defaults import LIQUIDATION, is_failure
 from ews.store.bulk import read_frame
 from ews.store.company_file import AnyRow
-from ews.store.inputs import is_among
+from ews.store.inputs import current_events, is_among, last_load, read_statements
 from ews.store.runs import Run
+from ews.store.shards import Shard
 from ews.store.tables.inputs import events, loads, rejected_rows, statement_warnings
 from ews.store.tables.judgement import overrides
 from ews.store.tables.runs import models, runs
@@ -76,10 +78,19 @@ def latest_warnings(connection: Connection, limit: int) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(table.c.period.desc(), table.c.company_id).limit(limit)).all()
 
 
+def _failures(connection: Connection, default_on: Sequence[str]) -> list[list[str]]:
+    """The company and period of each event that is a default."""
+    recorded = current_events(connection)
+    liquidated = Shard(ids=recorded.loc[recorded["kind"] == LIQUIDATION, "company_id"].tolist())
+    items = "equity", "total_assets", "total_liabilities"
+    statements = read_statements(connection, last_load(connection), "", "9999", items, liquidated)
+    failures = recorded[is_failure(recorded, statements, default_on)]
+    return failures[["company_id", "period"]].to_numpy().tolist()
+
+
 def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[str, Band], dict[int, Band]]:
-    """By the model's level and by grade: the runs' scores, and those that an event followed within a year."""
-    query = select(*events.c["company_id", "period"]).where(events.c.superseded_by.is_(None))
-    recorded, rows = connection.execute(query).all(), list[Any]()
+    """By the model's level and by grade: the runs' scores, and those that failed within a year."""
+    recorded, rows = _failures(connection, chosen[-1].settings.default_on if chosen else ()), list[Any]()
     for run in chosen:
         until = shift_quarter(run.quarter, YEAR)
         failed = list({company_id for company_id, period in recorded if run.quarter < period <= until})
@@ -90,6 +101,7 @@ def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[st
         failures = groups.add_columns(literal(0), func.count(), literal(0))
         rows += connection.execute(failures.where(is_among(scores.c.company_id, failed)))
     table = pd.DataFrame(rows, columns=["level", "grade", "statements", "failures", "pd"])
+    table = table.astype({"grade": "Int64"})  # a company in default has none
 
     def by(name: str) -> dict[Any, Band]:
         sums = table.groupby(name)[["statements", "failures", "pd"]].sum()
@@ -103,9 +115,7 @@ def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[st
 def migration(connection: Connection, earlier: Run, later: Run) -> Counter[tuple[int, int]]:
     """Companies by their grade in one run and in another, where it may also be FAILED or UNSCORED."""
     now = scores.alias()
-    fate = func.coalesce(
-        now.c.grade, case((now.c.status == Status.IN_PROCEEDINGS.value, FAILED), else_=UNSCORED)
-    )
+    fate = func.coalesce(now.c.grade, case((now.c.default.is_not(None), FAILED), else_=UNSCORED))
     same = (now.c.run_id == later.id) & (now.c.company_id == scores.c.company_id)
     query = select(scores.c.grade, fate, func.count()).outerjoin_from(scores, now, same)
     query = query.where(scores.c.run_id == earlier.id, scores.c.grade.is_not(None)).group_by(
@@ -114,12 +124,13 @@ def migration(connection: Connection, earlier: Run, later: Run) -> Counter[tuple
     return Counter({(before, after): count for before, after, count in connection.execute(query)})
 
 
-def override_record(connection: Connection) -> pd.DataFrame:
-    """By whether they were `harsher` than the automatic level: how many, and the events while they ran."""
+def override_record(connection: Connection, default_on: Sequence[str] = DEFAULT_ON) -> pd.DataFrame:
+    """By whether they were `harsher` than the automatic level: how many, and the defaults while they ran."""
     first, last = (func.to_char(overrides.c[day], 'YYYY"Q"Q').collate("C") for day in ("starts", "expires"))
     failed = exists().where(
         events.c.superseded_by.is_(None),
         events.c.company_id == overrides.c.company_id,
+        is_among(events.c.company_id, [company_id for company_id, _ in _failures(connection, default_on)]),
         events.c.period >= first,
         events.c.period <= last,
     )

@@ -11,7 +11,7 @@ from ews.intake.layouts import FILED_AS, FROM_STATEMENTS
 from ews.store.bulk import copy_in, read_frame
 from ews.store.inputs import is_among, stands
 from ews.store.loading import key_of, staged, values_of
-from ews.store.tables.inputs import companies, events, signals, statements
+from ews.store.tables.inputs import companies, events, exposures, signals, statements
 
 
 def replay(
@@ -21,8 +21,10 @@ def replay(
     ids: Sequence[str],
     claims: Mapping[int, list[str] | None],
     moved: Mapping[str, str],
+    merged: Mapping[str, str],
     withdrawal: int,
 ) -> int:
+    """Gives how many changed. The rows of `moved` ids are under others, and `merged` ids name their heir."""
     key, names = key_of(table), values_of(table)
     bookkeeping = (
         table.c.load_id,
@@ -40,18 +42,20 @@ def replay(
     if table is companies:
         versions = versions[~versions["company_id"].isin(moved)]
     else:
-        versions["company_id"] = (
-            versions["company_id"].map(moved).astype("str").fillna(versions["company_id"])
-        )
+        versions = _under_their_new_ids(versions, key, moved)
     versions = versions[versions.groupby(key)["touched"].transform("any").astype(bool)]
 
     wanted = _as_others_said(versions, changed, key, claims)
     current = versions.loc[versions["is_current"].astype(bool), names]
     if table is companies:
-        wanted = pd.concat(
-            [wanted, _still_needed(connection, current[~current["company_id"].isin(wanted["company_id"])])]
-        )
+        # Where no file gave a row, it is as the last load that stands left it.
+        left = versions[~versions["is_withdrawn"].astype(bool)].drop_duplicates(key, keep="last")[names]
+        unsaid = current[~current["company_id"].isin(wanted["company_id"])]
+        is_derived = left["company_id"].isin(unsaid["company_id"]) & (left["known_from"] == FROM_STATEMENTS)
+        unsaid = pd.concat([left[is_derived], unsaid]).drop_duplicates(key)
+        wanted = pd.concat([wanted, _still_needed(connection, unsaid, {*merged, *merged.values()})])
         wanted["name"] = wanted["name"].fillna(wanted["company_id"])
+        wanted["merged_into"] = wanted["company_id"].map(merged).astype("str")
     differing = pd.concat([current, wanted[names]]).drop_duplicates(keep=False)[key].drop_duplicates()
     # A row that stays as it is still gets a version of its own, since readers pass over the withdrawn load's.
     orphans = versions.loc[versions["is_current"].astype(bool) & versions["is_withdrawn"].astype(bool), key]
@@ -64,6 +68,17 @@ def replay(
     if len(wanted):
         copy_in(connection, table, wanted[names].merge(renewed).assign(load_id=withdrawal))
     return len(differing)
+
+
+def _under_their_new_ids(versions: pd.DataFrame, key: list[str], moved: Mapping[str, str]) -> pd.DataFrame:
+    old = versions["company_id"]
+    versions = versions.assign(company_id=old.map(moved).astype("str").fillna(old))
+    if "signal" not in key:
+        return versions
+    # A signal that would have replaced another was moved under a reference of its own.
+    apart = versions.assign(reference=versions["reference"] + " (" + old + ")")
+    was_kept_apart = pd.MultiIndex.from_frame(apart[key]).isin(pd.MultiIndex.from_frame(versions[key]))
+    return versions.assign(reference=versions["reference"].mask(was_kept_apart, apart["reference"]))
 
 
 def _as_others_said(
@@ -115,15 +130,17 @@ def _as_others_said(
     return wanted[changed.columns].reset_index()
 
 
-def _still_needed(connection: Connection, rows: pd.DataFrame) -> pd.DataFrame:
+def _still_needed(connection: Connection, rows: pd.DataFrame, merged: set[str]) -> pd.DataFrame:
     """A company that only the withdrawn file described keeps its name and numbers while it has statements."""
-    ids, needed = rows["company_id"].tolist(), set()
-    for table in (statements, events, signals):
+    ids, needed = rows["company_id"].tolist(), set(merged)
+    for table in (statements, events, signals, exposures):
         theirs = select(table.c.company_id).where(
             table.c.superseded_by.is_(None), is_among(table.c.company_id, ids)
         )
         needed |= set(connection.scalars(theirs.distinct()))
     rows = rows[rows["company_id"].isin(needed)]
     declared = rows["known_from"] != FROM_STATEMENTS
-    bare = rows.loc[declared, ["company_id", "name", "krs", "nip"]].assign(known_from=FROM_STATEMENTS)
+    bare = rows.loc[declared, ["company_id", "name", "krs", "nip", "is_unvouched"]].assign(
+        known_from=FROM_STATEMENTS
+    )
     return pd.concat([rows[~declared], bare])

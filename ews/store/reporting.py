@@ -8,8 +8,9 @@ from sqlalchemy import Connection, and_, exists, select
 from ews.core.pkd import polish_names
 from ews.core.vocabulary import GENERATED_PREFIX
 from ews.store.bulk import read_frame
-from ews.store.inputs import is_among, valid_at
+from ews.store.inputs import is_among
 from ews.store.runs import Run
+from ews.store.tables.base import valid_at
 from ews.store.tables.inputs import companies, industries
 from ews.store.tables.outlook import aggregate_outlooks
 from ews.store.tables.runs import runs

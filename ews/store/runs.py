@@ -17,6 +17,7 @@ from ews.core.filing_calendar import DAY, Moment
 from ews.core.quarters import last_day, parse_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import Status
+from ews.scoring.twins import counts_for_its_twins
 from ews.store.bulk import copy_in, read_frame
 from ews.store.database import Lock, hold
 from ews.store.loading import ROWS_WORTH_ANALYSING
@@ -104,7 +105,8 @@ class Run:
 
     def counts(self, scores: pd.DataFrame) -> pd.Series:
         """Which of its companies are in its totals."""
-        return scores["pd"].notna() if self.has_calendar else scores["status"] == Status.SCORED
+        has_score = scores["pd"].notna() if self.has_calendar else scores["status"] == Status.SCORED
+        return has_score & counts_for_its_twins(scores)
 
     @property
     def shards(self) -> int:
@@ -148,6 +150,11 @@ def present_run(connection: Connection) -> Run | None:
     """The result of the updates. Unlike a quarter's, it changes in place, one transaction at a time."""
     row = connection.execute(select(runs).where(CURRENT)).first()
     return Run.from_row(row) if row else None
+
+
+def latest_run(connection: Connection) -> Run | None:
+    """The present, or without one the last quarter that is published."""
+    return present_run(connection) or next(reversed(published_runs(connection).values()), None)
 
 
 def move_present(connection: Connection, settings: RunSettings, **columns: Any) -> Run:

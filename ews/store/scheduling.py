@@ -2,37 +2,41 @@
 
 from datetime import timedelta
 
-from sqlalchemy import Connection, Engine, exists, func, select, text
+from sqlalchemy import Connection, Engine, exists, func, or_, select, text
 
 from ews.core.errors import EwsError
 from ews.store.database import DATABASE_ERRORS, short_cause
 from ews.store.inputs import last_load
-from ews.store.loading import SIGNAL_QUARTER, last_change
-from ews.store.tables.inputs import companies, events, signals, statements
+from ews.store.loading import EXPOSURE_QUARTER, SIGNAL_QUARTER, last_change
+from ews.store.tables.inputs import companies, events, exposures, signals, statements
 from ews.store.tables.runs import runs
 
 _ASYNC_PARAMETERS = {"host": "host", "port": "port", "sslmode": "ssl"}
 
 
 def first_changed_periods(connection: Connection, after_load: int) -> list[tuple[int, str]]:
-    """Later loads, each with the first quarter that its statements, events or signals touch."""
+    """Later loads, each with the first quarter that its statements, events, signals or exposures touch."""
     return [
         (load_id, period)
         for table, quarter in (
             (statements, statements.c.period),
             (events, events.c.period),
             (signals, SIGNAL_QUARTER),
+            (exposures, EXPOSURE_QUARTER),
         )
         for load_id, period in connection.execute(
             select(last_change(table), func.min(quarter))
             .where(last_change(table) > after_load)
             .group_by(last_change(table))
         )
+        if period
     ]
 
 
 def companies_changed(connection: Connection, after_load: int) -> bool:
-    return connection.execute(select(exists().where(last_change(companies) > after_load))).scalar_one()
+    """Or their exposures."""
+    changed = (exists().where(last_change(table) > after_load) for table in (companies, exposures))
+    return connection.execute(select(or_(*changed))).scalar_one()
 
 
 def tried_lately(connection: Connection, quarter: str, within: timedelta) -> bool:

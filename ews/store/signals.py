@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from datetime import date
 
 import pandas as pd
-from sqlalchemy import Connection, Date, cast, exists, func, or_, select, true
+from sqlalchemy import ColumnElement, Connection, Date, any_, cast, exists, false, func, or_, select, true
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.frames import Signals
 from ews.scoring.signals import as_read
 from ews.store.bulk import read_frame
-from ews.store.inputs import IS_OWED, is_among, stands, valid_at, with_twins
+from ews.store.inputs import IS_OWED, is_among, stands
 from ews.store.loading import key_of
+from ews.store.membership import members
 from ews.store.shards import EVERYONE, Shard
-from ews.store.tables.inputs import ageing_lists, filings, signals, statements
+from ews.store.tables.base import valid_at
+from ews.store.tables.inputs import ageing_lists, filings, loads, signals, statements
+from ews.store.twins import with_twins
 
 COLUMNS = ("date", "signal", "known", "ended", "days", "amount", "source", "note", "reference", "ended_known")
 _CURRENT = signals.c.superseded_by.is_(None)
@@ -33,10 +36,23 @@ def current_signals(connection: Connection, ids: Sequence[str] | None = None) ->
     return as_read(read_frame(connection, query.order_by(*signals.c[*key_of(signals)])))
 
 
-def signals_like(connection: Connection, rows: Signals) -> Signals:
-    """As stored, those of the same days as these rows, which they might correct."""
-    query = select(*signals.c[*key_of(signals), "days", "amount"])
-    return read_frame(connection, query.where(_CURRENT, is_among(signals.c.date, rows["date"].unique())))
+def signals_like(connection: Connection, rows: Signals, portfolios: Sequence[str] = ()) -> Signals:
+    """As stored, those of the same days as these rows, which they might correct.
+
+    One `is_anothers` if a desk without any of the `portfolios` loaded it, and still has its company.
+    """
+    held = members()
+    is_anothers: ColumnElement[bool] = false()
+    if portfolios:
+        is_anothers = exists().where(
+            loads.c.id == signals.c.load_id,
+            ~loads.c.portfolios.overlap(list(portfolios)),
+            held.c.company_id == signals.c.company_id,
+            held.c.portfolio == any_(loads.c.portfolios),
+        )
+    query = select(*signals.c[*key_of(signals), "days", "amount"], is_anothers.label("is_anothers"))
+    found = read_frame(connection, query.where(_CURRENT, is_among(signals.c.date, rows["date"].unique())))
+    return found.astype({"is_anothers": bool})
 
 
 def current_filings(connection: Connection, ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -46,10 +62,15 @@ def current_filings(connection: Connection, ids: Sequence[str] | None = None) ->
 
 
 def record_lists(connection: Connection, load_id: int, lists: pd.DataFrame) -> None:
-    """`source` and `date` of whole ageing lists."""
+    """`source`, `date` and `portfolio` of whole ageing lists."""
     rows = [
-        {"source": source, "day": day, "load_id": load_id}
-        for source, day in lists[["source", "date"]].to_numpy().tolist()
+        {
+            "source": source,
+            "day": day,
+            "load_id": load_id,
+            "portfolio": portfolio if pd.notna(portfolio) else None,
+        }
+        for source, day, portfolio in lists[["source", "date", "portfolio"]].to_numpy().tolist()
     ]
     if rows:
         connection.execute(insert(ageing_lists).values(rows).on_conflict_do_nothing())

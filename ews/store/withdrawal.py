@@ -8,18 +8,27 @@ from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
 from ews.core.signals import STATEMENT
+from ews.store.aliases import FACTS, moves_between, where_they_went
 from ews.store.bulk import read_frame
-from ews.store.inputs import ALIASES, WITHDRAWAL
+from ews.store.inputs import ALIASES, MERGE, WITHDRAWAL
 from ews.store.replay import replay
-from ews.store.tables.inputs import ageing_lists, companies, events, filings, loads, signals, statements
+from ews.store.tables.inputs import (
+    ageing_lists,
+    companies,
+    events,
+    exposures,
+    filings,
+    loads,
+    signals,
+    statements,
+)
 
 FOLLOWING = "(signals that follow from those files)"
-_TABLES = (statements, events, signals, filings, companies)
+MATCHED, PLACED = "(matched by KRS or NIP)", "(placed in a portfolio)"
+_TABLES = (statements, events, signals, filings, exposures, companies)
 # The loads of one file in one command. A load with no content of its own stands alone.
 _FILE = loads.c.loaded_at, loads.c.file, loads.c.sha256
-IS_USERS = loads.c.kind.not_in((WITHDRAWAL, ALIASES)) & ~loads.c.file.in_(
-    (FOLLOWING, "(matched by KRS or NIP)", "(placed in a portfolio)")
-)
+IS_USERS = loads.c.kind.not_in((WITHDRAWAL, ALIASES)) & ~loads.c.file.in_((FOLLOWING, MATCHED, PLACED))
 
 
 def valid_loads(connection: Connection) -> pd.DataFrame:
@@ -59,19 +68,23 @@ def withdraw(connection: Connection, ids: Sequence[int], withdrawal: int) -> dic
     """Gives the number of rows that changed in each table."""
     connection.execute(loads.update().where(loads.c.id.in_(ids)).values(withdrawn_by=withdrawal))
     every = connection.execute(
-        select(*loads.c["id", "kind", "file", "columns", "withdrawn_by", "options"]).order_by(loads.c.id)
+        select(*loads.c["id", "kind", "file", "columns", "withdrawn_by"]).order_by(loads.c.id)
     ).all()
-    moved: dict[str, str] = {}
-    for load in (load for load in every if load.kind == ALIASES):
-        moved = {alias: load.options.get(target, target) for alias, target in moved.items()} | load.options
+    moves = moves_between(connection, 0, withdrawal)
+    of_facts, of_entries = (
+        where_they_went(moves),
+        where_they_went(move for move in moves if not move.is_merge),
+    )
+    merged = {move.alias: of_facts[move.alias] for move in moves if move.is_merge}
     claims = {
         load.id: load.columns
         for load in every
-        if not load.withdrawn_by and load.kind not in (WITHDRAWAL, ALIASES) and load.file != FOLLOWING
+        if not load.withdrawn_by and load.kind not in (WITHDRAWAL, ALIASES, MERGE) and load.file != FOLLOWING
     }
     following = [load.id for load in every if load.file == FOLLOWING]
     changes = {}
     for table in _TABLES:
+        moved = of_facts if table in FACTS else of_entries
         touched = (
             table.c.load_id.in_(ids) | table.c.superseded_by.in_(ids) | table.c.repeated_by.overlap(list(ids))
         )
@@ -81,7 +94,7 @@ def withdraw(connection: Connection, ids: Sequence[int], withdrawal: int) -> dic
         theirs |= {moved[alias] for alias in theirs & moved.keys()}
         theirs |= {alias for alias, target in moved.items() if target in theirs}
         if theirs and (
-            count := replay(connection, table, touched, sorted(theirs), claims, moved, withdrawal)
+            count := replay(connection, table, touched, sorted(theirs), claims, moved, merged, withdrawal)
         ):
             changes[table.name] = count
     return changes

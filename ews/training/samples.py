@@ -1,5 +1,6 @@
 """Labels statements with the events that followed them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,14 @@ from ews.core.filing_calendar import DAY, Calendar, Moment
 from ews.core.frames import Events, Signals, Statements
 from ews.core.legal_forms import legal_forms
 from ews.core.quarters import last_day
-from ews.core.vocabulary import Status
+from ews.core.vocabulary import DEFAULT_ON, Status
 from ews.models.sample import HORIZON, Sample
 from ews.ratios.cases import Cases
 from ews.ratios.filings import Schedule, as_days
 from ews.ratios.history import RatioHistory, ratio_history
 from ews.ratios.panel import quarter_numbers
 from ews.scoring.applicability import is_outside
+from ews.scoring.defaults import is_failure
 from ews.scoring.signals import Policy, flags_by_kind, floors, open_signals
 from ews.scoring.signs import any_lifting, warning_signs
 from ews.scoring.standing import ESSENTIAL_RATIOS, LONGEST_DELAY, standing_at
@@ -29,11 +31,16 @@ LEARNED = "Learned from"
 
 
 def labelled_sample(
-    statements: Statements, events: Events, facts: pd.DataFrame, events_until: int | None = None
+    statements: Statements,
+    events: Events,
+    facts: pd.DataFrame,
+    events_until: int | None = None,
+    default_on: Sequence[str] = DEFAULT_ON,
 ) -> Sample:
     """`facts` is indexed by company, with `sector`, `pkd` and `legal_form`.
 
     Outcomes are known up to `events_until`, by default the last event: later silence is not survival.
+    Only the events that count as a default are failures.
     """
     periods, began = quarter_numbers(statements["period"]), quarter_numbers(events["period"])
     events_until = began.max(initial=0) if events_until is None else events_until
@@ -44,8 +51,8 @@ def labelled_sample(
     scorable, in_proceedings = _standings(history, schedule, events)
 
     rows, columns = facts.index.get_indexer(statements["company_id"]), periods - history.quarters.start
-    events = events.assign(began=began)
-    following = _next_events(statements, periods, events[began <= events_until])
+    events = events.assign(began=began, is_failure=is_failure(events, statements, default_on))
+    following = _next_events(statements, periods, events[(began <= events_until) & events["is_failure"]])
     reasons = {
         "The company was already in proceedings": in_proceedings[rows, columns],
         "A bank or an insurer": is_outside(facts["pkd"])[rows],
@@ -118,12 +125,14 @@ def _with_fates(table: pd.DataFrame, interval: Ints, last_period: int) -> tuple[
 def _event_uses(
     events: Events, table: pd.DataFrame, known: Flags, facts: pd.DataFrame, events_until: int
 ) -> pd.DataFrame:
-    keys = pd.MultiIndex.from_arrays([events["company_id"].astype(str), events["began"].astype(float)])
+    began = events["began"].astype(float).where(events["is_failure"], -1)
+    keys = pd.MultiIndex.from_arrays([events["company_id"].astype(str), began])
     fates = pd.MultiIndex.from_arrays([table["company_id"], table["quarter"] + table["quarters_left"]])
     failed = table["failed"].to_numpy()
     first_statement = events["company_id"].map(table.groupby("company_id")["quarter"].min())
     first_event = events.groupby("company_id")["began"].transform("min")
     uses = {
+        "No default, such as a solvent liquidation": ~events["is_failure"],
         "After the last quarter whose events count": events["began"] > events_until,
         "Part of earlier proceedings": keys.duplicated(),
         LEARNED: keys.isin(fates[failed & known]),

@@ -1,6 +1,8 @@
 """The companies that the dashboard's tests look at, and the requests that a browser would make."""
 
 import base64
+import io
+import zipfile
 from datetime import date
 
 import pandas as pd
@@ -106,6 +108,14 @@ def text_of(node):
         if isinstance(node, str)
         else ""
     )
+
+
+def content(response):
+    """The text of a page, or of all parts of a workbook."""
+    if not response.data.startswith(b"PK"):
+        return response.text
+    with zipfile.ZipFile(io.BytesIO(response.data)) as book:
+        return "".join(book.read(name).decode(errors="ignore") for name in book.namelist())
 
 
 def recent_quarters():

@@ -2,7 +2,6 @@
 
 import io
 import json
-import zipfile
 from datetime import date
 
 import pytest
@@ -13,6 +12,7 @@ from ews.dashboard.pages.company import TABS
 from ews.dashboard.populations import Populations
 from sqlalchemy import select
 
+from ews.core.errors import EwsError
 from ews.core.roles import Role, SignIn
 from ews.core.settings import RunSettings, Settings
 from ews.intake.options import ReadOptions
@@ -25,7 +25,10 @@ from ews.store.database import open_database
 from ews.store.limits import SHARED, Limit, limited
 from ews.store.tables import metadata
 from ews.store.tables.alerts import alerts
-from tests.dashboard.site import page_request, recent_quarters, text_of, upload_request, work_request
+from ews.store.tables.inputs import companies
+from ews.store.tables.judgement import notes
+from tests.dashboard.site import content, page_request, recent_quarters, text_of, upload_request, work_request
+from tests.databases import sql
 from tests.support import FAILING, filings, together
 
 PASSWORD, OWN = "a long enough password", ["mine0", "mine/1"]
@@ -79,13 +82,6 @@ def client_of(app, name, read_only=False):
         f"Bearer {accounts.new_token(app.engine, name, '', read_only)[1]}"
     )
     return client
-
-
-def content(response):
-    if not response.data.startswith(b"PK"):
-        return response.text
-    with zipfile.ZipFile(io.BytesIO(response.data)) as book:
-        return "".join(book.read(name).decode(errors="ignore") for name in book.namelist())
 
 
 def everything(app, client):
@@ -150,6 +146,25 @@ def test_a_limited_connection_sees_nothing_of_others_in_any_table(app):
             )
 
 
+def test_a_limited_connection_cannot_write_for_others(app):
+    def note_on(company):
+        with limited(app.engine, Limit(("north",), "anna")).begin() as connection:
+            connection.execute(notes.insert().values(company_id=company, made_by="anna"))
+
+    note_on("mine0")
+    with pytest.raises(EwsError, match="outside your portfolios"):
+        note_on("secret0")
+    assert sql(app.engine, "SELECT company_id FROM ews.notes") == [("mine0",)]
+    for change in (
+        alerts.update().values(state="closed"),
+        alerts.delete(),
+        companies.update().values(name="x"),
+    ):
+        with pytest.raises(EwsError), limited(app.engine, Limit(("north",))).begin() as connection:
+            connection.execute(change)
+    assert sql(app.engine, "SELECT DISTINCT state FROM ews.alerts") == [("new",)]
+
+
 def test_a_viewer_gets_no_list_in_any_form(app):
     viktor = client_of(app, "viktor")
     for address in (
@@ -169,11 +184,12 @@ def test_a_viewer_gets_no_list_in_any_form(app):
     [
         "company_id,name,portfolio\nsecret0,Taken,north",
         "company_id,name,portfolio\nmine0,mine0,secret",
-        "nip,date,signal\n7770001105,2024-01-01,curator",
+        "company_id,portfolio,facility,exposure\nmine0,secret,loan,5",
+        "company_id,portfolio,facility,exposure\nsecret0,north,loan,5",
         "company_id,period,kind\nsecret1,{last},bankruptcy",
     ],
 )
-def test_an_upload_cannot_touch_or_probe_another_portfolio(app, text):
+def test_an_upload_cannot_touch_another_portfolio(app, text):
     request = upload_request("a.csv", text.format(last=recent_quarters()[1]))
     answer = text_of(client_of(app, "anna").post("/_dash-update-component", json=request).json["response"])
     assert "outside your portfolios: 1" in answer and "secret" not in answer

@@ -41,11 +41,15 @@ class Desk:
             )
         )
 
-    def load(self, *contents):
+    def load(self, *contents, by=(), **options):
+        """`by` a user who is limited to those portfolios."""
         for content in contents:
             self.files.append(self.folder / f"{len(self.files)}.csv")
             self.files[-1].write_text(content if isinstance(content, str) else content.to_csv(index=False))
-        ingest(self.engine, self.files[-len(contents) :], again=True)
+        who = "+".join(by) or None
+        return ingest(
+            self.engine, self.files[-len(contents) :], again=True, who=who, portfolios=by, **options
+        )
 
     def update(self, day, quarters=False, **options):
         return update(self.engine, self.settings, date.fromisoformat(day), quarters=quarters, **options)

@@ -57,6 +57,7 @@ def test_every_step_returns_its_declared_tables(engine, write, monkeypatch):
         filings("gone", "2019Q1", "2020Q1"),
     )
     ingest(engine, [write(statements), Source("signals.csv", b"id,date,signal\nlate,2023-09-01,curator")])
+    ingest(engine, [Source("loans.csv", b"id,facility,exposure,as_of\nlate,loan,5,2023-01-31")])
     run_quarter(engine, "2023Q3", RunSettings())
     reassess(engine, RunSettings(), date(2023, 11, 1))
     ingest(engine, [write(filings("steady", "2023Q3", "2023Q3", net_profit=-90))])

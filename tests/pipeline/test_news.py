@@ -96,7 +96,8 @@ def test_proceedings_reach_a_twin_and_stay_on_the_watch_list_until_closed(desk):
     desk.update("2024-01-10")
     desk.load("company_id,date,kind\nb,2024-01-11,restructuring\n")
     desk.update("2024-01-11")
-    assert [line[:6] for line in desk.told()] == ["B (b),", "C (c),"]
+    (told,) = desk.told()
+    assert told.startswith("B (b),") and told.endswith("The same goes for C (c), with the same KRS or NIP.")
     desk.update("2024-04-11")
     assert watch_list(desk) == ["b", "c", "a"]
     with desk.engine.begin() as connection:

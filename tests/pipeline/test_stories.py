@@ -241,7 +241,9 @@ def test_each_amount_has_its_own_age_and_the_net_debt_counts(desk):
 def test_a_corrected_list_that_drops_a_debtor_withdraws_its_alert_until_it_is_unloaded(desk):
     other = "b,2024-05-02,2024-06-01,100"
     told = after(desk, "2024-05-02", LIST + f"a,2024-05-02,2024-01-02,50000\n{other}")
-    assert after(desk, "2024-05-03", LIST + other) == told + " The level is now low."
+    assert after(desk, "2024-05-03", LIST + other) == told.replace(
+        "It is in default.", "The level is now low."
+    )
     assert desk.export("signals").empty and assessed(desk, "2024-05-03") == "low"
     assert "replaces the ageing list" in desk.export("warnings")["message"].item()
     desk.unload(-1)

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from tests.simulation.model import AgeingList, Entry, Event, Signal, Statement
+from tests.simulation.model import AgeingList, Entry, Event, Facility, Signal, Statement
 
 _SOUND = {
     "total_assets": 1000,
@@ -54,6 +54,9 @@ def _records(row, blanked):
         case Entry():
             about = {"krs": krs_of(row.company), "portfolio": row.portfolio, "monitored_until": row.until}
             return [{"company_id": row.company, "name": row.company, "filing": "annual", **about}]
+        case Facility():
+            owed = {"exposure": row.exposure, "lgd": row.lgd, "as_of": row.as_of}
+            return [{"company_id": row.company, "portfolio": row.portfolio, "facility": row.name, **owed}]
         case AgeingList():
             return [
                 {

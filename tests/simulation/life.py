@@ -13,13 +13,14 @@ from ews.pipeline.alerts.delivery import deliver
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.corrections import unload
 from ews.pipeline.ingest.files import ingest
+from ews.pipeline.ingest.merges import merge
 from ews.pipeline.schedule.update import update
 from ews.store import judgement, runs
 from tests.databases import sql
 from tests.mail import mail_url
 from tests.simulation import model
 from tests.simulation.files import as_table, krs_of
-from tests.simulation.model import AgeingList, Entry, Event, Invoice, Signal, Statement, World
+from tests.simulation.model import AgeingList, Entry, Event, Facility, Invoice, Signal, Statement, World
 
 DESKS = ("north", "south")
 COMPANIES, STRANGER = "abcd", "x"  # the stranger is at first known only by its KRS number
@@ -283,6 +284,36 @@ class Life:
             )
             del self.overrides[company]
             return "approved"
+
+    @action(4)
+    def borrows(self, company):
+        if company != STRANGER:
+            where, name = self.chance.choice(["", "leasing"]), self.chance.choice(["loan", "lease"])
+            amount, lgd = self._amount(40, 900), self.chance.choice([0.2, 0.6])
+            return self.load(Facility(company, where, name, self._days_ago(0, 0, 100, -20), amount, lgd))
+
+    @action(3)
+    def is_misspelt(self, company):
+        """A signal comes under another name, which an analyst merges into the company."""
+        if company == STRANGER or self.day in {row.date for row in self.world.signals(company)}:
+            return None
+        signal = Signal(company, "enforcement", self.day, "court", self._amount(3, 900))
+        file, name = self.folder / f"{next(self.numbers)}.csv", f"Firma {next(self.numbers)} SA"
+        as_table([replace(signal, company=name)]).to_csv(file, index=False)
+        ingest(self.engine, [file])
+        merge(self.engine, name, company, "ann")
+        as_table([signal]).to_csv(file, index=False)  # for the engines that know no merges
+        self.loads.append(Load(file, [signal]))
+        return str(signal)
+
+    @action(2)
+    def is_merged_by_mistake(self, company):
+        other = self._pick(name for name in COMPANIES if name != company)
+        if company != STRANGER and not {company, other} <= self.overrides.keys():
+            with suppress(EwsError):
+                merge(self.engine, company, other, "ann")
+                unload(self.engine, int(self.export("loads")["load_id"].max()), "ann")
+                return f"into {other}, and back"
 
     @action(4)
     def gets_an_id(self, company):

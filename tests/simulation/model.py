@@ -106,6 +106,16 @@ class Entry:
     until: date | None = None
 
 
+@dataclass(frozen=True)
+class Facility:
+    company: str
+    portfolio: str  # one that no recipient follows, or "" for the company's own
+    name: str
+    as_of: date
+    exposure: float
+    lgd: float
+
+
 def quarter(day):
     return day.year, (day.month + 2) // 3
 
@@ -180,6 +190,17 @@ class World:
         signals = [row for row in self.signals(company) if row.is_open(day) and is_material(row)]
         floors = [FLOORS[row.kind] for row in signals] + [each.floor(company) for each in self.lists()[-1:]]
         return max([self.own_level(company, day), *filter(None, floors)])
+
+    def default(self, company, day):
+        if kinds := [event.kind for event in self.events(company) if event.is_open(day)]:
+            return kinds[0]
+        return "payment_arrears" if any(each.floor(company) == CRITICAL for each in self.lists()[-1:]) else ""
+
+    def facilities(self, company, day):
+        """The latest row of each."""
+        rows = [row for row in self.rows if isinstance(row, Facility) and row.company == company]
+        dated = sorted((row for row in rows if row.as_of <= day), key=lambda row: row.as_of)
+        return list({(row.portfolio, row.name): row for row in dated}.values())
 
     def bad_facts(self, company):
         return [*filter(is_material, self.signals(company)), *self.events(company)]

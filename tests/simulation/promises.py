@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import pandas as pd
+from pytest import approx
 
 from ews.core.operation import load_operation
 from ews.intake.containers.sources import Finder
@@ -20,6 +21,7 @@ from tests.simulation.mailbox import Mailbox, facts_in
 from tests.simulation.model import HIGH, LEVELS, NO_LEVEL, PROCEEDINGS, YEAR, AgeingList, Event
 
 ANSWER = ["status", "level", "model_level", "risk", "statement_period", "signs", "signals", "proceedings"]
+ANSWER += ["default"]
 CORRECTIONS = {"restates", "sends_blanks", "corrects_an_amount", "sends_a_list", "unloads"}
 
 
@@ -71,7 +73,12 @@ class Promises:
         earlier, self.alerts = self.alerts, life.export("alerts").query("outcome != 'history'")
         yield from self.nothing_is_repeated()
         for company in self.watched:
-            for check in (self.the_level_is_right, self.the_desk_knows, self.open_alerts_have_grounds):
+            for check in (
+                self.the_level_is_right,
+                self.the_loss_is_right,
+                self.the_desk_knows,
+                self.open_alerts_have_grounds,
+            ):
                 yield from ((company, fault) for fault in check(company))
         yield from self.alerts_name_their_cause(earlier, {name for name, _ in deeds})
         if self.world.lists() and not self.stopped.keys() - {"deliveries", "updates"}:
@@ -104,6 +111,22 @@ class Promises:
             yield f"the level is too {'low' if found < expected else 'high'}: {found} for {expected}"
         elif (holds := self._override_holds(company, expected)) not in (None, is_overridden):
             yield "the override was dropped" if holds else "the override outlived bad news"
+
+    def the_loss_is_right(self, company):
+        row, owed = self._row(company), self.world.facilities(company, self.day)
+        found, default = row.get("default"), self.world.default(company, self.day)
+        if (found if pd.notna(found) else "") != default:
+            yield f"the default is wrong: {found} for {default!r}"
+        if "loss_pd" not in row:
+            return
+        if default and (row["loss_pd"] != 1 or pd.notna(row["grade"])):
+            yield "a default has a grade, or a loss below its exposure's"
+        if row["loss_pd"] < row["pd"] or (rank(row["level"]) >= HIGH and not row["loss_pd"] > 0):
+            yield "the loss rests on too low a PD"
+        exposure, loss = sum(each.exposure for each in owed), sum(each.exposure * each.lgd for each in owed)
+        figures = row[["exposure", "expected_loss"]].astype(float).fillna(0).tolist()
+        if figures != approx([exposure, loss * row["loss_pd"] if pd.notna(row["loss_pd"]) else 0], abs=1e-5):
+            yield f"the exposure or its loss is wrong: {figures} for {owed}"
 
     def _override_holds(self, company, level):
         """None where the manual leaves it to the models' risk."""

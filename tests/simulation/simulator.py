@@ -1,6 +1,6 @@
 """Runs seeded lives against a real database and mail server, and reports each promise that breaks.
 
-python -m tests.simulation.simulator SECONDS [FIRST_SEED]
+python -m tests.simulation.simulator SECONDS [FIRST_SEED] [--walls]
 """
 
 import os
@@ -31,8 +31,9 @@ from tests.mail import free_port, mail_server
 from tests.simulation.life import COMPANIES, LAST_DAY, STRANGER, WEIGHTS, Life
 from tests.simulation.model import RATE_OF_EURO, Statement
 from tests.simulation.promises import Promises, answers
+from tests.simulation.walls import leaks
 
-UPDATES = 16
+UPDATES, ROUNDS_OF_TWO_DESKS = 16, 3
 
 
 @dataclass
@@ -150,7 +151,12 @@ def in_another_order(life, engine):
     return answers(export_table(engine, "current").set_index("company_id"))
 
 
-def main(seconds, first_seed=0):
+def two_desks(seed, new_engine, folder, port, mails, _dead):
+    found = list(leaks(seed, ROUNDS_OF_TWO_DESKS, new_engine, folder, port, mails))
+    return Outcome(faults=[(None, text, 0) for text in found[:3]], deeds=Counter(round=ROUNDS_OF_TWO_DESKS))
+
+
+def main(simulate, seconds, first_seed=0):
     home = Path(tempfile.mkdtemp(prefix="ews-simulator-"))
     os.environ["EWS_HOME"] = str(home)
     admin = create_engine(embedded_url(home), isolation_level="AUTOCOMMIT")
@@ -171,7 +177,7 @@ def main(seconds, first_seed=0):
     with surroundings() as around:
         for seed in count(first_seed):
             (folder := home / str(seed)).mkdir()
-            outcome = live(seed, new_engine, folder, *around)
+            outcome = simulate(seed, new_engine, folder, *around)
             deeds, faults = deeds + outcome.deeds, faults + len(outcome.faults)
             print(f"Seed {seed}: {len(outcome.faults)} faults\n{outcome.report()}".strip(), flush=True)
             while engines:
@@ -184,4 +190,5 @@ def main(seconds, first_seed=0):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    numbers = [int(each) for each in sys.argv[1:] if each != "--walls"]
+    sys.exit(main(two_desks if "--walls" in sys.argv else live, *numbers))

@@ -23,7 +23,7 @@ TABS = {
 
 
 def render(view: View) -> Page:
-    say, company_id = view.say, view.query.get("id", "")
+    say, company_id = view.say, company_file.find(view.connection, view.history, view.query.get("id", ""))
     subject = Subject(view.connection, view.history, company_id, view)
     if view.quarter not in subject.history:
         if subject.history:
@@ -71,6 +71,9 @@ def _heading(subject: Subject) -> html.Div:
         and say("assets {total_assets}", total_assets=view.money(now.total_assets)),
         now.employees is not None and say("employees {employees}", employees=say.number(now.employees)),
         now.exposure is not None and say("exposure {exposure}", exposure=view.money(now.exposure)),
+        now.pd is None
+        and now.expected_loss is not None
+        and say("expected loss {amount}", amount=view.money(now.expected_loss)),
         now.portfolio and say("portfolio {names}", names=now.portfolio),
     ]
     places = [("sector", now.sector), ("section", now.pkd_section), listing.deepest_code(now)]

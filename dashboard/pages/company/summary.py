@@ -13,6 +13,7 @@ from ews.store.tables.outlook import BOUNDS
 
 from ... import charts, judging, listing, parts, words
 from ...parts import card
+from . import exposure
 from .subject import Subject
 from .timeline import timeline
 
@@ -21,9 +22,11 @@ MOST_REASONS = 7
 
 def render(subject: Subject) -> list[Any]:
     told, judged = parts.findings(findings(subject.told)), judging.card(subject.view, subject)
+    owed = exposure.cards(subject)
     if subject.now.pd is None:
-        return [told, history(subject) if subject.earlier_quarter else None, timeline(subject), judged]
-    return [_tiles(subject), told, parts.row(_drivers(subject), history(subject)), timeline(subject), judged]
+        return [told, owed, history(subject) if subject.earlier_quarter else None, timeline(subject), judged]
+    reasons = parts.row(_drivers(subject), history(subject))
+    return [_tiles(subject), told, owed, reasons, timeline(subject), judged]
 
 
 def _tiles(subject: Subject) -> html.Div:
@@ -36,10 +39,14 @@ def _tiles(subject: Subject) -> html.Div:
             "set by signals; on the statement alone: {level}", level=wording.level(now.model_level, say)
         )
     longer = say("within two years: {chance}", chance=wording.chance(now.pd_2y, say))
-    loss = parts.tile(say("Expected loss"), view.money(now.expected_loss), f"LGD {say.percent(now.lgd, 0)}")
+    counted_at = f"LGD {say.percent(now.lgd, 0)}"
+    if now.loss_pd != now.pd:
+        counted_at += f", PD {say.percent(now.loss_pd)}"
+    loss = parts.tile(say("Expected loss"), view.money(now.expected_loss), counted_at)
+    scale = say("in default") if now.default else say("1 is the best of {grades}", grades=len(GRADES))
     return parts.tiles(
         parts.tile(say("Level"), parts.level_badge(now.level, say), basis, kind=f"of-{now.level}"),
-        parts.tile(say("Grade"), str(now.grade), say("1 is the best of {grades}", grades=len(GRADES))),
+        parts.tile(say("Grade"), listing.grade(now), scale),
         parts.tile(say("Probability of insolvency (PD)"), listing.chance_with_caveat(now, say), longer),
         *[loss] * (now.expected_loss is not None),
     )

@@ -20,6 +20,7 @@ _PARSERS = {
     "sector": cells.one_of(SECTOR_WORDS),
     "legal_form": cells.text,
     "portfolio": cells.text,
+    "capital_group": cells.text,
     "filing": cells.one_of(FILING_WORDS),
 }
 

@@ -39,8 +39,9 @@ def read_invoices(columns: Columns) -> pd.DataFrame:
         amount=amounts,
         source=(f"{AGEING_LIST}: " + ledgers).fillna(AGEING_LIST),
     )
-    if "name" in columns:
-        invoices["name"] = columns.parse("name", cells.text)
+    for name in ("name", "portfolio"):
+        if name in columns:
+            invoices[name] = columns.parse(name, cells.text)
     references = columns.parse("reference", cells.identifier).astype("str").fillna(due)
     return numbered(invoices, (ledgers + " ").fillna("") + references, repeats_count=True)
 

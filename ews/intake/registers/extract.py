@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from ews.core.identifiers import is_usable_nip
 from ews.core.messages import message
 from ews.core.quarters import format_quarter, quarter_of
 from ews.core.signals import KRS
-from ews.intake.checks.identity import is_usable_nip
 from ews.intake.problems import Problems
 from ews.intake.registers.distress import PARTS, Distress, Fact
 from ews.intake.registers.entries import Entries, Version, days_in

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ews.core.identifiers import is_usable_nip
 from ews.core.messages import message
-from ews.intake.checks.identity import is_usable_nip
 from ews.intake.containers.sheets import Sheet
 from ews.intake.containers.sources import Finder
 from ews.intake.options import ReadOptions

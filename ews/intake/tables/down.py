@@ -33,7 +33,7 @@ def read_down(sheet: Sheet, header: Header, setting: Setting) -> Records | None:
         around["company_id"] = setting.options.company
         setting.problems.applied.add("company")
     # An ageing list's `date` may be each invoice's own, so the title comes before it.
-    undated = kind_of(header.known)[0] == "invoices" and not header.known & {"as_of", "period"}
+    undated = kind_of(header.known)[0] in ("invoices", "exposures") and not header.known & {"as_of", "period"}
     if undated and (day := setting.day(above)):
         around["as_of"] = day
         setting.problems.applied.add("period")

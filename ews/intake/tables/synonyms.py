@@ -25,6 +25,9 @@ _NAMES = {
     "exposure": "ekspozycja; zaangażowanie; credit exposure",
     "exposure_currency": "waluta ekspozycji; waluta zaangażowania",
     "portfolio": "portfel; book",
+    "facility": "facility id; facility number; facility name; umowa; numer umowy; nr umowy; "
+    "numer transakcji; nr transakcji",
+    "capital_group": "grupa kapitałowa; nazwa grupy kapitałowej; corporate group",
     "lgd": "loss given default",
     "monitored_until": "monitorowana do; monitorowany do; koniec monitoringu; koniec monitorowania",
     "filing": "filing frequency; reporting frequency; sprawozdawczość; częstotliwość sprawozdań; "

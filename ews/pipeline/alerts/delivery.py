@@ -11,6 +11,7 @@ from ews.core.alert_settings import AlertsFile, Delivery, Recipient
 from ews.core.errors import EwsError
 from ews.core.text import printable
 from ews.pipeline.alerts import routing
+from ews.pipeline.alerts.surroundings import for_a_recipient
 from ews.store import runs
 from ews.store.alerts import failing, outbox, routes
 from ews.store.database import Engine, Lock, hold
@@ -120,6 +121,7 @@ def _deliver_to(
                 report.failures.append(f"{not_sent}: it rests after {fault.rounds} failures ({fault.error})")
                 return False
             currency = runs.get_run(connection, int(alerts["raised_by"].max())).settings.currency
+            alerts = for_a_recipient(connection, alerts, recipient.portfolios, recipient.language)
             title, body = digest(alerts, recipient.language, delivery.dashboard, currency)
             error = send(recipient, title, body, to)
             outbox.record_attempt(connection, recipient.name, alerts, error, to.key)

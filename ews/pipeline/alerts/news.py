@@ -183,12 +183,13 @@ class _Comparison:
 
     @cached_property
     def _gone(self) -> list[str]:
-        """Companies that no load speaks of any more. One that is only not monitored keeps its entry."""
+        """Companies that no load speaks of any more. One that is paused or merged keeps its entry."""
         absent = self._entries.index.difference(self._scores.index)
         if absent.empty:
             return []
         stored = inputs.current_companies(self.connection, absent.tolist())
-        return absent.difference(stored.loc[stored["monitored_until"].notna(), "company_id"]).tolist()
+        may_return = stored["monitored_until"].notna() | stored["merged_into"].notna()
+        return absent.difference(stored.loc[may_return, "company_id"]).tolist()
 
     def of_the_gone(self) -> list[Row]:
         return [alert for company_id in self._gone for alert in self._alerts.get((company_id, None), ())]

@@ -107,22 +107,27 @@ def is_only_read_anew(news: News, head: Ledger | None) -> bool:
 
 
 def follow_new_ids(connection: Connection, head: Ledger, load_id: int) -> None:
-    """What was told of a company under a register number counts as told under the id that it then got."""
+    """What was told of a company under one id counts as told under the id that it was moved to."""
     if not (moves := aliases.moves_between(connection, head.load_id, load_id)):
         return
-    ids = sorted({company_id for move in moves for company_id in move})
+    ids = sorted({company_id for move in moves for company_id in (move.alias, move.target)})
     entries = {row.company_id: row for row in rows_in(ledger.read_entries(connection, ids))}
     watches = by_subject(ledger.read_watches(connection))
-    for alias, target in moves:
+    for alias, target, is_merge in moves:
         raising.rename(connection, alias, target)
-        watches[target] = watches.pop(alias, {}) | watches[target]
-        if old := entries.pop(alias, None):
+        watches[target] = watches[alias] | watches[target]
+        if old := entries.get(alias):
             own = entries.get(target, old)
             facts = json.loads(old.facts or "{}") | json.loads(own.facts or "{}")
             kept = own if own.pd is not None else max(own, old, key=rank_of)
             worst = max(own, old, key=rank_of).only("level", "status")
+            # A portfolio that had only one of the two has yet to hear what stands of the other.
+            portfolio = old.portfolio if old.portfolio == own.portfolio else None
             entries[target] = kept.but(
-                company_id=target, facts=json.dumps(facts), portfolio=old.portfolio, **worst
+                company_id=target, facts=json.dumps(facts), portfolio=portfolio, **worst
             )
+        if not is_merge:  # which may be undone, and the id must then not be told anew
+            entries.pop(alias, None)
+            del watches[alias]
     ledger.replace_entries(connection, ids, pd.DataFrame(list(map(dict, entries.values()))))
     ledger.replace_watches(connection, as_states(watches))

@@ -10,7 +10,7 @@ from ews.core.alert_settings import AlertsFile, Recipient
 from ews.core.caching import cached_property
 from ews.core.frames import Alerts
 from ews.core.language import Language
-from ews.store import inputs, runs
+from ews.store import inputs, membership, runs
 from ews.store.alerts import routes
 from ews.store.database import Connection
 
@@ -34,7 +34,11 @@ class _Router:
         versions = self.versions(recipient, pin)
         if alerts.empty:
             return alerts
-        return alerts[concerns(alerts, recipient, versions, self._codes if versions else pd.DataFrame())]
+        codes = self._codes if versions else pd.DataFrame()
+        held = (
+            membership.companies_in(self.connection, recipient.portfolios) if recipient.portfolios else set()
+        )
+        return alerts[concerns(alerts, recipient, versions, codes, held)]
 
 
 def route(connection: Connection, recipients: Sequence[Recipient]) -> bool:
@@ -99,12 +103,12 @@ def idle_filters(connection: Connection, recipients: Sequence[Recipient]) -> lis
     filtered = [each for each in recipients if each.portfolios or each.sectors or each.pkd]
     if not filtered or (present := runs.present_run(connection)) is None:
         return []
-    companies = runs.read_result(connection, present.id, "scores", ("company_id", "sector", "portfolio"))
+    companies = runs.read_result(connection, present.id, "scores", ("company_id", "sector"))
     companies = companies.assign(grouping=None, rule=None, pkd_version=None)
-    known, router, warnings = set(companies["portfolio"].dropna()), _Router(connection), []
+    known, router, warnings = membership.portfolio_names(connection), _Router(connection), []
     for recipient in filtered:
         if unknown := [name for name in recipient.portfolios if name not in known]:
-            alike = [name for name in sorted(known) if name.casefold() == unknown[0].casefold()]
+            alike = [name for name in known if name.casefold() == unknown[0].casefold()]
             advice = f" Is it {alike[0]!r}?" if alike else ""
             warnings.append(
                 f"The recipient {recipient.name!r} follows the portfolio {unknown[0]!r}, "

@@ -85,8 +85,11 @@ def _own_days(gathered: Gathered) -> tuple[pd.Series, pd.Series]:
 
 
 def _only(facts: Facts, ids: pd.Index) -> Facts:
-    tables = (rows[rows["company_id"].isin(ids)] for rows in (facts.statements, facts.events, facts.signals))
-    return Facts(facts.companies.loc[ids].assign(declared=True), *tables)
+    tables = facts.statements, facts.events, facts.signals, facts.exposures
+    return Facts(
+        facts.companies.loc[ids].assign(declared=True),
+        *(rows[rows["company_id"].isin(ids)] for rows in tables),
+    )
 
 
 def _end(period: str) -> str:

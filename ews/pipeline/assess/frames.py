@@ -20,6 +20,7 @@ def assess(
     *,
     events: pd.DataFrame | None = None,
     signals: pd.DataFrame | None = None,
+    exposures: pd.DataFrame | None = None,
     as_of: date | str | None = None,
 ) -> pd.DataFrame:
     """A row for each company, with the columns of `ews export current`, by the shipped models.
@@ -28,6 +29,7 @@ def assess(
     Without `as_of`, each company is judged at its latest statement.
     """
     frames = {"companies": companies, "statements": statements, "events": events, "signals": signals}
+    frames["exposures"] = exposures
     sources = [Source(name, _as_file(frame)) for name, frame in frames.items() if frame is not None]
     gathered, day = (
         gather(sources, DEFAULT_OPTIONS, assumptions=False),

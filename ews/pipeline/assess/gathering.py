@@ -11,31 +11,32 @@ import pandas as pd
 from ews.assessment.known import Facts
 from ews.assessment.versions import in_order
 from ews.core.errors import EwsError
-from ews.core.frames import Companies, Events, Signals, Statements
+from ews.core.frames import Companies, Events, Exposures, Signals, Statements
 from ews.core.items import ITEMS
 from ews.core.messages import joined
 from ews.core.quarters import format_quarter, quarter_of
 from ews.intake.ageing import LIST, AgeingLists, taken_back
 from ews.intake.checks.flags import may_be_skipped, settle_flags
-from ews.intake.checks.identity import Directory, is_usable_nip
+from ews.intake.checks.identity import Directory
 from ews.intake.checks.merging import merge
 from ews.intake.checks.sameness import all_named, events_named, signals_named
 from ews.intake.containers.sources import Source
 from ews.intake.derived import doubts, not_yet_known, proceedings_named
-from ews.intake.layouts import FACTS, FROM_REGISTER, FROM_STATEMENTS, KEYS, PKD_COLUMNS
+from ews.intake.layouts import FROM_REGISTER, FROM_STATEMENTS, KEYS, of_the_company
 from ews.intake.options import ReadOptions
 from ews.intake.reading import Reading, read_source
 from ews.pipeline.assess.folding import versions_in
+from ews.pipeline.assess.twins import events_with_twins, signals_with_twins
 from ews.scoring.proceedings import with_named
 from ews.scoring.signals import as_read, is_listed
 
-OF_THE_COMPANY = list(dict.fromkeys(["krs", "nip", *FACTS, *PKD_COLUMNS]))
 _NUMBERS = {*ITEMS, "months", "employees", "exposure", "lgd", "pkd_version", "days", "amount"}
 _COLUMNS = {
-    "companies": OF_THE_COMPANY,
+    "companies": of_the_company("companies"),
     "statements": ["months", "published", "filed_as", "going_concern", "currency", "confirmed_by", *ITEMS],
     "events": ["date", "ended", "known", "ended_on"],
     "signals": ["known", "ended", "ended_known", "days", "amount", "note"],
+    "exposures": ["exposure", "lgd", "currency"],
 }
 
 
@@ -45,6 +46,7 @@ class Gathered:
     versions: Statements  # in order
     events: Events
     signals: Signals
+    exposures: Exposures
     warnings: list[str]
 
     @property
@@ -61,7 +63,8 @@ class Gathered:
             last_period=periods.max(), loaded=format_quarter(quarter_of(loaded_on))
         )
         versions = self.versions.assign(loaded_on=str(loaded_on), is_rebuilt=False)
-        return Facts(companies, versions, with_named(self.events, names.reset_index()), self.signals)
+        events = with_named(self.events, names.reset_index())
+        return Facts(companies, versions, events, self.signals, self.exposures)
 
 
 @dataclass
@@ -76,14 +79,14 @@ class _Files:
     lists: list[pd.DataFrame] = field(default_factory=list)
 
     def add(self, kind: str, reading: Reading, currency: str | None) -> None:
-        problems, matched = reading.problems, []
+        problems, matched, about_it = reading.problems, [], of_the_company(kind)
         for frame in map(problems.sound, reading.frames.get(kind, ())):
             frame = self.directory.identified(kind, frame, problems)
             if kind != "companies":
-                self.describe(frame[frame.columns.intersection(["company_id", "period", *OF_THE_COMPANY])])
+                self.describe(frame[frame.columns.intersection(["company_id", "period", *about_it])])
                 if kind == "statements":
                     self.named.append(proceedings_named(frame.sort_values("period")))
-                frame = frame.drop(columns=OF_THE_COMPANY, errors="ignore")
+                frame = frame.drop(columns=about_it, errors="ignore")
             matched.append(frame)
         if not matched:
             return
@@ -91,11 +94,11 @@ class _Files:
             matched = all_named(matched, self.valid(kind))
         elif kind == "signals":
             known = self.valid(kind)
-            matched = [signals_named(frame, known) for frame in matched]
             if reading.ageing_lists:
                 lists, matched = self.ageing.read(matched, reading)
                 self.lists.append(lists[LIST])
                 self.frames[kind].append(taken_back(lists, matched, known, problems))
+            matched = [signals_named(frame, known) for frame in matched]
         for frame in merge(matched, KEYS[kind], problems, currency):
             self.frames[kind].append(frame)
             if kind == "companies":
@@ -106,9 +109,9 @@ class _Files:
         facts = facts.sort_values("period") if "period" in facts else facts
         latest = facts.groupby("company_id", as_index=False).last()
         self.descriptions.append(latest)
-        self.directory.add(
-            latest[~latest["company_id"].map(self.directory.knows).astype(bool)].assign(known_from=known_from)
-        )
+        new = latest[~latest["company_id"].map(self.directory.knows).astype(bool)]
+        names = new.reindex(columns=["name"])["name"].astype("str").fillna(new["company_id"])
+        self.directory.add(new.assign(name=names, known_from=known_from))
 
     def add_extract(self, reading: Reading) -> None:
         if extract := reading.extract:
@@ -193,26 +196,13 @@ def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = 
     # Proceedings are worth showing even where no other file has the company.
     has_filed = companies.index.isin(statements["company_id"])
     companies["declared"] |= companies.index.isin(events["company_id"]) & ~has_filed
+    exposures = files.versions("exposures").query("is_valid").sort_values(["load_id", "as_of"])
+    exposures = exposures.assign(filed_under=exposures["company_id"], is_short=False)
+    companies["declared"] |= companies.index.isin(exposures["company_id"])
     warnings = [f"{each.problems.file}: " + text for each in readings for text in each.problems.warnings]
     warnings += [line for each in readings for line in each.problems.skipped()] + skipped
     warnings += [
         f"{each.problems.file}: " + each.what_was_assumed for each in readings if each.assumed
     ] * assumptions
-    events, signals = (
-        _with_twins(rows, KEYS[kind], companies) for kind, rows in (("events", events), ("signals", signals))
-    )
-    return Gathered(companies, statements, events, signals, warnings)
-
-
-def _with_twins(rows: pd.DataFrame, key: list[str], companies: pd.DataFrame) -> pd.DataFrame:
-    """What befalls a company also befalls other ids with its KRS or NIP."""
-    rows = rows.assign(filed_under=rows["company_id"])
-    parts = [rows]
-    for name, is_valid in (("krs", lambda krs: bool(krs.strip("0"))), ("nip", is_usable_nip)):
-        numbers = companies[name].dropna()
-        numbers = numbers[numbers.duplicated(keep=False) & numbers.map(is_valid).astype(bool)].reset_index()
-        pairs = numbers.merge(numbers.rename(columns={"company_id": "filed_under"})).query(
-            "company_id != filed_under"
-        )
-        parts.append(rows.drop(columns="company_id").merge(pairs[["company_id", "filed_under"]]))
-    return pd.concat(parts).drop_duplicates(key, ignore_index=True)
+    events, signals = events_with_twins(events, companies), signals_with_twins(signals, companies, exposures)
+    return Gathered(companies, statements, events, signals, exposures, warnings)

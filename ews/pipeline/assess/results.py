@@ -8,12 +8,14 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from ews.core.frames import Scores
 from ews.core.language import Language
 from ews.core.messages import stored, translated
 from ews.core.quarters import format_quarter
 from ews.core.text import printable
 from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.findings import wording
+from ews.findings.capital_groups import CapitalGroup
 from ews.findings.company import findings
 from ews.findings.dossier import Assessed, Dossier
 from ews.pipeline.assess.assessment import Cohort
@@ -37,13 +39,21 @@ def as_memos(cohorts: Iterable[Cohort], say: Language) -> list[Memo]:
 
     def threat(memo: Memo) -> tuple[bool, int, float]:
         now = memo.dossier.now
-        return now.status == Status.IN_PROCEEDINGS, LEVEL_RANKS.get(now.level, 0), now.pd or 0
+        return (
+            bool(now.default) or now.status == Status.IN_PROCEEDINGS,
+            LEVEL_RANKS.get(now.level, 0),
+            now.pd or 0,
+        )
 
-    return sorted((memo for cohort in cohorts for memo in _memos(cohort, say)), key=threat, reverse=True)
+    assessed = [(cohort, cohort.scores(forecasts=False)) for cohort in cohorts]
+    everyone = pd.concat(scores for _, scores in assessed).rename_axis("company_id").reset_index()
+    in_groups = everyone[everyone["capital_group"].notna()]
+    memos = (memo for cohort, scores in assessed for memo in _memos(cohort, scores, in_groups, say))
+    return sorted(memos, key=threat, reverse=True)
 
 
-def _memos(cohort: Cohort, say: Language) -> Iterator[Memo]:
-    assessor, scores = cohort.assessor, cohort.scores(forecasts=False)
+def _memos(cohort: Cohort, scores: Scores, in_groups: Scores, say: Language) -> Iterator[Memo]:
+    assessor = cohort.assessor
     scorer, models = assessor.scorer, assessor.models
     values = pd.DataFrame(
         scorer.standing.at_basis(scorer.history.values), scorer.companies, list(models.variables)
@@ -68,6 +78,7 @@ def _memos(cohort: Cohort, say: Language) -> Iterator[Memo]:
             signals[signals["company_id"] == company_id],
             events[events["company_id"] == company_id],
             learned_signals=bool(models.combination.signals),
+            group=CapitalGroup.of(company_id, in_groups) if now.capital_group else None,
         )
         trend = {each.period: (each.pd, each.level) for each in trends.get(company_id, past[:0]).itertuples()}
         figures = key_figures(scorer.history, company_id, now.statement_period)

@@ -7,10 +7,13 @@ import pandas as pd
 
 from ews.core.errors import EwsError
 from ews.core.items import ITEMS
+from ews.core.language import Language
 from ews.core.settings import load_settings
+from ews.pipeline.alerts.surroundings import with_groups
 from ews.pipeline.export.forecasts import forecasts_by_horizon
+from ews.pipeline.ingest import unmatched
 from ews.ratios.flows import with_quarterly_flows
-from ews.store import inputs, judgement, quality, results, runs, signals, withdrawal
+from ews.store import exposures, inputs, judgement, quality, results, runs, signals, withdrawal
 from ews.store.alerts import work
 from ews.store.database import Connection, Engine
 
@@ -47,8 +50,7 @@ def write_csv(frame: pd.DataFrame, output: TextIO) -> None:
 def _latest(connection: Connection, quarter: str | None) -> runs.Run:
     if quarter:
         raise EwsError(f"The present has no quarter. `ews export scores --quarter {quarter}` gives that one.")
-    published = runs.published_runs(connection)
-    if not (run := runs.present_run(connection) or published.get(max(published, default=""))):
+    if not (run := runs.latest_run(connection)):
         raise EwsError("Nothing is assessed yet. Load statements with `ews ingest`, then run `ews update`.")
     return run
 
@@ -73,7 +75,16 @@ def _statements(connection: Connection) -> pd.DataFrame:
 
 
 def _companies(connection: Connection) -> pd.DataFrame:
-    return inputs.current_companies(connection).drop(columns="known_from")
+    return (
+        inputs.current_companies(connection)
+        .query("merged_into.isna()")
+        .drop(columns=["known_from", "merged_into", "is_unvouched"])
+    )
+
+
+def _alerts(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    alerts = work.published_alerts(connection, quarter)
+    return with_groups(connection, alerts, message=Language.EN, message_pl=Language.PL)
 
 
 _INPUTS: dict[str, Callable[[Connection], pd.DataFrame]] = {
@@ -81,6 +92,8 @@ _INPUTS: dict[str, Callable[[Connection], pd.DataFrame]] = {
     "companies": _companies,
     "events": inputs.current_events,
     "signals": signals.current_signals,
+    "exposures": exposures.current_exposures,
+    "unmatched": unmatched.as_table,
     "filings": signals.current_filings,
     "warnings": quality.all_warnings,
     "rejected": quality.rejected,
@@ -95,6 +108,6 @@ _RESULTS = {
     "reasons": results.published_reasons,
     "aggregates": results.published_aggregates,
     "drift": results.published_drift,
-    "alerts": work.published_alerts,
+    "alerts": _alerts,
     "alert-history": work.history,
 }

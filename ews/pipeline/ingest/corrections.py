@@ -6,7 +6,7 @@ from ews.core.errors import EwsError
 from ews.core.messages import joined, message
 from ews.pipeline.ingest import ownership
 from ews.pipeline.ingest.files import FileReport, IngestReport, follow_up
-from ews.store import inputs, loading, quality, withdrawal
+from ews.store import aliases, inputs, loading, quality, withdrawal
 from ews.store.changes import changed_companies
 from ews.store.database import Engine, Lock, hold
 
@@ -41,8 +41,11 @@ def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = (
                 )
             )
         others = ownership.companies_of_others(connection, portfolios)
-        about = {"file": loads[0].file, "sha256": "", "options": {"loads": ids}, "loaded_by": who}
-        number = loading.open_load(connection, inputs.WITHDRAWAL, rows=0, warnings=[], **about)
+        about = loading.about(loads[0].file, who, portfolios, options={"loads": ids})
+        number = loading.open_load(connection, inputs.WITHDRAWAL, rows=0, **about)
+        if loads[0].kind == inputs.MERGE:
+            hold(connection, Lock.UPDATE)  # which works on the same alerts
+            aliases.give_back(connection, loads[0].id)
         changes = withdrawal.withdraw(connection, ids, number)
         counts = [
             message("{kind:s}, {count:,} removed or as before", kind=kind, count=count)
@@ -55,9 +58,8 @@ def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = (
         )
         report = IngestReport([FileReport(loads[0].file, [outcome])])
         follow_up(connection, number, report)
-        report.companies = changed_companies(
-            connection, number - 1, inputs.last_load(connection)
-        ).index.tolist()
+        changed = changed_companies(connection, number - 1, inputs.last_load(connection), twins=False)
+        report.companies = changed.index.tolist()
         ownership.refuse_any(report.companies, others)
     return report
 
@@ -79,8 +81,8 @@ def confirm(
             )
         periods = ", ".join(sorted(rows["period"]))
         name = f"{company_id}, {periods}"
-        about = {"file": name, "sha256": "", "options": {}, "loaded_by": who}
-        number = loading.open_load(connection, inputs.CONFIRMATION, rows=len(rows), warnings=[], **about)
+        about = loading.about(name, who, portfolios)
+        number = loading.open_load(connection, inputs.CONFIRMATION, rows=len(rows), **about)
         quality.confirm(connection, number, company_id, rows["period"].tolist(), who)
         report = IngestReport([FileReport(name, [message("confirmed as right")])], companies=[company_id])
         follow_up(connection, number, report)

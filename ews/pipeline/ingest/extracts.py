@@ -13,14 +13,17 @@ from ews.intake.registers.extract import Extract
 from ews.store import inputs, signals
 from ews.store.database import Connection
 from ews.store.shards import Shard
+from ews.store.twins import events_with_twins
 
 
 def rows_of(
     connection: Connection, directory: Directory, extract: Extract
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The rows to store by kind, and what to tell the user. Ids with one number share the news."""
-    ids = directory.registered_as(extract.krs, extract.facts.get("nip")) or [extract.krs]
-    stored = inputs.current_companies(connection, ids).set_index("company_id").reindex(ids).astype(object)
+    new_id = directory.desk.own_id(extract.krs) if directory.desk else extract.krs
+    ids = directory.registered_as(extract.krs, extract.facts.get("nip")) or [new_id]
+    stored = inputs.current_companies(connection, ids).set_index("company_id").reindex(ids)
+    stored = stored.drop(columns=["merged_into", "is_unvouched"]).astype(object)
     remarks: list[str] = []
     companies = [
         _company(company_id, row.dropna().to_dict(), extract, directory, remarks)
@@ -28,7 +31,7 @@ def rows_of(
     ]
     frames = {kind: table.assign(company_id=ids[0]) for kind, table in extract.tables.items()}
     if "events" in frames:
-        own_events = inputs.events_with_twins(connection, inputs.last_load(connection), Shard(ids=ids[:1]))
+        own_events = events_with_twins(connection, inputs.last_load(connection), Shard(ids=ids[:1]))
         events = events_named(frames["events"], own_events).drop_duplicates(KEYS["events"])
         events = _filled(events, own_events, "events", ("date", "known", "ended"), remarks)
         frames["events"] = _filled(events, own_events, "events", ("ended_on",), [])

@@ -11,12 +11,15 @@ from ews.intake.checks.flags import may_be_skipped, settle_flags
 from ews.intake.containers.sources import Finder, Source
 from ews.intake.options import DEFAULT_OPTIONS, ReadOptions
 from ews.intake.problems import NOTHING_STORED, some_of
-from ews.pipeline.ingest import ownership
+from ews.pipeline.ingest import ownership, unmatched
 from ews.pipeline.ingest.loader import FileReport, Loader
 from ews.pipeline.ingest.quality import recheck
 from ews.pipeline.ingest.signals import follow_loads
 from ews.store import inputs, loading, runs
 from ews.store.database import Connection, Engine, Lock, hold
+from ews.store.limits import Limit
+
+MOST_CREATED_NAMED = 20
 
 
 @dataclass
@@ -29,6 +32,22 @@ class IngestReport:
     @property
     def outcomes_of_files(self) -> list[str]:
         return [printable(f"{file.file}: " + outcome) for file in self.files for outcome in file.outcomes]
+
+    @property
+    def new_companies(self) -> list[str]:
+        """A line for each file that creates any."""
+        return [
+            printable(
+                message(
+                    "{file}: new companies ({count:,}): {names}",
+                    file=file.file,
+                    count=len(file.created),
+                    names=some_of(file.created, MOST_CREATED_NAMED),
+                )
+            )
+            for file in self.files
+            if file.created
+        ]
 
     @property
     def outcomes(self) -> list[str]:
@@ -69,8 +88,8 @@ def ingest(
     files = finder.files(paths)
     with engine.connect() as connection:
         hold(connection, Lock.INGEST)
-        others = ownership.companies_of_others(connection, portfolios)
-        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options, who, others)
+        desk = ownership.desk_of(connection, portfolios)
+        first_load, loader = inputs.last_load(connection) + 1, Loader(connection, options, who, desk)
         for path, named in files:
             try:
                 for source in finder.sources(path, named):
@@ -85,7 +104,8 @@ def ingest(
                             refusals.append(str(error))
             except EwsError as error:
                 refusals.append(str(error))
-        ownership.refuse_any(loader.named, others)
+        if desk:
+            ownership.refuse_any(loader.named | desk.strays, desk.others | desk.strays)
         if not report.files:
             refusals += [cause for _, cause in skipped]
         refusals += settle_flags([problems for _, problems in loader.read], not standing_flags)
@@ -104,8 +124,6 @@ def ingest(
         if inputs.last_load(connection) >= first_load:
             announce("Checking")
             conclude(connection, loader, first_load, report)
-            if portfolios:
-                ownership.claim(connection, loader, first_load, portfolios, others)
         report.companies = sorted(loader.named)
         if not dry_run:
             connection.commit()
@@ -113,18 +131,23 @@ def ingest(
 
 
 def conclude(connection: Connection, loader: Loader, first_load: int, report: IngestReport) -> None:
+    loader.place_in_portfolios()
     if aliases := loader.join_aliases():
         moves = [
             message("{alias} is now {target}", alias=alias, target=target)
             for alias, target in aliases.items()
         ]
-        report.findings.append(message("matched by KRS or NIP: {names}", names=some_of(moves)))
+        report.findings.append(message("matched by KRS, NIP or name: {names}", names=some_of(moves)))
+        for file in report.files:
+            file.created = [company_id for company_id in file.created if company_id not in aliases]
     follow_up(connection, first_load, report)
     unknown = loading.events_of_unknown_companies(connection)
     if unknown := [company_id for company_id in unknown if company_id in loader.named]:
         report.findings.append(
             message("events name companies that no other file has yet: {names}", names=some_of(unknown))
         )
+    limit = Limit(loader.desk.portfolios) if loader.desk else None
+    report.findings += unmatched.warnings(connection, loader.named, limit)
 
 
 def follow_up(connection: Connection, first_load: int, report: IngestReport) -> None:

@@ -93,6 +93,8 @@ class Inbox:
             return
         for file in report.files:
             logger.info("%s: %s", file.file, "; ".join(file.outcomes))
+        for line in report.new_companies:
+            logger.info("%s", line)
         for warning in report.warnings:
             logger.warning("%s", warning)
         for arrival in batch:

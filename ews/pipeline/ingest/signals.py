@@ -7,6 +7,7 @@ from ews.intake.derived import doubts, not_yet_known, proceedings_named
 from ews.store import inputs, loading, signals
 from ews.store.database import Connection
 from ews.store.shards import Shard
+from ews.store.twins import events_with_twins
 from ews.store.withdrawal import FOLLOWING
 
 
@@ -16,7 +17,7 @@ def note_named_proceedings(connection: Connection, load_id: int, facts: pd.DataF
         return
     ids = named["company_id"].tolist()
     names = inputs.current_companies(connection, ids).set_index("company_id")["name"]
-    events = inputs.events_with_twins(connection, load_id, Shard(ids=ids))
+    events = events_with_twins(connection, load_id, Shard(ids=ids))
     if len(news := not_yet_known(named, names, events)):
         loading.store_rows(connection, load_id, "events", events_named(news, events))
 

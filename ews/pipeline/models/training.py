@@ -80,9 +80,8 @@ def read_labelled(engine: Engine, study: TrainingRequest, until: str | None = No
     )
     if until:
         known = min(known, shift_quarter(until, HORIZON))
-    sample = labelled_sample(
-        statements, events, facts[companies["last_period"].notna()], parse_quarter(known)
-    )
+    filers = facts[companies["last_period"].notna()]
+    sample = labelled_sample(statements, events, filers, parse_quarter(known), study.settings.default_on)
     sample = with_open_signals(sample, signals, policy(study.settings.signals))
     return LabelledData(sample, load_id, [remark, *[GENERATED] * generated], len(signals) > 0)
 
@@ -162,7 +161,7 @@ def evaluate(
     found = walk_forward.outcomes(folds, study.settings, study.options)
     with engine.connect() as connection:
         active, training = active_models(connection), registry.active_training(connection)
-        overrides = oversight.override_record(connection)
+        overrides = oversight.override_record(connection, study.settings.default_on)
     sections = [
         data_section(sample, labelled.remarks, folds),
         performance.ranking(

@@ -8,8 +8,8 @@ from datetime import date
 import pandas as pd
 
 from ews.core.filing_calendar import DAY
+from ews.core.identifiers import is_usable_nip
 from ews.core.signals import FOUND, VAT_REMOVED, WHITE_LIST
-from ews.intake.checks.identity import is_usable_nip
 from ews.intake.problems import some_of
 from ews.intake.registers.extract import Extract
 from ews.pipeline.ingest.loader import FileReport, Loader

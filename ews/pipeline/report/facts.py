@@ -27,6 +27,7 @@ from ews.pipeline.report.sources import Sources, only_for
 from ews.pipeline.scenario import cached_models
 from ews.reports.facts import Facts
 from ews.scoring.signals import listed
+from ews.scoring.twins import once
 from ews.store import registry, reporting
 from ews.store.limits import limit_of
 
@@ -53,6 +54,8 @@ _COMPANY_COLUMNS = (
     "pd_2y",
     "caveat",
     "expected_loss",
+    "default",
+    "loss_pd",
     "override",
 )
 
@@ -67,7 +70,7 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
             f"No company is monitored in {scope.grouping} {scope.code} in {run.quarter}, whose codes are "
             f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
         )
-    unscored, reasons, carried = _coverage(sources, scope, inside)
+    unscored, reasons, carried = _coverage(sources, scope, once(inside))
     trend, limit = _trend(sources, scope), limit_of(connection)
     facts = Facts(
         quarter=run.quarter,
@@ -186,7 +189,7 @@ def _coverage(sources: Sources, scope: Scope, inside: pd.DataFrame) -> tuple[flo
     if not sources.public:
         return unscored, reasons, carried
     quarter = sources.run.quarter
-    total, each = coverage_release(sources.monitored(quarter), sources.release(quarter))
+    total, each = coverage_release(once(sources.monitored(quarter)), sources.release(quarter))
     return (
         (unscored, reasons, carried)
         if scope.key in each

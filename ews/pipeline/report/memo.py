@@ -19,8 +19,8 @@ from ews.store.shards import Shard
 def company_memo(engine: Engine, company_id: str, quarter: str | None, say: Language) -> bytes:
     """By default of the present, or else of the latest quarter."""
     with engine.connect() as connection:
-        published, present = runs.published_runs(connection), runs.present_run(connection)
-        run = published.get(quarter) if quarter else present or published.get(max(published, default=""))
+        published = runs.published_runs(connection)
+        run = published.get(quarter) if quarter else runs.latest_run(connection)
         if run is None:
             raise EwsError(
                 f"{quarter} has no published run."
@@ -29,7 +29,7 @@ def company_memo(engine: Engine, company_id: str, quarter: str | None, say: Lang
             )
         earlier = [each for each in published.values() if each.quarter < run.quarter][-MOST_TREND:]
         monitored = browsing.population(connection, run)
-        company = StoredCompany(connection, [*earlier, run], company_id)
+        company = StoredCompany(connection, [*earlier, run], company_file.find(connection, [run], company_id))
         return memo_of(company, Population.of(monitored, run.counts(monitored)), say)
 
 

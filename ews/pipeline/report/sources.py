@@ -25,6 +25,8 @@ _COLUMNS = (
     "total_assets",
     "unconverted",
     "statement_period",
+    "krs",
+    "nip",
     *PLACES.values(),
 )
 

@@ -50,8 +50,8 @@ class Baseline:
     @cached_property
     def scores(self) -> pd.DataFrame:
         if self.published:
-            return self._shown("scores", "company_id", *COMPARED).set_index("company_id")
-        return self._assessor.now.reindex(columns=list(COMPARED))
+            return self._shown("scores", "company_id", *COMPARED, "loss_pd").set_index("company_id")
+        return self._assessor.now.reindex(columns=[*COMPARED, "loss_pd"])
 
     def changes(self, effects: pd.DataFrame, risk: pd.Series) -> pd.DataFrame:
         """Of today's effects on today's `risk`."""

@@ -21,7 +21,7 @@ from ews.store.facts import read_facts
 from ews.store.shards import EVERYONE, Shard
 
 SUMMED = (
-    *("company_id", "status", "sector", "total_assets", "risk"),
+    *("company_id", "status", "sector", "total_assets", "risk", "krs", "nip"),
     *(f"pkd_{grouping}" for grouping in PKD_GROUPINGS),
     *(name + when for name in ("threat", "pd", "level") for when in ("", "_ahead")),
 )

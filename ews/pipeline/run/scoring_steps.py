@@ -14,7 +14,7 @@ from ews.pipeline.run.context import Results, RunContext
 from ews.ratios.filings import as_days
 from ews.scoring import bad_facts, reasons
 from ews.scoring.levels import DECIMALS
-from ews.scoring.overrides import with_overrides, without_overrides
+from ews.scoring.overrides import without_overrides
 from ews.store import judgement, results, runs
 
 
@@ -30,13 +30,14 @@ def ratios(context: RunContext) -> Results:
 
 def scores(context: RunContext) -> Results:
     assessor, baseline = context.assessor, Baseline(context)
-    table, contributions = assessor.scores(context.forecasts)
-    changes = baseline.changes(assessor.effects, table["risk"].dropna())
-    table = table.assign(main_change=reasons.strongest(changes), previous_level=baseline.scores["level"])
     with context.connect() as connection:
         overrides = judgement.in_force(connection, context.run.moment.last_day, context.shard)
+    table, contributions = assessor.scores(context.forecasts, overrides)
+    changes = baseline.changes(assessor.effects, table["risk"].dropna())
+    table = table.assign(main_change=reasons.strongest(changes), previous_level=baseline.scores["level"])
     return {
-        "scores": with_overrides(table, overrides, assessor.bad_facts).reset_index(),
+        "scores": table.reset_index(),
+        "facilities": assessor.facilities,
         "contributions": contributions,
         "reasons": reasons.as_rows(assessor.effects, changes),
         "latest_moves": _latest_moves(context, assessor.effects),

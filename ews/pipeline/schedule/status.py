@@ -10,6 +10,7 @@ from ews.core.settings import Settings
 from ews.core.text import printable
 from ews.intake.problems import some_of
 from ews.pipeline.alerts import routing
+from ews.pipeline.ingest import unmatched
 from ews.pipeline.models.active import active_models
 from ews.pipeline.registers.freshness import freshness
 from ews.pipeline.schedule import health
@@ -43,6 +44,7 @@ def describe_status(engine: Engine, settings: Settings) -> str:
             "Published": [_published(connection, found)],
             "To run": _to_run(connection, settings) or ["nothing"],
             "Undelivered": _undelivered(connection, settings) or ["none"],
+            "Unmatched": unmatched.warnings(connection),
             "Recipients": health.idle_recipients(connection, settings),
             "Backups": [f"last {_moment(backup)}, in {operation.backup_folder}" if backup else "none dated"],
             "Disk": [
@@ -70,7 +72,9 @@ def status_facts(engine: Engine, settings: Settings) -> dict[str, Any]:
         return {
             "ok": not stopped,
             "stopped": stopped,
-            "warnings": health.low_space(settings, operation) + health.idle_recipients(connection, settings),
+            "warnings": health.low_space(settings, operation)
+            + health.idle_recipients(connection, settings)
+            + unmatched.warnings(connection),
             "version": version("ews"),
             "schema": found.revision,
             "database": {"address": address(engine.url), "version": found.server_version, "size": found.size},

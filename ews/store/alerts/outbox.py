@@ -7,7 +7,7 @@ import pandas as pd
 from sqlalchemy import ARRAY, ColumnElement, Connection, Integer, case, exists, func, literal, or_, select
 from sqlalchemy.dialects.postgresql import insert
 
-from ews.store.alerts.work import EXPOSURE, SERIOUSNESS
+from ews.store.alerts.work import SERIOUSNESS
 from ews.store.bulk import read_frame
 from ews.store.loading import staged
 from ews.store.tables.alerts import DETAILS, alerts, ledger_scores, outbox, receipts
@@ -34,10 +34,9 @@ def _due_to(address: str) -> ColumnElement[bool]:
 def due(connection: Connection, recipient: str, address: str = "") -> pd.DataFrame:
     """What an address has yet to hear, with how each company stands now."""
     columns = (
-        *alerts.c["id", "quarter", "company_id", "rule", "raised_by", *DETAILS],
+        *alerts.c["id", "quarter", "company_id", "rule", "topic", "raised_by", *DETAILS],
         _NEWS.label("news"),
         SERIOUSNESS,
-        EXPOSURE,
         *(column.label(f"{column.name}_now") for column in ledger_scores.c["status", "level", "override"]),
     )
     its_company = (ledger_scores.c.company_id == alerts.c.company_id) & alerts.c.grouping.is_(None)

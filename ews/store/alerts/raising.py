@@ -133,29 +133,32 @@ def set_topics(connection: Connection, topics: Alerts) -> None:
         connection.execute(alerts.update().where(alerts.c.id == given.c.id).values(topic=given.c.topic))
 
 
-def rename(connection: Connection, alias: str, target: str) -> None:
-    """A company's alerts follow it to its new id, unless the same one stands there."""
+def rename(connection: Connection, alias: str, target: str, history_too: bool = False) -> list[int]:
+    """A company's alerts follow it to its new id, unless the same one stands there. Gives those that did."""
     other = alerts.alias("other")
     is_taken = exists().where(
         other.c.company_id == target,
         *(other.c[name] == alerts.c[name] for name in KEY if name != "company_id"),
     )
-    theirs = alerts.c.company_id == alias, alerts.c.grouping.is_(None), alerts.c.live
-    connection.execute(alerts.update().where(*theirs, ~is_taken).values(company_id=target))
+    theirs = alerts.c.company_id == alias, alerts.c.grouping.is_(None), alerts.c.live | literal(history_too)
+    _resolve(connection, and_(*theirs, is_taken))
+    moved = alerts.update().where(*theirs, ~is_taken).values(company_id=target)
+    return list(connection.scalars(moved.returning(alerts.c.id)))
 
 
 def close_overdue(connection: Connection, filed: Sequence[str]) -> None:
     """Once the statement has come, or is no longer owed, there is nothing left to do about its lateness."""
     if not filed:
         return
-    answered = and_(
-        alerts.c.rule.in_([AlertRule.STATEMENT_OVERDUE.value, AlertRule.STOPPED_FILING.value]),
-        is_among(alerts.c.company_id, filed),
-        alerts.c.state != "closed",
-    )
-    record(connection, answered, THE_SYSTEM, "close", "resolved", None)
+    of_lateness = alerts.c.rule.in_([AlertRule.STATEMENT_OVERDUE.value, AlertRule.STOPPED_FILING.value])
+    _resolve(connection, of_lateness & is_among(alerts.c.company_id, filed))
+
+
+def _resolve(connection: Connection, chosen: ColumnElement[bool]) -> None:
+    chosen &= alerts.c.state != "closed"
+    record(connection, chosen, THE_SYSTEM, "close", "resolved", None)
     connection.execute(
-        alerts.update().where(answered).values(state="closed", outcome="resolved", snoozed_until=None)
+        alerts.update().where(chosen).values(state="closed", outcome="resolved", snoozed_until=None)
     )
 
 

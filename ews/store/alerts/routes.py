@@ -11,16 +11,14 @@ from ews.core.alert_rules import AlertRule
 from ews.core.frames import Alerts
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.store.alerts.outbox import DUE
-from ews.store.alerts.work import of_the_company
 from ews.store.bulk import read_frame
 from ews.store.tables.alerts import alerts, ledger, outbox, receipts, recipient_codes, recipients
-from ews.store.tables.inputs import companies, industries
+from ews.store.tables.inputs import industries
 from ews.store.tables.runs import runs
 
-_ROUTED_BY = (
-    *alerts.c["id", "company_id", "grouping", "rule", "sector", "pkd_version", "is_handover", "is_unheard"],
-    of_the_company(companies.c.portfolio),
-)
+_ROUTED_BY = alerts.c[
+    "id", "company_id", "grouping", "rule", "sector", "pkd_version", "is_handover", "is_unheard"
+]
 _ITS_ROW = outbox.c.alert_id == alerts.c.id
 # Once an analyst has taken it up, someone knows of it.
 NEEDS_AN_EAR = (
@@ -48,7 +46,7 @@ def has_had_recipients(connection: Connection) -> bool:
 def unrouted(connection: Connection) -> Alerts:
     """Locked, so that an update that renews one meanwhile waits, and has it routed again."""
     query = select(*_ROUTED_BY).where(alerts.c.awaits_routing).with_for_update(of=alerts)
-    rows = pd.DataFrame(connection.execute(query).all(), columns=[column.name for column in _ROUTED_BY])
+    rows = pd.DataFrame(connection.execute(query).all(), columns=_ROUTED_BY.keys())
     return rows.astype({"grouping": "str", "is_handover": bool})
 
 

@@ -6,17 +6,17 @@ from enum import StrEnum
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Double, Label, Text, case, cast, func, literal, select
+from sqlalchemy import ColumnElement, Connection, Text, case, func, literal, select
 
 from ews.core.alert_rules import AlertRule
 from ews.core.clock import today
-from ews.core.currencies import USUAL
 from ews.core.errors import EwsError
 from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.bulk import read_frame
+from ews.store.runs import CURRENT
 from ews.store.tables.alerts import alert_actions, alerts
-from ews.store.tables.inputs import companies
 from ews.store.tables.runs import runs
+from ews.store.tables.scores import scores
 
 OUTCOMES = ("confirmed", "false_alarm", "data_error", "resolved")
 HISTORY = "history"  # the outcome of an alert that was never news
@@ -30,26 +30,15 @@ SERIOUSNESS = case(
 ).label("seriousness")
 
 
-def of_the_company(column: ColumnElement[Any]) -> Label[Any]:
-    """As it is now. Empty for an alert about a group."""
-    same = companies.c.company_id == alerts.c.company_id, companies.c.superseded_by.is_(None)
-    return select(column).where(*same, alerts.c.grouping.is_(None)).scalar_subquery().label(column.name)
-
-
-def _exposure() -> Label[Any]:
-    """In the currency of totals, at the rates of the run that raised the alert. Empty where it had none."""
-    own, run = companies.c.exposure_currency, runs.alias("raiser")
-    base = func.coalesce(run.c.settings["currency"].astext, USUAL)
-    rate = case(
-        (func.coalesce(own, base) == base, 1.0), else_=cast(run.c.settings["rates"].op("->>")(own), Double)
-    )
-    rate_then = select(rate).where(run.c.id == alerts.c.raised_by).correlate_except(run).scalar_subquery()
-    return of_the_company(
-        case((own.is_(None), companies.c.exposure), else_=companies.c.exposure * rate_then).label("exposure")
-    )
-
-
-EXPOSURE = _exposure()
+_PRESENT = select(runs.c.id).where(CURRENT).scalar_subquery()
+# As it is now, and empty for an alert about a group.
+EXPOSURE = (
+    select(scores.c.exposure)
+    .where(scores.c.run_id == func.coalesce(_PRESENT, alerts.c.raised_by))
+    .where(scores.c.company_id == alerts.c.company_id, alerts.c.grouping.is_(None))
+    .scalar_subquery()
+    .label("exposure")
+)
 # Closing an alert with one of these says that it was no news.
 DISMISSALS = ("false_alarm", "data_error")
 

@@ -47,7 +47,7 @@ def _watched() -> list[Column[Any]]:
 
 
 # What a run compared with: the quarter before, or for the present, what was known on an earlier day.
-baselines = result_table("baselines", *_compared())
+baselines = result_table("baselines", *_compared(), Column("loss_pd", Double))
 watches = result_table("watches", *_watched())
 
 # The ledger: what analysts were last told, by any update. It has one row, or none.

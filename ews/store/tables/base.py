@@ -4,6 +4,8 @@ from typing import Any
 
 from sqlalchemy import (
     Column,
+    ColumnElement,
+    FromClause,
     Index,
     Integer,
     MetaData,
@@ -36,7 +38,12 @@ def codes_of(*names: str) -> list[Column[Any]]:
 
 
 def without_codes(table: Table) -> list[Column[Any]]:
-    return [column for column in table.c if not column.name.endswith(CODES)]
+    """The columns that users are given. Those marked `internal` are left out too."""
+    return [column for column in table.c if not (column.name.endswith(CODES) or column.info.get("internal"))]
+
+
+def internal(name: str, type_: Any) -> Column[Any]:
+    return Column(name, type_, info={"internal": True})
 
 
 def now_and_ahead(type_: Any, *names: str) -> list[Column[Any]]:
@@ -58,6 +65,13 @@ def versioned_table(name: str, key: tuple[str, ...], *columns: Column[Any]) -> T
         Column("repeated_by", ARRAY(Integer)),  # the latest loads that said the same
         *columns,
         Index(f"{name}_current", *key, unique=True, postgresql_where=text("superseded_by IS NULL")),
+    )
+
+
+def valid_at(table: FromClause, load_id: int) -> ColumnElement[bool]:
+    """The rows of a versioned table as they stood after a load."""
+    return (table.c.load_id <= load_id) & (
+        table.c.superseded_by.is_(None) | (table.c.superseded_by > load_id)
     )
 
 

@@ -1,6 +1,7 @@
 """What users load."""
 
 from sqlalchemy import (
+    Boolean,
     Column,
     Date,
     DateTime,
@@ -11,11 +12,12 @@ from sqlalchemy import (
     Table,
     Text,
     func,
+    text,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from ews.core.items import ITEMS
-from ews.store.tables.base import Code, codes_of, columns_of, key_column, metadata, versioned_table
+from ews.store.tables.base import Code, codes_of, columns_of, internal, key_column, metadata, versioned_table
 
 loads = Table(
     "loads",
@@ -33,6 +35,7 @@ loads = Table(
     Column("columns", ARRAY(Text)),
     Column("withdrawn_by", Integer),  # the load that withdrew it
     Column("warnings_codes", ARRAY(Text)),  # one for each warning
+    Column("portfolios", ARRAY(Text)),  # those to which its user was limited
 )
 profiles = Table(
     "profiles",
@@ -54,7 +57,15 @@ companies = versioned_table(
     Column("lgd", Double),
     Column("monitored_until", Date),
     Column("exposure_currency", Text),
+    Column("capital_group", Text),
+    # The id that `ews merge` joined it to. Its row lives on, for its name, its numbers and its exposure.
+    internal("merged_into", Code),
+    # A user who is limited to portfolios added it, or gave it its numbers, and nobody has vouched for that.
+    internal("is_unvouched", Boolean),
 )
+_IS_CURRENT = text("superseded_by IS NULL")
+Index("companies_by_portfolio", *companies.c["portfolio", "company_id"], postgresql_where=_IS_CURRENT)
+Index("companies_merged", companies.c.merged_into, postgresql_where=text("merged_into IS NOT NULL"))
 for _number in ("krs", "nip"):
     Index(f"companies_by_{_number}", companies.c[_number], postgresql_using="hash")
 statements = versioned_table(
@@ -82,12 +93,28 @@ signals = versioned_table(
     Column("amount", Double),
     Column("note", Text),
 )
+exposures = versioned_table(
+    "exposures",
+    ("company_id", "portfolio", "facility", "as_of"),
+    *columns_of(Double, "exposure", "lgd"),
+    Column("currency", Text),
+)
+Index("exposures_by_portfolio", *exposures.c["portfolio", "company_id"], postgresql_where=_IS_CURRENT)
 ageing_lists = Table(
     "ageing_lists",
     metadata,
     key_column("source"),
     key_column("day"),
     Column("load_id", Integer, primary_key=True),
+    Column("portfolio", Text),  # of the desk whose list it is
+)
+# The alerts, overrides and notes that a merge took from an id, to give them back if it is withdrawn.
+merged_rows = Table(
+    "merged_rows",
+    metadata,
+    Column("load_id", Integer, primary_key=True),
+    key_column("table_name"),
+    Column("row_id", Integer, primary_key=True),
 )
 # The annual statements that the court register says it has received.
 filings = versioned_table("filings", ("company_id", "period"), *columns_of(Date, "filed", "known"))

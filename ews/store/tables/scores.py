@@ -12,7 +12,7 @@ from sqlalchemy import (
 )
 
 from ews.core.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
-from ews.store.tables.base import codes_of, columns_of, key_column, now_and_ahead, result_table
+from ews.store.tables.base import codes_of, columns_of, internal, key_column, now_and_ahead, result_table
 
 ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
 contributions = result_table(
@@ -47,6 +47,18 @@ scores = result_table(
     *columns_of(Text, "override", "automatic_level"),
     *codes_of("note", "warnings", "pkd_note"),
     Column("last_period", Text),  # of the latest statement, whether it could be scored or not
+    *columns_of(Text, "default", "capital_group"),
+    Column("loss_pd", Double),
+    internal("sole_portfolio", Text),  # the one that has all of `exposure`, if any has
+)
+Index("scores_in_groups", scores.c.run_id, postgresql_where=text("capital_group IS NOT NULL"))
+# What `exposure` is the sum of, for a company that has more than the companies file's one.
+facilities = result_table(
+    "facilities",
+    *map(key_column, ("company_id", "portfolio", "facility", "filed_under")),
+    *columns_of(Double, "exposure", "lgd"),  # converted; with no rate for its currency, the first is empty
+    Column("currency", Text),
+    Column("as_of", Date),
 )
 Index("scores_unscored", scores.c.run_id, postgresql_where=text("pd IS NULL"))
 reasons = result_table(
