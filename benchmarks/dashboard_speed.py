@@ -24,6 +24,7 @@ from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import numpy as np
+import psutil  # type: ignore[import-untyped]
 from sqlalchemy import ColumnElement, Connection, Table, literal, select, text
 from sqlalchemy.dialects.postgresql import Insert, insert
 
@@ -116,7 +117,7 @@ def pages(draw: random.Random, companies: int, portfolio: str) -> dict[str, Call
     def order() -> dict[str, object]:
         return {
             "sort": pick(list(SORT_ORDERS)),
-            "page": pick((1, 1, 2, draw.randint(1, companies // 25 + 1))),
+            "page": pick((1, 1, 2, draw.randint(1, companies // (75 if portfolio else 25) + 1))),
         }
 
     def search() -> str:
@@ -201,6 +202,9 @@ def served(home: Path) -> Iterator[int]:
         try:
             address = server.stdout.readline() if server.stdout else ""
             print(f"The server was ready after {time.perf_counter() - start:.1f} s.")
+            while psutil.Process(server.pid).cpu_percent(2) > 1:
+                pass
+            print(f"It had read the portfolios' views after {time.perf_counter() - start:.1f} s.")
             yield urlsplit(address.removeprefix("Dashboard: ").strip()).port or sys.exit("It did not start.")
         finally:
             server.terminate()

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from threading import Lock
+from threading import Lock, RLock
 from typing import Any, TypeVar
 
 from ews.aggregates.population import Population
@@ -22,7 +22,7 @@ class Populations:
 
     def __init__(self) -> None:
         self._kept: OrderedDict[Hashable, tuple[Hashable, Any]] = OrderedDict()
-        self._keeping, self._reading = Lock(), Lock()
+        self._keeping, self._reading = Lock(), RLock()  # making one thing may ask for another
 
     def of(
         self, connection: Connection, run: Run, earlier: bool = False, sight: tuple[Any, Any] = (None, None)

@@ -8,19 +8,16 @@ import sys
 from waitress import create_server
 
 from ews.core.errors import EwsError
-from ews.core.roles import Role, SignIn
+from ews.core.roles import SignIn
 from ews.core.settings import Settings
-from ews.pipeline.scenario import cached_models
-from ews.store import runs
 from ews.store.database import Engine
 
-from . import money, upload
-from .access.accounts import User
+from . import upload
 from .access.policy import choose_policy
 from .app import create_app
-from .populations import HISTORY_QUARTERS, Populations
+from .populations import Populations
 from .prefix import parse_prefix
-from .view import PRESENT, View
+from .reading_ahead import read_ahead
 
 THREADS = 12
 # A page is made of thousands of objects, which all end with its request.
@@ -52,7 +49,7 @@ def serve_dashboard(
         ) from None
     # An ordinary exit lets the embedded database shut down too.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    _read_ahead(engine, populations)
+    read_ahead(engine, populations)
     # Or the collector would walk all the imported libraries in the middle of someone's request.
     gc.freeze()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
@@ -67,19 +64,3 @@ def serve_dashboard(
         server.run()
     finally:
         app.extensions["updater"].is_stopping = True
-
-
-def _read_ahead(engine: Engine, populations: Populations) -> None:
-    """So that the first analyst waits no longer than the others."""
-    with engine.connect() as connection:
-        quarters = dict(list(runs.published_runs(connection).items())[-HISTORY_QUARTERS:])
-        for run in quarters.values():
-            populations.of(connection, run)
-            cached_models(connection, run)
-        if present := runs.present_run(connection):
-            for earlier in (False, True):
-                populations.of(connection, present, earlier)
-        for quarter in [*quarters, *[PRESENT] * bool(present)]:
-            money.cards(
-                View(engine, connection, populations, User("", Role.VIEWER), "/", {"quarter": quarter})
-            )

@@ -58,9 +58,14 @@ class View:
 
     @cached_property
     def sight(self) -> tuple[Any, Any]:
-        """The portfolios shown, and the load that last changed who is in them."""
-        limit = limit_of(self.connection)
-        return (limit.portfolios, inputs.last_change_of_companies(self.connection)) if limit else (None, None)
+        """The portfolios shown, and what changes when a company joins or leaves them."""
+        if (limit := limit_of(self.connection)) is None:
+            return None, None
+        return limit.portfolios, self.populations.remembered(
+            ("members", limit.portfolios),
+            inputs.last_change_of_companies(self.connection),
+            lambda: membership.version_of(self.connection, limit.portfolios),
+        )
 
     @property
     def is_limited(self) -> bool:

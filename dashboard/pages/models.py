@@ -69,7 +69,7 @@ def render(view: View) -> Page:
             parts.findings(found),
             _validation(training, say) if training else validation.rankings(results, say),
             validation.public_rates(view, results),
-            *([_track_record(view), _migration(view)] if view.has_run else []),
+            *([track_record(view), migration(view)] if view.has_run else []),
             _overrides(view),
             parts.row(_composition(view), _drift(view, judged)) if shows_drift else _composition(view),
             _runs(view),
@@ -156,7 +156,7 @@ def _composition(view: View) -> html.Section:
     return card(say("What makes up PD"), table, hint=hint)
 
 
-def _track_record(view: View) -> html.Section:
+def track_record(view: View) -> html.Section:
     say, title = view.say, view.say("Track record on your companies")
     # A year apart, so that no failure counts twice.
     wanted = [shift_quarter(view.quarter, -charts.YEAR * years) for years in range(CHECKED_YEARS, 0, -1)]
@@ -182,7 +182,7 @@ def _track_record(view: View) -> html.Section:
     return card(title, *validation.rates(levels, grades, say), hint=hint)
 
 
-def _migration(view: View) -> html.Section | None:
+def migration(view: View) -> html.Section | None:
     say, earlier = view.say, view.published.get(shift_quarter(view.quarter, -charts.YEAR))
     if earlier is None:
         return None
@@ -199,9 +199,9 @@ def _migration(view: View) -> html.Section | None:
         )
         for grade in sorted({grade for grade, _ in moves})
     ]
-    header = (say("From ↓  to →"), *map(str, GRADES), say("In proceedings"), say("No score"))
+    header = (say("From ↓  to →"), *map(str, GRADES), "D", say("No score"))
     hint = say(
-        "Companies by their grade in {then} (rows) and in {now} (columns). 1 is the best.",
+        "Companies by their grade in {then} (rows) and in {now} (columns). 1 is the best, and D is default.",
         then=say.quarter(earlier.quarter),
         now=view.when,
     )

@@ -14,7 +14,7 @@ from ews.findings import wording
 from ews.findings.change import forecast_verdict, level_moves
 from ews.findings.terms import GROUPING_NAMES, STATUS_NAMES
 from ews.findings.wording import Finding
-from ews.pipeline.groups import groups_of
+from ews.pipeline.groups import whole_of
 from ews.store import browsing
 from ews.store.alerts import worklist
 from ews.store.alerts.worklist import OPEN, Queue
@@ -59,9 +59,7 @@ def render(view: View) -> Page:
         )
 
     history = _history(view)
-    outlook = view.remembered(
-        "outlook", lambda: groups_of(view.connection, view.run).astype(float).loc[ECONOMY.key]
-    )
+    outlook = outlook_of(view)
     grouping = view.choice("grouping", PLACES, "division" if scored >= ENOUGH_FOR_DIVISIONS else "section")
     industries = view.population.groups(Cut(), grouping, view.earlier_population).drop(
         UNCLASSIFIED, errors="ignore"
@@ -87,6 +85,11 @@ def render(view: View) -> Page:
             parts.row(_coverage(view), _moves(view)),
         ],
     )
+
+
+def outlook_of(view: View) -> pd.Series:
+    """The figures of all companies together, with their year ahead."""
+    return view.remembered("outlook", lambda: whole_of(view.connection, view.run).astype(float))
 
 
 def _history(view: View) -> pd.DataFrame:

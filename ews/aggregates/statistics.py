@@ -1,5 +1,7 @@
 """Threat statistics for the whole population, each sector and each PKD code."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from ews.aggregates.scope import codes_in
@@ -9,7 +11,7 @@ from ews.scoring.levels import DECIMALS
 from ews.scoring.twins import once
 
 
-def aggregate(scores: Scores) -> pd.DataFrame:
+def aggregate(scores: Scores, groupings: Sequence[str] = GROUPINGS) -> pd.DataFrame:
     """Over all companies with a score, carried or not. Those that lost theirs are counted beside them."""
     scores = once(scores)
     has_score, tables = scores["pd"].notna(), {}
@@ -21,7 +23,7 @@ def aggregate(scores: Scores) -> pd.DataFrame:
         }
     )
     averaged, summed = _averaged(scores[has_score]), _summed(scores[has_score])
-    for grouping in GROUPINGS:
+    for grouping in groupings:
         code = codes_in(grouping, scores)
         means, sums = averaged.groupby(code[has_score]), summed.groupby(code[has_score]).sum()
         medians = means[["mean_threat", "mean_threat_ahead"]].median()

@@ -22,7 +22,7 @@ def _signs_named(alert: Row) -> list[str]:
 
 
 def still_holds(alert: Row, now: Row, then: Row, rules: AlertRules) -> bool:
-    """`then` is what its statement gives as corrected, if that still exists and a later one has come."""
+    """`then` is what its statement gives as corrected, if that still exists and `now` does not rest on it."""
     match alert.rule:
         case AlertRule.LEVEL_RISE:
             return max(_rank(now.model_level), _rank(then.model_level)) >= _rank(alert.to_level)
@@ -30,7 +30,7 @@ def still_holds(alert: Row, now: Row, then: Row, rules: AlertRules) -> bool:
             return bool(signs_of(now, _signs_named(alert)) or signs_of(then, _signs_named(alert)))
         case AlertRule.FORECAST_RISE:  # an earlier forecast cannot be made again
             return bool(then) or _rank(now.level_ahead) >= _rank(alert.to_level)
-    threat = now.threat if alert.quarter == now.last_period else then.threat
+    threat = now.threat if alert.quarter == now.last_period and not then else then.threat
     return threat is not None and threat - alert["values"].get("threat_before", 0) >= rules.threat_jump
 
 

@@ -1,6 +1,6 @@
 """Carries the variables' uncertainty through the model, to each company and then to each group."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy.special import betaincinv
 
 from ews.core.arrays import Floats, Ints
 from ews.core.frames import Forecasts, Outlooks, Scores
-from ews.core.vocabulary import HORIZONS, LEVELS, PKD_GROUPINGS, SCENARIOS
+from ews.core.vocabulary import GROUPINGS, HORIZONS, LEVELS, PKD_GROUPINGS, SCENARIOS
 from ews.forecasting.blend import BOUNDS
 from ews.forecasting.threads import in_parallel
 from ews.outlook.blending import Blending
@@ -76,7 +76,9 @@ def _intervals(name: str, outcomes: Floats, decimals: int) -> dict[str, Floats]:
     return bounds
 
 
-def group_outlooks(scores: Scores, outlooks: Outlooks, shared_error: float) -> pd.DataFrame:
+def group_outlooks(
+    scores: Scores, outlooks: Outlooks, shared_error: float, groupings: Sequence[str] = GROUPINGS
+) -> pd.DataFrame:
     """What a group's mean pd and shares of levels are expected to be in a year, over those with a score."""
     scored = once(scores).merge(outlooks, on="company_id", validate="1:1")
     scored = scored.assign(all="all", variance=scored["pd_ahead_deviation"] ** 2)
@@ -86,6 +88,7 @@ def group_outlooks(scores: Scores, outlooks: Outlooks, shared_error: float) -> p
         {
             grouping: scored.groupby(column)[figures].mean().assign(size=scored.groupby(column).size())
             for grouping, column in columns.items()
+            if grouping in groupings
         },
         names=["grouping", "code"],
     )

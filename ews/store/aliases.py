@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Table, case, exists, literal, 
 from sqlalchemy.dialects.postgresql import distinct_on, insert
 
 from ews.core.signals import AGEING_LIST
+from ews.store import membership
 from ews.store.alerts import raising
 from ews.store.inputs import ALIASES, MERGE, is_among, last_load
 from ews.store.loading import authority, key_of, staged, store_rows, values_of
@@ -57,6 +58,7 @@ def move(connection: Connection, load_id: int, aliases: Mapping[str, str]) -> No
             connection.execute(table.update().where(table.c.company_id == alias).values(company_id=target))
     gone = is_among(companies.c.company_id, list(aliases)), companies.c.superseded_by.is_(None)
     connection.execute(companies.update().where(*gone).values(superseded_by=load_id))
+    membership.follow(connection, load_id, [*aliases, *aliases.values()])
 
 
 def merge(connection: Connection, load_id: int, source: str, target: str) -> None:
@@ -116,9 +118,8 @@ def _move_rows(
     with staged(connection, frame, dict.fromkeys(frame, companies.c.company_id)) as moves:
         for table in tables:
             moving = table.c.company_id == moves.c.alias
-            connection.execute(
-                table.update().where(moving, table.c.superseded_by.is_(None)).values(superseded_by=load_id)
-            )
+            ended = table.update().where(moving, table.c.superseded_by.is_(None), _is_moved(table, moves))
+            connection.execute(ended.values(superseded_by=load_id))
             columns: dict[str, Any] = {name: table.c[name] for name in values_of(table)} | {
                 "company_id": moves.c.target
             }
@@ -145,6 +146,19 @@ def _move_rows(
     if len(earlier := pd.DataFrame(connection.execute(heirs).all(), columns=["company_id", "merged_into"])):
         passed_on = earlier.assign(merged_into=earlier["merged_into"].map(aliases))
         store_rows(connection, load_id, companies.name, passed_on, follows=True)
+
+
+def _is_moved(table: Table, moves: Table) -> ColumnElement[bool]:
+    """All rows of an alias, and those of its target that one of them competes with."""
+    other, its_move = table.alias("other").c, moves.alias("its_move").c
+    competes = exists().where(
+        its_move.target == moves.c.target,
+        its_move.alias != its_move.target,
+        other.company_id == its_move.alias,
+        other.superseded_by.is_(None),
+        *(other[name] == table.c[name] for name in key_of(table)[1:]),
+    )
+    return (moves.c.alias != moves.c.target) | competes
 
 
 def _own_reference(moves: Table, load_id: int, is_merge: bool) -> ColumnElement[str]:

@@ -303,5 +303,8 @@ def holds_generated_data(connection: Connection) -> bool:
 
 
 def keep_to_one_process(connection: Connection) -> None:
-    """For the transaction. Starting helpers for a query this short only takes a core from other users."""
-    connection.execute(text("SET LOCAL max_parallel_workers_per_gather = 0"))
+    """For the transaction. Starting helpers for a query this short only takes a core from other users.
+
+    Nor is it compiled, which takes a server that can do so longer than the query itself.
+    """
+    connection.execute(text("SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL jit = off"))

@@ -12,6 +12,7 @@ from ews.store import binary_copy
 from ews.store.limits import Limit, confined, limit_of
 
 CHUNK_ROWS = 20_000
+ROWS_WORTH_ANALYSING = 1000
 _FRAME_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 

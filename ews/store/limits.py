@@ -9,12 +9,10 @@ import re
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ARRAY, Connection, Engine, Table, Text, bindparam, event, select
-from sqlalchemy.dialects.postgresql import psycopg2
+from sqlalchemy import Connection, Engine, Table, event
 from sqlalchemy.engine.default import DefaultExecutionContext
 
 from ews.core.errors import EwsError
-from ews.store.membership import members
 from ews.store.tables import SCHEMA, metadata
 
 _OPTION = "ews_limit"
@@ -25,7 +23,7 @@ SHARED = ("runs", "blendings", "models", "trainings", "activations", "industries
 _WRITTEN = ("alerts", "alert_actions", "overrides", "endings", "notes", "reviews")
 
 _IS_THEIRS = "portfolio = ANY(%(portfolios)s)"
-_THEIR_COMPANY = "company_id IN ({members})"
+_THEIR_COMPANY = f"company_id IN (SELECT company_id FROM {SCHEMA}.members WHERE {_IS_THEIRS})"
 _THEIR_ALERT = f'"grouping" IS NULL AND {_THEIR_COMPANY}'
 _OWN_LOAD = "(%(user)s IS NULL OR loaded_by = %(user)s)"
 _ROWS = {
@@ -33,8 +31,7 @@ _ROWS = {
     "alert_actions": f"alert_id IN (SELECT id FROM {SCHEMA}.alerts WHERE {_THEIR_ALERT})",
     "rejected_rows": f"load_id IN (SELECT id FROM {SCHEMA}.loads WHERE {_OWN_LOAD})",
     "loads": "true",
-    "exposures": _IS_THEIRS,
-    "facilities": _IS_THEIRS,
+    **dict.fromkeys(("exposures", "facilities", "members"), _IS_THEIRS),
     "ageing_lists": f"{_IS_THEIRS} OR portfolio IS NULL AND source IN "
     f"(SELECT source FROM {SCHEMA}.signals WHERE {_THEIR_COMPANY})",
     "retired_sources": "true",
@@ -114,12 +111,6 @@ def _filled(limit: Limit, cursor: Any, sql: str) -> str:
     return cursor.mogrify(sql, {"portfolios": list(limit.portfolios), "user": limit.user}).decode()
 
 
-@cache
-def _with_members(sql: str) -> str:
-    ids = select(members(among=bindparam("portfolios", type_=ARRAY(Text))).c.company_id)
-    return sql.replace("{members}", str(ids.compile(dialect=psycopg2.dialect())))
-
-
 def _rows_of(table: Table) -> str:
     return _ROWS.get(table.name, _THEIR_COMPANY if "company_id" in table.c else "false")
 
@@ -134,7 +125,7 @@ def _stand_in(name: str) -> str:
         for column in table.c.keys()  # noqa: SIM118  Iterating gives the columns, not their names.
     )
     query = f"SELECT {columns} FROM {table.fullname} t WHERE {_rows_of(table)}"
-    return _with_members(f"{name} AS NOT MATERIALIZED ({query})")
+    return f"{name} AS NOT MATERIALIZED ({query})"
 
 
 def _table_written(context: DefaultExecutionContext) -> Table | None:
@@ -154,7 +145,7 @@ def _check_what_was_written(limit: Limit, driver: Any, table: Table) -> None:
         f"AND ({_rows_of(table)}) IS NOT TRUE LIMIT 1"
     )
     with driver.cursor() as cursor:
-        cursor.execute(_filled(limit, cursor, _with_members(hidden)))
+        cursor.execute(_filled(limit, cursor, hidden))
         if cursor.rowcount:
             driver.rollback()
             raise EwsError("That would change a company outside your portfolios. Nothing was stored.")

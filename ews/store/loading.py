@@ -32,7 +32,8 @@ from ews.core.items import FLOW_ITEMS, ITEMS
 from ews.core.messages import CODES, encoded
 from ews.core.vocabulary import UNNAMED
 from ews.intake.layouts import FILED_AS
-from ews.store.bulk import copy_in
+from ews.store import membership
+from ews.store.bulk import ROWS_WORTH_ANALYSING, copy_in
 from ews.store.tables import inputs as tables
 
 VERSIONED = {
@@ -49,7 +50,6 @@ VERSIONED = {
 }
 SIGNAL_QUARTER = func.to_char(cast(tables.signals.c.date, Date), 'YYYY"Q"Q')
 EXPOSURE_QUARTER = func.to_char(cast(func.nullif(tables.exposures.c.as_of, UNNAMED), Date), 'YYYY"Q"Q')
-ROWS_WORTH_ANALYSING = 1000
 BOOKKEEPING = ("load_id", "superseded_by", "repeated_by")
 MOST_REPEATS_KEPT = 10
 
@@ -173,6 +173,8 @@ def store_rows(
         stored = connection.execute(insert.execution_options(preserve_rowcount=True)).rowcount
     if stored >= ROWS_WORTH_ANALYSING:
         connection.execute(text(f"ANALYZE {table.fullname}"))
+    if stored and table in (tables.companies, tables.exposures):
+        membership.follow(connection, load_id, frame["company_id"].unique().tolist())
     return Changes(
         stored - corrected, corrected, len(frame) - stored - outranked - outdated, outranked, outdated
     )

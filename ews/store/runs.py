@@ -18,9 +18,8 @@ from ews.core.quarters import last_day, parse_quarter
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import Status
 from ews.scoring.twins import counts_for_its_twins
-from ews.store.bulk import copy_in, read_frame
+from ews.store.bulk import ROWS_WORTH_ANALYSING, copy_in, read_frame
 from ews.store.database import Lock, hold
-from ews.store.loading import ROWS_WORTH_ANALYSING
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables import SCHEMA, metadata
 from ews.store.tables.runs import models, runs

@@ -12,10 +12,9 @@ from ews.scoring.signals import as_read
 from ews.store.bulk import read_frame
 from ews.store.inputs import IS_OWED, is_among, stands
 from ews.store.loading import key_of
-from ews.store.membership import members
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.base import valid_at
-from ews.store.tables.inputs import ageing_lists, filings, loads, signals, statements
+from ews.store.tables.inputs import ageing_lists, filings, loads, members, signals, statements
 from ews.store.twins import with_twins
 
 COLUMNS = ("date", "signal", "known", "ended", "days", "amount", "source", "note", "reference", "ended_known")
@@ -41,14 +40,13 @@ def signals_like(connection: Connection, rows: Signals, portfolios: Sequence[str
 
     One `is_anothers` if a desk without any of the `portfolios` loaded it, and still has its company.
     """
-    held = members()
     is_anothers: ColumnElement[bool] = false()
     if portfolios:
         is_anothers = exists().where(
             loads.c.id == signals.c.load_id,
             ~loads.c.portfolios.overlap(list(portfolios)),
-            held.c.company_id == signals.c.company_id,
-            held.c.portfolio == any_(loads.c.portfolios),
+            members.c.company_id == signals.c.company_id,
+            members.c.portfolio == any_(loads.c.portfolios),
         )
     query = select(*signals.c[*key_of(signals), "days", "amount"], is_anothers.label("is_anothers"))
     found = read_frame(connection, query.where(_CURRENT, is_among(signals.c.date, rows["date"].unique())))

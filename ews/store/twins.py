@@ -10,7 +10,7 @@ from ews.core.identifiers import is_usable_nip
 from ews.core.signals import NO_SOURCE, PUBLIC_KINDS, REGISTERS
 from ews.store.bulk import read_within
 from ews.store.limits import Limit, limit_of
-from ews.store.membership import members
+from ews.store.membership import companies_in, held_after
 from ews.store.shards import EVERYONE, Shard
 from ews.store.tables.base import valid_at
 from ews.store.tables.inputs import companies, events, loads, signals
@@ -58,7 +58,7 @@ def _is_public() -> ColumnElement[bool]:
 
 def _is_seen_by_no_more(twin: Any, named: Any, load_id: int) -> ColumnElement[bool]:
     """Whether every portfolio that has the twin also has the id that was named."""
-    theirs, shared = members(load_id), members(load_id)
+    theirs, shared = held_after(load_id), held_after(load_id)
     has_both = exists().where(
         shared.c.company_id == named.c.company_id, shared.c.portfolio == theirs.c.portfolio
     )
@@ -68,10 +68,9 @@ def _is_seen_by_no_more(twin: Any, named: Any, load_id: int) -> ColumnElement[bo
 
 def _as_seen(connection: Connection, rows: pd.DataFrame, limit: Limit) -> pd.DataFrame:
     """Those of the limit's companies. A public fact from behind a wall does not say who reported it."""
-    held, ids = members(among=limit.portfolios), {*rows["company_id"], *rows["filed_under"]}
-    seen = read_within(None, connection, select(held.c.company_id).where(Shard(ids=list(ids)).of(held)))
-    rows = rows[rows["company_id"].isin(seen["company_id"])].reset_index(drop=True)
-    hidden = ~rows["filed_under"].isin(seen["company_id"])
+    seen = companies_in(connection, limit.portfolios, list({*rows["company_id"], *rows["filed_under"]}))
+    rows = rows[rows["company_id"].isin(seen)].reset_index(drop=True)
+    hidden = ~rows["filed_under"].isin(seen)
     rows.loc[hidden, "filed_under"] = rows["company_id"]
     if "source" in rows:
         rows.loc[hidden & ~rows["source"].isin(REGISTERS), "source"] = NO_SOURCE

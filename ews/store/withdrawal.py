@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
 from ews.core.signals import STATEMENT
+from ews.store import membership
 from ews.store.aliases import FACTS, moves_between, where_they_went
 from ews.store.bulk import read_frame
 from ews.store.inputs import ALIASES, MERGE, WITHDRAWAL
@@ -97,6 +98,8 @@ def withdraw(connection: Connection, ids: Sequence[int], withdrawal: int) -> dic
             count := replay(connection, table, touched, sorted(theirs), claims, moved, merged, withdrawal)
         ):
             changes[table.name] = count
+            if table in (companies, exposures):
+                membership.follow(connection, withdrawal, sorted(theirs))
     return changes
 
 

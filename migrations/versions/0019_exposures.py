@@ -33,8 +33,7 @@ def upgrade() -> None:
     _describe_earlier_runs()
     _give_desks_their_ledgers()
     for name, table, indexed, where in (
-        ("exposures_by_portfolio", "exposures", "portfolio company_id", IS_CURRENT),
-        ("companies_by_portfolio", "companies", "portfolio company_id", IS_CURRENT),
+        ("members_by_portfolio", "members", "portfolio company_id", None),
         ("companies_merged", "companies", "merged_into", sa.text("merged_into IS NOT NULL")),
         ("scores_in_groups", "scores", "run_id", sa.text("capital_group IS NOT NULL")),
     ):
@@ -67,6 +66,16 @@ def _create_tables() -> None:
         *columns(sa.Date(), "as_of"),
         schema="ews",
     )
+    op.create_table(
+        "members",
+        *keys("company_id portfolio"),
+        sa.Column("load_id", sa.Integer(), nullable=False),
+        schema="ews",
+    )
+    op.execute("""
+        INSERT INTO ews.members SELECT company_id, portfolio, load_id FROM ews.companies
+        WHERE superseded_by IS NULL AND portfolio IS NOT NULL""")
+    op.execute("ANALYZE ews.members")
     op.create_table(
         "merged_rows",
         sa.Column("load_id", sa.Integer(), primary_key=True),

@@ -25,6 +25,7 @@ from tests.databases import sql
 from tests.mail import free_port, mail_url
 from tests.pipeline.desk import Desk
 from tests.simulation.files import EMPTIED, FIGURES
+from tests.support import FAILING, filings
 
 SIGNALS, EVENTS = "company_id,date,signal,amount,source\n", "company_id,date,kind,ended\n"
 LIST = "company_id,as_of,due,amount_open\n"
@@ -410,3 +411,19 @@ def test_lateness_does_not_name_a_mild_level_alone_while_arrears_hold_a_serious_
 def test_two_debts_with_the_same_figures_are_both_told(desk):
     rows = "a,2024-05-09,enforcement,900,court\na,2024-05-09,enforcement,900,bank"
     assert after(desk, "2024-05-10", SIGNALS + rows).count("900.0 thousand") == 2
+
+
+def test_a_restatement_during_proceedings_withdraws_only_what_it_disproves(new_desk):
+    desk, failing = new_desk(), filings("a", "2022Q4", "2022Q4", FAILING, months=12)
+    desk.load(failing)
+    desk.update("2023-08-01")
+    desk.load("id,date,kind\na,2023-08-02,bankruptcy")
+    desk.update("2023-08-02")
+    for statement, status in (
+        (failing.assign(revenue=1500), "open"),
+        (filings("a", "2022Q4", "2022Q4", months=12), "withdrawn"),
+    ):
+        desk.load(statement)
+        desk.update("2023-08-03")
+        found = desk.export("alerts").set_index("rule")["status"].to_dict()
+        assert found == {"legal_sign": status, "level_rise": status, "proceedings_opened": "open"}

@@ -143,9 +143,11 @@ class _Comparison:
         }
 
     def _earlier_scores(self) -> dict[str, dict[str, Row]]:
-        """By company and period, what corrected statements give that have an alert and a successor."""
+        """By company and period, what corrected statements give that have an alert and are not scored now."""
         wanted, found = defaultdict(set), defaultdict[str, dict[str, Row]](dict)
         last_periods = self._scores["last_period"].dropna()
+        # A company in proceedings has no score, so not even its last statement speaks through the present.
+        last_periods = last_periods.mask(self._scores["status"] == Status.IN_PROCEEDINGS, "9999")
         for company_id, loaded in self._loaded.items():
             for alert in (
                 self._alerts.get((company_id, None), ()) if loaded.corrected_from is not None else ()

@@ -11,20 +11,14 @@ from ews.alerts.news import READ
 from ews.assessment.assessor import Assessor
 from ews.core.caching import cached_property
 from ews.core.quarters import first_day, parse_quarter
-from ews.core.vocabulary import PKD_GROUPINGS
 from ews.models.combination.model import ModelSet
+from ews.pipeline.groups import SUMMED
 from ews.pipeline.models.active import models_of_run
 from ews.scoring.scorer import quarters_read
 from ews.store import runs
 from ews.store.database import Connection, Engine
 from ews.store.facts import read_facts
 from ews.store.shards import EVERYONE, Shard
-
-SUMMED = (
-    *("company_id", "status", "sector", "total_assets", "risk", "krs", "nip"),
-    *(f"pkd_{grouping}" for grouping in PKD_GROUPINGS),
-    *(name + when for name in ("threat", "pd", "level") for when in ("", "_ahead")),
-)
 
 
 def assessor_of(connection: Connection, run: runs.Run, models: ModelSet, shard: Shard) -> Assessor:

@@ -63,8 +63,6 @@ companies = versioned_table(
     # A user who is limited to portfolios added it, or gave it its numbers, and nobody has vouched for that.
     internal("is_unvouched", Boolean),
 )
-_IS_CURRENT = text("superseded_by IS NULL")
-Index("companies_by_portfolio", *companies.c["portfolio", "company_id"], postgresql_where=_IS_CURRENT)
 Index("companies_merged", companies.c.merged_into, postgresql_where=text("merged_into IS NOT NULL"))
 for _number in ("krs", "nip"):
     Index(f"companies_by_{_number}", companies.c[_number], postgresql_using="hash")
@@ -99,7 +97,15 @@ exposures = versioned_table(
     *columns_of(Double, "exposure", "lgd"),
     Column("currency", Text),
 )
-Index("exposures_by_portfolio", *exposures.c["portfolio", "company_id"], postgresql_where=_IS_CURRENT)
+# Who is in which portfolio now. It follows from the two tables, and every query of a limited user reads it.
+members = Table(
+    "members",
+    metadata,
+    key_column("company_id"),
+    key_column("portfolio"),
+    Column("load_id", Integer, nullable=False),  # with which it joined
+    Index("members_by_portfolio", "portfolio", "company_id"),
+)
 ageing_lists = Table(
     "ageing_lists",
     metadata,
