@@ -34,7 +34,12 @@ def banner(view: View) -> list[Any]:
 def _form(company_id: str, *content: Any, **fixed: str) -> html.Form:
     """`dashboard.judging` carries it out."""
     known = {f"data_{name}": value for name, value in fixed.items()}
-    return html.Form(content, className="inline", **parts.attributes(data_company=company_id, **known))
+    return html.Form(
+        content,
+        className="inline",
+        key=company_id + str(fixed),
+        **parts.attributes(data_company=company_id, **known),
+    )
 
 
 def _button(label: str, deed: str) -> html.Button:

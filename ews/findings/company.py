@@ -41,7 +41,7 @@ def _default(dossier: Dossier) -> Finding | None:
     verdict = say("In default: {reason}.", reason=default_name(now.default, dossier.settings, say))
     text = say("Its expected loss is counted at a PD of 100%.")
     if now.pd is not None:
-        text += " " + say("It has no grade, and the model's PD speaks only of its statements.")
+        text += " " + say("The model's PD speaks only of its statements.")
     return Finding(verdict, text, "worse")
 
 

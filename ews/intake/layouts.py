@@ -107,14 +107,16 @@ def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
 
     needs = {message("company_id, KRS or NIP (or --company)"): has(*IDENTITY)}
     dated = has("period", "date", "year", "quarter")
+    lists_companies = has("name") and (
+        has("pkd", "sector", "legal_form", "monitored_until") or not has("as_of")
+    )
     if has("due") and has(*OPEN_AMOUNTS) and not has(*set(AMOUNTS) - set(OPEN_AMOUNTS)):
         kind = "invoices"
         needs |= {message("the day of the list: as_of (or --period)"): has("as_of", "period", "date")}
     elif has("signal"):
         kind = "signals"
         needs |= {"date": has("date")}
-    # A companies file has a name, and one exposure at most.
-    elif has("exposure") and not has(*AMOUNTS) and (has("facility", "as_of") or not has("name")):
+    elif has("exposure") and not has(*AMOUNTS) and (has("facility") or not lists_companies):
         kind = "exposures"
     # A name beside them must not turn a faulty table of statements or events into one of companies.
     elif has(*AMOUNTS) or (has("period") and not has("kind")):

@@ -1,5 +1,8 @@
 """A misread file is mended in the preview, kept as a profile, and withdrawn."""
 
+import re
+from datetime import date
+
 from playwright.sync_api import expect
 
 from tests.intake.reading import workbook
@@ -50,3 +53,27 @@ def test_read_a_warning_and_confirm_the_statement(page, new_database_url, tmp_pa
         expect(card).to_contain_text("The cost of sales is negative")
         card.get_by_role("button", name="The figures are right").click()
         expect(card).to_contain_text("passed every check, or were confirmed")
+
+
+def test_match_a_debtor_keep_another_and_undo_the_merge(page, new_database_url, tmp_path):
+    url, day = new_database_url(), date.today()
+    (tmp_path / "a.csv").write_text("company_id,name,exposure\ng,Grodno SA,1000")
+    debts = (f"{name},{day},2024-01-02,9000" for name in ("Grodmo S.A.", "<b>Nowak</b> sp.j."))
+    (tmp_path / "b.csv").write_text("\n".join(["debtor,as_of,due,amount_open", *debts]))
+    ews("ingest", tmp_path, database_url=url)
+    ews("update", database_url=url)
+    with serving("serve", database_url=url) as site:
+        page.goto(site)
+        page.get_by_role("link", name="Match them").click()
+        page.get_by_role("button", name="It is Grodno SA (g)").click()
+        expect(page.locator(".unmatched tbody tr")).to_have_text([re.compile("<b>Nowak")])
+        page.get_by_role("button", name="It is a company of its own").click()
+        expect(page.locator(".unmatched")).to_have_count(0)
+        page.goto(f"{site}/company?id=Grodmo S.A.")
+        expect(page.locator("h1")).to_have_text("Grodno SA")
+        expect(page.locator("main")).to_contain_text("In default: arrears over 90 days.")
+        page.goto(f"{site}/data")
+        row = page.locator(".loads tr", has=page.get_by_role("cell", name="merge", exact=True))
+        row.get_by_text("Withdraw…").click()
+        row.get_by_role("button", name="Undo the merge").click()
+        expect(page.locator(".unmatched tbody tr")).to_have_text([re.compile("Grodmo")])

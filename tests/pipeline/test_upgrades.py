@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from ews.pipeline.ingest.corrections import unload
+from ews.store import schema
 from ews.store.server.restore import restore
 from tests.databases import sql
 from tests.pipeline.test_news import queue, rises
@@ -14,9 +15,9 @@ from tests.support import FAILING, ROOT, filings
 SIGNALS = "company_id,date,signal,amount,source\n"
 
 
-def upgraded(desk, schema, day, quarters):
+def upgraded(desk, revision, day, quarters):
     """After its first update, which must keep the exports and send nothing."""
-    release = ROOT / "tests" / "store" / f"schema_{schema}"
+    release = ROOT / "tests" / "store" / f"schema_{revision}"
     restore(desk.engine, release / "backup.zip")
     desk.update(day, quarters=quarters)
     for file in release.glob("*.csv"):
@@ -71,3 +72,23 @@ def test_a_database_of_schema_0015_sends_no_old_news_and_its_alerts_follow_their
     desk.update("2023-08-09")
     withdrawn = desk.export("alerts").query("status == 'withdrawn'")
     assert sorted(withdrawn.index) == ["bankrupt", "owing", "sued"]
+
+
+def test_a_desks_next_ageing_list_ends_the_invoices_that_it_listed_before_the_upgrade(new_desk):
+    desk = new_desk(migrate=False)
+    with desk.engine.begin() as connection:
+        schema.upgrade(connection, "0018")
+        connection.exec_driver_sql("""
+            INSERT INTO ews.users VALUES ('anna', 'analyst', NULL, '{north}');
+            INSERT INTO ews.loads (file, sha256, kind, options, rows, warnings, loaded_by)
+                VALUES ('list.csv', 'x', 'signals', '{}', 1, '{}', 'anna');
+            INSERT INTO ews.companies (company_id, load_id, name, portfolio) VALUES ('a', 1, 'A', 'north');
+            INSERT INTO ews.ageing_lists VALUES ('ageing list: FK', '2024-01-31', 1);
+            INSERT INTO ews.signals (company_id, date, signal, source, reference, load_id, days, amount)
+                VALUES ('a', '2024-01-31', 'payment_arrears', 'ageing list: FK', '1', 1, 100, 9)""")
+        schema.upgrade(connection)
+    desk.load("id,as_of,due,amount_open,source\na,2024-02-29,2024-03-31,5,FK", by=["north"])
+    assert desk.export("signals").loc["a", ["source", "ended"]].tolist() == [
+        "ageing list: north, FK",
+        "2024-02-29",
+    ]

@@ -6,6 +6,7 @@ import pytest
 
 from ews.core.quarters import parse_quarter
 from ews.core.settings import RunSettings
+from ews.core.vocabulary import DEFAULT_ON
 from ews.reports.sections import as_text
 from ews.training.fitting import TrainingOptions, train
 from ews.training.samples import LEARNED, labelled_sample
@@ -13,7 +14,7 @@ from ews.validation.assessments import assessments
 from ews.validation.labels import data_section
 from ews.validation.rating import migration, rating_scale
 from ews.validation.walk_forward import Fold
-from tests.support import filings, together
+from tests.support import FAILING, HEALTHY, filings, together
 from tests.training.economy import economy
 
 
@@ -86,3 +87,22 @@ def test_migration_follows_each_company_for_a_year():
     rows = [("a", 0, 2, 0), ("a", 4, 3, 0), ("b", 0, 2, 1), ("c", 0, 2, 0), ("d", 0, 2, 0), ("d", 4, 3, 0)]
     table = migration(pd.DataFrame(rows, columns=["company_id", "quarter", "grade", "failed"])).iloc[0]
     assert table[table > 0].to_dict() == {"Grade": 2, "To 3": 0.5, "Failed in it": 0.25, "Not scored": 0.25}
+
+
+@pytest.mark.parametrize(
+    ("default_on", "failed"), [(DEFAULT_ON, ["insolvent"]), (("liquidation",), ["insolvent", "solvent"])]
+)
+def test_a_solvent_liquidation_is_no_failure(default_on, failed):
+    ends = {"insolvent": FAILING, "solvent": HEALTHY}
+    statements = together(
+        *(filings(name, "2015Q4", "2016Q4", items, months=12) for name, items in ends.items())
+    )
+    facts = pd.DataFrame({"sector": None, "pkd": None, "legal_form": None}, list(ends))
+    events = pd.DataFrame(
+        {"company_id": list(ends), "period": "2017Q2", "kind": "liquidation", "date": None, "ended": None}
+    )
+    sample = labelled_sample(
+        statements.assign(published=None), events, facts, parse_quarter("2030Q4"), default_on
+    )
+    assert sample.table.loc[sample.failed, "company_id"].tolist() == failed
+    assert (sample.event_uses["use"] == LEARNED).sum() == len(failed)

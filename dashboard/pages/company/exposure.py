@@ -72,7 +72,7 @@ def _group(subject: Subject) -> html.Section | None:
     everyone = parts.link(say.companies(len(group.members)), view.link("/watch-list", search=group.name))
     rows.append((html.B(everyone), "", html.B(view.money(group.exposure))))
     return parts.card(
-        say("Capital group {name}", name=group.name),
+        say("Capital group: {name}", name=group.name),
         parts.table((say("Company"), say("Level"), say("Exposure")), rows, (2,)),
         hint=say("Only the members in the portfolios shown.") if view.is_limited else "",
         name="group",
