@@ -44,9 +44,8 @@ class FileReport:
     created: list[str] = field(default_factory=list)  # the companies that no load had named before
     account: list[str] = field(default_factory=list)  # how it was read
     previews: dict[str, pd.DataFrame] = field(default_factory=dict)  # the first rows of each kind, as stored
-    origins: dict[str, pd.DataFrame] = field(
-        default_factory=dict
-    )  # in a dry run, the cells that those came from
+    # In a dry run, the cells that those came from.
+    origins: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 class Loader:
@@ -197,11 +196,11 @@ class Loader:
 
     def _suggest_companies(self, kind: str, created: list[str], problems: Problems) -> None:
         """For names that stood as ids. Debtors have a warning of their own, which lasts."""
+        if kind in ("companies", "signals"):
+            return
         names, lines = self.directory.names, []
         given = map(self.desk.as_given, created) if self.desk else created
-        for name in islice(
-            filter(has_legal_form, given), MOST_NAMED if kind not in ("companies", "signals") else 0
-        ):
+        for name in islice(filter(has_legal_form, given), MOST_NAMED):
             if near := near_matches(name, names):
                 lines.append(unmatched.with_suggestions(name, {each: names[each] for each in near}))
         if lines:
@@ -226,10 +225,10 @@ class Loader:
         if self.desk:
             self._renumbered.update(frame.loc[self.directory.with_other_numbers(frame), "company_id"])
             parts = list(self.desk.companies(frame, problems))
-        elif problems and {"krs", "nip"} & set(
-            frame
-        ):  # a companies file vouches for the numbers that it gives
-            parts = [frame := frame.assign(is_unvouched=None)]
+        elif problems and {"krs", "nip"} & set(frame):
+            # A companies file vouches for the numbers that it gives.
+            frame = frame.assign(is_unvouched=None)
+            parts = [frame]
         self.directory.add(frame)
         return sum(
             (loading.store_rows(self.connection, load_id, kind, each, follows) for each in parts), Changes()
