@@ -74,10 +74,29 @@ def stage_tag(alert: Any, say: Language) -> html.Span:
     return parts.tag(say(STAGE_NAMES[alert.stage]), f"stage-{alert.stage}")
 
 
-def button(label: str, action: Action, ids: list[int], value: str | None = "", kind: str = "") -> html.Button:
-    """A value of None is taken from the assignee's field."""
-    data = attributes(data_action=action.value, data_alerts=",".join(map(str, ids)), data_value=value)
+def button(
+    label: str, action: Action, alert_id: int | None, value: str | None = "", kind: str = ""
+) -> html.Button:
+    """With no `alert_id`, it acts on those ticked. A value of None is taken from the assignee's field."""
+    data = attributes(data_action=action.value, data_alerts=alert_id and str(alert_id), data_value=value)
     return html.Button(label, className=f"button {kind}", **data)
+
+
+def snooze_menu(say: Language, alert_id: int | None) -> html.Details:
+    snoozes = [
+        button(say("{days} days", days=days), Action.SNOOZE, alert_id, str(clock.today() + timedelta(days)))
+        for days in SNOOZE_DAYS
+    ]
+    return parts.menu(say("Snooze"), snoozes)
+
+
+def close_menu(say: Language, alert_id: int | None) -> html.Details:
+    outcomes = [
+        button(name, Action.CLOSE, alert_id, key)
+        for key, name in words.named(OUTCOME_NAMES, say).items()
+        if key != HISTORY
+    ]
+    return parts.menu(say("Close"), outcomes)
 
 
 def panel(view: View, alert: Any) -> html.Aside:
@@ -86,6 +105,7 @@ def panel(view: View, alert: Any) -> html.Aside:
         say("Status"): stage_tag(alert, say),
         say("Quarter"): say.quarter(alert.quarter),
         say("Raised on"): say.day(alert.raised_on) if alert.live and alert.raised_on else None,
+        say("Exposure"): None if alert.exposure is None else view.money(alert.exposure),
         say("Cause"): alert.cause and say(CAUSE_NAMES[alert.cause]),
         say("Sent to"): say("nobody, since no recipient follows it") if alert.is_unheard else None,
         say("Assigned to"): alert.assignee,
@@ -116,31 +136,22 @@ def _close_link(view: View) -> html.A:
 
 
 def _controls(view: View, alert: Any) -> list[Any]:
-    say, ids = view.say, [alert.id]
+    say = view.say
     comment = dcc.Textarea(value="", name="comment", maxLength=LONGEST_TEXT, rows=2)
     label = say("Comment, saved with the next step")
-    steps: list[Any] = [button(say("Comment"), Action.COMMENT, ids)]
+    steps: list[Any] = [button(say("Comment"), Action.COMMENT, alert.id)]
     if alert.stage == "new":
-        steps.insert(0, button(say("Acknowledge"), Action.ACKNOWLEDGE, ids, kind="primary"))
+        steps.insert(0, button(say("Acknowledge"), Action.ACKNOWLEDGE, alert.id, kind="primary"))
     if alert.stage in ("closed", "snoozed"):
-        steps.append(button(say("Reopen"), Action.REOPEN, ids))
+        steps.append(button(say("Reopen"), Action.REOPEN, alert.id))
     if alert.stage in worklist.OPEN:
-        snoozes = [
-            button(say("{days} days", days=days), Action.SNOOZE, ids, str(clock.today() + timedelta(days)))
-            for days in SNOOZE_DAYS
-        ]
-        steps.append(parts.menu(say("Snooze"), snoozes))
+        steps.append(snooze_menu(say, alert.id))
     if alert.stage != "closed" or alert.outcome == HISTORY:
-        outcomes = [
-            button(name, Action.CLOSE, ids, key)
-            for key, name in words.named(OUTCOME_NAMES, say).items()
-            if key != HISTORY
-        ]
-        steps.append(parts.menu(say("Close"), outcomes))
+        steps.append(close_menu(say, alert.id))
     assigning = [
         _assignee_field(view, alert),
-        button(say("Assign"), Action.ASSIGN, ids, None),
-        button(say("To me"), Action.ASSIGN, ids, view.user.name),
+        button(say("Assign"), Action.ASSIGN, alert.id, None),
+        button(say("To me"), Action.ASSIGN, alert.id, view.user.name),
     ]
     return [
         html.Label([html.Span(label), comment], className="field"),

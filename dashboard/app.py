@@ -22,7 +22,7 @@ from .access.guard import current_user, protect
 from .access.policy import Policy
 from .api import add_api, api_server
 from .languages import language_of, remember
-from .pages import alerts, company, data, models, overview, report, sectors, watch_list
+from .pages import alerts, company, data, models, overview, report, sectors, watch_list, work
 from .parts import Page, empty_state
 from .populations import Populations
 from .prefix import add_prefix, page_path
@@ -30,6 +30,7 @@ from .view import View, open_view, parse_query
 
 PAGES: dict[str, Callable[[View], Page]] = {
     "/": overview.render,
+    "/work": work.render,
     "/sectors": sectors.render,
     "/watch-list": watch_list.render,
     "/company": company.render,

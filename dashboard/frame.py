@@ -15,9 +15,10 @@ from ews.store.alerts import routes
 from . import judging, matching, parts, signals, updating, words
 from .access.sign_in_page import SIGN_OUT
 from .parts import attributes, link
-from .view import OF_QUARTERS, PRESENT, View
+from .view import OF_QUARTERS, OF_THE_PRESENT, PRESENT, View
 
 MENU = {
+    OF_THE_PRESENT: phrase("My work"),
     "/": phrase("Overview"),
     "/sectors": phrase("Sectors"),
     "/watch-list": phrase("Watch list"),
@@ -31,7 +32,11 @@ _UNDER = {"/company": "/watch-list", "/data": "/models"}
 
 def framed(view: View, content: list[Any], may_sign_out: bool) -> list[Any]:
     say, here = view.say, _UNDER.get(view.path, view.path)
-    entries = [link(say(label), view.link(path), current=path == here) for path, label in MENU.items()]
+    entries = [
+        link(say(label), view.link(path), current=path == here)
+        for path, label in MENU.items()
+        if view.user.is_analyst or path != OF_THE_PRESENT
+    ]
     languages = {language.value: language.upper() for language in Language}
     controls = [
         html.Nav(entries, **attributes(aria_label=say("Main menu"))),
@@ -60,14 +65,14 @@ def _warnings(view: View) -> Iterator[Any]:
         )
     if stale := signals.stale_sources(view):
         yield stale
-    if view.path != "/data" and (debtors := matching.banner(view)):
+    if view.path not in ("/data", OF_THE_PRESENT) and (debtors := matching.banner(view)):
         yield debtors
     if not view.has_run:
         return
     if view.user.is_analyst and (unheard := routes.count_unheard(view.connection)):
         text = say("Alerts that no recipient was sent: {count}.", count=say.number(unheard))
         yield [text, " ", link(say("Take them up"), view.link("/alerts", quarter=None, sent="nobody"))]
-    if waiting := judging.approvals(view):
+    if view.path != OF_THE_PRESENT and (waiting := judging.approvals(view)):
         yield waiting
     run = view.run
     if run.few_filings:
@@ -118,7 +123,7 @@ def _portfolios(view: View) -> Any:
 
 
 def _quarters(view: View) -> Any:
-    if not view.published and not view.present:
+    if not (view.published or view.present) or view.path == OF_THE_PRESENT:
         return None
     say, entries = view.say, []
     if view.present and not view.path.startswith(OF_QUARTERS):

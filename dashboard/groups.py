@@ -13,7 +13,7 @@ from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.language import Language
 from ews.core.vocabulary import Status
 from ews.findings import wording
-from ews.findings.change import NOTICEABLE, change_verdict
+from ews.findings.change import NOTICEABLE
 from ews.findings.coverage import left_out_of_the_mean, proceedings_opened
 from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
@@ -49,8 +49,10 @@ def proceedings_finding(view: View, scope: Scope) -> Finding | None:
     say, population = view.say, view.population
     if Status.IN_PROCEEDINGS not in population.statuses:
         return None
-    selection = Selection(newly_in_proceedings=True, group=None if scope == ECONOMY else scope.key)
-    ids, count = browsing.page_of_ids(view.connection, view.run, selection, MOST_NAMED, sort="exposure")
+    selection = Selection(
+        (Status.IN_PROCEEDINGS,), worsened=True, group=None if scope == ECONOMY else scope.key
+    )
+    ids, count = browsing.page_of_ids(view.connection, view.run, selection, MOST_NAMED)
     if not count:
         return None
     named: list[Any] = []
@@ -62,39 +64,6 @@ def proceedings_finding(view: View, scope: Scope) -> Finding | None:
     cut = Cut(scope)
     mean = left_out_of_the_mean(count, len(population.rows(cut)), population.mean_chance(cut), say)
     return Finding(proceedings_opened(count, say), [*named[:-1], f". {mean}"], "worse")
-
-
-def change_finding(view: View, group: pd.Series, weighted: bool = False) -> Finding | None:
-    if pd.isna(group.change):
-        return None
-    say, since = view.say, view.since
-    # Rounded first, so that the parts add up as printed.
-    shown = np.round([group.change, group.like_for_like, group.ageing_effect], 4)
-    total, real, mix = (wording.points(value, say) for value in (*shown[:2], shown[0] - shown[1:].sum()))
-    moved = say(
-        "Since {since} the mean PD has moved by {total}, to {mean_pd}.",
-        since=since,
-        total=total,
-        mean_pd=wording.chance(group.mean_pd, say),
-    )
-    if pd.isna(group.like_for_like):
-        return Finding(say("No company is the same as before."), moved)
-    entered, left = say.number(group.entered), say.number(group.left)
-    shifts = say(", and from shifts in weight") * weighted
-    split = say(
-        "Of that, {real} is in the same companies, and {mix} comes from {entered} entering "
-        "and {left} leaving{shifts}.",
-        real=real,
-        mix=mix,
-        entered=entered,
-        left=left,
-        shifts=shifts,
-    )
-    if not (group.entered or group.left):
-        split = say("No company entered or left.")
-        if weighted:
-            split += say(" At today's weights the change is {real}.", real=real)
-    return change_verdict(group, wording.joined(moved, split), say, weighted)
 
 
 def worsening(groups: pd.DataFrame) -> pd.DataFrame:

@@ -1,16 +1,17 @@
 """Companies as the rows of a table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import html
 
 from ews.core.language import UNKNOWN, Language, Phrase, phrase
-from ews.core.vocabulary import LEVEL_RANKS, LEVELS, UNCLASSIFIED, Status
+from ews.core.vocabulary import FAILED, LEVEL_RANKS, LEVELS, NO_LEVEL, UNCLASSIFIED, Status
 from ews.findings import wording
 from ews.findings.signals import signal_name
 from ews.findings.terms import CAVEAT_NAMES, STATUS_NAMES, ratio_name
+from ews.store import browsing
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
 
@@ -39,6 +40,22 @@ def level_with_move(company: Any, say: Language) -> Any:
             previous_level=wording.of_level(company.previous_level, say),
         ),
     )
+
+
+def standing_badge(standing: str, say: Language) -> Any:
+    """For one of STANDINGS."""
+    if standing == FAILED:
+        return parts.tag(say("default or proceedings"), "failed")
+    return say("No level") if standing == NO_LEVEL else parts.level_badge(standing, say)
+
+
+def standing_of(company: Any, say: Language) -> Any:
+    """A default or proceedings, or else its level."""
+    if company.status == Status.IN_PROCEEDINGS:
+        return parts.tag(say(STATUS_NAMES[Status.IN_PROCEEDINGS]), "failed")
+    if pd.notna(company.default):
+        return parts.tag(say("in default"), "failed")
+    return parts.level_badge(company.level, say)
 
 
 def chance_with_caveat(company: Any, say: Language) -> Any:
@@ -130,3 +147,29 @@ def company_table(
     labels = ("Alert" if name == "alert" else titled(name, say(COLUMNS[name].label)) for name in columns)
     numeric = [at for at, name in enumerate(columns, 1) if name != "alert" and COLUMNS[name].numeric]
     return parts.table([titled("name", say("Company")), *labels], rows, numeric, kinds, "companies")
+
+
+def brief_table(
+    view: View, ids: Sequence[str], further: tuple[str, Mapping[str, Any]] | None = None
+) -> html.Div:
+    """Each company's name, standing and exposure. `further` is one more column's label and its cells by id."""
+    say, companies = view.say, browsing.rows_among(view.connection, view.run, ids)
+
+    def name(company: AnyRow) -> Any:
+        return parts.link(company.name, view.link("/company", id=company.company_id))
+
+    def standing(company: AnyRow) -> Any:
+        has_failed = company.status == Status.IN_PROCEEDINGS or company.default
+        return standing_of(company, say) if has_failed else level_with_move(company, say)
+
+    columns: dict[str, Iterable[Any]] = {
+        say("Company"): map(name, companies),
+        say("Level"): map(standing, companies),
+    }
+    if any(company.exposure is not None for company in companies):
+        columns[say("Exposure")] = (view.money(company.exposure) for company in companies)
+    if further:
+        columns[further[0]] = (further[1][company.company_id] for company in companies)
+    return parts.table(
+        list(columns), zip(*columns.values(), strict=True), range(2, len(columns)), name="brief"
+    )

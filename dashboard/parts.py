@@ -104,13 +104,14 @@ def tiles(*content: Any) -> html.Div:
     return html.Div(content, className="tiles")
 
 
-def findings(found: Iterable[Finding | None]) -> html.Section:
+def findings(found: Iterable[Finding | None], bare: bool = False) -> html.Section:
+    """A card of its own, unless `bare`."""
     items = [
         html.Li([html.Strong(finding.verdict), html.Span(finding.text)], className=finding.tone)
         for finding in found
         if finding
     ]
-    return html.Section(html.Ul(items), className="card findings")
+    return html.Section(html.Ul(items), className="findings bare" if bare else "card findings")
 
 
 def facts(values: Mapping[str, Any]) -> html.Dl:

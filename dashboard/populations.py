@@ -27,13 +27,14 @@ class Populations:
     def of(
         self, connection: Connection, run: Run, earlier: bool = False, sight: tuple[Any, Any] = (None, None)
     ) -> Population:
-        """With `earlier`, what the present is compared with."""
+        """With `earlier`, what the run is compared with."""
 
         def read() -> Population:
             monitored = (browsing.earlier_population if earlier else browsing.population)(connection, run)
             return Population.of(monitored, run.counts(monitored))
 
-        return self.remembered((run.id, earlier, sight[0]), (run.revision, sight[1]), read)
+        key = run.id, run.compared_with if earlier else None, sight[0]
+        return self.remembered(key, (run.revision, sight[1]), read)
 
     def remembered(self, key: Hashable, version: Hashable, make: Callable[[], Kept]) -> Kept:
         if (found := self._find(key, version)) is not None:

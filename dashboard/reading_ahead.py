@@ -12,7 +12,7 @@ from ews.pipeline.scenario import cached_models
 from ews.store import membership, runs
 from ews.store.database import DATABASE_ERRORS, Engine
 
-from . import money
+from . import comparing
 from .access.accounts import User, all_users
 from .pages import models, overview
 from .populations import HISTORY_QUARTERS, Populations
@@ -32,7 +32,7 @@ def read_ahead(engine: Engine, populations: Populations) -> None:
     for quarter in quarters:
         with _view(engine, populations, (), quarter) as view:
             cached_models(view.connection, view.run)
-            _ = view.population, view.earlier_population, money.cards(view)
+            _ = view.population, view.earlier, comparing.movers(view)
     limits = {user.portfolios for user in all_users(engine)} | {(name,) for name in sizes}
     companies = {limit: sum(sizes.get(name, 0) for name in limit) for limit in limits}
     large = sorted(
@@ -58,8 +58,8 @@ def _read_the_rest(
         for quarter, portfolios in product(quarters, limits):
             with _view(engine, populations, portfolios, quarter) as view:
                 _ = (
-                    view.earlier_population,
-                    money.cards(view),
+                    view.earlier,
+                    comparing.movers(view),
                     models.track_record(view),
                     models.migration(view),
                 )

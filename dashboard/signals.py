@@ -28,7 +28,8 @@ def _companies(view: View, scope: Scope, kind: str) -> str:
     return view.link("/watch-list", signal=kind, status="all", **in_scope(scope))
 
 
-def finding(view: View, scope: Scope) -> Finding | None:
+def finding(view: View, scope: Scope, named: bool = True) -> Finding | None:
+    """If `named`, with the most threatened of those companies."""
     say, counts = view.say, browsing.count_signals(view.connection, view.run, _within(scope))
     if counts.empty:
         return None
@@ -37,6 +38,9 @@ def finding(view: View, scope: Scope) -> Finding | None:
         counts_by_kind(counts.groupby("signal")["companies"].sum(), view.run.settings.signals, say),
         " ",
     ]
+    if not named:
+        text.append(parts.link(say("All of them →"), _companies(view, scope, "any")))
+        return Finding(signals_open(count, say), text, "worse")
     for company in browsing.rows_among(view.connection, view.run, ids):
         text += [parts.link(company.name, view.link("/company", id=company.company_id)), "; "]
     if count > len(ids):

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -12,10 +13,11 @@ from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.caching import cached_property
 from ews.core.errors import EwsError
 from ews.core.language import Language
+from ews.core.quarters import shift_quarter
 from ews.core.vocabulary import UNCLASSIFIED, Status
 from ews.findings import wording
 from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
-from ews.store import browsing, inputs, membership, reporting, runs
+from ews.store import browsing, comparison, inputs, membership, reporting, runs
 from ews.store.browsing import Selection
 from ews.store.database import Connection, Engine
 from ews.store.limits import limit_of, limited
@@ -27,8 +29,10 @@ from .populations import HISTORY_QUARTERS, Kept, Populations
 LONGEST_PARAMETER = 1000
 LONGEST_SEARCH = 100
 # These follow the analyst from page to page.
-CARRIED = ("quarter", "lang", "portfolio")
+CARRIED = ("quarter", "since", "lang", "portfolio")
 PRESENT = "present"
+# Work is always that of the present.
+OF_THE_PRESENT = "/work"
 # A report is of a quarter, never of the present.
 OF_QUARTERS = ("/report", "/download/report")
 
@@ -93,7 +97,7 @@ class View:
         asked = self.query.get("quarter", "")
         if not self.present or self.path.startswith(OF_QUARTERS):
             return False
-        return asked == PRESENT or not (asked or self.present_is_empty)
+        return self.path == OF_THE_PRESENT or asked == PRESENT or not (asked or self.present_is_empty)
 
     @cached_property
     def present_is_empty(self) -> bool:
@@ -124,9 +128,24 @@ class View:
 
     @cached_property
     def run(self) -> Run:
+        """With what it is compared with, which holds for the whole page."""
         if not self.has_run:
             raise EwsError(self.say("That quarter is not published."))
-        return self.present if self.present and self.is_present else self.published[self.quarter]
+        if self.present and self.is_present:
+            span = self.query.get("since")
+            return replace(self.present, since=self.days_to_compare_with.get(span) if span else None)
+        return replace(self.published[self.quarter], against=self._before.id if self._before else None)
+
+    @cached_property
+    def days_to_compare_with(self) -> dict[str, date]:
+        return comparison.days_to_compare_with(self.connection, self.present) if self.present else {}
+
+    @cached_property
+    def _before(self) -> Run | None:
+        """For a quarter, the last one published before it in the same version of the PKD."""
+        version = self.published[self.quarter].settings.pkd_version
+        earlier = (run for run in reversed(self.published.values()) if run.quarter < self.quarter)
+        return next((run for run in earlier if run.settings.pkd_version == version), None)
 
     @property
     def when(self) -> str:
@@ -137,7 +156,7 @@ class View:
         """When the earlier population is of."""
         if self.is_present:
             return self.say.day(self.run.compared_with)
-        return self.say.quarter(self.comparable[-2].quarter)
+        return self.say.quarter(self._before.quarter if self._before else shift_quarter(self.quarter, -1))
 
     @cached_property
     def history(self) -> list[Run]:
@@ -158,11 +177,16 @@ class View:
         return self.populations.of(self.connection, run, sight=self.sight)
 
     @cached_property
+    def earlier(self) -> Population:
+        """What the run is compared with. It may hold nobody."""
+        if not self.is_present and self._before:
+            return self.population_of(self._before)
+        return self.populations.of(self.connection, self.run, True, self.sight)
+
+    @property
     def earlier_population(self) -> Population | None:
-        if self.is_present:
-            earlier = self.populations.of(self.connection, self.run, True, self.sight)
-            return earlier if len(earlier.ids) else None
-        return self.population_of(self.comparable[-2]) if len(self.comparable) > 1 else None
+        """The same, if anyone had a score."""
+        return self.earlier if len(self.earlier.ids) else None
 
     @cached_property
     def scope(self) -> Scope:

@@ -13,6 +13,7 @@ from ..prefix import cookie_path
 from . import accounts
 
 SIGN_IN, SIGN_OUT = "/sign-in", "/sign-out"
+FIRST_PAGE = "/work"  # of an analyst who asked for no other
 COOKIE = "ews_session"
 # A path of this site. Browsers read //host and /\host as another's.
 _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
@@ -39,7 +40,9 @@ def add_sign_in_routes(app: Flask, engine: Engine) -> None:
             return page(say("Too many attempts. Wait 15 minutes."), 429)
         if token is None:
             return page(say("Wrong name or password."), 401)
-        response = redirect(target if _OWN_PATH.fullmatch(target) else "/", 303)
+        target = target if _OWN_PATH.fullmatch(target) else "/"
+        user = accounts.user_of_session(engine, token)
+        response = redirect(FIRST_PAGE if target == "/" and user and user.is_analyst else target, 303)
         # TLS ends at a proxy, so the browser's own word is the only sign of it.
         secure = request.headers.get("Origin", "").startswith("https:")
         response.set_cookie(COOKIE, token, path=cookie_path(), httponly=True, samesite="Lax", secure=secure)

@@ -34,12 +34,20 @@
 
   const requestWork = (button) => {
     const typed = (name) => button.closest(".work")?.querySelector(`[name=${name}]`)?.value ?? "";
-    const { action, alerts, value } = button.dataset;
+    const ticked = [...(button.closest(".ticking")?.querySelectorAll('td [data-tick][aria-checked="true"]') ?? [])];
+    const { action, alerts = ticked.map((box) => box.dataset.tick).join(), value } = button.dataset;
     const data = { action, alerts, value: value ?? typed("assignee"), comment: typed("comment"), at: Date.now() };
     dash_clientside.set_props("alert-request", { data });
   };
 
+  const tick = (box) => {
+    const state = String(box.ariaChecked !== "true");
+    const boxes = box.dataset.tick === "all" ? box.closest(".ticking").querySelectorAll("[data-tick]") : [box];
+    boxes.forEach((each) => each.setAttribute("aria-checked", state));
+  };
+
   document.addEventListener("click", (event) => {
+    if (event.target.dataset.tick) return tick(event.target);
     const control = event.target.closest("a[href], button[data-action], button[data-request]");
     closeMenus(control ? null : event.target.closest("details.menu"));
     if (!control || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
@@ -119,6 +127,8 @@
     ews: {
       settle(drawn) {
         if (!drawn) return;
+        // The boxes stay in place when their rows change, and would then mean other alerts.
+        document.querySelectorAll("[data-tick]").forEach((box) => box.setAttribute("aria-checked", "false"));
         document.title = drawn.title;
         document.documentElement.lang = drawn.lang;
         const [before, last] = [shownPage, used];

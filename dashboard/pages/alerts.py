@@ -1,19 +1,16 @@
 """The alerts, most urgent first, with the chosen one open beside them."""
 
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 from dash import html
 
-from ews.alerts import wording as alert_wording
 from ews.core.alert_rules import RULE_NAMES
 from ews.core.language import Language
 from ews.store.alerts import worklist
-from ews.store.alerts.work import Action
 from ews.store.alerts.worklist import OPEN, Queue
 
-from .. import alert_work, parts, words
+from .. import alert_list, alert_work, parts, words
 from ..alert_work import STAGE_NAMES
 from ..parts import Page, Paging, link
 from ..view import View
@@ -54,12 +51,15 @@ def render(view: View) -> Page:
     subtitle = say("Each crossing is raised once, and stays here until it is closed.")
     listed = parts.empty_state(say("No alerts here"), say("Try another tab, filter or quarter."))
     if shown:
-        listed = html.Div([_table(view, shown, asked), paging.links()], className="card list")
+        page = view.query.get("page")
+        table = alert_list.table(view, shown, lambda alert: view.changed(alert=alert.id, page=page), asked)
+        listed = html.Div([table, paging.links()], className="card list")
+    download = link(say("Export CSV"), view.download("alerts.csv"), "button")
     gone = parts.problem(say("There is no such alert.")) if asked and chosen is None else None
     return Page(
         title,
         [
-            parts.heading(title, subtitle, *_tools(view, shown)),
+            parts.heading(title, subtitle, download if shown and view.user.is_analyst else None),
             _tabs(view, counts, stage),
             _filters(view, queue),
             gone,
@@ -69,17 +69,6 @@ def render(view: View) -> Page:
             ),
         ],
     )
-
-
-def _tools(view: View, shown: Any) -> list[Any]:
-    if not (shown and view.user.is_analyst):
-        return []
-    say, new = view.say, [alert.id for alert in shown if alert.stage == "new"]
-    label = say("Acknowledge this page ({count})", count=len(new))
-    return [
-        alert_work.button(label, Action.ACKNOWLEDGE, new) if new else None,
-        link(say("Export CSV"), view.download("alerts.csv"), "button"),
-    ]
 
 
 def _tabs(view: View, counts: dict[str, int], stage: str) -> html.Nav:
@@ -113,28 +102,3 @@ def _filters(view: View, queue: Queue) -> html.Div:
         parts.picker(view, say("History"), "earlier", spans, "yes" * queue.earlier_too),
         parts.picker(view, say("Sent to"), "sent", hearers, "nobody") if queue.only_unheard else None,
     )
-
-
-def _table(view: View, shown: Any, chosen: int | None) -> html.Div:
-    say, rows, kinds = view.say, [], []
-    for alert in shown:
-        opening = view.changed(alert=alert.id, page=view.query.get("page"))
-        rule = alert_work.rule_name(alert.rule, say)
-        rows.append(
-            (
-                parts.two_lines(alert_work.subject_link(view, alert), alert_work.dated(alert, say)),
-                parts.two_lines(html.B(rule), alert_wording.message(alert, say)),
-                parts.level_badge(alert.to_level, say),
-                parts.two_lines(alert_work.stage_tag(alert, say), alert.assignee),
-                link(say("Open"), opening, "button small"),
-            )
-        )
-        kinds.append("chosen" if alert.id == chosen else "")
-    header = (
-        say("Company or industry"),
-        say("What happened"),
-        say("Level"),
-        "Status",
-        html.Span(say("Open"), className="unseen"),
-    )
-    return parts.table(header, rows, [4], kinds, "alerts")

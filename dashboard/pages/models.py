@@ -7,10 +7,10 @@ from dash import html
 
 from ews.core.language import Language, phrase
 from ews.core.quarters import shift_quarter
-from ews.core.vocabulary import DEFAULT_ON, PD_METHOD
+from ews.core.vocabulary import DEFAULT_ON, PD_METHOD, Status
 from ews.findings import wording
 from ews.findings.drift import drift_reading, drift_verdict, missing_variables
-from ews.findings.terms import ratio_name
+from ews.findings.terms import STATUS_NAMES, ratio_name
 from ews.findings.wording import Finding
 from ews.models.combination.model import MEMBERS
 from ews.models.drift import FEWEST_FOR_DRIFT, LARGE, MODERATE, gone_missing, shift_of
@@ -69,7 +69,7 @@ def render(view: View) -> Page:
             parts.findings(found),
             _validation(training, say) if training else validation.rankings(results, say),
             validation.public_rates(view, results),
-            *([track_record(view), migration(view)] if view.has_run else []),
+            *([_coverage(view), track_record(view), migration(view)] if view.has_run else []),
             _overrides(view),
             parts.row(_composition(view), _drift(view, judged)) if shows_drift else _composition(view),
             _runs(view),
@@ -265,4 +265,35 @@ def _runs(view: View) -> html.Section:
     none = parts.note(say("None yet. Load statements, then run “ews update”."))
     return card(
         say("Runs"), parts.table(header, rows, (4, 5), name="dated") if rows else none, paging.links()
+    )
+
+
+def _coverage(view: View) -> html.Section:
+    say, statuses = view.say, view.population.statuses
+    meanings = {
+        Status.LATE: say("The last score is carried"),
+        Status.INCOMPLETE: say("Assets, liabilities or profit are missing"),
+        Status.IN_PROCEEDINGS: say("An insolvency event is open"),
+        Status.STOPPED_FILING: say("Over a year overdue"),
+        Status.NO_STATEMENTS: say("Nothing was loaded"),
+        Status.OUTSIDE_MODEL: say("Banks and insurers get no PD"),
+        Status.MERGED: say("No statement is owed"),
+    }
+    rows = [
+        (
+            link(wording.capital(say(STATUS_NAMES[status])), view.link("/watch-list", status=status.value)),
+            parts.muted(meaning),
+            say.number(statuses[status]),
+        )
+        for status, meaning in meanings.items()
+        if status in statuses
+    ]
+    header = say("Reason"), say("Meaning"), say("Companies")
+    complete = parts.note(say("Every company has an up-to-date score."))
+    return card(
+        say("Companies with no up-to-date score"),
+        parts.table(header, rows, [2]) if rows else complete,
+        hint=say("Those with a carried score count in means and shares, and the others do not.")
+        if view.run.has_calendar
+        else say("They stay out of means and shares."),
     )

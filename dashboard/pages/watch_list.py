@@ -8,14 +8,14 @@ from dash import html
 
 from ews.aggregates.scope import ECONOMY
 from ews.core.signals import policy
-from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
+from ews.core.vocabulary import FAILED, LEVELS, NO_LEVEL, STANDINGS, UNCLASSIFIED, Status
 from ews.findings import wording
 from ews.findings.signals import signal_name
 from ews.findings.terms import SECTOR_NAMES, STATUS_NAMES
 from ews.store import browsing
 from ews.store.browsing import Selection
 
-from .. import listing, parts, words
+from .. import comparing, listing, parts, words
 from ..parts import Page, Paging, link
 from ..view import CARRIED, View
 
@@ -64,7 +64,10 @@ def _selection(view: View) -> Selection:
         group=None if view.scope == ECONOMY else view.scope.key,
         size=view.choice("size", words.SIZE_NAMES),
         search=view.search,
+        standing=view.choice("standing", STANDINGS),
         risen="risen" in view.query,
+        worsened="worsened" in view.query,
+        doubted="doubted" in view.query,
         alert=view.choice("alerted", ("new", "standing")),
         signal=view.choice("signal", ("any", *policy(view.run.settings.signals))),
     )
@@ -100,7 +103,12 @@ def render(view: View) -> Page:
     title = say("Watch list, {when}", when=view.when)
     download = link(say("Export CSV"), view.download("watch-list.csv"), "button")
     top = [
-        parts.heading(title, say.companies(count), download if count and view.user.is_analyst else None),
+        parts.heading(
+            title,
+            say.companies(count),
+            comparing.since_menu(view),
+            download if count and view.user.is_analyst else None,
+        ),
         _filters(view, selection),
     ]
     if not count:
@@ -134,7 +142,14 @@ def _filters(view: View, selection: Selection) -> html.Div:
         was = say("Before: {previous_level}", previous_level=wording.level(selection.previous_level, say))
         removable[was] = view.changed(previous=None)
     if selection.risen:
-        removable[say("Worsened")] = view.changed(risen=None)
+        removable[say("Level rose")] = view.changed(risen=None)
+    if selection.worsened:
+        removable[say("Worsened")] = view.changed(worsened=None)
+    if selection.doubted:
+        removable[say("Statements in doubt")] = view.changed(doubted=None)
+    if standing := selection.standing:
+        named = {FAILED: say("default or proceedings"), NO_LEVEL: say("No level")}
+        removable[named.get(standing) or wording.level(standing, say)] = view.changed(standing=None)
     if selection.signal:
         name = signal_name(selection.signal, view.run.settings.signals, say)
         removable[say("With a signal") if selection.signal == "any" else name] = view.changed(signal=None)

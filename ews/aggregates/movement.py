@@ -5,12 +5,12 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from ews.core.frames import Scores
+from ews.core.identifiers import first_twins
 from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.scoring.levels import ranks_of
-from ews.scoring.twins import once
 
 HIGH = LEVEL_RANKS["high"]
-# What `Movement.between` reads of both. Of the later one it also reads `model_level`, `pd`, `krs` and `nip`.
+# What `Movement.between` reads of both. Of the later one it also reads `model_level`, `krs` and `nip`.
 COMPARED = ("status", "level", "loss_pd")
 
 
@@ -25,9 +25,8 @@ class Movement(NamedTuple):
     @classmethod
     def between(cls, before: Scores, now: Scores) -> Self:
         """Both are indexed by company. One that had no level and is now serious has risen."""
-        now = once(now)
         before = before.reindex(now.index)
-        failed = has_failed(now) & ~has_failed(before)
+        failed = has_failed(now) & ~has_failed(before) | _in_proceedings(now) & ~_in_proceedings(before)
         goes_on = ~has_failed(now) & ~has_failed(before)
         then, today = ranks_of(before["level"]), ranks_of(now["level"])
         serious = goes_on & (today >= HIGH) & (today > then.fillna(-1))
@@ -40,9 +39,14 @@ class Movement(NamedTuple):
             serious & (today > ranks_of(now["model_level"]).fillna(-1)),
             fell & (then >= HIGH) & (today < HIGH),
         )
-        return cls(*(int(each.sum()) for each in counted))
+        companies = first_twins(now)
+        return cls(*(companies[each].nunique() for each in counted))
 
 
 def has_failed(scores: Scores) -> pd.Series:
     """In default, which `loss_pd` shows, or in proceedings."""
-    return (scores["loss_pd"] == 1) | (scores["status"] == Status.IN_PROCEEDINGS)
+    return (scores["loss_pd"] == 1) | _in_proceedings(scores)
+
+
+def _in_proceedings(scores: Scores) -> pd.Series:
+    return scores["status"] == Status.IN_PROCEEDINGS

@@ -10,6 +10,7 @@ from pyarrow import compute
 
 from ews.aggregates.composition import COUNTS, EFFECTS, Members, ageing_in, split_change
 from ews.aggregates.scope import ECONOMY, PLACES, Scope
+from ews.aggregates.standings import by_standing
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.identifiers import first_twins
 from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
@@ -35,13 +36,14 @@ class Cut:
 class Population:
     """The rows are in order of pd, highest first."""
 
-    statuses: dict[str, int]  # of all monitored companies; the rest is about those with a score
+    # These two are of all monitored companies. The rest is about those with a score.
+    statuses: dict[str, int]
+    standings: pd.DataFrame
     ids: pa.Array
     carried: Flags
     places: dict[str, pd.Categorical]  # for each grouping, and "size"
     weights: dict[str, Floats]  # 0 where unknown
     level: Ints
-    previous_level: Ints  # -1 for none
     chance: Floats
     chance_ahead: Floats
     ageing: Floats
@@ -50,6 +52,7 @@ class Population:
 
     @classmethod
     def of(cls, monitored: pd.DataFrame, counted: pd.Series) -> "Population":
+        standings = by_standing(monitored)
         is_twin = ~counts_for_its_twins(monitored)
         if is_twin.any():  # the id that counts stands for what all of them owe
             owed = monitored["exposure"].groupby(first_twins(monitored)).transform("sum")
@@ -62,17 +65,14 @@ class Population:
         weights = {
             name: scored[column].fillna(0).clip(lower=0).to_numpy() for name, column in WEIGHT_COLUMNS.items()
         }
-        level, previous = (
-            ranks_of(scored[name]).fillna(-1).to_numpy(np.int8) for name in ("level", "previous_level")
-        )
         return cls(
             monitored["status"].value_counts().to_dict(),
+            standings,
             pa.array(scored["company_id"].tolist(), pa.string()),
             (scored["status"] != Status.SCORED).to_numpy(dtype=bool),
             places,
             {"count": np.ones(len(scored)), **weights},
-            level,
-            previous,
+            ranks_of(scored["level"]).fillna(-1).to_numpy(np.int8),
             scored["pd"].to_numpy(),
             scored["pd_ahead"].to_numpy(),
             ageing_in(scored),
@@ -140,14 +140,3 @@ class Population:
 
     def level_counts(self) -> dict[str, int]:
         return dict(zip(LEVELS, np.bincount(self.level, minlength=len(LEVELS)).tolist(), strict=True))
-
-    def moves(self) -> Ints:
-        """Companies by their level a quarter ago (rows) and now (columns)."""
-        known, count = self.previous_level >= 0, len(LEVELS)
-        cells = self.previous_level[known] * count + self.level[known]
-        return np.bincount(cells, minlength=count**2).reshape(count, count)
-
-    def rose_and_fell(self) -> tuple[int, int, int]:
-        """The companies whose level rose, those whose level fell, and those newly at risk."""
-        moves, high = self.moves(), LEVEL_RANKS["high"]
-        return int(np.triu(moves, 1).sum()), int(np.tril(moves, -1).sum()), int(moves[:high, high:].sum())

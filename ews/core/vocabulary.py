@@ -22,6 +22,9 @@ LEVELS = ("low", "elevated", "high", "critical")
 AT_RISK_LEVELS = ("high", "critical")
 LEVEL_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
 PROCEEDINGS_RANK = len(LEVELS)  # worse than any level
+# Every company has exactly one of these. FAILED is in default or in proceedings, whatever its level.
+FAILED, NO_LEVEL = "failed", "none"
+STANDINGS = (FAILED, *reversed(LEVELS), NO_LEVEL)
 HORIZONS = (1, 2, 3, 4)
 SCENARIOS = 100  # of the year ahead
 # The method of a forecast that fell back.

@@ -1,22 +1,36 @@
 """Small, quick questions about a published run, for pages and summaries."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, func, or_, select, text
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    Subquery,
+    Table,
+    and_,
+    case,
+    exists,
+    func,
+    or_,
+    select,
+    text,
+)
 
 from ews.core.alert_rules import AlertRule
 from ews.core.quarters import format_quarter, shift_quarter
-from ews.core.vocabulary import GENERATED_PREFIX, LEVEL_RANKS, LEVELS, PKD_GROUPINGS, Status
-from ews.store.alerts.work import DISMISSALS, HISTORY
+from ews.core.vocabulary import FAILED, GENERATED_PREFIX, LEVEL_RANKS, LEVELS, NO_LEVEL, PKD_GROUPINGS, Status
+from ews.store import comparison
+from ews.store.alerts.work import DISMISSALS, HAS_FAILED, HISTORY
 from ews.store.bulk import read_frame
 from ews.store.inputs import is_among
 from ews.store.runs import Run
-from ews.store.tables.alerts import alerts, baselines
+from ews.store.tables.alerts import alerts
 from ews.store.tables.base import without_codes
 from ews.store.tables.inputs import companies
 from ews.store.tables.outlook import outlooks
@@ -25,8 +39,10 @@ from ews.store.tables.scores import open_signals, scores
 _POLISH_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "acelnoszzacelnoszz"
 # An alert of the present counts as new for this long.
 NEW_FOR = timedelta(days=30)
+_IN_PROCEEDINGS = scores.c.status == Status.IN_PROCEEDINGS.value
+_STANDING = case((HAS_FAILED, FAILED), else_=func.coalesce(scores.c.level, NO_LEVEL))
 _LEVEL_RANK = case(
-    ((scores.c.status == Status.IN_PROCEEDINGS.value) | scores.c.default.is_not(None), len(LEVELS)),
+    (HAS_FAILED, len(LEVELS)),
     (
         scores.c.status == Status.STOPPED_FILING.value,
         func.greatest(LEVEL_RANKS["high"], case(LEVEL_RANKS, value=scores.c.level)),
@@ -36,7 +52,7 @@ _LEVEL_RANK = case(
 _LAST_OPENED = func.right(scores.c.proceedings, len("2023Q3"))
 # Largest first, except for names and ids.
 SORT_ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
-    "level": (_LEVEL_RANK, scores.c.pd, _LAST_OPENED),
+    "level": (_LEVEL_RANK, scores.c.exposure, scores.c.pd, _LAST_OPENED),
     "pd": (scores.c.pd,),
     "threat": (scores.c.threat,),
     "ahead": (scores.c.pd_ahead,),
@@ -91,12 +107,14 @@ class Selection:
     group: tuple[str, str] | None = None  # a grouping and a code
     size: str = ""
     search: str = ""
-    risen: bool = False
+    risen: bool = False  # with a new alert that says so
     alert: str = ""  # "new", or "standing" from earlier
     with_score: bool | None = None
-    with_level: bool = False  # by a score or by signals
-    watched: bool = False  # all but those that dropped out and were dealt with
-    newly_in_proceedings: bool = False
+    standing: str = ""  # one of STANDINGS
+    watched: bool = False  # all but those that dropped out long ago and owe nothing
+    worsened: bool = False  # newly failed, or at a higher level, than in what the run is compared with
+    doubted: bool = False
+    ids: Sequence[str] | None = None
     signal: str = ""  # a kind, or "any"; minor ones do not count
 
     def conditions(self, run: Run) -> list[ColumnElement[bool]]:
@@ -105,7 +123,7 @@ class Selection:
             conditions.append(scores.c.status.in_(self.statuses))
         for column, wanted in (
             (scores.c.level, self.level),
-            (scores.c.previous_level, self.previous_level),
+            (_STANDING, self.standing),
             (SIZE, self.size),
         ):
             if wanted:
@@ -118,12 +136,17 @@ class Selection:
             conditions.append(scores.c.pd.is_not(None) if self.with_score else scores.c.pd.is_(None))
         if self.signal:
             conditions.append(_signalled(self.signal))
-        if self.with_level:
-            conditions.append(scores.c.level.is_not(None))
+        if self.previous_level:
+            then = comparison.earlier(run)
+            conditions.append(exists().where(_is_of(then), then.c.level == self.previous_level))
+        if self.ids is not None:
+            conditions.append(is_among(scores.c.company_id, self.ids))
+        if self.doubted:
+            conditions.append(scores.c.caveat.in_(("doubted", "held")))
         if self.watched:
             conditions.append(_watched(run))
-        if self.newly_in_proceedings:
-            conditions.append(_newly_in_proceedings(run))
+        if self.worsened:
+            conditions.append(_worsened(run))
         now = is_fresh(run)
         if self.risen:
             conditions.append(_alerted(is_new(run), alerts.c.rule == "level_rise"))
@@ -156,31 +179,51 @@ def count_signals(connection: Connection, run: Run, selection: Selection) -> pd.
 
 
 def _watched(run: Run) -> ColumnElement[bool]:
-    opened = alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value
-    closed = (
-        alerts.c.grouping.is_(None),
-        alerts.c.company_id == scores.c.company_id,
-        alerts.c.outcome != HISTORY,
-    )
-    dealt_with = exists().where(opened, *closed) & ~_alerted(opened, _UNCLOSED)
-    # Proceedings that were never news, as in a backfill, have no alert to close. They are listed for a year.
-    pending = _alerted(opened, _UNCLOSED) | (shift_quarter(run.quarter, -4) < _LAST_OPENED)
+    is_recent = shift_quarter(run.quarter, -4) < _LAST_OPENED
+    is_pending = _alerted(alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value, _UNCLOSED)
     return or_(
         scores.c.level.is_not(None),
-        scores.c.signals.is_not(None) & (scores.c.status != Status.IN_PROCEEDINGS.value),
+        scores.c.signals.is_not(None) & ~_IN_PROCEEDINGS,
         scores.c.status == Status.INCOMPLETE.value,
-        (scores.c.status == Status.IN_PROCEEDINGS.value) & pending & ~dealt_with,
+        _IN_PROCEEDINGS & ((scores.c.exposure > 0) | is_recent | is_pending),
         (scores.c.status == Status.STOPPED_FILING.value)
         & _alerted(alerts.c.rule == AlertRule.STOPPED_FILING.value, _UNCLOSED),
     )
 
 
-def _newly_in_proceedings(run: Run) -> ColumnElement[bool]:
-    recent = scores.c.previous_level.is_not(None) | (run.quarter <= _LAST_OPENED)
-    if run.is_present:
-        recent |= _alerted(alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value, _UNCLOSED)
-    # None of them has a pd, and an index lists those without.
-    return (scores.c.status == Status.IN_PROCEEDINGS.value) & scores.c.pd.is_(None) & recent
+def _is_of(then: Subquery) -> ColumnElement[bool]:
+    return then.c.company_id == scores.c.company_id
+
+
+def _trouble(table: Table | Subquery) -> ColumnElement[int]:
+    """A level's rank. Default is above those, and proceedings above that."""
+    return case(
+        (table.c.status == Status.IN_PROCEEDINGS.value, len(LEVELS) + 1),
+        (table.c.loss_pd == 1, len(LEVELS)),
+        else_=case(LEVEL_RANKS, value=table.c.level),
+    )
+
+
+def _worsened(run: Run) -> ColumnElement[bool]:
+    """One that had no level has worsened if it is now at least high."""
+    then, now = comparison.earlier(run), _trouble(scores)
+    before = select(_trouble(then)).where(_is_of(then)).scalar_subquery()
+    return (now > 0) & (now > func.coalesce(before, LEVEL_RANKS["high"] - 1))
+
+
+def movers(connection: Connection, run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Before and now, by id, the companies whose level or failure has changed. Now has their groups."""
+    then, compared = comparison.earlier(run), ("status", "level", "loss_pd")
+    query = select(
+        *scores.c["company_id", *compared, "model_level", "krs", "nip"],
+        *GROUP_COLUMNS.values(),
+        SIZE,
+        *(then.c[name].label(f"{name}_before") for name in compared),
+    ).outerjoin_from(scores, then, _is_of(then))
+    has_moved = _trouble(scores).is_distinct_from(_trouble(then))
+    rows = read_frame(connection, query.where(scores.c.run_id == run.id, has_moved)).set_index("company_id")
+    before = [f"{name}_before" for name in compared]
+    return rows[before].set_axis(compared, axis=1), rows.drop(columns=before)
 
 
 def contains(words: str, *columns: ColumnElement[str]) -> ColumnElement[bool]:
@@ -218,7 +261,7 @@ def _order(sort: str, reverse: bool) -> list[ColumnElement[Any]]:
 def all_companies(
     connection: Connection, run: Run, selection: Selection, sort: str, reverse: bool
 ) -> pd.DataFrame:
-    query = select(*without_codes(scores), SIZE).where(*selection.conditions(run))
+    query = select(*_compared(run, without_codes(scores)), SIZE).where(*selection.conditions(run))
     return read_frame(connection, query.order_by(*_order(sort, reverse)))
 
 
@@ -255,7 +298,17 @@ def companies_among(connection: Connection, run: Run, ids: Sequence[str]) -> pd.
 
 
 def _among(run: Run, ids: Sequence[str]) -> Select[*tuple[Any, ...]]:
-    return select(scores).where(scores.c.run_id == run.id, is_among(scores.c.company_id, ids))
+    query = select(*_compared(run, scores.c))
+    return query.where(scores.c.run_id == run.id, is_among(scores.c.company_id, ids))
+
+
+def _compared(run: Run, columns: Iterable[Any]) -> list[Any]:
+    """Columns of scores, with the `previous_level` of what the run is compared with."""
+    if not (run.since or run.against):
+        return list(columns)
+    then = comparison.earlier(run)
+    previous = select(then.c.level).where(_is_of(then)).label("previous_level")
+    return [previous if column is scores.c.previous_level else column for column in columns]
 
 
 def count_by(
@@ -271,7 +324,7 @@ def population(connection: Connection, run: Run) -> pd.DataFrame:
     """What sums over a run's companies need. `pd_ahead` is the expected one, which adds up over a group."""
     same = and_(*(outlooks.c[key.name] == key for key in scores.primary_key))
     query = select(
-        *scores.c["company_id", "status", "level", "previous_level", "pd", "pd_ageing"],
+        *scores.c["company_id", "status", "level", "pd", "pd_ageing", "loss_pd", "expected_loss"],
         *scores.c["total_assets", "employees", "exposure", "krs", "nip"],
         *GROUP_COLUMNS.values(),
         func.coalesce(outlooks.c.expected_pd_ahead, scores.c.pd_ahead).label("pd_ahead"),
@@ -283,17 +336,18 @@ def population(connection: Connection, run: Run) -> pd.DataFrame:
 
 
 def earlier_population(connection: Connection, run: Run) -> pd.DataFrame:
-    """The same columns for what the present is compared with. Companies keep today's groups and weights."""
-    same = and_(*(baselines.c[key.name] == key for key in scores.primary_key))
+    """The same columns for what the run is compared with. Companies keep today's groups and weights."""
+    then = comparison.earlier(run)
     query = select(
-        *baselines.c["company_id", "status", "level", "pd", "pd_ageing"],
-        baselines.c.level.label("previous_level"),
-        baselines.c.pd.label("pd_ahead"),
+        *then.c["company_id", "status", "level", "pd", "pd_ageing", "loss_pd"],
+        then.c.pd.label("pd_ahead"),
         *scores.c["total_assets", "employees", "exposure", "krs", "nip"],
         *GROUP_COLUMNS.values(),
         SIZE,
     )
-    return read_frame(connection, query.join_from(scores, baselines, same).where(scores.c.run_id == run.id))
+    return read_frame(
+        connection, query.join_from(scores, then, _is_of(then)).where(scores.c.run_id == run.id)
+    )
 
 
 def holds_generated_data(connection: Connection) -> bool:

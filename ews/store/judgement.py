@@ -240,6 +240,13 @@ def awaiting(connection: Connection, run: Run, who: str) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(scores.c.company_id)).all()
 
 
+def reviews_due(connection: Connection, day: date) -> dict[str, AnyRow]:
+    """By company, the `next_review` and who it was `made_by`, where the latest one set is due by the day."""
+    latest = select(*notes.c["company_id", "next_review", "made_by"]).where(notes.c.next_review.is_not(None))
+    rows = {row.company_id: row for row in connection.execute(latest.order_by(notes.c.id))}
+    return {company_id: row for company_id, row in rows.items() if row.next_review <= day}
+
+
 def notes_of(connection: Connection, company_id: str) -> Sequence[AnyRow]:
     return connection.execute(
         select(notes).where(notes.c.company_id == company_id).order_by(notes.c.id.desc())

@@ -48,6 +48,9 @@ class Run:
     published_at: datetime | None = None
     ews_version: str | None = None
     code: str | None = None
+    # A reader may compare it with something other than its baseline; see ews.store.comparison.
+    since: date | None = None  # the present of that day
+    against: int | None = None  # another run
 
     @classmethod
     def from_row(cls, row: Any) -> "Run":
@@ -95,8 +98,8 @@ class Run:
 
     @property
     def compared_with(self) -> date:
-        """The day from which changes in the present are measured: three to six months ago."""
-        return last_day(parse_quarter(self.quarter) - 1)
+        """The day from which changes in the present are measured: unless chosen, three to six months ago."""
+        return self.since or last_day(parse_quarter(self.quarter) - 1)
 
     @property
     def few_filings(self) -> bool:

@@ -9,7 +9,7 @@ from ews.core.language import UNKNOWN
 from ews.core.vocabulary import UNNAMED
 from ews.store import exposures
 
-from ... import money, parts
+from ... import listing, parts
 from .subject import Subject
 
 MOST_MEMBERS = 25
@@ -64,7 +64,7 @@ def _group(subject: Subject) -> html.Section | None:
             row.name
             if row.company_id == subject.company_id
             else parts.link(row.name, view.link("/company", id=row.company_id)),
-            money.standing(view, row),
+            listing.standing_of(row, view.say),
             view.money(row.exposure),
         )
         for row in group.members[:MOST_MEMBERS].itertuples()

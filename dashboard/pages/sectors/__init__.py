@@ -16,8 +16,9 @@ from ews.findings.terms import GROUPING_NAMES
 from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
 from ews.store import browsing
+from ews.store.browsing import Selection
 
-from ... import charts, groups, listing, parts, signals, words
+from ... import charts, comparing, groups, listing, parts, signals, words
 from ...parts import Page, Paging, card, link
 from ...view import View
 from . import figures
@@ -44,7 +45,13 @@ def render(view: View) -> Page:
     place = "" if cut.scope == ECONOMY else f"{say(GROUPING_NAMES[cut.scope.grouping])} · "
     subtitle = f"{place}{view.when} · PKD {view.run.settings.pkd_version}"
     top = [
-        parts.heading(title, subtitle, groups.report_menu(view, cut.scope), above=_trail(drill)),
+        parts.heading(
+            title,
+            subtitle,
+            comparing.since_menu(view),
+            groups.report_menu(view, cut.scope),
+            above=_trail(drill),
+        ),
         _controls(drill),
     ]
     if whole.empty:
@@ -62,10 +69,10 @@ def render(view: View) -> Page:
         return Page(title, [*top, parts.empty_state(unknown, advice)])
 
     found = [
+        comparing.finding(view, cut),
         groups.proceedings_finding(view, cut.scope),
         signals.finding(view, cut.scope),
         _caveat(drill, group),
-        groups.change_finding(view, whole.iloc[0], cut.weight != "count"),
     ]
     if not drill.by:
         body = _maps(figures.company_map(drill), figures.comparison(drill, [cut.scope]), group.companies)
@@ -86,7 +93,8 @@ def render(view: View) -> Page:
             figures.heat_map(drill, shown),
         ]
     findings = parts.findings(found) if any(found) else None
-    return Page(title, [*top, _tiles(drill, group), findings, *body, _riskiest(drill)])
+    by_sector = signals.by_sector(view) if cut.scope == ECONOMY and not cut.size else None
+    return Page(title, [*top, _tiles(drill, group), findings, *body, by_sector, _riskiest(drill)])
 
 
 def _maps(treemap: html.Section, comparison: html.Section, tiles: int) -> list[Any]:
@@ -229,9 +237,12 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
 
 
 def _riskiest(drill: Drill) -> html.Section:
-    view, say, population = drill.view, drill.view.say, drill.view.population
-    worst = population.rows(drill.cut)[:RISKIEST]
-    companies = browsing.rows_among(view.connection, view.run, population.ids_at(worst))
+    view, say, scope = drill.view, drill.view.say, drill.cut.scope
+    chosen = Selection(group=None if scope == ECONOMY else scope.key, size=drill.cut.size, watched=True)
+    worst = view.remembered(
+        f"riskiest of {chosen}", lambda: browsing.page_of_ids(view.connection, view.run, chosen, RISKIEST)[0]
+    )
+    companies = browsing.rows_among(view.connection, view.run, worst)
     return card(
         say("Most threatened companies"),
         listing.company_table(view, companies, ("level", "alert", "grade", "pd", "driver", "assets")),

@@ -16,7 +16,7 @@ from ews.pipeline.run.context import RunContext
 from ews.pipeline.run.forecast_steps import blending, last_period_learned
 from ews.pipeline.run.quarter import SHARD_COMPANIES, settled
 from ews.pipeline.run.steps import OF_ALL_COMPANIES, OF_EACH_COMPANY
-from ews.store import inputs, runs
+from ews.store import comparison, inputs, runs
 from ews.store.alerts.ledger import Ledger, read_ledger, write_ledger
 from ews.store.changes import changed_companies
 from ews.store.database import Connection, Engine, Lock, hold
@@ -57,6 +57,8 @@ def reassess(
         context = RunContext(engine, run, transaction=connection)
         ids = _assess_the_outdated(context, connection, before, announce)
         done = Reassessment(context.run, len(ids), _is_preview(as_of, told))
+        if ids and not done.is_preview:
+            comparison.keep(connection, context.run, ids)
         if done.is_preview or backfill:
             return done
 

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Text, case, func, literal, sel
 from ews.core.alert_rules import AlertRule
 from ews.core.clock import today
 from ews.core.errors import EwsError
-from ews.core.vocabulary import LEVEL_RANKS
+from ews.core.vocabulary import LEVEL_RANKS, Status
 from ews.store.bulk import read_frame
 from ews.store.runs import CURRENT
 from ews.store.tables.alerts import alert_actions, alerts
@@ -30,6 +30,7 @@ SERIOUSNESS = case(
 ).label("seriousness")
 
 
+HAS_FAILED = (scores.c.status == Status.IN_PROCEEDINGS.value) | scores.c.default.is_not(None)
 _PRESENT = select(runs.c.id).where(CURRENT).scalar_subquery()
 # As it is now, and empty for an alert about a group.
 EXPOSURE = (

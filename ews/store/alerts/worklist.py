@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
@@ -20,17 +21,18 @@ from sqlalchemy import (
     select,
 )
 
-from ews.core.alert_rules import RULE_NAMES
+from ews.core.alert_rules import RULE_NAMES, AlertRule
 from ews.core.clock import today
 from ews.core.vocabulary import LEVEL_RANKS
 from ews.store.alerts.routes import NEEDS_AN_EAR
-from ews.store.alerts.work import EXPOSURE, SERIOUSNESS, THE_SYSTEM
+from ews.store.alerts.work import EXPOSURE, HAS_FAILED, SERIOUSNESS, THE_SYSTEM
 from ews.store.browsing import ADVERSE, contains, is_fresh, is_new, up_to
 from ews.store.bulk import read_frame
 from ews.store.company_file import AnyRow
 from ews.store.inputs import is_among
 from ews.store.runs import Run
 from ews.store.tables.alerts import alert_actions, alerts
+from ews.store.tables.scores import scores
 
 # Where an alert is in the analysts' work. A snooze ends by itself on its day.
 STAGE = case(
@@ -40,7 +42,6 @@ STAGE = case(
 ).label("stage")
 OPEN = ("new", "acknowledged")
 _URGENCY = (
-    SERIOUSNESS.desc(),
     EXPOSURE.desc().nulls_last(),
     case({rule: place for place, rule in enumerate(RULE_NAMES)}, value=alerts.c.rule),
     case(LEVEL_RANKS, value=alerts.c.to_level, else_=-1).desc(),
@@ -58,16 +59,16 @@ class Queue:
 
     run: Run
     earlier_too: bool = False  # all earlier ones, and not only the work that carries over
-    only_new: bool = False
     only_unheard: bool = False
     stages: tuple[str, ...] = ()
     rule: str = ""
     assignee: str = ""
     search: str = ""
     company_id: str = ""
+    raised_after: datetime | None = None
 
     def conditions(self) -> list[ColumnElement[bool]]:
-        found = [is_fresh(self.run) if self.only_new else up_to(self.run)]
+        found = [up_to(self.run)]
         if not self.earlier_too:
             carried_over = _IS_WORK & STAGE.in_((*OPEN, "snoozed"))
             found.append(_IS_WORK if self.run.is_present else is_new(self.run) | carried_over)
@@ -79,6 +80,8 @@ class Queue:
             found.append(alerts.c.rule == self.rule)
         if self.assignee:
             found.append(func.lower(alerts.c.assignee) == func.lower(self.assignee))
+        if self.raised_after:
+            found.append(alerts.c.raised_at > self.raised_after)
         if self.search:
             found.append(contains(self.search, *alerts.c["name", "company_id"]))
         if self.company_id:
@@ -86,11 +89,10 @@ class Queue:
         return found
 
 
-def count_alerts(connection: Connection, queue: Queue, by: str = "stage") -> dict[str, int]:
-    value = STAGE if by == "stage" else alerts.c[by]
-    return dict(
-        connection.execute(select(value, func.count()).where(*queue.conditions()).group_by(value)).all()
-    )
+def count_alerts(connection: Connection, queue: Queue) -> dict[str, int]:
+    """By stage."""
+    query = select(STAGE, func.count()).where(*queue.conditions()).group_by(STAGE)
+    return dict(connection.execute(query).all())
 
 
 def count_all(connection: Connection, queue: Queue) -> int:
@@ -99,16 +101,25 @@ def count_all(connection: Connection, queue: Queue) -> int:
     ).scalar_one()
 
 
-def _listed(queue: Queue, *columns: Any, order: Sequence[Any] = _URGENCY) -> Select[*tuple[Any, ...]]:
-    latest_first = [alerts.c.quarter.desc()] * queue.earlier_too
-    return select(*columns).where(*queue.conditions()).order_by(*latest_first, *order)
+def _gravity(run: Run) -> ColumnElement[int]:
+    """As an alert's seriousness, but one that tells of a default ranks with proceedings."""
+    failed = select(scores.c.company_id).where(scores.c.run_id == run.id, HAS_FAILED)
+    is_default = (LEVEL_RANKS["critical"] <= SERIOUSNESS) & alerts.c.company_id.in_(failed)
+    return case((is_default, AlertRule.PROCEEDINGS_OPENED.seriousness), else_=SERIOUSNESS)
+
+
+def _listed(queue: Queue, *columns: Any, then_by: Sequence[Any] = _URGENCY) -> Select[*tuple[Any, ...]]:
+    """Defaults and proceedings, then by level, then by money."""
+    latest_first = [alerts.c.quarter.desc()] if queue.earlier_too else []
+    order = *latest_first, _gravity(queue.run).desc(), *then_by
+    return select(*columns).where(*queue.conditions()).order_by(*order)
 
 
 def list_alerts(connection: Connection, queue: Queue, limit: int, offset: int = 0) -> Sequence[AnyRow]:
     """Exposures are looked up only for those serious enough to reach the page."""
-    serious = _listed(queue, alerts.c.id, order=_URGENCY[:1])
+    serious = _listed(queue, alerts.c.id, then_by=())
     ids = connection.scalars(serious.fetch(offset + limit, with_ties=True)).all()
-    query = _listed(queue, alerts, STAGE).where(alerts.c.id == any_(literal(ids, ARRAY(Integer))))
+    query = _listed(queue, alerts, STAGE, EXPOSURE).where(alerts.c.id == any_(literal(ids, ARRAY(Integer))))
     return connection.execute(query.limit(limit).offset(offset)).all()
 
 
@@ -120,12 +131,13 @@ def export_alerts(connection: Connection, queue: Queue, polish: bool) -> pd.Data
         *alerts.c["from_level", "to_level"],
         STAGE,
         *alerts.c["assignee", "snoozed_until", "outcome", "raised_on", "cause"],
+        EXPOSURE,
     )
     return read_frame(connection, _listed(queue, *columns))
 
 
 def find_alert(connection: Connection, alert_id: int) -> AnyRow | None:
-    return connection.execute(select(alerts, STAGE).where(alerts.c.id == alert_id)).first()
+    return connection.execute(select(alerts, STAGE, EXPOSURE).where(alerts.c.id == alert_id)).first()
 
 
 def actions_on(connection: Connection, alert_id: int) -> Sequence[AnyRow]:

@@ -38,3 +38,10 @@ sign_in_attempts = Table(
     Column("address", Text, nullable=False),
     Column("made_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
 )
+visits = Table(
+    "visits",
+    metadata,
+    key_column("name"),
+    Column("seen_at", DateTime(timezone=True), nullable=False),
+    Column("left_at", DateTime(timezone=True)),  # the end of the visit before
+)

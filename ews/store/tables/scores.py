@@ -7,12 +7,21 @@ from sqlalchemy import (
     Double,
     Index,
     Integer,
+    Table,
     Text,
     text,
 )
 
 from ews.core.vocabulary import DROPPED_OUT, FORMULA_NAMES, LEVELS, PKD_GROUPINGS
-from ews.store.tables.base import codes_of, columns_of, internal, key_column, now_and_ahead, result_table
+from ews.store.tables.base import (
+    codes_of,
+    columns_of,
+    internal,
+    key_column,
+    metadata,
+    now_and_ahead,
+    result_table,
+)
 
 ratios = result_table("ratios", key_column("company_id"), key_column("variable"), Column("value", Double))
 contributions = result_table(
@@ -52,6 +61,17 @@ scores = result_table(
     internal("sole_portfolio", Text),  # the one that has all of `exposure`, if any has
 )
 Index("scores_in_groups", scores.c.run_id, postgresql_where=text("capital_group IS NOT NULL"))
+# What the present said of a company from `day`, and before `until`. It reaches back about a month.
+past_scores = Table(
+    "past_scores",
+    metadata,
+    key_column("company_id"),
+    Column("day", Date, primary_key=True),
+    Column("until", Date),
+    *columns_of(Text, "status", "level", "model_level"),
+    *columns_of(Double, "pd", "pd_ageing", "loss_pd"),
+    Index("past_scores_by_day", "day"),
+)
 # What `exposure` is the sum of, for a company that has more than the companies file's one.
 facilities = result_table(
     "facilities",

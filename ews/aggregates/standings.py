@@ -1,0 +1,25 @@
+"""Divides all companies, each counted once, by how they stand: failed, at a level, or with none."""
+
+import pandas as pd
+
+from ews.aggregates.movement import has_failed
+from ews.core.frames import Scores
+from ews.core.identifiers import first_twins
+from ews.core.vocabulary import FAILED, LEVELS, STANDINGS
+from ews.scoring.levels import ranks_of
+
+AT_RISK = [FAILED, "critical", "high"]
+
+
+def by_standing(scores: Scores) -> pd.DataFrame:
+    """`companies`, `exposure`, `expected_loss` and the exposure `without_pd`, for each of STANDINGS."""
+    rows = scores.reindex(columns=["status", "level", "loss_pd", "exposure", "expected_loss"])
+    rank = ranks_of(rows["level"]).fillna(-1).mask(has_failed(rows), len(LEVELS)).astype(int)
+    twins = first_twins(scores)
+    sums = rows[["exposure", "expected_loss"]].astype(float)
+    sums = sums.assign(
+        companies=~twins.duplicated(), without_pd=sums["exposure"].where(sums["expected_loss"].isna())
+    )
+    # Of the ids that are one company, the worst speaks for all.
+    table = sums.groupby(rank.groupby(twins).transform("max")).sum()
+    return table.reindex(range(len(LEVELS), -2, -1), fill_value=0).set_axis(list(STANDINGS))

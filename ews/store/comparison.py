@@ -1,0 +1,61 @@
+"""What a run is compared with: its baseline, an earlier quarter, or the present of a past day."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Date, Subquery, case, exists, func, literal, select
+from sqlalchemy.dialects.postgresql import insert
+
+from ews.core.alert_rules import AlertRule
+from ews.store.runs import Run
+from ews.store.shards import Shard
+from ews.store.tables.alerts import alerts, baselines
+from ews.store.tables.scores import past_scores, scores
+
+SPANS = {"week": timedelta(days=7), "month": timedelta(days=30)}
+COMPARED = ("company_id", "status", "level", "model_level", "pd", "pd_ageing", "loss_pd")
+
+
+def keep(connection: Connection, run: Run, ids: Sequence[str]) -> None:
+    """Notes what the present now says of these companies, and forgets what no span reaches."""
+    day, these, past = run.moment.day, Shard(ids=ids), past_scores.c
+    is_spent = (past.day >= day) | (past.until < day - max(SPANS.values()))
+    connection.execute(past_scores.delete().where(these.of(past_scores), is_spent))
+    is_open = past.until.is_(None) | (past.until > day)
+    connection.execute(past_scores.update().where(these.of(past_scores), is_open).values(until=day))
+    rows = select(*scores.c[COMPARED], literal(day, Date)).where(scores.c.run_id == run.id, these.of(scores))
+    connection.execute(insert(past_scores).from_select([*COMPARED, "day"], rows))
+
+
+def days_to_compare_with(connection: Connection, run: Run) -> dict[str, date]:
+    """By span. One that reaches back before the first update is left out."""
+    first = connection.scalar(select(func.min(past_scores.c.day)))
+    days = {name: run.moment.day - span for name, span in SPANS.items()}
+    return {name: day for name, day in days.items() if first and first <= day}
+
+
+def earlier(run: Run) -> Subquery:
+    """The COMPARED columns of each company, as they stood when `run` says."""
+    if run.since:
+        past = past_scores.c
+        then = past.day <= run.since, past.until.is_(None) | (past.until > run.since)
+        return select(*past[COMPARED]).where(*then).subquery("earlier")
+    if run.against:
+        return select(*scores.c[COMPARED]).where(scores.c.run_id == run.against).subquery("earlier")
+    columns: dict[str, ColumnElement[Any]] = {name: baselines.c[name] for name in COMPARED}
+    if run.is_present:
+        # A baseline is assessed anew, so it knows of old proceedings that nobody knew of on its day.
+        known = ~_proceedings_told_since(run.compared_with)
+        columns |= {name: case((known, columns[name])).label(name) for name in ("status", "loss_pd")}
+    return select(*columns.values()).where(baselines.c.run_id == run.id).subquery("earlier")
+
+
+def _proceedings_told_since(day: date) -> ColumnElement[bool]:
+    return exists().where(
+        alerts.c.company_id == baselines.c.company_id,
+        alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value,
+        alerts.c.live,
+        alerts.c.withdrawn_by.is_(None),
+        alerts.c.raised_on > day,
+    )
