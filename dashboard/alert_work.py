@@ -217,6 +217,8 @@ def add_callback(app: Dash, engine: Engine) -> None:
     )
     def carry_out(request: dict[str, Any], search: str | None) -> tuple[Any, Any]:
         user, say = require_analyst(), language_of(parse_query(search))
+        if isinstance(request, dict) and request.get("alerts") == "":
+            return no_update, parts.problem(say("Tick some alerts first."))
         try:
             action, ids = Action(request["action"]), [int(part) for part in request["alerts"].split(",")]
             value, comment = (str(request.get(name) or "") for name in ("value", "comment"))

@@ -62,8 +62,6 @@ def _of_pd(view: View, group: pd.Series, weighted: bool) -> Finding | None:
     say, since = view.say, view.since
     # Rounded first, so that the parts add up as printed.
     shown = np.round([group.change, group.like_for_like, group.ageing_effect], 4)
-    if not (group.entered or group.left or weighted):
-        shown[1] = shown[0] - shown[2]
     total, real, mix = (wording.points(value, say) for value in (*shown[:2], shown[0] - shown[1:].sum()))
     moved = say(
         "Since {since} the mean PD has moved by {total}, to {mean_pd}.",

@@ -152,7 +152,7 @@ def company_table(
 def brief_table(
     view: View, ids: Sequence[str], further: tuple[str, Mapping[str, Any]] | None = None
 ) -> html.Div:
-    """Each company's name, standing and exposure. `further` is one more column's label and its cells by id."""
+    """Each company's name, standing and exposure. `further` is another column's label and cells by id."""
     say, companies = view.say, browsing.rows_among(view.connection, view.run, ids)
 
     def name(company: AnyRow) -> Any:

@@ -11,6 +11,8 @@ from ews.core.settings import Settings
 from ews.store.database import open_database
 from ews.store.server.embedded import embedded_url
 from tests.databases import COLLAPSE, STEADY, load_and_run, sql
+from tests.mail import free_port, mail_server
+from tests.pipeline.desk import Desk
 from tests.support import SHARED, require
 
 # These hold the slowest files, which would leave a core idle if they came last.
@@ -125,3 +127,10 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def new_desk(new_engine, tmp_path_factory):
+    port = free_port()
+    with mail_server(port) as mails:
+        yield lambda **options: Desk(new_engine(**options), tmp_path_factory.mktemp("desk"), port, mails)

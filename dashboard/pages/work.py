@@ -15,7 +15,7 @@ from .. import alert_list, listing, matching, parts, words
 from ..parts import Page, card, link
 from ..view import View
 
-ROWS = 10
+ROWS = 5
 
 
 def render(view: View) -> Page:

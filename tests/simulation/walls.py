@@ -109,6 +109,8 @@ class Installation:
         ids = [row["company_id"] for row in self.anna.get("/api/v1/assessments").json["items"]]
         pages = [
             *PAGES,
+            "/work",
+            "/?since=week",
             "/watch-list?status=all",
             "/watch-list?search=Grupa",
             f"/?quarter={recent_quarters()[1]}",
