@@ -111,7 +111,7 @@ def _fetch(sync: Sync, krs: Krs, number: str, was_found: bool) -> bool:
     with sync.loading() as (connection, loader):
         if extract and content:
             report = FileReport(name, warnings=problems.warnings)
-            about = {"file": name, "sha256": hashlib.sha256(content).hexdigest(), "options": {}}
+            about = loader.about(name, hashlib.sha256(content).hexdigest())
             loading.keep_warnings(connection, loader.load_extract(extract, about, report), report.warnings)
             sync.warnings += [f"{name}: {warning}" for warning in report.warnings]
         registers.answered(connection, KRS, number, day, FOUND if extract else UNKNOWN)

@@ -88,7 +88,7 @@ def _store(sync: Sync, found: dict[str, Taxpayer], day: date) -> None:
     with sync.loading() as (connection, loader):
         companies = {nip: taxpayer for nip, taxpayer in found.items() if taxpayer.outcome == FOUND}
         if companies:
-            about = {"file": WHITE_LIST, "sha256": "", "options": {}, "warnings": []}
+            about = loading.about(WHITE_LIST, None, ())
             load_id, report = (
                 loading.open_load(connection, "companies", rows=len(companies), **about),
                 FileReport(WHITE_LIST),
