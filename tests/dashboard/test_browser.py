@@ -7,6 +7,7 @@ import pytest
 from ews.dashboard.upload import LARGEST_UPLOAD
 from playwright.sync_api import expect
 
+from ews.core.roles import own_name
 from tests.dashboard.site import BOLD_NAME, ODD_ID, ODD_NAME
 from tests.support import serving
 
@@ -22,7 +23,7 @@ def follow(place, name):
 
 
 def choose(page, menu, entry):
-    opened = page.locator("details.menu", has=page.locator("summary", has_text=menu))
+    opened = page.locator("details.menu", has=page.locator("summary", has_text=menu)).last
     opened.locator("summary").click()
     opened.locator(".entries").get_by_text(entry).first.click()
 
@@ -40,9 +41,9 @@ def test_from_the_overview_to_a_company_and_a_what_if(page, site, scores):
     expect(page.locator(".heading")).to_contain_text(f"{len(scored)} of {len(scores)} companies with a score")
     expect(page.locator(".banner")).to_contain_text("Generated data")
     expect(page.locator(".levels .barlayer .point")).to_have_count(3 * 4)
-    expect(page.locator(".rises")).to_contain_text(ODD_NAME)
+    expect(page.locator(".changes")).to_contain_text(ODD_NAME)
     expect(page.locator(".tile .value").nth(1)).to_have_text(str(len(critical)))
-    expect(page.locator(".findings li").first).to_contain_text("Insolvent SA")
+    expect(page.locator(".changes tbody tr").first).to_contain_text("Insolvent SA")
     name, report = downloaded(page, lambda: choose(page, "Download report", "Page to print"))
     assert name == "ews-2023Q3-all-en.html" and "&lt;script&gt;" in report
 
@@ -172,6 +173,21 @@ def test_an_alert_is_worked_on_and_recorded(page, site):
     expect(latest).to_contain_text("Closed: false alarm")
     follow(page.locator(".tabs"), "Closed")
     expect(page.locator("tbody tr")).to_have_text([re.compile(re.escape(ODD_NAME))])
+
+
+def test_ticked_alerts_are_handled_at_once_and_the_ticks_go_with_them(page, site):
+    page.goto(f"{site}/alerts?quarter=2023Q3&stage=new")
+    rows, steps = page.locator("tbody tr"), page.locator(".for-ticked")
+    names = rows.nth(2).locator("a").first.inner_text(), rows.nth(0).locator("a").first.inner_text()
+    for at in (0, 2):
+        rows.nth(at).get_by_role("checkbox").click()
+    steps.get_by_role("button", name="Assign to me").click()
+    mine = page.locator("tbody tr", has_text=own_name())
+    expect(mine).to_contain_text(list(reversed(names)))
+    expect(page.get_by_role("checkbox", checked=True)).to_have_count(0)
+    page.get_by_role("checkbox", name="Tick all").click()
+    steps.get_by_role("button", name="Acknowledge").click()
+    expect(mine).to_have_count(0)
 
 
 def test_a_file_is_previewed_and_then_loaded(page, site, write):

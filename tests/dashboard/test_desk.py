@@ -43,7 +43,8 @@ def test_upload_override_and_memo(page, site, write, tmp_path):
     expect(page.locator("h1")).to_contain_text("Overview", timeout=60_000)
     expect(page.locator(".money")).to_contain_text("4.0\xa0m\xa0PLN")
 
-    page.locator(".rises").get_by_role("link", name="weak").click()
+    page.get_by_role("link", name="My work").click()
+    page.locator(".alerts").get_by_role("link", name="weak").first.click()
     expect(page.locator(".tile").first).to_contain_text("critical")
     page.locator("select[name=level]").select_option("elevated")
     page.get_by_label("Reason", exact=True).fill("The <b>owner</b> has pledged capital. " * 100)

@@ -68,11 +68,6 @@ def test_weights_apply_within_the_cut():
     )
 
 
-def test_moves_count_companies_with_both_levels():
-    expected = pd.crosstab(scored(quarter(1))["previous_level"], scored(quarter(1))["level"])
-    np.testing.assert_array_equal(population(quarter(1)).moves(), expected.loc[list(LEVELS), list(LEVELS)])
-
-
 def test_a_quarter_without_scores_has_no_groups_and_gives_no_change():
     nobody = population(quarter(1).assign(status="late"))
     assert nobody.groups(Cut(), "class", population(quarter(2))).empty

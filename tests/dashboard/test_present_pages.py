@@ -41,14 +41,15 @@ def test_july_is_news_on_the_front_page_though_the_quarters_have_taken_it_in(eng
     )
     run_quarter(engine, "2024Q1", RunSettings(), backfill=True)
     update(engine, Settings(), date(2024, 7, 1))
-    assert "No company changed level" in see("/")
+    assert "No company's level changed." in see("/")
     update(engine, Settings(), date(2024, 8, 1))
 
     front = see("/")
     assert "Overview, 2024-08-01" in front and "not today's" in front
     assert "3 of 4 companies with a score, 1 of them carried" in front
-    assert front.index("Proceedings have opened for 1 company. gone") < front.index("Companies have weakened")
-    assert "critical 1 33.3% +1 since 2024-03-31" in front
+    assert "Worse: there are new defaults or proceedings." in front
+    assert front.index("gone in proceedings") < front.index("weak ■ critical")
+    assert "critical 1 +1 since 2024-03-31" in front
     listed = see("/watch-list")
     assert listed.index("gone") < listed.index("weak") < listed.index("late, score carried")
     assert "2023Q4, 7\xa0mo.\xa0old" in see("/company?id=weak")
@@ -68,7 +69,7 @@ def test_one_early_statement_is_no_recovery_and_its_quarter_is_not_the_default(e
     for quarter in ("2023Q2", "2023Q3"):
         run_quarter(engine, quarter, RunSettings())
     assert "Overview, 2023Q2" in see("/") and report_facts(engine).quarter == "2023Q2"
-    assert "critical 6 100.0% unchanged" in see("/?quarter=2023Q3")
+    assert "critical 6 unchanged" in see("/?quarter=2023Q3")
     notice = "Few filings for 2023Q3: the latest statement is in for 1 of 6 companies."
     for path in PAGES:
         assert notice in see(f"{path}?quarter=2023Q3&id=c1"), path
@@ -102,10 +103,10 @@ def test_signals_show_on_every_page_and_a_stale_source_is_flagged(engine, write,
         (
             "/",
             "Signals are open for 2 companies. Curator appointed: 1; Insolvency petition: 1.",
-            "and 1 with no score",
+            "critical 1 +1 since 2023-12-31 ▲ high 1 +1",
         ),
-        ("/", "Signals by sector", "Out of date: Ageing list."),
-        ("/sectors", "Signals are open for 2 companies."),
+        ("/", "Out of date: Ageing list."),
+        ("/sectors", "Signals are open for 2 companies.", "Signals by sector"),
         ("/watch-list?signal=curator", "1 company", "Curator appointed"),
         (
             "/company?id=sound",
