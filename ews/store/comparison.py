@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Date, Subquery, case, exists, func, literal, select
+from sqlalchemy import ColumnElement, Connection, Date, Row, Subquery, case, exists, func, literal, select
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.alert_rules import AlertRule
@@ -14,7 +14,10 @@ from ews.store.tables.alerts import alerts, baselines
 from ews.store.tables.scores import past_scores, scores
 
 SPANS = {"week": timedelta(days=7), "month": timedelta(days=30)}
-COMPARED = ("company_id", "status", "level", "model_level", "pd", "pd_ageing", "loss_pd")
+COMPARED = (
+    *("company_id", "status", "level", "model_level", "signs", "statement_period"),
+    *("pd", "pd_ageing", "loss_pd"),
+)
 
 
 def keep(connection: Connection, run: Run, ids: Sequence[str]) -> None:
@@ -49,6 +52,11 @@ def earlier(run: Run) -> Subquery:
         known = ~_proceedings_told_since(run.compared_with)
         columns |= {name: case((known, columns[name])).label(name) for name in ("status", "loss_pd")}
     return select(*columns.values()).where(baselines.c.run_id == run.id).subquery("earlier")
+
+
+def of_company(connection: Connection, run: Run, company_id: str) -> Row[*tuple[Any, ...]] | None:
+    then = earlier(run)
+    return connection.execute(select(then).where(then.c.company_id == company_id)).first()
 
 
 def _proceedings_told_since(day: date) -> ColumnElement[bool]:

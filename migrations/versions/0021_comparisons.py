@@ -16,7 +16,7 @@ def upgrade() -> None:
         sa.Column("company_id", sa.Text(collation="C"), primary_key=True),
         sa.Column("day", sa.Date(), primary_key=True),
         sa.Column("until", sa.Date()),
-        *columns(sa.Text(), "status level model_level"),
+        *columns(sa.Text(), "status level model_level signs statement_period"),
         *columns(sa.Double(), "pd pd_ageing loss_pd"),
         schema="ews",
     )

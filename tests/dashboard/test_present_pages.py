@@ -103,7 +103,8 @@ def test_signals_show_on_every_page_and_a_stale_source_is_flagged(engine, write,
         (
             "/",
             "Signals are open for 2 companies. Curator appointed: 1; Insolvency petition: 1.",
-            "critical 1 +1 since 2023-12-31 ▲ high 1 +1",
+            "critical 1 +1 since 2023-12-31",
+            "elevated 1 +1",  # it has no score
         ),
         ("/", "Out of date: Ageing list."),
         ("/sectors", "Signals are open for 2 companies.", "Signals by sector"),

@@ -68,7 +68,7 @@ past_scores = Table(
     key_column("company_id"),
     Column("day", Date, primary_key=True),
     Column("until", Date),
-    *columns_of(Text, "status", "level", "model_level"),
+    *columns_of(Text, "status", "level", "model_level", "signs", "statement_period"),
     *columns_of(Double, "pd", "pd_ageing", "loss_pd"),
     Index("past_scores_by_day", "day"),
 )
