@@ -12,7 +12,7 @@ from ews.core.errors import EwsError
 from ews.intake.template import write_template
 from ews.pipeline.dossier import StoredCompany
 from ews.pipeline.export.tables import write_csv
-from ews.pipeline.report import MEDIA_TYPES, sector_report
+from ews.pipeline.report import MEDIA_TYPES, PRESENT, sector_report
 from ews.pipeline.report.memo import memo_of
 from ews.store import company_file, judgement
 from ews.store.database import CONNECTION_ERRORS, Engine
@@ -81,12 +81,13 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
             abort(404)
 
         def make(view: View) -> Response:
-            order, quarter = report.order_of(view), view.run.quarter
+            order, run = report.order_of(view), view.run
+            when = run.moment.day if run.is_present else run.quarter
             # A report takes a connection of its own, for some seconds.
             view.connection.close()
             content = sector_report(
                 view.connection.engine,
-                quarter,
+                PRESENT if run.is_present else run.quarter,
                 order.scope,
                 view.say,
                 order.public,
@@ -95,7 +96,7 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
                 order.stressed,
                 lists_companies=view.user.is_analyst,
             )
-            name = f"ews-{quarter}-{order.scope.code}{'-public' * order.public}-{view.say}.{kind}"
+            name = f"ews-{when}-{order.scope.code}{'-public' * order.public}-{view.say}.{kind}"
             return _file(content, name, MEDIA_TYPES[kind])
 
         return answer(make)

@@ -1,4 +1,4 @@
-"""Chooses a sector threat report, and hands it over as a file."""
+"""Chooses a report of the present or of a quarter, and hands it over as a file."""
 
 from typing import Any, NamedTuple
 
@@ -10,6 +10,8 @@ from ews.core.language import Language
 from ews.core.vocabulary import SECTORS
 from ews.findings.terms import SECTOR_NAMES
 from ews.pipeline.report import ECONOMY, Scenario, Scope
+from ews.store import browsing
+from ews.store.browsing import Selection
 
 from .. import parts, scenarios
 from ..parts import Page, card, link
@@ -44,8 +46,10 @@ def order_of(view: View) -> Order:
 
 def render(view: View) -> Page:
     say = view.say
-    title = say("Sector threat report, {quarter}", quarter=say.quarter(view.quarter))
+    title = say("Threat report, {when}", when=view.when)
     subtitle = say("Findings, trend, forecast, riskiest classes and biggest movers, in one file to pass on.")
+    if view.is_present and view.is_limited:
+        subtitle = say("The committee's paper: defaults, signals, overrides, exposures and expected loss.")
     try:
         result = _files(view, order_of(view))
     except EwsError as error:
@@ -88,6 +92,8 @@ def _audience(view: View) -> html.Section:
     say = view.say
     labels = {"": say("Internal"), "yes": say("Public")}
     hint = say("A public report names no company, and hides any group whose figures would give one away.")
+    if view.is_present:
+        hint += " " + say("Do not publish those of two days: their difference could reveal a company.")
     return card(
         say("2. Readers"), parts.segments(view, "public", labels, view.choice("public", labels)), hint=hint
     )
@@ -104,7 +110,9 @@ def _stress(view: View) -> html.Section:
 
 def _files(view: View, order: Order) -> list[Any]:
     say, count = view.say, len(view.population.rows(Cut(order.scope)))
-    if not count:
+    # Companies without a score, such as those in proceedings, still have a report.
+    group = None if order.scope == ECONOMY else order.scope.key
+    if not count and not browsing.count_companies(view.connection, view.run, Selection(group=group)):
         return [parts.problem(say("No scored company has this code. Choose another."))]
     stress = scenarios.described(order.scenario, say) or say("none")
     if order.scenario and order.stressed:
@@ -112,7 +120,7 @@ def _files(view: View, order: Order) -> list[Any]:
     facts = {
         say("Subject"): view.group_name(*order.scope.key),
         say("Scored"): say.companies(count),
-        say("Quarter"): say.quarter(view.quarter),
+        say("Day") if view.is_present else say("Quarter"): view.when,
         say("Readers"): say("public") if order.public else say("internal"),
         say("Stress test"): stress,
         say("Language"): say("English"),

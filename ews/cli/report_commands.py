@@ -21,6 +21,9 @@ def _stress(help_text: str, metavar: str) -> Any:
 def report(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write, .html or .xlsx.")],
     quarter: Annotated[str | None, quarter_option("By default the latest that was run.")] = None,
+    present: Annotated[
+        bool, typer.Option("--present", help="As of the last update, and not of a quarter.")
+    ] = False,
     sector: Annotated[str | None, typer.Option(help="production, trade, services or unclassified.")] = None,
     pkd: Annotated[str | None, typer.Option(metavar="CODE", help="Such as F, 41, 41.2 or 41.20.")] = None,
     company: Annotated[
@@ -48,7 +51,7 @@ def report(
     from ews.cli.session import database
     from ews.core.language import Language
     from ews.core.settings import load_settings
-    from ews.pipeline.report import MEDIA_TYPES, Scenario, Scope, sector_report
+    from ews.pipeline.report import MEDIA_TYPES, PRESENT, Scenario, Scope, sector_report
     from ews.pipeline.report.memo import company_memo
     from ews.store import membership, runs
     from ews.store.limits import Limit, limited
@@ -56,6 +59,8 @@ def report(
     kind = out.suffix.lower().removeprefix(".")
     if kind not in MEDIA_TYPES:
         raise EwsError(f"{out}: the name of a report must end in .html or .xlsx.")
+    if present and quarter:
+        raise EwsError("Choose --present or --quarter, not both.")
     scope, stressed = Scope.of(sector, pkd), Scope.of(stress_sector, stress_pkd)
     costs = {} if stress_fixed_costs is None else {"fixed_costs": stress_fixed_costs / 100}
     scenario = Scenario(stress_revenue / 100, stress_margin, stress_debt / 100, **costs)
@@ -75,7 +80,9 @@ def report(
         engine = limited(engine, Limit(tuple(portfolio)) if portfolio else None)
         if company is not None:
             return write_file(out, company_memo(engine, company, quarter, Language(language)))
-        if not quarter and published and (full := runs.default_quarter(published)) != max(published):
+        if present:
+            quarter = PRESENT
+        elif not quarter and published and (full := runs.default_quarter(published)) != max(published):
             print(
                 f"{max(published)} has few filings, so this is of {full}; --quarter chooses.", file=sys.stderr
             )

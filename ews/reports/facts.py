@@ -1,14 +1,17 @@
 """All that a sector report may say. For a public one, what is withheld never gets this far: it is NaN."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 import pandas as pd
 
+from ews.aggregates.movement import Movement, has_failed
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.language import Language
 from ews.core.settings import RunSettings
 from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, UNCLASSIFIED
 from ews.findings.terms import GROUPING_NAMES, SECTOR_NAMES
+from ews.findings.wording import money
 from ews.models.record import Result
 from ews.scoring.stress import Scenario
 
@@ -27,8 +30,21 @@ class Stress:
 
 
 @dataclass(frozen=True)
+class News:
+    """What has become known since a quarter. A public report has only the counts, for all companies."""
+
+    day: date
+    failed: int  # companies with a new default or new proceedings
+    signalled: int  # the others, with a new critical signal
+    companies: pd.DataFrame | None = None  # both, with `failed` and the kinds of signal that are `critical`
+    expected_loss: float = 0  # of the scope, on that day
+
+
+@dataclass(frozen=True)
 class Facts:
-    quarter: str
+    quarter: str  # for the present, the last that has ended
+    made_on: date
+    days: tuple[date, date] | None  # for the present: the day it is compared with, and its own
     scope: Scope
     language: Language
     public: bool
@@ -44,6 +60,8 @@ class Facts:
     trend: pd.DataFrame  # the scope, by quarter, with `economy_pd`
     previous: str | None  # the quarter that changes are measured from
     new_model_from: str | None  # the latest quarter whose models or scale differ from the run before
+    movement: Movement | None  # None with nothing to compare with, or if it is withheld
+    news: News | None
     unscored: float
     reasons: dict[str, int]  # companies without a score, by status
     carried: dict[str, int]  # companies on a carried score, by status
@@ -52,8 +70,43 @@ class Facts:
     unconverted: dict[str, int] = field(default_factory=dict)  # companies, by the currency that has no rate
     lists_companies: bool = True  # a workbook, in full
     stress: Stress | None = None
-    companies: pd.DataFrame | None = None  # every one monitored in the scope
+    companies: pd.DataFrame | None = None  # every one monitored in the scope, the worst first
+    signals: pd.DataFrame = field(default_factory=pd.DataFrame)  # those open, less the minor ones
+    loss: pd.Series | None = None  # for the present; see `loss_by_cause`
     ratios: pd.DataFrame = field(default_factory=pd.DataFrame)  # medians: now, year_ago and economy
+
+    @property
+    def is_present(self) -> bool:
+        return self.days is not None
+
+    @property
+    def when(self) -> str:
+        return self.language.day(self.days[1]) if self.days else self.language.quarter(self.quarter)
+
+    @property
+    def since(self) -> str:
+        """When changes are measured from; empty for a first quarter."""
+        if self.days:
+            return self.language.day(self.days[0])
+        return self.language.quarter(self.previous) if self.previous else ""
+
+    @property
+    def is_rescaled(self) -> bool:
+        """Whether it is compared with scores of other models. The present's comparison uses its own."""
+        return not self.is_present and self.new_model_from == self.quarter
+
+    @property
+    def is_for_committee(self) -> bool:
+        return self.is_present and bool(self.portfolios)
+
+    @property
+    def title(self) -> str:
+        if self.portfolios and self.scope != ECONOMY:
+            return f"{self.name(ECONOMY)}: {self.name(self.scope)}"
+        return self.name(self.scope)
+
+    def money(self, thousands: float) -> str:
+        return money(thousands, self.language, self.settings.currency)
 
     @property
     def has_figures(self) -> bool:
@@ -70,6 +123,11 @@ class Facts:
 
     def name(self, scope: Scope, with_code: bool = True) -> str:
         say = self.language
+        if scope == ECONOMY and self.portfolios:
+            names = ", ".join(self.portfolios)
+            if len(self.portfolios) > 1:
+                return say("Portfolios {names}", names=names)
+            return say("Portfolio {name}", name=names)
         if scope == ECONOMY:
             return say(GROUPING_NAMES["all"])
         if scope.grouping == "sector" or scope.code == UNCLASSIFIED:
@@ -109,3 +167,7 @@ class Facts:
     @property
     def scored(self) -> pd.DataFrame | None:
         return None if self.companies is None else self.companies[self.companies["counted"]]
+
+    @property
+    def failed(self) -> pd.DataFrame | None:
+        return None if self.companies is None else self.companies[has_failed(self.companies)]

@@ -17,7 +17,10 @@ from ews.scoring.stress import TAX_RATE
 
 def subtitle(facts: Facts) -> str:
     say, grouping = facts.language, facts.scope.grouping
-    parts = [say("Insolvency threat report"), say.quarter(facts.quarter)]
+    parts = [
+        say("Insolvency threat report"),
+        say("as of {day}", day=facts.when) if facts.is_present else facts.when,
+    ]
     if facts.scope != ECONOMY:
         name = say(GROUPING_NAMES[grouping]).lower()
         parts.append(
@@ -25,8 +28,7 @@ def subtitle(facts: Facts) -> str:
             if grouping in PKD_GROUPINGS
             else name
         )
-    if facts.portfolios:
-        parts.append(say("portfolio {names}", names=", ".join(facts.portfolios)))
+    parts.append(say("made on {day}", day=say.day(facts.made_on)))
     return " · ".join(parts)
 
 
@@ -43,6 +45,13 @@ def generated_warning(facts: Facts) -> str:
     )
 
 
+def staleness_warning(facts: Facts) -> str:
+    """Yesterday's update is the latest that a daily one can be expected to be."""
+    if facts.days is None or (facts.made_on - facts.days[1]).days <= 1:
+        return ""
+    return facts.language("The last update is of {day}. Nothing later is in this report.", day=facts.when)
+
+
 def filings_warning(facts: Facts) -> str:
     if facts.filings is None:
         return ""
@@ -51,6 +60,14 @@ def filings_warning(facts: Facts) -> str:
 
 def no_figures(facts: Facts) -> Finding:
     say = facts.language
+    if facts.public and facts.is_present:
+        return Finding(
+            say("The figures for this group are withheld."),
+            say(
+                "It is too small, one company dominates it, or subtracting other groups or a published "
+                "quarter would reveal a company. Choose a broader group, or a quarter."
+            ),
+        )
     if facts.public:
         return Finding(
             say("The figures for this group are withheld."),
@@ -188,8 +205,8 @@ def method(facts: Facts) -> list[Finding]:
         Finding(
             say("Changes."),
             say(
-                "The change among the same companies compares those scored in the group in both "
-                "quarters, on statements of equal age. The rest comes from that age, and from "
+                "The change among the same companies compares those scored in the group both "
+                "times, on statements of equal age. The rest comes from that age, and from "
                 "companies that entered or left: new, reclassified, no longer filing or in "
                 "proceedings. Changes are in percentage points (pp)."
             ),
@@ -204,7 +221,36 @@ def method(facts: Facts) -> list[Finding]:
             ),
         ),
     ]
-    return notes + [_stress(facts)] * bool(facts.stress) + [_secrecy(facts)] * facts.public
+    if facts.is_present:
+        notes.insert(0, _present(facts))
+    if facts.companies is not None and facts.companies["exposure"].sum():
+        notes.append(_expected_loss(facts))
+    if facts.stress:
+        notes.append(_stress(facts))
+    if facts.public:
+        notes.append(_secrecy(facts))
+    return notes
+
+
+def _present(facts: Facts) -> Finding:
+    say = facts.language
+    text = say(
+        "Each company is assessed on all that was known on {day}, and compared with what was known on "
+        "{since}, by the same models.",
+        day=facts.when,
+        since=facts.since,
+    )
+    return Finding(say("The present."), text)
+
+
+def _expected_loss(facts: Facts) -> Finding:
+    say = facts.language
+    text = say(
+        "Expected loss is exposure × PD × LGD. The LGD is {lgd} unless your files give one. PD is 100% "
+        "in default, and at least that at which a level starts where a signal or an analyst set it.",
+        lgd=say.percent(facts.settings.lgd, 0),
+    )
+    return Finding(say("Loss."), text)
 
 
 def _stress(facts: Facts) -> Finding:
@@ -233,6 +279,7 @@ def _secrecy(facts: Facts) -> Finding:
             "No company is named. A group is left out if it has fewer than three companies, if "
             "one holds over three quarters of its assets, or if subtraction would reveal such a "
             "group, so rankings cover only the rest. Counts of one or two companies are withheld "
-            "too. A dash marks a figure that is withheld or unknown."
+            "too, except that of bad news among all companies since a quarter. "
+            "A dash marks a figure that is withheld or unknown."
         ),
     )

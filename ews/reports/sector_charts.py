@@ -7,9 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ews.aggregates.scope import ECONOMY
 from ews.core.language import Language
 from ews.core.quarters import shift_quarter
-from ews.findings.terms import GROUPING_NAMES, LEVEL_NAMES
+from ews.findings.terms import LEVEL_NAMES
+from ews.reports.change_sentences import effects_as_printed
 from ews.reports.charts import AXIS, COLOURS, INK, MUTED, drawn, short_label
 from ews.reports.facts import Facts
 from ews.reports.tables import Kind, written
@@ -32,7 +34,7 @@ def outlook_chart(facts: Facts) -> Markup:
         shown: list = [(axes.plot(x, trend["mean_pd"], color=ACCENT, lw=2, marker="o", ms=3.5)[0], name)]
         if trend["economy_pd"].notna().any():
             line = axes.plot(x, trend["economy_pd"], color=MUTED, lw=1.1, ls=":", marker=".", ms=3)[0]
-            shown.append((line, say(GROUPING_NAMES["all"])))
+            shown.append((line, short_label(facts.name(ECONOMY), 30)))
         lift = -13 if facts.economy_pd > now else 7
         _tag(axes, (x[-1], now), written(now, Kind.CHANCE, say), (0, lift), "center", weight="bold")
         quarters = trend.index.tolist()
@@ -51,7 +53,7 @@ def outlook_chart(facts: Facts) -> Markup:
                 axes, (span[1], expected), written(expected, Kind.CHANCE, say), (6, -3), "left", weight="bold"
             )
         axes.set(xlim=(-0.4, len(quarters) - 0.1), ylim=(0, axes.get_ylim()[1] * 1.1))
-        _quarters(axes, quarters, say, most=16)
+        _quarters(axes, quarters, facts, most=16)
         _percentages(axes, say)
         _legend(figure, shown)
         return figure
@@ -82,7 +84,7 @@ def levels_chart(facts: Facts, alone: bool) -> Markup | None:
         for place in x[trend["share_at_risk"].isna()]:
             _tag(axes, (place, 0), "–", (0, 3), "center")
         axes.set_ylim(0, max(top.max(), together.fillna(0).max()) * 1.08)
-        _quarters(axes, trend.index.tolist(), say, most=16 if alone else 8)
+        _quarters(axes, trend.index.tolist(), facts, most=16 if alone else 8)
         _percentages(axes, say)
         _legend(figure, shown, 2 if len(shown) > 3 and not alone else 4)
         return figure
@@ -95,12 +97,13 @@ def causes_chart(facts: Facts) -> Markup | None:
     if pd.isna(whole["like_for_like"]) or not whole["entered"] + whole["left"]:
         return None
     stayed, entered, left = (say.number(whole[count]) for count in ("stayed", "entered", "left"))
+    shown = effects_as_printed(whole)
     bars = {
-        say("Same companies ({stayed})", stayed=stayed): whole["like_for_like"],
-        say("Entered ({entered})", entered=entered): whole["entry_effect"],
-        say("Left ({left})", left=left): whole["exit_effect"],
-        **({say("Age of statements"): whole["ageing_effect"]} if round(whole["ageing_effect"], 4) else {}),
-        say("Whole change"): whole["change"],
+        say("Same companies ({stayed})", stayed=stayed): shown["like_for_like"],
+        say("Entered ({entered})", entered=entered): shown["entry_effect"],
+        say("Left ({left})", left=left): shown["exit_effect"],
+        **({say("Age of statements"): shown["ageing_effect"]} if shown["ageing_effect"] else {}),
+        say("Whole change"): shown["change"],
     }
 
     def draw() -> Figure:
@@ -137,10 +140,14 @@ def _tag(
     axes.annotate(text, at, offset, textcoords="offset points", ha=side, color=INK, weight=weight)
 
 
-def _quarters(axes: Axes, quarters: list[str], say: Language, most: int) -> None:
-    """The quarter, and under it the year where that changes."""
+def _quarters(axes: Axes, quarters: list[str], facts: Facts, most: int) -> None:
+    """The quarter, and under it the year where that changes. The present is not a quarter."""
+    say = facts.language
     places, labels, year = range(len(quarters) - 1, -1, -(1 + (len(quarters) > 2 * most)))[::-1], [], ""
     for place in places:
+        if facts.is_present and quarters[place] == facts.quarter:
+            labels.append(say("Now"))
+            continue
         this_year, index = quarters[place].split("Q")
         name = say.quarter_of_year(quarters[place]).split()[: 1 + (most > 8)]
         crowded = not year and index == "4" and len(quarters) > most

@@ -9,16 +9,20 @@ import pandas as pd
 from ews.core.language import Language, phrase
 from ews.core.vocabulary import GROUPINGS
 from ews.findings.wording import chance, joined, points
-from ews.reports import method, tables
+from ews.reports import committee, method, tables
 from ews.reports.change_sentences import new_model_warning
 from ews.reports.facts import FEWEST_RANKED, Facts
 from ews.reports.sections import templates
 from ews.reports.sector_charts import causes_chart, levels_chart, outlook_chart
 from ews.reports.sentences import findings
+from ews.reports.standing_sentences import news_finding
 from ews.reports.stress_sentences import stress_verdict
 from ews.reports.tables import Band, Kind, Table, of_companies, of_groups, written
+from ews.scoring.twins import once
 
 MOST_CLASSES, MOST_MOVERS, MOST_COMPANIES = 8, 5, 10
+# Rows of each list: a committee reads its own whole, unless it is very long.
+MOST_FOR_COMMITTEE = 50
 _RISK = ("companies", "mean_pd", "share_at_risk", "expected_pd_ahead")
 # Polish typesetting leaves no one-letter word at the end of a line.
 _LONE_LETTER = re.compile(r"(?<!\S)([aiouwzAIOUWZ]) ")
@@ -38,8 +42,16 @@ class Tile(NamedTuple):
 
 def as_page(facts: Facts) -> str:
     say = facts.language
+    news = news_finding(facts)
+    most = MOST_FOR_COMMITTEE if facts.is_for_committee else MOST_COMPANIES
+    lists = committee.lists(facts, most, MOST_COMPANIES).values()
     content = {
-        "findings": findings(facts),
+        "news": news,
+        "findings": [finding for finding in findings(facts) if finding != news],
+        "tiles": _tiles(facts),
+        # A committee is also told that a list is empty.
+        "lists": [table for table in lists if table or facts.is_for_committee],
+        "loss": committee.of_loss(facts),
         "coverage": tables.of_coverage(facts) if facts.reasons or facts.carried else None,
     }
     return (
@@ -50,11 +62,12 @@ def as_page(facts: Facts) -> str:
             facts=facts,
             say=say,
             language=say.value,
-            title=facts.name(facts.scope),
+            title=facts.title,
             subtitle=method.subtitle(facts),
             audience=method.audience(facts),
             generated=method.generated_warning(facts),
             few_filings=method.filings_warning(facts),
+            stale=method.staleness_warning(facts),
             method=method.method(facts),
             written=lambda value, kind: written(value, kind, say),
             Kind=Kind,
@@ -65,9 +78,11 @@ def as_page(facts: Facts) -> str:
 
 
 def _figures(facts: Facts) -> dict[str, object]:
+    always: dict[str, object] = {"stress": _stress(facts), "trust": method.trust(facts)}
+    if facts.is_for_committee:
+        return always | dict.fromkeys(("outlook_chart", "riskiest", "movers"))
     causes = causes_chart(facts)
-    return {
-        "tiles": _tiles(facts),
+    return always | {
         "new_model": new_model_warning(facts),
         "outlook_chart": outlook_chart(facts),
         "levels_chart": levels_chart(facts, alone=causes is None),
@@ -76,18 +91,39 @@ def _figures(facts: Facts) -> dict[str, object]:
         "forecast": [table for table in (_outlooks(facts), tables.of_levels(facts)) if table],
         "riskiest": [table for table in (*_rankings(facts), _worst_companies(facts)) if table],
         "movers": [table for table in (*_moving_groups(facts), _moving_companies(facts)) if table],
-        "stress": _stress(facts),
-        "trust": method.trust(facts),
     }
 
 
 def _tiles(facts: Facts) -> list[Tile]:
+    if facts.is_for_committee and facts.loss is not None:
+        return _money_tiles(facts, facts.loss)
+    return _threat_tiles(facts) if facts.has_figures else []
+
+
+def _money_tiles(facts: Facts, loss: pd.Series) -> list[Tile]:
+    say, companies, failed = facts.language, facts.companies, facts.failed
+    assert companies is not None and failed is not None
+    groups = {
+        say("Exposure"): companies,
+        say("In default or proceedings"): failed,
+        say("Others at risk"): committee.at_risk(companies),
+    }
+    tiles = [
+        Tile(label, facts.money(rows["exposure"].sum()), say.companies(len(once(rows))))
+        for label, rows in groups.items()
+    ]
+    before = say(
+        "{loss} with the assessments of {since}", loss=facts.money(loss["before"]), since=facts.since
+    )
+    now = facts.money(companies["expected_loss"].sum(min_count=1))
+    return [*tiles, Tile(say("Expected loss"), now, before if loss["before"] else say("no earlier figure"))]
+
+
+def _threat_tiles(facts: Facts) -> list[Tile]:
     say, whole = facts.language, facts.whole
     change = say("no earlier figure")
-    if facts.previous and pd.notna(whole["change"]):
-        change = say(
-            "{change} on {quarter}", change=points(whole["change"], say), quarter=say.quarter(facts.previous)
-        )
+    if pd.notna(whole["change"]):
+        change = say("{step} since {since}", step=points(whole["change"], say), since=facts.since)
     withheld = say("withheld")
     low, high = (chance(whole[f"mean_pd_ahead_{end}_80"], say) for end in ("lower", "upper"))
     monitored = say.number(whole["companies"] + facts.unscored)
@@ -152,9 +188,9 @@ def _rankings(facts: Facts) -> list[Table]:
 def _worst_companies(facts: Facts) -> Table | None:
     if facts.scored is None:
         return None
-    say, keys = facts.language, ("name", "pkd_class", "level", "pd", "pd_ahead", "main_driver")
+    say, keys = facts.language, ("name", "pkd_class", "standing", "pd", "pd_ahead", "main_driver")
     title = say("Companies with the highest PD")
-    return of_companies(title, facts.scored.head(MOST_COMPANIES), keys, say)
+    return of_companies(title, facts.scored.nlargest(MOST_COMPANIES, "pd"), keys, facts)
 
 
 def _moving_groups(facts: Facts) -> list[Table]:
@@ -179,8 +215,8 @@ def _moving_companies(facts: Facts) -> Table | None:
         return None
     say, rows = facts.language, facts.scored[facts.scored["change"].round(4) > 0]
     title = say("Companies whose PD rose most")
-    keys = ("name", "pkd_class", "level_before", "level", "pd", "change")
-    return of_companies(title, rows.nlargest(MOST_MOVERS, "change"), keys, say, "change")
+    keys = ("name", "pkd_class", "standing_before", "standing", "pd", "change")
+    return of_companies(title, rows.nlargest(MOST_MOVERS, "change"), keys, facts, "change")
 
 
 def _stress(facts: Facts) -> dict[str, object] | None:
@@ -190,8 +226,8 @@ def _stress(facts: Facts) -> dict[str, object] | None:
     hardest = None
     if stress.companies is not None:
         title = say("Companies whose PD changes most")
-        keys = ("name", "pkd_class", "level", "level_after", "pd", "pd_after", "change")
-        hardest = of_companies(title, stress.companies.head(2 * MOST_MOVERS), keys, say)
+        keys = ("name", "pkd_class", "standing", "level_after", "pd", "pd_after", "change")
+        hardest = of_companies(title, stress.companies.head(2 * MOST_MOVERS), keys, facts)
     return {
         "verdict": stress_verdict(facts, stress),
         "summary": tables.of_stress(facts, stress),

@@ -1,5 +1,7 @@
 """The findings of a sector report: a verdict, and the figures behind it."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from ews.core.language import phrase_within
@@ -9,17 +11,17 @@ from ews.findings.change import forecast_verdict
 from ews.findings.coverage import carried_scores, left_out_of_the_mean, proceedings_opened
 from ews.findings.signals import counts_by_kind, signals_open
 from ews.findings.terms import STATUS_NAMES, ratio_name
-from ews.findings.wording import Finding, chance, in_companies, joined, left_out, money, of_companies, points
+from ews.findings.wording import Finding, chance, in_companies, joined, left_out, of_companies, points
 from ews.reports.change_sentences import change_finding
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.method import no_figures
+from ews.reports.standing_sentences import defaults_finding, loss_finding, news_finding, some_of
 from ews.reports.stress_sentences import stress_finding
 from ews.scoring.proceedings import openings
 from ews.scoring.signs import LEGAL_SIGNS
 
 # A mean PD that is within this part of the economy's is called similar.
 SIMILAR = 0.1
-MOST_NAMED = 10
 _AFTER_IN = {
     "section": phrase_within("locative", "section"),
     "division": phrase_within("locative", "division"),
@@ -29,25 +31,22 @@ _AFTER_IN = {
 
 
 def findings(facts: Facts) -> list[Finding]:
-    if not facts.has_figures:
-        return list(filter(None, (proceedings_finding(facts), _signals(facts), no_figures(facts))))
-    makers = (
-        proceedings_finding,
-        _signals,
-        _position,
-        change_finding,
-        _forecast,
-        _places,
-        _causes,
-        stress_finding,
-        _coverage,
-    )
+    """Bad news first. The present opens with its verdict, and a quarter with what has happened since."""
+    standing: list[Callable[[Facts], Finding | None]] = [proceedings_finding, defaults_finding, _signals]
+    if facts.is_present:
+        makers = [change_finding, *standing, loss_finding]
+    else:
+        makers = [news_finding, *standing, change_finding, loss_finding]
+    if facts.has_figures:
+        makers += [_position, _forecast, _places, _causes, stress_finding, _coverage]
+    else:
+        makers.append(no_figures)
     return [finding for make in makers if (finding := make(facts))]
 
 
 def proceedings_finding(facts: Facts) -> Finding | None:
     say, companies = facts.language, facts.companies
-    if companies is None:
+    if companies is None or facts.is_present:
         return None
     recent = companies["previous_level"].notna() | (
         openings(companies["proceedings"]) >= parse_quarter(facts.quarter)
@@ -55,12 +54,10 @@ def proceedings_finding(facts: Facts) -> Finding | None:
     names = companies.loc[recent & (companies["status"] == Status.IN_PROCEEDINGS), "name"].tolist()
     if not names:
         return None
-    more = say(" and others") * (len(names) > MOST_NAMED)
     mean = ""
     if facts.has_figures:
         mean = left_out_of_the_mean(len(names), int(facts.whole["companies"]), facts.whole["mean_pd"], say)
-    listed = f"{'; '.join(names[:MOST_NAMED])}{more}".removesuffix(".")
-    return Finding(proceedings_opened(len(names), say), joined(f"{listed}.", mean))
+    return Finding(proceedings_opened(len(names), say), joined(f"{some_of(names, say)}.", mean))
 
 
 def _signals(facts: Facts) -> Finding | None:
@@ -68,11 +65,11 @@ def _signals(facts: Facts) -> Finding | None:
     if companies is None or (kinds := companies["signals"].dropna().astype("str")).empty:
         return None
     text = counts_by_kind(kinds.str.split().explode().value_counts(), facts.settings.signals, say)
-    lifted = companies["level"].notna() & (companies["level"] != companies["model_level"])
+    automatic = companies["automatic_level"].where(companies["override"].notna(), companies["level"])
+    lifted = companies["signals"].notna() & automatic.notna() & (automatic != companies["model_level"])
     if names := companies.loc[lifted, "name"].tolist():
-        listed = "; ".join(names[:MOST_NAMED]) + say(" and others") * (len(names) > MOST_NAMED)
         text += " " + say(
-            "They set a higher level than the statements do for: {names}.", names=listed.removesuffix(".")
+            "They set a higher level than the statements do for: {names}.", names=some_of(names, say)
         )
     return Finding(signals_open(len(kinds), say), text)
 
@@ -98,9 +95,14 @@ def _position(facts: Facts) -> Finding:
             mean=mean,
             economy=economy,
         )
-    return Finding(
-        verdict, joined(text, _at_risk(facts), _stakes(facts), _loss(facts), left_out(facts.unconverted, say))
-    )
+        if facts.portfolios:
+            text = say(
+                "The mean probability of insolvency within a year (PD) is {mean}, against {economy} "
+                "for the whole portfolio.",
+                mean=mean,
+                economy=economy,
+            )
+    return Finding(verdict, joined(text, _at_risk(facts), _stakes(facts), left_out(facts.unconverted, say)))
 
 
 def _at_risk(facts: Facts) -> str:
@@ -108,23 +110,13 @@ def _at_risk(facts: Facts) -> str:
     if pd.isna(whole["at_risk"]):
         return ""
     if not whole["at_risk"]:
-        return say("No company is at a high or critical level.")
+        return say("No company with a score is at a high or critical level.")
     return say.plural(
         "{n} company ({share}) is at a high or critical level.",
         "{n} companies ({share}) are at a high or critical level.",
         whole["at_risk"],
         share=say.percent(whole["share_at_risk"]),
     )
-
-
-def _loss(facts: Facts) -> str:
-    if facts.companies is None or not facts.companies["exposure"].sum():
-        return ""
-    say, sums = facts.language, facts.companies[["expected_loss", "exposure"]].sum(min_count=1)
-    if pd.isna(sums["expected_loss"]):
-        return ""
-    loss, exposure = (money(amount, say, facts.settings.currency) for amount in sums)
-    return say("The expected loss is {loss}, on an exposure of {exposure}.", loss=loss, exposure=exposure)
 
 
 def _stakes(facts: Facts) -> str:
@@ -183,12 +175,14 @@ def _places(facts: Facts) -> Finding | None:
     )
     if facts.public:
         verdict = say("Of the groups shown, the threat is highest in {place}.", place=place)
+    if round(worst["mean_pd"], 4) <= round(facts.whole["mean_pd"], 4):
+        verdict = say("No ranked group stands out.")
+        text += " " + say(
+            "That is no more than the overall {mean}, which includes the companies outside the ranking.",
+            mean=chance(facts.whole["mean_pd"], say),
+        )
     movers, _ = facts.ranked(grouping := facts.movers_grouping, "like_for_like", "stayed")
-    if (
-        facts.new_model_from != facts.quarter
-        and len(movers) > 1
-        and round((first := movers.iloc[0])["like_for_like"], 4) > 0
-    ):
+    if not facts.is_rescaled and len(movers) > 1 and round((first := movers.iloc[0])["like_for_like"], 4) > 0:
         rise = f"{points(first['like_for_like'], say)} ({size(first)})"
         place = f"{say(_AFTER_IN[grouping])} {first['code']}"
         text += say(

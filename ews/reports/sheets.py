@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ews.core.language import Language
-from ews.findings.terms import LEVEL_NAMES
 from ews.findings.wording import Finding
-from ews.reports.tables import Column, Kind, Table
+from ews.reports.tables import STANDING_NAMES, Column, Kind, Table
 
 ACCENT, NAVY, MUTED = "#1f4e8c", "#14233c", "#5d6879"
 NUMBER_FORMATS = {
@@ -157,7 +156,7 @@ class Sheet:
                 self.cells.write_number(row, place, value * scale, style)
             return len(f"{max(known, default=0):,.0f}")
         if column.kind == Kind.LEVEL:
-            known = known.map({level: self.book.say(name) for level, name in LEVEL_NAMES.items()})
+            known = known.map({level: self.book.say(name) for level, name in STANDING_NAMES.items()})
         for row, text in known.items():
             self.text(row, place, text, "text")
         return max(map(len, known), default=0)

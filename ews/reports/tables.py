@@ -7,15 +7,28 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ews.aggregates.movement import has_failed
+from ews.aggregates.scope import ECONOMY
 from ews.core.language import UNKNOWN, Language, Phrase, phrase
 from ews.core.vocabulary import LEVELS, Status
-from ews.findings.terms import CAVEAT_NAMES, GROUPING_NAMES, LEVEL_NAMES, STATUS_NAMES, ratio_name
+from ews.findings.signals import default_name
+from ews.findings.terms import (
+    CAVEAT_NAMES,
+    EVENT_NAMES,
+    GROUPING_NAMES,
+    LEVEL_NAMES,
+    STATUS_NAMES,
+    ratio_name,
+)
 from ews.findings.wording import capital, chance, in_points
 from ews.ratios.catalogue import RATIOS
 from ews.reports.facts import SMALL_GROUP, Facts, Stress
 from ews.scoring.signs import SIGN_NAMES
 
 CARRIED_MARK = "*"
+IN_DEFAULT = "default"
+# What a column of levels may hold: a default, or the reason for having none, stands in a level's place.
+STANDING_NAMES = {**STATUS_NAMES, **LEVEL_NAMES, IN_DEFAULT: phrase("in default")}
 
 
 class Kind(Enum):
@@ -68,6 +81,13 @@ HEADINGS: dict[str, tuple[Kind, Phrase]] = {
     "is_small": (Kind.TEXT, phrase("Small group")),
     "main_driver": (Kind.TEXT, phrase("Main driver")),
     "signs": (Kind.TEXT, phrase("Warning signs")),
+    "default": (Kind.TEXT, phrase("Default")),
+    "failure": (Kind.TEXT, phrase("Default or proceedings")),
+    "signals": (Kind.TEXT, phrase("Signals")),
+    "reason": (Kind.TEXT, phrase("Reason")),
+    "is_new": (Kind.TEXT, phrase("New in the period")),
+    "approved_by": (Kind.TEXT, phrase("Approved by")),
+    "expires": (Kind.TEXT, phrase("Valid until")),
     "companies": (Kind.COUNT, phrase("Companies")),
     "total_assets": (Kind.COUNT, phrase("Assets, thousands")),
     "exposure": (Kind.COUNT, phrase("Exposure, thousands")),
@@ -105,6 +125,9 @@ HEADINGS: dict[str, tuple[Kind, Phrase]] = {
     "pd_ahead": (Kind.CHANCE, phrase("PD a year ahead")),
     "pd_after": (Kind.CHANCE, phrase("PD in the scenario")),
     "level": (Kind.LEVEL, phrase("Level")),
+    "standing": (Kind.LEVEL, phrase("Level")),
+    "standing_before": (Kind.LEVEL, phrase("Level before")),
+    "automatic_level": (Kind.LEVEL, phrase("Automatic level")),
     "level_before": (Kind.LEVEL, phrase("Level before")),
     "level_ahead": (Kind.LEVEL, phrase("Level a year ahead")),
     "level_after": (Kind.LEVEL, phrase("Level in the scenario")),
@@ -132,7 +155,7 @@ def written(value: Any, kind: Kind, say: Language) -> str:
         case Kind.TEXT:
             return str(value)
         case Kind.LEVEL:
-            return say(LEVEL_NAMES[value])
+            return say(STANDING_NAMES[value])
         case Kind.COUNT | Kind.NUMBER:
             return say.number(value, 0 if kind == Kind.COUNT else 2)
         case Kind.SHARE:
@@ -152,15 +175,45 @@ def of_groups(
     bar: str,
     note: str = "",
 ) -> Table:
-    rows = rows.assign(composition=rows["entry_effect"] + rows["exit_effect"])
+    # From the rounded figures, so that the two parts add up as printed.
+    rows = rows.assign(composition=rows["change"].round(4) - rows["like_for_like"].round(4))
     first = ("code", "name") if rows["code"].notna().any() else ("name",)
     shown = columns(rows, (*first, *keys), say, name=say(GROUPING_NAMES[grouping]), code="PKD")
     return Table(title, shown, note, bar, (rows["companies"] < SMALL_GROUP).tolist())
 
 
+def why_failed(company: Any, facts: Facts) -> str:
+    """Its default, and any proceedings besides."""
+    say = facts.language
+    names = [default_name(company.default, facts.settings, say)] if pd.notna(company.default) else []
+    if pd.notna(company.proceedings):
+        kinds = (each.partition(":")[0] for each in company.proceedings.split())
+        names += [say(EVENT_NAMES[kind]) for kind in kinds if kind not in str(company.default)]
+    return ", ".join(dict.fromkeys(names)) or say(STATUS_NAMES[Status.IN_PROCEEDINGS])
+
+
+def _with_standing(rows: pd.DataFrame, facts: Facts) -> pd.DataFrame:
+    """So that no level stands alone beside a default."""
+    failed = rows[has_failed(rows)]
+    for when in ("", "_before"):
+        standing = rows[f"level{when}"].astype(object).fillna(rows[f"status{when}"])
+        standing = standing.mask(rows[f"status{when}"] == Status.IN_PROCEEDINGS, Status.IN_PROCEEDINGS.value)
+        rows = rows.assign(**{f"standing{when}": standing.mask(rows[f"loss_pd{when}"] == 1, IN_DEFAULT)})
+    if "level_after" in rows:
+        rows = rows.assign(level_after=rows["level_after"].mask(rows["default"].notna(), IN_DEFAULT))
+    return rows.assign(
+        failure=pd.Series([why_failed(row, facts) for row in failed.itertuples()], failed.index, object),
+        default=rows["default"].map(
+            lambda kind: default_name(kind, facts.settings, facts.language), na_action="ignore"
+        ),
+    )
+
+
 def of_companies(
-    title: str, rows: pd.DataFrame, keys: Sequence[str], say: Language, bar: str = "", note: str = ""
+    title: str, rows: pd.DataFrame, keys: Sequence[str], facts: Facts, bar: str = "", note: str = ""
 ) -> Table:
+    say, rows = facts.language, _with_standing(rows, facts)
+
     def signs(names: str) -> str:
         return "; ".join(say(SIGN_NAMES[name]) for name in names.split())
 
@@ -200,11 +253,11 @@ def of_ratios(facts: Facts) -> Table:
     say, rows = facts.language, facts.ratios
     scale = pd.Series({name: 100 if RATIOS[name].is_percentage else 1 for name in rows.index})
     names = [ratio_name(name, say) + ", %" * RATIOS[name].is_percentage for name in rows.index]
-    headings = {"year_ago": phrase("A year ago"), "now": phrase("Now")}
+    headings = {"year_ago": say("A year ago"), "now": say("Now")}
     if facts.scope.grouping != "all":
-        headings["economy"] = GROUPING_NAMES["all"]
+        headings["economy"] = facts.name(ECONOMY)
     figures = [
-        Column(key, say(heading), Kind.NUMBER, (rows[key] * scale).tolist())
+        Column(key, heading, Kind.NUMBER, (rows[key] * scale).tolist())
         for key, heading in headings.items()
         if rows[key].notna().any()
     ]

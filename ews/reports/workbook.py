@@ -12,7 +12,7 @@ from ews.core.quarters import shift_quarter
 from ews.core.vocabulary import LEVELS
 from ews.findings.terms import GROUPING_NAMES
 from ews.findings.wording import joined
-from ews.reports import method, tables
+from ews.reports import committee, method, tables
 from ews.reports.change_sentences import new_model_warning
 from ews.reports.facts import SMALL_GROUP, Facts
 from ews.reports.sentences import findings
@@ -31,6 +31,7 @@ _COMPANY = (
         "pkd_class",
         "status",
         "statement_period",
+        "default",
         "level",
         "grade",
         "pd",
@@ -48,12 +49,16 @@ def as_workbook(facts: Facts) -> bytes:
     say, content = facts.language, io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": method.subtitle(facts), "author": "ews"})
-        stamp = " · ".join((facts.name(facts.scope), method.subtitle(facts), method.audience(facts)))
-        book = Book(
-            workbook, say, stamp, joined(method.generated_warning(facts), method.filings_warning(facts))
-        )
-        summary = book.sheet(say("Findings"), facts.name(facts.scope))
+        stamp = " · ".join((facts.title, method.subtitle(facts), method.audience(facts)))
+        warnings = (method.generated_warning, method.filings_warning, method.staleness_warning)
+        book = Book(workbook, say, stamp, joined(*(warning(facts) for warning in warnings)))
+        summary = book.sheet(say("Findings"), facts.title)
         row = summary.notes(findings(facts))
+        if facts.lists_companies:
+            for name, table in committee.lists(facts).items():
+                book.sheet(name).table(table)
+        if loss := committee.of_loss(facts):
+            book.sheet(say("Expected loss")).table(loss)
         if facts.has_figures:
             sheet = book.sheet(say("Trend"))
             trend = sheet.listing(_trend(facts))
@@ -61,7 +66,7 @@ def as_workbook(facts: Facts) -> bytes:
             summary.chart(row, _trend_chart(workbook, trend, facts))
             _details(book, facts)
         if facts.companies is not None and facts.lists_companies:
-            table = of_companies(say("Companies"), facts.companies, _COMPANY, say)
+            table = of_companies(say("Companies"), facts.companies, _COMPANY, facts)
             book.sheet(table.title).listing(table)
         trust = method.trust(facts) if facts.has_figures else []
         book.sheet(say("Method")).notes(trust + method.method(facts))
@@ -100,8 +105,8 @@ def _details(book: Book, facts: Facts) -> None:
         if moves := tables.of_moves(stress, say):
             sheet.table(moves)
         if stress.companies is not None and facts.lists_companies:
-            keys = ("name", "company_id", "level", "level_after", "pd", "pd_after", "change")
-            sheet.table(of_companies(say("Companies"), stress.companies, keys, say))
+            keys = ("name", "company_id", "default", "level", "level_after", "pd", "pd_after", "change")
+            sheet.table(of_companies(say("Companies"), stress.companies, keys, facts))
 
 
 def _groups(rows: pd.DataFrame, facts: Facts, keys: tuple[str, ...]) -> Table:
@@ -117,8 +122,12 @@ def _trend(facts: Facts) -> Table:
     for key in _AHEAD:
         rows.loc[[facts.quarter, ahead[-1]], key] = facts.whole[["mean_pd", key]].to_numpy()
     rows["quarter"] = rows.index.map(facts.language.quarter)
+    rows.loc[facts.quarter, "quarter"] = facts.when
     keys = ("quarter", "companies", "mean_pd", "economy_pd", *_AHEAD, *LEVELS, "at_risk", "share_at_risk")
-    return Table("", columns(rows, keys, facts.language, expected_pd_ahead=facts.language("Forecast")))
+    headings = {"expected_pd_ahead": facts.language("Forecast")}
+    if facts.portfolios:
+        headings["economy_pd"] = facts.language("Mean PD, whole portfolio")
+    return Table("", columns(rows, keys, facts.language, **headings))
 
 
 def _trend_chart(workbook: Any, trend: Placed, facts: Facts) -> Any:

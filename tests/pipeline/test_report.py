@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
+from ews.aggregates.movement import Movement
 from ews.aggregates.release import AT_RISK_LEVELS
 from ews.cli.report_commands import app
 from ews.core.errors import EwsError
@@ -25,6 +26,8 @@ from ews.pipeline.report.sources import Sources
 from ews.pipeline.run.quarter import run_quarter
 from ews.reports.change_sentences import change_finding
 from ews.reports.method import trust
+from ews.reports.sector_page import as_page
+from ews.reports.sentences import findings
 from ews.store import registry
 from tests.aggregates.subtraction import reveals_dominated, reveals_few, sums
 from tests.reports.world import HOSTILE, HOSTILE_INDUSTRY, LONE_CLASS, QUARTERS, UNSCORED_CLASS, world
@@ -102,8 +105,10 @@ def test_another_scale_or_version_of_pkd_does_not_pass_for_a_change(world):
         settings = run.settings.model_copy(update={"base_rate": 0.01, "pkd_version": 2025})
         sources.runs[QUARTERS[0]] = replace(run, settings=settings)
         economy, section = (gather(sources, scope, Language.EN) for scope in (Scope(), Scope.of(pkd="C")))
-    assert change_finding(economy).verdict == "The last two runs do not compare."
-    assert change_finding(section) is None and len(section.trend) == 1
+    moved = replace(economy, movement=Movement(rose=9, serious=9))
+    assert change_finding(moved).verdict == "The last two runs do not compare."
+    assert change_finding(replace(economy, movement=Movement(failed=1))).tone == "worse"
+    assert change_finding(replace(section, movement=moved.movement)) is None and len(section.trend) == 1
 
 
 def test_a_public_trend_follows_each_quarters_own_decision(world):
@@ -139,7 +144,27 @@ def test_a_trained_model_is_quoted_with_its_own_validation(world):
 def test_the_verdict_tells_worsening_from_turnover(world, total, real, verdict):
     facts = report_facts(world)
     groups = facts.groups.assign(mean_pd=0.01, change=total / 100, like_for_like=real / 100, left=4)
-    assert change_finding(replace(facts, groups=groups)).verdict == verdict
+    assert change_finding(replace(facts, groups=groups, movement=Movement())).verdict == verdict
+    assert change_finding(replace(facts, groups=groups, movement=Movement(failed=1))).tone == "worse"
+
+
+def test_the_parts_of_a_change_add_up_as_printed(world):
+    facts = report_facts(world)
+    parts = {"like_for_like": -0.001149, "ageing_effect": 0.00064, "entry_effect": 0.00004, "exit_effect": 0}
+    groups = facts.groups.assign(**parts, change=sum(parts.values()), entered=1, left=0)
+    facts = replace(facts, groups=groups)
+    assert "−0.11 +0.06 −0.05" in words(as_page(facts))
+    figures = re.findall(r"(\S+)\spp", change_finding(facts).text)
+    assert figures == ["−0.05", "−0.11", "0.00", "+0.06"]
+
+
+def test_a_group_below_the_mean_is_not_called_the_greatest_threat(world):
+    facts = report_facts(world)
+    assert "The threat is highest in" in " ".join(finding.verdict for finding in findings(facts))
+    groups = facts.groups.copy()
+    groups.loc[Scope().key, "mean_pd"] = groups["mean_pd"].max() + 0.01
+    verdicts = " ".join(finding.verdict for finding in findings(replace(facts, groups=groups)))
+    assert "highest" not in verdicts and "No ranked group stands out." in verdicts
 
 
 def test_names_stay_text_in_the_page_and_its_charts(world):
@@ -242,6 +267,7 @@ def test_one_unclassified_company_gets_a_report_until_it_stops_filing(engine, wr
         ({"quarter": "2020Q1"}, "2020Q1 has no published run"),
         ({"quarter": "soon"}, "not a quarter"),
         ({"scope": Scope("class", "03.12")}, "No company is monitored in class 03.12"),
+        ({"quarter": "present"}, "no present yet"),
         ({"language": "de"}, "en or pl"),
         ({"kind": "pdf"}, "html or xlsx"),
     ],
@@ -266,6 +292,7 @@ def test_the_command_writes_the_file(world, tmp_path):
         ("--out r.html --pkd building", "is not a PKD code"),
         ("--out r.html --sector farming", "is not a sector"),
         ("--out r.html --pkd F --sector trade", "not both"),
+        ("--out r.html --present --quarter 2023Q3", "not both"),
         ("--out r.html --stress-pkd F", "Say what changes"),
         ("--out r.html --stress-revenue -150", "from -100 to 500%"),
     ],

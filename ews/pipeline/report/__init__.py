@@ -1,4 +1,4 @@
-"""Sector threat reports. The CLI, the dashboard's downloads and the DAG all come through here."""
+"""Threat reports, of a quarter or of the present. Commands, downloads, DAGs and mails come through here."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.pipeline.report.facts import gather
-from ews.pipeline.report.sources import Sources
+from ews.pipeline.report.sources import PRESENT, Sources
 from ews.pipeline.report.stress import stress_test
 from ews.reports.facts import Facts
 from ews.reports.sector_page import as_page
@@ -15,7 +15,7 @@ from ews.scoring.stress import Scenario
 from ews.store.database import Engine
 from ews.store.limits import limit_of
 
-__all__ = ["ECONOMY", "MEDIA_TYPES", "Scenario", "Scope", "sector_report"]
+__all__ = ["ECONOMY", "MEDIA_TYPES", "PRESENT", "Scenario", "Scope", "sector_report"]
 
 MEDIA_TYPES = {
     "html": "text/html; charset=utf-8",
@@ -34,15 +34,18 @@ def sector_report(
     stressed: Scope | None = None,
     lists_companies: bool = True,
 ) -> bytes:
-    """The file's content, by default for the latest full quarter. `stressed` narrows the scenario."""
+    """A report's file, of a `quarter` or of the PRESENT; by default, of the latest full quarter.
+
+    `stressed` narrows the scenario. Without `lists_companies`, a workbook has no sheets of companies.
+    """
     if kind not in MEDIA_TYPES:
         raise EwsError(f"A report is html or xlsx, not {kind!r}.")
     facts = report_facts(engine, quarter, scope, language, public, scenario, stressed)
-    return (
-        as_page(facts).encode()
-        if kind == "html"
-        else as_workbook(replace(facts, lists_companies=lists_companies))
-    )
+    return as_file(replace(facts, lists_companies=lists_companies), kind)
+
+
+def as_file(facts: Facts, kind: str) -> bytes:
+    return as_page(facts).encode() if kind == "html" else as_workbook(facts)
 
 
 def report_facts(
@@ -56,7 +59,8 @@ def report_facts(
 ) -> Facts:
     if language not in tuple(Language):
         raise EwsError(f"A report's language is en or pl, not {language!r}.")
-    with engine.connect() as connection:
+    # The present changes in place, and an update must not change half a report.
+    with engine.connect().execution_options(isolation_level="REPEATABLE READ") as connection:
         if public and limit_of(connection):
             raise EwsError(
                 "A public report covers all companies: subtracting a portfolio's could reveal one."

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ews.aggregates.composition import COUNTS, EFFECTS, MOVES, decompose
+from ews.aggregates.loss_change import loss_by_cause
 from ews.aggregates.release import Release, change_release, coverage_release
 from ews.aggregates.scope import ECONOMY, Scope
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.core.pkd import lineage, sector_of
@@ -23,13 +25,15 @@ from ews.core.vocabulary import (
 )
 from ews.models.drift import FEWEST_FOR_DRIFT, gone_missing
 from ews.pipeline.groups import group_history, groups_of
-from ews.pipeline.report.sources import Sources, only_for
+from ews.pipeline.report.sources import Sources, counted, only_for
+from ews.pipeline.report.standing import movement, news_since, worst_first
 from ews.pipeline.scenario import cached_models
 from ews.reports.facts import Facts
 from ews.scoring.signals import listed
 from ews.scoring.twins import once
-from ews.store import registry, reporting
+from ews.store import judgement, registry, reporting
 from ews.store.limits import limit_of
+from ews.store.shards import EVERYONE
 
 Counts = dict[str, int]
 TREND_QUARTERS = 12
@@ -49,15 +53,16 @@ _COMPANY_COLUMNS = (
     "forecast",
     "previous_level",
     "proceedings",
-    "model_level",
     "grade",
     "pd_2y",
     "caveat",
     "expected_loss",
     "default",
-    "loss_pd",
+    "lgd",
     "override",
+    "automatic_level",
 )
+_OF_OVERRIDES = ["reason", "made_by", "approved_by", "expires"]
 
 
 def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
@@ -66,14 +71,17 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
     inside = monitored[scope.holds(monitored)]
     # A public report answers alike for an empty group and a tiny one.
     if inside.empty and not sources.public:
+        when = "the present" if run.is_present else run.quarter
         raise EwsError(
-            f"No company is monitored in {scope.grouping} {scope.code} in {run.quarter}, whose codes are "
+            f"No company is monitored in {scope.grouping} {scope.code} in {when}, whose codes are "
             f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
         )
     unscored, reasons, carried = _coverage(sources, scope, once(inside))
     trend, limit = _trend(sources, scope), limit_of(connection)
     facts = Facts(
         quarter=run.quarter,
+        made_on=clock.today(),
+        days=(run.compared_with, run.moment.day) if run.is_present else None,
         scope=scope,
         language=language,
         public=sources.public,
@@ -89,6 +97,8 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
         trend=trend,
         previous=sources.previous,
         new_model_from=sources.new_model_from(min(trend.index[0], sources.previous or run.quarter)),
+        movement=movement(sources, scope),
+        news=None if run.is_present else news_since(sources, scope),
         unscored=unscored,
         reasons=reasons,
         carried=carried,
@@ -98,7 +108,14 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
     )
     if sources.public:
         return facts
-    return replace(facts, companies=_companies(sources, inside), ratios=_ratios(sources, scope))
+    signals = sources.read(run.quarter, "open_signals")
+    signals = signals[~signals["is_minor"].astype(bool)]
+    companies = _companies(sources, inside, signals)
+    facts = replace(facts, companies=companies, signals=signals, ratios=_ratios(sources, scope))
+    if run.is_present and companies["exposure"].sum():
+        assert sources.before is not None
+        return replace(facts, loss=loss_by_cause(sources.before, companies))
+    return facts
 
 
 def _figures(aggregates: pd.DataFrame, release: Release | None) -> pd.DataFrame:
@@ -138,13 +155,13 @@ def _lies_within(scope: Scope, key: tuple[str, str], version: int) -> bool:
 
 def _changes(sources: Sources) -> pd.DataFrame:
     quarter, previous = sources.run.quarter, sources.previous
-    if previous is None:
+    if sources.before is None or (before := counted(sources.before)).empty:
         return pd.DataFrame(columns=[*COUNTS, *MOVES, "change", *EFFECTS], dtype=float)
-    before, now = sources.scored(previous), sources.scored(quarter)
-    groupings = GROUPINGS if sources.shares_codes(previous) else ("all", "sector")
+    now = sources.scored(quarter)
+    groupings = GROUPINGS if previous is None or sources.shares_codes(previous) else ("all", "sector")
     if not sources.public:
         return decompose(before, now, groupings=groupings).astype(float)
-    in_both = sources.release(previous).groups & sources.release(quarter).groups
+    in_both = sources.release_before.groups & sources.release(quarter).groups
     causes, moves = change_release(before, now, in_both)
     # A reclassified company leaves and enters at every depth, or the depths would not add up safely.
     before, now = (frame.set_index(frame["place"] + "/" + frame.index) for frame in (before, now))
@@ -209,13 +226,17 @@ def _drift(sources: Sources) -> float:
     return drift.loc[drift["companies"] >= FEWEST_FOR_DRIFT, "psi"].get("risk", np.nan)
 
 
-def _companies(sources: Sources, inside: pd.DataFrame) -> pd.DataFrame:
-    details = sources.read(sources.run.quarter, "scores", ("company_id", *_COMPANY_COLUMNS))
-    before = sources.scored(sources.previous) if sources.previous else inside.iloc[:0]
-    table = inside.join(details.set_index("company_id")).join(before[["pd", "level"]].add_suffix("_before"))
+def _companies(sources: Sources, inside: pd.DataFrame, signals: pd.DataFrame) -> pd.DataFrame:
+    run = sources.run
+    details = sources.read(run.quarter, "scores", ("company_id", *_COMPANY_COLUMNS))
+    before = inside.iloc[:0] if sources.before is None else sources.before
+    table = inside.join(details.set_index("company_id"))
+    table = table.join(before[["pd", "level", "status", "loss_pd"]].add_suffix("_before"))
     table["change"] = table["pd"] - table["pd_before"]
-    table["signals"] = listed(sources.read(sources.run.quarter, "open_signals")).reindex(table.index)
-    return table.sort_values("pd", ascending=False, kind="stable")
+    table["signals"] = listed(signals).reindex(table.index)
+    if run.is_present:
+        table = table.join(judgement.in_force(sources.connection, run.moment.day, EVERYONE)[_OF_OVERRIDES])
+    return worst_first(table)
 
 
 def _ratios(sources: Sources, scope: Scope) -> pd.DataFrame:

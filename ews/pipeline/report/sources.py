@@ -1,4 +1,4 @@
-"""The published runs behind one report, and what of them it may show."""
+"""The runs behind one report, and what of them it may show."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,32 +16,29 @@ from ews.store import runs
 from ews.store.database import Connection
 from ews.store.runs import Run
 
-_COLUMNS = (
-    "company_id",
-    "status",
-    "pd",
-    "pd_ageing",
-    "level",
-    "total_assets",
-    "unconverted",
-    "statement_period",
-    "krs",
-    "nip",
-    *PLACES.values(),
-)
+PRESENT = "present"  # in place of a quarter
+_COMPARED = ("company_id", "status", "pd", "pd_ageing", "level", "model_level", "loss_pd", "statement_period")
+_COLUMNS = (*_COMPARED, "total_assets", "unconverted", "krs", "nip", *PLACES.values())
 
 
 @dataclass
 class Sources:
     connection: Connection
-    runs: dict[str, Run]  # up to the report's own, which is the last
+    runs: dict[str, Run]  # up to the report's own, which is the last; the present stands for its quarter
     public: bool
-    _monitored: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _monitored: dict[int, pd.DataFrame] = field(default_factory=dict)
     _releases: dict[str, Release] = field(default_factory=dict)
 
     @classmethod
     def open(cls, connection: Connection, quarter: str | None, public: bool) -> "Sources":
         published = runs.published_runs(connection)
+        if quarter == PRESENT:
+            if (present := runs.present_run(connection)) is None:
+                raise EwsError(
+                    "There is no present yet. Load statements with `ews ingest`, then `ews update`."
+                )
+            earlier = {name: run for name, run in published.items() if name < present.quarter}
+            return cls(connection, earlier | {present.quarter: present}, public)
         if not published:
             raise EwsError("There are no results yet. Load statements with `ews ingest`, then `ews update`.")
         try:
@@ -58,7 +55,19 @@ class Sources:
 
     @cached_property
     def previous(self) -> str | None:
+        """The published quarter that changes are measured from. The present has none."""
+        if self.run.is_present:
+            return None
         return max((quarter for quarter in self.runs if quarter < self.run.quarter), default=None)
+
+    @cached_property
+    def before(self) -> pd.DataFrame | None:
+        """The companies that changes are measured from. For the present, they keep today's groups."""
+        if not self.run.is_present:
+            return self.monitored(self.previous) if self.previous else None
+        then = self.read(self.run.quarter, "baselines", _COMPARED).set_index("company_id")
+        table = self.monitored(self.run.quarter).drop(columns=then.columns).join(then, how="inner")
+        return table.assign(counted=self.run.counts(table))
 
     def new_model_from(self, since: str) -> str | None:
         """The latest quarter after `since` whose scores are not on the scale of the run before it."""
@@ -76,26 +85,56 @@ class Sources:
         return self.runs[quarter].settings.pkd_version == self.run.settings.pkd_version
 
     def monitored(self, quarter: str) -> pd.DataFrame:
-        if quarter not in self._monitored:
-            table = self.read(quarter, "scores", _COLUMNS).set_index("company_id")
-            self._monitored[quarter] = table.assign(
-                place=places_of(table), counted=self.runs[quarter].counts(table)
-            )
-        return self._monitored[quarter]
+        return self.table_of(self.runs[quarter])
+
+    def table_of(self, run: Run) -> pd.DataFrame:
+        if run.id not in self._monitored:
+            table = runs.read_result(self.connection, run.id, "scores", _COLUMNS).set_index("company_id")
+            self._monitored[run.id] = table.assign(place=places_of(table), counted=run.counts(table))
+        return self._monitored[run.id]
 
     def scored(self, quarter: str) -> pd.DataFrame:
-        monitored = self.monitored(quarter)
-        return monitored[monitored["counted"]]
+        return counted(self.monitored(quarter))
 
     def read(self, quarter: str, table: str, columns: Sequence[str] = ()) -> pd.DataFrame:
         return runs.read_result(self.connection, self.runs[quarter].id, table, columns)
 
     def release(self, quarter: str) -> Release:
         if quarter not in self._releases:
-            before = (shift_quarter(quarter, -lag) for lag in range(1, LOOKS_BACK + 1))
-            earlier = [self.scored(other) for other in before if other in self.runs]
-            self._releases[quarter] = release_of(self.scored(quarter), earlier)
+            now = self.scored(quarter)
+            if self.runs[quarter].is_present:
+                assert self.before is not None
+                others = [counted(self.before), *(_restated(then, now) for then in self._published)]
+            else:
+                before = (shift_quarter(quarter, -lag) for lag in range(1, LOOKS_BACK + 1))
+                others = [self.scored(other) for other in before if other in self.runs]
+            self._releases[quarter] = release_of(now, others)
         return self._releases[quarter]
+
+    @cached_property
+    def release_before(self) -> Release:
+        """A change gives the earlier mean away, so that too must be safe to take from a published one."""
+        if self.previous:
+            return self.release(self.previous)
+        assert self.before is not None
+        return release_of(counted(self.before), self._published)
+
+    @cached_property
+    def _published(self) -> list[pd.DataFrame]:
+        """Every quarter that may share a statement with the present, its own and any later one included."""
+        first = shift_quarter(self.run.quarter, -LOOKS_BACK - 2)
+        published = runs.published_runs(self.connection)
+        return [counted(self.table_of(run)) for quarter, run in published.items() if quarter >= first]
+
+
+def counted(monitored: pd.DataFrame) -> pd.DataFrame:
+    return monitored[monitored["counted"]]
+
+
+def _restated(then: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
+    """A statement whose assets were corrected since does not cancel in a subtraction, so it is another."""
+    differs = (then["total_assets"] - now["total_assets"].reindex(then.index)).abs() > 0
+    return then.assign(statement_period=then["statement_period"].mask(differs))
 
 
 def only_for(allowed: set[Key], table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def stress_test(sources: Sources, facts: Facts, scenario: Scenario, target: Scop
     if not hit.any():
         raise EwsError(f"The report holds no scored company of {target.grouping} {target.code} to stress.")
     before = scored[hit]
-    after = rescore(sources.connection, sources.run, before.index.tolist(), scenario).after.loc[before.index]
+    after = _stressed(sources, before, scenario)
     figures = _figures(before, after)
     figures["without_revenue"] = (~(after["revenue"] > 0)).sum() if scenario.revenue > -1 else np.nan
     assert facts.companies is not None
@@ -34,6 +34,15 @@ def stress_test(sources: Sources, facts: Facts, scenario: Scenario, target: Scop
     return Stress(scenario, named or target, figures, _matrix(before, after), companies)
 
 
+def _stressed(sources: Sources, before: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """An analyst's level stands, unless the scenario lifts the automatic one, and above it."""
+    rescored = rescore(sources.connection, sources.run, before.index.tolist(), scenario)
+    after = rescored.after.loc[before.index]
+    level, automatic = ranks_of(before["level"]), ranks_of(rescored.before.loc[before.index, "level"])
+    stands = (level != automatic) & (ranks_of(after["level"]) <= np.maximum(level, automatic))
+    return after.assign(level=after["level"].mask(stands, before["level"]))
+
+
 def _public(
     sources: Sources, scenario: Scenario, hit: pd.Series, named: Scope | None, target: Scope
 ) -> Stress:
@@ -41,7 +50,7 @@ def _public(
     withheld = Stress(scenario, target, _figures(now, now) * np.nan)
     if named is None or named.key not in release.groups:
         return withheld
-    after = rescore(sources.connection, sources.run, now.index.tolist(), scenario).after.loc[now.index]
+    after = _stressed(sources, now, scenario)
     allowed = stress_release(now, after, release)
     if named.key not in allowed.mean:
         return withheld

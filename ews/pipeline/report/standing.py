@@ -1,0 +1,92 @@
+"""Who stands worst in a report, how the companies have moved, and what has become known since a quarter."""
+
+import numpy as np
+import pandas as pd
+
+from ews.aggregates.movement import HIGH, Movement, has_failed
+from ews.aggregates.scope import ECONOMY, Scope
+from ews.aggregates.suppression import FEWEST_COMPANIES, Key, publishable
+from ews.core.vocabulary import LEVELS, PKD_GROUPINGS, Status
+from ews.pipeline.report.sources import Sources
+from ews.reports.facts import News
+from ews.scoring.levels import ranks_of
+from ews.scoring.twins import once
+from ews.store import runs
+
+_NEWS_COLUMNS = ("company_id", "name", "default", "proceedings", "exposure", "expected_loss")
+
+
+def worst_first(companies: pd.DataFrame) -> pd.DataFrame:
+    """The one order of lists: defaults and proceedings, then level, then exposure."""
+    rank = ranks_of(companies["level"]).fillna(-1)
+    rank = rank.mask(companies["status"] == Status.STOPPED_FILING, rank.clip(lower=HIGH))
+    rank = rank.mask(has_failed(companies), len(LEVELS))
+    keys = (companies["pd"], companies["exposure"], rank)
+    return companies.iloc[np.lexsort([-key.astype(float).fillna(-1) for key in keys])]
+
+
+def movement(sources: Sources, scope: Scope) -> Movement | None:
+    """None if there is nothing to compare with, or if a public report may not judge the group by it."""
+    if (before := sources.before) is None:
+        return None
+    now = once(sources.monitored(sources.run.quarter))
+    if sources.public and scope.key not in _judged_in_public(sources, before, now):
+        return None
+    return Movement.between(before, now[scope.holds(now)])
+
+
+def _judged_in_public(sources: Sources, before: pd.DataFrame, now: pd.DataFrame) -> set[Key]:
+    """The groups whose verdict cannot be traced to a move of one or two companies."""
+    if len(now) < FEWEST_COMPANIES:
+        return set()
+    before = before.reindex(now.index)
+    then, today = ranks_of(before["level"]), ranks_of(now["level"])
+    goes_on = ~has_failed(now) & ~has_failed(before)
+    moves = (today > then, today < then, (today >= HIGH) & (today > then.fillna(-1)))
+    kinds = [has_failed(now) & ~has_failed(before), *(goes_on & move for move in moves)]
+    kinds.append(goes_on & (then >= HIGH) & (today < HIGH))
+    groups = sources.release(sources.run.quarter).groups
+    judged = publishable(now["place"], np.column_stack(kinds).astype(bool), groups)
+    # All companies together always get a verdict. If it rests on one or two, no part may show whose they are.
+    return judged if ECONOMY.key in judged else {ECONOMY.key}
+
+
+def news_since(sources: Sources, scope: Scope) -> News | None:
+    """The proceedings, defaults and critical signals that stand now, and that the quarter does not have."""
+    run, later = sources.run, runs.latest_run(sources.connection)
+    if later is None or later.id == run.id or later.moment.last_day < run.moment.last_day:
+        return None
+    then, now = (
+        sources.table_of(each).join(
+            runs.read_result(sources.connection, each.id, "scores", _NEWS_COLUMNS).set_index("company_id")
+        )
+        for each in (run, later)
+    )
+    if not sources.public:
+        same_codes = scope.grouping not in PKD_GROUPINGS or (
+            later.settings.pkd_version == run.settings.pkd_version
+        )
+        now = now[now.index.isin(then.index[scope.holds(then)]) | scope.holds(now) & same_codes]
+    before = then.reindex(now.index)
+    opened = _pairs(now["proceedings"].dropna().astype("str").str.split().explode()).difference(
+        _pairs(before["proceedings"].dropna().astype("str").str.split().explode())
+    )
+    failed = now.index.isin(opened.get_level_values(0)) | now["default"].notna() & before["default"].isna()
+    critical = _critical_signals(sources, later).difference(_critical_signals(sources, run))
+    kinds = critical.to_frame(name=["company_id", "signal"]).set_index("company_id")["signal"]
+    rows = now.assign(failed=failed, critical=(kinds + " ").groupby(level=0).sum())
+    rows = worst_first(rows[rows["failed"] | rows["critical"].notna()])
+    if rows.empty or (sources.public and len(now) < FEWEST_COMPANIES):
+        return None
+    counted = once(rows)["failed"]
+    counts = later.moment.last_day, int(counted.sum()), int((~counted).sum())
+    return News(*counts) if sources.public else News(*counts, rows, now["expected_loss"].sum())
+
+
+def _critical_signals(sources: Sources, run: runs.Run) -> pd.MultiIndex:
+    signals = runs.read_result(sources.connection, run.id, "open_signals").set_index("company_id")
+    return _pairs(signals.loc[signals["level"] == LEVELS[-1], "signal"])
+
+
+def _pairs(values: pd.Series) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays([values.index.astype("str"), values.astype("str")], names=[None, None])
