@@ -3,8 +3,9 @@
 import hashlib
 import logging
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from ews.core.alert_settings import Recipient
@@ -28,6 +29,12 @@ class Address:
         if self.target is None:
             return ""
         return hashlib.sha256(str(self.mailbox or self.target).encode()).hexdigest()[:16]
+
+
+class Attachment(NamedTuple):
+    name: str
+    media_type: str
+    content: bytes
 
 
 def addresses(recipient: Recipient) -> list[Address]:
@@ -54,9 +61,15 @@ def addresses(recipient: Recipient) -> list[Address]:
     ]
 
 
-def send(recipient: Recipient, title: str, body: str, to: Address | None = None) -> str | None:
-    """Why it failed, or None. Without `to`, it goes to the whole list."""
+def send(
+    recipient: Recipient, title: str, body: str, to: Address | None = None, files: Sequence[Attachment] = ()
+) -> str | None:
+    """Sends a message, and gives why it failed, or None.
+
+    Without `to`, it goes to the whole list. A service that takes no `files` gets the text alone.
+    """
     from apprise import NotifyBase, NotifyFormat, OverflowMode
+    from apprise.attachment.memory import AttachMemory
 
     if not recipient.address:
         return f"{recipient.url_from_env} is not set"
@@ -74,8 +87,15 @@ def send(recipient: Recipient, title: str, body: str, to: Address | None = None)
     if 0 < plugin.body_maxlen != NotifyBase.body_maxlen and not re.search("[?&]overflow=", recipient.address):
         plugin.overflow_mode = OverflowMode.SPLIT
         seconds += SECONDS_FOR_A_PART * (len(body) // plugin.body_maxlen)
+    attached = [
+        AttachMemory(content=file.content, name=file.name, mimetype=file.media_type)
+        for file in files
+        if plugin.attachment_support
+    ]
     # Declared as plain text, so that Apprise escapes it for services that take HTML or Markdown.
-    with service.notify(body, title, body_format=NotifyFormat.TEXT, timeout=seconds) as result:
+    with service.notify(
+        body, title, body_format=NotifyFormat.TEXT, attach=attached or None, timeout=seconds
+    ) as result:
         if result:
             return None
         cause = next((entry.message for entry in result.logs()), "no answer")

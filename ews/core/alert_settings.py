@@ -1,4 +1,4 @@
-"""The alerts file: what signals do, which crossings raise an alert, and who hears of them."""
+"""The alerts file: what signals do, which crossings raise an alert, and who gets alerts and reports."""
 
 import os
 import re
@@ -14,6 +14,7 @@ from ews.core.language import Language
 from ews.core.signals import DeclaredSignals, SignalRule
 
 RaisedLevel = Literal["elevated", "high", "critical"]
+Schedule = Literal["daily", "weekly", "monthly", "quarterly"]
 Part = TypeVar("Part", bound=BaseModel)
 
 
@@ -37,6 +38,7 @@ class Recipient(BaseModel, extra="forbid", frozen=True):
     pkd_version: Literal[2007, 2025] | None = None  # by default, that in use when the code was first seen
     rules: tuple[AlertRule, ...] = ()
     portfolios: tuple[str, ...] = ()
+    report: Schedule | None = None  # how often it is sent the report of the present
 
     @field_validator("pkd")
     @classmethod
@@ -68,6 +70,13 @@ class Delivery(BaseModel, extra="forbid", frozen=True):
         if len({recipient.name for recipient in recipients}) < len(recipients):
             raise ValueError("two have the same name")
         return recipients
+
+    @field_validator("operator")
+    @classmethod
+    def _gets_no_report(cls, operator: Recipient | None) -> Recipient | None:
+        if operator and operator.report:
+            raise ValueError("a report goes to one of the [[recipients]]")
+        return operator
 
 
 class AlertsFile(BaseModel):

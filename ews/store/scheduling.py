@@ -1,6 +1,6 @@
 """What the scheduler asks of PostgreSQL."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from sqlalchemy import Connection, Engine, exists, func, or_, select, text
 
@@ -8,6 +8,7 @@ from ews.core.errors import EwsError
 from ews.store.database import DATABASE_ERRORS, short_cause
 from ews.store.inputs import last_load
 from ews.store.loading import EXPOSURE_QUARTER, SIGNAL_QUARTER, last_change
+from ews.store.tables.alerts import failing_addresses, sent_reports
 from ews.store.tables.inputs import companies, events, exposures, signals, statements
 from ews.store.tables.runs import runs
 
@@ -48,6 +49,22 @@ def tried_lately(connection: Connection, quarter: str, within: timedelta) -> boo
         runs.c.started_at > func.now() - within,
     )
     return connection.execute(select(draft)).scalar_one()
+
+
+def sent_a_report(connection: Connection, recipient: str, since: date) -> set[str]:
+    """The keys of the recipient's addresses that were sent a report of that day or a later one."""
+    theirs = sent_reports.c.recipient == recipient, sent_reports.c.day >= since
+    return set(connection.scalars(select(sent_reports.c.address).where(*theirs)))
+
+
+def note_report(connection: Connection, recipient: str, address: str, day: date) -> None:
+    connection.execute(sent_reports.insert().values(recipient=recipient, address=address, day=day))
+
+
+def errors_of(connection: Connection, recipient: str) -> list[str]:
+    """Why its addresses fail, each cause once."""
+    query = select(failing_addresses.c.error).where(failing_addresses.c.recipient == recipient)
+    return sorted(set(connection.scalars(query)))
 
 
 def airflow_database(engine: Engine) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from ews.core.signals import AGEING_LIST, KRS, WHITE_LIST
 from ews.pipeline.alerts import routing
 from ews.pipeline.registers.freshness import freshness
 from ews.pipeline.schedule.backups import last_backup
+from ews.pipeline.schedule.report_mail import unsent_reports
 from ews.store import inputs, runs
 from ews.store.alerts import outbox, routes
 from ews.store.database import Connection
@@ -89,10 +90,10 @@ def _backups(operation: Operation) -> str | None:
 
 def _deliveries(connection: Connection, settings: Settings) -> str | None:
     try:
-        names = [recipient.name for recipient in settings.alerts.delivery().recipients]
+        recipients = settings.alerts.delivery().recipients
     except EwsError as error:
         return str(error)
-    found = []
+    names, found = [recipient.name for recipient in recipients], unsent_reports(connection, recipients)
     if (names or routes.has_had_recipients(connection)) and (
         count := outbox.count_overdue(connection, names, HOUR)
     ):

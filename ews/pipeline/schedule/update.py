@@ -13,6 +13,7 @@ from ews.pipeline.alerts.delivery import DeliveryReport, deliver
 from ews.pipeline.run.present import Reassessment, reassess, refresh
 from ews.pipeline.run.quarter import run_quarter
 from ews.pipeline.schedule.plan import Plan, Planner
+from ews.pipeline.schedule.report_mail import mail_reports
 from ews.store import inputs, runs
 from ews.store.database import Engine, Lock, hold
 
@@ -34,7 +35,7 @@ def update(
     quarters: bool = True,
     announce: Announce = lambda _: None,
 ) -> Update:
-    """Alerts go out before the quarters are run, since those take far longer."""
+    """Alerts and scheduled reports go out before the quarters are run, since those take far longer."""
     operation, chosen = load_operation(), settings.for_run()
     as_of = as_of or operation.today()
     with engine.connect() as connection:
@@ -45,6 +46,7 @@ def update(
         return done
     if notify:
         done.delivery = deliver(engine, settings.alerts)
+        mail_reports(engine, settings.alerts, done.present.run, done.delivery)
     if quarters:
         with engine.begin() as turn:
             hold(turn, Lock.CATCH_UP)
