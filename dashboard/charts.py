@@ -309,8 +309,8 @@ def heat_map(rows: Sequence[tuple[str, str, Series]], starts: Mapping[str, float
     )
 
 
-def drivers(bars: Mapping[str, Mapping[str, float | None]], say: Language) -> Figure:
-    """Contributions by name, for this quarter and then, if there is one, for the quarter before."""
+def drivers(bars: Mapping[str, Mapping[str, tuple[float, str]]], say: Language) -> Figure:
+    """Each reason's effect and label, for this quarter and then, if there is one, for the quarter before."""
     traces = []
     for (quarter, values), colour in zip(bars.items(), (ACCENT, "#c3ccd9"), strict=False):
         traces.append(
@@ -319,15 +319,15 @@ def drivers(bars: Mapping[str, Mapping[str, float | None]], say: Language) -> Fi
                 "orientation": "h",
                 "name": say.quarter(quarter),
                 "y": [plain(name, 24, 3) for name in values],
-                "x": list(values.values()),
-                "text": [say.number(value, 2, signed=True) for value in values.values()],
+                "x": [effect for effect, _ in values.values()],
+                "text": [label for _, label in values.values()],
                 "textposition": "outside",
                 "cliponaxis": False,
                 "marker": {"color": colour},
                 "hoverinfo": "skip",
             }
         )
-    ends = [0.0, *(value for values in bars.values() for value in values.values() if value is not None)]
+    ends = [0.0, *(effect for values in bars.values() for effect, _ in values.values())]
     room = 0.22 * (max(ends) - min(ends)) + 0.01
     return figure(
         traces,
@@ -335,6 +335,7 @@ def drivers(bars: Mapping[str, Mapping[str, float | None]], say: Language) -> Fi
         max(260, 70 + 46 * len(next(iter(bars.values())))),
         showlegend=True,
         bargap=0.3,
+        margin={"l": 4, "r": 32, "t": 8, "b": 4},
         xaxis={"range": [min(ends) - room, max(ends) + room], "showticklabels": False, "showgrid": False},
         yaxis={"autorange": "reversed", "tickfont": {"color": INK}, "showgrid": False},
     )

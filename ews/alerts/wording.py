@@ -11,6 +11,7 @@ from ews.core.alert_rules import AlertRule, Cause
 from ews.core.frames import Alerts
 from ews.core.language import Language, phrase
 from ews.core.vocabulary import LEVEL_RANKS, Status
+from ews.findings.reasons import by_theme
 from ews.findings.signals import dated, signal_name
 from ews.findings.terms import (
     CAVEAT_NAMES,
@@ -18,7 +19,6 @@ from ews.findings.terms import (
     GROUPING_NAMES,
     LEVEL_NAMES,
     SECTOR_NAMES,
-    ratio_name,
 )
 from ews.findings.wording import joined, of_level
 from ews.scoring.signs import SIGN_NAMES
@@ -65,9 +65,9 @@ def _signs(alert: Row, say: Language) -> str:
 
 def _reason(alert: Row, say: Language) -> str:
     if alert.main_driver:
-        return say("Main driver: {ratio}.", ratio=ratio_name(alert.main_driver, say).lower())
+        return say("Main driver: {ratio}.", ratio=by_theme([alert.main_driver], say))
     if alert.main_change:
-        return say("What moved it most: {ratio}.", ratio=ratio_name(alert.main_change, say).lower())
+        return say("What moved it most: {ratio}.", ratio=by_theme([alert.main_change], say))
     return ""
 
 
@@ -130,8 +130,9 @@ def _level_fall(alert: Row, say: Language) -> str:
     if alert.from_level is None:
         return joined(ending, _outcome(alert, say))
     fell = say("Level fell {move}", move=_move(alert, say)) + _chance(alert.pd, say) + "."
-    lasted = say("It has been lower for at least two quarters.") if alert.has_lasted else ""
-    return joined(fell, ending, lasted, _held(alert, say))
+    basis = say("The score rests on {period}.", period=say.quarter(alert.rests_on)) if alert.rests_on else ""
+    lasted = say("Its statements show the improvement over two quarters or more.") if alert.has_lasted else ""
+    return joined(fell, ending, basis, lasted, _held(alert, say))
 
 
 def _override_ended(alert: Row, say: Language) -> str:

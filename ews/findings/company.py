@@ -62,17 +62,19 @@ def _override(dossier: Dossier) -> Finding | None:
     say, override = dossier.say, dossier.override
     if override is None:
         return None
-    text = say(
-        "{who}, until {day}: “{reason}”",
-        who=override.made_by,
-        day=say.day(override.expires),
-        reason=override.reason,
+    # The reason comes last, because a memo shortens a long one.
+    text = wording.joined(
+        say("Made by {who}, until {day}.", who=override.made_by, day=say.day(override.expires)),
+        say("Approved by {who}.", who=override.approved_by)
+        if override.approved_by
+        else say("No second person approved it."),
+        say("Reason: “{reason}”.", reason=override.reason.rstrip(".")),
     )
     level = wording.level(override.level, say)
     if not dossier.now.override:
         return Finding(say("Later news has set aside the override to {level}.", level=level), text, "worse")
     if automatic := dossier.automatic_level:
-        text += " " + say("Without it the level is {level}.", level=wording.level(automatic, say))
+        text = say("The automatic level is {level}.", level=wording.level(automatic, say)) + " " + text
     return Finding(say("An analyst set the level to {level}.", level=level), text)
 
 
@@ -120,7 +122,8 @@ def _standing(dossier: Dossier) -> Finding | None:
             f"({say.quarter(event.period) if pd.notna(event.filed_under) else by_name})"
             for event in dossier.events.itertuples()
         )
-        text = say("Recorded: {listed}. It is not scored meanwhile.", listed=listed)
+        recorded = say("Recorded: {listed}.", listed=listed) if listed else ""
+        text = wording.joined(recorded, say("It is not scored meanwhile."))
         if not now.default:
             text += " " + say("That is no default, so its expected loss is counted as at the critical level.")
         is_only_wound_up = not now.default and set(re.findall(r"(\w+):", now.proceedings or "")) == {

@@ -1,13 +1,13 @@
 """A score's reasons in sentences. Each takes effects and values of one company, by variable."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from ews.core.language import Language
 from ews.findings import wording
-from ews.findings.terms import ratio_name
-from ews.findings.wording import Finding
+from ews.findings.terms import THEME_OF, ratio_name
+from ews.findings.wording import Finding, lower
 from ews.ratios.catalogue import RATIOS
 
 Figures = Mapping[str, float]
@@ -22,11 +22,18 @@ def strongest(effects: Figures, way: int, most: int = MOST_NAMED) -> list[str]:
     return sorted(pulling, key=lambda name: -way * effects[name])[:most]
 
 
-def with_value(name: str, values: Figures, say: Language) -> str:
-    label = ratio_name(name, say).lower()
-    if name not in RATIOS:
-        return label
-    return f"{label} ({wording.ratio(name, values[name], say) if _has(values, name) else say('estimated')})"
+def by_theme(names: Iterable[str], say: Language, values: Figures | None = None) -> str:
+    """As in "liquidity (current ratio: 0.80); sector risk". Without `values`, the ratios are only named."""
+    themes: dict[str, list[str]] = {}
+    for name in names:
+        label = lower(ratio_name(name, say))
+        if name not in THEME_OF:
+            themes[label] = []
+            continue
+        if values is not None:
+            label += f": {wording.ratio(name, values[name], say) if _has(values, name) else say('estimated')}"
+        themes.setdefault(say(THEME_OF[name]), []).append(label)
+    return "; ".join(f"{theme} ({'; '.join(own)})" if own else theme for theme, own in themes.items())
 
 
 def _has(values: Figures, name: str) -> bool:
@@ -35,17 +42,15 @@ def _has(values: Figures, name: str) -> bool:
 
 def causes(effects: Figures, values: Figures, say: Language, collapsed: bool, lifted: bool) -> Finding | None:
     """After a collapse, good ratios are no praise. With `lifted`, something other than PD set the level."""
-    adding, easing = ([with_value(name, values, say) for name in strongest(effects, way)] for way in (1, -1))
+    adding, easing = (by_theme(strongest(effects, way), say, values) for way in (1, -1))
     if not adding and collapsed:
         return None
-    relief = say("In its favour: {names}.", names="; ".join(easing)) if easing and not collapsed else ""
+    relief = say("Strengths: {names}.", names=easing) if easing and not collapsed else ""
     if not adding:
         text = say("None that the models read is much weaker than a typical company's.")
         return Finding(say("No ratio adds to the threat."), wording.joined(text, relief))
-    first = say("The threat comes mostly from {adding}", adding=adding[0])
-    rest = say(", then from ") + say(" and ").join(adding[1:]) if adding[1:] else ""
     verdict = say("What drives PD.") if lifted else say("What drives the threat.")
-    return Finding(verdict, wording.joined(f"{first}{rest}.", relief))
+    return Finding(verdict, wording.joined(say("Weaknesses: {names}.", names=adding), relief))
 
 
 def moves(changes: Figures, before: Figures, now: Figures, say: Language) -> list[str]:
@@ -60,8 +65,8 @@ def _move(name: str, change: float, before: Figures, now: Figures, say: Language
     ratio = ratio_name(name, say)
     if name not in RATIOS or not (_has(before, name) and _has(now, name)) or before[name] == now[name]:
         if change > 0:
-            return say("{ratio}: this raised the threat.", ratio=ratio)
-        return say("{ratio}: this lowered the threat.", ratio=ratio)
+            return say("A factor for the worse: {name}.", name=lower(ratio))
+        return say("A factor for the better: {name}.", name=lower(ratio))
     old, new = wording.ratio(name, before[name], say), wording.ratio(name, now[name], say)
     if change > 0:
         return say(

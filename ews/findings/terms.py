@@ -69,12 +69,22 @@ _OTHER_REASONS = {
     "log_total_liabilities": phrase("Size of liabilities"),
     "log_market_value": phrase("Market value"),
     DRAWDOWN: phrase("Market value against its peak"),
-    Reason.OTHER_RATIOS: phrase("Other ratios in the published formulas"),
-    Reason.SECTOR: phrase("Sector"),
-    Reason.EARLIER_YEARS: phrase("The earlier years"),
-    Reason.UNKNOWN_ITEMS: phrase("Items that are missing"),
+    Reason.OTHER_RATIOS: phrase("Other financial ratios"),
+    Reason.SECTOR: phrase("Sector risk"),
+    Reason.EARLIER_YEARS: phrase("Financial track record"),
+    Reason.UNKNOWN_ITEMS: phrase("Gaps in the statement"),
     Reason.MODELS: phrase("A change of models or of past figures"),
 }
+# The headings under which a credit analyst discusses ratios.
+_THEMES = {
+    phrase("profitability"): ("roa", "operating_roa", "sales_margin", "other_result", "retained_earnings"),
+    phrase("liquidity"): ("working_capital", "current_ratio", "quick_ratio", "cash_ratio", "liquid_assets"),
+    phrase("leverage"): ("leverage", "equity_cover", "constant_capital", "short_leverage", "long_debt"),
+    phrase("debt service"): ("debt_cover", "short_cover", "cash_flow_cover", "financial_burden"),
+    phrase("turnover"): ("turnover", "short_turnover"),
+    phrase("market valuation"): ("market_cover", "market_to_assets", "earnings_yield"),
+}
+THEME_OF = {variable: theme for theme, variables in _THEMES.items() for variable in variables}
 
 
 def ratio_name(variable: str, say: Language) -> str:

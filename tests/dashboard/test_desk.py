@@ -48,8 +48,8 @@ def test_upload_override_and_memo(page, site, write, tmp_path):
     page.locator("select[name=level]").select_option("elevated")
     page.get_by_label("Reason", exact=True).fill("The <b>owner</b> has pledged capital. " * 100)
     page.get_by_role("button", name="Override").click()
-    expect(page.locator(".tile").first).to_contain_text("set by an analyst; the model gives critical")
-    page.get_by_label("Next review").fill("2099-01-31")
+    expect(page.locator(".tile").first).to_contain_text("set by an analyst; the automatic level is critical")
+    page.get_by_label("Next review").fill("31.01.2099")
     page.get_by_role("button", name="Save").click()
     expect(page.locator(".dated tbody tr").first).to_contain_text("2099-01-31")
 

@@ -51,7 +51,8 @@ def test_each_company_is_judged_at_its_latest_statement_and_faults_are_named():
 def test_the_command_needs_no_database(data, tmp_path):
     filing, home = data / "e-sprawozdania" / "SFJINZ_v1-3_2024_asaj.xml", tmp_path / "home"
     printed = support.ews("assess", filing, home=home).stdout
-    assert "Level: critical   Grade: 8 of 10" in printed and "net profit / assets (−7.5%)" in " ".join(
-        printed.split()
+    assert (
+        "Level: critical   Grade: 8 of 10" in printed
+        and "profitability (net profit / assets: −7.5%" in " ".join(printed.split())
     )
     assert not home.exists()

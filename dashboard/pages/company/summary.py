@@ -33,7 +33,10 @@ def _tiles(subject: Subject) -> html.Div:
     view, say, now = subject.view, subject.view.say, subject.now
     basis = say("on the statement for {age}", age=words.statement_age(now.statement_period, view.run, say))
     if now.override:
-        basis = say("set by an analyst; the model gives {level}", level=wording.level(now.model_level, say))
+        automatic = wording.level(now.automatic_level, say)
+        basis = say("set by an analyst; the automatic level is {level}", level=automatic)
+        if now.automatic_level != now.model_level:
+            basis += say(" (on the statement alone: {level})", level=wording.level(now.model_level, say))
     elif now.model_level != now.level:
         basis = say(
             "set by signals; on the statement alone: {level}", level=wording.level(now.model_level, say)
@@ -87,13 +90,19 @@ def _drivers(subject: Subject) -> html.Section:
         return card(title, parts.note(say("This run stored none. Run the quarter again.")))
     largest = sorted(now, key=lambda name: -abs(now[name]))[:MOST_REASONS]
     names = sorted((name for name in largest if abs(now[name]) >= 0.005), key=lambda name: -now[name])
+
+    def bar(quarter: str, name: str) -> tuple[float, str]:
+        known = subject.variables[quarter].get(name)
+        label = wording.ratio(name, known.value, say) if known and known.value is not None else ""
+        return subject.effects[quarter].get(name, 0), label
+
     bars = {
-        quarter: {ratio_name(name, say): subject.effects[quarter].get(name, 0) for name in names}
+        quarter: {ratio_name(name, say): bar(quarter, name) for name in names}
         for quarter in (subject.view.quarter, subject.earlier_quarter)
         if quarter and subject.effects[quarter]
     }
     hint = say(
-        "What each adds to the log-odds behind PD, in all models together, against a typical "
-        "company. To the right is worse."
+        "Against a typical company, a bar to the right raises PD and one to the left lowers it. "
+        "The figures are the ratios themselves."
     )
     return card(title, parts.chart(charts.drivers(bars, say), "drivers", title), hint=hint)
