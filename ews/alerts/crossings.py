@@ -150,8 +150,10 @@ class Crossings:
                 values |= now.only("main_driver" if move.held is None else "main_change")
             yield self._news(AlertRule.LEVEL_RISE, values, *levels)
         elif move.fell and (move.held or 0) >= lowest:
-            news = self._news(AlertRule.LEVEL_FALL, values | {"has_lasted": not evidence.is_final}, *levels)
-            news.quarter = format_quarter(self.moment.latest if evidence.is_final else evidence.until or 0)
+            values |= {"has_lasted": not evidence.is_final, "rests_on": now.statement_period}
+            news = self._news(AlertRule.LEVEL_FALL, values, *levels)
+            # Not a quarter that the statement speaks for, which may have ended before it was published.
+            news.quarter = format_quarter(self.moment.latest)
             yield news
 
     def _of_the_forecast(self, evidence: Evidence) -> Iterator[News]:

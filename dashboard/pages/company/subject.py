@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from ews.core.caching import cached_property
+from ews.core.quarters import format_quarter
 from ews.findings.dossier import Dossier
 from ews.pipeline.dossier import StoredCompany
+from ews.store import company_file
 from ews.store.alerts import worklist
 from ews.store.company_file import AnyRow
 
@@ -18,6 +20,13 @@ class Subject(StoredCompany):
     @cached_property
     def told(self) -> Dossier:
         return self.dossier(self.view.say)
+
+    @cached_property
+    def statements(self) -> list[AnyRow]:
+        """As now valid, the latest first."""
+        until = format_quarter(self.run.moment.latest)
+        versions = company_file.statement_versions(self.connection, self.company_id, until)
+        return [row for row in versions if row.superseded_by is None]
 
     @cached_property
     def alerted(self) -> list[AnyRow]:

@@ -1,17 +1,19 @@
 """All that happened to a company, and all that analysts did about it, in one list."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import html
 
 from ews.alerts import wording as alert_wording
+from ews.alerts.grounds import OF_STATEMENTS
 from ews.core import clock
+from ews.core.alert_rules import AlertRule
 from ews.core.language import UNKNOWN, Language
 from ews.core.operation import load_operation
-from ews.core.quarters import first_day, format_quarter, last_day, parse_quarter
+from ews.core.quarters import first_day, last_day, parse_quarter
 from ews.core.signals import AGEING_LIST, STATEMENT, WHITE_LIST, policy
 from ews.core.vocabulary import Status
 from ews.findings import wording
@@ -19,7 +21,7 @@ from ews.findings.signals import particulars, signal_name
 from ews.findings.terms import EVENT_NAMES
 from ews.findings.wording import capital
 from ews.scoring.signals import by_age, is_listed, is_open, lapses_on, own_ranks
-from ews.store import company_file, judgement, signals
+from ews.store import judgement, signals
 from ews.store.alerts import worklist
 from ews.store.alerts.worklist import Queue
 from ews.store.shards import Shard
@@ -28,6 +30,7 @@ from ... import alert_work, parts
 from .subject import Subject
 
 MOST_SIGNALS, MOST_FILINGS, MOST_STATEMENTS, MOST_ALERTS = 25, 2, 3, 10
+_OF_STATEMENTS = (*OF_STATEMENTS, AlertRule.LEVEL_FALL)
 
 
 class Entry(NamedTuple):
@@ -106,10 +109,7 @@ def _filings(subject: Subject) -> Iterator[Entry]:
 
 def _statements(subject: Subject) -> Iterator[Entry]:
     say, moment = subject.view.say, subject.run.moment
-    versions = company_file.statement_versions(
-        subject.connection, subject.company_id, format_quarter(moment.latest)
-    )
-    for row in [row for row in versions if row.superseded_by is None][:MOST_STATEMENTS]:
+    for row in subject.statements[:MOST_STATEMENTS]:
         day = row.published or last_day(parse_quarter(row.period))
         what = say("Statement for {period}", period=say.quarter(row.period))
         scored = say("behind the score") * (row.period == subject.now.statement_period)
@@ -120,11 +120,20 @@ def _statements(subject: Subject) -> Iterator[Entry]:
         yield Entry(str(now.due), say.day(now.due), parts.muted(due), "")
 
 
+def _day_of(alert: Any, subject: Subject) -> date:
+    """A quarter's record is dated by its deadline, but may rest on a statement that was published later."""
+    day = alert.raised_on or last_day(parse_quarter(alert.quarter))
+    if (alert.live and alert.raised_on) or alert.rule not in _OF_STATEMENTS:
+        return day
+    published = next((row.published for row in subject.statements if row.period <= alert.quarter), None)
+    return max(day, published or day)
+
+
 def _alerts(subject: Subject) -> Iterator[Entry]:
     view, say = subject.view, subject.view.say
     queue = Queue(view.run, earlier_too=True, company_id=subject.company_id)
     for alert in worklist.list_alerts(view.connection, queue, MOST_ALERTS):
-        day = alert.raised_on or last_day(parse_quarter(alert.quarter))
+        day = _day_of(alert, subject)
         name = parts.link(alert_work.rule_name(alert.rule, say), view.link("/alerts", alert=alert.id))
         outcome = alert.outcome and wording.name_in(alert_work.OUTCOME_NAMES, alert.outcome, say)
         state = parts.two_lines(alert_work.stage_tag(alert, say), outcome or alert.assignee)
@@ -149,7 +158,7 @@ def _deed(time: datetime, what: str, who: str, text: str | None, state: str, say
 def _judgements(subject: Subject) -> Iterator[Entry]:
     say, notes = subject.view.say, judgement.notes_of(subject.connection, subject.company_id)
     for note in (note for note in notes if note.comment):
-        yield _deed(note.made_at, say("Comment"), note.made_by, note.comment, "", say)
+        yield _deed(note.made_at, say.within("noun", "Comment"), note.made_by, note.comment, "", say)
     if review := next((note for note in notes if note.next_review), None):
         late = say("overdue") * (review.next_review < clock.today())
         yield Entry(
