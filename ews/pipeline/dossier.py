@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ews.core.caching import cached_property
+from ews.core.frames import Facilities
 from ews.core.language import Language
 from ews.findings.capital_groups import CapitalGroup
 from ews.findings.dossier import Assessed, Dossier
 from ews.pipeline.scenario import cached_models
 from ews.ratios.catalogue import RATIOS
-from ews.store import capital_groups, company_file, judgement, runs
+from ews.store import capital_groups, company_file, exposures, judgement, runs
 from ews.store.company_file import AnyRow
 from ews.store.database import Connection
 from ews.store.limits import limit_of
@@ -79,6 +80,10 @@ class StoredCompany:
             self.connection, self.run.id, "open_signals", (), Shard(ids=[self.company_id])
         )
         return found.astype({"is_minor": bool})
+
+    @cached_property
+    def facilities(self) -> Facilities:
+        return exposures.facilities_of(self.connection, self.run, [self.company_id])
 
     @cached_property
     def group(self) -> CapitalGroup | None:

@@ -1,4 +1,4 @@
-"""A company's main items, a year apart."""
+"""A company's main items, a year apart, with what a lender's ratios need."""
 
 import numpy as np
 import pandas as pd
@@ -7,17 +7,19 @@ from ews.core.quarters import format_quarter, parse_quarter
 from ews.ratios.history import RatioHistory, yearly_columns
 
 ITEMS = ("revenue", "operating_profit", "net_profit", "total_assets", "total_liabilities", "equity", "cash")
+_FOR_COVER = ("depreciation", "financial_costs")
 YEARS = 3
 
 
 def key_figures(history: RatioHistory, company_id: str, period: str | None) -> pd.DataFrame:
-    """Items by period, up to `period`."""
+    """ITEMS, `ebitda` and `financial_costs` by period, up to `period`. What is unknown is NaN."""
     if period is None:
         return pd.DataFrame()
     row, last = history.companies.get_loc(company_id), parse_quarter(period) - history.quarters.start
     years = yearly_columns(history, np.array([row]), np.array([last]), YEARS)[0]
     columns = [at for at in years if at >= 0 and history.breaks[row, at] == history.breaks[row, last]]
-    values = {item: history.items[item][row, columns] for item in ITEMS}
+    values = {item: history.items[item][row, columns] for item in (*ITEMS, *_FOR_COVER)}
     table = pd.DataFrame(values, [format_quarter(history.quarters[at]) for at in columns])
     table["equity"] = table["equity"].fillna(table["total_assets"] - table["total_liabilities"])
-    return table.T.dropna(how="all")
+    table["ebitda"] = table["operating_profit"] + table.pop("depreciation")
+    return table.T

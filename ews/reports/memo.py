@@ -1,5 +1,7 @@
 """The memo: one A4 page on one company, for a credit committee."""
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +11,7 @@ import pandas as pd
 
 from ews.aggregates.peers import better_than
 from ews.core.arrays import Floats
-from ews.core.items import ITEM_NAMES
+from ews.core.frames import Facilities
 from ews.core.language import UNKNOWN
 from ews.core.messages import joined, stored, translated
 from ews.core.vocabulary import GENERATED_PREFIX, UNCLASSIFIED
@@ -19,22 +21,31 @@ from ews.findings.dossier import Dossier
 from ews.findings.terms import CAVEAT_NAMES, STATUS_NAMES, ratio_name
 from ews.findings.validation import track_record
 from ews.models.combination.model import ModelSet
+from ews.reports import memo_tables
 from ews.reports.sections import templates
 from ews.scoring.grades import GRADES
 
-MOST_REASONS, MOST_TREND, MOST_RATIOS = 5, 8, 6
+MOST_REASONS, MOST_TREND, MOST_RATIOS = 5, 8, 5
 # So that the page holds whatever people write.
 LONGEST_TEXT = 420
+LINE = 125  # characters
+# By the most lines of text that it holds, the scale of the print. Measured in Polish, in a wide font.
+SCALES = {18: 0.88, 42: 0.8, math.inf: 0.72}
+# With more lines, the reasons' bars and the peers give way.
+MOST_LINES_WITH_DETAIL = 29
+# A warning's hint on how to load the file again, which is nothing to a committee.
+_FLAGS = re.compile(r" \(--[^)]*\)")
 
 
 @dataclass(frozen=True)
 class Memo:
     dossier: Dossier
     models: ModelSet
-    figures: pd.DataFrame  # items by period, in thousands; flows are those of the trailing year
-    trend: Mapping[str, tuple[float, str]]  # PD and level by quarter
+    figures: pd.DataFrame  # from `key_figures`, in thousands; flows are those of the trailing year
+    trend: Mapping[str, tuple[float, str]]  # PD and the automatic level, by quarter
     peers: Mapping[str, Floats]  # their values of each ratio
     peers_are: str
+    facilities: Facilities  # those that the reader may see
     file_warnings: Sequence[str] = ()
 
 
@@ -52,8 +63,8 @@ def _labels(say: Any) -> dict[str, str]:
     return {
         "memo": say("Insolvency risk memo"),
         "reasons": say("Reasons"),
-        "worse": say("Log-odds against a typical company; to the right is worse."),
-        "trend": say("Trend"),
+        "worse": say("Effect on PD, against a typical company"),
+        "trend": say("PD over time"),
         "figures": say("Key figures"),
         "peers": say("Against its peers"),
         "own": say("This company"),
@@ -105,6 +116,10 @@ def _short(text: str) -> str:
     return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"
 
 
+def _lines(*paragraphs: str) -> int:
+    return sum(math.ceil(len(text) / LINE) for text in paragraphs)
+
+
 def _page(memo: Memo) -> dict[str, Any]:
     dossier, say, now = memo.dossier, memo.dossier.say, memo.dossier.now
     effects, values = dossier.latest.effects, dossier.latest.values
@@ -113,15 +128,25 @@ def _page(memo: Memo) -> dict[str, Any]:
     trend = list(memo.trend.items())[-MOST_TREND:]
     tallest = max((chance for _, (chance, _) in trend), default=1)
     compared = [name for name, value in values.items() if value is not None and len(memo.peers.get(name, ()))]
+    found = [each._replace(text=_short(each.text)) for each in findings(dossier)]
+    name, limits = _short(now.name)[:140], [text for text in _limits(memo) if text]
+    facilities = memo_tables.facilities(memo.facilities, say, dossier.settings.currency)
+    # The title is twice as wide and high. A facility's long name takes a second line.
+    lines = _lines(*(each.verdict + each.text for each in found), *limits) + 2 * _lines(2 * name)
+    lines += sum(len(row[0] + row[1]) > memo_tables.LONGEST_NAME for row in facilities)
     return {
-        "name": _short(now.name)[:140],
+        "scale": next(scale for most, scale in SCALES.items() if lines <= most),
+        "has_room": lines <= MOST_LINES_WITH_DETAIL,
+        "name": name,
         "identity": _short(identity(dossier)),
         "level": now.level or "",
         "level_name": wording.marked_level(now.level, say) if now.level else UNKNOWN,
+        "automatic": now.automatic_level,
+        "automatic_name": now.automatic_level and wording.marked_level(now.automatic_level, say),
         "headline": headline(dossier),
-        "findings": [found._replace(text=_short(found.text)) for found in findings(dossier)],
+        "findings": found,
         "reasons": [
-            (ratio_name(name, say), say.number(effects[name], 2, True), round(50 * effects[name] / widest))
+            (ratio_name(name, say), 50 * effects[name] / widest)
             for name in sorted(largest, key=lambda name: -effects[name])
         ],
         "trend": [
@@ -133,9 +158,8 @@ def _page(memo: Memo) -> dict[str, Any]:
             currency=dossier.now.currency or dossier.settings.currency,
         ),
         "periods": list(map(say.quarter, memo.figures.columns)),
-        "figures": [
-            (say(ITEM_NAMES[item]), list(map(say.number, row))) for item, row in memo.figures.iterrows()
-        ],
+        "figures": memo_tables.figures(memo.figures, say),
+        "facilities": facilities,
         "peers_are": memo.peers_are,
         "peers": [
             (
@@ -146,16 +170,17 @@ def _page(memo: Memo) -> dict[str, Any]:
             )
             for name in sorted(compared, key=lambda name: -abs(effects.get(name, 0)))[:MOST_RATIOS]
         ],
-        "limits": [text for text in _limits(memo) if text],
+        "limits": limits,
     }
 
 
 def _limits(memo: Memo) -> list[str]:
     say, now, settings = memo.dossier.say, memo.dossier.now, memo.dossier.settings
     rate = say.percent(settings.base_rate or memo.models.combination.base_rate)
+    warnings = translated(joined(" ", [stored(now, "warnings"), *memo.file_warnings]), say)
     return [
         say("Generated data: this company does not exist.") * now.company_id.startswith(GENERATED_PREFIX),
-        _short(translated(joined(" ", [stored(now, "warnings"), *memo.file_warnings]), say).strip()),
+        _short(_FLAGS.sub("", warnings).strip()),
         wording.joined(
             say(
                 "PD (“{models}”) assumes that {rate} of companies fail in a year. It reads the "

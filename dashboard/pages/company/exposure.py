@@ -7,7 +7,6 @@ from dash import html
 
 from ews.core.language import UNKNOWN
 from ews.core.vocabulary import UNNAMED
-from ews.store import exposures
 
 from ... import money, parts
 from .subject import Subject
@@ -21,8 +20,7 @@ def cards(subject: Subject) -> Any:
 
 
 def _facilities(subject: Subject) -> html.Section | None:
-    view, say = subject.view, subject.view.say
-    facilities = exposures.facilities_of(view.connection, view.run, [subject.company_id])
+    view, say, facilities = subject.view, subject.view.say, subject.facilities
     if facilities.empty:
         return None
 

@@ -64,7 +64,7 @@ def _memos(cohort: Cohort, scores: Scores, in_groups: Scores, say: Language) -> 
     peers_are = say("The surviving companies that the model learned from")
     all_effects: dict[str, dict[str, float]] = assessor.effects.to_dict("index")
     all_values: dict[str, dict[str, float]] = values.to_dict("index")
-    signals, events = assessor.standing.signals, assessor.known.events
+    signals, events, facilities = assessor.standing.signals, assessor.known.events, assessor.facilities
     for company_id, row in scores.astype(object).where(scores.notna(), None).to_dict("index").items():
         now = SimpleNamespace(
             **_ABSENT | row | {"company_id": company_id, "due": row["due"] and date.fromisoformat(row["due"])}
@@ -82,7 +82,8 @@ def _memos(cohort: Cohort, scores: Scores, in_groups: Scores, say: Language) -> 
         )
         trend = {each.period: (each.pd, each.level) for each in trends.get(company_id, past[:0]).itertuples()}
         figures = key_figures(scorer.history, company_id, now.statement_period)
-        yield Memo(dossier, models, figures, trend, reference, peers_are, cohort.warnings)
+        owed = facilities[facilities["company_id"] == company_id]
+        yield Memo(dossier, models, figures, trend, reference, peers_are, owed, cohort.warnings)
 
 
 def as_text(memo: Memo) -> str:

@@ -58,8 +58,13 @@ def memo_of(company: StoredCompany, population: Population, say: Language) -> by
         company.dossier(say),
         models,
         key_figures(history, company.company_id, company.now.statement_period),
-        {quarter: (row.pd, row.level) for quarter, row in company.history.items() if row.pd is not None},
+        {
+            quarter: (row.pd, row.automatic_level or row.level)
+            for quarter, row in company.history.items()
+            if row.pd is not None
+        },
         {name: values.to_numpy() for name, values in found.groupby("variable")["value"]},
         say("Peers: {value}, {companies}", value=group, companies=say.companies(len(ids))),
+        company.facilities,
     )
     return as_html([memo]).encode()
