@@ -8,10 +8,12 @@ from dash import Dash, Input, State, dcc, html, set_props
 
 from ews.core import clock
 from ews.core.errors import EwsError
-from ews.core.messages import message, translated
+from ews.core.messages import message
 from ews.core.settings import Settings
 from ews.core.vocabulary import LEVELS, Status
 from ews.findings import wording
+from ews.intake.options import DateOrder
+from ews.intake.values import dates
 from ews.pipeline.alerts.delivery import deliver
 from ews.pipeline.dossier import StoredCompany
 from ews.pipeline.ingest import corrections, merges
@@ -25,6 +27,7 @@ from ews.store.database import Connection, Engine
 from . import matching, parts
 from .access.accounts import User
 from .access.guard import require_analyst, users_engine
+from .controls import in_browser
 from .languages import language_of
 from .view import PRESENT, View, parse_query
 
@@ -61,8 +64,8 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
         return None
     note = _form(
         company,
-        _text(say("Comment"), "comment"),
-        parts.field(say("Next review"), "review", "", str(clock.today() + timedelta(90))),
+        _text(say.within("noun", "Comment"), "comment"),
+        parts.field(say("Next review"), "review", "", say.day(clock.today() + timedelta(90))),
         _button(say("Save"), "note"),
     )
     content: list[Any] = [note, *_current(view, company)] if view.is_present else [note]
@@ -74,7 +77,7 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
         fields = (
             parts.select(say("Level"), "level", levels),
             parts.select(say("For"), "days", spans),
-            _text(say("Reason"), "reason"),
+            _text(say.within("of an override", "Reason"), "reason"),
         )
         content.append(_form(company, *fields, _button(say("Override"), "override")))
     merging = [html.Summary(say("Merge with another id…")), matching.merge_form(view, company.company_id)]
@@ -147,9 +150,9 @@ def approvals(view: View) -> list[Any]:
 
 def _day(text: str) -> date | None:
     try:
-        return date.fromisoformat(text.strip()) if text.strip() else None
+        return dates.day(text, DateOrder.DMY) if text.strip() else None
     except ValueError:
-        raise EwsError(message("Write the day like 2027-01-31.")) from None
+        raise EwsError(message("Write the day like 2027-01-31 or 31.01.2027.")) from None
 
 
 def _load(engine: Engine, asked: dict[str, str], user: User) -> IngestReport | None:
@@ -205,12 +208,12 @@ def add_callback(app: Dash, engine: Engine, settings: Settings) -> None:
                 refresh(engine, settings.for_run())
                 deliver(engine, settings.alerts)
             set_props("alert-done", {"data": str(request.get("at"))})
-            doubts = [translated(line, say) for line in report.warnings] if report else []
+            doubts = [in_browser(line, say) for line in report.warnings] if report else []
             notice = html.P(
                 " ".join([say("Saved."), *doubts]), className="note done", key=str(request.get("at"))
             )
         except (AttributeError, KeyError, OverflowError, ValueError):
             notice = parts.problem(say("Reload the page, and try again."))
         except EwsError as error:
-            notice = parts.problem(translated(str(error), say))
+            notice = parts.problem(in_browser(str(error), say))
         set_props("notice", {"children": notice})

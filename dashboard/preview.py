@@ -7,11 +7,11 @@ from dash import html
 
 from ews.core.items import ITEM_NAMES
 from ews.core.language import Language
-from ews.core.messages import translated
 from ews.core.text import printable
 from ews.pipeline.ingest.files import IngestReport
 
 from . import parts
+from .controls import in_browser
 
 MOST_LINES = 30
 MOST_FILES_SHOWN = 10
@@ -21,7 +21,7 @@ def listed(lines: list[str], say: Language, kind: str = "") -> html.Ul:
     rest = len(lines) - MOST_LINES
     more = [say("and {rest} more", rest=say.number(rest))] * (rest > 0)
     return html.Ul(
-        [html.Li(translated(line, say)) for line in lines[:MOST_LINES] + more], className=f"lines {kind}"
+        [html.Li(in_browser(line, say)) for line in lines[:MOST_LINES] + more], className=f"lines {kind}"
     )
 
 

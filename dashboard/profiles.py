@@ -8,7 +8,6 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 from ews.core.errors import EwsError
 from ews.core.items import ITEM_NAMES
 from ews.core.language import Language
-from ews.core.messages import translated
 from ews.intake.containers.sources import Finder, Source
 from ews.intake.layouts import COLUMNS
 from ews.intake.options import ReadOptions
@@ -19,6 +18,7 @@ from ews.store.database import Engine
 
 from . import parts
 from .access.guard import require_analyst
+from .controls import in_browser
 from .languages import language_of
 from .view import parse_query
 
@@ -134,7 +134,7 @@ def add_callbacks(
                 profiles.save(connection, name, options, user.name, only_own=bool(user.portfolios))
                 set_props({"option": "profile"}, {"options": list(profiles.all_profiles(connection))})
         except EwsError as error:
-            return parts.problem(translated(str(error), say))
+            return parts.problem(in_browser(str(error), say))
         return parts.note(
             say(
                 "Saved, without the company and the period. “ews ingest --profile” and the inbox "

@@ -10,12 +10,12 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from ews.core.currencies import currency_code
 from ews.core.errors import EwsError
-from ews.core.language import Language, Phrase, phrase
+from ews.core.language import Language, phrase
 from ews.core.messages import lines_of
 from ews.core.text import printable
 from ews.intake.containers.limits import MEBIBYTE
 from ews.intake.containers.sources import Source
-from ews.intake.options import CostSign, DateOrder, DecimalMark, Flows, ReadOptions, Unit
+from ews.intake.options import ReadOptions
 from ews.intake.problems import NOTHING_STORED
 from ews.intake.tables.names import IGNORED, fold
 from ews.intake.tables.synonyms import SYNONYMS
@@ -25,6 +25,7 @@ from ews.store.profiles import read_profile
 
 from . import parts, profiles
 from .access.guard import require_analyst
+from .controls import CHOICES, TEXTS
 from .languages import language_of
 from .preview import listed, preview
 from .updating import Updater
@@ -33,45 +34,6 @@ from .view import parse_query
 LARGEST_UPLOAD = 50 * MEBIBYTE
 # The files come in base64, which takes four bytes for three.
 LARGEST_REQUEST = LARGEST_UPLOAD * 4 // 3 + MEBIBYTE
-CHOICES: dict[str, tuple[Phrase, dict[Any, str]]] = {
-    "unit": (
-        phrase("Amounts in"),
-        {Unit.ONES: phrase("ones"), Unit.THOUSANDS: phrase("thousands"), Unit.MILLIONS: phrase("millions")},
-    ),
-    "flows": (
-        phrase("Flows cover"),
-        {
-            Flows.QUARTER: phrase("a quarter"),
-            Flows.YTD: phrase("the year to date"),
-            Flows.YEAR: phrase("a year"),
-        },
-    ),
-    "fiscal_year_end": (phrase("Last month of the year"), {month: str(month) for month in range(1, 13)}),
-    "decimal": (
-        phrase("Decimal mark"),
-        {DecimalMark.POINT: phrase("point"), DecimalMark.COMMA: phrase("comma")},
-    ),
-    "dates": (
-        phrase("Dates"),
-        {
-            DateOrder.DMY: phrase("day first"),
-            DateOrder.MDY: phrase("month first"),
-            DateOrder.YMD: phrase("year first"),
-        },
-    ),
-    "costs": (
-        phrase("Costs are"),
-        {CostSign.POSITIVE: phrase("positive"), CostSign.NEGATIVE: phrase("negative")},
-    ),
-    "encoding": (phrase("Encoding"), {name: name for name in ("utf-8", "cp1250", "iso-8859-2", "cp852")}),
-    "pkd_version": (phrase("PKD version"), {year: str(year) for year in (2007, 2025)}),
-    "skip_bad_rows": (phrase("A bad row"), {False: phrase("stops the load"), True: phrase("is skipped")}),
-}
-TEXTS = {
-    "currency": phrase("Currency, like PLN"),
-    "company": phrase("Company id"),
-    "period": phrase("Period, like 2023Q3"),
-}
 
 
 def panel(say: Language, saved: list[str]) -> list[Any]:

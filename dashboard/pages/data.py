@@ -6,11 +6,12 @@ from typing import Any
 from dash import html
 
 from ews.core.language import phrase
-from ews.core.messages import decoded, stored, translated
+from ews.core.messages import decoded, stored
 from ews.findings import wording
 from ews.store import inputs, oversight, profiles
 
 from .. import matching, parts, signals, upload, words
+from ..controls import in_browser
 from ..parts import Page, Paging, card
 from ..view import View
 from .models import top
@@ -39,7 +40,7 @@ def render(view: View) -> Page:
         "Companies, statements, exposures, events, signals or ageing lists. You see how the files are "
         "read before anything is stored."
     )
-    template = parts.link(say("Download the template"), "/download/template.xlsx", "button")
+    template = parts.link(say("Download the template"), f"/download/template.xlsx?lang={say}", "button")
     content = [
         *top(view),
         matching.card(view),
@@ -75,7 +76,7 @@ def _loads(view: View) -> html.Section:
             parts.two_lines(words.moment(load.loaded_at, say), load.loaded_by),
             parts.two_lines(
                 words.file_name(load.file),
-                [html.Div(translated(warning, say)) for warning in _first_warnings(load)],
+                [html.Div(in_browser(warning, say)) for warning in _first_warnings(load)],
             ),
             wording.name_in(KIND_NAMES, load.kind, say),
             say.number(load.rows),
@@ -129,7 +130,7 @@ def _warnings(view: View) -> html.Section:
                 parts.link(
                     warning.company_id, view.link("/company", id=warning.company_id, tab="statements")
                 ),
-                translated(stored(warning, "message"), say),
+                in_browser(stored(warning, "message"), say),
             ),
         )
         for warning in oversight.latest_warnings(view.connection, EXAMPLES)
@@ -149,7 +150,7 @@ def _rejected(view: View) -> html.Section:
     rows = [
         (
             words.file_name(row.file) + (f", {row.sheet}" if row.sheet else ""),
-            translated(stored(row, "reason"), say),
+            in_browser(stored(row, "reason"), say),
         )
         for row in oversight.latest_rejected(view.connection, PAGE_ROWS)
     ]

@@ -8,13 +8,14 @@ from dash import html
 
 from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS, ITEM_NAMES, ITEMS
 from ews.core.language import Language
-from ews.core.messages import stored, translated
+from ews.core.messages import stored
 from ews.core.quarters import format_quarter
 from ews.findings import wording
 from ews.store import company_file
 from ews.store.company_file import AnyRow
 
 from ... import parts, words
+from ...controls import in_browser
 from ...parts import Paging, card
 from ...view import View
 from .subject import Subject
@@ -122,7 +123,7 @@ def _warnings(view: View, warnings: Sequence[AnyRow]) -> html.Section:
             [
                 *parts.two_lines(
                     wording.name_in(words.CHECK_NAMES, warning.check, say),
-                    translated(stored(warning, "message"), say),
+                    in_browser(stored(warning, "message"), say),
                 ),
                 _confirmation(view, warning),
             ],

@@ -11,7 +11,10 @@ from sqlalchemy import ColumnElement, Connection, Text, case, func, literal, sel
 from ews.core.alert_rules import AlertRule
 from ews.core.clock import today
 from ews.core.errors import EwsError
+from ews.core.messages import message
 from ews.core.vocabulary import LEVEL_RANKS
+from ews.intake.options import DateOrder
+from ews.intake.values import dates
 from ews.store.bulk import read_frame
 from ews.store.runs import CURRENT
 from ews.store.tables.alerts import alert_actions, alerts
@@ -47,7 +50,7 @@ class Action(StrEnum):
     ACKNOWLEDGE = "acknowledge"
     ASSIGN = "assign"  # to the name in `value`, or to nobody
     COMMENT = "comment"
-    SNOOZE = "snooze"  # until the ISO date in `value`
+    SNOOZE = "snooze"  # until the day in `value`
     CLOSE = "close"  # with one of OUTCOMES in `value`
     REOPEN = "reopen"
 
@@ -62,13 +65,15 @@ def act(
 ) -> None:
     value, comment = (text.replace("\0", "").strip() for text in (value, comment))
     if max(len(value), len(comment)) > LONGEST_TEXT:
-        raise EwsError(f"The text is longer than {LONGEST_TEXT:,} characters.")
+        raise EwsError(message("The text is longer than {longest:,} characters.", longest=LONGEST_TEXT))
     if action == Action.COMMENT and not comment:
-        raise EwsError("The comment is empty.")
+        raise EwsError(message("The comment is empty."))
+    if action == Action.SNOOZE:
+        value = str(_later_day(value))
     chosen, changes = alerts.c.id.in_(alert_ids), _changes(action, value)
     known = set(connection.scalars(select(alerts.c.id).where(chosen).order_by(alerts.c.id).with_for_update()))
     if unknown := sorted(set(alert_ids) - known):
-        raise EwsError(f"There is no alert {unknown[0]}.")
+        raise EwsError(message("There is no alert {number:d}.", number=unknown[0]))
     if changes:
         connection.execute(alerts.update().where(chosen).values(changes))
     record(connection, chosen, who, action, value or None, comment or None)
@@ -81,9 +86,11 @@ def _changes(action: Action, value: str) -> dict[str, Any]:
         case Action.ASSIGN:
             return {"assignee": value or None}
         case Action.SNOOZE:
-            return {"snoozed_until": _later_day(value)}
+            return {"snoozed_until": date.fromisoformat(value)}
         case Action.CLOSE if value not in OUTCOMES:
-            raise EwsError(f"Close an alert with one of the outcomes {', '.join(OUTCOMES)}.")
+            raise EwsError(
+                message("Close an alert with one of the outcomes {names}.", names=", ".join(OUTCOMES))
+            )
         case Action.CLOSE:
             return {"state": "closed", "outcome": value, "snoozed_until": None}
         case Action.REOPEN:
@@ -93,11 +100,13 @@ def _changes(action: Action, value: str) -> dict[str, Any]:
 
 def _later_day(text: str) -> date:
     try:
-        day = date.fromisoformat(text)
+        day = dates.day(text, DateOrder.DMY)
     except ValueError:
         day = date.min
     if day <= today():
-        raise EwsError("Snooze an alert until a day after today, written like 2027-01-31.")
+        raise EwsError(
+            message("Snooze an alert until a day after today, written like 2027-01-31 or 31.01.2027.")
+        )
     return day
 
 
