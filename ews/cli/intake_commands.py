@@ -85,15 +85,19 @@ def _show_reading(report: "IngestReport", say: "Language") -> None:
 @app.command()
 def template(
     file: Annotated[Path, typer.Argument(help="A new workbook.")] = Path("ews-template.xlsx"),
+    language: Annotated[
+        LanguageCode, typer.Option(case_sensitive=False, help="The language of its headings and hints.")
+    ] = LanguageCode.EN,
 ) -> None:
     """Write a workbook to fill in and load."""
+    from ews.core.language import Language
     from ews.intake.template import write_template
 
     if file.suffix.lower() != ".xlsx":
         raise EwsError(f"{file}: the template is a workbook, so its name must end in .xlsx")
     try:
         with file.open("xb") as opened:
-            write_template(opened)
+            write_template(opened, Language(language))
     except OSError as error:
         raise EwsError(f"{file}: cannot be written ({error.strerror})") from None
     print(file)

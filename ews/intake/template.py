@@ -6,6 +6,7 @@ from xlsxwriter import Workbook
 
 from ews.core.filing_calendar import Filing
 from ews.core.items import ITEMS
+from ews.core.language import Language, phrase
 from ews.core.signals import KINDS
 from ews.core.vocabulary import EVENT_KINDS, PKD_VERSIONS, SECTORS
 from ews.intake.layouts import FACTS
@@ -27,29 +28,72 @@ _CHOICES = {
     "filing": tuple(map(str, Filing)),
 }
 _HELP = {
-    "company_id": "Your own id, the same on every sheet. Or leave it empty and give KRS or NIP.",
-    "period": "The quarter in which the statement ends, such as 2023Q3, or its last day.",
-    "months": "The months that the flows cover: 3 for a quarter (the default), 9 for January to September.",
-    "pkd": "Such as 10.11.Z.",
-    "filing": "How the company reports. If empty, that is inferred from its statements.",
-    "lgd": "The share of the exposure that a failure would lose, from 0 to 1.",
-    "monitored_until": "The last day on which the company is monitored. Its history is kept.",
-    "ended": "The quarter or day on which proceedings ended, or the day on which a signal did.",
-    "capital_group": "The same name for all members of a group of companies.",
-    "facility": "Your name or number for the loan, lease or limit.",
-    "as_of": "The day from which the amount holds. Earlier rows keep the past quarters' own.",
-    "days": "For payment arrears, how long they were past due on the date.",
+    "company_id": phrase("Your own id, the same on every sheet. Or leave it empty and give KRS or NIP."),
+    "period": phrase("The quarter in which the statement ends, such as 2023Q3, or its last day."),
+    "months": phrase(
+        "The months that the flows cover: 3 for a quarter (the default), 9 for January to September."
+    ),
+    "pkd": phrase("Such as 10.11.Z."),
+    "filing": phrase("How the company reports. If empty, that is inferred from its statements."),
+    "lgd": phrase("The share of the exposure that a failure would lose, from 0 to 1."),
+    "monitored_until": phrase("The last day on which the company is monitored. Its history is kept."),
+    "ended": phrase("The quarter or day on which proceedings ended, or the day on which a signal did."),
+    "capital_group": phrase("The same name for all members of a group of companies."),
+    "facility": phrase("Your name or number for the loan, lease or limit."),
+    "as_of": phrase("The day from which the amount holds. Earlier rows keep the past quarters' own."),
+    "days": phrase("For payment arrears, how long they were past due on the date."),
 }
 _TITLES = {
-    "companies": "One row a company. Exposure in thousands.",
-    "statements": "One row a company and period. Amounts in thousands, costs positive.",
-    "events": "One row for each insolvency proceeding.",
-    "signals": "One row for each signal, such as arrears. Amounts in thousands.",
-    "exposures": "One row for each facility, where a company has several. Exposure in thousands.",
+    "companies": phrase("One row a company. Exposure in thousands."),
+    "statements": phrase("One row a company and period. Amounts in thousands, costs positive."),
+    "events": phrase("One row for each insolvency proceeding."),
+    "signals": phrase("One row for each signal, such as arrears. Amounts in thousands."),
+    "exposures": phrase("One row for each facility, where a company has several. Exposure in thousands."),
+}
+# The reader's own synonyms, so they are not left to the catalogue. A statement's item has its first.
+_POLISH_HEADINGS = {
+    **{name: SYNONYMS[name][1].capitalize() for name in ITEMS},
+    "company_id": "Identyfikator firmy",
+    "name": "Nazwa",
+    "nip": "NIP",
+    "krs": "KRS",
+    "pkd": "PKD",
+    "pkd_version": "Wersja PKD",
+    "sector": "Sektor",
+    "legal_form": "Forma prawna",
+    "employees": "Zatrudnienie",
+    "exposure": "Ekspozycja",
+    "exposure_currency": "Waluta ekspozycji",
+    "portfolio": "Portfel",
+    "capital_group": "Grupa kapitałowa",
+    "lgd": "LGD",
+    "monitored_until": "Koniec monitoringu",
+    "filing": "Częstotliwość sprawozdań",
+    "period": "Okres",
+    "months": "Liczba miesięcy",
+    "published": "Data publikacji",
+    "date": "Data",
+    "kind": "Rodzaj postępowania",
+    "ended": "Data zakończenia",
+    "signal": "Sygnał",
+    "days": "Dni po terminie",
+    "amount": "Kwota",
+    "note": "Uwagi",
+    "facility": "Umowa",
+    "currency": "Waluta",
+    "as_of": "Na dzień",
+}
+# The names of signals would not fit in a spreadsheet's list, so they keep their codes.
+_POLISH_CHOICES = {
+    "sector": ("produkcja", "handel", "usługi"),
+    "kind": ("upadłość", "restrukturyzacja", "likwidacja"),
+    "filing": ("F-01", "giełdowa", "półroczna", "roczna"),
 }
 
 
-def write_template(file: BinaryIO) -> None:
+def write_template(file: BinaryIO, say: Language = Language.EN) -> None:
+    is_polish = say == Language.PL
+    choices = _CHOICES | _POLISH_CHOICES if is_polish else _CHOICES
     with Workbook(file, {"in_memory": True}) as book:
         # Text, so that a spreadsheet keeps leading zeros and does not make a date of a PKD code.
         text = book.add_format({"num_format": "@"})
@@ -61,24 +105,26 @@ def write_template(file: BinaryIO) -> None:
             ),
             **dict.fromkeys(("months", "employees", "pkd_version", "days", "lgd")),
         }
-        heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"})
+        heading = book.add_format(
+            {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "text_wrap": True, "valign": "top"}
+        )
         polish = book.add_format(
             {"italic": True, "text_wrap": True, "valign": "top", "font_color": "#555555"}
         )
         for kind, names in _SHEETS.items():
-            sheet = book.add_worksheet(kind)
-            sheet.write_string(0, 0, _TITLES[kind])
-            sheet.set_row(1, 48)
+            sheet = book.add_worksheet(say(kind))
+            sheet.write_string(0, 0, say(_TITLES[kind]))
+            sheet.set_row(2 if is_polish else 1, 48)
             sheet.freeze_panes(3, 1)
             for at, name in enumerate(names):
                 sheet.set_column(at, at, 40 if name == "name" else 21, formats.get(name, text))
-                if name in ITEMS:
-                    sheet.write_string(1, at, SYNONYMS[name][1].capitalize(), polish)
-                sheet.write_string(2, at, name, heading)
+                if name in ITEMS and not is_polish:
+                    sheet.write_string(1, at, _POLISH_HEADINGS[name], polish)
+                sheet.write_string(2, at, _POLISH_HEADINGS[name] if is_polish else name, heading)
                 rule = (
-                    {"validate": "list", "source": list(_CHOICES[name])}
+                    {"validate": "list", "source": list(choices[name])}
                     if name in _CHOICES
                     else {"validate": "any"}
                 )
                 if name in _CHOICES or name in _HELP:
-                    sheet.data_validation(3, at, ROWS, at, rule | {"input_message": _HELP.get(name, "")})
+                    sheet.data_validation(3, at, ROWS, at, rule | {"input_message": say(_HELP.get(name, ""))})
