@@ -14,11 +14,11 @@ from ews.intake.tables.synonyms import SYNONYMS
 
 ROWS = 100_000
 _SHEETS = {
-    "companies": ("company_id", "name", "nip", "krs", *FACTS[1:]),
-    "statements": ("company_id", "period", "months", "published", *ITEMS),
-    "events": ("company_id", "date", "kind", "ended"),
-    "signals": ("company_id", "date", "signal", "days", "amount", "ended", "note"),
-    "exposures": ("company_id", "portfolio", "facility", "exposure", "lgd", "currency", "as_of"),
+    phrase("companies"): ("company_id", "name", "nip", "krs", *FACTS[1:]),
+    phrase("statements"): ("company_id", "period", "months", "published", *ITEMS),
+    phrase("events"): ("company_id", "date", "kind", "ended"),
+    phrase("signals"): ("company_id", "date", "signal", "days", "amount", "ended", "note"),
+    phrase("exposures"): ("company_id", "portfolio", "facility", "exposure", "lgd", "currency", "as_of"),
 }
 _CHOICES = {
     "pkd_version": PKD_VERSIONS,

@@ -15,14 +15,14 @@ EN, PL = Language
 @pytest.mark.parametrize(
     ("text", "english", "polish"),
     [
-        ("a unit (--unit).", "a unit (“Amounts in”).", "a unit („Kwoty w”)."),
+        ("a unit (--unit).", "a unit (“Amounts in”).", "a unit („Jednostka kwot”)."),
         ("give --company ID", "give “Company id”", "give „Identyfikator firmy”"),
         (
             "--dates dmy or mdy",
             "“Dates: day first / month first”",
             "„Daty: najpierw dzień / najpierw miesiąc”",
         ),
-        ("--skip-bad-rows would", "“A bad row: is skipped” would", "„Błędny wiersz: jest pomijany” would"),
+        ("--skip-bad-rows would", "“A bad row: is skipped” would", "„Błędny wiersz: pomiń” would"),
         ("`ews unload 14` would", "“Undo the merge” would", "„Cofnij scalenie” would"),
     ],
 )
