@@ -21,7 +21,8 @@ def table(
     new_after: datetime | None = None,
 ) -> html.Div:
     """`opening` gives an alert's address. Those raised after `new_after` are marked."""
-    say, has_money = view.say, any(alert.exposure is not None for alert in alerts)
+    # Beside an open alert there is little room, and its panel has the exposure.
+    say, has_money = view.say, not chosen and any(alert.exposure is not None for alert in alerts)
 
     def cells(alert: Any) -> list[Any]:
         rule = alert_work.rule_name(alert.rule, say)

@@ -11,7 +11,7 @@ from ews.core import clock
 from ews.core.alert_rules import CAUSE_NAMES, RULE_NAMES
 from ews.core.errors import EwsError
 from ews.core.language import Language, phrase, phrase_within
-from ews.core.messages import message, translated
+from ews.core.messages import message
 from ews.findings import wording
 from ews.pipeline.alerts.surroundings import with_groups
 from ews.store.alerts import work, worklist
@@ -22,6 +22,7 @@ from . import parts, words
 from .access.accounts import User, canonical_name
 from .access.assignees import assignees
 from .access.guard import require_analyst, users_engine
+from .controls import in_browser
 from .languages import language_of
 from .parts import attributes
 from .view import View, parse_query
@@ -232,6 +233,6 @@ def add_callback(app: Dash, engine: Engine) -> None:
             with users_engine(engine).begin() as connection:
                 work.act(connection, ids, user.name, action, value, comment)
         except EwsError as error:
-            return no_update, parts.problem(translated(str(error), say))
+            return no_update, parts.problem(in_browser(str(error), say))
         stamp = str(request.get("at"))
         return stamp, html.P(say("Saved."), className="note done", key=stamp)

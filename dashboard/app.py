@@ -21,6 +21,7 @@ from .access.accounts import User
 from .access.guard import current_user, protect
 from .access.policy import Policy
 from .api import add_api, api_server
+from .controls import in_browser
 from .languages import language_of, remember
 from .pages import alerts, company, data, models, overview, report, sectors, watch_list, work
 from .parts import Page, empty_state
@@ -157,7 +158,7 @@ def _page(view: View) -> Page:
     try:
         return PAGES[view.path](view)
     except EwsError as error:
-        return _message(say("This address cannot be shown"), str(error), home)
+        return _message(say("This address cannot be shown"), in_browser(str(error), say), home)
 
 
 def _first_steps(view: View) -> Page:
@@ -165,7 +166,7 @@ def _first_steps(view: View) -> Page:
     upload_files = parts.link(say("Upload files"), view.link("/data"), "button primary")
     if not inputs.last_load(view.connection):
         advice = say("Upload statements from Excel or the court register, or fill in the template.")
-        template = parts.link(say("Download the template"), "/download/template.xlsx", "button")
+        template = parts.link(say("Download the template"), f"/download/template.xlsx?lang={say}", "button")
         return _message(say("Nothing is loaded yet"), advice, upload_files, template)
     advice = say("Files are loaded, but no quarter has been scored from them.")
     return _message(

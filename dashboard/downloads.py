@@ -18,6 +18,7 @@ from ews.store import company_file, judgement
 from ews.store.database import CONNECTION_ERRORS, Engine
 
 from .access.guard import current_user, require_analyst
+from .controls import in_browser
 from .languages import language_of
 from .pages import alerts, report, watch_list
 from .populations import Populations
@@ -39,9 +40,10 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
             ) as view:
                 return make(view)
         except EwsError as error:
-            abort(400, str(error))
+            abort(400, in_browser(str(error), language_of(query)))
         except CONNECTION_ERRORS:
-            abort(503, "The database cannot be reached. Start it, then reload.")
+            say = language_of(query)
+            abort(503, say("The database cannot be reached. Start it, then reload."))
 
     @app.route("/download/<name>.csv")
     def download_list(name: str) -> Response:
@@ -61,7 +63,8 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
 
     @app.route("/download/template.xlsx")
     def download_template() -> Response:
-        write_template(content := io.BytesIO())
+        say = language_of(parse_query(request.query_string.decode(errors="replace")))
+        write_template(content := io.BytesIO(), say)
         return _file(content.getvalue(), "ews-template.xlsx", MEDIA_TYPES["xlsx"])
 
     @app.route("/download/memo.html")
@@ -95,6 +98,7 @@ def add_routes(app: Flask, engine: Engine, populations: Populations) -> None:
                 kind,
                 order.stressed,
                 lists_companies=view.user.is_analyst,
+                since=run.since,
             )
             name = f"ews-{when}-{order.scope.code}{'-public' * order.public}-{view.say}.{kind}"
             return _file(content, name, MEDIA_TYPES[kind])

@@ -15,7 +15,7 @@ from ews.store.alerts import routes
 from . import judging, matching, parts, signals, updating, words
 from .access.sign_in_page import SIGN_OUT
 from .parts import attributes, link
-from .view import OF_QUARTERS, OF_THE_PRESENT, PRESENT, View
+from .view import OF_THE_PRESENT, PRESENT, View
 
 MENU = {
     OF_THE_PRESENT: phrase("My work"),
@@ -126,7 +126,7 @@ def _quarters(view: View) -> Any:
     if not (view.published or view.present) or view.path == OF_THE_PRESENT:
         return None
     say, entries = view.say, []
-    if view.present and not view.path.startswith(OF_QUARTERS):
+    if view.present:
         entries.append(
             link(
                 say("The present"),

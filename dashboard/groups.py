@@ -17,11 +17,11 @@ from ews.findings.change import NOTICEABLE
 from ews.findings.coverage import left_out_of_the_mean, proceedings_opened
 from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
-from ews.store import browsing, runs
+from ews.store import browsing
 from ews.store.browsing import Selection
 
 from . import parts, words
-from .view import View, in_scope
+from .view import PRESENT, View, in_scope
 
 MOST_NAMED = 5
 
@@ -101,10 +101,8 @@ def worst_finding(
     return Finding(say("Where to look first."), [name, wording.joined(text)])
 
 
-def report_menu(view: View, scope: Scope) -> html.Details | None:
-    say, quarter = view.say, runs.default_quarter(view.published) if view.is_present else view.quarter
-    if not quarter:
-        return None
+def report_menu(view: View, scope: Scope) -> html.Details:
+    say, quarter = view.say, PRESENT if view.is_present else view.quarter
 
     def file(label: str, kind: str, public: str = "") -> html.A:
         href = view.link(f"/download/report.{kind}", quarter=quarter, public=public, **in_scope(scope))
@@ -116,5 +114,4 @@ def report_menu(view: View, scope: Scope) -> html.Details | None:
         None if view.is_limited else file(say("Public page, naming no company"), "html", "yes"),
         parts.link(say("With a stress test…"), view.link("/report", **in_scope(scope))),
     ]
-    label = say("Download report") + f" ({say.quarter(quarter)})" * view.is_present
-    return parts.menu(label, entries, "primary right")
+    return parts.menu(say("Download report"), entries, "primary right")

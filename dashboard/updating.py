@@ -11,6 +11,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from ews.core.errors import EwsError
 from ews.core.language import Language
+from ews.core.messages import message
 from ews.core.settings import Settings
 from ews.pipeline.schedule.update import update
 from ews.store import runs
@@ -18,6 +19,7 @@ from ews.store.database import Engine
 
 from . import parts
 from .access.guard import require_analyst
+from .controls import in_browser
 from .languages import language_of
 from .view import parse_query, query_string
 
@@ -73,7 +75,8 @@ class Updater:
         except Exception as error:
             if not self.is_stopping:
                 log.error("An update failed", exc_info=not isinstance(error, EwsError))
-            job.faults.append(str(error) if isinstance(error, EwsError) else "The log of ews has the cause.")
+            is_ours = isinstance(error, EwsError)
+            job.faults.append(str(error) if is_ours else message("The log of ews has the cause."))
         job.stage = "ready"
 
 
@@ -126,5 +129,9 @@ def add_callbacks(app: Dash, updater: Updater) -> None:
         )
         if job.faults:
             failed = say("The update did not go through in full:")
-            return parts.problem(" ".join([failed, *job.faults])), True, no_update
+            return (
+                parts.problem(" ".join([failed, *(in_browser(each, say) for each in job.faults)])),
+                True,
+                no_update,
+            )
         return None, True, {"href": href, "job": number}

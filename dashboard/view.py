@@ -33,8 +33,6 @@ CARRIED = ("quarter", "since", "lang", "portfolio")
 PRESENT = "present"
 # Work is always that of the present.
 OF_THE_PRESENT = "/work"
-# A report is of a quarter, never of the present.
-OF_QUARTERS = ("/report", "/download/report")
 
 
 def parse_query(search: str | None) -> dict[str, str]:
@@ -95,7 +93,7 @@ class View:
     @cached_property
     def is_present(self) -> bool:
         asked = self.query.get("quarter", "")
-        if not self.present or self.path.startswith(OF_QUARTERS):
+        if not self.present:
             return False
         return self.path == OF_THE_PRESENT or asked == PRESENT or not (asked or self.present_is_empty)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ews.core.errors import EwsError
 from ews.core.frames import Scores
+from ews.core.messages import message
 from ews.core.vocabulary import GROUPINGS, PKD_GROUPINGS, SECTORS, UNCLASSIFIED
 
 # The columns of scores that place a company.
@@ -24,15 +25,29 @@ class Scope:
 
     def __post_init__(self) -> None:
         if self.grouping not in GROUPINGS:
-            raise EwsError(f"{self.grouping!r} is not a grouping; choose from {', '.join(GROUPINGS)}.")
+            raise EwsError(
+                message(
+                    "{grouping!r} is not a grouping; choose from {names}.",
+                    grouping=self.grouping,
+                    names=", ".join(GROUPINGS),
+                )
+            )
         if self.grouping == "all":
             object.__setattr__(self, "code", "all")
         elif self.grouping == "sector" and self.code not in (*SECTORS, UNCLASSIFIED):
             raise EwsError(
-                f"{self.code!r} is not a sector; choose from {', '.join(SECTORS)}, {UNCLASSIFIED}."
+                message(
+                    "{code!r} is not a sector; choose from {names}.",
+                    code=self.code,
+                    names=", ".join([*SECTORS, UNCLASSIFIED]),
+                )
             )
         elif self.grouping != "sector" and self.code != UNCLASSIFIED and _pkd(self.code) != self.key:
-            raise EwsError(f"{self.code!r} is not the code of a PKD {self.grouping}.")
+            raise EwsError(
+                message(
+                    "{code!r} is not the code of a PKD {grouping}.", code=self.code, grouping=self.grouping
+                )
+            )
 
     @classmethod
     def of(cls, sector: str | None = None, pkd: str | None = None) -> Self:

@@ -30,6 +30,7 @@ class Dossier:
     open_signals: OpenSignals
     events: pd.DataFrame
     earlier: Assessed | None = None
+    since: date | None = None  # the day that `earlier` is of, if it is not a quarter
     same_models: bool = True  # in both
     learned_signals: bool = False
     outlook: Any = None

@@ -121,7 +121,10 @@ def kind_of(names: Collection[str]) -> tuple[str, list[str]]:
     # A name beside them must not turn a faulty table of statements or events into one of companies.
     elif has(*AMOUNTS) or (has("period") and not has("kind")):
         kind = "statements"
-        needs |= {"period (or --period)": dated, message("an item such as total_assets"): has(*AMOUNTS)}
+        needs |= {
+            message("period (or --period)"): dated,
+            message("an item such as total_assets"): has(*AMOUNTS),
+        }
     elif has("kind", "ended") and (dated or not has(*FACTS[1:])):
         kind = "events"
         needs |= {message("period or date"): dated, "kind": has("kind")}

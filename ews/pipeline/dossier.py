@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ews.core.caching import cached_property
+from ews.core.frames import Facilities
 from ews.core.language import Language
 from ews.findings.capital_groups import CapitalGroup
 from ews.findings.dossier import Assessed, Dossier
 from ews.pipeline.scenario import cached_models
 from ews.ratios.catalogue import RATIOS
-from ews.store import capital_groups, company_file, judgement, runs
+from ews.store import capital_groups, company_file, comparison, exposures, judgement, runs
 from ews.store.company_file import AnyRow
 from ews.store.database import Connection
 from ews.store.limits import limit_of
@@ -42,15 +43,19 @@ class StoredCompany:
     def earlier_quarter(self) -> str | None:
         """The last before this one in which it had a score.
 
-        For the present, on another statement if it had one: late statements are added to earlier quarters.
+        For a score of the present, one that rests on the statement that the present is compared with.
         """
         scored = [
             name for name, row in self.history.items() if row.pd is not None and name < self.run.quarter
         ]
-        if self.run.is_present:
-            period = self.now.statement_period
-            scored = [name for name in scored if self.history[name].statement_period != period] or scored
+        if self.run.is_present and self.now.pd is not None:
+            period = self._then.statement_period if self._then else None
+            scored = [name for name in scored if self.history[name].statement_period == period]
         return max(scored, default=None)
+
+    @cached_property
+    def _then(self) -> AnyRow | None:
+        return comparison.of_company(self.connection, self.run, self.company_id)
 
     @cached_property
     def outlook(self) -> AnyRow | None:
@@ -81,6 +86,10 @@ class StoredCompany:
         return found.astype({"is_minor": bool})
 
     @cached_property
+    def facilities(self) -> Facilities:
+        return exposures.facilities_of(self.connection, self.run, [self.company_id])
+
+    @cached_property
     def group(self) -> CapitalGroup | None:
         if self.now.capital_group is None:
             return None
@@ -105,8 +114,19 @@ class StoredCompany:
         values = {name: row.value for name, row in self.variables[quarter].items()}
         return Assessed(quarter, self.history[quarter], self.effects[quarter], values)
 
+    def _earlier(self, same_models: bool) -> Assessed | None:
+        """The present is compared with the same day as on every list. A quarter only lends its reasons."""
+        quarter = self.earlier_quarter
+        if not self.run.is_present:
+            return self._assessed(quarter) if quarter else None
+        if self._then is None or self._then.pd is None:
+            return None
+        explained = self._assessed(quarter) if quarter and same_models else Assessed("", None, {}, {})
+        return explained._replace(scores=self._then)
+
     def dossier(self, say: Language) -> Dossier:
         run, earlier = self.run, self.earlier_quarter
+        same_models = all(each.model_set == run.model_set for each in self.runs if each.quarter == earlier)
         return Dossier(
             say,
             run.settings,
@@ -114,8 +134,9 @@ class StoredCompany:
             self._assessed(run.quarter),
             self.open_signals,
             self.events,
-            earlier=self._assessed(earlier) if earlier else None,
-            same_models=all(each.model_set == run.model_set for each in self.runs if each.quarter == earlier),
+            earlier=self._earlier(same_models),
+            since=run.compared_with if run.is_present else None,
+            same_models=same_models or run.is_present,
             learned_signals=bool(cached_models(self.connection, run).combination.signals),
             outlook=self.outlook,
             override=self.override,

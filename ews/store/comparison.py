@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Date, Row, Subquery, case, exists, func, literal, select
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.alert_rules import AlertRule
+from ews.store.bulk import read_frame
 from ews.store.runs import Run
 from ews.store.shards import Shard
 from ews.store.tables.alerts import alerts, baselines
@@ -52,6 +54,10 @@ def earlier(run: Run) -> Subquery:
         known = ~_proceedings_told_since(run.compared_with)
         columns |= {name: case((known, columns[name])).label(name) for name in ("status", "loss_pd")}
     return select(*columns.values()).where(baselines.c.run_id == run.id).subquery("earlier")
+
+
+def earlier_scores(connection: Connection, run: Run, columns: Sequence[str]) -> pd.DataFrame:
+    return read_frame(connection, select(*earlier(run).c[*columns]))
 
 
 def of_company(connection: Connection, run: Run, company_id: str) -> Row[*tuple[Any, ...]] | None:

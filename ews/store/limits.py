@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Engine, Table, event
 from sqlalchemy.engine.default import DefaultExecutionContext
 
 from ews.core.errors import EwsError
+from ews.core.messages import message
 from ews.store.tables import SCHEMA, metadata
 
 _OPTION = "ews_limit"
@@ -148,4 +149,6 @@ def _check_what_was_written(limit: Limit, driver: Any, table: Table) -> None:
         cursor.execute(_filled(limit, cursor, hidden))
         if cursor.rowcount:
             driver.rollback()
-            raise EwsError("That would change a company outside your portfolios. Nothing was stored.")
+            raise EwsError(
+                message("That would change a company outside your portfolios. Nothing was stored.")
+            )

@@ -5,7 +5,7 @@ from alembic import op
 from ews.migrations.helpers import columns
 
 revision = "0021"
-down_revision = "0019"
+down_revision = "0020"
 
 TIME = sa.DateTime(timezone=True)
 

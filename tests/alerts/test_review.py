@@ -508,7 +508,7 @@ def test_a_company_that_is_loaded_long_after_it_stopped_filing_is_no_news(a):
     assert a(None, year=2015, **NO_SCORE, status="stopped_filing", loaded=FILED) == []
 
 
-def test_a_recovery_is_dated_by_the_quarter_that_made_it_last(a):
+def test_a_recovery_is_dated_by_the_quarter_in_which_it_became_known(a):
     a("high", loaded=corrected())
     assert a("low", year=2024, days=365, loaded=FILED) == ["level_fall high>low by fact"]
-    assert a.news.quarter == "2025Q2"
+    assert a.news.quarter == "2025Q3"

@@ -68,7 +68,7 @@ def test_reasons_add_up_and_alerts_name_the_ratio_that_moved(engine, write):
     )
     assert (now["main_driver"]["slips"], now["main_change"]["slips"]) == ("leverage", "roa")
     messages = exported(engine, "alerts", "2023Q4").query("rule == 'level_rise'")["message"]
-    assert messages["slips"].endswith("What moved it most: net profit / assets.")
+    assert messages["slips"].endswith("What moved it most: profitability (net profit / assets).")
     assert messages["signed"].endswith("(article 233).")
 
     registry.activate(engine, "shipped-2")

@@ -125,7 +125,8 @@ class Installation:
         assert not [page for page, text in found.items() if "could not be drawn" in text]
         addresses = [f"/api/v1/{name}" for name in ("assessments", "aggregates", "alerts", "history/both")]
         addresses += [f"/download/{name}.csv" for name in ("watch-list", "alerts", "audit")]
-        addresses += ["/download/report.xlsx", "/download/memo.html?id=n1", "/download/memo.html?id=n2"]
+        addresses += ["/download/report.xlsx", f"/download/report.xlsx?quarter={recent_quarters()[1]}"]
+        addresses += ["/download/memo.html?id=n1", "/download/memo.html?id=n2"]
         for address in addresses:
             response = self.anna.get(address)
             assert response.status_code == 200, address

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from ews.core import clock
-from ews.core.messages import message
+from ews.core.messages import joined, message
 from ews.intake.options import DateOrder
 
 _MONTH_NAMES = (
@@ -69,7 +69,7 @@ def day(text: str, order: DateOrder | None = None) -> date:
     if not readings:
         raise ValueError(message("{text!r} is not a date; write it like 2023-11-14", text=text))
     if len(set(readings.values())) > 1:
-        days, flags = " or ".join(map(str, readings.values())), " or ".join(map(str, readings))
+        days, flags = (joined(message(" or "), map(str, each)) for each in (readings.values(), readings))
         raise AmbiguousDateError(
             message(
                 "{text!r} may be {days}; settle it with --dates {flags}", text=text, days=days, flags=flags

@@ -1,6 +1,7 @@
 """Threat reports, of a quarter or of the present. Commands, downloads, DAGs and mails come through here."""
 
 from dataclasses import replace
+from datetime import date
 
 from ews.aggregates.scope import ECONOMY, Scope
 from ews.core.errors import EwsError
@@ -33,14 +34,16 @@ def sector_report(
     kind: str = "html",
     stressed: Scope | None = None,
     lists_companies: bool = True,
+    since: date | None = None,
 ) -> bytes:
     """A report's file, of a `quarter` or of the PRESENT; by default, of the latest full quarter.
 
     `stressed` narrows the scenario. Without `lists_companies`, a workbook has no sheets of companies.
+    An internal report of the present may be compared with what the present showed on the day `since`.
     """
     if kind not in MEDIA_TYPES:
         raise EwsError(f"A report is html or xlsx, not {kind!r}.")
-    facts = report_facts(engine, quarter, scope, language, public, scenario, stressed)
+    facts = report_facts(engine, quarter, scope, language, public, scenario, stressed, since)
     return as_file(replace(facts, lists_companies=lists_companies), kind)
 
 
@@ -56,6 +59,7 @@ def report_facts(
     public: bool = False,
     scenario: Scenario | None = None,
     stressed: Scope | None = None,
+    since: date | None = None,
 ) -> Facts:
     if language not in tuple(Language):
         raise EwsError(f"A report's language is en or pl, not {language!r}.")
@@ -65,7 +69,7 @@ def report_facts(
             raise EwsError(
                 "A public report covers all companies: subtracting a portfolio's could reveal one."
             )
-        sources = Sources.open(connection, quarter, public)
+        sources = Sources.open(connection, quarter, public, since)
         facts = gather(sources, scope, Language(language))
         if scenario and facts.has_figures:
             return replace(facts, stress=stress_test(sources, facts, scenario, stressed or scope))

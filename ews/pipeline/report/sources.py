@@ -1,7 +1,8 @@
 """The runs behind one report, and what of them it may show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from itertools import pairwise
 
 import pandas as pd
@@ -12,7 +13,7 @@ from ews.aggregates.suppression import Key, places_of
 from ews.core.caching import cached_property
 from ews.core.errors import EwsError
 from ews.core.quarters import canonical_quarter, shift_quarter
-from ews.store import runs
+from ews.store import comparison, runs
 from ews.store.database import Connection
 from ews.store.runs import Run
 
@@ -30,13 +31,17 @@ class Sources:
     _releases: dict[str, Release] = field(default_factory=dict)
 
     @classmethod
-    def open(cls, connection: Connection, quarter: str | None, public: bool) -> "Sources":
+    def open(
+        cls, connection: Connection, quarter: str | None, public: bool, since: date | None = None
+    ) -> "Sources":
         published = runs.published_runs(connection)
         if quarter == PRESENT:
             if (present := runs.present_run(connection)) is None:
                 raise EwsError(
                     "There is no present yet. Load statements with `ews ingest`, then `ews update`."
                 )
+            # Public figures of two days a week apart could be subtracted.
+            present = replace(present, since=None if public else since)
             earlier = {name: run for name, run in published.items() if name < present.quarter}
             return cls(connection, earlier | {present.quarter: present}, public)
         if not published:
@@ -65,7 +70,7 @@ class Sources:
         """The companies that changes are measured from. For the present, they keep today's groups."""
         if not self.run.is_present:
             return self.monitored(self.previous) if self.previous else None
-        then = self.read(self.run.quarter, "baselines", _COMPARED).set_index("company_id")
+        then = comparison.earlier_scores(self.connection, self.run, _COMPARED).set_index("company_id")
         table = self.monitored(self.run.quarter).drop(columns=then.columns).join(then, how="inner")
         return table.assign(counted=self.run.counts(table))
 

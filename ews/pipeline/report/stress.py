@@ -6,6 +6,7 @@ import pandas as pd
 from ews.aggregates.release import stress_release
 from ews.aggregates.scope import Scope
 from ews.core.errors import EwsError
+from ews.core.messages import message
 from ews.core.vocabulary import AT_RISK_LEVELS, LEVELS
 from ews.pipeline.report.sources import Sources
 from ews.pipeline.scenario import Scenario, rescore
@@ -22,7 +23,13 @@ def stress_test(sources: Sources, facts: Facts, scenario: Scenario, target: Scop
     if sources.public:
         return _public(sources, scenario, hit, named, target)
     if not hit.any():
-        raise EwsError(f"The report holds no scored company of {target.grouping} {target.code} to stress.")
+        raise EwsError(
+            message(
+                "The report holds no scored company of {grouping} {code} to stress.",
+                grouping=target.grouping,
+                code=target.code,
+            )
+        )
     before = scored[hit]
     after = _stressed(sources, before, scenario)
     figures = _figures(before, after)

@@ -146,3 +146,12 @@ failing_addresses = Table(
     Column("error", Text, nullable=False),
     Column("reported", Boolean, nullable=False, server_default="false"),  # to the operator
 )
+# The scheduled reports that each address was sent. `day` is that of the present which they were of.
+sent_reports = Table(
+    "sent_reports",
+    metadata,
+    key_column("recipient"),
+    key_column("address"),
+    Column("day", Date, primary_key=True),
+    Column("sent_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+)
