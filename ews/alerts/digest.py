@@ -1,5 +1,6 @@
 """One message for one recipient: each company once, the most serious first."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
@@ -73,8 +74,8 @@ def _once_for_twins(alerts: Alerts) -> Alerts:
 
 def _by_subject(alerts: Alerts) -> list[list[Any]]:
     alerts = alerts.assign(urgency=alerts["rule"].map({rule: -at for at, rule in enumerate(RULE_NAMES)}))
-    ordered = alerts.sort_values(
-        ["seriousness", "exposure", "urgency", "quarter"], ascending=False, kind="stable"
+    ordered = alerts.assign(in_default=alerts["default_now"].notna()).sort_values(
+        ["seriousness", "in_default", "exposure", "urgency", "quarter"], ascending=False, kind="stable"
     )
     subjects: dict[tuple[str, str], list[Any]] = {}
     for row in ordered.itertuples():
@@ -116,7 +117,8 @@ def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str)
     first, text = rows[0], ""
     for row in rows:
         message = wording.message(row, say, with_method=False)
-        if message not in text or row.rule == AlertRule.SIGNAL:  # two debts may have the same figures
+        says_more = any(sentence not in text for sentence in re.split(r"(?<=\.) ", message))
+        if says_more or row.rule == AlertRule.SIGNAL:  # two debts may have the same figures
             text += (
                 f" {message}" if row.quarter == first.quarter else f" {say.quarter(row.quarter)}: {message}"
             )

@@ -12,62 +12,23 @@ from ews.dashboard.app import create_app
 from ews.dashboard.populations import Populations
 from sqlalchemy import text
 
-from ews.aggregates.population import Cut, Population
 from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.operation import load_operation
-from ews.core.settings import Settings
 from ews.pipeline.alerts.delivery import DeliveryReport
 from ews.pipeline.report import PRESENT, Scenario, Scope, report_facts
 from ews.pipeline.schedule import health
 from ews.pipeline.schedule.report_mail import mail_reports, period_start
 from ews.reports.change_sentences import change_finding
 from ews.reports.sentences import findings
-from ews.store import browsing, money, runs
-from ews.store.database import open_database
+from ews.store import runs
 from ews.store.limits import Limit, limited
 from tests.dashboard.site import page_request
-from tests.mail import free_port, mail_server, mail_url, webhook
+from tests.mail import mail_url, webhook
 from tests.pipeline.desk import Desk
 from tests.pipeline.test_report import listing, page, words, workbook
-from tests.support import FAILING, ews, filings, together
-
-DAY, QUARTER = "2023-11-15", "2023Q2"
-NORTH = "=north <b>"
-BOOK = f"""company_id,name,portfolio,exposure,pkd
-bust,Bust SA,{NORTH},174000,41.20
-late,Late Payer SA,{NORTH},300,41.20
-sued,Sued SA,{NORTH},168000,41.20
-weak,Weak SA,{NORTH},900,41.20
-kept,Kept SA,{NORTH},5000,41.20
-fine,Fine SA,{NORTH},999000,41.20
-""" + "".join(f"s{n},Southern {n} SA,south,777,46.90\n" for n in range(4))
-SIGNALS = """company_id,date,signal,amount,days
-sued,2023-11-02,insolvency_petition,,
-late,2023-11-01,payment_arrears,80,120
-"""
-
-
-@pytest.fixture(scope="module")
-def messy(new_database_url, tmp_path_factory):
-    """A good second quarter, and then a bankruptcy, arrears, a petition and two milder overrides."""
-    engine, port = open_database(Settings(database_url=new_database_url())), free_port()
-    with mail_server(port, dead=["gone@example.org"]) as mails:
-        desk = Desk(engine, tmp_path_factory.mktemp("desk"), port, mails)
-        sound = ("bust", "late", "sued", "fine", "s0", "s1", "s2", "s3")
-        statements = together(
-            *(filings(company, "2022Q1", "2023Q3") for company in sound),
-            *(filings(company, "2022Q1", "2023Q3", FAILING) for company in ("weak", "kept")),
-        )
-        desk.load(BOOK, statements)
-        desk.run(QUARTER, since="2023Q1", backfill=True)
-        desk.load(SIGNALS, "company_id,date,kind\nbust,2023-11-10,bankruptcy")
-        desk.update(DAY)
-        desk.override("kept", "elevated")
-        desk.override("late", "low")
-        desk.update(DAY)
-        yield desk
-    engine.dispose()
+from tests.reports.conftest import DAY, NORTH, QUARTER
+from tests.support import ews, filings, together
 
 
 @pytest.fixture
@@ -103,21 +64,6 @@ def test_the_workbook_has_one_order_and_shows_defaults(north):
     assert book["Findings"]["A1"].value == f"Portfolio {NORTH}"
     assert "Defaults" not in workbook(north, quarter=PRESENT, lists_companies=False)
     assert len(workbook(north, quarter=PRESENT, language="pl").sheetnames) == len(book.sheetnames)
-
-
-def test_it_has_the_comparison_and_totals_of_the_overview(north):
-    facts = report_facts(north, PRESENT)
-    with north.connect() as connection:
-        run = runs.present_run(connection)
-        tables = browsing.population(connection, run), browsing.earlier_population(connection, run)
-        sums, (losses, _) = money.by_level(connection, run).sum(), money.largest(connection, run, 99)
-    now, before = (Population.of(table, run.counts(table)) for table in tables)
-    figures = ["mean_pd", "change", "like_for_like", "ageing_effect", "left"]
-    expected = now.groups(Cut(), "all", before).iloc[0][figures].to_dict()
-    assert facts.whole[figures].to_dict() == pytest.approx(expected, abs=1e-8)
-    assert facts.since == str(run.compared_with) and facts.movement.failed == 2
-    assert facts.loss["now"] == pytest.approx(sums["expected_loss"])
-    assert facts.loss["now"] - facts.loss["before"] == pytest.approx(losses["change"].sum())
 
 
 def test_a_stress_does_not_undo_signals_or_overrides(north):
