@@ -17,7 +17,7 @@ from ews.findings.change import NOTICEABLE
 from ews.findings.coverage import left_out_of_the_mean, proceedings_opened
 from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
-from ews.store import browsing
+from ews.store import browsing, runs
 from ews.store.browsing import Selection
 
 from . import parts, words
@@ -75,9 +75,9 @@ def worsening(groups: pd.DataFrame) -> pd.DataFrame:
 
 
 def worst_finding(
-    view: View, groups: pd.DataFrame, grouping: str, href: Callable[[str], str]
+    view: View, cut: Cut, groups: pd.DataFrame, grouping: str, href: Callable[[str], str]
 ) -> Finding | None:
-    """`href` gives a code's address."""
+    """Among the `groups` of a cut, if one stands out from it. `href` gives a code's address."""
     threatened = (groups["at_risk"] * groups["companies"]).round()
     if len(groups) < 2 or not (threatened > 0).any():
         return None
@@ -86,6 +86,9 @@ def worst_finding(
     large = (threatened > 0) & (groups["companies"] >= SMALL_GROUP)
     code = sure[large if large.any() else threatened > 0].idxmax()
     say, group = view.say, groups.loc[code]
+    figures = ["at_risk", "mean_pd"]
+    if (group[figures] <= view.population.groups(cut, "all", None).iloc[0][figures]).all():
+        return None
     text = say(
         ": {share} high or critical, and a mean PD of {mean} ({count}).",
         share=say.percent(group["at_risk"], 0),
@@ -104,14 +107,19 @@ def worst_finding(
 def report_menu(view: View, scope: Scope) -> html.Details:
     say, quarter = view.say, PRESENT if view.is_present else view.quarter
 
-    def file(label: str, kind: str, public: str = "") -> html.A:
-        href = view.link(f"/download/report.{kind}", quarter=quarter, public=public, **in_scope(scope))
-        return parts.link(label, href)
+    def file(label: str, kind: str, of: str = quarter, public: str = "") -> html.A:
+        return parts.link(
+            label, view.link(f"/download/report.{kind}", quarter=of, public=public, **in_scope(scope))
+        )
+
+    # What is published should be of a quarter: the figures of two days could be subtracted.
+    public = runs.default_quarter(view.published) if view.is_present else quarter
+    label = f"{say('Public page, naming no company')} ({say.quarter(public)})" if public else ""
 
     entries = [
         file(say("Page to print (HTML)"), "html"),
         file(say("Workbook (Excel)"), "xlsx"),
-        None if view.is_limited else file(say("Public page, naming no company"), "html", "yes"),
+        file(label, "html", public, "yes") if public and not view.is_limited else None,
         parts.link(say("With a stress test…"), view.link("/report", **in_scope(scope))),
     ]
     return parts.menu(say("Download report"), entries, "primary right")

@@ -28,7 +28,9 @@ def current_user() -> User:
 
 def require_analyst() -> User:
     """For whatever changes data or takes it away in bulk."""
-    return current_user() if current_user().is_analyst else abort(403, "This needs the analyst role.")
+    if not current_user().is_analyst:
+        abort(403, language_of(request.args.to_dict())("This needs the analyst role."))
+    return current_user()
 
 
 def users_engine(engine: Engine) -> Engine:

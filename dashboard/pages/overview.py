@@ -102,7 +102,10 @@ def _places(view: View) -> html.Section:
     def href(code: str) -> str:
         return view.link("/sectors", grouping=grouping, code=code)
 
-    worst, worse = groups.worst_finding(view, industries, grouping, href), groups.worsening(industries)[:ROWS]
+    worst, worse = (
+        groups.worst_finding(view, Cut(), industries, grouping, href),
+        groups.worsening(industries)[:ROWS],
+    )
     rows = [
         (
             link(groups.marked_name(view, grouping, row.Index, row.companies), href(row.Index)),

@@ -78,7 +78,9 @@ def render(view: View) -> Page:
         body = _maps(figures.company_map(drill), figures.comparison(drill, [cut.scope]), group.companies)
     else:
         found.append(
-            groups.worst_finding(view, drill.inside.drop(UNCLASSIFIED, errors="ignore"), drill.by, drill.href)
+            groups.worst_finding(
+                view, cut, drill.inside.drop(UNCLASSIFIED, errors="ignore"), drill.by, drill.href
+            )
         )
         sort = view.choice("sort", SORTS, "pd")
         ranked = drill.inside.sort_values(SORTS[sort], ascending=False, kind="stable")

@@ -71,11 +71,13 @@ def gather(sources: Sources, scope: Scope, language: Language) -> Facts:
     inside = monitored[scope.holds(monitored)]
     # A public report answers alike for an empty group and a tiny one.
     if inside.empty and not sources.public:
-        when = "the present" if run.is_present else run.quarter
-        raise EwsError(
-            f"No company is monitored in {scope.grouping} {scope.code} in {when}, whose codes are "
-            f"those of PKD {run.settings.pkd_version}. `ews export aggregates` lists the groups."
+        cause = language(
+            "No company is monitored in {group} in {when}, whose codes are those of PKD {version}.",
+            group=f"{scope.grouping} {scope.code}" if language == Language.EN else scope.code,
+            when=language("the present") if run.is_present else language.quarter(run.quarter),
+            version=run.settings.pkd_version,
         )
+        raise EwsError(cause)
     unscored, reasons, carried = _coverage(sources, scope, once(inside))
     trend, limit = _trend(sources, scope), limit_of(connection)
     facts = Facts(

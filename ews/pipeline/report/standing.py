@@ -29,8 +29,8 @@ def movement(sources: Sources, scope: Scope) -> Movement | None:
     """None if there is nothing to compare with, or if a public report may not judge the group by it."""
     if (before := sources.before) is None:
         return None
-    now = once(sources.monitored(sources.run.quarter))
-    if sources.public and scope.key not in _judged_in_public(sources, before, now):
+    now = sources.monitored(sources.run.quarter)
+    if sources.public and scope.key not in _judged_in_public(sources, before, once(now)):
         return None
     return Movement.between(before, now[scope.holds(now)])
 
