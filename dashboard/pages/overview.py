@@ -64,7 +64,10 @@ def _tiles(view: View) -> html.Div:
             lines.append(html.Div(moved if step else say("unchanged")))
         href = view.link("/watch-list", standing=standing, status="all")
         kind = {FAILED: "of-critical", NO_LEVEL: ""}.get(standing, f"of-{standing}")
-        return parts.tile(listing.standing_badge(standing, say), say.number(count), lines, href, kind)
+        label = listing.standing_badge(standing, say)
+        if standing == FAILED and not count:  # no alarm for nobody
+            label, kind = wording.capital(say("default or proceedings")), ""
+        return parts.tile(label, say.number(count), lines, href, kind)
 
     return parts.tiles(*map(tile, STANDINGS))
 
