@@ -133,6 +133,7 @@ def pages(draw: random.Random, companies: int, portfolio: str) -> dict[str, Call
 
     return {
         "overview": lambda: ("/", {"grouping": pick(("section", "division", "class"))}),
+        "my work": lambda: ("/work", {}),
         "sectors, all": lambda: ("/sectors", {"by": pick(("sector", "section", "class")), **cut()}),
         "sectors, one group": lambda: ("/sectors", group() | cut()),
         "watch list": lambda: ("/watch-list", order()),
