@@ -130,7 +130,9 @@ def _quarters(view: View) -> Any:
         entries.append(
             link(
                 say("The present"),
-                view.changed(quarter=PRESENT * view.present_is_empty, alert=None),
+                view.changed(
+                    quarter=PRESENT if view.present_is_empty or "public" in view.query else None, alert=None
+                ),
                 current=view.is_present,
             )
         )

@@ -95,7 +95,11 @@ class View:
         asked = self.query.get("quarter", "")
         if not self.present:
             return False
-        return self.path == OF_THE_PRESENT or asked == PRESENT or not (asked or self.present_is_empty)
+        if self.path == OF_THE_PRESENT or asked == PRESENT:
+            return True
+        # Public figures of two days could be subtracted, so those of the present must be asked for by name.
+        is_public = self.query.get("public") == "yes" and bool(self.published)
+        return not (asked or is_public or self.present_is_empty)
 
     @cached_property
     def present_is_empty(self) -> bool:

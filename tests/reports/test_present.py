@@ -119,6 +119,7 @@ def test_the_dashboard_gives_the_present_unless_a_quarter_is_named(messy):
         for path in ("/", "/report"):
             shown = client.post("/_dash-update-component", json=page_request(path + query)).text
             assert f"report.xlsx?quarter={linked}" in shown
+    assert QUARTER in client.get("/download/report.html?public=yes").headers["Content-Disposition"]
 
 
 def test_a_portfolio_with_no_score_still_has_its_paper(engine, tmp_path):
