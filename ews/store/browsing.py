@@ -1,7 +1,7 @@
 """Small, quick questions about a published run, for pages and summaries."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -11,8 +11,6 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Select,
-    Subquery,
-    Table,
     and_,
     case,
     exists,
@@ -138,7 +136,7 @@ class Selection:
             conditions.append(_signalled(self.signal))
         if self.previous_level:
             then = comparison.earlier(run)
-            conditions.append(exists().where(_is_of(then), then.c.level == self.previous_level))
+            conditions.append(exists().where(comparison.is_of(then), then.c.level == self.previous_level))
         if self.ids is not None:
             conditions.append(is_among(scores.c.company_id, self.ids))
         if self.doubted:
@@ -146,7 +144,7 @@ class Selection:
         if self.watched:
             conditions.append(_watched(run))
         if self.worsened:
-            conditions.append(_worsened(run))
+            conditions.append(comparison.has_worsened(run))
         now = is_fresh(run)
         if self.risen:
             conditions.append(_alerted(is_new(run), alerts.c.rule == "level_rise"))
@@ -191,26 +189,6 @@ def _watched(run: Run) -> ColumnElement[bool]:
     )
 
 
-def _is_of(then: Subquery) -> ColumnElement[bool]:
-    return then.c.company_id == scores.c.company_id
-
-
-def _trouble(table: Table | Subquery) -> ColumnElement[int]:
-    """A level's rank. Default is above those, and proceedings above that."""
-    return case(
-        (table.c.status == Status.IN_PROCEEDINGS.value, len(LEVELS) + 1),
-        (table.c.loss_pd == 1, len(LEVELS)),
-        else_=case(LEVEL_RANKS, value=table.c.level),
-    )
-
-
-def _worsened(run: Run) -> ColumnElement[bool]:
-    """One that had no level has worsened if it is now at least high."""
-    then, now = comparison.earlier(run), _trouble(scores)
-    before = select(_trouble(then)).where(_is_of(then)).scalar_subquery()
-    return (now > 0) & (now > func.coalesce(before, LEVEL_RANKS["high"] - 1))
-
-
 def movers(connection: Connection, run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Before and now, by id, the companies whose level or failure has changed. Now has their groups."""
     then, compared = comparison.earlier(run), ("status", "level", "loss_pd")
@@ -219,8 +197,8 @@ def movers(connection: Connection, run: Run) -> tuple[pd.DataFrame, pd.DataFrame
         *GROUP_COLUMNS.values(),
         SIZE,
         *(then.c[name].label(f"{name}_before") for name in compared),
-    ).outerjoin_from(scores, then, _is_of(then))
-    has_moved = _trouble(scores).is_distinct_from(_trouble(then))
+    ).outerjoin_from(scores, then, comparison.is_of(then))
+    has_moved = comparison.trouble(scores).is_distinct_from(comparison.trouble(then))
     rows = read_frame(connection, query.where(scores.c.run_id == run.id, has_moved)).set_index("company_id")
     before = [f"{name}_before" for name in compared]
     return rows[before].set_axis(compared, axis=1), rows.drop(columns=before)
@@ -261,7 +239,9 @@ def _order(sort: str, reverse: bool) -> list[ColumnElement[Any]]:
 def all_companies(
     connection: Connection, run: Run, selection: Selection, sort: str, reverse: bool
 ) -> pd.DataFrame:
-    query = select(*_compared(run, without_codes(scores)), SIZE).where(*selection.conditions(run))
+    query = select(*comparison.with_previous_level(run, without_codes(scores)), SIZE).where(
+        *selection.conditions(run)
+    )
     return read_frame(connection, query.order_by(*_order(sort, reverse)))
 
 
@@ -298,17 +278,8 @@ def companies_among(connection: Connection, run: Run, ids: Sequence[str]) -> pd.
 
 
 def _among(run: Run, ids: Sequence[str]) -> Select[*tuple[Any, ...]]:
-    query = select(*_compared(run, scores.c))
+    query = select(*comparison.with_previous_level(run, scores.c))
     return query.where(scores.c.run_id == run.id, is_among(scores.c.company_id, ids))
-
-
-def _compared(run: Run, columns: Iterable[Any]) -> list[Any]:
-    """Columns of scores, with the `previous_level` of what the run is compared with."""
-    if not (run.since or run.against):
-        return list(columns)
-    then = comparison.earlier(run)
-    previous = select(then.c.level).where(_is_of(then)).label("previous_level")
-    return [previous if column is scores.c.previous_level else column for column in columns]
 
 
 def count_by(
@@ -346,7 +317,7 @@ def earlier_population(connection: Connection, run: Run) -> pd.DataFrame:
         SIZE,
     )
     return read_frame(
-        connection, query.join_from(scores, then, _is_of(then)).where(scores.c.run_id == run.id)
+        connection, query.join_from(scores, then, comparison.is_of(then)).where(scores.c.run_id == run.id)
     )
 
 

@@ -1,14 +1,27 @@
 """What a run is compared with: its baseline, an earlier quarter, or the present of a past day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Date, Row, Subquery, case, exists, func, literal, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Date,
+    Row,
+    Subquery,
+    Table,
+    case,
+    exists,
+    func,
+    literal,
+    select,
+)
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.alert_rules import AlertRule
+from ews.core.vocabulary import LEVEL_RANKS, LEVELS, Status
 from ews.store.bulk import read_frame
 from ews.store.runs import Run
 from ews.store.shards import Shard
@@ -63,6 +76,36 @@ def earlier_scores(connection: Connection, run: Run, columns: Sequence[str]) -> 
 def of_company(connection: Connection, run: Run, company_id: str) -> Row[*tuple[Any, ...]] | None:
     then = earlier(run)
     return connection.execute(select(then).where(then.c.company_id == company_id)).first()
+
+
+def is_of(then: Subquery) -> ColumnElement[bool]:
+    """Joins the rows of `earlier` to those of scores."""
+    return then.c.company_id == scores.c.company_id
+
+
+def trouble(table: Table | Subquery) -> ColumnElement[int]:
+    """A level's rank. Default is above those, and proceedings above that."""
+    return case(
+        (table.c.status == Status.IN_PROCEEDINGS.value, len(LEVELS) + 1),
+        (table.c.loss_pd == 1, len(LEVELS)),
+        else_=case(LEVEL_RANKS, value=table.c.level),
+    )
+
+
+def has_worsened(run: Run) -> ColumnElement[bool]:
+    """One that had no level has worsened if it is now at least high."""
+    then, now = earlier(run), trouble(scores)
+    before = select(trouble(then)).where(is_of(then)).scalar_subquery()
+    return (now > 0) & (now > func.coalesce(before, LEVEL_RANKS["high"] - 1))
+
+
+def with_previous_level(run: Run, columns: Iterable[Any]) -> list[Any]:
+    """Columns of scores, with the `previous_level` of what the run is compared with."""
+    if not (run.since or run.against):
+        return list(columns)
+    then = earlier(run)
+    previous = select(then.c.level).where(is_of(then)).label("previous_level")
+    return [previous if column is scores.c.previous_level else column for column in columns]
 
 
 def _proceedings_told_since(day: date) -> ColumnElement[bool]:
