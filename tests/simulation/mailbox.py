@@ -37,7 +37,8 @@ def amounts_in(details):
 
 def level_in(text):
     """The level that an entry leaves its reader with, or None if it says nothing of that."""
-    if now := re.search(rf"The level is now {_LEVEL}|now (in proceedings)|now has no level", text):
+    # Alerts that waited may each say "now". The entry's last word is today's.
+    if now := re.search(rf".*(?:The level is now {_LEVEL}|now (in proceedings)|now has no level)", text):
         return LEVELS.index(now[1]) if now[1] else PROCEEDINGS if now[2] else NO_LEVEL
     if re.search(r"Proceedings opened(?!.*They ended)", text):
         return PROCEEDINGS
