@@ -52,7 +52,7 @@ def proceedings_finding(view: View, scope: Scope) -> Finding | None:
     selection = Selection(
         (Status.IN_PROCEEDINGS,), worsened=True, group=None if scope == ECONOMY else scope.key
     )
-    ids, count = browsing.page_of_ids(view.connection, view.run, selection, MOST_NAMED)
+    ids, count = view.first_of(selection, MOST_NAMED)
     if not count:
         return None
     named: list[Any] = []

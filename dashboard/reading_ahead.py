@@ -32,7 +32,7 @@ def read_ahead(engine: Engine, populations: Populations) -> None:
     for quarter in quarters:
         with _view(engine, populations, (), quarter) as view:
             cached_models(view.connection, view.run)
-            _ = view.population, view.earlier, comparing.movers(view)
+            _ = view.population, view.earlier, comparing.movers(view), overview.worsened(view)
     limits = {user.portfolios for user in all_users(engine)} | {(name,) for name in sizes}
     companies = {limit: sum(sizes.get(name, 0) for name in limit) for limit in limits}
     large = sorted(
@@ -60,6 +60,7 @@ def _read_the_rest(
                 _ = (
                     view.earlier,
                     comparing.movers(view),
+                    overview.worsened(view),
                     models.track_record(view),
                     models.migration(view),
                 )

@@ -33,7 +33,7 @@ def finding(view: View, scope: Scope, named: bool = True) -> Finding | None:
     say, counts = view.say, browsing.count_signals(view.connection, view.run, _within(scope))
     if counts.empty:
         return None
-    ids, count = browsing.page_of_ids(view.connection, view.run, _within(scope, signal="any"), MOST_NAMED)
+    ids, count = view.first_of(_within(scope, signal="any"), MOST_NAMED)
     text: list[Any] = [
         counts_by_kind(counts.groupby("signal")["companies"].sum(), view.run.settings.signals, say),
         " ",

@@ -79,6 +79,14 @@ class View:
             (name, self.run.id, self.sight[0]), (self.run.revision, self.sight[1], version), make
         )
 
+    def first_of(self, selection: Selection, most: int) -> tuple[Sequence[str], int]:
+        """The ids of its most threatened companies, and the number of all. Not for a selection by alerts."""
+        return self.remembered(
+            f"first {most} of {selection} since {self.run.since}",
+            lambda: browsing.page_of_ids(self.connection, self.run, selection, most),
+            self.run.against,
+        )
+
     def money(self, thousands: Any) -> str:
         return wording.money(thousands, self.say, self.run.settings.currency)
 

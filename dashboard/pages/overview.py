@@ -1,5 +1,6 @@
 """The whole population: how much is at risk, what changed, where, and what the next year may bring."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,6 @@ from ews.findings.change import forecast_verdict
 from ews.findings.terms import GROUPING_NAMES
 from ews.findings.wording import Finding
 from ews.pipeline.groups import whole_of
-from ews.store import browsing
 from ews.store.browsing import Selection
 from ews.store.tables.outlook import BOUNDS
 
@@ -72,22 +72,26 @@ def _tiles(view: View) -> html.Div:
     return parts.tiles(*map(tile, STANDINGS))
 
 
+def worsened(view: View) -> Sequence[str]:
+    return view.first_of(Selection(worsened=True), ROWS)[0]
+
+
 def _changes(view: View) -> html.Section:
     say, verdict = view.say, comparing.finding(view, Cut())
-    title, worsened = say("What changed"), None
+    title, table = say("What changed"), None
     if verdict:
         title = say("What changed since {since}", since=view.since)
         if len(comparing.movers(view)[1]):
-            ids, count = browsing.page_of_ids(view.connection, view.run, Selection(worsened=True), ROWS)
-            worsened = listing.brief_table(view, ids) if count else None
+            ids = worsened(view)
+            table = listing.brief_table(view, ids) if ids else None
     else:
         verdict = Finding(say("There is nothing earlier to compare with."), "")
     everyone = link(say("All that worsened →"), view.link("/watch-list", worsened="yes", status="all"))
     return card(
         title,
         parts.findings([verdict, signals.finding(view, ECONOMY, named=False)], bare=True),
-        worsened,
-        tools=everyone if worsened else None,
+        table,
+        tools=everyone if table else None,
         name="changes",
     )
 

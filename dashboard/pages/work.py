@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from ews.core import clock
-from ews.store import browsing, judgement, visits
+from ews.store import judgement, visits
 from ews.store.alerts import worklist
 from ews.store.alerts.worklist import OPEN, Queue
 from ews.store.browsing import Selection
@@ -41,7 +41,7 @@ def _counted(view: View, title: str, count: int) -> str:
 def _companies(
     view: View, title: str, selection: Selection, rows: int, more: Any = None, **extra: Any
 ) -> html.Section | None:
-    ids, count = browsing.page_of_ids(view.connection, view.run, selection, rows)
+    ids, count = view.first_of(selection, rows)
     if not count:
         return None
     return card(_counted(view, title, count), listing.brief_table(view, ids, **extra), tools=more)

@@ -41,6 +41,7 @@ class Population:
     standings: pd.DataFrame
     ids: pa.Array
     carried: Flags
+    in_default: Flags
     places: dict[str, pd.Categorical]  # for each grouping, and "size"
     weights: dict[str, Floats]  # 0 where unknown
     level: Ints
@@ -70,6 +71,7 @@ class Population:
             standings,
             pa.array(scored["company_id"].tolist(), pa.string()),
             (scored["status"] != Status.SCORED).to_numpy(dtype=bool),
+            (scored.reindex(columns=["loss_pd"])["loss_pd"] == 1).to_numpy(dtype=bool),
             places,
             {"count": np.ones(len(scored)), **weights},
             ranks_of(scored["level"]).fillna(-1).to_numpy(np.int8),
@@ -84,6 +86,11 @@ class Population:
 
     def _in(self, grouping: str, code: str) -> Flags:
         return np.asarray(self.places[grouping] == code)
+
+    def worst_first(self, cut: Cut) -> Ints:
+        """Its rows in the order of every list: defaults, then level, then exposure."""
+        rows = self.rows(cut)
+        return rows[np.lexsort((-self.weights["exposure"][rows], -self.level[rows], ~self.in_default[rows]))]
 
     def ids_at(self, rows: Ints) -> list[str]:
         return self.ids.take(rows).to_pylist()

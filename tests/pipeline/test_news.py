@@ -91,7 +91,7 @@ def test_every_serious_rise_is_listed_after_the_proceedings(desk):
     assert queue(desk)[0].company_id == "gone"
 
 
-def test_proceedings_reach_a_twin_and_stay_on_the_watch_list_until_closed(desk):
+def test_proceedings_reach_a_twin_and_stay_on_the_watch_list_once_confirmed(desk):
     desk.load(years("abc", 2021, 2022), "company_id,name,nip\na,A,\nb,B,7770001105\nc,C,7770001105\n")
     desk.update("2024-01-10")
     desk.load("company_id,date,kind\nb,2024-01-11,restructuring\n")
@@ -102,7 +102,7 @@ def test_proceedings_reach_a_twin_and_stay_on_the_watch_list_until_closed(desk):
     assert watch_list(desk) == ["b", "c", "a"]
     with desk.engine.begin() as connection:
         work.act(connection, [alert.id for alert in queue(desk)], "me", Action.CLOSE, "confirmed")
-    assert watch_list(desk) == ["a"]
+    assert watch_list(desk) == ["b", "c", "a"]
     desk.load("company_id,date,kind\nb,2024-04-12,bankruptcy\n")
     desk.update("2024-04-12")
     assert desk.told()[0].startswith("B (b), 2024Q2: Proceedings opened: bankruptcy")

@@ -16,7 +16,6 @@ from ews.findings.terms import GROUPING_NAMES
 from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
 from ews.store import browsing
-from ews.store.browsing import Selection
 
 from ... import charts, comparing, groups, listing, parts, signals, words
 from ...parts import Page, Paging, card, link
@@ -239,11 +238,8 @@ def _ranking(drill: Drill, shown: pd.DataFrame, sort: str, paging: Paging) -> ht
 
 
 def _riskiest(drill: Drill) -> html.Section:
-    view, say, scope = drill.view, drill.view.say, drill.cut.scope
-    chosen = Selection(group=None if scope == ECONOMY else scope.key, size=drill.cut.size, watched=True)
-    worst = view.remembered(
-        f"riskiest of {chosen}", lambda: browsing.page_of_ids(view.connection, view.run, chosen, RISKIEST)[0]
-    )
+    view, say, population = drill.view, drill.view.say, drill.view.population
+    worst = population.ids_at(population.worst_first(drill.cut)[:RISKIEST])
     companies = browsing.rows_among(view.connection, view.run, worst)
     return card(
         say("Most threatened companies"),
