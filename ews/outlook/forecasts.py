@@ -1,8 +1,5 @@
 """Forecasts of the model variables for the four quarters after a run, whatever the filing interval."""
 
-from itertools import product
-from math import ceil
-
 import numpy as np
 import pandas as pd
 
@@ -10,11 +7,11 @@ from ews.core.arrays import Floats, Ints, Labels
 from ews.core.vocabulary import HORIZONS, LAST_VALUE
 from ews.forecasting.blend import BOUNDS, Rule
 from ews.outlook.blending import Blending, blending_from
-from ews.outlook.projection import INTERVALS, Projection, project
+from ews.outlook.projection import Projection, project
 from ews.ratios.catalogue import RATIOS
 from ews.ratios.history import RatioHistory
 from ews.ratios.panel import Panel
-from ews.scoring.standing import LONGEST_DELAY, Standing
+from ews.scoring.standing import Standing
 
 CHUNK_COMPANIES = 5000
 
@@ -34,15 +31,13 @@ def forecast_variables(
     blending = blending or blending_from([], history.variables, method)
     intervals = standing.at_basis(history.interval)
     ages = standing.ages(history)
+    # An older statement takes more steps to reach the last horizon.
+    needed = np.ceil((ages + HORIZONS[-1]) / intervals).astype(int)
+    kinds = sorted(set(zip(intervals.tolist(), needed.tolist(), strict=True)))
     parts: list[pd.DataFrame] = []
-    # A statement of this very quarter, as most are, needs half the steps of the oldest.
-    for interval, is_fresh in product(INTERVALS, (True, False)):
-        filers = np.flatnonzero((intervals == interval) & ((ages == 0) == is_fresh))
-        oldest_basis = 0 if is_fresh else ages[filers].max(initial=interval - 1 + LONGEST_DELAY)
-        steps = ceil((int(oldest_basis) + HORIZONS[-1]) / interval)
+    for interval, steps in kinds or [(1, HORIZONS[-1])]:  # with no company, the table still has its columns
+        filers = np.flatnonzero((intervals == interval) & (needed == steps))
         for chosen in np.array_split(filers, len(filers) // CHUNK_COMPANIES + 1):
-            if parts and not len(chosen):
-                continue
             rows, columns = standing.rows[chosen], standing.columns[chosen]
             projection = project(history, flows, (rows, columns), interval, window, steps, method == "var")
             parts.append(
