@@ -1,9 +1,10 @@
 """Keeps the present: each company's assessment from all that is known on a day."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 
 from ews.core.filing_calendar import Moment
 from ews.core.operation import load_operation
@@ -12,7 +13,7 @@ from ews.core.settings import RunSettings
 from ews.forecasting.threads import in_parallel
 from ews.pipeline.alerts.news import raise_alerts
 from ews.pipeline.alerts.opening import follow_new_ids, open_ledger
-from ews.pipeline.run.context import RunContext
+from ews.pipeline.run.context import RunContext, Step
 from ews.pipeline.run.forecast_steps import blending, last_period_learned
 from ews.pipeline.run.quarter import SHARD_COMPANIES, settled
 from ews.pipeline.run.steps import OF_ALL_COMPANIES, OF_EACH_COMPANY
@@ -35,6 +36,23 @@ class Reassessment:
     # Of a future day, or of one before a day that alerts were already raised for. It changes no alert.
     is_preview: bool
     alerts: Counter[str] = field(default_factory=Counter)  # by rule
+
+
+@dataclass(frozen=True)
+class _Outdated:
+    """The companies that an update must assess, in the order of their ids."""
+
+    ids: list[str]
+    same_statements: Sequence[str] = ()  # those of them whose news is not in their statements
+    is_everyone: bool = False
+
+    def shard_from(self, start: int) -> Shard:
+        """The shard that begins with the id at that position."""
+        end = start + SHARD_COMPANIES
+        if not self.is_everyone:
+            return Shard(ids=self.ids[start:end])
+        # PostgreSQL finds a range far more quickly than a list.
+        return Shard(first=self.ids[start], before=self.ids[end] if end < len(self.ids) else None)
 
 
 def reassess(
@@ -123,16 +141,15 @@ def _assess_the_outdated(
 
     Gives the ids that were assessed.
     """
-    ids, context.same_statements = _outdated(context, connection, before)
+    outdated = _outdated(context, connection, before)
+    ids, context.same_statements = outdated.ids, outdated.same_statements
 
     def assess(start: int) -> None:
         """Runs and stores the steps of the shard of ids that begins at `start`."""
         announce(f"Assessing companies from {start + 1:,} of {len(ids):,}")
-        part = replace(context, shard=Shard(ids=ids[start : start + SHARD_COMPANIES]))
+        part = replace(context, shard=outdated.shard_from(start))
         for step in OF_EACH_COMPANY:
-            part.keep(results := step(part))
-            with part.connect() as shared:
-                runs.replace_results(shared, part.run.id, results, part.shard)
+            _run_step(part, step)
 
     starts = range(0, len(ids), SHARD_COMPANIES)
     if len(starts) > 1:
@@ -141,32 +158,39 @@ def _assess_the_outdated(
         assess(0)
     if ids or before is None:
         context.run = runs.revise(connection, context.run)
-        for step in OF_ALL_COMPANIES:
-            runs.replace_results(connection, context.run.id, step(context))
+        _ = context.summary  # read once, for all the steps
+        in_parallel(partial(_run_step, context), OF_ALL_COMPANIES, spare=1)
         if 2 * len(ids) > SHARD_COMPANIES or before is None:
             runs.analyse_results(connection, context.run.id)
     return ids
 
 
-def _outdated(context: RunContext, connection: Connection, before: Run | None) -> tuple[list[str], list[str]]:
-    """The companies to assess, and those of them whose news is not in their statements.
+def _run_step(context: RunContext, step: Step) -> None:
+    """Computes a step, and stores its results in the update's transaction."""
+    results = step(context)
+    context.keep(results)
+    with context.connect() as connection:
+        runs.replace_results(connection, context.run.id, results, context.shard)
 
-    Renews what forecasts learn from other companies, if that may have changed.
-    """
+
+def _outdated(context: RunContext, connection: Connection, before: Run | None) -> _Outdated:
+    """The companies to assess. Renews what forecasts learn from other companies, if that may have changed."""
     run = context.run
     if before and has_same_basis(before, run):
         due = runs.to_review(connection, run, run.moment.day)
         if before.load_id == run.load_id:
-            return sorted(due), []
+            return _Outdated(sorted(due))
         changed = changed_companies(connection, before.load_id, run.load_id)
         learned = (changed.astype("str") <= format_quarter(last_period_learned(run))).any()
         if not learned or not _relearn_blending(context, connection):
-            return sorted({*due, *changed.index}), changed.index[changed.isna()].difference(due).tolist()
+            same_statements = changed.index[changed.isna()].difference(due).tolist()
+            return _Outdated(sorted({*due, *changed.index}), same_statements)
     else:
         _relearn_blending(context, connection)
     monitored = inputs.monitored_companies(connection, run.load_id, format_quarter(run.moment.latest))
     earlier = (context.result(table, "company_id")["company_id"] for table in ("scores", "reviews"))
-    return sorted(set(monitored.index).union(*earlier)), []
+    everyone = set(monitored.index.tolist()).union(*(ids.tolist() for ids in earlier))
+    return _Outdated(sorted(everyone), is_everyone=True)
 
 
 def has_same_basis(before: Run, run: Run) -> bool:

@@ -149,7 +149,7 @@ def run_quarter(
 def _calibrate_and_score(context: RunContext, announce: Callable[[str], None]) -> None:
     """Runs the first two stages of a run with several shards, in threads.
 
-    Calibrating takes one core, so the first shards read their statements meanwhile.
+    Calibrating takes one core, so the first shards meanwhile do what needs no forecast.
     """
     run, calibration_ended = context.run, Event()
 
@@ -162,7 +162,7 @@ def _calibrate_and_score(context: RunContext, announce: Callable[[str], None]) -
 
     def score(shard: int) -> None:
         part = RunContext(context.engine, run, run.shard(shard))
-        _ = part.assessor.standing  # read now, and cached for the steps
+        _ = part.assessor.effects  # worked out now, and cached for the steps
         calibration_ended.wait()
         announce(f"{run.quarter}: {SHARDED} {shard + 1} of {run.shards}")
         run_stage(part, SHARDED)
