@@ -12,6 +12,7 @@ from ews.core.filing_calendar import DAY, Moment
 from ews.core.frames import Scores
 from ews.core.quarters import first_day, format_quarter
 from ews.core.settings import RunSettings
+from ews.core.vocabulary import LEVELS
 from ews.scoring.bad_facts import BadFact, BadFacts
 
 
@@ -31,7 +32,9 @@ def history_of(
     chosen = _may_have_crossed(scores, before, settings) | scores.index.isin([*watches, *bad_facts])
     for now, earlier in zip(rows_in(scores[chosen].reset_index()), rows_in(before[chosen]), strict=True):
         found += Crossings(now, earlier, watches[now.company_id], settings, moment, since=since).find()
-        for fact in _worst_of_the_quarter(bad_facts.get(now.company_id, []), moment.quarter):
+        if now.company_id not in bad_facts:
+            continue
+        for fact in _worst_of_the_quarter(bad_facts[now.company_id], moment.quarter):
             found.append(facts.as_news(fact, now, earlier.level, moment.quarter, settings))
     causes = dict.fromkeys(scores.index[chosen], Cause.FACT)
     found += GroupCrossings(scores, before, watches, settings.alert_rules, moment, causes).find()
@@ -42,6 +45,9 @@ def _may_have_crossed(scores: Scores, before: Scores, settings: RunSettings) -> 
     """Which companies differ enough to need a closer look. Most stand where they stood."""
     compared = ["status", "level", "model_level", "level_ahead", "signs"]
     now, then = (frame[compared].astype("str").fillna("") for frame in (scores, before))
+    # A quarter that was never run has no forecast. For a sound company, a low one is then no change.
+    is_sound = (now[["level", "level_ahead"]] == LEVELS[0]).all(axis=1) & (now["signs"] == "")
+    then.loc[is_sound & (then["level_ahead"] == ""), "level_ahead"] = LEVELS[0]
     has_jumped = scores["threat"] - before["threat"].astype(float) >= settings.alert_rules.threat_jump
     return (now != then).any(axis=1) | has_jumped | (scores["pd"].isna() != before["pd"].isna())
 

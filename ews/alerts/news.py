@@ -46,7 +46,8 @@ for _name in (*READ, "earlier_threat", "facts"):
 def rows_in(frame: pd.DataFrame) -> Iterator[Row]:
     """Each row of a frame, with None for what is unknown."""
     names = list(frame)
-    for values in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
+    columns = (column.to_numpy(dtype=object, na_value=None).tolist() for _, column in frame.items())
+    for values in zip(*columns, strict=True):
         yield Row(zip(names, values, strict=True))
 
 

@@ -22,7 +22,7 @@ def facilities_on(day: date, exposures: Exposures, companies: Companies, setting
     It covers the companies that have more than the short form, which is the companies file's one exposure. A
     facility has the amount of its latest row up to the day. The rows are in the order of loading.
     """
-    rows = exposures[exposures["company_id"].isin(companies.index)].astype({"is_short": bool})
+    rows = exposures[companies.index.get_indexer(exposures["company_id"]) >= 0].astype({"is_short": bool})
     own = _short_forms(companies[companies.index.isin(rows["company_id"])])
     short, rows = pd.concat([own, rows[rows["is_short"]]], ignore_index=True), rows[~rows["is_short"]]
     home = short.set_index("filed_under").reindex(rows["filed_under"]).set_axis(rows.index)

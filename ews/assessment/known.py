@@ -89,7 +89,10 @@ class Known:
     @cached_property
     def _versions(self) -> Statements:
         """The versions that were known by the day."""
-        return self._loaded[self._statements_known <= np.datetime64(self.day)] if self.day else self._loaded
+        if self.day is None:
+            return self._loaded
+        is_known = self._statements_known <= np.datetime64(self.day)
+        return self._loaded if is_known.all() else self._loaded[is_known]
 
     @cached_property
     def _as_loaded(self) -> Statements:
@@ -121,11 +124,11 @@ class Known:
         if self.day is None:
             return pd.Index([], dtype="str")
         hidden = self._loaded[self._statements_known > np.datetime64(self.day)]
-        first, last = (
-            pd.Series(quarter_numbers(rows["period"]), rows["company_id"]).groupby(level=0).agg(end)
-            for rows, end in ((hidden, "min"), (self._versions, "max"))
-        )
-        return first.index[first <= last.reindex(first.index)]
+        first_hidden = pd.Series(quarter_numbers(hidden["period"])).groupby(hidden["company_id"].array).min()
+        known = self._versions
+        rows = rows_of(first_hidden.index, known["company_id"])
+        owners, periods = rows[rows >= 0], quarter_numbers(known["period"])[rows >= 0]
+        return first_hidden.index[np.unique(owners[periods >= first_hidden.to_numpy()[owners]])]
 
     @cached_property
     def _dated_events(self) -> Events:

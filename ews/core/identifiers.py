@@ -21,6 +21,8 @@ def is_usable(kind: str, number: str) -> bool:
 def shared_numbers(companies: pd.DataFrame, kind: str) -> pd.Series:
     """The `krs` or `nip` of the rows that have the same one as another."""
     numbers = companies[kind].dropna()
+    if len(numbers.unique()) == len(numbers):  # as is usual, and quicker to find out
+        return numbers[:0]
     numbers = numbers[numbers.duplicated(keep=False)]
     return numbers[np.array([is_usable(kind, number) for number in numbers], dtype=bool)]
 
@@ -29,7 +31,8 @@ def first_twins(companies: pd.DataFrame) -> pd.Series:
     """For each row, the position of the first row that has its KRS or NIP. That may be its own."""
     rows = companies.reindex(columns=["krs", "nip"]).reset_index(drop=True)
     first = pd.Series(np.arange(len(rows)))
-    for kind in ("krs", "nip", "krs"):  # one id may share its KRS with a second, and its NIP with a third
-        numbers = shared_numbers(rows, kind)
-        first[numbers.index] = first[numbers.index].groupby(numbers).transform("min")
+    krs, nip = shared_numbers(rows, "krs"), shared_numbers(rows, "nip")
+    for numbers in (krs, nip, krs):  # one id may share its KRS with a second, and its NIP with a third
+        if len(numbers):
+            first[numbers.index] = first[numbers.index].groupby(numbers).transform("min")
     return first.set_axis(companies.index)

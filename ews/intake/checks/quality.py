@@ -70,7 +70,10 @@ def warnings_in(statements: Statements) -> pd.DataFrame:
     checks = (*_of_balance_sheets(series), *_of_series(series), *plausibility.findings(series))
     found: dict[tuple[str, str, str], str] = {}
     for check, where, describe in checks:
-        for row in series[where.fillna(False).astype(bool) & unconfirmed].to_dict("records"):
+        is_doubted = where.fillna(False).astype(bool) & unconfirmed
+        if not is_doubted.any():  # most checks find nothing, and selecting no rows is slow
+            continue
+        for row in series[is_doubted].to_dict("records"):
             key = row["company_id"], row["period"], check
             found[key] = joined(" ", (found[key], describe(row))) if key in found else describe(row)
     keys = sorted(found)

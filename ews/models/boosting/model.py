@@ -49,10 +49,11 @@ class BoostedTrees(BaseModel, frozen=True):
             loops.add_trees(total, columns, splits, np.array(self.thresholds), np.array(self.leaves))
             return total
         outcomes = np.reshape(self.leaves, (-1, SPLITS + 1))[:, _leaf_for_each_set_of_answers()]
-        for variables, thresholds, outcome in zip(self.variables, self.thresholds, outcomes, strict=True):
-            answers = np.zeros(len(weakness), dtype=np.uint8)
-            for variable, threshold in zip(variables, thresholds, strict=True):
-                answers += answers
-                answers += (columns[variable] > threshold).view(np.uint8)
-            total += outcome.take(answers)
+        variables = np.array(self.variables, dtype=int).reshape(-1, SPLITS)
+        thresholds = np.reshape(self.thresholds, (-1, SPLITS))
+        answers = np.zeros((len(outcomes), len(weakness)), dtype=np.uint8)  # of each tree, a bit a split
+        for split in range(SPLITS):
+            answers = 2 * answers + (columns[variables[:, split]] > thresholds[:, [split]])
+        for outcome, own in zip(outcomes, answers, strict=True):
+            total += outcome.take(own)
         return total

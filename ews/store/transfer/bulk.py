@@ -71,7 +71,7 @@ def read_within(limit: Limit | None, connection: Connection, query: Select[*tupl
             false_values=["f"],
         ),
     )
-    return table.to_pandas(types_mapper=_FRAME_TYPES.get)
+    return table.to_pandas(types_mapper=_FRAME_TYPES.get, use_threads=False)
 
 
 def _arrow_type(type_: Any) -> pa.DataType:
