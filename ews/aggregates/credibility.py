@@ -37,7 +37,7 @@ class Sums(NamedTuple):
     @classmethod
     def of_mean(cls, companies: float, mean_pd: float) -> "Sums":
         """The sums of a group whose companies all weigh the same."""
-        return cls(companies, companies, companies, companies * mean_pd)
+        return cls(companies, companies, companies, companies * mean_pd if companies else 0)
 
     def without(self, part: "Sums") -> "Sums":
         """The sums of the rest of the group, once a part of it is taken out."""

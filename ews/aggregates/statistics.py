@@ -15,7 +15,7 @@ from ews.scoring.twins import once
 def aggregate(scores: Scores, groupings: Sequence[str] = GROUPINGS) -> pd.DataFrame:
     """Each group's statistics, over its companies with a score, carried or not.
 
-    Those that lost theirs are counted beside them.
+    Those that lost theirs are counted beside them. A group with no score has a row if it has bad news.
     """
     scores, at_risk = once(scores), companies_at_risk(scores)
     has_score, tables = scores["pd"].notna(), {}
@@ -26,15 +26,17 @@ def aggregate(scores: Scores, groupings: Sequence[str] = GROUPINGS) -> pd.DataFr
             "with_signals": scores["signals"].notna(),
         }
     )
+    is_listed = has_score | counted.any(axis=1) | scores.index.isin(at_risk.index)
     averaged, summed = _averaged(scores[has_score]), _summed(scores[has_score])
     for grouping in groupings:
         code = codes_in(grouping, scores)
+        counts = counted[is_listed].groupby(code[is_listed]).sum()
         means, sums = averaged.groupby(code[has_score]), summed.groupby(code[has_score]).sum()
         medians = means[["mean_threat", "mean_threat_ahead"]].median()
         medians.columns = ["median_threat", "median_threat_ahead"]
-        figures = pd.concat([sums, means.mean(), medians], axis=1)
+        figures = sums.reindex(counts.index, fill_value=0).join(means.mean()).join(medians)
         jobs = jobs_by(at_risk, codes_in(grouping, at_risk), figures.index).drop(columns="companies_at_risk")
-        tables[grouping] = figures.join(counted.groupby(code).sum()).join(jobs)
+        tables[grouping] = figures.join(counts).join(jobs)
     table = pd.concat(tables, names=["grouping", "code"]).reset_index()
     for name in ("weighted_threat", "weighted_threat_ahead"):
         table[name] /= table["total_assets"].where(table["total_assets"] > 0)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ews.aggregates.credibility import with_estimates
 from ews.aggregates.industries import classify
 from ews.aggregates.statistics import aggregate
 from ews.scoring.levels import format_threat
@@ -51,6 +52,31 @@ def test_statistics_by_hand():
     assert meat[["carried", "in_proceedings", "stopped_filing"]].tolist() == [1, 1, 0]
     assert table.loc["class"]["companies"].to_dict() == {"10.11": 1, "10.12": 2, "unclassified": 1}
     assert np.isnan(table.loc[("sector", "unclassified"), "weighted_threat"])
+
+
+def test_a_group_with_bad_news_has_a_row_though_nobody_in_it_has_a_score():
+    codes = ["10.11", "10.12", "41.20", "46.90", "49.41", "62.01"]
+    companies = pd.DataFrame({"pkd": codes, "pkd_2007": codes, "pkd_version": 2007, "sector": None})
+    scores = classify(companies, 2007).assign(
+        status=["scored", "in_proceedings", "stopped_filing", *["no_statements"] * 3],
+        level=["low", None, None, "critical", "elevated", None],
+        level_ahead=["low", *[None] * 5],
+        signals=[None, None, None, None, "curator", None],
+        employees=[1, 20, 300, 4000, 5, 6],
+        **dict.fromkeys(("threat", "threat_ahead", "pd", "pd_ahead", "total_assets"), (0.01, *[np.nan] * 5)),
+    )
+    table = with_estimates(aggregate(scores).set_index(["grouping", "code"]), 2007)
+    counts = ["companies", "in_proceedings", "stopped_filing", "with_signals", "jobs_at_risk"]
+    assert table.loc["class"][counts].T.to_dict("list") == {
+        "10.11": [1, 0, 0, 0, 0],
+        "10.12": [0, 1, 0, 0, 20],
+        "41.20": [0, 0, 1, 0, 0],
+        "46.90": [0, 0, 0, 0, 4000],
+        "49.41": [0, 0, 0, 1, 0],
+    }
+    assert (table.groupby("grouping")[counts].sum() == table.loc[("all", "all"), counts]).all(axis=None)
+    for figure in ("mean_pd", "adjusted_pd", "share_critical", "weighted_threat"):
+        assert table[figure].notna().equals(table["companies"] > 0)
 
 
 def test_a_given_sector_wins_and_a_partial_code_goes_as_deep_as_it_can():

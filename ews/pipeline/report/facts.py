@@ -176,8 +176,9 @@ def _country(sources: Sources, facts: Facts) -> Country | None:
 def _figures(aggregates: pd.DataFrame, release: Release | None) -> pd.DataFrame:
     """Groups' sizes, means and counts by level, less whatever a `release` withholds.
 
-    The aggregates are indexed by grouping and code.
+    The aggregates are indexed by grouping and code. A group with no score has no such figures.
     """
+    aggregates = aggregates[aggregates["companies"] > 0]
     table = aggregates[["companies", "total_assets", "mean_threat", "mean_pd"]].astype(float)
     for level in LEVELS:
         table[level] = (aggregates[f"share_{level}"] * table["companies"]).round()
