@@ -14,7 +14,7 @@ from ews.aggregates.concentration import main_companies
 from ews.aggregates.credibility import Estimate, Industries, Sums
 from ews.aggregates.jobs import companies_at_risk, jobs_by
 from ews.aggregates.scope import ECONOMY, PLACES, Scope, codes_in, groupings_in
-from ews.aggregates.standings import by_standing, order_of_trouble
+from ews.aggregates.standings import BAD_NEWS, by_standing, order_of_trouble, with_bad_news
 from ews.aggregates.suppression import Key
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.identifiers import first_twins
@@ -23,6 +23,7 @@ from ews.scoring.levels import ranks_of
 from ews.scoring.twins import counts_for_its_twins
 
 WEIGHT_COLUMNS = {"assets": "total_assets", "employees": "employees", "exposure": "exposure"}
+_PLACING = [*PLACES.values(), VOIVODESHIP, "size"]
 
 
 @dataclass(frozen=True)
@@ -37,16 +38,22 @@ class Cut:
         """The same size and weight, in another scope."""
         return replace(self, scope=scope)
 
+    def among(self, companies: pd.DataFrame) -> pd.DataFrame:
+        """Those of the companies that are in the cut."""
+        held = companies[self.scope.holds(companies)]
+        return held[held["size"] == self.size] if self.size else held
+
 
 @dataclass(frozen=True, eq=False)
 class Population:
     """A run's scored companies as arrays. The rows are in order of pd, highest first."""
 
     pkd_version: int
-    # These three are of all monitored companies. The rest is about those with a score.
+    # These four are of all monitored companies. The rest is about those with a score.
     statuses: dict[str, int]
     standings: pd.DataFrame
     at_risk: pd.DataFrame  # see `companies_at_risk`
+    unscored: pd.DataFrame  # see `with_bad_news`
     ids: pa.Array
     carried: Flags
     by_trouble: Ints  # the rows in the order of every list
@@ -64,7 +71,7 @@ class Population:
     def of(cls, monitored: pd.DataFrame, counted: pd.Series, pkd_version: int) -> "Population":
         """From the scores of all `monitored` companies, and which of them are `counted` in the means."""
         standings = by_standing(monitored)
-        at_risk = companies_at_risk(monitored).filter([*PLACES.values(), VOIVODESHIP, "size", "employees"])
+        at_risk = companies_at_risk(monitored).filter([*_PLACING, "employees"])
         is_twin = ~counts_for_its_twins(monitored)
         if is_twin.any():  # the id that counts stands for what all of them owe
             owed = monitored["exposure"].groupby(first_twins(monitored)).transform("sum")
@@ -83,6 +90,7 @@ class Population:
             monitored["status"].value_counts().to_dict(),
             standings,
             at_risk,
+            with_bad_news(monitored[~counted]).filter([*_PLACING, *BAD_NEWS]),
             pa.array(scored["company_id"].tolist(), pa.string()),
             (scored["status"] != Status.SCORED).to_numpy(dtype=bool),
             order_of_trouble(scored),
@@ -185,10 +193,13 @@ class Population:
 
     def jobs(self, cut: Cut, by: str, codes: Sequence[str]) -> pd.DataFrame:
         """The companies and jobs at risk in those groups of the cut, as `jobs_by` gives them."""
-        held = self.at_risk[cut.scope.holds(self.at_risk)]
-        if cut.size:
-            held = held[held["size"] == cut.size]
+        held = cut.among(self.at_risk)
         return jobs_by(held, codes_in(by, held), pd.Index(codes))
+
+    def left_out(self, cut: Cut, by: str) -> pd.DataFrame:
+        """Counts the BAD_NEWS of the cut's companies with no score, for each group that has any."""
+        held = cut.among(self.unscored)
+        return held[BAD_NEWS].groupby(codes_in(by, held)).sum()
 
     def groups(self, cut: Cut, by: str, before: "Population | None") -> pd.DataFrame:
         """One row for each group of the cut. See `split_change` for the columns that compare.

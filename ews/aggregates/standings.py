@@ -7,10 +7,11 @@ from ews.aggregates.movement import HIGH, has_failed
 from ews.core.arrays import Ints
 from ews.core.frames import Scores
 from ews.core.identifiers import first_twins
-from ews.core.vocabulary import FAILED, LEVELS, STANDINGS, Status
+from ews.core.vocabulary import AT_RISK_LEVELS, FAILED, LEVELS, STANDINGS, Status
 from ews.scoring.levels import ranks_of
 
 AT_RISK = [FAILED, "critical", "high"]
+BAD_NEWS = ["failed", "serious", "stopped_filing"]
 
 
 def order_of_trouble(scores: Scores) -> Ints:
@@ -25,6 +26,14 @@ def order_of_trouble(scores: Scores) -> Ints:
 def worst_first(scores: Scores) -> Scores:
     """The scores in the order of every list; see `order_of_trouble`."""
     return scores.iloc[order_of_trouble(scores)]
+
+
+def with_bad_news(scores: Scores) -> Scores:
+    """The companies that have any of BAD_NEWS, with a column for each. Only the first that holds is true."""
+    rows = scores.reindex(columns=["status", "level", "loss_pd"])
+    holds = has_failed(rows), rows["level"].isin(AT_RISK_LEVELS), rows["status"] == Status.STOPPED_FILING
+    first = np.select(holds, BAD_NEWS, "")
+    return scores.assign(**{name: first == name for name in BAD_NEWS})[first != ""]
 
 
 def by_standing(scores: Scores) -> pd.DataFrame:
