@@ -134,11 +134,12 @@ def _places(view: View) -> html.Section:
 def _worsening(view: View, worse: pd.DataFrame, grouping: str, href: Callable[[str], str]) -> list[Any]:
     """The table of the groups that got worse fastest. `href` gives a code's address."""
     say, named = view.say, groups.main_companies(view, worse)
-    title, none = say("Fastest-worsening industries"), say("No industry got noticeably worse.")
+    title, none = say("Fastest-worsening industries"), say("No industry's PD rose noticeably.")
     if grouping == VOIVODESHIP:
-        title, none = say("Fastest-worsening voivodeships"), say("No voivodeship got noticeably worse.")
+        title, none = say("Fastest-worsening voivodeships"), say("No voivodeship's PD rose noticeably.")
     if worse.empty:
-        return [parts.note(none)] if view.earlier_population else []
+        unseen = say("That compares only the companies with a score both times, so none in proceedings.")
+        return [parts.note(f"{none} {unseen}")] if view.earlier_population else []
 
     def name(row: Any) -> Any:
         group = link(groups.marked_name(view, grouping, row.Index, row.companies), href(row.Index))

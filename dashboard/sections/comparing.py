@@ -48,12 +48,9 @@ def finding(view: View, cut: Cut) -> Finding | None:
     if not view.earlier.statuses:
         return None
     before, now = movers(view)
-    now = now[cut.scope.holds(now)]
-    if cut.size:
-        now = now[now["size"] == cut.size]
     whole = view.population.groups(cut, "all", view.earlier_population)
     of_pd = None
     if len(whole):
         new_model = view.quarter if view.is_rescaled else ""
         of_pd = mean_pd_finding(whole.iloc[0], view.since, view.say, cut.weight != "count", new_model)
-    return verdict(Movement.between(before, now), of_pd, view.say, rescaled=view.is_rescaled)
+    return verdict(Movement.between(before, cut.among(now)), of_pd, view.say, rescaled=view.is_rescaled)

@@ -1,6 +1,7 @@
 """Adjusted PDs, voivodeships, jobs and national figures, through every door."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -157,9 +158,29 @@ def test_lists_are_narrowed_to_a_voivodeship(desk, client, api):
 @pytest.mark.parametrize("voivodeship", ["opolskie", "lubuskie"])
 def test_a_voivodeship_with_no_score_is_still_drawn(client, api, voivodeship):
     assert "No scored company here" in shown(client, f"/sectors?voivodeship={voivodeship}")
-    assert api(f"aggregates?voivodeship={voivodeship}")["total"] == 0
+    groups = api(f"aggregates?voivodeship={voivodeship}&grouping=class")["items"]
+    found = [(row["code"], row["companies"], row["in_proceedings"], row["mean_pd"]) for row in groups]
+    assert found == ([("49.41", 0, 1, None)] if voivodeship == "opolskie" else [])
     report = client.get(f"/download/report.html?voivodeship={voivodeship}").text
     assert ("Bust SA" if voivodeship == "opolskie" else "No company is monitored in Lubusz") in report
+
+
+@pytest.mark.parametrize(
+    ("query", "row"),
+    [
+        ("by=class", "49.41 1 0 0 5"),
+        ("by=class&voivodeship=opolskie", "49.41 1 0 0 0"),
+        ("by=class&weight=exposure", "49.41 1 0 0 5"),
+        ("grouping=class&code=49.41", "49.41 1 0 0 5"),
+        ("grouping=class&code=46.90", None),
+        ("by=class&size=micro", None),
+    ],
+)
+def test_the_sectors_page_places_the_bad_news_that_has_no_score(client, query, row):
+    card = re.search(
+        r"Bad news with no score.*?with a score (\S+)\D*([\d ]+\d)", shown(client, f"/sectors?{query}")
+    )
+    assert (card and " ".join(card.groups())) == row
 
 
 def test_a_public_report_has_the_country_but_no_name_place_or_staff(desk):

@@ -21,7 +21,7 @@ from ...context.view import View
 from ...sections import comparing, groups, listing, signals
 from ...widgets import charts, parts, words
 from ...widgets.parts import Page, Paging, card, link
-from . import figures, national, places
+from . import figures, national, places, unscored
 from .drill import Drill
 
 PAGE_ROWS = 15
@@ -54,24 +54,28 @@ def render(view: View) -> Page:
         *(drill.country.findings(say) if drill.country else ()),
     ]
     beside = [national.card(view, drill.country), places.voivodeships(drill)]
-    if whole.empty:
-        advice = say("Choose another size, group or quarter.")
-        nobody = parts.empty_state(say("No scored company here"), advice)
-        return Page(title, [*top, parts.findings(news) if any(news) else None, nobody, *beside])
+    if whole.empty or not whole.iloc[0].weight:
+        findings = parts.findings(news) if any(news) else None
+        return Page(title, [*top, findings, unscored.card(drill), _no_figures(drill, whole), *beside])
     group = whole.iloc[0]
-    if not group.weight:
-        advice = say(
-            "Add the column “{weight}” to a companies file, load it and run the quarter again.",
-            weight=cut.weight,
-        )
-        unknown = say("This weight is not known for these companies")
-        return Page(title, [*top, parts.empty_state(unknown, advice)])
 
     found = [comparing.finding(view, cut), *news, *_where(drill, group), _caveat(drill, group)]
     findings = parts.findings(found) if any(found) else None
     by_sector = signals.by_sector(view) if cut.scope == ECONOMY and not cut.size else None
     body = [*_inside(drill, group), *beside, by_sector, _riskiest(drill)]
     return Page(title, [*top, _tiles(drill, group), findings, *body])
+
+
+def _no_figures(drill: Drill, whole: pd.DataFrame) -> html.Div:
+    """What stands in for the figures of a group in which nobody has a score, or the chosen weight."""
+    say = drill.view.say
+    if whole.empty:
+        return parts.empty_state(say("No scored company here"), say("Choose another size, group or quarter."))
+    advice = say(
+        "Add the column “{weight}” to a companies file, load it and run the quarter again.",
+        weight=drill.cut.weight,
+    )
+    return parts.empty_state(say("This weight is not known for these companies"), advice)
 
 
 def _where(drill: Drill, group: pd.Series) -> list[Finding | None]:
@@ -89,7 +93,7 @@ def _inside(drill: Drill, group: pd.Series) -> list[Any]:
     """The cards of the groups one step down, or at the last step of the companies."""
     if not drill.by:
         comparison = figures.comparison(drill, [drill.cut.scope])
-        return _maps(figures.company_map(drill), comparison, int(group.companies))
+        return [unscored.card(drill), *_maps(figures.company_map(drill), comparison, int(group.companies))]
     sort = drill.view.choice("sort", SORTS, "pd")
     ranked = drill.inside.sort_values(SORTS[sort], ascending=False, kind="stable")
     paging = Paging(drill.view, len(ranked), PAGE_ROWS)
@@ -98,6 +102,7 @@ def _inside(drill: Drill, group: pd.Series) -> list[Any]:
     return [
         *_maps(figures.group_map(drill), figures.comparison(drill, largest[:4]), len(ranked)),
         _ranking(drill, shown, sort, paging),
+        unscored.card(drill),
         figures.heat_map(drill, shown),
     ]
 

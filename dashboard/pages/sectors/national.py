@@ -23,10 +23,8 @@ def country_of(view: View, cut: Cut) -> Country | None:
     if known.is_empty:
         return None
     results = view.remembered("results", lambda: browsing.results(view.connection, view.run))
-    results = results[cut.scope.holds(results)]
-    if cut.size:
-        results = results[results["size"] == cut.size]
-    return Country(known, view.run.pkd_version, cut.scope, Own.of(results, view.run.settings.currency))
+    own = Own.of(cut.among(results), view.run.settings.currency)
+    return Country(known, view.run.pkd_version, cut.scope, own)
 
 
 def card(view: View, country: Country | None) -> Any:
