@@ -1,5 +1,6 @@
 import io
 import json
+import re
 from itertools import permutations
 
 import openpyxl
@@ -95,6 +96,15 @@ def test_exported_text_is_no_formula_and_numbers_stay_numbers():
     output = io.StringIO()
     write_csv(pd.DataFrame({"name": ["=1+1", "@x", "A-B", None], "profit": -1.5}), output)
     assert output.getvalue() == "name,profit\n'=1+1,-1.5\n'@x,-1.5\nA-B,-1.5\n,-1.5\n"
+
+
+@pytest.mark.parametrize("breaker", [";", "\n"])
+def test_no_formula_starts_a_cell_where_semicolons_part_them(breaker):
+    harmless = f"paid{breaker}-5; a{breaker}- b"
+    names = [f"Alfa{breaker}=SUM(1);", f'Beta{breaker}"@SUM(1)', harmless]
+    write_csv(pd.DataFrame({"id": "a", "name": names}), output := io.StringIO())
+    cells = [cell.lstrip('"') for cell in re.split("[;\n]", output.getvalue()) if "SUM" in cell]
+    assert [cell[0] for cell in cells] == ["'", "'"] and harmless in output.getvalue()
 
 
 def test_the_four_samples_export_identically(new_engine, data):

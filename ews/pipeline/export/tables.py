@@ -23,6 +23,8 @@ from ews.store.running import runs
 
 # A spreadsheet runs a cell that starts with one of these as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# One that expects semicolons, as in Poland, starts cells inside a text too. There only a call is marked.
+INNER_FORMULA = r'([;\r\n])("*[=+@-][^;\r\n]*[(|])'
 
 
 def export_table(engine: Engine, table: str, quarter: str | None = None) -> pd.DataFrame:
@@ -49,7 +51,8 @@ def write_csv(frame: pd.DataFrame, output: TextIO) -> None:
     """Writes a table as CSV, with an apostrophe before any text that a spreadsheet would run."""
     frame = frame.copy()
     for name in frame.select_dtypes("str"):
-        frame[name] = frame[name].mask(frame[name].str.startswith(FORMULA_STARTS), "'" + frame[name])
+        texts = frame[name].str.replace(INNER_FORMULA, r"\1'\2", regex=True)
+        frame[name] = texts.mask(texts.str.startswith(FORMULA_STARTS), "'" + texts)
     frame.to_csv(output, index=False, lineterminator="\n")
 
 
