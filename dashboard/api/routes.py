@@ -157,9 +157,8 @@ def _add_aggregate_and_alert_routes(api: APIBlueprint, engine: Engine) -> None:
         require_analyst()
         with users_engine(engine).connect() as connection:
             stages = (query.stage,) if query.stage else ()
-            queue = worklist.Queue(
-                _run(connection), earlier_too=True, stages=stages, company_id=query.company_id
-            )
+            company_id = query.company_id and one_company.id_in_use(connection, query.company_id)
+            queue = worklist.Queue(_run(connection), earlier_too=True, stages=stages, company_id=company_id)
             listed = worklist.list_alerts(connection, queue, query.limit, query.offset)
             table = pd.DataFrame([row._asdict() for row in listed], dtype=object)
             rows = _records(with_groups(connection, table, message=Language.EN, message_pl=Language.PL))

@@ -273,7 +273,12 @@ class View:
 
     def link(self, path: str, **query: object) -> str:
         """The address of another page, in the same quarter, language and portfolio."""
-        return path + query_string({name: self.query.get(name, "") for name in CARRIED}, **query)
+        carried = {name: self.query.get(name, "") for name in CARRIED}
+        if (
+            carried["quarter"] and self.is_present
+        ):  # work is of the present, whatever quarter was carried there
+            carried["quarter"] = PRESENT
+        return path + query_string(carried, **query)
 
     def changed(self, **changes: object) -> str:
         """The address of this page with other parameters, from its first rows."""

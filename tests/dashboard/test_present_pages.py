@@ -3,17 +3,21 @@
 from datetime import date, timedelta
 
 import pytest
+from ews.dashboard.access import accounts
 from ews.dashboard.access.policy import Policy
 from ews.dashboard.app import PAGES, create_app
 from ews.dashboard.context.populations import Populations
 
 from ews.core.quarters import last_full_quarter, shift_quarter
+from ews.core.roles import Role
 from ews.core.settings import RunSettings, Settings
 from ews.pipeline.ingest.files import ingest
+from ews.pipeline.ingest.merges import merge
 from ews.pipeline.report import report_facts, sector_report
 from ews.pipeline.run.quarter import run_quarter
 from ews.pipeline.schedule.update import update
 from tests.dashboard.site import page_request, text_of, upload_request
+from tests.databases import sql
 from tests.support import FAILING, filings, together
 
 
@@ -26,6 +30,7 @@ def see(engine):
         return text_of(client.post("/_dash-update-component", json=body).json["response"])
 
     answer.updater = client.application.extensions["updater"]
+    answer.client = client
     return answer
 
 
@@ -75,6 +80,27 @@ def test_one_early_statement_is_no_recovery_and_its_quarter_is_not_the_default(e
         assert notice in see(f"{path}?quarter=2023Q3&id=c1"), path
     assert notice in sector_report(engine, "2023Q3").decode()
     assert "fewer than half" in sector_report(engine, "2023Q3", public=True).decode()
+
+
+def test_nothing_is_hidden_by_a_late_original_a_merge_or_a_missing_rate(engine, write, see):
+    restated = filings("a", "2023Q4", "2023Q4", FAILING, months=12, published="2024-06-20")
+    original = filings("a", "2023Q4", "2023Q4", months=12, published="2024-03-20")
+    book = "company_id,name,exposure,exposure_currency\nold,Former SA,,\nbust,Bust SA,900,CHF\n"
+    events = "company_id,date,kind\nbust,2020-02-03,bankruptcy\n"
+    ingest(engine, [write(restated), write(book), write(events)])
+    ingest(engine, [write(original), write("company_id,date,signal\nold,2024-06-25,curator\n")])
+    merge(engine, "old", "a", "ann")
+    update(engine, Settings(), date(2024, 7, 1), quarters=False)
+    sql(engine, "UPDATE ews.alerts SET state = 'closed'")
+
+    assert "2023Q4 2 · valid" in see("/company?id=a&tab=statements")
+    assert "Bust SA" in see("/watch-list")
+    for search in ("old", "former"):
+        assert "Curator appointed" in see(f"/watch-list?search={search}")
+    accounts.save_user(engine, "feed", Role.ANALYST, None)
+    headers = {"Authorization": f"Bearer {accounts.new_token(engine, 'feed', '', True)[1]}"}
+    alerts = see.client.get("/api/v1/alerts?company_id=old", headers=headers).json["items"]
+    assert ("a", "signal") in {(alert["company_id"], alert["rule"]) for alert in alerts}
 
 
 def test_an_upload_is_assessed_at_once(see):

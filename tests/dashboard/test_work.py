@@ -107,6 +107,9 @@ def test_my_work_holds_what_waits_until_it_is_done(desk, ask):
     text = ask("/work")
     assert re.search(r"Waiting for your approval \(1\).*?Sound SA.*Reviews due \(1\).*?Blank SA", text)
     assert "last visit" not in text
+    client = create_app(desk.engine, Policy(), Populations()).server.test_client()
+    drawn = client.post("/_dash-update-component", json=page_request("/work?quarter=2020Q1")).text
+    assert "quarter=present&id=tiny" in drawn and "quarter=2020Q1&id" not in drawn
 
     sql(desk.engine, "UPDATE ews.visits SET seen_at = now() - interval '1 hour'")
     sql(desk.engine, "UPDATE ews.alerts SET raised_at = now() - interval '1 day' WHERE company_id != 'tiny'")

@@ -93,7 +93,7 @@ class Selection:
     alert: str = ""  # "new", or "standing" from earlier
     with_score: bool | None = None
     standing: str = ""  # one of STANDINGS
-    watched: bool = False  # all but those that dropped out long ago and owe nothing
+    watched: bool = False  # see `_watched`
     worsened: bool = False  # newly failed, or at a higher level, than in what the run is compared with
     doubted: bool = False
     ids: Sequence[str] | None = None
@@ -169,14 +169,15 @@ def count_signals(connection: Connection, run: Run, selection: Selection) -> pd.
 
 
 def _watched(run: Run) -> ColumnElement[bool]:
-    """The companies of the watch list: all but those that dropped out long ago and owe nothing."""
+    """The companies that the watch list shows by default. Old proceedings stay while anything is owed."""
+    may_owe = (scores.c.exposure > 0) | scores.c.unconverted.is_not(None)
     is_recent = shift_quarter(run.quarter, -4) < _LAST_OPENED
     is_pending = _alerted(alerts.c.rule == AlertRule.PROCEEDINGS_OPENED.value, _UNCLOSED)
     return or_(
         scores.c.level.is_not(None),
         scores.c.signals.is_not(None) & ~_IN_PROCEEDINGS,
         scores.c.status == Status.INCOMPLETE.value,
-        _IN_PROCEEDINGS & ((scores.c.exposure > 0) | is_recent | is_pending),
+        _IN_PROCEEDINGS & (may_owe | is_recent | is_pending),
         (scores.c.status == Status.STOPPED_FILING.value)
         & _alerted(alerts.c.rule == AlertRule.STOPPED_FILING.value, _UNCLOSED),
     )
@@ -201,8 +202,14 @@ def movers(connection: Connection, run: Run) -> tuple[pd.DataFrame, pd.DataFrame
 
 
 def _found_by(search: str) -> ColumnElement[bool]:
-    """The companies that a search finds: by name, id or capital group, or by digits of a NIP or KRS."""
+    """The companies that a search finds: by name, any id or capital group, or by digits of a NIP or KRS."""
+    heirs = select(companies.c.merged_into).where(
+        companies.c.merged_into.is_not(None),
+        companies.c.superseded_by.is_(None),
+        contains(search, *companies.c["name", "company_id"]),
+    )
     by_name = contains(search, *scores.c["name", "company_id", "capital_group"])
+    by_name |= scores.c.company_id.in_(heirs)
     digits = re.sub(r"^(NIP|KRS)?:?(PL)?", "", re.sub(r"[\s-]", "", search).upper())
     if not re.fullmatch("[0-9]+", digits):
         return by_name
@@ -267,7 +274,8 @@ def rows_among(connection: Connection, run: Run, ids: Sequence[str]) -> list[Any
 def companies_among(connection: Connection, run: Run, ids: Sequence[str]) -> pd.DataFrame:
     """The scores of these companies, as a frame in the order of `ids`."""
     found = read_frame(connection, _among(run, ids))
-    return found.iloc[pd.Index(found["company_id"]).get_indexer(ids)]
+    positions = pd.Index(found["company_id"]).get_indexer(ids)
+    return found.iloc[positions[positions >= 0]]  # an update may have just taken one away
 
 
 def _among(run: Run, ids: Sequence[str]) -> Select[*tuple[Any, ...]]:

@@ -112,14 +112,15 @@ def events_of(connection: Connection, run: Run, company_id: str) -> pd.DataFrame
 def statement_versions(connection: Connection, company_id: str, until: str) -> Sequence[AnyRow]:
     """Every version of a company's statements up to a quarter, each with its file.
 
-    The latest period comes first, and within it the latest version.
+    The latest period comes first. Within it the valid version does, which need not be the one loaded last.
     """
     query = (
         select(statements, *loads.c["file", "loaded_at", "kind", "withdrawn_by"])
         .join_from(statements, loads, loads.c.id == statements.c.load_id)
         .where(statements.c.company_id == company_id, statements.c.period <= until)
     )
-    return connection.execute(query.order_by(statements.c.period.desc(), statements.c.load_id.desc())).all()
+    order = statements.c.period.desc(), statements.c.superseded_by.is_not(None), statements.c.load_id.desc()
+    return connection.execute(query.order_by(*order)).all()
 
 
 def warnings_of(connection: Connection, company_id: str, until: str) -> Sequence[AnyRow]:
