@@ -183,6 +183,10 @@ def test_the_sectors_page_places_the_bad_news_that_has_no_score(client, query, r
     assert (card and " ".join(card.groups())) == row
 
 
+def test_the_overview_does_not_clear_an_industry_by_its_survivors(client):
+    assert "No industry's PD rose noticeably. That compares only" in shown(client, "/?grouping=class")
+
+
 def test_a_public_report_has_the_country_but_no_name_place_or_staff(desk):
     text = words(page(desk.engine, scope=Scope.of(pkd="49"), public=True))
     assert "strained" in text and "Scored here: 5 companies" in text

@@ -45,7 +45,7 @@ def card(drill: Drill) -> html.Section | None:
         capital(say(STATUS_NAMES[Status.STOPPED_FILING])),
         say("Companies with a score"),
     )
-    hint = say("No mean or share on this page counts a company that has no score.")
+    hint = say("These companies have no score, so the means and shares leave them out.")
     if len(table) > MOST_SHOWN:
         hint += " " + say(
             "These are the first {shown} of {count}.", shown=MOST_SHOWN, count=say.number(len(table))
