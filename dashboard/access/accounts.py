@@ -27,8 +27,6 @@ MOST_FAILURES_FROM_AN_ADDRESS = 50
 class ThrottledError(Exception):
     """Too many attempts to sign in have failed lately, for this name or from this address."""
 
-    pass
-
 
 @dataclass(frozen=True)
 class User:

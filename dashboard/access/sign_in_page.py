@@ -20,6 +20,7 @@ _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
 
 
 def add_sign_in_routes(app: Flask, engine: Engine) -> None:
+    """Adds the routes that sign a local user in and out."""
     template = Path(__file__).with_name("sign_in.html").read_text(encoding="utf-8")
 
     @app.route(SIGN_IN, methods=["GET", "POST"])

@@ -42,14 +42,6 @@ DECISIONS = {
 }
 
 
-def _form(company: StoredCompany, *content: Any, **fixed: object) -> html.Form:
-    """A form about a company. Its fields, the pressed button and `fixed` go to `carry_out`."""
-    known = {f"data_{name}": str(value) for name, value in fixed.items()}
-    return html.Form(
-        content, className="inline", **parts.attributes(data_company=company.company_id, **known)
-    )
-
-
 def _text(label: str, name: str) -> html.Label:
     """An empty, wide text field."""
     box = dcc.Input(value="", name=name, maxLength=LONGEST_TEXT, autoComplete="off")
@@ -61,13 +53,13 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
     say, now = view.say, company.now
     if not view.user.is_analyst:
         return None
-    note = _form(
-        company,
+    note = parts.deed_form(
+        company.company_id,
         _text(say.within("noun", "Comment"), "comment"),
         parts.field(say("Next review"), "review", "", say.day(clock.today() + timedelta(90))),
         parts.deed_button(say("Save"), "note"),
     )
-    content: list[Any] = [note, *_current(view, company)] if view.is_present else [note]
+    content: list[Any] = [note, *_standing_overrides(view, company)] if view.is_present else [note]
     if not view.is_present:
         content.append(parts.note(say("A level can be overridden only in the present.")))
     elif now.status != Status.IN_PROCEEDINGS:
@@ -78,7 +70,9 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
             parts.select(say("For"), "days", spans),
             _text(say.within("of an override", "Reason"), "reason"),
         )
-        content.append(_form(company, *fields, parts.deed_button(say("Override"), "override")))
+        content.append(
+            parts.deed_form(company.company_id, *fields, parts.deed_button(say("Override"), "override"))
+        )
     merging = [html.Summary(say("Merge with another id…")), matching.merge_form(view, company.company_id)]
     content.append(html.Details(merging, className="more"))
     hint = say(
@@ -87,7 +81,7 @@ def card(view: View, company: StoredCompany) -> html.Section | None:
     return parts.card(say("Your judgement"), *content, hint=hint, name="judgement")
 
 
-def _current(view: View, company: StoredCompany) -> Iterator[Any]:
+def _standing_overrides(view: View, company: StoredCompany) -> Iterator[Any]:
     """The override in force and any that waits, with what can be done about each."""
     say, endings = view.say, judgement.endings_of(view.connection, company.company_id)
     waiting = {row.override_id: row for row in endings if not (row.approved_at or row.dropped_at)}
@@ -107,8 +101,8 @@ def _current(view: View, company: StoredCompany) -> Iterator[Any]:
             yield from _request(view, company, ending, text, "approve_end", "drop_end")
         else:
             yield parts.note(text)
-            yield _form(
-                company,
+            yield parts.deed_form(
+                company.company_id,
                 _text(say("Why it should end"), "reason"),
                 parts.deed_button(say("End it"), "end"),
                 number=row.id,
@@ -133,7 +127,7 @@ def _request(
     reason = say("Reason: “{reason}”.", reason=row.reason.rstrip("."))
     return [
         parts.note(" ".join([text, reason, say("It waits for a second person's approval.")])),
-        _form(company, *buttons, number=row.id),
+        parts.deed_form(company.company_id, *buttons, number=row.id),
     ]
 
 
@@ -161,7 +155,7 @@ def _day(text: str) -> date | None:
         raise EwsError(message("Write the day like 2027-01-31 or 31.01.2027.")) from None
 
 
-def _load(engine: Engine, asked: dict[str, str], user: User) -> IngestReport | None:
+def _correct_loads(engine: Engine, asked: dict[str, str], user: User) -> IngestReport | None:
     """Carries out one of the deeds that are stored as LOADS. Only a merge gives a report."""
     company_id, by = asked["company"], (user.name, user.portfolios)
     match asked["deed"]:
@@ -176,7 +170,7 @@ def _load(engine: Engine, asked: dict[str, str], user: User) -> IngestReport | N
     return None
 
 
-def _do(connection: Connection, asked: dict[str, str], who: str, settings: Settings) -> runs.Run | None:
+def _judge(connection: Connection, asked: dict[str, str], who: str, settings: Settings) -> runs.Run | None:
     """Stores a note, or a step of an override. Gives the present if it must be assessed again.
 
     One of the LOADS is stored already, and needs only that.
@@ -212,9 +206,9 @@ def add_callback(app: Dash, engine: Engine, settings: Settings) -> None:
         user, say = require_analyst(), language_of(parse_query(search))
         try:
             asked = {name: str(value) for name, value in request.items()}
-            report = _load(engine, asked, user) if asked["deed"] in LOADS else None
+            report = _correct_loads(engine, asked, user) if asked["deed"] in LOADS else None
             with users_engine(engine).begin() as connection:
-                present = _do(connection, asked, user.name, settings)
+                present = _judge(connection, asked, user.name, settings)
             if present:
                 refresh(engine, settings.for_run())
                 deliver(engine, settings.alerts)

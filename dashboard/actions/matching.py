@@ -33,14 +33,8 @@ def banner(view: View) -> list[Any]:
 
 
 def _form(company_id: str, *content: Any, **fixed: str) -> html.Form:
-    """A form about a debtor, whose deed `dashboard.actions.judging` carries out."""
-    known = {f"data_{name}": value for name, value in fixed.items()}
-    return html.Form(
-        content,
-        className="inline",
-        key=company_id + str(fixed),
-        **parts.attributes(data_company=company_id, **known),
-    )
+    """A form about a debtor. Its key keeps a typed id from passing to the debtor that takes its row."""
+    return parts.deed_form(company_id, *content, key=company_id + str(fixed), **fixed)
 
 
 def merge_form(view: View, company_id: str) -> html.Form:

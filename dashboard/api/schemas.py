@@ -22,6 +22,7 @@ def _digits(value: Any) -> Any:
 
 
 def _not_boolean(value: Any) -> Any:
+    """Refuses true and false, which would otherwise pass as 1 and 0."""
     if isinstance(value, bool):
         raise ValueError("should be a number")
     return value

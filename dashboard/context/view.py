@@ -247,6 +247,7 @@ class View:
         return reporting.industry_names(self.connection, self.run, self.say == Language.PL)
 
     def group_name(self, grouping: str, code: str) -> str:
+        """An industry's or voivodeship's name in the reader's language. A PKD name starts with its code."""
         if grouping == "all":
             return self.say(GROUPING_NAMES[grouping])
         if grouping == VOIVODESHIP:
@@ -257,6 +258,7 @@ class View:
         return f"{code} {name.capitalize() if name.isupper() else name}".strip()
 
     def scope_name(self, scope: Scope) -> str:
+        """A scope as a title: its industry, its voivodeship, or both."""
         names = [] if scope.voivodeship and scope.has_all_industries else [self.group_name(*scope.key)]
         if scope.voivodeship:
             names.append(place_name(scope.voivodeship, self.say))

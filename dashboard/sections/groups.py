@@ -148,6 +148,7 @@ def jobs_finding(view: View, cut: Cut) -> Finding | None:
 
 
 def voivodeship_picker(view: View) -> html.Details | None:
+    """The menu that narrows a page to a voivodeship. None while no company has one."""
     say, chosen = view.say, view.scope.voivodeship
     if not (chosen or view.population.has_voivodeships):
         return None

@@ -135,26 +135,24 @@ def add_callback(
             if not storing:
                 profiles.offer(files, options)
             report = ingest(
-                engine,
-                files,
-                options,
-                dry_run=not storing,
-                who=user.name,
-                portfolios=user.portfolios,
+                engine, files, options, dry_run=not storing, who=user.name, portfolios=user.portfolios
             )
         except EwsError as error:
-            advice = say("Nothing was stored. Correct the file, or say above how to read it.")
-            faults = [line for line in lines_of(str(error)) if line != NOTHING_STORED]
-            return [parts.problem(advice), listed(faults, say)], True
+            return _refusal(error, say), True
         if not storing:
             return preview(report, say), False
         job = updater.start(user.name, report.companies[0] if len(report.companies) == 1 else "")
         set_props("job", {"data": job.number})
         set_props("records", {"children": records(parse_query(search))})
-        return [
-            parts.note(say("Loaded. The result opens when it is ready."), "done"),
-            *summary(report, say),
-        ], True
+        done = parts.note(say("Loaded. The result opens when it is ready."), "done")
+        return [done, *summary(report, say)], True
+
+
+def _refusal(error: EwsError, say: Language) -> list[Any]:
+    """What stands in place of the preview when the files are refused: what to do, and each fault."""
+    advice = say("Nothing was stored. Correct the file, or say above how to read it.")
+    faults = [line for line in lines_of(str(error)) if line != NOTHING_STORED]
+    return [parts.problem(advice), listed(faults, say)]
 
 
 def _too_large(say: Language) -> str:

@@ -206,6 +206,12 @@ def form(href: str, *content: Any, kind: str = "") -> html.Form:
     return html.Form(content, className=kind, **attributes(data_href=href))
 
 
+def deed_form(company_id: str, *content: Any, key: str | None = None, **fixed: object) -> html.Form:
+    """A form about a company. Its fields, the pressed `deed_button` and `fixed` are sent together."""
+    data = {f"data_{name}": str(value) for name, value in fixed.items()}
+    return html.Form(content, className="inline", **attributes(key=key, data_company=company_id, **data))
+
+
 def deed_button(label: str, deed: str, kind: str = "") -> html.Button:
     """A button that sends its form to `dashboard.actions.judging`, which carries out the deed."""
     return html.Button(label, name="deed", value=deed, className=f"button {kind}")

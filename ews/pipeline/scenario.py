@@ -49,7 +49,8 @@ def rescore(connection: Connection, run: Run, companies: Sequence[str], scenario
         nobody = pd.DataFrame(index=facts.index, columns=columns)
         return Rescored(nobody, nobody, models.variables)
     chunks = (facts.iloc[start : start + CHUNK_COMPANIES] for start in range(0, len(facts), CHUNK_COMPANIES))
-    before, after = zip(*(_both(connection, run, models, chunk, scenario) for chunk in chunks), strict=True)
+    pairs = (_without_and_under(connection, run, models, chunk, scenario) for chunk in chunks)
+    before, after = zip(*pairs, strict=True)
     return Rescored(pd.concat(before), pd.concat(after), models.variables)
 
 
@@ -63,7 +64,7 @@ def cached_models(connection: Connection, run: Run) -> ModelSet:
     return models
 
 
-def _both(
+def _without_and_under(
     connection: Connection, run: Run, models: ModelSet, facts: pd.DataFrame, scenario: Scenario
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The scores and figures of the companies in `facts`, without the scenario and under it."""

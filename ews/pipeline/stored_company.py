@@ -30,7 +30,10 @@ from ews.store.transfer.shards import Shard
 
 @dataclass
 class StoredCompany:
-    """One company as the stored runs have it. `dossier` gathers from it what findings are made of."""
+    """Reads one company from the stored runs, for its page and its memo.
+
+    Findings are written from a `Dossier`, which needs no database. `dossier` fills one from here.
+    """
 
     connection: Connection
     runs: Sequence[Run]  # oldest first; the last is the one shown
@@ -142,6 +145,7 @@ class StoredCompany:
         return worklist.adverse_alerts(self.connection, [self.company_id], self.run).get(self.company_id, [])
 
     def _assessed(self, quarter: str) -> Assessed:
+        """Its scores, reasons and ratios in one quarter of its history."""
         values = {name: row.value for name, row in self.variables[quarter].items()}
         return Assessed(quarter, self.history[quarter], self.effects[quarter], values)
 

@@ -109,8 +109,7 @@ def confined(limit: Limit | None, cursor: Any, sql: str) -> str:
 
     Its parameters are not yet filled in, so no user's text is touched.
     """
-    names = sorted(set(_TABLE.findall(sql)).difference(SHARED)) if limit else []
-    if not (limit and names):
+    if limit is None or not (names := sorted(set(_TABLE.findall(sql)).difference(SHARED))):
         return sql
     stand_ins = _filled(limit, cursor, ", ".join(map(_stand_in, names)))
     body = _TABLE.sub(lambda found: found[1] if found[1] in names else found[0], sql)

@@ -23,8 +23,9 @@ def run_quarters(
     `since`.
     """
     settings = load_settings()
+    if notify is None:
+        notify = since is None
     backfill = since is not None and not notify
-    notify = not backfill and notify is not False
     with database(settings) as engine:
         asked = quarters_to_run(engine, quarter, since)
         with progress() as announce:

@@ -22,6 +22,7 @@ DEMO_QUARTERS = 8
 def serve(
     host: str, port: int, sign_in: SignIn | None = None, settings: Settings | None = None, prefix: str = ""
 ) -> None:
+    """Serves the dashboard until it is stopped. Without `settings`, those of the environment apply."""
     from ews.dashboard.server import serve_dashboard
 
     settings = settings or load_settings()

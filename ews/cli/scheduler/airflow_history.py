@@ -25,6 +25,7 @@ def forget_history(environment: dict[str, str], kept: timedelta = HISTORY) -> No
 
 
 def delete_old_logs(environment: dict[str, str], kept: timedelta = HISTORY) -> None:
+    """Deletes Airflow's logs that are older than `kept`, and the folders that this empties."""
     before = time.time() - kept.total_seconds()
     logs = Path(environment["AIRFLOW_HOME"]) / "logs"
     # Contents before their folder. Ages are taken first, because deleting a file makes its folder new.

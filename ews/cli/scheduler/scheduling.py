@@ -208,6 +208,7 @@ def _answers(host: str, port: int, parts: Sequence[str]) -> bool:
 
 
 def _require_running(processes: Sequence[AirflowProcess]) -> None:
+    """Raises EwsError if any of the processes has ended."""
     for process in processes:
         if process.status is not None:
             raise EwsError(f"Airflow's {process.name} ended with status {process.status}; see {process.log}.")

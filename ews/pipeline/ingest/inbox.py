@@ -19,7 +19,7 @@ from ews.core.errors import EwsError
 from ews.intake.containers.sources import SUFFIXES, is_readable
 from ews.intake.options import ReadOptions
 from ews.pipeline.ingest.arrivals import Arrival, Flags, flags_file_for, read_flags, whole_files
-from ews.pipeline.ingest.files import ingest
+from ews.pipeline.ingest.files import IngestReport, ingest
 from ews.store.database import DATABASE_ERRORS, Engine
 
 REASON_SUFFIX = ".reason.txt"
@@ -96,12 +96,7 @@ class Inbox:
                 logger.exception("Loading %s failed", batch[0].path)
                 self._refuse(batch[0], f"{batch[0].path}: ews failed on this file with {error!r}")
             return
-        for file in report.files:
-            logger.info("%s: %s", file.file, "; ".join(file.outcomes))
-        for line in report.new_companies:
-            logger.info("%s", line)
-        for warning in (*report.doubts, *report.warnings):
-            logger.warning("%s", warning)
+        _log(report)
         for arrival in batch:
             if arrival.is_unchanged():  # or else it has been replaced, and is loaded next time
                 shutil.move(arrival.path, self._place(arrival, self.archive))
@@ -147,6 +142,15 @@ class Inbox:
         reasons = [file.read_text("utf-8", "replace").strip() for file in files]
         if not reasons or tell(reasons):
             self._untold.unlink()
+
+
+def _log(report: IngestReport) -> None:
+    for file in report.files:
+        logger.info("%s: %s", file.file, "; ".join(file.outcomes))
+    for line in report.new_companies:
+        logger.info("%s", line)
+    for warning in (*report.doubts, *report.warnings):
+        logger.warning("%s", warning)
 
 
 def _is_free(place: Path) -> bool:

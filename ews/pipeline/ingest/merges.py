@@ -80,7 +80,8 @@ def _entries(connection: Connection, source: str, target: str, desk: Desk | None
     if source == target:
         raise EwsError(message("A company cannot be merged into itself."))
     stored = inputs.current_companies(connection, ids).set_index("company_id")
-    for company_id, heir in stored["merged_into"].dropna().items():
+    if len(heirs := stored["merged_into"].dropna()):
+        company_id, heir = heirs.index[0], heirs.iloc[0]
         raise EwsError(
             message("{company_id} is already merged into {heir}.", company_id=company_id, heir=heir)
         )

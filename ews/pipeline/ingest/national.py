@@ -69,13 +69,14 @@ def _refuse_slips(valid: pd.DataFrame, load_id: int, problems: Problems) -> None
 
     A file of one new year can be checked only against the years already loaded.
     """
-    for row in valid[(unit_slips(valid) != 1) & (valid["load_id"] == load_id)].head(1).itertuples():
+    slips = valid[(unit_slips(valid) != 1) & (valid["load_id"] == load_id)]
+    if len(slips):
         raise problems.refuse(
             message(
                 "{measure} of {period} is about a thousand times more or less than in the periods already "
                 "loaded; amounts are in thousands, unless --unit says otherwise",
-                measure=row.measure,
-                period=row.period,
+                measure=slips["measure"].iloc[0],
+                period=slips["period"].iloc[0],
             )
         )
 

@@ -21,8 +21,8 @@ def recheck(connection: Connection, first_load: int) -> list[str]:
     found = pd.concat([warnings_in(histories), warnings_of_gaps(corrected, emptied_cells(corrected))])
     quality.replace_warnings(connection, first_load, inputs.last_load(connection), found)
     lines = []
-    for check, found in quality.current_warnings(connection, first_load).groupby("check"):
-        first = found.head(MOST_SHOWN_OF_A_CHECK).itertuples()
+    for check, new in quality.current_warnings(connection, first_load).groupby("check"):
+        first = new.head(MOST_SHOWN_OF_A_CHECK).itertuples()
         lines += [
             message(
                 "{file}, company {company_id}, {period}: {text}",
@@ -33,7 +33,7 @@ def recheck(connection: Connection, first_load: int) -> list[str]:
             )
             for row in first
         ]
-        if (more := len(found) - MOST_SHOWN_OF_A_CHECK) > 0:
+        if (more := len(new) - MOST_SHOWN_OF_A_CHECK) > 0:
             lines[-1] += message(
                 " `ews export warnings` has {more:,} more of the kind {check}.", more=more, check=check
             )

@@ -33,12 +33,7 @@ def follow_loads(connection: Connection, first_load: int) -> None:
         doubts(signals.going_concern_answers(connection, first_load)),
     ]
     if count := sum(map(len, frames)):
-        about = {
-            "file": FOLLOWING,
-            "sha256": "",
-            "options": {},
-            "warnings": [],
-        }
+        about = loading.about(FOLLOWING, who=None, portfolios=())
         load_id = loading.open_load(connection, "signals", rows=count, **about)
         for frame in filter(len, frames):
             loading.store_rows(connection, load_id, "signals", frame, follows=True)

@@ -213,11 +213,11 @@ def write_reports(run_id: int) -> None:
     with _database() as engine:
         with engine.connect() as connection:
             quarter = runs.get_run(connection, run_id).quarter
-            present = browsing.count_by(connection, runs.published_runs(connection)[quarter], "sector")
+            sectors = browsing.count_by(connection, runs.published_runs(connection)[quarter], "sector")
         for scope in (ECONOMY, *(Scope("sector", sector) for sector in SECTORS)):
             for kind in MEDIA_TYPES:
                 path = operation.files / "reports" / quarter / f"{scope.code}.{kind}"
-                if scope == ECONOMY or scope.code in present:
+                if scope == ECONOMY or scope.code in sectors:
                     _write(path, sector_report(engine, quarter, scope, operation.report_language, kind=kind))
                 else:
                     path.unlink(missing_ok=True)

@@ -275,6 +275,7 @@ def keep_warnings(connection: Connection, load_id: int, warnings: list[str]) -> 
 
 
 def store_rejected(connection: Connection, load_id: int, rows: pd.DataFrame) -> None:
+    """Stores the rows that a load left out, each with its reason."""
     copy_in(connection, tables.rejected_rows, rows.assign(load_id=load_id))
 
 

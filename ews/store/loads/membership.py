@@ -72,6 +72,7 @@ def portfolios_by_company(connection: Connection) -> dict[str, set[str]]:
 def companies_in(
     connection: Connection, portfolios: Sequence[str], among: Sequence[str] | None = None
 ) -> set[str]:
+    """The ids of the companies in any of the portfolios. With `among`, only those ids are looked at."""
     query = select(members.c.company_id).where(
         members.c.portfolio.in_(portfolios), Shard(ids=among).of(members)
     )

@@ -343,6 +343,7 @@ def earlier_population(connection: Connection, run: Run) -> pd.DataFrame:
 
 
 def holds_generated_data(connection: Connection) -> bool:
+    """Whether any generated company was ever loaded."""
     return connection.execute(
         select(exists().where(companies.c.company_id.startswith(GENERATED_PREFIX)))
     ).scalar_one()

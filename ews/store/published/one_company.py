@@ -72,6 +72,7 @@ def effects(connection: Connection, chosen: Sequence[Run], company_id: str) -> d
 
 
 def variable_forecasts(connection: Connection, run: Run, company_id: str) -> dict[str, AnyRow]:
+    """A company's rows of forecasts, by variable."""
     query = select(forecasts).where(forecasts.c.run_id == run.id, forecasts.c.company_id == company_id)
     return {row.variable: row for row in connection.execute(query)}
 

@@ -61,6 +61,7 @@ def list_loads(connection: Connection, limit: int, offset: int) -> Sequence[AnyR
 
 
 def latest_rejected(connection: Connection, limit: int) -> Sequence[AnyRow]:
+    """The rejected rows of the latest loads that stand, each with its file and reason."""
     query = select(loads.c.file, *rejected_rows.c["sheet", "row", "reason", "reason_codes"])
     query = query.join_from(rejected_rows, loads, loads.c.id == rejected_rows.c.load_id)
     return connection.execute(
@@ -78,6 +79,7 @@ def warnings_by_check(connection: Connection) -> dict[str, int]:
 
 
 def latest_warnings(connection: Connection, limit: int) -> Sequence[AnyRow]:
+    """The standing warnings about statements, those of the latest periods first."""
     table = statement_warnings
     query = select(table).where(table.c.superseded_by.is_(None))
     return connection.execute(query.order_by(table.c.period.desc(), table.c.company_id).limit(limit)).all()
@@ -92,7 +94,7 @@ def failures(connection: Connection, default_on: Sequence[str]) -> pd.DataFrame:
     return recorded[is_failure(recorded, balances, default_on)]
 
 
-def _failures(connection: Connection, default_on: Sequence[str]) -> list[list[str]]:
+def _who_failed_when(connection: Connection, default_on: Sequence[str]) -> list[list[str]]:
     """The company and period of each event that is a default."""
     return failures(connection, default_on)[["company_id", "period"]].to_numpy().tolist()
 
@@ -116,7 +118,7 @@ def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[st
 
     The level is the model's own.
     """
-    recorded = _failures(connection, chosen[-1].settings.default_on if chosen else ())
+    recorded = _who_failed_when(connection, chosen[-1].settings.default_on if chosen else ())
     rows: list[Any] = []
     for run in chosen:
         until = shift_quarter(run.quarter, YEAR)
@@ -124,6 +126,7 @@ def track_record(connection: Connection, chosen: Sequence[Run]) -> tuple[dict[st
         key = scores.c["model_level", "grade"]
         counted = scores.c.pd.is_not(None) if run.has_calendar else scores.c.status == Status.SCORED.value
         groups = select(*key).where(scores.c.run_id == run.id, counted).group_by(*key)
+        # Two queries give each group a row of its scores and a row of its failures, which are added below.
         rows += connection.execute(groups.add_columns(func.count(), literal(0), func.sum(scores.c.pd)))
         failing = groups.add_columns(literal(0), func.count(), literal(0))
         rows += connection.execute(failing.where(is_among(scores.c.company_id, failed)))
@@ -158,10 +161,11 @@ def override_record(connection: Connection, default_on: Sequence[str] = DEFAULT_
     rest.
     """
     first, last = (func.to_char(overrides.c[day], 'YYYY"Q"Q').collate("C") for day in ("starts", "expires"))
+    ids = [company_id for company_id, _ in _who_failed_when(connection, default_on)]
     failed = exists().where(
         events.c.superseded_by.is_(None),
         events.c.company_id == overrides.c.company_id,
-        is_among(events.c.company_id, [company_id for company_id, _ in _failures(connection, default_on)]),
+        is_among(events.c.company_id, ids),
         events.c.period >= first,
         events.c.period <= last,
     )

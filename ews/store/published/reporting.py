@@ -59,5 +59,6 @@ def industry_names(connection: Connection, run: Run, polish: bool) -> dict[str, 
 
 
 def holds_generated_companies(connection: Connection, run: Run) -> bool:
+    """Whether this run assessed any generated company."""
     generated = exists().where(scores.c.run_id == run.id, scores.c.company_id.startswith(GENERATED_PREFIX))
     return connection.execute(select(generated)).scalar_one()

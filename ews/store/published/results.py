@@ -55,6 +55,7 @@ def select_published(table: Table, quarter: str | None, *columns: Any) -> Select
 
 
 def published_scores(connection: Connection, quarter: str | None) -> pd.DataFrame:
+    """The scores and outlooks of one published quarter, or of all."""
     columns = (
         *scores.c[_FIRST_SCORE_COLUMNS],
         *other_columns(scores, *_FIRST_SCORE_COLUMNS),
@@ -89,6 +90,7 @@ def current_scores(connection: Connection, run: Run, shard: Shard = EVERYONE) ->
 def published_contributions(
     connection: Connection, quarter: str | None, company_id: str | None = None
 ) -> pd.DataFrame:
+    """What each variable adds to a company's Firth score, beside its value, now and a year ahead."""
     query = select_published(
         contributions,
         quarter,
@@ -113,6 +115,7 @@ def published_reasons(connection: Connection, quarter: str | None) -> pd.DataFra
 
 
 def current_reasons(connection: Connection, run: Run) -> pd.DataFrame:
+    """One run's reasons, in the columns of `published_reasons`."""
     columns = (
         reasons.c.company_id,
         literal(run.quarter, Text).label("quarter"),
@@ -126,6 +129,7 @@ def current_reasons(connection: Connection, run: Run) -> pd.DataFrame:
 def published_aggregates(
     connection: Connection, quarter: str | None, grouping: str | None = None
 ) -> pd.DataFrame:
+    """The groups' figures with their names and outlooks, the widest grouping first."""
     key = runs.c.quarter, aggregates.c.grouping, aggregates.c.code
     version = cast(runs.c.settings["pkd_version"].astext, Integer)
     query = select_published(
