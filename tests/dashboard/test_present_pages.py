@@ -85,7 +85,7 @@ def test_one_early_statement_is_no_recovery_and_its_quarter_is_not_the_default(e
 def test_nothing_is_hidden_by_a_late_original_a_merge_or_a_missing_rate(engine, write, see):
     restated = filings("a", "2023Q4", "2023Q4", FAILING, months=12, published="2024-06-20")
     original = filings("a", "2023Q4", "2023Q4", months=12, published="2024-03-20")
-    book = "company_id,name,exposure,exposure_currency\nold,Former SA,,\nbust,Bust SA,900,CHF\n"
+    book = "company_id,name,exposure,exposure_currency\na,Alfa SA,,\nold,Former SA,,\nbust,Bust SA,900,CHF\n"
     events = "company_id,date,kind\nbust,2020-02-03,bankruptcy\n"
     ingest(engine, [write(restated), write(book), write(events)])
     ingest(engine, [write(original), write("company_id,date,signal\nold,2024-06-25,curator\n")])
