@@ -49,7 +49,7 @@ class Population:
     """A run's scored companies as arrays. The rows are in order of pd, highest first."""
 
     pkd_version: int
-    # These four are of all monitored companies. The rest is about those with a score.
+    # These four count companies with no score too. The rest is only about those with one.
     statuses: dict[str, int]
     standings: pd.DataFrame
     at_risk: pd.DataFrame  # see `companies_at_risk`

@@ -37,7 +37,7 @@ def test_a_real_quarter_has_intervals_and_a_backtest(engine, data, monkeypatch):
     groups = run.result("aggregates").merge(
         run.result("aggregate_outlooks"), how="outer", on=["grouping", "code"]
     )
-    np.testing.assert_allclose(groups.filter(like="expected_share").sum(axis=1), 1)
+    np.testing.assert_allclose(groups.filter(like="expected_share").sum(axis=1), groups["companies"] > 0)
     width = (groups["mean_pd_ahead_upper_80"] - groups["mean_pd_ahead_lower_80"]) / groups[
         "expected_pd_ahead"
     ]
