@@ -276,9 +276,8 @@ class View:
     def link(self, path: str, **query: object) -> str:
         """The address of another page, in the same quarter, language and portfolio."""
         carried = {name: self.query.get(name, "") for name in CARRIED}
-        if (
-            carried["quarter"] and self.is_present
-        ):  # work is of the present, whatever quarter was carried there
+        # Work is of the present, whatever quarter was carried there.
+        if carried["quarter"] and self.is_present:
             carried["quarter"] = PRESENT
         return path + query_string(carried, **query)
 
