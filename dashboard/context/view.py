@@ -247,6 +247,7 @@ class View:
         return reporting.industry_names(self.connection, self.run, self.say == Language.PL)
 
     def group_name(self, grouping: str, code: str) -> str:
+        """An industry's or voivodeship's name in the reader's language. A PKD name starts with its code."""
         if grouping == "all":
             return self.say(GROUPING_NAMES[grouping])
         if grouping == VOIVODESHIP:
@@ -257,6 +258,7 @@ class View:
         return f"{code} {name.capitalize() if name.isupper() else name}".strip()
 
     def scope_name(self, scope: Scope) -> str:
+        """A scope as a title: its industry, its voivodeship, or both."""
         names = [] if scope.voivodeship and scope.has_all_industries else [self.group_name(*scope.key)]
         if scope.voivodeship:
             names.append(place_name(scope.voivodeship, self.say))
@@ -273,7 +275,11 @@ class View:
 
     def link(self, path: str, **query: object) -> str:
         """The address of another page, in the same quarter, language and portfolio."""
-        return path + query_string({name: self.query.get(name, "") for name in CARRIED}, **query)
+        carried = {name: self.query.get(name, "") for name in CARRIED}
+        # Work is of the present, whatever quarter was carried there.
+        if carried["quarter"] and self.is_present:
+            carried["quarter"] = PRESENT
+        return path + query_string(carried, **query)
 
     def changed(self, **changes: object) -> str:
         """The address of this page with other parameters, from its first rows."""
