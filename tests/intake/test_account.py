@@ -1,0 +1,23 @@
+"""The account of how a file was understood."""
+
+from ews.intake.account import Stage
+from ews.intake.containers.sources import Source
+from ews.intake.options import ReadOptions
+from ews.intake.reading import read_source
+from tests.intake.reading import workbook
+from tests.intake.statements import BALANCE, INCOME, printed
+
+
+def test_the_account_has_each_stage():
+    account = read_source(Source("a", workbook(Bilans=BALANCE, RZiS=INCOME)), ReadOptions()).account
+    said = {stage: " ".join(lines) for stage, lines in account.items()}
+    assert "sheet Bilans: a worksheet; statements with periods across" in said[Stage.TABLES]
+    assert "'Zysk brutto' is pretax_profit" in said[Stage.LINES]
+    assert "amounts in thousands (the default)" in said[Stage.UNITS]
+    assert "add up to total assets in 2 of 2 statements" in said[Stage.CHECKS]
+
+
+def test_a_dated_balance_sheet_does_not_make_the_account_speak_of_quarters():
+    content = printed("Pozycja;2024", "Przychody;9", "Pozycja;31.12.2024", "Zapasy;5").encode()
+    (said,) = read_source(Source("a", content), ReadOptions()).account[Stage.UNITS]
+    assert said.endswith("flows over the months that each statement gives")
