@@ -189,8 +189,8 @@ def test_a_group_is_not_mixed_with_its_parent():
         "Total Revenue,9000.0,8000.0\n",
         ",Total Liabilities Net Minority Interest,Total Revenue\n"
         "2024-12-31,5000.0,9000.0\n2023-12-31,4000.0,8000.0\n",
-        "Ticker;Fiscal Year;Fiscal Period;Report Date;Revenue\n"
-        "a;2024;FY;2023-12-31;8000\na;2025;FY;2024-12-31;9000\n",
+        "Ticker;SimFinId;Fiscal Year;Fiscal Period;Report Date;Revenue\n"
+        "a;7;2024;FY;2023-12-31;8000\na;7;2025;FY;2024-12-31;9000\n",
         "Ticker;Last avail. year;Turnover th USD Last avail. yr;Turnover th USD Year - 1\na;2024;9;8\n",
         ",id,year,revenue\n0,a,2023,8\n1,a,2024,9\n",
     ],

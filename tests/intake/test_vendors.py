@@ -1,5 +1,7 @@
 """The vendors' readers, on small workbooks of their shape. benchmarks/notoria_gpw.py reads real downloads."""
 
+from datetime import date
+
 import pytest
 
 from ews.core.errors import EwsError
@@ -98,3 +100,22 @@ def test_simfins_balance_sheet_says_nothing_of_the_span_of_flows():
     header = "Ticker;Fiscal Year;Fiscal Period;Report Date;Payables & Accruals;Total Assets\n"
     found = read(header + "a;2024;Q4;2024-12-31;1;9000\n")
     assert "months" not in found and found["total_assets"].tolist() == [9]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("2024;Q1;2024-03-31", ["2024Q1", 3, 9000, None]),
+        ("2024;Q1;2024-05-15", ["2024Q1", 3, 9000, date(2024, 5, 15)]),
+        ("2025;FY;2025-03-31", ["2025Q1", 12, 9000, None]),
+    ],
+)
+def test_a_table_that_only_shares_simfins_column_names_is_in_thousands(cells, expected):
+    found = read(f"Ticker;Fiscal Year;Fiscal Period;Report Date;Revenue\na;{cells};9000\n")
+    wanted = ["period", "months", "revenue", "published"]
+    assert rows(found.reindex(columns=wanted), *wanted) == [expected]
+
+
+def test_one_usual_label_does_not_make_a_table_yahoos():
+    found = read("id;year;Revenue;Net income (common stockholders)\na;2024;9000;5\n")
+    assert found["revenue"].tolist() == [9000]

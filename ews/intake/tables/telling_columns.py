@@ -39,6 +39,9 @@ def with_telling_columns(
     The `taken` ones are already understood otherwise.
     """
     names = list(header.names)
+    # "Report Date" beside a quarter is the day on which that closed, or was published, as a `date` is.
+    if "as_of" in names and "quarter" in names and not {"date", "period"} & set(names):
+        names[names.index("as_of")] = "date"
     for at, (label, name) in enumerate(zip(header.labels, header.names, strict=True)):
         if name not in (None, "kind") or at in taken or not label:
             continue

@@ -19,7 +19,12 @@ class Vendor:
     mapping: Mapping[str, str] = field(default_factory=dict)
 
 
-_SIMFIN_SIGN = {"fiscal year", "fiscal period", "report date"}
+# Anybody's table may have these three, so a sign also has a label that only SimFin uses.
+_SIMFIN_TIMING = {"fiscal year", "fiscal period", "report date"}
+_SIMFIN_SIGNS = tuple(
+    _SIMFIN_TIMING | own
+    for own in ({"sim fin id"}, {"simfinid"}, {"net income starting line"}, {"pretax income loss adj"})
+)
 # A fiscal year's quarters are not the calendar's, so the day gives the period.
 _SIMFIN_NAMES = {"report date": "period", "fiscal period": "months"} | dict.fromkeys(
     ("fiscal year", "sim fin id", "restated date"), IGNORED
@@ -28,11 +33,11 @@ VENDORS = (
     # A year's balance sheet says Q4, which must not shorten the year's flows from another file.
     Vendor(
         "SimFin",
-        (_SIMFIN_SIGN | {"payables accruals"},),
+        (_SIMFIN_TIMING | {"payables accruals"},),
         Unit.ONES,
         _SIMFIN_NAMES | {"fiscal period": IGNORED},
     ),
-    Vendor("SimFin", (_SIMFIN_SIGN,), Unit.ONES, _SIMFIN_NAMES),
+    Vendor("SimFin", _SIMFIN_SIGNS, Unit.ONES, _SIMFIN_NAMES),
     Vendor(
         "Yahoo Finance",
         tuple(
@@ -40,7 +45,7 @@ VENDORS = (
             for label in (
                 "total liabilities net minority interest",
                 "total equity gross minority interest",
-                "net income common stockholders",
+                "net income from continuing operation net minority interest",
                 "reconciled depreciation",
                 "cash flow from continuing operating activities",
             )
