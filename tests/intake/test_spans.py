@@ -122,3 +122,30 @@ def test_a_month_that_is_missing_is_not_added_over():
 def test_the_closing_days_of_fiscal_quarters_outrank_their_numbers():
     found = read("id;kwartał;data;przychody\na;2024Q1;2023-12-31;1\na;2024Q2;2024-03-31;2\n")
     assert rows(found, "period", "revenue") == [["2023Q4", 1], ["2024Q1", 2]]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "za okres 01.01.2024-30.06.2024",
+        ";Stan na 30.06.2024",
+        "30.06.2024",
+        "Wyniki za I półrocze 2024\nw tys. zł",
+    ],
+)
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("II kw.;I półrocze", [["2024Q2", 6, 25]]),
+        ("I kw.;II kw.", [["2024Q1", 3, 10], ["2024Q2", 3, 25]]),
+        ("I półrocze 2023;I półrocze 2024", [["2023Q2", 6, 10], ["2024Q2", 6, 25]]),
+    ],
+)
+def test_parts_of_a_year_take_only_their_year_from_a_dated_title(title, header, expected):
+    found = read(printed(title, f"Pozycja;{header}", "Przychody;10;25"))
+    assert rows(found, "period", "months", "revenue") == expected
+
+
+def test_the_parts_of_a_fiscal_year_are_not_taken_for_the_calendars():
+    with pytest.raises(EwsError, match="two columns have this period"):
+        read(printed("za okres 01.04.2024-30.09.2024", "Pozycja;II kw.;I półrocze", "Przychody;10;25"))

@@ -12,11 +12,12 @@ from ews.intake.tables.book import Book
 from ews.intake.tables.captions import is_unit
 from ews.intake.tables.names import IGNORED, Names
 from ews.intake.tables.remarks import bare, is_actual, is_consolidated, is_no_actual
-from ews.intake.tables.titles import beside
+from ews.intake.tables.titles import beside, stated_period
 from ews.intake.values.dates import AmbiguousDateError, plain
 from ews.intake.values.periods import Period, from_columns, period
 
 Headings = dict[int, str]  # the period of each column
+_YEAR = re.compile("(?:19|20)[0-9]{2}")
 _BARE_NUMBER = re.compile(r"[0-9]{4,5}(?:\.0)?")
 # A year that a spreadsheet printed like an amount.
 _GROUPED_YEAR = re.compile(r"^2[ \xa0,.](0[0-9]{2})$")
@@ -102,14 +103,51 @@ def headings_in(rows: list[list[str]], at: int, side: int) -> Headings:
         text, above = (_GROUPED_YEAR.sub(r"2\1", bare(row[column])) for row in (rows[at], upper))
         # A bare 3 under a year is an amount, unless its row is called the quarter.
         is_part = re.search(r"[a-zA-Z]|[-./].*[-./]", text) or is_quarters
-        is_year = re.fullmatch("[12][0-9]{3}", text) and not re.search("(?:19|20)[0-9]{2}", above)
+        is_year = re.fullmatch("[12][0-9]{3}", text) and not _YEAR.search(above)
         joins = above and text and (is_part or is_year)
         spellings = [from_columns(above, text, True), f"{above} {text}", text] if joins else [text]
         if not text and is_remark(rows[at][column]) and above != bare(upper[side]):
             spellings = [above]  # a year over "PLN" and "EUR", or over "Plan" and "Wykonanie"
         if readable := [spelling for spelling in spellings if is_period(spelling)]:
             headings[column] = max(readable, key=len)
-    return headings
+    return headings | _parts_of_titled_year(rows, at, side)
+
+
+def _parts_of_titled_year(rows: list[list[str]], at: int, side: int) -> Headings:
+    """The periods of columns such as "II kw." and "I półrocze", which take only their year from a title.
+
+    Empty unless the last of them ends when the title's period does, as in a calendar year.
+    """
+    cells = {column: bare(cell) for column, cell in enumerate(rows[at]) if column > side}
+    parts = {column: text for column, text in cells.items() if _is_part_of_year(text)}
+    end = _titled_end(rows[:at], side) if len(parts) > 1 else None
+    if end is None:
+        return {}
+    named = {column: text if _YEAR.search(text) else f"{text} {end // 12}" for column, text in parts.items()}
+    with suppress(ValueError):
+        if max(period(text).end for text in named.values()) == end:
+            return named
+    return {}
+
+
+def _is_part_of_year(text: str) -> bool:
+    """Whether it names a quarter, a half or a month, with or without its year.
+
+    A bare "3 miesiące" does not: under a day, they are the last three and not the first.
+    """
+    if not re.search("[a-zA-Z]", text) or re.fullmatch(r"[0-9]+ ?m(?:ies\S*|onths)?", plain(text)):
+        return False
+    return is_period(f"{_YEAR.sub('', text)} 2000")
+
+
+def _titled_end(above: list[list[str]], side: int) -> int | None:
+    """The month in which the titles' period ends. None if they give none, or a row of years is nearer."""
+    if above and any(above[-1][side + 1 :]) and not all(map(is_remark, filter(None, above[-1][side + 1 :]))):
+        above = above[-1:]
+    titles = [" ".join(filter(None, row)) for row in above]
+    with suppress(ValueError):
+        return period(stated_period(titles) or "".join(titles[-1:])).end
+    return None
 
 
 def first_header(top: list[list[str]], side: int, book: Book) -> tuple[int, Headings] | None:
