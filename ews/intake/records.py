@@ -6,8 +6,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from ews.core.arrays import Ints
+from ews.core.caching import cached_property
 from ews.core.messages import joined, message
 from ews.core.text import printable
+from ews.intake.layouts import IDENTITY
 from ews.intake.options import Unit
 
 
@@ -53,8 +55,14 @@ class Records:
     columns: dict[str, int] = field(default_factory=dict)  # in the file, counted from 0
     cell_columns: pd.DataFrame | None = None  # the same beside `cell_rows`
     shared: list[str] = field(default_factory=list)  # the captions of the whole workbook
+    of_company: list[str] = field(default_factory=list)  # those of them that are not another company's
     usual_unit: Unit | None = None  # of the vendor that made the file
     negative_costs: tuple[str, ...] = ()  # those that the vendor always writes with a minus
+
+    @cached_property
+    def ids(self) -> set[str]:
+        """Every id, KRS and NIP in the records, as written."""
+        return {text for name in IDENTITY if name in self.cells for text in self.cells[name].unique()}
 
     def cell(self, position: int, name: str) -> str:
         """The cell that gave a record's value, such as Bilans!C7. Empty if no one cell did."""

@@ -11,6 +11,7 @@ import pandas as pd
 from ews.core.errors import EwsError
 from ews.core.messages import message
 from ews.intake.checks.main_statements import Statement, keep_main_statements
+from ews.intake.checks.scopes import mark_consolidated
 from ews.intake.checks.side_tables import is_dispensable
 from ews.intake.containers.sheets import Sheet
 from ews.intake.options import ReadOptions
@@ -63,6 +64,7 @@ def read_tables(sheets: list[Sheet], options: ReadOptions, problems: Problems, a
     attempts = [_name_lines(table, book) for table in others]
     _settle_units_and_periods(attempts, book)
     kept = _without_faulty_side_tables(attempts, book)
+    mark_consolidated(_statements(kept, book), book.covers)
     choices = keep_main_statements(_statements(kept, book), problems)
     problems.raise_if_any(skip_bad_rows=True)
 
@@ -103,17 +105,29 @@ def _settle_units_and_periods(attempts: list[_Attempt], book: Book) -> None:
     """
     named = [(attempt, attempt.records) for attempt in attempts if attempt.records]
     main = [records for attempt, records in named if not book.is_side(attempt.table.sheet)]
-    # A sheet's name, the first of its captions, speaks only for that sheet.
-    shared = [*(text for records in main for text in records.captions[1:]), *book.cover_lines]
     equity: list[pd.Series] = []
     for attempt, records in sorted(named, key=lambda pair: not _has_equity(pair[1])):
         sheet = attempt.table.sheet
-        records.shared, records.usual_unit = shared, book.export.unit
+        records.usual_unit = book.export.unit
+        _share_captions(records, main, book)
         columns = Columns(records, book.options, attempt.problems, sheet.usual_decimal, sheet.typed, equity)
         with suppress(EwsError):
             attempt.parsed = parse(columns, sheet.described)
         if attempt.parsed and len(named) > 1 and _has_equity(records) and not book.is_side(sheet):
             equity.append(equity_in(attempt.parsed.rows))
+
+
+def _share_captions(records: Records, main: list[Records], book: Book) -> None:
+    """Tells a table what the main tables and the covers say, for where it says nothing itself."""
+    for other in main:
+        lines = other.captions[1:]  # the first is the sheet's name, which speaks only for that sheet
+        records.shared += lines
+        if other is records or records.ids & other.ids:
+            records.of_company += lines
+    for cover in book.covers:
+        records.shared += cover.lines
+        if cover.ids & records.ids or not any(cover.ids & other.ids for other in main):
+            records.of_company += cover.lines
 
 
 def _has_equity(records: Records) -> bool:

@@ -117,3 +117,60 @@ def test_a_ledgers_summary_is_no_statement():
 def test_of_a_group_and_its_parent_on_one_sheet_the_parent_is_read():
     lines = ["Dane skonsolidowane", "Pozycja;2024", "Przychody;90", "Dane jednostkowe", "Przychody;40"]
     assert rows(read(printed(*lines)), "revenue", "filed_as") == [[40, None]]
+
+
+BETA = "Beta SA, KRS 0000999902"
+
+
+def doubled(table):
+    return [[row[0], *(2 * each for each in row[1:])] if row[0] != "Pozycja" else row for row in table]
+
+
+def scopes_in(content):
+    found = read(content).query("period == '2024Q4'")
+    return rows(
+        found.reindex(columns=["filed_as", "total_assets", "revenue"]), "filed_as", "total_assets", "revenue"
+    )
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Bilans skonsolidowany": BALANCE, "RZiS": INCOME},
+        {"Bilans": BALANCE, "RZiS skonsolidowany": INCOME},
+        {"Bilans": [["Skonsolidowany bilans"], *BALANCE], "RZiS": INCOME},
+        {"Okładka": [["Sprawozdanie skonsolidowane"], [ALFA]], "Bilans": BALANCE, "RZiS": INCOME},
+        {"Bilans skonsolidowany": BALANCE, "RZiS skonsolidowany": INCOME, "Dane": doubled(INCOME[:2])},
+    ],
+)
+def test_a_plain_sheet_is_the_rest_of_a_consolidated_report(sheets):
+    assert scopes_in(workbook(**sheets)) == [["consolidated", 8000, 20000]]
+
+
+@pytest.mark.parametrize(("name", "title"), [("Bilans skonsolidowany", ""), ("Bilans 2", "Skonsolidowany")])
+def test_a_plain_sheet_that_rivals_the_groups_is_the_companys_own(name, title):
+    sheets = {name: [[title], *doubled(BALANCE)], "Bilans": BALANCE, "RZiS": INCOME}
+    assert scopes_in(workbook(**sheets)) == [[None, 8000, 20000]]
+
+
+ALFAS, BETAS = [*BALANCE, *INCOME], [[BETA], *BALANCE[1:], *INCOME]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"A": [["Dane skonsolidowane"], *ALFAS], "B": BETAS},
+        {"Okładka": [["Dane skonsolidowane"], [ALFA]], "A": ALFAS, "B": BETAS},
+        {"Dane": [["Dane skonsolidowane"], *ALFAS, *BETAS]},
+        {"Dane": [*BETAS, ["Dane skonsolidowane"], *ALFAS]},
+        {"Dane": [*BETAS, *BALANCE, ["Skonsolidowany rachunek"], *INCOME]},
+    ],
+)
+def test_one_companys_title_marks_no_other(sheets):
+    assert scopes_in(workbook(**sheets)) == [["consolidated", 8000, 20000], [None, 8000, 20000]]
+
+
+def test_one_companys_fiscal_year_is_no_others():
+    title = ["Rok obrotowy: 01.04.2023-31.03.2024"]
+    found = read(workbook(Bilans=[title, *BALANCE], RZiS=[[ALFA], *INCOME], B=BETAS)).dropna(subset="revenue")
+    assert found["period"].tolist() == ["2023Q1", "2024Q1", "2023Q4", "2024Q4"]

@@ -31,7 +31,7 @@ def is_dispensable(
     header = find_header(sheet, book.names)
     if not records and header and _may_hold_news(sheet, header):
         return False
-    if records and not _companies(records) <= set().union(*(_companies(theirs) for _, theirs in main)):
+    if records and not records.ids <= set().union(*(theirs.ids for _, theirs in main)):
         return False
     items = book.items_of(sheet)
     if len(items) < 2 and not records:
@@ -50,8 +50,3 @@ def _may_hold_news(sheet: Sheet, header: Header) -> bool:
         return True
     cells = (cell for row in sheet.top()[header.position + 1 :] for cell in row)
     return bool(known & {"date", "kind"}) and any(_PROCEEDINGS.search(plain(cell)) for cell in cells)
-
-
-def _companies(records: Records) -> set[str]:
-    """Every id, KRS and NIP in the records, as written."""
-    return {text for name in IDENTITY if name in records.cells for text in records.cells[name].unique()}

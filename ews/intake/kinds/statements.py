@@ -18,6 +18,7 @@ from ews.intake.values.units import amounts_in_thousands, currencies
 
 
 def read_statements(columns: Columns) -> pd.DataFrame:
+    """Parses a table of statements: whose each is, its period, its amounts and what describes it."""
     ends = read_ends(columns)
     names = [name for name in AMOUNTS if name in columns]
     amounts = amounts_in_thousands(columns, names)
@@ -44,12 +45,10 @@ def read_statements(columns: Columns) -> pd.DataFrame:
 
 
 def _filed_as(columns: Columns) -> pd.Series | None:
-    """Whether each statement is consolidated or a comparative, by a column or else by the titles."""
-    records = columns.records
+    """Whether each statement is consolidated or a comparative, by a column or else by its own titles."""
     if "filed_as" in columns:
         return columns.parse("filed_as", cells.one_of(FILED_AS_WORDS)).replace("", None)
-    own = is_consolidated(" ".join(records.captions))
-    if own or (own is None and is_consolidated(" ".join(records.shared))):
+    if is_consolidated(" ".join(columns.records.captions)):
         columns.say(message("consolidated figures"), unusual=True)
         return pd.Series("consolidated", columns.texts.index)
     return None

@@ -32,6 +32,7 @@ from ews.intake.tables.repeats import scopes, without_repeats
 from ews.intake.tables.sections import meanings, misplaced
 from ews.intake.tables.tidying import MOST_LABEL_COLUMNS
 from ews.intake.tables.titles import part_of_year
+from ews.intake.values.equity import company_of
 from ews.intake.values.periods import period
 
 FEWEST_ZEROS = 4
@@ -128,11 +129,18 @@ class _Reader:
             raise self.book.problems.refuse(message("no column holds the actuals of a period that has ended"))
         whole = pd.concat(lines, ignore_index=True)
         whole["period"] = whole["period"].map(one_spelling(whole["period"].unique()))
-        if (filed_as := scopes(self.sheet, self.layout.side, found.sections)) is not None:
-            whole["filed_as"] = whole["row"].map(filed_as)
+        filed_as = scopes(self.sheet, self.layout.side, found.sections, self._titled_companies(whole))
+        if filed_as is not None:
+            of_headings = whole.reindex(columns=["filed_as"])["filed_as"].astype("str")
+            whole["filed_as"] = of_headings.fillna(whole["row"].map(filed_as))
         if not self.is_listed:
             whole = without_repeats(whole, found.sections, self.sheet, self.book.problems)
         return self._described(gather(whole, self.sheet, self.book), found)
+
+    def _titled_companies(self, lines: pd.DataFrame) -> pd.Series:
+        """By row, the company of each line whose titles name it. Where columns do, all share the titles."""
+        lines = lines.drop_duplicates("row").set_index("row")
+        return pd.Series("", lines.index) if self.is_listed or self.layout.companies else company_of(lines)
 
     def _blocks(self) -> Blocks:
         """Splits the sheet into blocks, and refuses it if nothing says whose one is."""

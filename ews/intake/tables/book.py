@@ -46,6 +46,14 @@ class Export:
 
 
 @dataclass(frozen=True)
+class Cover:
+    """A sheet that has only titles, which speak for the tables on the others."""
+
+    lines: list[str]
+    ids: set[str]  # the id, KRS and NIP of the company that it names
+
+
+@dataclass(frozen=True)
 class Book:
     """A file as its tables see it: the names and flags to read by, and what `surveyed` found in it."""
 
@@ -55,7 +63,7 @@ class Book:
     alone: bool = False  # the only file of a command, so that a flag can be meant for no other
     export: Export = field(default_factory=Export)
     titles: Sequence[str] = ()  # of every sheet
-    cover_lines: Sequence[str] = ()  # of the sheets that hold no table
+    covers: Sequence[Cover] = ()
     named: Sequence[tuple[dict[str, str], set[str]]] = ()  # the companies that sheets name, with their items
     unnamed: Mapping[str, set[str]] = field(default_factory=dict)  # the items of sheets named like a company
     side_sheets: frozenset[str] = frozenset()
@@ -107,15 +115,18 @@ class Book:
                 titles += _lines(self.preamble(sheet)[:MOST_TITLES])
         # Beside a company's statement, a few of its lines under an odd name are no second company.
         quoted = self._quoting_sheets(unnamed, items) if named else set()
-        covers = [sheet for sheet in sheets if not items[sheet] and self.is_cover(sheet)]
         return replace(
             self,
             titles=titles,
-            cover_lines=[line for sheet in covers for line in _lines(sheet.top()[:MOST_TITLES])],
+            covers=[self._cover(sheet) for sheet in sheets if not items[sheet] and self.is_cover(sheet)],
             named=named,
             unnamed={name: own for name, own in unnamed.items() if name not in quoted},
             side_sheets=frozenset({sheet.name or "" for sheet in side} | quoted),
         )
+
+    def _cover(self, sheet: Sheet) -> Cover:
+        facts = self._whose(sheet, set())
+        return Cover(_lines(sheet.top()[:MOST_TITLES]), {facts[name] for name in IDENTITY if name in facts})
 
     def _quoting_sheets(self, unnamed: dict[str, set[str]], items: dict[Sheet, set[str]]) -> set[str]:
         """Of the sheets named like a company, those that only have a few of another sheet's lines."""

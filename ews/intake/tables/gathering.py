@@ -13,7 +13,7 @@ from ews.intake.records import Place, Records
 from ews.intake.tables.book import Book
 from ews.intake.tables.captions import names_currency, stated_currencies, stated_units
 from ews.intake.tables.names import BY_PATTERN, fold
-from ews.intake.tables.remarks import is_consolidated
+from ews.intake.tables.remarks import SCOPES, is_consolidated
 from ews.intake.values.dates import day
 from ews.intake.values.numbers import UNKNOWN
 
@@ -27,7 +27,7 @@ def of_heading(text: str) -> dict[str, str]:
     said = {
         "unit": str(units.pop()) if len(units) == 1 else "",
         "currency": currencies.pop() if len(currencies) == 1 else "",
-        "filed_as": {True: "consolidated", False: "standalone", None: ""}[is_consolidated(text)],
+        "filed_as": SCOPES.get(is_consolidated(text), ""),
     }
     return {name: value for name, value in said.items() if value}
 

@@ -25,6 +25,7 @@ _NUMBERS = re.compile(
 _ACTUAL = r"\b(?:wykonanie|wyk|realizacja|rzeczywiste|actuals?|reported)\b\.?"
 _STANDALONE = r"\b(?:jednostkow[a-z]+|stand-?alone|unconsolidated|non-consolidated|separate)\b"
 _CONSOLIDATED = r"\b(?:skonsolidowan[a-z]+|consolidated)\b"
+SCOPES: dict[bool | None, str] = {True: "consolidated", False: "standalone"}  # by `is_consolidated`
 _ASIDES = re.compile(
     rf"{_ACTUAL}|{_STANDALONE}|{_CONSOLIDATED}|{_PLANNED}|\b(?:przeksztalcon[a-z]|restated)\b"
     r"|(?<=[0-9]{2}) ?\(?[apfeb]\)?$"

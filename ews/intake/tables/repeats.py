@@ -9,7 +9,7 @@ from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import IDENTITY, STATEMENT_PARTS, is_minor
 from ews.intake.problems import Problems, some_of
 from ews.intake.records import Place
-from ews.intake.tables.remarks import is_consolidated
+from ews.intake.tables.remarks import SCOPES, is_consolidated
 from ews.intake.tables.tidying import is_figure
 from ews.intake.values.periods import period
 
@@ -17,13 +17,22 @@ _PART_OF = {item: part for part, items in STATEMENT_PARTS.items() for item in it
 _WHOSE = (*IDENTITY, "filed_as", "currency")
 
 
-def scopes(sheet: Sheet, side: int, sections: dict[int, int]) -> pd.Series | None:
-    """Each row's scope, "consolidated" or "standalone", by the last title. None unless a sheet has both."""
-    said = sheet.cells[side].map(is_consolidated).map({True: "consolidated", False: "standalone"}).dropna()
+def scopes(sheet: Sheet, side: int, sections: dict[int, int], companies: pd.Series) -> pd.Series | None:
+    """Each row's scope, "consolidated" or "standalone", by the last title of its own company.
+
+    `companies` has each line's, by row. None if the sheet's titles speak alike for all its rows.
+    """
+    labels = pd.Series(map(" ".join, sheet.cells.iloc[:, : side + 1].to_numpy()), sheet.cells.index)
+    said = labels.map(is_consolidated).map(SCOPES).dropna()
     # A line such as "Shares in non-consolidated entities" is no title.
     is_title = [row not in sections or not any(map(is_figure, sheet.cells.loc[row])) for row in said.index]
     said = said[is_title] if is_title else said
-    return said.reindex(sheet.cells.index).ffill().fillna("") if said.nunique() > 1 else None
+    if said.empty or (said.nunique() == 1 and companies.nunique() < 2):
+        return None
+    whose = companies.reindex(sheet.cells.index).bfill().ffill()  # a title belongs to the lines under it
+    titles = said.reindex(sheet.cells.index).groupby(whose)
+    only_scope = titles.transform("first").where(titles.transform("nunique") == 1)
+    return titles.ffill().fillna(only_scope).fillna(SCOPES.get(is_consolidated(sheet.name or ""), ""))
 
 
 def without_repeats(

@@ -11,7 +11,7 @@ from ews.core import clock
 from ews.core.items import BALANCE_ITEMS
 from ews.core.messages import message
 from ews.core.quarters import format_quarter, quarter_of
-from ews.intake.options import Flows
+from ews.intake.options import DateOrder, Flows
 from ews.intake.problems import Problems, some_of
 from ews.intake.tables.captions import stated_year_end
 from ews.intake.tables.titles import part_of_year
@@ -121,7 +121,7 @@ def _statement_periods(columns: Columns) -> tuple[str, pd.Series]:
             label=columns.records.labels.get("date", "date"),
         )
         columns.problems.warn(cause, columns.place)
-        return "date", columns.texts["date"]
+        return "date", _with_named_lengths(columns.texts["date"], texts, columns.date_order)
     if columns.options.flows == Flows.YEAR or common_year_end(columns) or not columns.records.titles:
         return name, texts
     titles, years = (
@@ -132,6 +132,16 @@ def _statement_periods(columns: Columns) -> tuple[str, pd.Series]:
     if parts and (others := [year for year in years if year not in parts]):
         parts |= _same_part_of(others, max(parts.items()), columns)
     return name, texts.replace(parts) if parts else texts
+
+
+def _with_named_lengths(days: pd.Series, names: pd.Series, order: DateOrder | None) -> pd.Series:
+    """The periods that end on these days. One whose name has a length, as "FY 2024" does, keeps it."""
+    lengths = names.map({name: period(name, order).months for name in names.unique()}).dropna()
+    spans = [
+        spelled(period(text, order)._replace(months=int(months)))
+        for text, months in zip(days[lengths.index], lengths, strict=True)
+    ]
+    return days.mask(days.index.isin(lengths.index), pd.Series(spans, lengths.index, dtype="str"))
 
 
 def _same_part_of(years: list[str], titled: tuple[str, str], columns: Columns) -> dict[str, str]:
@@ -206,7 +216,7 @@ def common_year_end(columns: Columns) -> int | None:
     return (
         columns.options.fiscal_year_end
         or stated_year_end(columns.records.captions)
-        or stated_year_end(columns.records.shared)
+        or stated_year_end(columns.records.of_company)
     )
 
 
