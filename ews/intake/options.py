@@ -67,6 +67,10 @@ class ReadOptions:
     currency: str | None = None
     sheets: list[str] = field(default_factory=list)  # empty for all
 
+    def asks_for(self, sheet: str | None) -> bool:
+        """Whether --sheet names this sheet, in capitals or not."""
+        return (sheet or "").casefold() in map(str.casefold, self.sheets)
+
     def record(self) -> dict[str, Any]:
         """What a load keeps, to tell later whether the same file is being read the same way."""
         given = {name: value for name, value in asdict(self).items() if value}

@@ -21,3 +21,9 @@ def test_a_dated_balance_sheet_does_not_make_the_account_speak_of_quarters():
     content = printed("Pozycja;2024", "Przychody;9", "Pozycja;31.12.2024", "Zapasy;5").encode()
     (said,) = read_source(Source("a", content), ReadOptions()).account[Stage.UNITS]
     assert said.endswith("flows over the months that each statement gives")
+
+
+def test_a_ledger_tells_its_unit_once():
+    content = "Stan na 30.11.2025\nNIP;Termin płatności;Kwota;Zapłacono\n1111111111;2025-01-05;900;100\n"
+    (said,) = read_source(Source("a", content.encode()), ReadOptions()).account[Stage.UNITS]
+    assert said.count("amounts in") == 1

@@ -174,3 +174,8 @@ def test_one_companys_fiscal_year_is_no_others():
     title = ["Rok obrotowy: 01.04.2023-31.03.2024"]
     found = read(workbook(Bilans=[title, *BALANCE], RZiS=[[ALFA], *INCOME], B=BETAS)).dropna(subset="revenue")
     assert found["period"].tolist() == ["2023Q1", "2024Q1", "2023Q4", "2024Q4"]
+
+
+def test_a_side_sheet_that_is_asked_for_in_other_capitals_is_loaded():
+    content = workbook(Bilans=BALANCE, Noty=[["Pozycja", 2025], ["Przychody", 70]])
+    assert read(content, sheets=["bilans", "noty"])["revenue"].tolist()[-1] == 70

@@ -114,3 +114,21 @@ def test_a_web_page_saved_as_a_workbook():
         ["0000999901", "2024Q1", 1200.5],
         ["0000999901", "2024Q2", -30],
     ]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "amount"),
+    [("id;rok;przychody", "2024;", "revenue"), ("id;ekspozycja", "", "exposure")],
+)
+def test_a_currency_beside_a_number_is_kept(header, cells, amount):
+    found = read(f"{header}\na;{cells}1,2 mln EUR\nb;{cells}5\n")
+    assert rows(found, amount, "currency") == [[1200, "EUR"], [5, None]]
+
+
+def test_an_exposures_own_currency_outranks_its_headings():
+    assert read("id;ekspozycja (tys. zł)\na;1,2 mln EUR\nb;5\n")["currency"].tolist() == ["EUR", "PLN"]
+
+
+def test_a_statement_with_amounts_in_two_currencies_is_refused():
+    with pytest.raises(EwsError, match="row 2: its amounts are in several currencies"):
+        read("id;rok;przychody;aktywa razem\na;2024;1 mln EUR;4 mln zł\n")

@@ -24,7 +24,7 @@ def is_dispensable(
     `records` is what could be read of it, and `sound` holds the file's tables that have no fault.
     """
     main = [(other, theirs) for other, theirs in sound if theirs and not book.is_side(other)]
-    if not main or (records and records.kind != "statements") or sheet.name in book.options.sheets:
+    if not main or (records and records.kind != "statements") or book.options.asks_for(sheet.name):
         return False
     if book.is_side(sheet):
         return True

@@ -75,9 +75,7 @@ def read_facts(columns: Columns) -> pd.DataFrame:
         ).astype(float)
     if "exposure" in columns:
         facts["exposure"] = amounts_in_thousands(columns, ["exposure"])["exposure"]
-        own = columns.parse("exposure_currency", cells.currency).astype("str")
-        said = own if "exposure_currency" in columns else currencies(columns, ["exposure"])
-        if said is not None:
+        if (said := _exposure_currencies(columns)) is not None:
             facts["exposure_currency"] = said
     for name in facts.columns.intersection(["employees", "exposure"]):
         columns.problems.reject_where(facts[name] < 0, name, message("the number is negative"))
@@ -94,6 +92,15 @@ def read_facts(columns: Columns) -> pd.DataFrame:
             message("pkd_version was ignored, because there is no pkd column"), columns.place
         )
     return facts
+
+
+def _exposure_currencies(columns: Columns) -> pd.Series | None:
+    """Each exposure's currency: by its own cell, its own column or the table. None if none speaks."""
+    if "exposure_currency" in columns:
+        said = columns.parse("exposure_currency", cells.currency).astype("str")
+    else:
+        said = currencies(columns, ["exposure"])
+    return None if said is None else columns.currency_in_cells("exposure").fillna(said)
 
 
 def _voivodeships(columns: Columns) -> pd.Series:
@@ -123,6 +130,7 @@ def _share(text: str) -> float:
 
 
 def read_companies(columns: Columns) -> pd.DataFrame:
+    """Parses a table of companies, in which each must have a name."""
     companies = read_identity(columns).join(read_facts(columns))
     columns.require(companies["name"], "name")
     return companies

@@ -37,8 +37,6 @@ def read_invoices(columns: Columns) -> pd.DataFrame:
     days = days.mask(days.isna() & (amounts <= 0), 0)  # a credit note need not have a day of its own
     columns.require(days, "due" if "due" in columns else "days")
     columns.require(amounts, "amount_open" if "amount_open" in columns else "value")
-    for said in (columns.records.reading, columns.unusual):
-        said[:] = dict.fromkeys(said)  # each column of amounts has told its unit
     ledgers = columns.parse("source", cells.text).astype("str")
     invoices = invoices.assign(
         date=as_of,

@@ -134,7 +134,7 @@ def _currencies_of(columns: Columns, name: str) -> pd.Series:
     """
     labelled = stated_currencies([columns.records.labels.get(name, "")])
     stated = labelled.pop() if len(labelled) == 1 else currencies(columns, [name])
-    in_cells = columns.texts[name].map(numbers.currency_in).astype("str")
+    in_cells = columns.currency_in_cells(name)
     return (in_cells if stated is None else in_cells.fillna(stated)).fillna(USUAL)
 
 

@@ -142,7 +142,7 @@ class Book:
 
     def _is_titled_side(self, sheet: Sheet) -> bool:
         """Whether its name or first cell calls it a note or the like, and --sheet did not ask for it."""
-        if sheet.name in self.options.sheets:
+        if self.options.asks_for(sheet.name):
             return False
         first = sheet.row(0)[0]
         return titles_a_side_table(sheet.name or "") or (

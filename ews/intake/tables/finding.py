@@ -99,14 +99,14 @@ def _asked_for(sheets: list[Sheet], options: ReadOptions, problems: Problems) ->
     if not sheets[0].name:
         problems.overrule("sheet", message("the file has no sheets"))
         return []
-    known = {(sheet.name or "").casefold(): sheet for sheet in sheets}
+    known = {(sheet.name or "").casefold() for sheet in sheets}
     if missing := [name for name in options.sheets if name.casefold() not in known]:
         names = some_of([repr(sheet.name) for sheet in sheets], 20)
         raise problems.refuse(
             message("there is no sheet {name!r}; there are {names}", name=missing[0], names=names)
         )
     problems.applied.add("sheet")
-    return [sheet for name, sheet in known.items() if name in map(str.casefold, options.sheets)]
+    return [sheet for sheet in sheets if options.asks_for(sheet.name)]
 
 
 def _without_plans(sheets: list[Sheet], book: Book) -> list[Sheet]:

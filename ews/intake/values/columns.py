@@ -1,5 +1,6 @@
 """Parses the columns of one table's records, each distinct text once."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -40,6 +41,8 @@ class Columns:
     failed_sums: int = 0
     unusual: list[str] = field(default_factory=list)  # where the reading departs from the defaults
     assumed: list[str] = field(default_factory=list)  # where nothing but a default spoke
+    # By column and record, the currency beside the number in a cell that `amounts` has parsed.
+    cell_currencies: dict[str, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
 
     def __post_init__(self) -> None:
         numbering = self.numbering = self.problems.number(self.records)
@@ -56,7 +59,8 @@ class Columns:
 
     def say(self, how: str, unusual: bool = False) -> None:
         """Notes how a unit or a period was understood. The `unusual` is also told in the summary."""
-        self.settled.append(how)
+        if how not in self.settled:  # each column of a ledger's amounts tells its unit
+            self.settled.append(how)
         if unusual:
             self.unusual.append(how)
 
@@ -150,4 +154,10 @@ class Columns:
         if len(rest := texts[values.isna() & (texts != "")]):
             parsed = self.parse(name, lambda text: numbers.amount(text, self.decimal, unit), rest)
             values[rest.index] = parsed.astype(float)
+            named = rest.map({text: numbers.currency_in(text) for text in rest.unique()})
+            self.cell_currencies[name] |= named.dropna().to_dict()
         return values
+
+    def currency_in_cells(self, name: str) -> pd.Series:
+        """Each record's currency by its cell in a column of amounts, as in "5 mln EUR". Else NaN."""
+        return pd.Series(self.cell_currencies[name], dtype="str").reindex(self.texts.index)

@@ -134,7 +134,10 @@ def _check_stated_units(columns: Columns, stated: set[Unit], rest: list[str]) ->
 
 
 def currencies(columns: Columns, names: Sequence[str]) -> pd.Series | None:
-    """Each record's currency, from a column, the labels, the titles or the flag. None if none speaks."""
+    """Each record's currency: by a column, the labels, the titles, the flag or else its amounts' cells.
+
+    None if none speaks.
+    """
     records, found = columns.records, columns.parse("currency", cells.currency).astype("str")
     if "unit" in columns:
         of_units = {
@@ -155,4 +158,16 @@ def currencies(columns: Columns, names: Sequence[str]) -> pd.Series | None:
     rest = said.pop() if len(said) == 1 else flag
     if rest:
         return found.fillna(rest)
+    if any(columns.cell_currencies[name] for name in names):
+        found = found.fillna(_named_in_cells(columns, names, found.index[found.isna()]))
     return found if found.notna().any() else None
+
+
+def _named_in_cells(columns: Columns, names: Sequence[str], records: pd.Index) -> pd.Series:
+    """The currency that each of these records writes beside its amounts. One with several is rejected."""
+    pairs = [pair for name in names for pair in columns.cell_currencies[name].items()]
+    named = pd.DataFrame(pairs, columns=["record", "code"])
+    codes = named[named["record"].isin(records)].groupby("record")["code"]
+    cause = message("its amounts are in several currencies; write them in one")
+    columns.problems.reject_where(codes.nunique() > 1, None, cause)
+    return codes.first().astype("str")
