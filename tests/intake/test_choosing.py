@@ -179,3 +179,9 @@ def test_one_companys_fiscal_year_is_no_others():
 def test_a_side_sheet_that_is_asked_for_in_other_capitals_is_loaded():
     content = workbook(Bilans=BALANCE, Noty=[["Pozycja", 2025], ["Przychody", 70]])
     assert read(content, sheets=["bilans", "noty"])["revenue"].tolist()[-1] == 70
+
+
+def test_a_restated_comparative_does_not_make_last_years_plain_report_the_companys_own():
+    later = [["Pozycja", 2024, 2025], *([label, b - 300, b] for label, _, b in INCOME[1:])]
+    found = read(workbook(**{"RZiS 2025": [["Skonsolidowany"], [ALFA], *later], "RZiS 2024": INCOME}))
+    assert found["revenue"].tolist() == [18000, 20000, 20000]

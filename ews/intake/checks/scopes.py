@@ -33,8 +33,8 @@ def mark_consolidated(statements: list[Statement], covers: Sequence[Cover]) -> N
     for table in marked:
         groups.update(table.keys.loc[table.keys["of_group"], "company"])
         standalone.update(table.keys.loc[~table.keys["of_group"], "company"])
-        for other in unmarked:
-            standalone.update(_with_other_figures(other, table))
+    for table in unmarked:
+        standalone.update(_with_other_figures(table, marked))
     for table in unmarked:
         _mark(table, groups - standalone)
 
@@ -45,18 +45,28 @@ def _states_its_scope(statement: Statement) -> bool:
     return "filed_as" in table.rows or is_consolidated(" ".join(table.columns.records.captions)) is not None
 
 
-def _with_other_figures(unmarked: Statement, marked: Statement) -> set[str]:
-    """The companies whose statement both tables give in full, with mostly different figures.
+def _with_other_figures(unmarked: Statement, marked: list[Statement]) -> set[str]:
+    """The companies whose statements a table gives in full, and mostly otherwise than the marked tables do.
 
     So a plain "Bilans" beside "Bilans skonsolidowany" is the company's own.
     """
-    if not unmarked.keys["company"].isin(marked.keys["company"]).any():
+    alike = [each for each in marked if each.keys["company"].isin(unmarked.keys["company"]).any()]
+    if not alike:
         return set()
-    parts = [items for items in STATEMENT_PARTS.values() if not unmarked.only_quotes(marked, items)]
-    cells = unmarked.cells[unmarked.cells["item"].isin([item for items in parts for item in items])]
-    shared = cells.merge(marked.cells, on=_SAME_FIGURE, suffixes=("", "_marked"))
+    shared = pd.concat([_figures_of_both(unmarked, each) for each in alike], ignore_index=True)
     differing = differs(shared["value"], shared["value_marked"]).groupby(shared["company"]).mean()
     return set(differing.index[differing > 0.5])
+
+
+def _figures_of_both(unmarked: Statement, marked: Statement) -> pd.DataFrame:
+    """The two tables' figures side by side, for the statements that the first does not merely quote.
+
+    Only the marked table's latest period counts, since its comparatives may be restated.
+    """
+    parts = [items for items in STATEMENT_PARTS.values() if not unmarked.only_quotes(marked, items)]
+    cells = marked.cells[marked.cells["item"].isin([item for items in parts for item in items])]
+    latest = cells[cells["period"] == cells.groupby("company")["period"].transform("max")]
+    return unmarked.cells.merge(latest, on=_SAME_FIGURE, suffixes=("", "_marked"))
 
 
 def _mark(statement: Statement, groups: set[str]) -> None:

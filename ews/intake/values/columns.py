@@ -59,8 +59,9 @@ class Columns:
 
     def say(self, how: str, unusual: bool = False) -> None:
         """Notes how a unit or a period was understood. The `unusual` is also told in the summary."""
-        if how not in self.settled:  # each column of a ledger's amounts tells its unit
-            self.settled.append(how)
+        if how in self.settled:  # each column of a ledger's amounts tells its unit
+            return
+        self.settled.append(how)
         if unusual:
             self.unusual.append(how)
 
@@ -154,7 +155,7 @@ class Columns:
         if len(rest := texts[values.isna() & (texts != "")]):
             parsed = self.parse(name, lambda text: numbers.amount(text, self.decimal, unit), rest)
             values[rest.index] = parsed.astype(float)
-            named = rest.map({text: numbers.currency_in(text) for text in rest.unique()})
+            named = rest[parsed.notna()].map({text: numbers.currency_in(text) for text in rest.unique()})
             self.cell_currencies[name] |= named.dropna().to_dict()
         return values
 

@@ -19,12 +19,9 @@ class Vendor:
     mapping: Mapping[str, str] = field(default_factory=dict)
 
 
-# Anybody's table may have these three, so a sign also has a label that only SimFin uses.
+# Anybody's table may have these three, so a sign has more of SimFin's labels.
 _SIMFIN_TIMING = {"fiscal year", "fiscal period", "report date"}
-_SIMFIN_SIGNS = tuple(
-    _SIMFIN_TIMING | own
-    for own in ({"sim fin id"}, {"simfinid"}, {"net income starting line"}, {"pretax income loss adj"})
-)
+_SIMFIN_SIGNS = (_SIMFIN_TIMING | {"sim fin id"}, _SIMFIN_TIMING | {"ticker", "publish date"})
 # A fiscal year's quarters are not the calendar's, so the day gives the period.
 _SIMFIN_NAMES = {"report date": "period", "fiscal period": "months"} | dict.fromkeys(
     ("fiscal year", "sim fin id", "restated date"), IGNORED
