@@ -61,10 +61,8 @@ class AgeingLists:
 
     def _replaces(self, key: tuple[str, str], rows: Signals) -> bool:
         """Notes a list's invoices, and tells whether it corrects its day's list or only continues it."""
-        invoices, earlier = (
-            set(zip(rows["company_id"], rows["reference"], strict=True)),
-            self._invoices.get(key),
-        )
+        invoices = set(zip(rows["company_id"], rows["reference"], strict=True))
+        earlier = self._invoices.get(key)
         is_another_part = earlier is not None and earlier.isdisjoint(invoices)
         self._invoices[key] = invoices | (earlier or set())
         return not is_another_part

@@ -1,6 +1,7 @@
 """The cell that each value of a preview came from."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -27,11 +28,15 @@ def origins(
         pairs = preview[key].reset_index(names="shown").merge(frame[key].reset_index(names="record"))
         for shown, record in pairs[["shown", "record"]].to_numpy():
             for name in preview.columns.intersection(frame.columns):
-                value = frame.at[record, name]
-                if pd.notna(value) and pd.notna(preview.at[shown, name]) and value == preview.at[shown, name]:
-                    names = [name, _STAND_INS.get(name, name)]
-                    names = names[::-1] if name in LOSSES.values() and value < 0 else names
-                    found.at[shown, name] = found.at[shown, name] or next(
-                        filter(None, (problems.cell(record, each) for each in names)), ""
-                    )
+                value, shown_value = frame.at[record, name], preview.at[shown, name]
+                is_shown = pd.notna(value) and pd.notna(shown_value) and value == shown_value
+                if is_shown and not found.at[shown, name]:
+                    found.at[shown, name] = _cell_of(record, name, value, problems)
     return found
+
+
+def _cell_of(record: int, name: str, value: Any, problems: Problems) -> str:
+    """The cell of an item's own line, or else of its stand-in. For a loss, the line of losses comes first."""
+    own, stand_in = problems.cell(record, name), problems.cell(record, _STAND_INS.get(name, name))
+    is_loss = name in LOSSES.values() and value < 0
+    return (stand_in or own) if is_loss else (own or stand_in)

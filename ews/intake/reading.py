@@ -112,28 +112,36 @@ def read_source(
 
 
 def _read_filing(source: Source, options: ReadOptions, reading: Reading, alone: bool) -> None:
-    """Adds an XML filing to `reading`, and overrules the flags that its schema leaves no room for."""
-    records = read_filing(source.content, reading.problems, options, alone)
-    if records is None and source.named:
-        raise reading.problems.refuse(message("only a signature; load the statement that it signs"))
-    if records is not None:
-        own = ReadOptions(costs=CostSign.POSITIVE, pkd_version=options.pkd_version)
-        applied = set(reading.problems.applied)
-        reading.add(parse(Columns(records, own, reading.problems), "XML"))
-        (frame,) = reading.frames["statements"]
-        reading.problems.applied = applied | {"unit"} - set(reading.problems.overruled)
-        is_own_period = False
-        with suppress(ValueError):
-            is_own_period = format_quarter(period(options.period or "").end // 3) == frame["period"].iloc[0]
-        refused = {
-            "period": options.period and not is_own_period,
-            "flows": options.flows == Flows.QUARTER,
-            "costs": options.costs == CostSign.NEGATIVE,
-            "sheet": options.sheets,
-            "mapping": options.mapping,
-        }
-        for flag in filter(refused.get, refused):
-            reading.problems.overrule(flag, message("a filing is read as its schema says"))
+    """Adds an XML filing to `reading`. A bare signature is passed over, or refused if the user named it."""
+    problems = reading.problems
+    records = read_filing(source.content, problems, options, alone)
+    if records is None:
+        if source.named:
+            raise problems.refuse(message("only a signature; load the statement that it signs"))
+        return
+    # Parsing goes by the schema's own options, so it says nothing of which of the user's flags applied.
+    applied = problems.applied | ({"unit"} - set(problems.overruled))
+    own = ReadOptions(costs=CostSign.POSITIVE, pkd_version=options.pkd_version)
+    table = parse(Columns(records, own, problems), "XML")
+    problems.applied = applied
+    reading.add(table)
+    for flag in _flags_against_a_filing(options, table.rows["period"].iloc[0]):
+        problems.overrule(flag, message("a filing is read as its schema says"))
+
+
+def _flags_against_a_filing(options: ReadOptions, quarter: str) -> list[str]:
+    """The flags that the schema of a filing for this quarter leaves no room for."""
+    is_own_period = False
+    with suppress(ValueError):
+        is_own_period = format_quarter(period(options.period or "").end // 3) == quarter
+    refused = {
+        "period": options.period and not is_own_period,
+        "flows": options.flows == Flows.QUARTER,
+        "costs": options.costs == CostSign.NEGATIVE,
+        "sheet": options.sheets,
+        "mapping": options.mapping,
+    }
+    return [flag for flag, is_refused in refused.items() if is_refused]
 
 
 def _read_sheets(

@@ -149,3 +149,8 @@ def test_parts_of_a_year_take_only_their_year_from_a_dated_title(title, header, 
 def test_the_parts_of_a_fiscal_year_are_not_taken_for_the_calendars():
     with pytest.raises(EwsError, match="two columns have this period"):
         read(printed("za okres 01.04.2024-30.09.2024", "Pozycja;II kw.;I półrocze", "Przychody;10;25"))
+
+
+@pytest.mark.parametrize("title", ["wg stanu na 31.12.2024", "Data raportu: 15.01.2025\nStan na 31.12.2024"])
+def test_a_list_is_of_the_day_on_which_it_stood(title):
+    assert read(f"{title}\nid;ekspozycja\na;5\n")["as_of"].tolist() == ["2024-12-31"]

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from ews.core.items import BALANCE_ITEMS, FLOW_ITEMS
+from ews.core.items import BALANCE_ITEMS
 from ews.core.messages import message
+from ews.intake.layouts import STATEMENT_PARTS
 from ews.intake.problems import Doubt, some_of
 from ews.intake.tables.names import quoted
 from ews.intake.values.dates import plain
@@ -27,6 +28,7 @@ _PARTIAL = re.compile(r"pozostal|other|inne|non.?operating|ubiegl|zatrzym|niepod
 _TOTAL = re.compile(r"total|razem|ogolem|suma|netto|\bnet\b")
 # With none of these there is no score. The others only make it better.
 _NEEDED = ("total_assets", "equity", "net_profit")
+_OF_INCOME = STATEMENT_PARTS["income statement"]
 _STAND_INS = {"equity": ("total_liabilities",)}
 
 
@@ -43,18 +45,13 @@ def gaps_in(statements: Sequence[pd.DataFrame], unknown_lines: Sequence[str]) ->
     found, gaps = items_in(statements), []
     words = {label: plain(label) for label in unknown_lines if not _NO_AMOUNT.search(plain(label))}
     for item, looks in _LOOKS_LIKE.items():
+        if item in found:
+            continue
         alike = [label for label in words if re.search(looks, words[label])]
         whole = [label for label in reversed(alike) if not _PARTIAL.search(words[label])]
         whole.sort(key=lambda label: not _TOTAL.search(words[label]))
         # A balance sheet lacks a profit by nature, and the income statement may come in a file of its own.
-        part = (
-            BALANCE_ITEMS
-            if item in BALANCE_ITEMS
-            else set(FLOW_ITEMS) - {"depreciation", "operating_cash_flow"}
-        )
-        has_part = bool(found.intersection(part))
-        if item in found:
-            continue
+        has_part = bool(found.intersection(BALANCE_ITEMS if item in BALANCE_ITEMS else _OF_INCOME))
         if item in _NEEDED and words and (has_part or len(whole) > 1):
             gaps.append(_gap(item, list(dict.fromkeys([*whole, *alike, *words]))))
         elif whole and has_part:

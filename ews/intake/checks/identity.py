@@ -105,13 +105,10 @@ class Directory:
         """Each record's company. One that is not known gets an id of its own."""
         given = records.reindex(columns=[*IDENTITY, "name"] if kind == "signals" else list(IDENTITY))
         present = [name for name in IDENTITY if name in records]
-        codes = given.groupby([name for name in given if name in records], sort=False, dropna=False).ngroup()
-        codes = codes.to_numpy()
+        said = [name for name in given if name in records]
+        codes = given.groupby(said, sort=False, dropna=False).ngroup().to_numpy()
         distinct = given.iloc[np.unique(codes, return_index=True)[1]].astype(object)
-        is_list = (
-            kind == "signals"
-            and records.get("source", pd.Series()).astype("str").str.startswith(AGEING_LIST).any()
-        )
+        is_list = kind == "signals" and _has_invoices(records)
         ids, renamed, new = np.empty(len(distinct), dtype=object), [], dict[str, str]()
         for code, cells in enumerate(distinct.where(distinct.notna(), None).to_numpy().tolist()):
             each = Given(*cells)
@@ -277,6 +274,11 @@ class Directory:
             stored = companies["company_id"].map({each: own.get(name) for each, own in self._numbers.items()})
             changed |= companies[name].notna() & (companies[name].astype(object) != stored.astype(object))
         return changed
+
+
+def _has_invoices(signals: Signals) -> bool:
+    """Whether any of the signals is of an ageing list."""
+    return "source" in signals and bool(signals["source"].astype("str").str.startswith(AGEING_LIST).any())
 
 
 def _kept_apart(signals: Signals, ids: pd.Series) -> pd.Series:

@@ -37,6 +37,7 @@ def merge(
         had = pd.concat([had[~repeated], had[repeated].groupby(firsts).any()])
         whole = problems.sound(pd.concat([whole[~repeated], merged]))
 
+    # One bit for each column, so that records with the same columns get the same number.
     patterns = had.loc[whole.index].to_numpy() @ (1 << np.arange(had.shape[1]))
     return [alike.loc[:, had.loc[alike.index[0]].to_numpy()] for _, alike in whole.groupby(patterns)]
 
@@ -68,9 +69,8 @@ def _in_one_currency(
     rows = pd.concat(frame.reindex(columns=[*key, "currency"]) for frame in frames).dropna()
     if rows["currency"].nunique() > 1:
         order = rows["currency"].map({USUAL: 1, asked: 0}).fillna(2).sort_values(kind="stable")
-        other = rows["currency"] != rows.loc[order.index].groupby(key)["currency"].transform("first").reindex(
-            rows.index
-        )
+        chosen = rows.loc[order.index].groupby(key)["currency"].transform("first")
+        other = rows["currency"] != chosen.reindex(rows.index)
         if other.any():
             problems.warn(
                 message(

@@ -32,36 +32,9 @@ def parse_xml(content: bytes, problems: Problems) -> Element:
         raise problems.refuse(
             message("XML past the limit of {xml_bytes}", xml_bytes=limits.in_mebibytes(limits.XML_BYTES))
         )
-    declared = _DECLARED_ENCODING.match(content)
+    text = _without_declaration(content, problems)
     try:
-        # Editors re-save a file as UTF-8 and leave its declaration saying UTF-16.
-        encoding = (
-            declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "utf-8"
-        )
-        text, _ = decode(content, encoding, problems)
-    except LookupError:
-        raise problems.refuse(message("the XML declares an unknown encoding")) from None
-    if declaration := _DECLARATION.match(text):
-        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-
-    depth = 0
-    try:
-        for count, (event, element) in enumerate(
-            iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True)
-        ):
-            depth += 1 if event == "start" else -1
-            if depth > limits.XML_DEPTH:
-                raise problems.refuse(
-                    message("XML nested past the limit of {xml_depth} levels", xml_depth=limits.XML_DEPTH)
-                )
-            if count > 2 * limits.XML_ELEMENTS:
-                raise problems.refuse(
-                    message(
-                        "XML past the limit of {xml_elements:,} elements", xml_elements=limits.XML_ELEMENTS
-                    )
-                )
-            if event == "end":
-                element.tag = element.tag.rpartition("}")[2]
+        return _root_within_limits(text, problems)
     except DefusedXmlException:
         raise problems.refuse(
             message("XML with a DTD or entities is not read; a filed statement has neither")
@@ -70,4 +43,36 @@ def parse_xml(content: bytes, problems: Problems) -> Element:
         raise problems.refuse(
             message("broken XML ({error})", error=error), Place(row=error.position[0])
         ) from None
-    return element
+
+
+def _without_declaration(content: bytes, problems: Problems) -> str:
+    """The document's text, decoded, with empty lines in place of its declaration."""
+    declared = _DECLARED_ENCODING.match(content)
+    # Editors re-save a file as UTF-8 and leave its declaration saying UTF-16.
+    encoding = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "utf-8"
+    try:
+        text, _ = decode(content, encoding, problems)
+    except LookupError:
+        raise problems.refuse(message("the XML declares an unknown encoding")) from None
+    if declaration := _DECLARATION.match(text):
+        return "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    return text
+
+
+def _root_within_limits(text: str, problems: Problems) -> Element:
+    """Parses the text, and stops as soon as it is too deep or has too many elements."""
+    depth = 0
+    events = iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True)
+    for count, (event, element) in enumerate(events):
+        depth += 1 if event == "start" else -1
+        if depth > limits.XML_DEPTH:
+            raise problems.refuse(
+                message("XML nested past the limit of {xml_depth} levels", xml_depth=limits.XML_DEPTH)
+            )
+        if count > 2 * limits.XML_ELEMENTS:
+            raise problems.refuse(
+                message("XML past the limit of {xml_elements:,} elements", xml_elements=limits.XML_ELEMENTS)
+            )
+        if event == "end":
+            element.tag = element.tag.rpartition("}")[2]
+    return element  # the root ends last

@@ -158,23 +158,8 @@ class Finder:
 
     def _zipped(self, source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
         """The readable files of a zip archive, or the archive itself if it is a workbook."""
-        entries = sorted(
-            (entry for entry in archive.infolist() if not entry.is_dir()), key=lambda e: e.filename
-        )
-        if len(entries) > limits.ARCHIVE_FILES:
-            raise refusal(
-                source.name,
-                message(
-                    "{count:,} files, past the limit of {archive_files:,}",
-                    count=len(entries),
-                    archive_files=limits.ARCHIVE_FILES,
-                ),
-            )
-        if any(entry.flag_bits & 1 for entry in entries):
-            raise refusal(source.name, message("the archive has a password; unpack it first"))
+        entries = _entries(source, archive)
         names = {entry.filename for entry in entries}
-        if is_esef_package(names):
-            raise refusal(source.name, ESEF)
         if names & {"[Content_Types].xml", "mimetype"}:
             if "xl/workbook.xml" not in names:
                 raise refusal(
@@ -210,3 +195,20 @@ class Finder:
                 ),
             )
         self._room -= size
+
+
+def _entries(source: Source, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """An archive's files in order of name. Refuses too many, a password, or an ESEF report."""
+    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+    if len(entries) > limits.ARCHIVE_FILES:
+        cause = message(
+            "{count:,} files, past the limit of {archive_files:,}",
+            count=len(entries),
+            archive_files=limits.ARCHIVE_FILES,
+        )
+        raise refusal(source.name, cause)
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise refusal(source.name, message("the archive has a password; unpack it first"))
+    if is_esef_package({entry.filename for entry in entries}):
+        raise refusal(source.name, ESEF)
+    return sorted(entries, key=lambda entry: entry.filename)

@@ -36,56 +36,62 @@ def read_filing(
 
     Flags overrule a filing only if it is given `alone`: else they may be meant for the tables beside it.
     """
-    document = parse_xml(content, problems)
-    root = _statement_in(document, problems)
+    root = _root_of(content, problems)
     if root is None:
-        if document.tag in _SIGNATURES:
-            return None
-        cause = message(
-            "<{tag}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro", tag=document.tag[:60]
-        )
-        if document.tag.lower() in ("html", "table", "workbook"):
-            cause += message("; save the table as xlsx or CSV")
-        raise problems.refuse(cause)
-    match = ROOT.fullmatch(form_of(root))
-    assert match
-    family, group = match[1] or match[2], bool(match[1])
+        return None
+    form = form_of(root)
     start, end = (_required(root, f"Okres{end}", f"Data{end}", problems=problems) for end in ("Od", "Do"))
-    code = root.findtext(".//KodSprawozdania") or ""
-    unit = _unit(Unit.THOUSANDS if "WTys" in form_of(root) + code else Unit.ONES, options, alone, problems)
-
+    is_in_thousands = "WTys" in form + (root.findtext(".//KodSprawozdania") or "")
+    unit = _unit(Unit.THOUSANDS if is_in_thousands else Unit.ONES, options, alone, problems)
     whose = _whose(company_in(root), options, alone, problems) | {"currency": "PLN"}
-    own = whose | _amounts(root, family, THIS_YEAR, problems)
-    own |= {"period": end, "period_start": start, "filed_as": "consolidated" if group else ""}
-    own |= going_concern(root) | employment(root)
-    rows = [own | {"published": (root.findtext(".//DataSporzadzenia") or "").strip()}]
-    earlier = _amounts(root, family, LAST_YEAR, problems)
-    # A first year's comparatives are all zero.
-    if any(text and Decimal(text) for text in earlier.values()):
-        with suppress(ValueError):
-            filed_as = "consolidated comparative" if group else "comparative"
-            rows.append(
-                whose
-                | earlier
-                | {"period": str(day(start) - timedelta(1)), "months": "12", "filed_as": filed_as}
-            )
-    cells = pd.DataFrame(rows, dtype="str").fillna("")
+    rows = [whose | statement for statement in _statements(root, start, end, problems)]
+    how = message(
+        "an e-Sprawozdanie, {tag}, for {start} to {end}{value}",
+        tag=form,
+        start=start,
+        end=end,
+        value=message(", with comparatives") if len(rows) > 1 else "",
+    )
     return Records(
         "statements",
-        cells,
+        pd.DataFrame(rows, dtype="str").fillna(""),
         np.zeros(len(rows), dtype=np.int64),
         captions=[str(unit)],
         headings=pd.Series([THIS_YEAR, LAST_YEAR]),
-        reading=[
-            message(
-                "an e-Sprawozdanie, {tag}, for {start} to {end}{value}",
-                tag=form_of(root),
-                start=start,
-                end=end,
-                value=message(", with comparatives") if len(rows) > 1 else "",
-            )
-        ],
+        reading=[how],
     )
+
+
+def _root_of(content: bytes, problems: Problems) -> Element | None:
+    """The statement in a document. None for a bare signature; any other XML is refused."""
+    document = parse_xml(content, problems)
+    root = _statement_in(document, problems)
+    if root is not None or document.tag in _SIGNATURES:
+        return root
+    cause = message("<{tag}> is not an e-Sprawozdanie of JednostkaInna, Mala or Mikro", tag=document.tag[:60])
+    if document.tag.lower() in ("html", "table", "workbook"):
+        cause += message("; save the table as xlsx or CSV")
+    raise problems.refuse(cause)
+
+
+def _statements(root: Element, start: str, end: str, problems: Problems) -> list[dict[str, str]]:
+    """The cells of the year's statement, and of the year before if the filing has figures for it."""
+    match = ROOT.fullmatch(form_of(root))
+    assert match
+    family, is_group = match[1] or match[2], bool(match[1])
+    own = _amounts(root, family, THIS_YEAR, problems)
+    own |= {"period": end, "period_start": start, "filed_as": "consolidated" if is_group else ""}
+    own |= going_concern(root) | employment(root)
+    own["published"] = (root.findtext(".//DataSporzadzenia") or "").strip()
+    earlier = _amounts(root, family, LAST_YEAR, problems)
+    if not any(text and Decimal(text) for text in earlier.values()):  # as in a first year
+        return [own]
+    try:
+        year_before = day(start) - timedelta(1)
+    except ValueError:  # the year's own statement is refused for it
+        return [own]
+    filed_as = "consolidated comparative" if is_group else "comparative"
+    return [own, earlier | {"period": str(year_before), "months": "12", "filed_as": filed_as}]
 
 
 def _unit(own: Unit, options: ReadOptions, alone: bool, problems: Problems) -> Unit:
@@ -154,32 +160,45 @@ def _required(root: Element, in_header: str, in_introduction: str, problems: Pro
 
 def _amounts(root: Element, family: str, year: str, problems: Problems) -> dict[str, str]:
     """Each item of one year's column as text, or "" where the filing does not give it."""
-    amounts: dict[str, Decimal | None] = {}
     balance, income, cash_flow = (_section(root, name) for name in ("Bilans", "RZiS", "RachPrzeplywow"))
     if balance is None or income is None:
         raise problems.refuse(
             message("the filing has no {value}", value="Bilans" if balance is None else "RZiS")
         )
-    for section, layouts in ((cash_flow, CASH_FLOWS), (income, INCOME_STATEMENTS)):
-        if section is None:
-            continue
-        variant = next((child for child in section if child.tag.startswith(("RZiS", "Przeplywy"))), section)
-        form = _family(section, family), "" if variant is section else variant.tag
-        layout = layouts.get(form)
-        if section is income and (layout is None or not _has_result(variant, layout)):
-            raise problems.refuse(message("{tag} is not laid out as its schema says", tag=section.tag))
-        lines = _lines(variant, year, problems)
-        if section is income and (turned := with_positive_costs(lines, SUBTOTALS[form])) != lines:
-            cause = message("{year}: the subtotals show that costs have a minus, so it is dropped", year=year)
-            problems.warn(cause)
-            lines = turned
-        amounts |= _evaluate(layout or {}, lines)
+    amounts = {} if cash_flow is None else _cash_flows(cash_flow, family, year, problems)
+    amounts |= _income(income, family, year, problems)
     amounts |= _evaluate(BALANCE_SHEETS[_family(balance, family)], _lines(balance, year, problems))
     return {
         name: "" if amounts.get(name) is None else f"{amounts[name]:f}e0"
         for name in (*ITEMS, "total_funding")
         if name != "market_value"
     }
+
+
+def _cash_flows(section: Element, family: str, year: str, problems: Problems) -> dict[str, Decimal | None]:
+    """The items of the cash flow statement. One in an unknown layout gives none."""
+    variant, form = _variant(section, family)
+    return _evaluate(CASH_FLOWS.get(form, {}), _lines(variant, year, problems))
+
+
+def _income(section: Element, family: str, year: str, problems: Problems) -> dict[str, Decimal | None]:
+    """The items of the income statement, with positive costs. One in an unknown layout is refused."""
+    variant, form = _variant(section, family)
+    layout = INCOME_STATEMENTS.get(form)
+    if layout is None or not _has_result(variant, layout):
+        raise problems.refuse(message("{tag} is not laid out as its schema says", tag=section.tag))
+    lines = _lines(variant, year, problems)
+    turned = with_positive_costs(lines, SUBTOTALS[form])
+    if turned != lines:
+        cause = message("{year}: the subtotals show that costs have a minus, so it is dropped", year=year)
+        problems.warn(cause)
+    return _evaluate(layout, turned)
+
+
+def _variant(section: Element, family: str) -> tuple[Element, tuple[str, str]]:
+    """The element that holds a section's lines, such as RZiSPor, and the key of its layout."""
+    variant = next((child for child in section if child.tag.startswith(("RZiS", "Przeplywy"))), section)
+    return variant, (_family(section, family), "" if variant is section else variant.tag)
 
 
 def _section(root: Element, name: str) -> Element | None:

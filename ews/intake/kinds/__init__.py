@@ -1,1 +1,1 @@
-"""From records to companies, statements and events."""
+"""From records to companies, statements, events, signals, invoices and exposures."""

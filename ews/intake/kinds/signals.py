@@ -81,6 +81,7 @@ def _kind_parser() -> Callable[[str], str]:
 
 
 def read_signals(columns: Columns) -> pd.DataFrame:
+    """Parses a table of signals, with amounts in thousands of złoty and a `reference` for each."""
     signals = read_identity(columns).assign(
         date=days_in(columns, "date"), signal=columns.parse("signal", _kind_parser())
     )

@@ -29,6 +29,8 @@ MONTH = 30
 
 
 class Band(NamedTuple):
+    """An age band as its label words it, with the days that the label names."""
+
     shape: str  # a key of _SHAPES, "not due" or "older"
     first: int = 0
     last: int = 0
@@ -36,6 +38,7 @@ class Band(NamedTuple):
 
 @lru_cache(maxsize=65536)
 def band_named(label: str) -> Band | None:
+    """The band that a label names, or None."""
     text = plain(label).replace("_", " ")
     words = " ".join(_FILLER.sub(" ", _MONTHS.sub(" ", text)).split())
     if NOT_DUE.fullmatch(words):
@@ -55,7 +58,10 @@ def band_named(label: str) -> Band | None:
 
 
 def least_days(labels: Sequence[str]) -> dict[str, int]:
-    """By label. Raises ValueError if the bands overlap or leave a gap, since money would be miscounted."""
+    """The fewest days past due of each band, by its label.
+
+    Raises ValueError if the bands overlap or leave a gap, since money would be miscounted.
+    """
     bands = {label: band for label in labels if (band := band_named(label))}
     days = {label: 0 for label, band in bands.items() if band.shape == "not due"}
     overdue = sorted(
@@ -81,6 +87,7 @@ def least_days(labels: Sequence[str]) -> dict[str, int]:
 
 
 def _order(band: Band) -> tuple[bool, int, bool]:
+    """A key that sorts bands from the youngest, with "90+" after "61-90"."""
     return band.shape == "older", band.last or band.first, band.shape in ("over", "from")
 
 
@@ -94,4 +101,4 @@ def _span(band: Band, reached: int, bare_ones_end: bool) -> tuple[int, int | Non
         return band.first + 1, band.first + MONTH
     if band.shape == "older":
         return reached + 1, None
-    return band.first + (band.shape == "over"), None
+    return (band.first + 1 if band.shape == "over" else band.first), None

@@ -53,10 +53,8 @@ class Cells:
     def take(self, name: str, ours: str | None = None) -> None:
         """Copies a column into `table`, under the name `ours` if given. A missing one is passed over."""
         if self.header.has(name):
-            self.table[ours or name], self.sources[ours or name] = (
-                self.column(name),
-                self.header.columns[name],
-            )
+            self.table[ours or name] = self.column(name)
+            self.sources[ours or name] = self.header.columns[name]
 
     def refuse(self, cause: str, at: int | None = None) -> Exception:
         """The error that refuses the file at its header, or at the column `at`."""
@@ -71,23 +69,29 @@ class Cells:
         return [text for text in self.items[at].unique() if not is_unknown(text)]
 
     def settle_columns(self) -> None:
-        """Corrects the header by what its columns hold.
-
-        "Paid" may hold answers or dates, and a column with any name may hold types.
-        """
-        header = self.header
-        for at, name in header.rivals.items():
+        """Corrects the header by what its columns hold, and refuses two that rival each other."""
+        for at, name in self.header.rivals.items():
             if not self.items[at].equals(self.column(name)):
                 cause = message(
                     "the column {name} appears more than once; rename one, or ignore it with --mapping",
                     name=name,
                 )
                 raise self.refuse(cause, at)
+        self._settle_paid()
+        self._settle_unread()
+
+    def _settle_paid(self) -> None:
+        """Renames a column "Paid" that holds answers or dates, and not amounts."""
+        header = self.header
         if header.has("paid") and (values := self._values(header.columns["paid"])):
             if all(map(words.answer_to_paid, values)):
                 header.marks[header.columns.pop("paid")] = "paid"
             elif all(re.match(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2}", value) for value in values):
                 header.columns["paid_on"] = header.columns.pop("paid")
+
+    def _settle_unread(self) -> None:
+        """Names the unknown columns whose cells are all currencies, or all types of document."""
+        header = self.header
         for at in list(header.unread):
             values = self._values(at)
             if not values or len(values) > MOST_MARKS:

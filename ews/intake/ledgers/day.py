@@ -1,19 +1,11 @@
 """Finds the day on which an ageing list stood."""
 
-import re
-from collections.abc import Iterable
-
 import pandas as pd
 
 from ews.core.messages import message
-from ews.intake.kinds.signals import days_in, refuse_future_days
+from ews.intake.kinds.signals import MOST_DAYS, days_in, refuse_future_days
+from ews.intake.tables.titles import stated_day
 from ews.intake.values.columns import Columns
-from ews.intake.values.dates import plain
-
-_DAY = r"[0-9][0-9./-]{4,8}[0-9]|[0-9]{1,2}[ -][a-z]+[ -][0-9]{4}|[a-z]+\.? [0-9]{1,2},? [0-9]{4}"
-_DAY_IN_TITLE = re.compile(
-    rf"(?:stanu? na|na dzien|as at|as of|as on|key date|report date|data (?:raportu|zestawienia)):? +({_DAY})"
-)
 
 
 def note_stated_day(columns: Columns) -> None:
@@ -22,7 +14,7 @@ def note_stated_day(columns: Columns) -> None:
     This comes before any date is read, since it may show their order.
     """
     records = columns.records
-    day = columns.options.period or _in_titles(records.captions) or _in_titles(records.shared)
+    day = columns.options.period or stated_day(records.captions) or stated_day(records.shared)
     if day and "as_of" not in columns:
         _set_day(columns, day)
         columns.problems.applied.add("period")
@@ -55,17 +47,11 @@ def day_of_list(columns: Columns, due: pd.Series) -> pd.Series:
     return days
 
 
-def _in_titles(titles: Iterable[str]) -> str | None:
-    """The one day that the titles give for the list, as written."""
-    days = {found for title in titles for found in _DAY_IN_TITLE.findall(plain(title))}
-    return days.pop() if len(days) == 1 else None
-
-
 def _by_arithmetic(columns: Columns, due: pd.Series) -> str | None:
     """The day that every overdue invoice's due date and days past due add up to."""
     if "days" not in columns or "band" in columns:
         return None
     days = pd.to_numeric(columns.texts["days"], errors="coerce")
-    days = days[days.between(1, 36_500)]
+    days = days[days.between(1, MOST_DAYS)]
     sums = (pd.to_datetime(due[days.index]) + pd.to_timedelta(days, "D")).dropna()
     return str(sums.iloc[0].date()) if len(sums) > 1 and sums.nunique() == 1 else None

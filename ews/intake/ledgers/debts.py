@@ -13,7 +13,10 @@ _NO_DAY = r"[0./ -]*|1899-12-3[01].*"  # as SAP and spreadsheets write an empty 
 
 
 def owed(columns: Columns, as_of: pd.Series) -> pd.Series:
-    """In thousands of złoty. Payments and credit notes are negative, and what is settled is zero."""
+    """What each row owed on the list's day, in thousands of złoty.
+
+    Payments and credit notes are negative, and what is settled is zero.
+    """
     marks = columns.texts["mark"]
     paid_on = _days(columns, "paid_on")
     is_paid_later = paid_on > as_of
@@ -37,6 +40,7 @@ def owed(columns: Columns, as_of: pd.Series) -> pd.Series:
 
 
 def _days(columns: Columns, name: str, among: pd.Series | None = None) -> pd.Series:
+    """Parses a column of days, or only its rows `among`. A placeholder for no day is empty."""
     if name in columns:
         texts = columns.texts[name]
         is_wanted = ~texts.str.fullmatch(_NO_DAY) & (True if among is None else among)
@@ -49,7 +53,7 @@ def _amount(columns: Columns, name: str) -> pd.Series | None:
 
 
 def _left(columns: Columns) -> pd.Series | None:
-    """From a column that says what remains. A dash there means nothing left, and so does a gap if paid."""
+    """What remains to pay, if a column says so. A dash there means nothing, and so does a gap if paid."""
     left = _amount(columns, "amount_open")
     if left is None:
         return None
@@ -61,10 +65,10 @@ def _left(columns: Columns) -> pd.Series | None:
 
 
 def _less_payments(columns: Columns, billed: pd.Series) -> pd.Series:
+    """What was billed, less what was paid. A partly paid row with no payment is rejected."""
     paid = _amount(columns, "paid")
     paid = pd.Series(np.nan, billed.index) if paid is None else paid.abs()
     is_partly_paid = columns.texts["mark"] == Mark.PARTLY_PAID
     cause = message("it is partly paid, and no column says how much; add one named Paid or amount_open")
     columns.problems.reject_where(is_partly_paid & ~(paid > 0), "mark", cause)
-    left = billed - paid.fillna(0) * np.where(billed < 0, -1, 1)
-    return left
+    return billed - paid.fillna(0) * np.where(billed < 0, -1, 1)

@@ -38,6 +38,11 @@ class LedgerHeader:
         """Whether it has a column with any of these meanings."""
         return any(name in self.columns for name in names)
 
+    @property
+    def money(self) -> list[int]:
+        """The columns that hold amounts."""
+        return [*(at for name, at in self.columns.items() if name in MONEY), *self.bands]
+
     def label(self, name: str) -> str:
         return self.labels[self.columns[name]]
 
@@ -75,10 +80,9 @@ def _meaning(label: str, names: Names) -> tuple[str | None, float]:
     shared = names.ranked(label)
     own = column_named(label) if 0 < len(label) <= LONGEST_LABEL else None
     if shared and (shared[1] < 0 or not own or shared[0] in IDENTITY):
-        name, rank = (
-            shared[0],
-            shared[1] if shared[1] < 0 or shared[0] in _SHARED else _AFTER_OURS + shared[1],
-        )
+        name, rank = shared
+        if rank >= 0 and name not in _SHARED:
+            rank += _AFTER_OURS
     elif own:
         name, rank = own
     else:
@@ -96,18 +100,17 @@ def _header(top: list[list[str]], position: int, names: Names) -> LedgerHeader:
         for label, above in zip(top[position], upper, strict=True)
     ]
     header, ranked, group = LedgerHeader(position, labels), defaultdict(list), ""
-    names_a_debtor = any(_NAMES_A_DEBTOR.search(fold(label)) for label in labels)
     for at, label in enumerate(labels):
         name, rank = _meaning(label, names)
         if band_named(label) and rank >= 0:
             name, group = None, upper[at] or group
         labels[at] = label or (upper[at] if band_named(upper[at]) else "")
-        if name == IGNORED or (names_a_debtor and rank >= 0 and _is_creditor(label, labels, names)):
+        if name == IGNORED or (rank >= 0 and _is_creditor(label, labels, names)):
             continue
         if name is None and band_named(labels[at]):
-            header.bands[at] = (
-                "not due" if label and NOT_DUE.match(fold(group).removeprefix("naleznosci ")) else labels[at]
-            )
+            # "0-30" under a merged "Nieprzeterminowane" counts the days that are still to run.
+            is_not_due = label and NOT_DUE.match(fold(group).removeprefix("naleznosci "))
+            header.bands[at] = "not due" if is_not_due else labels[at]
         elif name in ("type", "status"):
             header.marks[at] = name
         elif name in _READ:

@@ -8,7 +8,7 @@ from ews.core.messages import joined, message
 from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import IDENTITY
 from ews.intake.ledgers.cells import Cells
-from ews.intake.ledgers.header import DEBTOR, MONEY, LedgerHeader, find_ledger_header
+from ews.intake.ledgers.header import DEBTOR, LedgerHeader, find_ledger_header
 from ews.intake.ledgers.rows import LEAD_IN, Body, Group
 from ews.intake.ledgers.words import OF_PAYABLES, OF_RECEIVABLES, Mark
 from ews.intake.options import ReadOptions
@@ -43,9 +43,7 @@ def find_ledger(sheet: Sheet, names: Names, options: ReadOptions, problems: Prob
             raise problems.refuse(cause, sheet.place(header.position))
         problems.warn(cause, Place(sheet.name))
         below = below.iloc[:0]
-    money = [below[at] for name, at in header.columns.items() if name in MONEY] + [
-        below[at] for at in header.bands
-    ]
+    money = [below[at] for at in header.money]
     decimal = options.decimal or numbers.decimal_mark(money, sheet.usual_decimal, sheet.typed)
     if not header.has(*DEBTOR) and header.bands and not header.has("due") and not header.labels[0]:
         header.columns["company"] = 0  # as QuickBooks prints it
@@ -98,7 +96,7 @@ def _table(cells: Cells, groups: pd.DataFrame, options: ReadOptions, titles: lis
         cells.take_days_from_bands()
     cells.take_currency(groups["currency"].astype("str"))
     table = pd.DataFrame(cells.table).assign(mark=cells.marks(groups["is_payable"].astype(bool)))
-    if is_by_band and header.has("days"):
+    if is_by_band and header.has("days"):  # a row's own days are more exact than its band's
         return cells.by_band(table.rename(columns={"days": "own"})).assign(days=lambda rows: rows.pop("own"))
     return cells.by_band(table) if is_by_band else table
 
@@ -199,10 +197,8 @@ def _misshapen(sheet: Sheet, header: LedgerHeader, rows: pd.Index) -> dict[int, 
     """Lines of text whose values may have slid into the wrong columns."""
     if sheet.widths is None:
         return {}
-    widths, stated = (
-        pd.Series(sheet.widths, sheet.cells.index)[rows].to_numpy(),
-        sheet.widths[header.position],
-    )
+    widths = pd.Series(sheet.widths, sheet.cells.index)[rows].to_numpy()
+    stated = sheet.widths[header.position]
     named = max(at for at, label in enumerate(header.labels) if label) + 1
     spills = (sheet.cells.loc[rows].iloc[:, stated:] != "").any(axis=1).to_numpy()
     # Some programs end every row but the header with a separator.

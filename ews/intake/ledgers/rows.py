@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ews.intake.ledgers.bands import band_named
-from ews.intake.ledgers.header import DEBTOR, MONEY, LedgerHeader
+from ews.intake.ledgers.header import DEBTOR, LedgerHeader
 from ews.intake.ledgers.words import OF_PAYABLES, OF_RECEIVABLES, TOTAL
 from ews.intake.options import DecimalMark, Unit
 from ews.intake.tables.names import fold
@@ -36,6 +36,12 @@ def amount_in(cell: str, decimal: DecimalMark | None) -> float:
         amount = numbers.amount(cell, decimal or DecimalMark.POINT, Unit.ONES) if cell else 0
         return 0 if pd.isna(amount) else amount
     return 0
+
+
+def _beside_total(texts: list[str]) -> list[str]:
+    """What else each text says that starts or ends with a word for a total: "alfa" for "razem alfa"."""
+    rests = [TOTAL.sub("", text, count=1).strip() for text in texts if TOTAL.match(text)]
+    return rests + [_CLOSING_TOTAL.sub("", text).strip() for text in texts if _CLOSING_TOTAL.search(text)]
 
 
 class Group(NamedTuple):
@@ -88,17 +94,15 @@ class Body:
             re.match("[-(]?[0-9]|[A-Za-z]{3,9}.? [0-9]{1,2},", self._cell(row, name)) for name in names
         ) and (sum(map(bool, row)) > 1)
 
-    @property
-    def _money(self) -> list[int]:
-        """The columns that hold amounts."""
-        return [*(at for name, at in self.header.columns.items() if name in MONEY), *self.header.bands]
+    def _names_a_debtor(self, row: list[str]) -> bool:
+        return any(self._cell(row, name) for name in DEBTOR)
 
     def _has_money(self, row: list[str]) -> bool:
-        return any(re.search("[0-9]", row[at]) and not band_named(row[at]) for at in self._money)
+        return any(re.search("[0-9]", row[at]) and not band_named(row[at]) for at in self.header.money)
 
     def _texts(self, row: list[str]) -> list[str]:
         """The row's filled cells, without its amounts."""
-        money = self._money if self._has_money(row) else ()
+        money = self.header.money if self._has_money(row) else ()
         return [cell for at, cell in enumerate(row) if cell and at not in money]
 
     def _repeats_the_header(self, row: list[str]) -> bool:
@@ -114,24 +118,27 @@ class Body:
     def _is_total(self, row: list[str]) -> bool:
         """Whether it is a total, by its word or its sums. "Total Polska" with its own amounts is not."""
         words = [fold(text) for text in self._texts(row)]
-        rests = [TOTAL.sub("", each, count=1).strip() for each in words if TOTAL.match(each)]
-        rests += [_CLOSING_TOTAL.sub("", each).strip() for each in words if _CLOSING_TOTAL.search(each)]
         if any(map(_SHARES.match, words)) or self._is_named_total(row):
             return True
+        rests = _beside_total(words)
         if self.header.has("due", "days"):
-            of_document = [self._cell(row, name) for name in ("reference", "issued", "date")]
-            is_document = any(cell and not TOTAL.match(fold(cell)) for cell in of_document)
-            if rests:
-                return "" in rests or not is_document
-            return not is_document and not any(row[at] for at in self.header.marks) and self._adds_up(row)
+            return self._is_total_of_invoices(row, rests)
         if any(not rest or rest in self._debtors for rest in rests):
             return True
-        has_no_debtor = not any(self._cell(row, name) for name in DEBTOR) and not words
+        has_no_debtor = not self._names_a_debtor(row) and not words
         return (bool(rests) or has_no_debtor) and self._adds_up(row)
+
+    def _is_total_of_invoices(self, row: list[str], rests: list[str]) -> bool:
+        """Whether a row with no due date is a total, in a list whose items are documents."""
+        of_document = [self._cell(row, name) for name in ("reference", "issued", "date")]
+        is_document = any(cell and not TOTAL.match(fold(cell)) for cell in of_document)
+        if rests:
+            return "" in rests or not is_document
+        return not is_document and not any(row[at] for at in self.header.marks) and self._adds_up(row)
 
     def _adds_up(self, row: list[str]) -> bool:
         """Whether its amounts sum the items since the last total, those of its debtor, or all."""
-        stated = {at: self._number(row[at]) for at in self._money if row[at]}
+        stated = {at: self._number(row[at]) for at in self.header.money if row[at]}
         debtor = [at for name, at in self.header.columns.items() if name in DEBTOR and row[at]]
         own = (each for each in self._since_total if all(each[at] == row[at] for at in debtor))
         candidates = (
@@ -148,16 +155,12 @@ class Body:
 
     def _is_heading(self, row: list[str], following: list[list[str]]) -> bool:
         """Whether it has no document. If it has amounts, the items that they sum must follow, unnamed."""
+        has_own_document = self._names_a_debtor(row) and bool(self._cell(row, "reference"))
         if not self._has_money(row):
-            return not (self._cell(row, "reference") and any(self._cell(row, name) for name in DEBTOR)) or (
-                len(self._texts(row)) == 1
-            )
-        named = [self._cell(row, name) for name in DEBTOR if self._cell(row, name)]
+            return not has_own_document or len(self._texts(row)) == 1
         is_followed = any(
-            self._filled(each, "due", "days") and not any(self._cell(each, name) for name in DEBTOR)
-            for each in following
+            self._filled(each, "due", "days") and not self._names_a_debtor(each) for each in following
         )
-        has_own_document = bool(named and self._cell(row, "reference"))
         return (
             is_followed
             and bool(self._texts(row))

@@ -142,10 +142,11 @@ SALES_CORRECTION = r"(?i)(?:KFS|FSK|FKS|KFV)(?![a-z])"
 
 
 def mark_of(text: str) -> Mark | None:
+    """What a row's type or status means, or None if that is not known."""
     words = fold(text)
     return next((mark for mark, pattern in _MARKS.items() if re.match(pattern, words)), None)
 
 
 def answer_to_paid(text: str) -> Mark | None:
-    """For a column "Paid" that has words in place of amounts."""
+    """What a cell means in a column "Paid" that has words in place of amounts."""
     return _ANSWERS.get(fold(text)) or mark_of(text)

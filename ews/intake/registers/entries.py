@@ -94,10 +94,8 @@ class Entries:
         return sorted(found, key=lambda version: version.entry)
 
     def _version(self, fields: dict[str, Any]) -> Version:
-        added, removed = (
-            int(fields.get("nrWpisuWprow") or max(self.days)),
-            int(fields.get("nrWpisuWykr") or 0),
-        )
+        added = int(fields.get("nrWpisuWprow") or max(self.days))
+        removed = int(fields.get("nrWpisuWykr") or 0)
         return Version(
             fields,
             added,

@@ -58,18 +58,7 @@ def _extract(extract: dict[str, Any], problems: Problems) -> Extract:
     header, data = extract.get("naglowekA") or extract["naglowekP"], extract["dane"]
     if not re.fullmatch("[0-9]{10}", krs := header["numerKRS"]):
         raise ValueError("numerKRS")
-    if "naglowekA" in extract:
-        entries = Entries(
-            {1: day(header.get("dataOstatniegoWpisu") or header["stanZDnia"])}, None, is_current=True
-        )
-    else:
-        gone = (
-            each
-            for each in header["wpis"]
-            if plain(each.get("opis") or "").startswith("wykreslenie z krajowego")
-        )
-        days = {int(each["numerWpisu"]): day(each["dataWpisu"]) for each in header["wpis"]}
-        entries = Entries(days, max((int(each["numerWpisu"]) for each in gone), default=None))
+    entries = _entries(header, is_current="naglowekA" in extract)
     distress = Distress({name: field for part in PARTS for name, field in data[part].items()}, entries)
     histories = _identity(data["dzial1"], data.get("dzial3") or {}, entries)
     if not histories["name"]:
@@ -91,6 +80,19 @@ def _extract(extract: dict[str, Any], problems: Problems) -> Extract:
     }
     stood_on = max([*entries.days.values(), *days_in(header.get("stanZDnia") or "")])
     return Extract(krs, facts, earlier, tables, stood_on, is_full=not entries.is_current)
+
+
+def _entries(header: dict[str, Any], is_current: bool) -> Entries:
+    """The entries that an extract's header lists. A current one gives only the day of its last."""
+    if is_current:
+        return Entries({1: day(header.get("dataOstatniegoWpisu") or header["stanZDnia"])}, None, is_current)
+    days = {int(each["numerWpisu"]): day(each["dataWpisu"]) for each in header["wpis"]}
+    struck_off = [
+        int(each["numerWpisu"])
+        for each in header["wpis"]
+        if plain(each.get("opis") or "").startswith("wykreslenie z krajowego")
+    ]
+    return Entries(days, max(struck_off, default=None))
 
 
 def _identity(part_1: dict[str, Any], part_3: dict[str, Any], entries: Entries) -> dict[str, list[Any]]:

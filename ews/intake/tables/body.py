@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -25,31 +26,21 @@ _NOTE = re.compile(
 _TOTAL = re.compile(
     r"(?:razem|suma|suma koncowa|ogolem|lacznie|srednia|total|totals|grand total|sum|average):?"
 )
+DATING = (*TIMING, "due")
 WORDS_OF_A_SENTENCE = 4
 MOST_SCENARIOS = 1000
 
 
-def body_under(sheet: Sheet, header: Header, book: Book, needed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def body_under(
+    sheet: Sheet, header: Header, book: Book, needed: Sequence[str] = DATING
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of data, and the rows of notes. Totals and repeats of the header are neither.
 
-    A row is only ever set aside if it lacks its company, its period or (`needed` 1) its name.
+    A row is only ever set aside if it lacks its company, or has none of the `needed` columns filled.
     """
     below = sheet.cells.iloc[header.position + 1 :]
-    wanted = (IDENTITY, (*TIMING, "due") if needed == 2 else ("name",))
-    groups = [[at for at, name in enumerate(header.names) if name in group] for group in wanted]
-    lacking = pd.Series(False, below.index)
-    for group in filter(None, groups):
-        lacking |= (below[group] == "").all(axis=1)
-    if not all(groups) and len(header.known) > 1:
-        lacking |= (below != "").sum(axis=1) == 1
-    if sheet.widths is not None:
-        lacking |= sheet.widths[header.position + 1 :] < _named_width(header)
-    # Where a title gives the period, a total has only its word to give it away.
     first_named = next(at for at, name in enumerate(header.names) if name)
-    suspect = lacking | (
-        not all(groups) and below[first_named].str.lower().str.fullmatch(_TOTAL.pattern + "|ogółem")
-    )
-
+    suspect = _may_be_no_data(sheet, header, needed, first_named)
     notes, totals = [], []
     for row, cells in zip(below.index[suspect], below[suspect].to_numpy().tolist(), strict=True):
         filled = [plain(cell) for cell in cells if cell]
@@ -67,6 +58,23 @@ def body_under(sheet: Sheet, header: Header, book: Book, needed: int) -> tuple[p
         )
     aside = [*skipped, *repeats]
     return (below.drop(aside) if aside else below), below.loc[notes]
+
+
+def _may_be_no_data(sheet: Sheet, header: Header, needed: Sequence[str], first_named: int) -> pd.Series:
+    """Which rows under the header lack something that a record has, and so may be notes or totals."""
+    below = sheet.cells.iloc[header.position + 1 :]
+    groups = [[at for at, name in enumerate(header.names) if name in group] for group in (IDENTITY, needed)]
+    suspect = pd.Series(False, below.index)
+    for group in filter(None, groups):
+        suspect |= (below[group] == "").all(axis=1)
+    if sheet.widths is not None:
+        suspect |= sheet.widths[header.position + 1 :] < _named_width(header)
+    if all(groups):
+        return suspect
+    # Where a title gives the company or the period, only its shape or its word gives such a row away.
+    if len(header.known) > 1:
+        suspect |= (below != "").sum(axis=1) == 1
+    return suspect | below[first_named].str.lower().str.fullmatch(_TOTAL.pattern + "|ogółem")
 
 
 def is_units_row(cells: list[str] | pd.Series) -> bool:

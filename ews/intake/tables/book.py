@@ -18,7 +18,7 @@ from ews.intake.records import Place
 from ews.intake.tables.captions import company_facts
 from ews.intake.tables.names import Names
 from ews.intake.tables.remarks import titles_a_plan, titles_a_side_table
-from ews.intake.tables.titles import stated_period
+from ews.intake.tables.titles import stated_day, stated_period
 from ews.intake.values.dates import plain
 from ews.intake.values.periods import period
 
@@ -28,9 +28,6 @@ _USUAL_SHEET_NAME = re.compile(
     r"|jednostkow|stand-?alone|narastaj|wykonanie|actual|roczn|annual|f-?01|^[0-9 q]{1,7}$"
     r"|^(?:cf|cfs|bs|is|pl|pnl|rpp|rw|sf|[qy][sc]|ytd|info|noty|notes|assets|liabilities|summary)(?![a-z])"
     r"|podsumowanie|wybrane|operations|earnings"
-)
-_DAY_IN_TITLE = re.compile(
-    r"(?:stan na|na dzien|as at|as of):? +([0-9][0-9./-]{6,8}[0-9]|[0-9]{1,2} [a-z]+ [0-9]{4})"
 )
 MOST_TITLES = 30
 
@@ -97,14 +94,11 @@ class Book:
     def surveyed(self, sheets: list[Sheet]) -> "Book":
         """A copy that knows these sheets' titles, their companies, and which are side sheets."""
         items = {sheet: self.items_of(sheet) for sheet in sheets}
-        side = [sheet for sheet in sheets if items[sheet] and self._is_titled_side(sheet)]
-        if len(side) == sum(map(bool, items.values())):
-            side = []
+        side = self._titled_side_sheets([sheet for sheet in sheets if items[sheet]])
         named = [(dict(self.export.company), set[str]())] if self.export.company else []
         unnamed: dict[str, set[str]] = {}
         titles: list[str] = []
-        for sheet in sheets:
-            own = items[sheet]
+        for sheet, own in items.items():
             if sheet in side:
                 continue
             if facts := self._whose(sheet, own):
@@ -123,6 +117,11 @@ class Book:
             unnamed={name: own for name, own in unnamed.items() if name not in quoted},
             side_sheets=frozenset({sheet.name or "" for sheet in side} | quoted),
         )
+
+    def _titled_side_sheets(self, with_items: list[Sheet]) -> list[Sheet]:
+        """The sheets that are titled as notes or the like. If all are, there is nothing to stand beside."""
+        side = list(filter(self._is_titled_side, with_items))
+        return side if len(side) < len(with_items) else []
 
     def _cover(self, sheet: Sheet) -> Cover:
         facts = self._whose(sheet, set())
@@ -221,13 +220,13 @@ class Book:
                 titled = filled[1]
         if not titled and not _USUAL_SHEET_NAME.match(plain(re.sub("[0-9qQ ]", "", sheet.name or ""))):
             with suppress(ValueError):
-                titled = period(sheet.name or "", order) and sheet.name
+                period(sheet.name or "", order)  # raises unless the name is a period
+                titled = sheet.name
         return titled or stated_period(list(self.titles), order)
 
     def day(self, above: list[list[str]]) -> str | None:
         """The day of a list: that of --period, or the one that its title gives."""
-        days = {found for row in above for found in _DAY_IN_TITLE.findall(plain(" ".join(row)))}
-        return self.options.period or (days.pop() if len(days) == 1 else None)
+        return self.options.period or stated_day(_lines(above))
 
 
 def _lines(rows: list[list[str]]) -> list[str]:

@@ -85,17 +85,21 @@ def names_currency(text: str) -> bool:
 
 def stated_currencies(texts: Iterable[str]) -> set[str]:
     """The codes of the currencies that these texts give for a table's amounts."""
-    found = set()
-    for text in (plain(text).replace("_", " ") for text in texts):
-        # In a company's name or beside a rate, only a bracket speaks of the amounts.
-        if _RATE.search(text):
-            text = " ".join(re.findall(r"\([^()]*\)|\bw tys.*|\bw mln.*", _RATE.split(text)[-1]))
-        text = re.sub(r"(?<!\bw )(?<!\bin )\beuro(?=[- ][a-z]{3})", "", text)  # as in a name
-        text = re.sub(r"[0-9./-]*\b(?:19|20)[0-9]{2}\b[0-9./-]*|\bq[1-4]", ";", text)
-        text = text if re.search("000 ?[a-z]{3}", text) and len(text) < 15 else _MONEY.sub("", text)
-        for word in map("".join, _NAMED_CURRENCY.findall("" if _PER_SHARE.search(text) else text)):
-            found.add(_CURRENCY_WORDS.get(word[:2], word.upper()))
-    return found
+    said = (_about_the_amounts(plain(text).replace("_", " ")) for text in texts)
+    words = ("".join(found) for text in said for found in _NAMED_CURRENCY.findall(text))
+    return {_CURRENCY_WORDS.get(word[:2], word.upper()) for word in words}
+
+
+def _about_the_amounts(text: str) -> str:
+    """A plain text without the currencies that are not the table's: in names, rates, sums and per share."""
+    # In a company's name or beside a rate, only a bracket speaks of the amounts.
+    if _RATE.search(text):
+        text = " ".join(re.findall(r"\([^()]*\)|\bw tys.*|\bw mln.*", _RATE.split(text)[-1]))
+    text = re.sub(r"(?<!\bw )(?<!\bin )\beuro(?=[- ][a-z]{3})", "", text)  # as in a name
+    text = re.sub(r"[0-9./-]*\b(?:19|20)[0-9]{2}\b[0-9./-]*|\bq[1-4]", ";", text)  # "2024 PLN" is no sum
+    is_scale = re.search("000 ?[a-z]{3}", text) and len(text) < 15  # nor is "000 PLN"
+    text = text if is_scale else _MONEY.sub("", text)
+    return "" if _PER_SHARE.search(text) else text
 
 
 def without_unit(text: str) -> str:

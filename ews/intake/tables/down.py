@@ -11,7 +11,7 @@ from ews.intake.containers.sheets import Sheet
 from ews.intake.layouts import AMOUNTS, CHECK_LINES, COLUMNS, IDENTITY, TIMING, kind_of
 from ews.intake.problems import some_of
 from ews.intake.records import Place, Records
-from ews.intake.tables.body import actual_rows, body_under, is_units_row, misshapen_rows
+from ews.intake.tables.body import DATING, actual_rows, body_under, is_units_row, misshapen_rows
 from ews.intake.tables.book import Book
 from ews.intake.tables.captions import captions, is_unit, stated_currencies, stated_units
 from ews.intake.tables.header import Header
@@ -37,7 +37,7 @@ class Down:
         if kind == "statements":
             header = _with_remarks(sheet, header, book)
         columns, stand_ins = _chosen_columns(sheet, header, kind, book)
-        body, notes = body_under(sheet, header, book, needed=2 if kind != "companies" else 1)
+        body, notes = body_under(sheet, header, book, ["name"] if kind == "companies" else DATING)
         if kind == "statements":
             body = actual_rows(sheet, header, body, book)
         labels = {name: header.labels[at] for name, at in columns.items()}

@@ -61,16 +61,23 @@ def find_tables(
         sheets = asked or sec.main_sheets(sheets, problems)
     book = book_of(export or labelled_export(sheets))
     chosen = asked or _without_plans(sheets, book)
-    ledgers = [Table(sheet, Ledger()) for sheet in chosen if find_ledger_header(sheet, book.names)]
-    chosen = [sheet for sheet in chosen if sheet not in (table.sheet for table in ledgers)]
+    ledgers = [sheet for sheet in chosen if find_ledger_header(sheet, book.names)]
+    others = [sheet for sheet in chosen if sheet not in ledgers]
+    # A cover speaks for the file, even if --sheet leaves it out.
     covers = [sheet for sheet in sheets if asked and sheet not in asked and book.is_cover(sheet)]
-    book = book.surveyed([*chosen, *covers])
-    halves = [half for sheet in chosen for half in side_by_side(as_shown(sheet, book), book)]
-    tidy = [with_labels_in_line(sheet, book) for sheet in halves]
-    # Beside a ledger, a sheet with a line or two is its summary, and no statement.
-    summaries = [sheet for sheet in tidy if ledgers and not asked and _is_summary(sheet, book)]
-    others = [Table(sheet, None if sheet in summaries else _layout_of(sheet, book)) for sheet in tidy]
-    return book, [*ledgers, *others]
+    book = book.surveyed([*others, *covers])
+    tables = [Table(sheet, Ledger()) for sheet in ledgers]
+    for sheet in _tidied(others, book):
+        # Beside a ledger, a sheet with a line or two is its summary, and no statement.
+        is_summary = ledgers and not asked and _is_summary(sheet, book)
+        tables.append(Table(sheet, None if is_summary else _layout_of(sheet, book)))
+    return book, tables
+
+
+def _tidied(sheets: list[Sheet], book: Book) -> list[Sheet]:
+    """A sheet for each table, with its figures as they are shown and its labels in one column."""
+    halves = [half for sheet in sheets for half in side_by_side(as_shown(sheet, book), book)]
+    return [with_labels_in_line(half, book) for half in halves]
 
 
 def _is_summary(sheet: Sheet, book: Book) -> bool:

@@ -49,11 +49,7 @@ def gather(lines: pd.DataFrame, sheet: Sheet, book: Book) -> Records:
     """
     key = [name for name in lines if name not in _OF_A_CELL]
     if "item" not in lines:
-        found = {label: book.names.ranked(label) or ("", 0) for label in lines["label"].unique()}
-        lines = lines.assign(
-            item=lines["label"].map({label: name for label, (name, _) in found.items()}),
-            rank=lines["label"].map({label: rank for label, (_, rank) in found.items()}),
-        )
+        lines = _with_items(lines, book)
     names = [name for name in lines["item"].unique() if name not in key]
     lines = lines[lines["text"] != ""].fillna("")
     lines = lines.assign(record=lines.groupby(key, sort=False).ngroup())
@@ -80,6 +76,15 @@ def gather(lines: pd.DataFrame, sheet: Sheet, book: Book) -> Records:
         cell_rows=spread("row").fillna(0).astype(int),
         cell_columns=spread("column").fillna(0).astype(int) + sheet.first_column,
         headings=firsts.get("period"),
+    )
+
+
+def _with_items(lines: pd.DataFrame, book: Book) -> pd.DataFrame:
+    """Adds the `item` that each label names, and its `rank`."""
+    found = {label: book.names.ranked(label) or ("", 0) for label in lines["label"].unique()}
+    return lines.assign(
+        item=lines["label"].map({label: name for label, (name, _) in found.items()}),
+        rank=lines["label"].map({label: rank for label, (_, rank) in found.items()}),
     )
 
 

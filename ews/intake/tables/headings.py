@@ -152,21 +152,26 @@ def _titled_end(above: list[list[str]], side: int) -> int | None:
 
 def first_header(top: list[list[str]], side: int, book: Book) -> tuple[int, Headings] | None:
     """The position and periods of the row above the first line that spells out the most periods."""
-    candidates: list[tuple[int, int, int, int, Headings]] = []
+    candidates: dict[int, Headings] = {}
     for at, row in enumerate(top):
         headings = headings_in(top, at, side)
-        values = [cell for cell in row[side + 1 :] if cell]
-        spelled = sum(not _BARE_NUMBER.fullmatch(text) for text in headings.values())
+        is_line = book.names.of(row[side]) in ITEMS and any(row[side + 1 :]) and not _spelled_out(headings)
         # "Aktywa" may head the table or be its first line.
-        is_line = book.names.of(row[side]) in ITEMS and values and not spelled
         if is_line and (candidates or not headings or plain(row[side]) not in ("aktywa", "pasywa", "assets")):
             break
         if headings and may_head(row[side], book.names):
-            candidates.append((spelled, len(headings), sum(map(len, headings.values())), -at, headings))
-    if not candidates:
-        return None
-    *_, position, headings = max(candidates, key=lambda candidate: candidate[:4])
-    return -position, headings
+            candidates[at] = headings
+    return max(candidates.items(), key=lambda candidate: _merit(candidate[1]), default=None)
+
+
+def _spelled_out(headings: Headings) -> int:
+    """How many are more than a bare number, which could be an amount."""
+    return sum(not _BARE_NUMBER.fullmatch(text) for text in headings.values())
+
+
+def _merit(headings: Headings) -> tuple[int, int, int]:
+    """A row's claim to be the header: most periods spelled out, then most periods, then the fullest."""
+    return _spelled_out(headings), len(headings), sum(map(len, headings.values()))
 
 
 def under_a_title(
@@ -184,13 +189,7 @@ def under_a_title(
     ]
     if not lines:
         return None
-    start = next((at for at in range(lines[0] - 1, -1, -1) if any(top[at][side + 1 :])), lines[0] - 1)
-    if (
-        start > 0
-        and all(map(is_unit, filter(None, top[start][side + 1 :])))
-        and any(top[start - 1][side + 1 :])
-    ):
-        start -= 1
+    start = _header_above(top, lines[0], side)
     if not (text := book.period(sheet, top[: lines[0]])) or not is_period(text):
         return None
     header = top[start] if start >= 0 else [""] * len(top[0])
@@ -205,3 +204,15 @@ def under_a_title(
     if not headings and (len(filled) == 1 or all(is_unit(header[at]) for at in filled)):
         headings = dict.fromkeys(filled, text)
     return (start, headings) if headings else None
+
+
+def _header_above(top: list[list[str]], first_line: int, side: int) -> int:
+    """The position of the nearest row with text over the figures, past a row of units under it.
+
+    With no such row it is the one above the first line, or -1.
+    """
+    over_figures = [list(filter(None, row[side + 1 :])) for row in top[:first_line]]
+    start = next((at for at in reversed(range(first_line)) if over_figures[at]), first_line - 1)
+    if start > 0 and all(map(is_unit, over_figures[start])) and over_figures[start - 1]:
+        return start - 1
+    return start

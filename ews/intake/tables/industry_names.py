@@ -16,29 +16,29 @@ _LAST_SECTION_OF_2025 = "V"
 def read_industry_names(sheet: Sheet) -> pd.DataFrame | None:
     """Reads the `version`, `code` and `name_pl` of each code down to the class. None for another sheet."""
     for at, row in enumerate(sheet.top()[:10]):
-        labels = [fold(cell) for cell in row]
-        keyed = [
-            column for column, label in enumerate(labels[:-1]) if re.fullmatch("symbol pkd 20(07|25)", label)
-        ]
-        if keyed and all(labels[column + 1].startswith("nazwa grupowania") for column in keyed):
-            rows = sheet.cells.iloc[at + 1 :].to_numpy()
-            named = [(int(labels[c][-4:]), row[c], row[c + 1]) for c in keyed for row in rows]
-        elif labels[:4] == _STRUCTURE or labels[:3] == ["typ", "symbol", "nazwa"]:
-            rows = sheet.cells.iloc[at + 1 :].to_numpy()
-            pairs = [
-                pair for row in rows for pair in (_of_structure(row) if labels[0] == "dzial" else [row[1:3]])
+        if (named := _named_under([fold(cell) for cell in row], sheet.cells.iloc[at + 1 :])) is not None:
+            names = [
+                (version, match[1] or match[2], _tidy(name))
+                for version, code, name in named
+                if name and (match := _CODE.fullmatch(" ".join(code.split())))
             ]
-            is_new = any(code.removeprefix("SEKCJA ") == _LAST_SECTION_OF_2025 for code, _ in pairs)
-            named = [(2025 if is_new else 2007, code, name) for code, name in pairs]
-        else:
-            continue
-        names = [
-            (version, match[1] or match[2], _tidy(name))
-            for version, code, name in named
-            if name and (match := _CODE.fullmatch(" ".join(code.split())))
-        ]
-        return pd.DataFrame(names, columns=["version", "code", "name_pl"])
+            return pd.DataFrame(names, columns=["version", "code", "name_pl"])
     return None
+
+
+def _named_under(labels: list[str], below: pd.DataFrame) -> list[tuple[int, str, str]] | None:
+    """Each version, code and name under the header of a key or a structure. None for other labels."""
+    keyed = [at for at, label in enumerate(labels[:-1]) if re.fullmatch("symbol pkd 20(07|25)", label)]
+    if keyed and all(labels[at + 1].startswith("nazwa grupowania") for at in keyed):
+        return [(int(labels[at][-4:]), row[at], row[at + 1]) for at in keyed for row in below.to_numpy()]
+    if labels[:4] == _STRUCTURE:
+        pairs = [pair for row in below.to_numpy() for pair in _of_structure(row)]
+    elif labels[:3] == ["typ", "symbol", "nazwa"]:
+        pairs = [(row[1], row[2]) for row in below.to_numpy()]
+    else:
+        return None
+    is_new = any(code.removeprefix("SEKCJA ") == _LAST_SECTION_OF_2025 for code, _ in pairs)
+    return [(2025 if is_new else 2007, code, name) for code, name in pairs]
 
 
 def _of_structure(row: list[str]) -> list[tuple[str, str]]:

@@ -40,23 +40,21 @@ def meanings(labels: Sequence[str], names: Names, printed: bool = True, title: s
     """
     found = [names.ranked(label) for label in labels]
     lines = _Lines([plain(label) for label in labels], [each and each[0] for each in found])
-    dropped: set[int] = set()
-    for at in lines.gross_profits():
-        if (each := found[at]) and each[1] >= 0:
-            found[at] = "gross_profit", SECOND_HAND
-    if printed:
-        changes, repeats = lines.in_cash_flows(bool(_CASH_FLOWS.search(plain(title))))
-        dropped |= changes | lines.long_term_receivables() | lines.profits_in_equity()
-        dropped |= lines.shares_of_profit()
-        for at, each in enumerate(found):
-            if each and at in repeats and each[1] >= 0:
-                found[at] = each[0], each[1] + SECOND_HAND
-        for at in lines.parents_equity():
-            if (each := found[at]) and each[1] >= 0:
-                found[at] = "parent_equity", each[1]
-        for at in lines.long_term_loans():
-            found[at] = "long_term_debt", SECOND_HAND
-    return [None if at in dropped and each and each[1] >= 0 else each for at, each in enumerate(found)]
+    # By position, the lines that a mapping does not name.
+    free = {at: meaning for at, meaning in enumerate(found) if meaning and meaning[1] >= 0}
+    for at in lines.gross_profits() & set(free):
+        found[at] = free[at] = "gross_profit", SECOND_HAND
+    if not printed:
+        return found
+    changes, repeats = lines.in_cash_flows(bool(_CASH_FLOWS.search(plain(title))))
+    of_the_parent = lines.parents_equity()
+    dropped = changes | lines.long_term_receivables() | lines.profits_in_equity() | lines.shares_of_profit()
+    for at, (name, rank) in free.items():
+        name = "parent_equity" if at in of_the_parent else name
+        found[at] = None if at in dropped else (name, rank + SECOND_HAND if at in repeats else rank)
+    for at in lines.long_term_loans():
+        found[at] = "long_term_debt", SECOND_HAND
+    return found
 
 
 def misplaced(labels: Sequence[str]) -> str:
@@ -148,9 +146,9 @@ class _Lines:
     def long_term_loans(self) -> set[int]:
         """The unrecognised lines of loans that stand under long-term liabilities."""
         found = set()
-        for at in (
-            at for at, words in enumerate(self.words) if not self.names[at] and _LOANS.fullmatch(words)
-        ):
+        for at, words in enumerate(self.words):
+            if self.names[at] or not _LOANS.fullmatch(words):
+                continue
             before, after = self._around(at, "long_term_liabilities", "current_liabilities", *_SECTIONS)
             opens = self._name(before) == "long_term_liabilities" and not _TOTAL.search(self.words[before])
             if opens and self._name(after) in ("long_term_liabilities", "current_liabilities"):

@@ -46,13 +46,14 @@ class Wide:
 
 
 def find_long(header: Header) -> Long | None:
+    """The layout, if the header has a company, a period, an item and a value."""
     known = header.known
-    return (
-        Long(header) if known >= {"item", "value"} and known & set(TIMING) and known & set(IDENTITY) else None
-    )
+    is_long = known >= {"item", "value"} and known & set(TIMING) and known & set(IDENTITY)
+    return Long(header) if is_long else None
 
 
 def find_wide(sheet: Sheet, book: Book) -> Wide | None:
+    """The layout, if a row names a column of companies, and others by both an item and a period."""
     top = sheet.top()
     for at, row in enumerate(top):
         upper = top[at - 1] if at else [""] * len(row)
@@ -138,7 +139,7 @@ def _split(text: str, above: str, names: Names) -> tuple[str, str] | None:
 
 def _body(sheet: Sheet, header: Header, book: Book) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of data and the rows of notes. A misshapen line is a fault of the file here."""
-    body, notes = body_under(sheet, header, book, needed=2)
+    body, notes = body_under(sheet, header, book)
     for at, (cause, _) in misshapen_rows(sheet, header, body).items():
         book.problems.add(cause, Place(sheet.name, body.index[at]))
     return body, notes

@@ -74,11 +74,14 @@ def _meaning(texts: list[str], promised: str | None, known: set[str | None]) -> 
         return "currency"
     if all(len(text) < 30 and is_consolidated(text) is not None for text in texts):
         return "filed_as"
-    if all(re.search("[A-Za-z]", text) and is_period(text) for text in texts) and not known & {
-        "quarter",
-        "month",
-    }:
+    are_named_periods = all(re.search("[A-Za-z]", text) and is_period(text) for text in texts)
+    if are_named_periods and not known & {"quarter", "month"}:
         return "quarter" if "date" in known else "period"
+    return _promised_meaning(texts, promised, known)
+
+
+def _promised_meaning(texts: list[str], promised: str | None, known: set[str | None]) -> str | None:
+    """The meaning that a label promised, if all the cells can be read so."""
     parsers: dict[str | None, tuple[str, Callable[[str], object]]] = {
         "currency": ("currency", cells.currency),
         "unit": ("unit", cells.unit),
@@ -89,9 +92,9 @@ def _meaning(texts: list[str], promised: str | None, known: set[str | None]) -> 
         return parsers[promised][0]
     if promised == "period" and "year" in known and all(is_period(f"{text} 2000") for text in texts):
         return "quarter"
-    return (
-        "period" if promised == "period" and not known & set(TIMING) and all(map(is_period, texts)) else None
-    )
+    if promised == "period" and not known & set(TIMING) and all(map(is_period, texts)):
+        return "period"
+    return None
 
 
 def _span_word(text: str) -> int:

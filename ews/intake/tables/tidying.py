@@ -65,27 +65,30 @@ def side_by_side(sheet: Sheet, book: Book) -> list[Sheet]:
     lines = {at: rows for at in range(min(len(top[0]), 40)) if (rows := _item_rows(top, at, book))}
     lines = {at: rows for at, rows in lines.items() if len(rows) > 1 or any(map(is_figure, top[rows[0]]))}
     for left, right in zip(lines, list(lines)[1:], strict=False):
-        figures = [row for row in lines[left] if any(map(is_figure, top[row][left + 1 : right]))]
-        if not figures or not any(any(map(is_figure, top[row][right + 1 :])) for row in lines[right]):
-            continue
-        rest = sheet.cells.iloc[:, right:].set_axis(range(len(top[0]) - right), axis=1).copy()
-        for at, row in enumerate(top[: min(lines[left][0], lines[right][0])]):
-            if not any(row[right:]) and len(filled := list(filter(None, row))) <= 2:
-                rest.iloc[at, 0] = ": ".join(cell.rstrip(":") for cell in filled)
-        # A column such as "Lp." that stands before both tables is, the second time, no part of the first.
-        numbered = left > 0 and any(row[right - 1] == row[left - 1] != "" for row in top[: lines[left][0]])
-        halves = (sheet.cells.iloc[:, : right - 1 if numbered else right], 0), (rest, right)
-        first, second = (
-            replace(
-                sheet,
-                cells=cells[(cells != "").any(axis=1)],
-                widths=None,
-                first_column=sheet.first_column + at,
-            )
-            for cells, at in halves
-        )
-        return [first, *side_by_side(second, book)]
+        left_has_figures = any(any(map(is_figure, top[row][left + 1 : right])) for row in lines[left])
+        if left_has_figures and any(any(map(is_figure, top[row][right + 1 :])) for row in lines[right]):
+            # A column such as "Lp." that stands before both tables is, the second time, no part of the first.
+            above = top[: lines[left][0]]
+            is_numbered = left > 0 and any(row[right - 1] == row[left - 1] != "" for row in above)
+            first = _part_of(sheet, sheet.cells.iloc[:, : right - 1 if is_numbered else right], 0)
+            second = _right_part(sheet, right, min(lines[left][0], lines[right][0]))
+            return [first, *side_by_side(second, book)]
     return [sheet]
+
+
+def _right_part(sheet: Sheet, column: int, first_line: int) -> Sheet:
+    """The sheet from this column on, with a copy of the titles that stand on the left."""
+    cells = sheet.cells.iloc[:, column:].set_axis(range(sheet.cells.shape[1] - column), axis=1).copy()
+    for at, row in enumerate(sheet.top()[:first_line]):
+        if not any(row[column:]) and len(filled := list(filter(None, row))) <= 2:
+            cells.iloc[at, 0] = ": ".join(cell.rstrip(":") for cell in filled)
+    return _part_of(sheet, cells, column)
+
+
+def _part_of(sheet: Sheet, cells: pd.DataFrame, column: int) -> Sheet:
+    """A sheet of these cells, which start at this column of the whole."""
+    filled = cells[(cells != "").any(axis=1)]
+    return replace(sheet, cells=filled, widths=None, first_column=sheet.first_column + column)
 
 
 def _item_rows(top: list[list[str]], column: int, book: Book) -> list[int]:

@@ -31,6 +31,9 @@ _ENDS = re.compile(
     rf"|(?:stan na(?: dzien)?|na dzien|bilans na|dzien bilansowy|data bilansowa"
     rf"|as at|as of|sheet at):? ({_DAY})"
 )
+_LIST_DAY = r":? +([0-9][0-9./-]{4,8}[0-9]|[0-9]{1,2}[ -][a-z]+[ -][0-9]{4}|[a-z]+\.? [0-9]{1,2},? [0-9]{4})"
+_STOOD_ON = re.compile(f"(?:stanu? na|na dzien|as at|as of|as on|key date){_LIST_DAY}")
+_PRINTED_ON = re.compile(f"(?:report date|data raportu|data zestawienia){_LIST_DAY}")
 _YEARLESS = re.compile(
     rf"\b(?:[0-9]{{1,2}} {_MONTH}\b|{_MONTH}\.? [0-9]{{1,2}}\b,?|[i12]+ polrocze|[iv1-4]+ kwartal[y]?\b"
     rf"|{_COUNT} miesi[a-z]+$)(?![-.,/ ]*[0-9])"
@@ -76,6 +79,13 @@ def stated_period(texts: list[str], order: DateOrder | None = None) -> str | Non
     ((end, words),) = ends.items()
     own = [span for span in spans if span.end == end]
     return spelled(own[0]) if len(own) == 1 else words
+
+
+def stated_day(titles: Iterable[str]) -> str | None:
+    """The one day on which the titles say that a list stood, or else was printed, as written."""
+    text = "\n".join(map(plain, titles))
+    days = set(_STOOD_ON.findall(text) or _PRINTED_ON.findall(text))
+    return days.pop() if len(days) == 1 else None
 
 
 def mentioned_lengths(titles: Iterable[str]) -> set[int]:

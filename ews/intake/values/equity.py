@@ -55,9 +55,14 @@ def flows_by_equity(series: pd.DataFrame, unsaid: pd.Series, elsewhere: Sequence
         Flows.YTD: now - before(tried["elapsed"]),
         Flows.YEAR: now - before(4),
     }
+    return _clear_winner(gains, profit, tried["elapsed"].to_numpy())
+
+
+def _clear_winner(gains: dict[Flows, np.ndarray], profit: np.ndarray, elapsed: np.ndarray) -> Flows | None:
+    """The span over which equity gained the profit, if enough statements fit it and few fit another."""
     fits = {flows: abs(gain - profit) <= TOLERANCE * abs(profit) + ROUNDING for flows, gain in gains.items()}
     # In a year's first quarter the quarter and the year so far are one, and in its last the year is.
-    is_first, is_last = (tried["elapsed"].to_numpy() == each for each in (1, 4))
+    is_first, is_last = elapsed == 1, elapsed == 4
     votes = {
         Flows.QUARTER: fits[Flows.QUARTER] & ~fits[Flows.YTD] & ~fits[Flows.YEAR],
         Flows.YTD: fits[Flows.YTD] & ~fits[Flows.QUARTER],

@@ -114,16 +114,10 @@ def _titled_months(columns: Columns, end: pd.Series, has_flows: pd.Series, state
 
     A title's span is that of the flows, unless the table divides it among several statements.
     """
-    records, months = columns.records, pd.Series(np.nan, end.index)
+    months = pd.Series(np.nan, end.index)
     if not stated.isna().any() or not end[has_flows].count():
         return months
-    spans = stated_spans(records.captions, columns.date_order)
-    if not spans and len(lengths := mentioned_lengths(records.titles)) == 1:
-        # With no day, it is the latest statement's span, if it may be that at all.
-        latest, length = int(end[has_flows].max()), lengths.pop()
-        fits = ((end[has_flows].dropna() - latest) % 12 == 0).all() or latest % 12 + 1 == length
-        spans = {Period(latest, length)} if fits and length <= 12 else set()
-    spans = spans or stated_spans(records.shared, columns.date_order)
+    spans = _titled_spans(columns, end[has_flows].dropna())
     for span in sorted(spans, key=lambda span: (span.end, span.months or 0)):
         length = span.months or 0
         if not (end == span.end).any() or end[has_flows].between(span.end - length + 1, span.end - 1).any():
@@ -134,6 +128,20 @@ def _titled_months(columns: Columns, end: pd.Series, has_flows: pd.Series, state
             months = months.fillna((end - span.end + length - 1) % 12 + 1)
         months = months.mask((end - span.end) % 12 == 0, min(length, 12)).mask(end == span.end, length)
     return months
+
+
+def _titled_spans(columns: Columns, ends: pd.Series) -> set[Period]:
+    """The spans that a table's titles give, or else its file's. `ends` are those of its flows."""
+    records = columns.records
+    if spans := stated_spans(records.captions, columns.date_order):
+        return spans
+    if len(lengths := mentioned_lengths(records.titles)) == 1:
+        # With no day, it is the latest statement's span, if it may be that at all.
+        latest, length = int(ends.max()), lengths.pop()
+        fits = ((ends - latest) % 12 == 0).all() or latest % 12 + 1 == length
+        if fits and length <= 12:
+            return {Period(latest, length)}
+    return stated_spans(records.shared, columns.date_order)
 
 
 def _stands_beside_its_span(

@@ -26,6 +26,7 @@ _POLISH_MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz",
 
 
 def industry_names() -> pd.DataFrame:
+    """The `version`, `code`, English `name` and `name_pl` of every code in the classifications."""
     rows = [
         (version, code, name.capitalize() if code.isalpha() else name)
         for version in PKD_VERSIONS
@@ -63,7 +64,10 @@ def spellings(cell: str) -> tuple[str, ...]:
 
 
 def read_codes(columns: Columns) -> pd.DataFrame:
-    """`pkd`, its version (if unstated, 2007 wherever that has the code), `pkd_2007` and `pkd_2025`."""
+    """Parses the PKD codes into `pkd`, `pkd_version`, `pkd_2007` and `pkd_2025`.
+
+    An unstated version is 2007 wherever that has the code.
+    """
     named = re.search("20(?:07|25)", columns.records.labels.get("pkd", ""))
     default = int(named[0]) if named else columns.options.pkd_version
     stated = columns.parse("pkd_version", cells.pkd_version)
@@ -109,6 +113,7 @@ def overlap(code: str, version: int, other: str, other_version: int) -> bool:
 
 
 def _point_out_guesses(versions: dict[str, int], columns: Columns) -> None:
+    """Warns of the codes that were taken for PKD 2007, and mean another industry in PKD 2025."""
     old, new = PKD_VERSIONS
     unsure = [
         code

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ from ews.intake.values.periods import (
 
 # A vendor has the odd wrong date.
 SHARE_PUBLISHED_LATER = 0.9
+_WEEKS_APART = (-17, -16, -13, -12, 12, 13, 16, 17)
 
 
 def period_texts(columns: Columns, dates_too: bool = True) -> tuple[str, pd.Series]:
@@ -40,12 +41,9 @@ def period_texts(columns: Columns, dates_too: bool = True) -> tuple[str, pd.Seri
     if name == "date" and "quarter" in columns:
         name = "quarter"
     if name is None:
-        alone = "year" in columns and (dates_too or "date" not in columns)
-        return (
-            ("year", columns.texts["year"].str.removesuffix(".0"))
-            if alone
-            else ("period", pd.Series("", columns.texts.index))
-        )
+        if "year" in columns and (dates_too or "date" not in columns):
+            return "year", columns.texts["year"].str.removesuffix(".0")
+        return "period", pd.Series("", columns.texts.index)
     if "year" not in columns or name == "date":
         return name, columns.texts[name]
     codes, pairs = pd.MultiIndex.from_frame(columns.texts[["year", name]]).factorize()
@@ -72,27 +70,20 @@ def read_ends(columns: Columns) -> pd.DataFrame:
     name, texts = _statement_periods(columns)
     parsed = columns.dated(name, period, texts)
     columns.require(parsed, name)
-    codes, distinct = pd.factorize(parsed)
-    # The last row is for the code of a missing period, -1.
-    table = np.array([*([p.end, p.months or np.nan, p.dated] for p in distinct), [np.nan, np.nan, False]])
-    end, named, dated = (pd.Series(column, parsed.index) for column in table[codes].T)
-    dated = dated.astype(bool)
+    end, named, dated = _fields_of(parsed)
     weeks = _in_weeks(columns, texts)
     end.update(weeks["end"])
     _check_period_flag(columns, end)
     _point_out_first_days(columns, texts)
     if name == "date" and "year" in columns and "quarter" not in columns:
-        year = pd.to_numeric(columns.texts["year"], errors="coerce").astype(float)
-        cause = message(
-            "the year is not the date's; if one is not the statement's own, ignore it with --mapping"
-        )
-        columns.problems.reject_where((year - end // 12).abs() > 0, "year", cause)
+        _reject_other_years(columns, end)
 
     year_end = columns.parse("fiscal_year_end", cells.month_of_year).astype(float)
     year_end = year_end.fillna(common_year_end(columns) or 12)
     labelled = ~dated & (year_end != 12)
     cause = message("in a fiscal year that is not the calendar's, give the day this ends on")
     columns.problems.reject_where(labelled & (named < 12), name, cause)
+    # A named year ends with the fiscal year, and a named quarter with the fiscal quarter inside it.
     end -= np.where(labelled, np.where(named == 12, 12 - year_end, -year_end % 3), 0)
 
     measured = _measured_months(columns, end, weeks["months"])
@@ -111,6 +102,22 @@ def read_ends(columns: Columns) -> pd.DataFrame:
     )
 
 
+def _fields_of(periods: pd.Series) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """A column of periods as three: their `end`, their `months` and whether they are `dated`."""
+    codes, distinct = pd.factorize(periods)
+    # The last row is for the code of a missing period, -1.
+    table = np.array([*([p.end, p.months or np.nan, p.dated] for p in distinct), [np.nan, np.nan, False]])
+    end, months, dated = (pd.Series(column, periods.index) for column in table[codes].T)
+    return end, months, dated.astype(bool)
+
+
+def _reject_other_years(columns: Columns, end: pd.Series) -> None:
+    """Rejects the records whose `year` is not that of their date."""
+    year = pd.to_numeric(columns.texts["year"], errors="coerce").astype(float)
+    cause = message("the year is not the date's; if one is not the statement's own, ignore it with --mapping")
+    columns.problems.reject_where((year - end // 12).abs() > 0, "year", cause)
+
+
 def _statement_periods(columns: Columns) -> tuple[str, pd.Series]:
     """As `period_texts`, with what titles add to a bare year, and the days that close fiscal quarters."""
     name, texts = period_texts(columns)
@@ -124,10 +131,8 @@ def _statement_periods(columns: Columns) -> tuple[str, pd.Series]:
         return "date", _with_named_lengths(columns.texts["date"], texts, columns.date_order)
     if columns.options.flows == Flows.YEAR or common_year_end(columns) or not columns.records.titles:
         return name, texts
-    titles, years = (
-        columns.records.titles,
-        sorted(text for text in texts.unique() if re.fullmatch("[0-9]{4}", text)),
-    )
+    titles = columns.records.titles
+    years = sorted(text for text in texts.unique() if re.fullmatch("[0-9]{4}", text))
     parts = {year: part for year in years if (part := part_of_year(year, titles, columns.date_order))}
     if parts and (others := [year for year in years if year not in parts]):
         parts |= _same_part_of(others, max(parts.items()), columns)
@@ -254,19 +259,32 @@ def _in_weeks(columns: Columns, texts: pd.Series) -> pd.DataFrame:
     for text in texts.unique():
         with suppress(ValueError):
             days[text] = day(text, columns.date_order)
-    odd = {text: end for text, end in days.items() if 1 < end.day < 28 or "period_start" in columns}
-    found: dict[int, tuple[int, float]] = {}
-    if odd and "period_start" in columns:
-        pairs = pd.DataFrame({"start": columns.texts["period_start"], "end": texts})[texts.isin(odd)]
-        for (start, text), rows in pairs.groupby(["start", "end"]):
-            with suppress(ValueError):
-                if span := in_weeks(day(start, columns.date_order), odd[text]):
-                    found |= dict.fromkeys(rows.index, (span.end, float(span.months or 3)))
+    if "period_start" in columns:
+        found = _weeks_by_starts(columns, texts, days)
     else:
-        ends = set(days.values())
-        for text, end in odd.items():
-            if is_overrun(end) and any(
-                end + timedelta(weeks=n) in ends for n in (-17, -16, -13, -12, 12, 13, 16, 17)
-            ):
-                found |= dict.fromkeys(texts.index[texts == text], (closing_month(end) - 1, np.nan))
+        overrun = _overrun_quarters(days)
+        found = {record: (overrun[text], np.nan) for record, text in texts[texts.isin(overrun)].items()}
     return pd.DataFrame(found.values(), list(found), ["end", "months"], dtype=float)
+
+
+def _weeks_by_starts(
+    columns: Columns, texts: pd.Series, days: dict[str, date]
+) -> dict[int, tuple[int, float]]:
+    """By record, the end and the months of those whose first and last days are whole weeks apart."""
+    found: dict[int, tuple[int, float]] = {}
+    pairs = pd.DataFrame({"start": columns.texts["period_start"], "end": texts})[texts.isin(days)]
+    for (start, text), rows in pairs.groupby(["start", "end"]):
+        with suppress(ValueError):
+            if span := in_weeks(day(start, columns.date_order), days[text]):
+                found |= dict.fromkeys(rows.index, (span.end, float(span.months or 3)))
+    return found
+
+
+def _overrun_quarters(days: dict[str, date]) -> dict[str, int]:
+    """The month closed by each last day that runs into the next quarter, whole weeks from another."""
+    ends = set(days.values())
+    return {
+        text: closing_month(end) - 1
+        for text, end in days.items()
+        if is_overrun(end) and any(end + timedelta(weeks=weeks) in ends for weeks in _WEEKS_APART)
+    }

@@ -24,16 +24,7 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit |
     """
     units = {name: unit or default for name, unit in _units(columns, names).items()}
     row_units = columns.parse("unit", cells.unit).dropna() if "unit" in columns else pd.Series()
-    amounts = {}
-    for name in names:
-        if row_units.empty:
-            amounts[name] = columns.amounts(name, units[name])
-            continue
-        parts = [columns.amounts(name, units[name], columns.texts.index.difference(row_units.index))]
-        parts += [
-            columns.amounts(name, Unit(unit), rows.index) for unit, rows in row_units.groupby(row_units)
-        ]
-        amounts[name] = pd.concat(parts)
+    amounts = {name: _in_thousands(columns, name, units[name], row_units) for name in names}
     own_rows = len(row_units) == len(columns.texts) > 0
     if (flag := columns.options.unit) and names and own_rows and (row_units != flag).any():
         columns.problems.overrule("unit", message("each row gives its own unit"))
@@ -43,15 +34,25 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit |
         columns.assume(message("amounts in {said:s}", said=Unit.THOUSANDS), "unit")
         _doubt_thousands(columns, {name: amounts[name] for name in names if units[name] is None})
     if names:
-        words = (message(unit) if unit else message("thousands (the default)") for unit in units.values())
-        said = joined(message(" and "), dict.fromkeys(words))
-        how = (
-            message("amounts in {said:s}", said=said)
-            if row_units.empty
-            else message("amounts in each row's own unit")
-        )
-        columns.say(how, unusual=bool(set(units.values()) - {None, Unit.THOUSANDS}))
+        is_unusual = bool(set(units.values()) - {None, Unit.THOUSANDS})
+        how = _in_words(units) if row_units.empty else message("amounts in each row's own unit")
+        columns.say(how, is_unusual)
     return pd.DataFrame(amounts, index=columns.texts.index)
+
+
+def _in_thousands(columns: Columns, name: str, unit: Unit | None, row_units: pd.Series) -> pd.Series:
+    """Parses one column of amounts: in a row's own unit where it has one, and else in `unit`."""
+    if row_units.empty:
+        return columns.amounts(name, unit)
+    rest = columns.amounts(name, unit, columns.texts.index.difference(row_units.index))
+    own = (columns.amounts(name, Unit(each), rows.index) for each, rows in row_units.groupby(row_units))
+    return pd.concat([rest, *own])
+
+
+def _in_words(units: dict[str, Unit | None]) -> str:
+    """The columns' units, as the account tells them."""
+    words = (message(unit) if unit else message("thousands (the default)") for unit in units.values())
+    return message("amounts in {said:s}", said=joined(message(" and "), dict.fromkeys(words)))
 
 
 def _doubt_thousands(columns: Columns, amounts: dict[str, pd.Series]) -> None:

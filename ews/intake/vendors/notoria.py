@@ -86,10 +86,9 @@ def _company(sheets: Sequence[Sheet]) -> dict[str, str]:
     rows = [row for sheet in sheets if sheet.name == "Info" for row in sheet.top()]
     info = {label: value for row in rows for label, value in pairwise(row) if label}
     is_polish = info.get("ISIN", "")[:2] in ("PL", "")
+    is_krs = re.fullmatch("00[0-9]{7,8}" if is_polish else "00[0-9]{8}", info.get("KRS", ""))
     numbers = {
-        "krs": info["KRS"]
-        if re.fullmatch("00[0-9]{8}" if not is_polish else "00[0-9]{7,8}", info.get("KRS", ""))
-        else "",
+        "krs": info["KRS"] if is_krs else "",
         "nip": info["NIP"] if len(info.get("NIP", "")) >= 10 and nip.is_valid(info["NIP"]) else "",
     }
     names = industry_names()
@@ -166,13 +165,7 @@ class Statements:
             raise book.problems.refuse(message("Notoria has no figures for this company"), Place(sheet.name))
         lines, labels = _Lines(sheet), _labels(book.options.mapping)
         found = {name: lines.first_of(own) for name, own in labels.items() if lines.rows_of(own)}
-        cells = pd.DataFrame({name: line["text"] for name, line in found.items()})
-        for name, parts in _ADDED.items():
-            if name in cells and labels[name] == _LINES[name]:
-                cells[name] = reduce(_sum, (lines.first_of([part])["text"] for part in parts), cells[name])
-        if days := [row for _, row in lines.rows_of([_PUBLISHED])]:
-            # Each of the three statements is dated by the last report that gave it, often as a comparative.
-            cells["published"] = [min(filter(None, each), default="") for each in zip(*days, strict=True)]
+        cells = _cells(found, lines, labels)
         kept = _with_figures(cells, sheet, book.problems)
         company = book.company(sheet, [])
         if not company:
@@ -203,6 +196,18 @@ class Statements:
 
 def layout_of(sheet: Sheet) -> Statements | None:
     return Statements() if _is_statement(sheet) else None
+
+
+def _cells(found: dict[str, pd.DataFrame], lines: _Lines, labels: dict[str, list[str]]) -> pd.DataFrame:
+    """A row of text for each period: the lines `found`, with their further parts and the publication day."""
+    cells = pd.DataFrame({name: line["text"] for name, line in found.items()})
+    for name, parts in _ADDED.items():
+        if name in cells and labels[name] == _LINES[name]:
+            cells[name] = reduce(_sum, (lines.first_of([part])["text"] for part in parts), cells[name])
+    if days := [row for _, row in lines.rows_of([_PUBLISHED])]:
+        # Each of the three statements is dated by the last report that gave it, often as a comparative.
+        cells["published"] = [min(filter(None, each), default="") for each in zip(*days, strict=True)]
+    return cells
 
 
 def _labels(mapping: Mapping[str, str]) -> dict[str, list[str]]:
