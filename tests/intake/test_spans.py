@@ -146,6 +146,14 @@ def test_parts_of_a_year_take_only_their_year_from_a_dated_title(title, header, 
     assert rows(found, "period", "months", "revenue") == expected
 
 
+def test_days_over_the_columns_are_no_title():
+    lines = ";30.06.2023;;30.06.2024;", "Pozycja;II kw.;I półrocze;II kw.;I półrocze", "Przychody;8;20;10;25"
+    assert rows(read(printed(*lines)), "period", "months", "revenue") == [
+        ["2023Q2", 6, 20],
+        ["2024Q2", 6, 25],
+    ]
+
+
 def test_the_parts_of_a_fiscal_year_are_not_taken_for_the_calendars():
     with pytest.raises(EwsError, match="two columns have this period"):
         read(printed("za okres 01.04.2024-30.09.2024", "Pozycja;II kw.;I półrocze", "Przychody;10;25"))

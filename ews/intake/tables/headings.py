@@ -141,10 +141,11 @@ def _is_part_of_year(text: str) -> bool:
 
 
 def _titled_end(above: list[list[str]], side: int) -> int | None:
-    """The month in which the titles' period ends. None if they give none, or a row of years is nearer."""
-    if above and any(above[-1][side + 1 :]) and not all(map(is_remark, filter(None, above[-1][side + 1 :]))):
-        above = above[-1:]
-    titles = [" ".join(filter(None, row)) for row in above]
+    """The month in which the titles' period ends. None if they give none, or each column has its own."""
+    over_columns = [cell for row in above[-1:] for cell in row[side + 1 :] if cell and not is_remark(cell)]
+    if len(over_columns) > 1:
+        return None
+    titles = over_columns or [" ".join(filter(None, row)) for row in above]
     with suppress(ValueError):
         return period(stated_period(titles) or "".join(titles[-1:])).end
     return None

@@ -181,8 +181,12 @@ def _proven_flows(columns: Columns, series: pd.DataFrame) -> Flows | None:
 
 
 def _in_order(series: pd.DataFrame) -> pd.DataFrame:
-    """A row for each company and quarter, with the `gap` in quarters since the one before."""
-    ordered = series.assign(company=pd.factorize(series["company"])[0]).sort_values(["company", "quarter"])
+    """A row for each company and quarter, with the `gap` in quarters since the one before.
+
+    Of a quarter and its half-year, it is the one that says its months.
+    """
+    ordered = series.assign(company=pd.factorize(series["company"])[0])
+    ordered = ordered.sort_values(["company", "quarter", "is_unsaid"])
     ordered = ordered[(ordered["company"].diff() != 0) | (ordered["quarter"].diff() != 0)]
     return ordered.assign(gap=ordered["quarter"].diff().where(ordered["company"].diff() == 0))
 
