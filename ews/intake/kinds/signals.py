@@ -81,6 +81,7 @@ def _kind_parser() -> Callable[[str], str]:
 
 
 def read_signals(columns: Columns) -> pd.DataFrame:
+    """Parses a table of signals, with amounts in thousands of złoty and a `reference` for each."""
     signals = read_identity(columns).assign(
         date=days_in(columns, "date"), signal=columns.parse("signal", _kind_parser())
     )
@@ -134,7 +135,7 @@ def _currencies_of(columns: Columns, name: str) -> pd.Series:
     """
     labelled = stated_currencies([columns.records.labels.get(name, "")])
     stated = labelled.pop() if len(labelled) == 1 else currencies(columns, [name])
-    in_cells = columns.texts[name].map(numbers.currency_in).astype("str")
+    in_cells = columns.currency_in_cells(name)
     return (in_cells if stated is None else in_cells.fillna(stated)).fillna(USUAL)
 
 

@@ -13,7 +13,7 @@ from ews.intake.records import Place, Records
 from ews.intake.tables.book import Book
 from ews.intake.tables.captions import names_currency, stated_currencies, stated_units
 from ews.intake.tables.names import BY_PATTERN, fold
-from ews.intake.tables.remarks import is_consolidated
+from ews.intake.tables.remarks import SCOPES, is_consolidated
 from ews.intake.values.dates import day
 from ews.intake.values.numbers import UNKNOWN
 
@@ -27,7 +27,7 @@ def of_heading(text: str) -> dict[str, str]:
     said = {
         "unit": str(units.pop()) if len(units) == 1 else "",
         "currency": currencies.pop() if len(currencies) == 1 else "",
-        "filed_as": {True: "consolidated", False: "standalone", None: ""}[is_consolidated(text)],
+        "filed_as": SCOPES.get(is_consolidated(text), ""),
     }
     return {name: value for name, value in said.items() if value}
 
@@ -49,11 +49,7 @@ def gather(lines: pd.DataFrame, sheet: Sheet, book: Book) -> Records:
     """
     key = [name for name in lines if name not in _OF_A_CELL]
     if "item" not in lines:
-        found = {label: book.names.ranked(label) or ("", 0) for label in lines["label"].unique()}
-        lines = lines.assign(
-            item=lines["label"].map({label: name for label, (name, _) in found.items()}),
-            rank=lines["label"].map({label: rank for label, (_, rank) in found.items()}),
-        )
+        lines = _with_items(lines, book)
     names = [name for name in lines["item"].unique() if name not in key]
     lines = lines[lines["text"] != ""].fillna("")
     lines = lines.assign(record=lines.groupby(key, sort=False).ngroup())
@@ -80,6 +76,15 @@ def gather(lines: pd.DataFrame, sheet: Sheet, book: Book) -> Records:
         cell_rows=spread("row").fillna(0).astype(int),
         cell_columns=spread("column").fillna(0).astype(int) + sheet.first_column,
         headings=firsts.get("period"),
+    )
+
+
+def _with_items(lines: pd.DataFrame, book: Book) -> pd.DataFrame:
+    """Adds the `item` that each label names, and its `rank`."""
+    found = {label: book.names.ranked(label) or ("", 0) for label in lines["label"].unique()}
+    return lines.assign(
+        item=lines["label"].map({label: name for label, (name, _) in found.items()}),
+        rank=lines["label"].map({label: rank for label, (_, rank) in found.items()}),
     )
 
 

@@ -12,11 +12,12 @@ from ews.intake.tables.book import Book
 from ews.intake.tables.captions import is_unit
 from ews.intake.tables.names import IGNORED, Names
 from ews.intake.tables.remarks import bare, is_actual, is_consolidated, is_no_actual
-from ews.intake.tables.titles import beside
+from ews.intake.tables.titles import beside, stated_period
 from ews.intake.values.dates import AmbiguousDateError, plain
 from ews.intake.values.periods import Period, from_columns, period
 
 Headings = dict[int, str]  # the period of each column
+_YEAR = re.compile("(?:19|20)[0-9]{2}")
 _BARE_NUMBER = re.compile(r"[0-9]{4,5}(?:\.0)?")
 # A year that a spreadsheet printed like an amount.
 _GROUPED_YEAR = re.compile(r"^2[ \xa0,.](0[0-9]{2})$")
@@ -102,33 +103,76 @@ def headings_in(rows: list[list[str]], at: int, side: int) -> Headings:
         text, above = (_GROUPED_YEAR.sub(r"2\1", bare(row[column])) for row in (rows[at], upper))
         # A bare 3 under a year is an amount, unless its row is called the quarter.
         is_part = re.search(r"[a-zA-Z]|[-./].*[-./]", text) or is_quarters
-        is_year = re.fullmatch("[12][0-9]{3}", text) and not re.search("(?:19|20)[0-9]{2}", above)
+        is_year = re.fullmatch("[12][0-9]{3}", text) and not _YEAR.search(above)
         joins = above and text and (is_part or is_year)
         spellings = [from_columns(above, text, True), f"{above} {text}", text] if joins else [text]
         if not text and is_remark(rows[at][column]) and above != bare(upper[side]):
             spellings = [above]  # a year over "PLN" and "EUR", or over "Plan" and "Wykonanie"
         if readable := [spelling for spelling in spellings if is_period(spelling)]:
             headings[column] = max(readable, key=len)
-    return headings
+    return headings | _parts_of_titled_year(rows, at, side)
+
+
+def _parts_of_titled_year(rows: list[list[str]], at: int, side: int) -> Headings:
+    """The periods of columns such as "II kw." and "I półrocze", which take only their year from a title.
+
+    Empty unless the last of them ends when the title's period does, as in a calendar year.
+    """
+    cells = {column: bare(cell) for column, cell in enumerate(rows[at]) if column > side}
+    parts = {column: text for column, text in cells.items() if _is_part_of_year(text)}
+    end = _titled_end(rows[:at], side) if len(parts) > 1 else None
+    if end is None:
+        return {}
+    named = {column: text if _YEAR.search(text) else f"{text} {end // 12}" for column, text in parts.items()}
+    with suppress(ValueError):
+        if max(period(text).end for text in named.values()) == end:
+            return named
+    return {}
+
+
+def _is_part_of_year(text: str) -> bool:
+    """Whether it names a quarter, a half or a month, with or without its year.
+
+    A bare "3 miesiące" does not: under a day, they are the last three and not the first.
+    """
+    if not re.search("[a-zA-Z]", text) or re.fullmatch(r"[0-9]+ ?m(?:ies\S*|onths)?", plain(text)):
+        return False
+    return is_period(f"{_YEAR.sub('', text)} 2000")
+
+
+def _titled_end(above: list[list[str]], side: int) -> int | None:
+    """The month in which the titles' period ends. None if they give none, or each column has its own."""
+    over_columns = [cell for row in above[-1:] for cell in row[side + 1 :] if cell and not is_remark(cell)]
+    if len(over_columns) > 1:
+        return None
+    titles = over_columns or [" ".join(filter(None, row)) for row in above]
+    with suppress(ValueError):
+        return period(stated_period(titles) or "".join(titles[-1:])).end
+    return None
 
 
 def first_header(top: list[list[str]], side: int, book: Book) -> tuple[int, Headings] | None:
     """The position and periods of the row above the first line that spells out the most periods."""
-    candidates: list[tuple[int, int, int, int, Headings]] = []
+    candidates: dict[int, Headings] = {}
     for at, row in enumerate(top):
         headings = headings_in(top, at, side)
-        values = [cell for cell in row[side + 1 :] if cell]
-        spelled = sum(not _BARE_NUMBER.fullmatch(text) for text in headings.values())
+        is_line = book.names.of(row[side]) in ITEMS and any(row[side + 1 :]) and not _spelled_out(headings)
         # "Aktywa" may head the table or be its first line.
-        is_line = book.names.of(row[side]) in ITEMS and values and not spelled
         if is_line and (candidates or not headings or plain(row[side]) not in ("aktywa", "pasywa", "assets")):
             break
         if headings and may_head(row[side], book.names):
-            candidates.append((spelled, len(headings), sum(map(len, headings.values())), -at, headings))
-    if not candidates:
-        return None
-    *_, position, headings = max(candidates, key=lambda candidate: candidate[:4])
-    return -position, headings
+            candidates[at] = headings
+    return max(candidates.items(), key=lambda candidate: _merit(candidate[1]), default=None)
+
+
+def _spelled_out(headings: Headings) -> int:
+    """How many are more than a bare number, which could be an amount."""
+    return sum(not _BARE_NUMBER.fullmatch(text) for text in headings.values())
+
+
+def _merit(headings: Headings) -> tuple[int, int, int]:
+    """A row's claim to be the header: most periods spelled out, then most periods, then the fullest."""
+    return _spelled_out(headings), len(headings), sum(map(len, headings.values()))
 
 
 def under_a_title(
@@ -146,13 +190,7 @@ def under_a_title(
     ]
     if not lines:
         return None
-    start = next((at for at in range(lines[0] - 1, -1, -1) if any(top[at][side + 1 :])), lines[0] - 1)
-    if (
-        start > 0
-        and all(map(is_unit, filter(None, top[start][side + 1 :])))
-        and any(top[start - 1][side + 1 :])
-    ):
-        start -= 1
+    start = _header_above(top, lines[0], side)
     if not (text := book.period(sheet, top[: lines[0]])) or not is_period(text):
         return None
     header = top[start] if start >= 0 else [""] * len(top[0])
@@ -167,3 +205,15 @@ def under_a_title(
     if not headings and (len(filled) == 1 or all(is_unit(header[at]) for at in filled)):
         headings = dict.fromkeys(filled, text)
     return (start, headings) if headings else None
+
+
+def _header_above(top: list[list[str]], first_line: int, side: int) -> int:
+    """The position of the nearest row with text over the figures, past a row of units under it.
+
+    With no such row it is the one above the first line, or -1.
+    """
+    over_figures = [list(filter(None, row[side + 1 :])) for row in top[:first_line]]
+    start = next((at for at in reversed(range(first_line)) if over_figures[at]), first_line - 1)
+    if start > 0 and all(map(is_unit, over_figures[start])) and over_figures[start - 1]:
+        return start - 1
+    return start

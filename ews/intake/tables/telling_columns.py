@@ -39,6 +39,9 @@ def with_telling_columns(
     The `taken` ones are already understood otherwise.
     """
     names = list(header.names)
+    # "Report Date" beside a quarter is the day on which that closed, or was published, as a `date` is.
+    if "as_of" in names and "quarter" in names and not {"date", "period"} & set(names):
+        names[names.index("as_of")] = "date"
     for at, (label, name) in enumerate(zip(header.labels, header.names, strict=True)):
         if name not in (None, "kind") or at in taken or not label:
             continue
@@ -71,11 +74,14 @@ def _meaning(texts: list[str], promised: str | None, known: set[str | None]) -> 
         return "currency"
     if all(len(text) < 30 and is_consolidated(text) is not None for text in texts):
         return "filed_as"
-    if all(re.search("[A-Za-z]", text) and is_period(text) for text in texts) and not known & {
-        "quarter",
-        "month",
-    }:
+    are_named_periods = all(re.search("[A-Za-z]", text) and is_period(text) for text in texts)
+    if are_named_periods and not known & {"quarter", "month"}:
         return "quarter" if "date" in known else "period"
+    return _promised_meaning(texts, promised, known)
+
+
+def _promised_meaning(texts: list[str], promised: str | None, known: set[str | None]) -> str | None:
+    """The meaning that a label promised, if all the cells can be read so."""
     parsers: dict[str | None, tuple[str, Callable[[str], object]]] = {
         "currency": ("currency", cells.currency),
         "unit": ("unit", cells.unit),
@@ -86,9 +92,9 @@ def _meaning(texts: list[str], promised: str | None, known: set[str | None]) -> 
         return parsers[promised][0]
     if promised == "period" and "year" in known and all(is_period(f"{text} 2000") for text in texts):
         return "quarter"
-    return (
-        "period" if promised == "period" and not known & set(TIMING) and all(map(is_period, texts)) else None
-    )
+    if promised == "period" and not known & set(TIMING) and all(map(is_period, texts)):
+        return "period"
+    return None
 
 
 def _span_word(text: str) -> int:

@@ -24,16 +24,7 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit |
     """
     units = {name: unit or default for name, unit in _units(columns, names).items()}
     row_units = columns.parse("unit", cells.unit).dropna() if "unit" in columns else pd.Series()
-    amounts = {}
-    for name in names:
-        if row_units.empty:
-            amounts[name] = columns.amounts(name, units[name])
-            continue
-        parts = [columns.amounts(name, units[name], columns.texts.index.difference(row_units.index))]
-        parts += [
-            columns.amounts(name, Unit(unit), rows.index) for unit, rows in row_units.groupby(row_units)
-        ]
-        amounts[name] = pd.concat(parts)
+    amounts = {name: _in_thousands(columns, name, units[name], row_units) for name in names}
     own_rows = len(row_units) == len(columns.texts) > 0
     if (flag := columns.options.unit) and names and own_rows and (row_units != flag).any():
         columns.problems.overrule("unit", message("each row gives its own unit"))
@@ -43,15 +34,25 @@ def amounts_in_thousands(columns: Columns, names: Sequence[str], default: Unit |
         columns.assume(message("amounts in {said:s}", said=Unit.THOUSANDS), "unit")
         _doubt_thousands(columns, {name: amounts[name] for name in names if units[name] is None})
     if names:
-        words = (message(unit) if unit else message("thousands (the default)") for unit in units.values())
-        said = joined(message(" and "), dict.fromkeys(words))
-        how = (
-            message("amounts in {said:s}", said=said)
-            if row_units.empty
-            else message("amounts in each row's own unit")
-        )
-        columns.say(how, unusual=bool(set(units.values()) - {None, Unit.THOUSANDS}))
+        is_unusual = bool(set(units.values()) - {None, Unit.THOUSANDS})
+        how = _in_words(units) if row_units.empty else message("amounts in each row's own unit")
+        columns.say(how, is_unusual)
     return pd.DataFrame(amounts, index=columns.texts.index)
+
+
+def _in_thousands(columns: Columns, name: str, unit: Unit | None, row_units: pd.Series) -> pd.Series:
+    """Parses one column of amounts: in a row's own unit where it has one, and else in `unit`."""
+    if row_units.empty:
+        return columns.amounts(name, unit)
+    rest = columns.amounts(name, unit, columns.texts.index.difference(row_units.index))
+    own = (columns.amounts(name, Unit(each), rows.index) for each, rows in row_units.groupby(row_units))
+    return pd.concat([rest, *own])
+
+
+def _in_words(units: dict[str, Unit | None]) -> str:
+    """The columns' units, as the account tells them."""
+    words = (message(unit) if unit else message("thousands (the default)") for unit in units.values())
+    return message("amounts in {said:s}", said=joined(message(" and "), dict.fromkeys(words)))
 
 
 def _doubt_thousands(columns: Columns, amounts: dict[str, pd.Series]) -> None:
@@ -134,7 +135,10 @@ def _check_stated_units(columns: Columns, stated: set[Unit], rest: list[str]) ->
 
 
 def currencies(columns: Columns, names: Sequence[str]) -> pd.Series | None:
-    """Each record's currency, from a column, the labels, the titles or the flag. None if none speaks."""
+    """Each record's currency: by a column, the labels, the titles, the flag or else its amounts' cells.
+
+    None if none speaks.
+    """
     records, found = columns.records, columns.parse("currency", cells.currency).astype("str")
     if "unit" in columns:
         of_units = {
@@ -155,4 +159,16 @@ def currencies(columns: Columns, names: Sequence[str]) -> pd.Series | None:
     rest = said.pop() if len(said) == 1 else flag
     if rest:
         return found.fillna(rest)
+    if any(columns.cell_currencies[name] for name in names):
+        found = found.fillna(_named_in_cells(columns, names, found.index[found.isna()]))
     return found if found.notna().any() else None
+
+
+def _named_in_cells(columns: Columns, names: Sequence[str], records: pd.Index) -> pd.Series:
+    """The currency that each of these records writes beside its amounts. One with several is rejected."""
+    pairs = [pair for name in names for pair in columns.cell_currencies[name].items()]
+    named = pd.DataFrame(pairs, columns=["record", "code"])
+    codes = named[named["record"].isin(records)].groupby("record")["code"]
+    cause = message("its amounts are in several currencies; write them in one")
+    columns.problems.reject_where(codes.nunique() > 1, None, cause)
+    return codes.first().astype("str")

@@ -19,7 +19,9 @@ class Vendor:
     mapping: Mapping[str, str] = field(default_factory=dict)
 
 
-_SIMFIN_SIGN = {"fiscal year", "fiscal period", "report date"}
+# Anybody's table may have these three, so a sign has more of SimFin's labels.
+_SIMFIN_TIMING = {"fiscal year", "fiscal period", "report date"}
+_SIMFIN_SIGNS = (_SIMFIN_TIMING | {"sim fin id"}, _SIMFIN_TIMING | {"ticker", "publish date"})
 # A fiscal year's quarters are not the calendar's, so the day gives the period.
 _SIMFIN_NAMES = {"report date": "period", "fiscal period": "months"} | dict.fromkeys(
     ("fiscal year", "sim fin id", "restated date"), IGNORED
@@ -28,11 +30,11 @@ VENDORS = (
     # A year's balance sheet says Q4, which must not shorten the year's flows from another file.
     Vendor(
         "SimFin",
-        (_SIMFIN_SIGN | {"payables accruals"},),
+        (_SIMFIN_TIMING | {"payables accruals"},),
         Unit.ONES,
         _SIMFIN_NAMES | {"fiscal period": IGNORED},
     ),
-    Vendor("SimFin", (_SIMFIN_SIGN,), Unit.ONES, _SIMFIN_NAMES),
+    Vendor("SimFin", _SIMFIN_SIGNS, Unit.ONES, _SIMFIN_NAMES),
     Vendor(
         "Yahoo Finance",
         tuple(
@@ -40,7 +42,7 @@ VENDORS = (
             for label in (
                 "total liabilities net minority interest",
                 "total equity gross minority interest",
-                "net income common stockholders",
+                "net income from continuing operation net minority interest",
                 "reconciled depreciation",
                 "cash flow from continuing operating activities",
             )
