@@ -230,7 +230,8 @@ def measure(home: Path, companies: int, requests: int, portfolio: str) -> None:
             np.percentile(found, [50, 95]) for found in (times, [t for one in together for t in one[name]])
         )
         print(f"{name:22}{one[0] * 1e3:15.0f}{one[1] * 1e3:7.0f}{ten[0] * 1e3:22.0f}{ten[1] * 1e3:7.0f}")
-        missed += [name] * bool(one[1] > TARGET_ALONE or ten[1] > TARGET_TOGETHER)
+        if one[1] > TARGET_ALONE or ten[1] > TARGET_TOGETHER:
+            missed.append(name)
     if missed:
         sys.exit(f"Missed {TARGET_ALONE} s alone or {TARGET_TOGETHER} s together: {'; '.join(missed)}.")
 

@@ -129,7 +129,7 @@ def run_on_celery(cluster: Cluster, airflow: Engine) -> None:
     [(state,)] = cluster.wait_for("the run to end", lambda: rows(airflow, ended, run=run))
     tasks = rows(airflow, TASKS, state="success", run=run)
     for task in tasks:
-        name = task.task_id + f" {task.map_index}" * (task.map_index >= 0)
+        name = f"{task.task_id} {task.map_index}" if task.map_index >= 0 else task.task_id
         gigabytes = cluster.peak_bytes.get(task.pid, 0) / 2**30
         print(f"{name:14} try {task.try_number}  {task.duration:5.1f} s  {gigabytes:.2f} GB")
     if state != "success" or not any(task.task_id == "score" and task.try_number > 1 for task in tasks):

@@ -102,7 +102,9 @@ def main() -> None:
     parser.add_argument("--python", default=sys.executable, help="an interpreter that `nobody` may run")
     arguments = parser.parse_args()
     os.environ.pop("PYTHONPATH", None)
-    users = [pwd.getpwuid(os.getuid()), *[pwd.getpwnam("nobody")] * (os.getuid() == 0)]
+    users = [pwd.getpwuid(os.getuid())]
+    if os.getuid() == 0:
+        users.append(pwd.getpwnam("nobody"))
     with tempfile.TemporaryDirectory(prefix="ews-install-") as folder:
         work = Path(folder)
         work.chmod(0o755)

@@ -83,7 +83,7 @@ def replay(
     outcome, last_day, ranks = Outcome(len(days)), "", pd.Series(dtype=float)
     told: dict[str, int] = {}
     for day in days:
-        files = [data / "gpw" / "companies.csv"] * (day == first)
+        files = [data / "gpw" / "companies.csv"] if day == first else []
         for name, rows, column in (("statements", statements, "published"), ("events", events, "date")):
             if len(new := rows[(rows[column] > last_day) & (rows[column] <= day)]):
                 files.append(folder / f"{day}-{name}.csv")

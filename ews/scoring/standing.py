@@ -149,10 +149,8 @@ def standing_at(
     status = np.where(still_files & is_outside, str(Status.OUTSIDE_MODEL), status)
     has_score = has_basis & ~np.asarray(is_outside)
     with_equity = latest_column(_shows_equity(history))[:, column]
-    rows, unscored = (
-        np.flatnonzero(has_score),
-        np.flatnonzero(still_files & (~has_score | (with_equity > basis))),
-    )
+    rows = np.flatnonzero(has_score)
+    unscored = np.flatnonzero(still_files & (~has_score | (with_equity > basis)))
     limits = [due, due + (day - overdue_day), carried_until(due), basis_due, carried_until(basis_due)]
     return Standing(
         quarter=moment.quarter,

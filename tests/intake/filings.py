@@ -1,7 +1,5 @@
 """Small e-Sprawozdania of made-up companies."""
 
-import re
-
 
 def lines(**amounts):
     """Nested as the schemas nest them. Last year's figure is half of this year's."""
@@ -28,7 +26,7 @@ FULL = section("Bilans", **BALANCE) + section("RZiS", "RZiSPor", A=900, B=800, C
 
 
 def filing(sections=FULL, root="JednostkaInnaWTys", start="2023-01-01", end="2023-12-31", extra=""):
-    code = "SprFin" + re.sub("WTys$", "WTysiacach", root) + "WZlotych" * (not root.endswith("WTys"))
+    code = f"SprFin{root}iacach" if root.endswith("WTys") else f"SprFin{root}WZlotych"
     return f"""<?xml version="1.0" encoding="UTF-8"?>
 <t:{root} xmlns:t="urn:t" xmlns:j="urn:j" xmlns:d="urn:d">
 <t:Naglowek><d:OkresOd>{start}</d:OkresOd><d:OkresDo>{end}</d:OkresDo><j:KodSprawozdania>{code}</j:KodSprawozdania></t:Naglowek>

@@ -48,7 +48,8 @@ def written(rng, known):
 
     def table(items):
         lines = [[("Pozycja", "Item")[language], *map(spell, years), *extras]]
-        lines += [["", *[unit] * 2, *[""] * len(extras)]] * (place == "under")
+        if place == "under":
+            lines.append(["", *[unit] * 2, *[""] * len(extras)])
         for item in items:
             amounts = [round(known[year][item] * factor, 6) for year in years]
             lines.append([LABELS[item][language], *amounts, *(rng.randrange(1, 40) for _ in extras)])
@@ -58,7 +59,9 @@ def written(rng, known):
     if shape == "down" and style != "relative":
         header = [[("Okres", "Period")[language], *(LABELS[item][language] for item in items)]]
         body = [[spell(year), *(round(known[year][item] * factor, 6) for item in items)] for year in years]
-        tables = [header + [["", *[unit] * len(items)]] * (place == "under") + body]
+        if place == "under":
+            header.append(["", *[unit] * len(items)])
+        tables = [header + body]
     elif shape == "beside":
         tables = [
             [left + right for left, right in zip(table(items[:2]), table(items[2:4]), strict=True)],
@@ -74,12 +77,9 @@ def written(rng, known):
         sheets["Okładka"] = [*said, [unit]]
     else:
         name = rng.choice(list(sheets))
-        sheets[name] = (
-            said
-            + [[unit]] * (place == "title")
-            + sheets[name]
-            + [[f"Uwagi: kwoty {unit}"]] * (place == "footnote")
-        )
+        above = [*said, [unit]] if place == "title" else said
+        below = [[f"Uwagi: kwoty {unit}"]] if place == "footnote" else []
+        sheets[name] = above + sheets[name] + below
     if rng.random() < 0.5:
         sheets |= side_sheet(rng, language, [spell(year) for year in years])
     return dict(rng.sample(list(sheets.items()), len(sheets)))

@@ -101,7 +101,7 @@ def test_a_run_withdraws_alerts_where_there_are_no_updates(desk, items):
     withdraw(desk, 2)
     desk.run()
     rises = desk.export("alerts").query("rule == 'level_rise'")
-    assert rises["status"].tolist() == ["withdrawn"] * (items is FAILING)
+    assert rises["status"].tolist() == (["withdrawn"] if items is FAILING else [])
 
 
 def test_withdrawing_everything_leaves_a_working_installation(desk):

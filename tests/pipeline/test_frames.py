@@ -38,7 +38,9 @@ def faults(frame, name):
         if not column.nullable and len(values) < len(frame):
             found.append(f"{name}.{column.name} has gaps")
     key = [name for name, column in columns.items() if column.primary_key]
-    return found + [f"{name} repeats its key"] * bool(key and frame.duplicated(key).any())
+    if key and frame.duplicated(key).any():
+        found.append(f"{name} repeats its key")
+    return found
 
 
 def test_every_step_returns_its_declared_tables(engine, write, monkeypatch):

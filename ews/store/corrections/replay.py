@@ -1,6 +1,8 @@
 """Gives each row that a withdrawn load touched a new version, made from what the other loads said."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, Text, cast, false, func, select
@@ -119,34 +121,50 @@ def _as_others_said(
     A row that no load gives any more is left out. `changed` marks the cells in which a version differs from
     the one before it.
     """
-    said = _what_loads_said(versions, key, claims)
-
-    def giving(name: str) -> pd.DataFrame:
-        """The rows of `said` that gave a column."""
-        loads_with = [number for number, columns in claims.items() if columns is None or name in columns]
-        differs = changed.loc[said["version"], name].to_numpy() & ~said["is_repeat"]
-        return said[said["load_id"].isin(loads_with) | differs]
-
-    def last_given(name: str) -> pd.Series:
-        """For each row of `said`, the last value of a column that was given for its key."""
-        last = giving(name).drop_duplicates(key, keep="last")
-        return said[key].merge(last, "left", key)[name].set_axis(said.index)
-
-    if "filed_as" in said:
-        said = _of_most_authority(said, key)
-        currency = last_given("currency")
-        said = said[said["currency"].isna() | currency.isna() | (said["currency"] == currency)]
-    wanted = said.drop_duplicates(key, keep="last").set_index(key)
-    last = wanted[changed.columns].copy()
+    said = _Said(_what_loads_said(versions, key, claims), key, changed, claims)
+    if "filed_as" in said.rows:
+        said = replace(said, rows=_of_most_authority(said.rows, key)).in_the_last_currency()
+    last = said.rows.drop_duplicates(key, keep="last").set_index(key)[changed.columns]
+    wanted = last.copy()
     for name in changed.columns.difference(["confirmed_by"]):
-        rows = giving(name)
-        if name in FLOW_ITEMS:  # a flow means nothing over other months than it was reported for
-            rows = rows[rows["months"] == last_given("months").fillna(3)[rows.index]]
-        wanted[name] = rows.drop_duplicates(key, keep="last").set_index(key)[name]
+        wanted[name] = said.value_of(name)
     if "confirmed_by" in wanted:  # a confirmation holds only for the figures that were confirmed
         wanted["months"] = wanted["months"].fillna(3)
-        wanted["confirmed_by"] = wanted["confirmed_by"].where(_alike(wanted[last.columns], last))
-    return wanted[changed.columns].reset_index()
+        wanted["confirmed_by"] = wanted["confirmed_by"].where(_alike(wanted, last))
+    return wanted.reset_index()
+
+
+@dataclass(frozen=True)
+class _Said:
+    """What the standing loads said, to be asked which of them gave each column."""
+
+    rows: pd.DataFrame  # see `_what_loads_said`
+    key: list[str]
+    changed: pd.DataFrame
+    claims: Claims
+
+    def value_of(self, name: str) -> pd.Series:
+        """By key, a column's value from the last load that gave it."""
+        rows = self._giving(name)
+        if name in FLOW_ITEMS:  # a flow means nothing over other months than it was reported for
+            rows = rows[rows["months"] == self._last_given("months").fillna(3)[rows.index]]
+        return rows.drop_duplicates(self.key, keep="last").set_index(self.key)[name]
+
+    def in_the_last_currency(self) -> Self:
+        """The same, without the statements in another currency than the last that was named."""
+        own, last = self.rows["currency"], self._last_given("currency")
+        return replace(self, rows=self.rows[own.isna() | last.isna() | (own == last)])
+
+    def _giving(self, name: str) -> pd.DataFrame:
+        """The rows that gave a column: their file had it, or they changed its value."""
+        loads_with = [number for number, columns in self.claims.items() if columns is None or name in columns]
+        differs = self.changed.loc[self.rows["version"], name].to_numpy() & ~self.rows["is_repeat"]
+        return self.rows[self.rows["load_id"].isin(loads_with) | differs]
+
+    def _last_given(self, name: str) -> pd.Series:
+        """For each row, the last value of a column that was given for its key."""
+        last = self._giving(name).drop_duplicates(self.key, keep="last")
+        return self.rows[self.key].merge(last, "left", self.key)[name].set_axis(self.rows.index)
 
 
 def _what_loads_said(versions: pd.DataFrame, key: list[str], claims: Claims) -> pd.DataFrame:
