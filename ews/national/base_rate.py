@@ -47,32 +47,48 @@ class Failures:
 def count_failures(events: pd.DataFrame, filing: pd.DataFrame, until: str) -> Failures | None:
     """Counts the failures in the last years that the `events` cover. None if none follows a statement.
 
-    `filing` has each company's first and last statement. The years end with the latest failure, since later
-    ones may not be loaded yet. A company counts from its first statement until it fails, or has long been
-    silent.
+    `filing` has each company's first and last statement. A company counts from its first statement until it
+    fails, or has long been silent.
     """
-    now, began, fell_silent = (
-        parse_quarter(until),
-        *(filing[end].map(parse_quarter) for end in ("first", "last")),
-    )
+    now = parse_quarter(until)
+    began, fell_silent = filing["first"].map(parse_quarter), filing["last"].map(parse_quarter)
     failed_in = events.groupby("company_id")["period"].min().map(parse_quarter).reindex(filing.index)
     # Failing companies often skip their last statements.
-    failures = failed_in[
-        (failed_in > began) & (failed_in <= (fell_silent + MOST_YEARS * YEAR).clip(upper=now))
-    ]
+    counted_until = (fell_silent + MOST_YEARS * YEAR).clip(upper=now)
+    failures = failed_in[(failed_in > began) & (failed_in <= counted_until)]
     if failures.empty:
         return None
-    last = int(max(failures.max(), min(began.min() + YEAR, now)))
-    years = min(int(last - failures.min()) // YEAR + 1, MOST_YEARS)
-    start = int(max(last - years * YEAR, began.min()))
-    ends = failures.reindex(filing.index).fillna(np.fmin(failed_in, fell_silent + SILENT_QUARTERS))
-    quarters = (ends.clip(upper=last) - began.clip(lower=start)).clip(lower=0).sum()
+    start, last = _years_covered(failures, int(began.min()), now)
+
+    left_uncounted = np.fmin(failed_in, fell_silent + SILENT_QUARTERS)
+    ended = failures.reindex(filing.index).fillna(left_uncounted)
+    at_risk = (ended.clip(upper=last) - began.clip(lower=start)).clip(lower=0)
     failures = failures[failures > start]
-    told = failures[failures.index.isin(events.loc[events["source"] != KRS, "company_id"])]
-    seem_complete = len(told) >= FEWEST_TO_LOWER and ((last - told) // YEAR).nunique() == MOST_YEARS
     return Failures(
-        format_quarter(start + 1), format_quarter(last), len(failures), int(quarters), seem_complete
+        first=format_quarter(start + 1),
+        last=format_quarter(last),
+        count=len(failures),
+        quarters=int(at_risk.sum()),
+        seem_complete=_seem_complete(failures, events, last),
     )
+
+
+def _years_covered(failures: pd.Series, first_statement: int, now: int) -> tuple[int, int]:
+    """The time to count in, from the quarters of the `failures`: the quarter before it, and its last.
+
+    It is up to MOST_YEARS, and ends with the latest failure, since later ones may not be loaded yet. But it
+    lasts a year from the first statement, if that much has passed.
+    """
+    last = max(int(failures.max()), min(first_statement + YEAR, now))
+    years = min((last - int(failures.min())) // YEAR + 1, MOST_YEARS)
+    return max(last - years * YEAR, first_statement), last
+
+
+def _seem_complete(failures: pd.Series, events: pd.DataFrame, last: int) -> bool:
+    """Whether sources other than KRS gave enough of the `failures`, and some in each year up to `last`."""
+    told = failures[failures.index.isin(events.loc[events["source"] != KRS, "company_id"])]
+    years_back = (last - told) // YEAR
+    return len(told) >= FEWEST_TO_LOWER and years_back.nunique() == MOST_YEARS
 
 
 def poland(picture: Picture, say: Language) -> list[str]:

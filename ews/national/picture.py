@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import pandas as pd
@@ -10,10 +10,10 @@ import pandas as pd
 from ews.core.caching import cached_property
 from ews.core.language import Language, phrase
 from ews.core.pkd import polish_names
-from ews.core.quarters import age_in_months, last_full_quarter, parse_quarter
+from ews.core.quarters import age_in_months, last_full_quarter
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.national.industries import ECONOMY, Industry, around, canonical, holds, is_same, standard_names
-from ews.national.measures import ACTIVE, FEWEST_FIRMS, INDICATORS
+from ews.national.measures import FEWEST_FIRMS, INDICATORS
 from ews.national.proceedings import Count, Counts
 from ews.national.series import INDUSTRY, under_one_name, yearly
 from ews.national.verdict import PAST_YEARS, Forecast, Reading, Verdict, judge
@@ -39,7 +39,6 @@ class Condition:
     verdict: Verdict = Verdict.UNKNOWN
     firms: float | None = None  # those that report, to which the readings refer
     revenue: float | None = None  # theirs, in thousands of PLN
-    active: float | None = None  # firms of every size, sole traders too
     bankruptcies: Count | None = None
     restructurings: Count | None = None
     sources: tuple[str, ...] = ()  # of the readings
@@ -63,8 +62,8 @@ class Picture:
         polish: Mapping[Industry, str] | None = None,
     ) -> None:
         self.day, self._polish = day, polish or {}
-        self._quarter = last_full_quarter(day + timedelta(days=1))
-        figures = under_one_name(figures[figures["period"] <= self._quarter])
+        last_ended = last_full_quarter(day + timedelta(days=1))
+        figures = under_one_name(figures[figures["period"] <= last_ended])
         self.is_empty = figures.empty
         self.sources = sorted(figures["source"].unique())
         self.counts, self._stored_forecasts = Counts(figures), forecasts
@@ -91,25 +90,22 @@ class Picture:
         None if nothing is known.
         """
         asked = Industry(int(version), code)
-        found = self._nearest(asked)
-        condition = self._condition(asked, found)
-        return condition if found or condition.bankruptcies or condition.restructurings else None
+        if found := self._nearest(asked):
+            return self._condition(asked, found)
+        bankruptcies, restructurings = self._proceedings(asked)
+        if bankruptcies or restructurings:
+            return Condition(asked, asked, bankruptcies=bankruptcies, restructurings=restructurings)
+        return None
 
-    def _condition(self, asked: Industry, found: Industry | None) -> Condition:
-        """The condition of `asked` with the readings of `found`, or with only counts if that is None."""
-        counts = Condition(
-            asked,
-            asked,
-            active=self.counts.firms(found or canonical(asked), ACTIVE, parse_quarter(self._quarter)),
-            bankruptcies=self.counts.nearest(asked, "bankruptcies"),
-            restructurings=self.counts.nearest(asked, "restructurings"),
-        )
-        if found is None or (year := self._latest(found)) is None:
-            return counts
+    def _condition(self, asked: Industry, found: Industry) -> Condition:
+        """The condition of `asked` with the readings of `found`, which must have some."""
+        year = self._latest(found)
+        assert year is not None
         readings, is_wider = self._readings(found, year), not is_same(asked, found)
         sources = (self._sources[found, reading.year] for reading in readings.values())
-        return replace(
-            counts,
+        bankruptcies, restructurings = self._proceedings(asked)
+        return Condition(
+            asked,
             industry=found if is_wider else asked,
             is_wider=is_wider,
             year=year,
@@ -118,8 +114,14 @@ class Picture:
             verdict=judge(readings),
             firms=self._value(found, "firms", year),
             revenue=self._value(found, "revenue", year),
+            bankruptcies=bankruptcies,
+            restructurings=restructurings,
             sources=tuple(sorted(set().union(*sources))),
         )
+
+    def _proceedings(self, asked: Industry) -> tuple[Count | None, Count | None]:
+        """The nearest counts of bankruptcies and of restructurings."""
+        return self.counts.nearest(asked, "bankruptcies"), self.counts.nearest(asked, "restructurings")
 
     @property
     def economy(self) -> Condition | None:

@@ -70,7 +70,7 @@ class Counts:
         fresh = (count for count in counts if newest - parse_quarter(count.until) <= MOST_QUARTERS_BEHIND)
         return next(fresh, None)
 
-    def firms(self, industry: Industry, measure: str, quarter: int) -> float | None:
+    def _firms(self, industry: Industry, measure: str, quarter: int) -> float | None:
         """Active firms as near that quarter as they are known. A range has those of its sections."""
         known = [
             (abs(at - quarter), -at, value)
@@ -81,7 +81,7 @@ class Counts:
         if known:
             return min(known)[-1]
         sections = (canonical(Industry(industry.version, code)) for code in industry.sections)
-        parts = [self.firms(each, measure, quarter) for each in sections]
+        parts = [self._firms(each, measure, quarter) for each in sections]
         return sum(filter(None, parts)) if parts and None not in parts else None
 
     def _own(self, industry: Industry, measure: str) -> Count | None:
@@ -97,7 +97,7 @@ class Counts:
             return None
         quarter, total, source = max(years)
         before = _total(by_source[source], quarter - 4, 12)
-        active, from_ten = (self.firms(industry, name, quarter) for name in (ACTIVE, ACTIVE_FROM_TEN))
+        active, from_ten = (self._firms(industry, name, quarter) for name in (ACTIVE, ACTIVE_FROM_TEN))
         return Count(industry, format_quarter(quarter), total, before, source, active, from_ten)
 
 
