@@ -26,6 +26,8 @@ class Industry(NamedTuple):
 
 
 ECONOMY = Industry(PKD_VERSIONS[0], ALL)
+# The official key leaves out this one class, which would then lie in no industry.
+_MISSING_LINK = {2025: "46.89", 2007: "46.7"}
 
 
 @cache
@@ -38,7 +40,7 @@ def standard_names() -> dict[Industry, str]:
 def _activities() -> dict[Industry, frozenset[int]]:
     """What each code holds, as rows of the key that links the two versions' classes."""
     held = defaultdict(set)
-    for row, link in enumerate(class_links()):
+    for row, link in enumerate([*class_links(), _MISSING_LINK]):
         for version, code in link.items():
             for wider in lineage(code, version).values():
                 held[Industry(version, wider)].add(row)
@@ -62,8 +64,12 @@ def canonical(industry: Industry) -> Industry:
 
 
 def holds(outer: Industry, inner: Industry) -> bool:
-    """Whether every activity of `inner` lies in `outer`. They may be of different versions."""
-    return _activities().get(inner, frozenset({-1})) <= _activities().get(outer, frozenset())
+    """Whether every activity of `inner` lies in `outer`. They may be of different versions.
+
+    It is false if either is not one code of PKD, as the economy and a range of sections are not.
+    """
+    held = _activities()
+    return inner in held and outer in held and held[inner] <= held[outer]
 
 
 def counterpart(industry: Industry, version: int) -> Industry | None:

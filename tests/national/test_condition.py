@@ -4,8 +4,9 @@ import pytest
 
 from ews.aggregates.scope import Scope
 from ews.core.language import Language
+from ews.core.pkd import lineage
 from ews.national import sentences
-from ews.national.industries import Industry
+from ews.national.industries import Industry, holds, standard_names
 from ews.national.verdict import Verdict
 from ews.reports.country import Country, Own
 from ews.reports.national_page import as_page
@@ -80,6 +81,15 @@ def test_a_series_runs_on_in_another_source_and_version():
     picture = picture_of(years_of("10.2", CALM), later, day=date(2026, 7, 1))
     condition = picture.condition("10.20")
     assert (condition.year, condition.verdict, condition.sources) == (2025, Verdict.STRAINED, ("F-01",))
+
+
+def test_every_code_lies_in_its_section_so_no_class_counts_beside_its_division():
+    for each in standard_names():
+        assert holds(Industry(each.version, lineage(each.code, each.version)["section"]), each), each
+    rows = "".join(years_of(code, CALM) for code in ("46", "46.89")).replace("\n", ",2025\n")
+    picture = picture_of("pkd,period,measure,value,pkd_version\n" + rows)
+    assert [each.asked.code for each in picture.divisions()] == ["46"]
+    assert [each.asked.code for each in picture.parts_of(Industry(2025, "46"))] == ["46.89"]
 
 
 def test_a_past_day_knows_no_later_year():
