@@ -96,6 +96,7 @@ class Language(StrEnum):
 
 
 def catalogue_file(language: Language) -> Path:
+    """Where a language's translations are kept."""
     return LOCALES / language / "LC_MESSAGES" / "ews.po"
 
 

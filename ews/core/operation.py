@@ -66,6 +66,7 @@ class Operation(BaseSettings):
 
     @property
     def backup_folder(self) -> Path:
+        """Where scheduled backups go."""
         return self.backups.expanduser().resolve() if self.backups else self.files / "backups"
 
     @property

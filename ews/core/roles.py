@@ -1,4 +1,4 @@
-"""The choices that the command line offers, apart from the libraries that carry them out."""
+"""Users' roles and the ways to sign in. They stand here so that `ews --help` loads no dashboard."""
 
 import getpass
 from contextlib import suppress

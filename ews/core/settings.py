@@ -97,6 +97,7 @@ class Settings(BaseSettings, RunSettings):
 
     @property
     def alerts(self) -> AlertsFile:
+        """The alerts file: the one that is named, which must exist, or else any in the home."""
         return AlertsFile(path=self.alerts_file or self.home / "alerts.toml", required=bool(self.alerts_file))
 
     def for_run(self) -> RunSettings:

@@ -62,7 +62,6 @@ def generate(
             "pkd_version": 2007,
             "legal_form": random.choice(["sp. z o.o.", "SA"], count, p=[0.85, 0.15]),
             "employees": np.ceil(accounts.items["revenue"][:, :4].sum(axis=1) / 600).astype(int),
-            "exposure": (accounts.items["total_assets"][:, 0] / 8).round(),
             "portfolio": np.resize(["North", "South", "West"], count),
         }
     )
@@ -76,15 +75,19 @@ def generate(
     )
     statements = _statements(accounts, ids, quarters, periods, random, bool(demo_day))
     if demo_day and not failed.all():
-        strength = np.where(
-            failed, np.inf, (accounts.items["equity"] / accounts.items["total_assets"])[:, -1]
-        )
-        day = max(demo_day - timedelta(days=2), first_day(quarter_of(demo_day)))
-        fresh = {"period": format_quarter(quarter_of(day)), "kind": "bankruptcy", "date": day}
-        events = pd.concat([events, pd.DataFrame([{"company_id": ids[strength.argmin()], **fresh}])])
+        events = pd.concat([events, _fresh_bankruptcy(accounts, ids, demo_day)])
     lent = accounts.items["total_liabilities"][:, -1] * random.uniform(*EXPOSURE_SHARES, count)
     companies = companies.assign(**_register_numbers(count), exposure=lent.round().astype(np.int64))
     return {"companies": companies, "statements": statements, "events": events}
+
+
+def _fresh_bankruptcy(accounts: Accounts, ids: pd.Series, today: date) -> pd.DataFrame:
+    """The event of the weakest company that still stands going bankrupt, within the last two days."""
+    equity_share = (accounts.items["equity"] / accounts.items["total_assets"])[:, -1]
+    weakest = np.where(accounts.failure < QUARTERS, np.inf, equity_share).argmin()
+    day = max(today - timedelta(days=2), first_day(quarter_of(today)))
+    period = format_quarter(quarter_of(day))
+    return pd.DataFrame([{"company_id": ids[weakest], "period": period, "kind": "bankruptcy", "date": day}])
 
 
 def _register_numbers(count: int) -> dict[str, pd.Series]:

@@ -100,6 +100,7 @@ class LSTMClassifier(ClassifierMixin, _Settings):
         return self
 
     def predict_proba(self, X: ArrayLike) -> Floats:
+        """Each row's chance of each class, in the order of `classes_`."""
         import torch
 
         scaled = (new_rows(self, X) - self.mean_) / self.deviation_
@@ -107,6 +108,7 @@ class LSTMClassifier(ClassifierMixin, _Settings):
             return softmax(self._forward(torch.from_numpy(scaled[:, self.support_])).numpy(), axis=1)
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The likeliest class of each row."""
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 

@@ -31,6 +31,7 @@ class LogisticTransform(_KeepsUnknowns):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
+        """Each value of `X`, squeezed into 0-1."""
         check_is_fitted(self)
         return expit(validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite=False))
 
@@ -60,6 +61,7 @@ class IndustryRelative(_KeepsUnknowns):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
+        """Each variable of `X` over the mean of its row's industry."""
         check_is_fitted(self)
         values, industries = self._split(X, reset=False)
         return values.to_numpy() / self.means_.reindex(industries).fillna(self.overall_).to_numpy()

@@ -47,6 +47,7 @@ class CapitalGroup:
         return self.members["exposure"].sum(min_count=1)
 
     def others(self, company_id: str) -> Scores:
+        """The members besides that company."""
         return self.members[self.members["company_id"] != company_id]
 
     def finding(self, company_id: str, say: Language, currency: str) -> Finding | None:

@@ -24,13 +24,16 @@ STEADY = 0.05
 
 def findings(dossier: Dossier) -> list[Finding]:
     """All that is to be said of a company, with what sets its level first."""
-    makers: tuple[Callable[[Dossier], Finding | None], ...] = (_override, _signals, _legal, _standing)
+    makers: list[Callable[[Dossier], Finding | None]]
     if dossier.now.status == Status.IN_PROCEEDINGS:
-        makers = _standing, _signals
-    elif dossier.now.pd is not None:
-        makers = _override, _signals, _standing, _collapse, _legal, _causes, _change, _rise_ahead, _doubts
-    found = (make(dossier) for make in (_default, *makers[:2], _group, *makers[2:]))
-    return list(filter(None, (*found, dossier.industry)))
+        makers = [_default, _standing, _signals, _group]
+    elif dossier.now.pd is None:
+        makers = [_default, _override, _signals, _group, _legal, _standing]
+    else:
+        makers = [_default, _override, _signals, _group, _standing]
+        makers += [_collapse, _legal, _causes, _change, _rise_ahead, _doubts]
+    found = [make(dossier) for make in makers]
+    return list(filter(None, [*found, dossier.industry]))
 
 
 def _default(dossier: Dossier) -> Finding | None:

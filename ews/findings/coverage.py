@@ -23,8 +23,8 @@ def few_filings(quarter: str, say: Language, counts: tuple[int, int] | None = No
 
 
 def proceedings_opened(count: int, say: Language) -> str:
-    companies = of_companies(count, say)
-    return say("Proceedings have opened for {companies}.", companies=companies)
+    """The verdict that proceedings have opened for so many companies."""
+    return say("Proceedings have opened for {companies}.", companies=of_companies(count, say))
 
 
 def left_out_of_the_mean(failed: int, companies: int, mean_pd: float, say: Language) -> str:

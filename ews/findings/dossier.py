@@ -17,6 +17,8 @@ from ews.scoring.signs import COLLAPSES
 
 
 class Assessed(NamedTuple):
+    """One assessment of a company: its scores, and each variable's effect on them and its value."""
+
     quarter: str
     scores: Any  # a row of the table, with None for what is unknown
     effects: Figures
@@ -25,6 +27,8 @@ class Assessed(NamedTuple):
 
 @dataclass(frozen=True)
 class Dossier:
+    """What the findings on one company are written from, with the language to write them in."""
+
     say: Language
     settings: RunSettings
     day: date
@@ -43,13 +47,15 @@ class Dossier:
 
     @property
     def now(self) -> Any:
+        """The company's latest row of scores."""
         return self.latest.scores
 
     @property
     def automatic_level(self) -> str | None:
+        """The level that the company would have without an analyst's override."""
         return self.now.automatic_level if self.now.override else self.now.level
 
     @property
     def collapses(self) -> list[str]:
-        """After one, good ratios are no praise."""
+        """The signs that its assets or revenue have collapsed. After one, good ratios are no praise."""
         return [sign for sign in (self.now.signs or "").split() if sign in COLLAPSES]

@@ -26,12 +26,10 @@ class Freshness:
         return bool(late or self.pending or self.error)
 
     def name(self, say: Language) -> str:
+        """The source's name in the reader's language, with the ledger of an ageing list as it stands."""
         kind, colon, ledger = self.source.partition(":")
-        return (
-            {WHITE_LIST: say("VAT white list"), AGEING_LIST: say("Ageing list")}.get(kind, kind)
-            + colon
-            + ledger
-        )
+        names = {WHITE_LIST: say("VAT white list"), AGEING_LIST: say("Ageing list")}
+        return names.get(kind, kind) + colon + ledger
 
     def described(self, today: date, say: Language) -> str:
         """The source's state in a line, such as "read up to 2024-03-31"."""

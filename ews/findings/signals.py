@@ -61,15 +61,12 @@ def described(signal: Any, declared: Mapping[str, SignalRule], say: Language) ->
 
 
 def signals_open(count: int, say: Language) -> str:
+    """The verdict that so many companies have open signals."""
     return say("Signals are open for {companies}.", companies=of_companies(count, say))
 
 
 def counts_by_kind(counts: pd.Series, declared: Mapping[str, SignalRule], say: Language) -> str:
     """A sentence that lists the kinds of signal with their counts, the commonest first."""
     ordered = counts.sort_index().sort_values(ascending=False, kind="stable")
-    return (
-        "; ".join(
-            f"{signal_name(kind, declared, say)}: {say.number(count)}" for kind, count in ordered.items()
-        )
-        + "."
-    )
+    parts = [f"{signal_name(kind, declared, say)}: {say.number(count)}" for kind, count in ordered.items()]
+    return "; ".join(parts) + "."

@@ -107,9 +107,8 @@ def _by_category(
     distinct = dict.fromkeys(value for x, _ in series for value in x.tolist())
     places = {value: place for place, value in enumerate(distinct)}
     step = max(-(-len(places) // MOST_TICKS), 1)
-    labels = [f"{value:g}" if isinstance(value, float) else short_label(value, 28) for value in places][
-        ::step
-    ]
+    labelled = list(places)[::step]
+    labels = [f"{value:g}" if isinstance(value, float) else short_label(value, 28) for value in labelled]
     axes.set_xticks(range(0, len(places), step), labels)
     if len(labels) * max(map(len, labels), default=0) > 48:
         for tick in axes.get_xticklabels():

@@ -74,7 +74,7 @@ class Facts:
     filings: tuple[int, int] | None  # in a quarter with few: the companies that have filed, and the others
     portfolios: tuple[str, ...] = ()  # if the report covers only some
     unconverted: dict[str, int] = field(default_factory=dict)  # companies, by the currency that has no rate
-    lists_companies: bool = True  # a workbook, in full
+    lists_companies: bool = True  # whether a workbook has its sheets of companies
     stress: Stress | None = None
     companies: pd.DataFrame | None = None  # every one monitored in the scope, the worst first
     signals: pd.DataFrame = field(default_factory=pd.DataFrame)  # those open, less the minor ones
@@ -112,11 +112,13 @@ class Facts:
 
     @property
     def title(self) -> str:
+        """The scope's name, after that of the portfolios if the report covers only some."""
         if self.portfolios and self.scope != ECONOMY:
             return f"{self.name(ECONOMY)}: {self.name(self.scope)}"
         return self.name(self.scope)
 
     def money(self, thousands: float) -> str:
+        """An amount as text, in the report's language and currency."""
         return money(thousands, self.language, self.settings.currency)
 
     @property
@@ -147,11 +149,9 @@ class Facts:
         say = self.language
         if scope.voivodeship:
             place = place_name(scope.voivodeship, say)
-            return (
-                capital(place)
-                if scope.has_all_industries
-                else f"{self.name(scope.within(''), with_code)}, {place}"
-            )
+            if scope.has_all_industries:
+                return capital(place)
+            return f"{self.name(scope.within(''), with_code)}, {place}"
         if scope == ECONOMY and self.portfolios:
             names = ", ".join(self.portfolios)
             if len(self.portfolios) > 1:
@@ -180,6 +180,7 @@ class Facts:
         Tiny groups are left out, since they would fill both ends of any ranking.
         """
         rows = self.parts(grouping).drop(UNCLASSIFIED, errors="ignore").dropna(subset=by)
+        # A floor of ten companies applies if ten groups reach it; else one of three, if three do.
         floors = (SMALL_GROUP, FEWEST_RANKED)
         least = next((floor for floor in floors if (rows[size] >= floor).sum() >= floor), 1)
         kept = rows[rows[size] >= least].sort_values(by, ascending=False, kind="stable")

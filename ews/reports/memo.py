@@ -12,7 +12,7 @@ import pandas as pd
 from ews.aggregates.peers import better_than
 from ews.core.arrays import Floats
 from ews.core.frames import Facilities
-from ews.core.language import UNKNOWN
+from ews.core.language import UNKNOWN, Language
 from ews.core.messages import joined, stored, translated
 from ews.core.vocabulary import GENERATED_PREFIX, UNCLASSIFIED
 from ews.findings import reasons, wording
@@ -63,7 +63,7 @@ def as_html(memos: Sequence[Memo]) -> str:
     )
 
 
-def _labels(say: Any) -> dict[str, str]:
+def _labels(say: Language) -> dict[str, str]:
     """The headings of a memo's parts, by their names in the template."""
     return {
         "memo": say("Insolvency risk memo"),
@@ -120,6 +120,7 @@ def identity(dossier: Dossier) -> str:
 
 
 def _short(text: str) -> str:
+    """A text cut to the length that the page has room for."""
     return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"
 
 

@@ -53,7 +53,7 @@ def generated_warning(facts: Facts) -> str:
 
 
 def staleness_warning(facts: Facts) -> str:
-    """The warning that the last update is older than a daily one's yesterday; empty if it is not."""
+    """The warning that the last update was made before yesterday; empty if it is more recent."""
     if facts.days is None or (facts.made_on - facts.days[1]).days <= 1:
         return ""
     return facts.language("The last update is of {day}. Nothing later is in this report.", day=facts.when)

@@ -19,6 +19,8 @@ class Cell(NamedTuple):
 
 
 class Table(NamedTuple):
+    """A table of the national report, already written as text."""
+
     caption: str
     header: list[Cell]
     rows: list[list[Cell]]

@@ -28,6 +28,7 @@ def as_text(sections: Sequence[Section]) -> str:
 
 
 def as_html(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
+    """The sections as one HTML page, with their charts."""
     return templates().get_template("sections.html").render(title=title, subtitle=subtitle, sections=sections)
 
 

@@ -10,6 +10,7 @@ from ews.aggregates.jobs import JOBS
 from ews.core.language import Language, phrase
 from ews.core.vocabulary import GROUPINGS, VOIVODESHIP
 from ews.findings.industries import MAP, colour_of, place_name
+from ews.findings.terms import LEVEL_MARKS
 from ews.findings.wording import chance, joined, points
 from ews.reports import committee, country_tables, method, tables
 from ews.reports.change_sentences import new_model_warning
@@ -77,6 +78,7 @@ def as_page(facts: Facts) -> str:
             method=method.method(facts),
             written=lambda value, kind: written(value, kind, say),
             Kind=Kind,
+            marks=LEVEL_MARKS,
             bars=_bars,
             typeset=lambda text: _LONE_LETTER.sub("\\1\xa0", text) if say == Language.PL else text,
         )
@@ -238,10 +240,8 @@ def _moving_groups(facts: Facts) -> list[Table]:
     """The tables of the groups whose companies weakened most, and strengthened most."""
     say, grouping = facts.language, facts.movers_grouping
     rows, least = facts.ranked(grouping, "like_for_like", "stayed")
-    real, keys = (
-        rows["like_for_like"].round(4),
-        ("companies", "mean_pd", "like_for_like", "composition", "change"),
-    )
+    real = rows["like_for_like"].round(4)
+    keys = ("companies", "mean_pd", "like_for_like", "composition", "change")
     sides = {
         say("Where companies weakened most"): rows[real > 0],
         say("Where they strengthened most"): rows[real < 0].iloc[::-1],

@@ -101,8 +101,9 @@ def _named(rows: pd.DataFrame, facts: Facts) -> str:
     say = facts.language
 
     def described(row: Any) -> str:
-        details = [why_failed(row, facts)]
-        if not getattr(row, "failed", True):
+        if getattr(row, "failed", True):  # only the rows of the news may have a signal instead
+            details = [why_failed(row, facts)]
+        else:
             details = [lower(signal_name(kind, facts.settings.signals, say)) for kind in row.critical.split()]
         if row.exposure > 0:
             details.append(facts.money(row.exposure))

@@ -10,7 +10,7 @@ import pandas as pd
 from ews.aggregates.movement import has_failed
 from ews.aggregates.scope import ECONOMY
 from ews.core.language import UNKNOWN, Language, Phrase, phrase
-from ews.core.vocabulary import LEVELS, Status
+from ews.core.vocabulary import LEVELS, UNCLASSIFIED, Status
 from ews.findings.industries import interval, mostly, place_name
 from ews.findings.signals import default_name
 from ews.findings.terms import (
@@ -47,6 +47,8 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Column:
+    """A table's column, with its values not yet written as text."""
+
     key: str
     heading: str
     kind: Kind
@@ -276,7 +278,7 @@ def of_companies(
         signs=lambda t: t["signs"].map(signs, na_action="ignore"),
         status=lambda t: t["status"].map({status: say(name) for status, name in STATUS_NAMES.items()}),
         voivodeship=lambda t: t["voivodeship"].map(lambda code: place_name(code, say), na_action="ignore"),
-        pkd_class=lambda t: t["pkd_class"].where(t["pkd_class"] != "unclassified"),
+        pkd_class=lambda t: t["pkd_class"].where(t["pkd_class"] != UNCLASSIFIED),
     )
     return Table(title, columns(rows, keys, say, name=say("Company")), note, bar)
 

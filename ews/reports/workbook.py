@@ -26,21 +26,8 @@ _NOW = ("companies", "is_small", "mean_pd", "at_risk", "share_at_risk")
 _ADJUSTED = ("adjusted_pd", "adjusted_pd_lower_80", "adjusted_pd_upper_80", "main_company", "main_share")
 _AHEAD = ("expected_pd_ahead", *_BANDS)
 _COMPANY = (
-    *(
-        "name",
-        "company_id",
-        "pkd_class",
-        "status",
-        "statement_period",
-        "default",
-        "level",
-        "grade",
-        "pd",
-        "pd_2y",
-        "threat",
-        "level_before",
-        "change",
-    ),
+    *("name", "company_id", "pkd_class", "status", "statement_period", "default"),
+    *("level", "grade", "pd", "pd_2y", "threat", "level_before", "change"),
     *("level_ahead", "pd_ahead", "total_assets", "exposure", "expected_loss", "main_driver", "signs"),
     *("loss_pd", "voivodeship", "employees"),
 )
@@ -112,17 +99,8 @@ def _add_groups(book: Book, facts: Facts) -> None:
     say, rows = facts.language, facts.groups.reset_index()
     rows["name"] = [facts.name(facts.scope.at(*key), with_code=False) for key in facts.groups.index]
     rows["grouping"] = [say(GROUPING_NAMES[grouping]) for grouping in rows["grouping"]]
-    keys: tuple[str, ...] = (
-        "name",
-        "grouping",
-        "code",
-        *_NOW,
-        *LEVELS,
-        "mean_threat",
-        "total_assets",
-        *_AHEAD,
-    )
-    keys += ("expected_share_at_risk", "change", *EFFECTS, *COUNTS, *MOVES, *_ADJUSTED)
+    keys: tuple[str, ...] = ("name", "grouping", "code", *_NOW, *LEVELS, "mean_threat", "total_assets")
+    keys += (*_AHEAD, "expected_share_at_risk", "change", *EFFECTS, *COUNTS, *MOVES, *_ADJUSTED)
     book.sheet(say("Groups")).listing(_groups(rows, facts, keys))
     if facts.voivodeships is not None:
         keys = ("name", *_NOW[:3], *_ADJUSTED, *JOBS)

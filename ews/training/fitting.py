@@ -67,10 +67,10 @@ def train(sample: Sample, options: TrainingOptions, announce: Announce = lambda 
     announce("Fitting on the earlier statements")
     trial = fit_members(earlier, shortlist(earlier, options), options)
     members = trial.predict(validation.cases).members
-    combination = fit_combination(members, validation.failed, validation.weight * validation.independence)
+    weights = validation.weight * validation.independence
+    combination = fit_combination(members, validation.failed, weights)
     learned = None
     if seen := {kind: flags for kind, flags in validation.cases.signals.items() if flags.any()}:
-        weights = validation.weight * validation.independence
         learned = with_signals(combination, combination.risk(members), seen, validation.failed, weights)
     if options.signals and learned is None:
         raise EwsError(
@@ -110,9 +110,8 @@ def hold_out(sample: Sample, seed: int) -> tuple[Sample, Sample, bool]:
     """
     start = int(np.quantile(sample.quarter[sample.failed], 1 - VALIDATION_SHARE, method="lower"))
     earlier, later = sample.known_before(start), sample.between(start, np.inf)
-    if earlier.events >= max(FEWEST_EVENTS / 2, sample.events / 4) and not (
-        earlier.failed.all() or later.failed.all()
-    ):
+    has_enough = earlier.events >= max(FEWEST_EVENTS / 2, sample.events / 4)
+    if has_enough and not earlier.failed.all() and not later.failed.all():
         return earlier, later, True
     ever_failed = sample.table.groupby("company_id")["failed"].any()
     order = ever_failed.sample(frac=1, random_state=seed).sort_values(kind="stable").index

@@ -25,8 +25,7 @@ def failure_label(classes: NDArray[Any], is_greater: Flags, names: Sequence[str]
     """
     if not isinstance(classes[0], str):
         return classes[1]
-    texts = [label.strip().lower().replace("_", " ") for label in classes]
-    first, second = (bool(re.match(_FAILURE, text)) - bool(re.match(_SURVIVAL, text)) for text in texts)
+    first, second = map(_sounds_like_failure, classes)
     if first != second:
         return classes[int(second > first)]
     leanings = [
@@ -34,9 +33,16 @@ def failure_label(classes: NDArray[Any], is_greater: Flags, names: Sequence[str]
         for name, column in zip(names, values.T, strict=True)
         if name in RATIOS
     ]
-    failure = int(is_greater.mean() < 1 - RARE)
-    if np.nansum(leanings) * (2 * failure - 1) < 0:
+    greater_fails = is_greater.mean() < 1 - RARE
+    weakness = np.nansum(leanings) if greater_fails else -np.nansum(leanings)
+    if weakness < 0:
         raise ValueError(
             f"Cannot tell which of {classes.tolist()} is the failure. Give it as 1, and the other as 0."
         )
-    return classes[failure]
+    return classes[1] if greater_fails else classes[0]
+
+
+def _sounds_like_failure(label: str) -> int:
+    """1 if a label's words speak of failure, -1 if of survival, and 0 if of neither or both."""
+    text = label.strip().lower().replace("_", " ")
+    return bool(re.match(_FAILURE, text)) - bool(re.match(_SURVIVAL, text))

@@ -80,22 +80,29 @@ def labelled_sample(
         known=np.maximum(_quarters_of(np.where(np.isnat(published), due, published)) - periods, 0),
     )
     table, horizon = _with_fates(table, history.interval[rows, columns], history.quarters[-1])
-
-    known = (table["followed"] >= horizon).to_numpy()
-    censored = known & (table["last_seen"] < HORIZON).to_numpy()
-    left_out["The outcome is not yet known"] = int((~known).sum())
-    left_out["The company vanished within the year, with no event"] = int(censored.sum())
     whole = Sample(table, cases, history.items, left_out, horizon)
-    uses = _event_uses(events, table, known, facts, events_until)
+    return _with_known_outcomes(whole, events, facts, events_until)
+
+
+def _with_known_outcomes(whole: Sample, events: Events, facts: pd.DataFrame, events_until: int) -> Sample:
+    """The statements whose outcome is known, with an account of the others and of each event's use."""
+    known = (whole.table["followed"] >= whole.horizon).to_numpy()
+    censored = known & (whole.table["last_seen"] < HORIZON).to_numpy()
+    left_out = {
+        **whole.left_out,
+        "The outcome is not yet known": int((~known).sum()),
+        "The company vanished within the year, with no event": int(censored.sum()),
+    }
+    whole = replace(whole, left_out=left_out)
+    uses = _event_uses(events, whole.table, known, facts, events_until)
     return replace(whole.take(known & ~censored), censored=whole.take(censored), event_uses=uses)
 
 
 def _sift(reasons: dict[str, Flags]) -> tuple[Ints, dict[str, int]]:
     """The positions that no reason leaves out, and for each reason how many it is the first to."""
     first = np.select(list(reasons.values()), range(len(reasons)), -1)
-    return np.flatnonzero(first < 0), {
-        text: int((first == index).sum()) for index, text in enumerate(reasons)
-    }
+    counts = {text: int((first == index).sum()) for index, text in enumerate(reasons)}
+    return np.flatnonzero(first < 0), counts
 
 
 def _quarters_of(days: Days) -> Ints:
@@ -201,10 +208,8 @@ def with_open_signals(sample: Sample, signals: Signals, policy: Policy) -> Sampl
     quarters = np.unique(sample.quarter).tolist() if flags else []
     for quarter in quarters:
         rows, day = sample.quarter == quarter, last_day(int(quarter))
-        found, companies = (
-            open_signals(signals, policy, day, day),
-            pd.Index(sample.table.loc[rows, "company_id"]),
-        )
+        found = open_signals(signals, policy, day, day)
+        companies = pd.Index(sample.table.loc[rows, "company_id"])
         floor[rows] = floors(found, companies)
         for kind, is_open in flags_by_kind(found, companies).items():
             flags[kind][rows] = is_open

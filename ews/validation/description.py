@@ -20,28 +20,15 @@ MOST_SHOCKED = 5000
 
 
 def composition(models: ModelSet, title: str) -> Section:
+    """The section on what a set of models is made of: its weights, coefficients and validation."""
     combination = models.combination
     weights = [(MEMBER_LABELS[name], weight) for name, weight in combination.weights.items()]
     tables = {"Weights of the members' log-odds": pd.DataFrame(weights, columns=["Member", "Weight"])}
     if combination.signals:
         effects = pd.DataFrame(combination.signals.items(), columns=["Signal", "Effect"])
         tables["What an open signal adds to the log-odds"] = effects
-    medians = dict(zip(models.scale.variables, map(np.median, models.scale.quantiles), strict=True))
-    for group, firth in models.firth.items():
-        rows = [
-            (
-                name,
-                RATIOS[name].label,
-                RATIOS[name].format(medians[name]),
-                value,
-                *firth.intervals.get(name, (None, None)),
-            )
-            for name, value in firth.selected.items()
-        ]
-        caption = f"Firth model, {group}: {firth.fitted_on}; baseline log-odds {firth.baseline:.2f}"
-        columns = ["Variable", "Ratio", "Median", "Coefficient", "95% from", "95% to"]
-        tables[caption] = pd.DataFrame(rows, columns=columns)
-    if models.combination.later_years:
+    tables |= _firth_tables(models)
+    if combination.later_years:
         lines = [(year, each.shift, each.slope) for year, each in enumerate(combination.later_years, 2)]
         caption = "A later year's log-odds: the base rate's + shift + slope × those of risk"
         tables[caption] = pd.DataFrame(lines, columns=["Year", "Shift", "Slope"])
@@ -63,6 +50,21 @@ def composition(models: ModelSet, title: str) -> Section:
     )
 
 
+def _firth_tables(models: ModelSet) -> dict[str, pd.DataFrame]:
+    """A table of each Firth model's coefficients and their intervals, by its caption."""
+    medians = dict(zip(models.scale.variables, map(np.median, models.scale.quantiles), strict=True))
+    columns = ["Variable", "Ratio", "Median", "Coefficient", "95% from", "95% to"]
+    tables = {}
+    for group, firth in models.firth.items():
+        rows = []
+        for name, coefficient in firth.selected.items():
+            ratio, interval = RATIOS[name], firth.intervals.get(name, (None, None))
+            rows.append((name, ratio.label, ratio.format(medians[name]), coefficient, *interval))
+        caption = f"Firth model, {group}: {firth.fitted_on}; baseline log-odds {firth.baseline:.2f}"
+        tables[caption] = pd.DataFrame(rows, columns=columns)
+    return tables
+
+
 def shocked(models: ModelSet, cases: Cases, name: str, shock: float) -> tuple[Cases, float]:
     """The cases with one ratio worse by `shock` interquartile ranges, and that change."""
     ratio = RATIOS[name]
@@ -72,12 +74,10 @@ def shocked(models: ModelSet, cases: Cases, name: str, shock: float) -> tuple[Ca
 
 
 def susceptibility(models: ModelSet, sample: Sample, settings: RunSettings) -> Section:
-    """Kaczmarek's susceptibility test, on the latest statements."""
+    """The section on how far scores move when one ratio worsens: Kaczmarek's test of susceptibility."""
     sample = sample.take(np.arange(len(sample))[-MOST_SHOCKED:])
-    base_rate, lifting_sign = (
-        settings.base_rate or models.combination.base_rate,
-        sample.table["lifting_sign"].to_numpy(),
-    )
+    base_rate = settings.base_rate or models.combination.base_rate
+    lifting_sign = sample.table["lifting_sign"].to_numpy()
     before = models.predict(sample.cases)
     in_firth = {name for firth in models.firth.values() for name in firth.selected}
     rows, curves = [], {}

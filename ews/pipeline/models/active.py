@@ -9,6 +9,7 @@ from ews.store.running import registry, runs
 
 
 def stored_models(connection: Connection, digest: str) -> ModelSet:
+    """The set of models that is stored under that digest."""
     return ModelSet.model_validate_json(runs.model_document(connection, digest))
 
 

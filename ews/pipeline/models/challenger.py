@@ -1,5 +1,7 @@
 """Trains models that might replace the active ones, and gathers the evidence for a person to decide on."""
 
+from contextlib import suppress
+
 from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.quarters import shift_quarter
@@ -13,7 +15,7 @@ from ews.store.running import registry
 from ews.training.fitting import TrainingOptions
 
 
-def _study(active: registry.Training | None, settings: RunSettings) -> training.TrainingRequest:
+def _request_like(active: registry.Training | None, settings: RunSettings) -> training.TrainingRequest:
     """A request to train with the options that the active models were trained with."""
     return training.TrainingRequest(
         TrainingOptions.model_validate(active.options if active else {}), settings
@@ -33,22 +35,19 @@ def train_challenger(engine: Engine, settings: RunSettings) -> int:
         raise EwsError("The active models were trained on all the present data.")
     if current:
         return current[-1].id
-    return training.train_and_register(engine, _study(active, settings), None, activate=False)[0]
+    return training.train_and_register(engine, _request_like(active, settings), None, activate=False)[0]
 
 
 def validate_challenger(engine: Engine, settings: RunSettings, number: int) -> tuple[list[str], str]:
     """Validates the training of a challenger, and gives the main findings and the model card as HTML."""
     with engine.connect() as connection:
         active = registry.active_training(connection)
-    study, sections = _study(active, settings), None
+    study, sections = _request_like(active, settings), None
     if active:
         # Only what the active models never saw can compare them with training afresh.
-        try:
+        with suppress(EwsError):
             sections = training.evaluate(engine, study, shift_quarter(active.last_quarter, HORIZON + 1))
-        except EwsError:
-            sections = None
     sections = sections or training.evaluate(engine, study, None)
-    title = f"Validation for trained models {number}"
-    return [*(line for section in sections for line in section.headline), ""], as_html(
-        title, sections, f"Made on {clock.today()}"
-    )
+    headlines = [line for section in sections for line in section.headline]
+    card = as_html(f"Validation for trained models {number}", sections, f"Made on {clock.today()}")
+    return [*headlines, ""], card

@@ -277,11 +277,9 @@ def _coverage(sources: Sources, scope: Scope, inside: pd.DataFrame) -> tuple[flo
         return unscored, reasons, carried
     quarter = sources.run.quarter
     total, each = coverage_release(once(sources.monitored(quarter)), sources.release(quarter))
-    return (
-        (unscored, reasons, carried)
-        if scope.key in each
-        else (unscored if scope.key in total else np.nan, {}, {})
-    )
+    if scope.key in each:
+        return unscored, reasons, carried
+    return (unscored if scope.key in total else np.nan), {}, {}
 
 
 def _auc(sources: Sources) -> float:

@@ -45,31 +45,39 @@ def news_since(sources: Sources, scope: Scope) -> News | None:
     run, later = sources.run, runs.latest_run(sources.connection)
     if later is None or later.id == run.id or later.moment.last_day < run.moment.last_day:
         return None
-    then, now = (
-        sources.table_of(each).join(
-            runs.read_result(sources.connection, each.id, "scores", _NEWS_COLUMNS).set_index("company_id")
-        )
-        for each in (run, later)
-    )
+    then, now = _with_failures(sources, run), _with_failures(sources, later)
     if not sources.public:
-        same_codes = scope.grouping not in PKD_GROUPINGS or (
-            later.settings.pkd_version == run.settings.pkd_version
-        )
-        now = now[now.index.isin(then.index[scope.holds(then)]) | scope.holds(now) & same_codes]
-    before = then.reindex(now.index)
-    opened = _pairs(now["proceedings"].dropna().astype("str").str.split().explode()).difference(
-        _pairs(before["proceedings"].dropna().astype("str").str.split().explode())
-    )
-    failed = now.index.isin(opened.get_level_values(0)) | now["default"].notna() & before["default"].isna()
+        is_inside = now.index.isin(then.index[scope.holds(then)])
+        if scope.grouping not in PKD_GROUPINGS or later.settings.pkd_version == run.settings.pkd_version:
+            is_inside = is_inside | scope.holds(now)
+        now = now[is_inside]
     critical = _critical_signals(sources, later).difference(_critical_signals(sources, run))
     kinds = critical.to_frame(name=["company_id", "signal"]).set_index("company_id")["signal"]
-    rows = now.assign(failed=failed, critical=(kinds + " ").groupby(level=0).sum())
+    rows = now.assign(failed=_newly_failed(then, now), critical=(kinds + " ").groupby(level=0).sum())
     rows = worst_first(rows[rows["failed"] | rows["critical"].notna()])
     if rows.empty or (sources.public and len(now) < FEWEST_COMPANIES):
         return None
     counted = once(rows)["failed"]
     counts = later.moment.last_day, int(counted.sum()), int((~counted).sum())
     return News(*counts) if sources.public else News(*counts, rows, now["expected_loss"].sum())
+
+
+def _with_failures(sources: Sources, run: runs.Run) -> pd.DataFrame:
+    """A run's companies by id, with their defaults and proceedings, and the money at stake."""
+    further = runs.read_result(sources.connection, run.id, "scores", _NEWS_COLUMNS)
+    return sources.table_of(run).join(further.set_index("company_id"))
+
+
+def _newly_failed(then: pd.DataFrame, now: pd.DataFrame) -> pd.Series:
+    """Which companies of `now` have a default, or any proceedings, that they did not have `then`."""
+
+    def proceedings(companies: pd.DataFrame) -> pd.MultiIndex:
+        return _pairs(companies["proceedings"].dropna().astype("str").str.split().explode())
+
+    before = then.reindex(now.index)
+    opened = proceedings(now).difference(proceedings(before))
+    has_defaulted = now["default"].notna() & before["default"].isna()
+    return has_defaulted | now.index.isin(opened.get_level_values(0))
 
 
 def _critical_signals(sources: Sources, run: runs.Run) -> pd.MultiIndex:
