@@ -41,6 +41,11 @@ def chance(value: Any, say: Language) -> str:
     return say.percent(value, 2)
 
 
+def base_rate(rate: float, say: Language) -> str:
+    """The base rate as a percentage. A low one, such as 0.25%, needs its second decimal."""
+    return say.percent(rate, 1 if round(rate, 4) == round(rate, 3) else 2)
+
+
 def in_points(change: Any, say: Language) -> str:
     """A change in PD as a signed number of percentage points, with no unit."""
     shown = round(float(change) * 100, 2)

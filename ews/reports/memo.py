@@ -203,7 +203,7 @@ def _peer_rows(memo: Memo) -> list[tuple[str, str, str, str]]:
 def _limits(memo: Memo) -> list[str]:
     """The paragraphs on how far to trust a memo. Those that do not apply are empty."""
     say, now, settings = memo.dossier.say, memo.dossier.now, memo.dossier.settings
-    rate = say.percent(settings.base_rate or memo.models.combination.base_rate)
+    rate = wording.base_rate(settings.base_rate or memo.models.combination.base_rate, say)
     warnings = translated(joined(" ", [stored(now, "warnings"), *memo.file_warnings]), say)
     is_generated = now.company_id.startswith(GENERATED_PREFIX)
     lgd = say("The loss given default is taken as {lgd}.", lgd=say.percent(now.lgd, 0))

@@ -8,7 +8,7 @@ from ews.findings.drift import drift_verdict, missing_variables
 from ews.findings.industries import adjustment_explained
 from ews.findings.terms import GROUPING_NAMES
 from ews.findings.validation import track_record
-from ews.findings.wording import Finding, joined, of_companies
+from ews.findings.wording import Finding, base_rate, joined, of_companies
 from ews.models.drift import LARGE, MODERATE
 from ews.national.sentences import RULE
 from ews.reports.country import how_to_get
@@ -96,12 +96,12 @@ def no_figures(facts: Facts) -> Finding:
 def trust(facts: Facts) -> list[Finding]:
     """The notes on how far to trust a report's PDs and forecast."""
     say = facts.language
-    rate = say.percent(facts.settings.base_rate or 0.01)
+    rate = base_rate(facts.settings.base_rate or 0.01, say)
     return [
         Finding(
             say("Trust the order more than the size."),
             say(
-                "PD assumes that {rate} of companies fail in a year; at twice that rate, every PD "
+                "PD assumes that {rate} of companies fail in a year; at twice that rate, every small PD "
                 "would be nearly twice as high. Unless it was trained on signals, the model reads financial "
                 "statements alone. It knows nothing of owners' support or orders, and does not suit banks "
                 "and insurers.",

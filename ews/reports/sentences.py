@@ -30,6 +30,7 @@ from ews.reports.standing_sentences import defaults_finding, first_names, loss_f
 from ews.reports.stress_sentences import stress_finding
 from ews.scoring.proceedings import openings
 from ews.scoring.signs import LEGAL_SIGNS
+from ews.scoring.twins import once
 
 # A mean PD that is within this part of the economy's is called similar.
 SIMILAR = 0.1
@@ -70,13 +71,13 @@ def proceedings_finding(facts: Facts) -> Finding | None:
     recent = companies["previous_level"].notna() | (
         openings(companies["proceedings"]) >= parse_quarter(facts.quarter)
     )
-    names = companies.loc[recent & (companies["status"] == Status.IN_PROCEEDINGS), "name"].tolist()
-    if not names:
+    rows = companies[recent & (companies["status"] == Status.IN_PROCEEDINGS)]
+    if rows.empty:
         return None
-    mean = ""
+    count, names, mean = len(once(rows)), first_names(rows["name"].tolist(), say), ""
     if facts.has_figures:
-        mean = left_out_of_the_mean(len(names), int(facts.whole["companies"]), facts.whole["mean_pd"], say)
-    return Finding(proceedings_opened(len(names), say), joined(f"{first_names(names, say)}.", mean))
+        mean = left_out_of_the_mean(count, int(facts.whole["companies"]), facts.whole["mean_pd"], say)
+    return Finding(proceedings_opened(count, say), joined(f"{names}.", mean))
 
 
 def _signals(facts: Facts) -> Finding | None:

@@ -74,7 +74,7 @@ def _add_levels(book: Book, facts: Facts) -> None:
     say = facts.language
     profile = book.sheet(say("Levels"))
     profile.table(tables.of_levels(facts))
-    if facts.reasons:
+    if facts.reasons or facts.carried:
         profile.table(tables.of_coverage(facts))
     if len(facts.ratios):
         profile.table(tables.of_ratios(facts))

@@ -26,7 +26,8 @@ from ews.pipeline.run.quarter import run_quarter
 from ews.reports.change_sentences import change_finding
 from ews.reports.method import trust
 from ews.reports.sector_page import as_page
-from ews.reports.sentences import findings
+from ews.reports.sentences import findings, proceedings_finding
+from ews.reports.workbook import as_workbook
 from ews.store.running import registry
 from tests.aggregates.subtraction import reveals_dominated, reveals_few, sums
 from tests.forked import ews_on
@@ -146,6 +147,21 @@ def test_the_verdict_tells_worsening_from_turnover(world, total, real, verdict):
     groups = facts.groups.assign(mean_pd=0.01, change=total / 100, like_for_like=real / 100, left=4)
     assert change_finding(replace(facts, groups=groups, movement=Movement())).verdict == verdict
     assert change_finding(replace(facts, groups=groups, movement=Movement(failed=1))).tone == "worse"
+
+
+def test_a_low_base_rate_a_twin_and_a_carried_score_are_stated_truly(world):
+    facts = report_facts(world)
+    low = replace(facts, settings=facts.settings.model_copy(update={"base_rate": 0.0025}))
+    assert "that 0.25% of companies fail in a year; at twice that rate, every small PD" in trust(low)[0].text
+
+    twins = facts.companies[:2].assign(status="in_proceedings", previous_level="low", krs="0000000001")
+    one, both = (proceedings_finding(replace(facts, companies=rows)) for rows in (twins[:1], twins))
+    assert both.verdict == one.verdict == "Proceedings have opened for 1 company."
+    assert both.text.split()[-1] == one.text.split()[-1]  # the mean PD, were it counted as a failure
+
+    late = as_workbook(replace(facts, reasons={}, carried={"late": 2}, lists_companies=False))
+    levels = openpyxl.load_workbook(io.BytesIO(late))["Levels"]
+    assert ("Late: score carried", 2) in [row[:2] for row in levels.iter_rows(values_only=True)]
 
 
 def test_the_parts_of_a_change_add_up_as_printed(world):
