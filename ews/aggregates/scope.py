@@ -19,14 +19,17 @@ _PKD = re.compile(r"([A-V])|([0-9]{2})(?:\.?([0-9])(?:([0-9])(?:\.?[A-Z])?)?)?")
 
 @dataclass(frozen=True)
 class Scope:
-    """A group of companies to report on.
+    """A group of companies to report on. `Scope()` is the whole economy.
 
-    A `grouping` and `code` as in the aggregates. `Scope()` is the whole economy.
+    Args:
+        grouping: "all", "sector", "section", "division", "group" or "class", as in the aggregates.
+        code: The group's code in that grouping.
+        voivodeship: As anyone may write it, or "unclassified"; empty for the whole country.
     """
 
     grouping: str = "all"
     code: str = "all"
-    voivodeship: str = ""  # as anyone may write it, or UNCLASSIFIED; empty for the whole country
+    voivodeship: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "voivodeship", _voivodeship(self.voivodeship))
@@ -59,7 +62,12 @@ class Scope:
     def of(cls, sector: str | None = None, pkd: str | None = None, voivodeship: str | None = None) -> Self:
         """The scope that a user typed: a sector or a PKD code, and perhaps a voivodeship.
 
-        With none, it is the whole economy. A subclass (41.20.Z) stands for its class.
+        With none, it is the whole economy.
+
+        Args:
+            sector: "production", "trade", "services" or "unclassified".
+            pkd: A section, division, group or class. A subclass (41.20.Z) stands for its class.
+            voivodeship: Its Polish or English name, or its TERYT or ISO code.
         """
         if sector is not None and pkd is not None:
             raise EwsError("Choose a sector or a PKD code, not both.")

@@ -40,7 +40,11 @@ class Rescored:
 def rescore(connection: Connection, run: Run, companies: Sequence[str], scenario: Scenario) -> Rescored:
     """Scores some of a run's companies without the scenario and under it.
 
-    Those to which the run gave no score are left out.
+    Args:
+        connection: A connection to the database.
+        run: The quarter's run, or the present, whose facts and models are used.
+        companies: The companies' ids. Those to which the run gave no score are left out.
+        scenario: The shock.
     """
     models = cached_models(connection, run)
     facts = reporting.facts_of(connection, run, companies)

@@ -24,12 +24,18 @@ class Scenario:
 
     `Scenario(revenue=-0.15, margin_points=-2, debt=0.1)` is 15% less revenue, a margin two points lower, and
     10% more debt.
+
+    Args:
+        revenue: The change in revenue, as a share.
+        margin_points: The change in operating margin, besides what the change in revenue does to it.
+        debt: The change in all liabilities, as a share.
+        fixed_costs: The share of operating costs that does not follow revenue.
     """
 
     revenue: float = 0
-    margin_points: float = 0  # of operating margin, besides what the change in revenue does to it
-    debt: float = 0  # all liabilities
-    fixed_costs: float = FIXED_COSTS  # the share of operating costs that does not follow revenue
+    margin_points: float = 0
+    debt: float = 0
+    fixed_costs: float = FIXED_COSTS
 
     def __post_init__(self) -> None:
         for name, value, low, high, unit in (
