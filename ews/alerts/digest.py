@@ -41,11 +41,13 @@ def digest(alerts: Alerts, say: Language, dashboard: str | None, currency: str =
         for rank, heading in HEADINGS.items()
     ]
     parts.append((say("Withdrawn after a later run"), _by_subject(withdrawn), False))
-    # A change of method is named once, however many companies it moved.
-    changes = (wording.values_of(row).method for row in standing.itertuples())
-    paragraphs = list(dict.fromkeys(wording.method_change(each, say) for each in changes if each))
+    # A change of method is named once if it is behind every alert. It must not explain real news away.
+    changes = [wording.values_of(row).method for row in standing.itertuples()]
+    is_mixed = not all(changes)
+    paragraphs = [] if is_mixed else list(dict.fromkeys(wording.method_change(each, say) for each in changes))
     for heading, listed, in_full in parts:
-        lines = [_entry(own, say, address, currency) for own in listed[: None if in_full else MOST_LISTED]]
+        shown = listed[: None if in_full else MOST_LISTED]
+        lines = [_entry(own, say, address, currency, with_method=is_mixed) for own in shown]
         if rest := len(listed) - len(lines):
             lines.append(say("- and {rest} more", rest=say.number(rest)))
         if lines and heading:
@@ -127,11 +129,11 @@ def _surroundings(rows: list[Any], say: Language, currency: str) -> Iterator[str
     yield next((row.of_the_group for row in rows if pd.notna(row.of_the_group) and not row.withdrawn), "")
 
 
-def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str) -> str:
+def _entry(rows: list[Any], say: Language, dashboard: str | None, currency: str, with_method: bool) -> str:
     """The digest's item on one company or group: its alerts without repetition, and a link."""
     first, text = rows[0], ""
     for row in rows:
-        message = wording.message(row, say, with_method=False)
+        message = wording.message(row, say, with_method)
         says_more = any(sentence not in text for sentence in re.split(r"(?<=\.) ", message))
         if says_more or row.rule == AlertRule.SIGNAL:  # two debts may have the same figures
             text += (

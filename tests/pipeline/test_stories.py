@@ -334,6 +334,13 @@ def test_other_thresholds_or_models_give_one_message_that_names_the_change(desk,
     assert not new["message"].str.contains("Newly|moved it most|driver").any()
     assert {status for (status,) in alerts(desk, "status")} == {"open"}
 
+    desk.mails.clear()
+    monkeypatch.setenv("EWS_THRESHOLD_CRITICAL", "0.6")
+    desk.load("company_id,date,kind\na,2024-05-05,bankruptcy\n")
+    desk.update("2024-05-05")
+    assert desk.mails[0].get_content().startswith("- a, 2024Q2: Proceedings opened")
+    assert ["change of method" in line for line in desk.told()] == [False, True]
+
 
 def test_a_future_day_is_a_preview(desk):
     after(desk, "2024-05-02", year(2023, "failing"))
