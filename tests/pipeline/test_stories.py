@@ -19,6 +19,7 @@ from ews.pipeline.assess.gathering import gather
 from ews.pipeline.ingest.corrections import confirm
 from ews.pipeline.schedule import health
 from ews.pipeline.schedule.status import describe_status
+from ews.pipeline.schedule.summary import summarise
 from ews.store.database import open_database
 from ews.store.running import registry
 from tests.databases import sql
@@ -340,6 +341,16 @@ def test_other_thresholds_or_models_give_one_message_that_names_the_change(desk,
     desk.update("2024-05-05")
     assert desk.mails[0].get_content().startswith("- a, 2024Q2: Proceedings opened")
     assert ["change of method" in line for line in desk.told()] == [False, True]
+
+
+def test_a_summary_names_no_rise_that_other_thresholds_have_undone(desk, monkeypatch):
+    desk.load(year(2023, "weak"))
+    desk.run("2023Q4")
+    assert "a: low -> high" in summarise(desk.engine, "2023Q4")
+    for name, value in (("ELEVATED", "0.97"), ("HIGH", "0.98"), ("CRITICAL", "0.99")):
+        monkeypatch.setenv(f"EWS_THRESHOLD_{name}", value)
+    desk.run("2023Q4")
+    assert "->" not in summarise(desk.engine, "2023Q4")
 
 
 def test_a_future_day_is_a_preview(desk):

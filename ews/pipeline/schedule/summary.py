@@ -8,7 +8,7 @@ from ews.core.alert_rules import AlertRule
 from ews.core.clock import today
 from ews.core.language import Language
 from ews.core.text import printable
-from ews.core.vocabulary import LAST_VALUE, LEVELS, Status
+from ews.core.vocabulary import LAST_VALUE, LEVEL_RANKS, LEVELS, Status
 from ews.findings.coverage import few_filings
 from ews.findings.wording import left_out
 from ews.intake.problems import some_of
@@ -33,6 +33,9 @@ def summarise(engine: Engine, quarter: str) -> str:
         risen = browsing.list_companies(connection, run, Selection(risen=True), MOST_RISES_NAMED)
     lines.append(f"  Alerts:       {_alerts(Counter(alerts))}")
     for company in risen:
+        # An alert outlives a change of method that undoes its rise.
+        if LEVEL_RANKS.get(company.level, -1) <= LEVEL_RANKS.get(company.previous_level, -1):
+            continue
         before = "new" if pd.isna(company.previous_level) else company.previous_level
         chance = "" if company.pd is None else f", pd {company.pd:.1%}"
         lines.append(f"    {printable(company.name)}: {before} -> {company.level}{chance}")
