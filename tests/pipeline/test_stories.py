@@ -19,6 +19,7 @@ from ews.pipeline.assess.gathering import gather
 from ews.pipeline.ingest.corrections import confirm
 from ews.pipeline.schedule import health
 from ews.pipeline.schedule.status import describe_status
+from ews.pipeline.schedule.summary import summarise
 from ews.store.database import open_database
 from ews.store.running import registry
 from tests.databases import sql
@@ -333,6 +334,23 @@ def test_other_thresholds_or_models_give_one_message_that_names_the_change(desk,
     assert new["message"].str.contains("other models").all()
     assert not new["message"].str.contains("Newly|moved it most|driver").any()
     assert {status for (status,) in alerts(desk, "status")} == {"open"}
+
+    desk.mails.clear()
+    monkeypatch.setenv("EWS_THRESHOLD_CRITICAL", "0.6")
+    desk.load("company_id,date,kind\na,2024-05-05,bankruptcy\n")
+    desk.update("2024-05-05")
+    assert desk.mails[0].get_content().startswith("- a, 2024Q2: Proceedings opened")
+    assert ["change of method" in line for line in desk.told()] == [False, True]
+
+
+def test_a_summary_names_no_rise_that_other_thresholds_have_undone(desk, monkeypatch):
+    desk.load(year(2023, "weak"))
+    desk.run("2023Q4")
+    assert "a: low -> high" in summarise(desk.engine, "2023Q4")
+    for name, value in (("ELEVATED", "0.97"), ("HIGH", "0.98"), ("CRITICAL", "0.99")):
+        monkeypatch.setenv(f"EWS_THRESHOLD_{name}", value)
+    desk.run("2023Q4")
+    assert "->" not in summarise(desk.engine, "2023Q4")
 
 
 def test_a_future_day_is_a_preview(desk):
