@@ -17,6 +17,7 @@ from ews.findings.change import NOTICEABLE
 from ews.findings.coverage import left_out_of_the_mean, proceedings_opened
 from ews.findings.wording import Finding
 from ews.reports.facts import SMALL_GROUP
+from ews.scoring.twins import once
 from ews.store.database import AnyRow
 from ews.store.published import browsing
 from ews.store.running import runs
@@ -65,6 +66,9 @@ def proceedings_finding(view: View, scope: Scope) -> Finding | None:
     if count > len(ids):
         everyone = view.link("/watch-list", status=Status.IN_PROCEEDINGS.value, **in_scope(scope))
         named += [parts.link(say("others"), everyone), "; "]
+    if count > 1:  # several ids may be one company
+        every_id, _ = view.first_of(selection, count)
+        count = len(once(browsing.companies_among(view.connection, view.run, every_id)))
     cut = Cut(scope)
     mean = left_out_of_the_mean(count, len(population.rows(cut)), population.mean_chance(cut), say)
     return Finding(proceedings_opened(count, say), [*named[:-1], f". {mean}"], "worse")

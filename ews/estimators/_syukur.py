@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_consistent_length, validate_data
 
 from ews.core.arrays import Flags, Floats, Ints
 from ews.estimators._base import new_rows, standardised
+from ews.estimators.torch_threads import one_thread
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -125,11 +126,12 @@ class LSTMClassifier(ClassifierMixin, _Settings):
             self.head_ = nn.Sequential(*layers).double()
         inputs, targets = torch.from_numpy(values), torch.from_numpy(ranks)
         parameters = [*self.lstm_.parameters(), *self.head_.parameters()]
-        for step in range(self.steps):
-            batch = random.randint(len(values), size=BATCH_SIZE)
-            loss = nn.functional.cross_entropy(self._forward(inputs[batch]), targets[batch])
-            for parameter, slope in zip(parameters, torch.autograd.grad(loss, parameters), strict=True):
-                parameter.data.sub_(slope, alpha=self.learning_rate * (1 - step / self.steps))
+        with one_thread():
+            for step in range(self.steps):
+                batch = random.randint(len(values), size=BATCH_SIZE)
+                loss = nn.functional.cross_entropy(self._forward(inputs[batch]), targets[batch])
+                for parameter, slope in zip(parameters, torch.autograd.grad(loss, parameters), strict=True):
+                    parameter.data.sub_(slope, alpha=self.learning_rate * (1 - step / self.steps))
 
     def _forward(self, rows: "Tensor") -> "Tensor":
         """The network's score for each row and class, before the softmax."""

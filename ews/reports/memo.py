@@ -50,6 +50,7 @@ class Memo:
     peers_are: str
     facilities: Facilities  # those that the reader may see
     file_warnings: Sequence[str] = ()
+    present: str | None = None  # the quarter under which `trend` has the present's PD, if it has
 
 
 def as_html(memos: Sequence[Memo]) -> str:
@@ -179,8 +180,9 @@ def _trend_bars(memo: Memo) -> list[tuple[str, str, str, int]]:
     """The latest quarters: each one's name, PD, level, and its bar's height in percent."""
     say, trend = memo.dossier.say, list(memo.trend.items())[-MOST_TREND:]
     tallest = max((chance for _, (chance, _) in trend), default=1)
+    names = {quarter: say("Now") if quarter == memo.present else say.quarter(quarter) for quarter, _ in trend}
     return [
-        (say.quarter(quarter), say.percent(chance), level, max(round(100 * chance / tallest), 2))
+        (names[quarter], say.percent(chance), level, max(round(100 * chance / tallest), 2))
         for quarter, (chance, level) in trend
     ]
 

@@ -103,6 +103,19 @@ def test_nothing_is_hidden_by_a_late_original_a_merge_or_a_missing_rate(engine, 
     assert ("a", "signal") in {(alert["company_id"], alert["rule"]) for alert in alerts}
 
 
+def test_two_ids_of_one_company_are_one_failure_and_a_memo_ends_with_now(engine, write, see):
+    book = "company_id,name,krs\na,Alfa SA,\none,Bust SA,0000999901\ntwo,Bust S.A.,0000999901\n"
+    events = "company_id,date,kind\none,2024-06-28,bankruptcy\n"
+    statements = [write(filings(name, "2023Q1", "2024Q1")) for name in ("a", "one", "two")]
+    ingest(engine, [write(book), write(events), *statements])
+    update(engine, Settings(), date(2024, 7, 1), quarters=False)
+
+    assert "Proceedings have opened for 1 company." in see("/sectors")
+    memo = see.client.get("/download/memo.html?id=a").text
+    trend = memo.partition('class="trend"')[2]
+    assert ">Now<" in trend and "2024Q2" not in trend
+
+
 def test_an_upload_is_assessed_at_once(see):
     last = last_full_quarter(date.today() - timedelta(days=1))
     text = filings("a", shift_quarter(last, -4), last, FAILING).to_csv(index=False)

@@ -8,6 +8,7 @@ from torch.nn.functional import cross_entropy
 
 from ews.core.arrays import Flags, Floats, Ints
 from ews.core.vocabulary import GENERAL
+from ews.estimators.torch_threads import one_thread
 from ews.models.formulas import FORMULAS
 from ews.models.lstm.model import CLASSES, TwoStepLstm, network_inputs
 from ews.models.lstm.network import Network
@@ -53,21 +54,16 @@ def fit_lstm(
     used, batches = np.unique(np.concatenate(draws, axis=1), return_inverse=True)
     inputs = torch.from_numpy(network_inputs(scale, sequences[used])).float()
     targets = torch.arange(len(CLASSES)).repeat_interleave(ROWS_PER_CLASS)
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)  # faster for so small a network, and the same result on any number of cores
-    try:
-        with torch.random.fork_rng():
-            torch.manual_seed(seed)
-            network = Network(inputs.shape[2], HIDDEN_SIZE, len(CLASSES))
-            optimiser = torch.optim.Adam(network.parameters(), lr=LEARNING_RATE, weight_decay=WEIGHT_DECAY)
-            schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, STEPS)
-            for batch in batches:
-                optimiser.zero_grad()
-                cross_entropy(network(_shorten_some(inputs[batch])), targets).backward()
-                optimiser.step()
-                schedule.step()
-    finally:
-        torch.set_num_threads(threads)
+    with one_thread(), torch.random.fork_rng():
+        torch.manual_seed(seed)
+        network = Network(inputs.shape[2], HIDDEN_SIZE, len(CLASSES))
+        optimiser = torch.optim.Adam(network.parameters(), lr=LEARNING_RATE, weight_decay=WEIGHT_DECAY)
+        schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, STEPS)
+        for batch in batches:
+            optimiser.zero_grad()
+            cross_entropy(network(_shorten_some(inputs[batch])), targets).backward()
+            optimiser.step()
+            schedule.step()
     return TwoStepLstm(
         name=name, fitted_on=fitted_on, scale=scale, hidden_size=HIDDEN_SIZE, weights=network.get_weights()
     )

@@ -67,5 +67,6 @@ def memo_of(company: StoredCompany, population: Population, say: Language) -> by
         {name: values.to_numpy() for name, values in found.groupby("variable")["value"]},
         say("Peers: {value}, {companies}", value=group, companies=say.companies(len(ids))),
         company.facilities,
+        present=company.run.quarter if company.run.is_present else None,
     )
     return as_html([memo]).encode()
