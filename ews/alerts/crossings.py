@@ -19,8 +19,8 @@ from ews.scoring.signs import BOOK_SIGNS, COLLAPSES, LIFTING_SIGNS, OVERDUE
 from ews.scoring.standing import carried_until
 
 HIGH = LEVEL_RANKS["high"]
-# Lateness that began longer ago than this, and before ews first looked, is history.
-LATENESS_IS_NEWS_FOR = timedelta(days=92)
+# A company that stopped filing longer ago than this, and before ews first looked, is history.
+STOPPING_IS_NEWS_FOR = timedelta(days=92)
 LEVEL, LEVEL_AHEAD, JUMP = "level", "level_ahead", "jump"
 _LEVEL_COLUMNS = ("level", "model_level", "level_ahead")
 
@@ -94,30 +94,28 @@ class Crossings:
         return 0 if is_sound and signs_of(scores, (OVERDUE, *BOOK_SIGNS, *COLLAPSES)) == [OVERDUE] else rank
 
     def _of_lateness(self) -> Iterator[News]:
-        """The news that a statement became overdue or that filing stopped, unless that is history."""
+        """The news that a statement became overdue, or that filing stopped unless that is history."""
         now, before = self.now, self.before
         if now.status == Status.STOPPED_FILING and before.status != Status.STOPPED_FILING and now.due:
-            began = stops_on(now.due)
-            news = self._news(
-                AlertRule.STOPPED_FILING, {"held_at": self._held_at}, self._own_level(before), None
-            )
-            was_awaited = self.since is not None and before.level is not None
+            began, was_awaited = stops_on(now.due), self.since is not None and before.level is not None
+            if was_awaited or began >= self.moment.day - STOPPING_IS_NEWS_FOR:
+                values = {"held_at": self._held_at}
+                news = self._news(AlertRule.STOPPED_FILING, values, self._own_level(before), None)
+                yield self._dated(news, began)
         elif signs_of(now, [OVERDUE]) and not signs_of(before, [OVERDUE]):
             began = date.fromisoformat(now.due) + (1 + self.settings.grace_days) * DAY
             without, level = LEVELS[self._own_rank(now) or 0], self._own_level(now)
             values = now.only("next_period", "due") | {"rests_on": now.statement_period if now.pd else None}
             values["held_at"] = self._held_at
-            news = self._news(
-                AlertRule.STATEMENT_OVERDUE, values, without if without != level else None, level
-            )
-            was_awaited = self.since is not None or before.level is None
-        else:
-            return
-        if was_awaited or began >= self.moment.day - LATENESS_IS_NEWS_FOR:
-            news.quarter = format_quarter(quarter_of(began))
-            if self.cause == Cause.FACT or began > (self.since or date.min):
-                news.cause = Cause.TIME
-            yield news
+            from_level = without if without != level else None
+            yield self._dated(self._news(AlertRule.STATEMENT_OVERDUE, values, from_level, level), began)
+
+    def _dated(self, news: News, began: date) -> News:
+        """News of lateness in the quarter in which it `began`, with time as its cause if a deadline passed."""
+        news.quarter = format_quarter(quarter_of(began))
+        if self.cause == Cause.FACT or began > (self.since or date.min):
+            news.cause = Cause.TIME
+        return news
 
     def _of_a_lost_score(self) -> Iterator[News]:
         """The news that a score was lost, for any reason but those that have an alert of their own."""

@@ -472,14 +472,14 @@ def test_a_high_company_that_loses_its_score_is_told_of(a):
     assert a(None, year=2024, **NO_SCORE, status="outside_model") == ["score_lost high>None by time"]
 
 
-@pytest.mark.parametrize(("day", "is_told"), [(date(2025, 10, 26), True), (date(2025, 10, 27), False)])
-def test_lateness_begins_after_the_grace_and_lifts_only_a_low_level(day, is_told):
+@pytest.mark.parametrize("day", [date(2025, 7, 26), date(2025, 12, 25), date(2026, 7, 15)])
+def test_a_first_update_tells_of_an_overdue_statement_however_long_ago_it_fell_due(day):
     before = SOUND.but(level="high", model_level="high", statement_period="2023Q4", risk=0.75)
     now = before.but(status="late", signs="overdue_statement", next_period="2024Q4", due="2025-07-15")
     found = Crossings(now, before, {}, RunSettings(grace_days=10), Moment.of_day(day)).find()
-    assert [(news.from_level, news.to_level, news.cause) for news in found] == [
-        (None, "high", "time")
-    ] * is_told
+    assert [(news.quarter, news.from_level, news.to_level, news.cause) for news in found] == [
+        ("2025Q3", None, "high", "time")
+    ]
 
 
 def test_a_deadline_is_the_cause_of_lateness_even_beside_another_method(a):
