@@ -111,7 +111,7 @@ class Crossings:
             yield self._dated(self._news(AlertRule.STATEMENT_OVERDUE, values, from_level, level), began)
 
     def _dated(self, news: News, began: date) -> News:
-        """News of lateness in the quarter in which it `began`, with time as its cause if a deadline passed."""
+        """Dates news of lateness by the day on which it `began`. A passed deadline makes time its cause."""
         news.quarter = format_quarter(quarter_of(began))
         if self.cause == Cause.FACT or began > (self.since or date.min):
             news.cause = Cause.TIME
