@@ -132,7 +132,7 @@ def by_age(debts: Iterable[tuple[int | None, float | None, int]]) -> list[Age]:
 
 
 def own_ranks(rows: Signals, policy: Policy) -> Ints:
-    """The rank of the floor that each signal would set, if its amount were enough."""
+    """For each signal, the rank of the lowest level that its kind and days allow, whatever its amount."""
     ranks, days = np.zeros(len(rows), np.int64), rows["days"].to_numpy(float, na_value=np.nan)
     for kind in rows["signal"].unique():
         rule = policy.get(kind, SignalRule())

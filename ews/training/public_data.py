@@ -181,6 +181,7 @@ def pooled(samples: Sequence[Sample]) -> Sample:
 
     @cache
     def series(name: str) -> Floats:
+        """A variable by company and quarter, with one sample's companies under another's."""
         parts = [sample.cases.series(name) for sample in samples]
         width = max(part.shape[1] for part in parts)
         return np.concatenate([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in parts])

@@ -70,9 +70,9 @@ def events_named(rows: Events, known: Events) -> Events:
 
 
 def all_named(frames: list[Events], known: Events, problems: Problems) -> list[Events]:
-    """Gives the events of one file their whole keys, table by table.
+    """Fills in the `source` and `reference` that tell one file's events apart, table by table.
 
-    Each table keeps the columns that it had. A last one holds the restructurings that the file ends.
+    Rows that only end a restructuring are taken out. A last table then holds what they have ended.
     """
     endings = pd.concat(frame[frame["kind"] == RESTRUCTURING_ENDS] for frame in frames)
     frames = [frame[frame["kind"] != RESTRUCTURING_ENDS] for frame in frames]

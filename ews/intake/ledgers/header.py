@@ -44,6 +44,7 @@ class LedgerHeader:
         return [*(at for name, at in self.columns.items() if name in MONEY), *self.bands]
 
     def label(self, name: str) -> str:
+        """The file's own heading of the column that was recognised as `name`."""
         return self.labels[self.columns[name]]
 
 

@@ -112,7 +112,10 @@ def _deliver_to(
     at_once: bool,
     report: DeliveryReport,
 ) -> bool:
-    """Sends an address its digest, with retries, and notes the outcome. Gives whether it was tried."""
+    """Sends an address its digest, with retries, and notes the outcome. Gives whether it was tried.
+
+    An address that has been failing is left to rest, unless `at_once`.
+    """
     not_sent = f"Not sent to {to.label}, and kept for `ews alerts send`"
     for attempt, wait in enumerate((0, *SECONDS_BEFORE_RETRIES)):
         time.sleep(wait)
