@@ -5,13 +5,26 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ARRAY, Connection, Table, Text, case, exists, func, literal, select, true
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Select,
+    Table,
+    Text,
+    case,
+    exists,
+    func,
+    literal,
+    select,
+    true,
+)
 from sqlalchemy.dialects.postgresql import insert
 
 from ews.core.signals import KRS
 from ews.store.database import AnyRow
 from ews.store.known.inputs import WITHDRAWAL
-from ews.store.loads.loading import key_of, values_of
+from ews.store.loads.loading import EXTRACT, key_of, values_of
 from ews.store.tables.conditions import is_among
 from ews.store.tables.inputs import companies, events, loads
 from ews.store.tables.registers import lookups, registers, retired_sources
@@ -131,17 +144,36 @@ def event_history(connection: Connection, ids: Collection[str] | None = None) ->
 
 def given_by_extracts(connection: Connection, table: Table, ids: Collection[str]) -> pd.DataFrame:
     """These companies' valid events or signals that extracts gave, and no user's file gave or repeated."""
-    key, other = key_of(table), table.alias("other")
-    of_users = select(loads.c.id).where(
-        loads.c.kind.not_in(("extracts", WITHDRAWAL)), loads.c.withdrawn_by.is_(None)
-    )
-    is_users = exists().where(
-        *(other.c[name] == table.c[name] for name in key),
-        other.c.load_id.in_(of_users) | other.c.repeated_by.overlap(func.array(of_users.scalar_subquery())),
-    )
+    is_users = _was_given(table, loads.c.kind.not_in(("extracts", WITHDRAWAL)))
+    return read_frame(connection, _valid_rows(table, ids).where(~is_users))
+
+
+def given_by_later_extracts(
+    connection: Connection, table: Table, ids: Collection[str], day: date
+) -> pd.DataFrame:
+    """These companies' valid events or signals that an extract of a later day gave, and if `in_full`.
+
+    A desk's own file does not count, since it must not keep news from the others.
+    """
+    extract = loads.c.options[EXTRACT]
+    is_later = loads.c.portfolios.is_(None) & (extract["day"].as_string() > str(day))
+    in_full = _was_given(table, is_later & extract["is_full"].as_boolean()).label("in_full")
+    query = _valid_rows(table, ids).add_columns(in_full).where(_was_given(table, is_later))
+    return read_frame(connection, query)
+
+
+def _valid_rows(table: Table, ids: Collection[str]) -> Select[Any]:
     valid = table.c.superseded_by.is_(None), is_among(table.c.company_id, list(ids))
-    query = select(*table.c[*values_of(table)]).where(*valid, ~is_users)
-    return read_frame(connection, query.order_by(*table.c[*key]))
+    return select(*table.c[*values_of(table)]).where(*valid).order_by(*table.c[*key_of(table)])
+
+
+def _was_given(table: Table, by: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Whether such a load, which is not withdrawn, gave or repeated any version of a row."""
+    other, chosen = table.alias("other"), select(loads.c.id).where(by, loads.c.withdrawn_by.is_(None))
+    return exists().where(
+        *(other.c[name] == table.c[name] for name in key_of(table)),
+        other.c.load_id.in_(chosen) | other.c.repeated_by.overlap(func.array(chosen.scalar_subquery())),
+    )
 
 
 def supersede(connection: Connection, table: Table, row: Mapping[str, Any], load_id: int) -> None:

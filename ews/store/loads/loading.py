@@ -53,6 +53,7 @@ SIGNAL_QUARTER = func.to_char(cast(tables.signals.c.date, Date), 'YYYY"Q"Q')
 EXPOSURE_QUARTER = func.to_char(cast(func.nullif(tables.exposures.c.as_of, UNNAMED), Date), 'YYYY"Q"Q')
 BOOKKEEPING = ("load_id", "superseded_by", "repeated_by")
 MOST_REPEATS_KEPT = 10
+EXTRACT = "extract"  # in a load's options, beside its flags: the day and kind of a KRS extract
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,10 @@ def loaded_before(
     loads = tables.loads
     same = loads.c.sha256 == sha256, loads.c.portfolios.is_not_distinct_from(portfolios)
     last = connection.execute(select(loads).where(*same).order_by(loads.c.id.desc())).first()
-    return last.loaded_at if last and last.options == options and not last.withdrawn_by else None
+    if last is None or last.withdrawn_by:
+        return None
+    flags = {name: value for name, value in last.options.items() if name != EXTRACT}
+    return last.loaded_at if flags == options else None
 
 
 def about(
