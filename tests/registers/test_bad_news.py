@@ -4,13 +4,16 @@ from types import SimpleNamespace
 
 import pytest
 
+from ews.core import clock
 from ews.core.errors import EwsError
 from ews.core.language import Language
 from ews.core.pkd import class_links
 from ews.core.settings import Settings
 from ews.findings.register import register_status
 from ews.intake.containers.sources import Source
+from ews.intake.options import DEFAULT_OPTIONS
 from ews.national.base_rate import FEWEST_TO_LOWER
+from ews.pipeline.assess.gathering import gather
 from ews.pipeline.export.tables import export_table
 from ews.pipeline.ingest.corrections import unload
 from ews.pipeline.ingest.extracts import _industry
@@ -142,7 +145,7 @@ def test_the_register_corrects_its_own_ends_and_not_the_users(engine):
     assert ends_after(first) == (["2025-04-15"] * 2, 0)
     assert _rests_on_krs(history(engine))
     assert ends_after(with_ends(wrong)) == (["", ""], 0)
-    assert ends_after(first) == (["2025-04-15"] * 2, 0)
+    assert ends_after(first) == (["", ""], 0)
     assert ends_after(with_ends(wrong, right)) == (["2025-01-15"] * 2, 0)
     assert ends_after(first) == (["2025-01-15"] * 2, 0)
     own = Source("own.csv", b"krs,date,kind,ended\n42,2024-05-06,sanacja,2025-08-01")
@@ -188,6 +191,45 @@ def test_an_opening_that_krs_moves_leaves_its_quarter_unless_a_user_gave_it_too(
     assert periods_after(*moved)[0] == ["2024Q1"]
     own = Source("own.csv", b"krs,date,kind\n42,2024-05-06,sanacja")
     assert periods_after(own, *moved) == (["2024Q1", "2024Q2"], "")
+
+
+@pytest.mark.parametrize("day", ["06.04.2024", "06.03.2024"], ids=["in its quarter", "in another"])
+def test_an_older_extract_moves_nothing_back_and_adds_what_the_later_lacks(engine, day):
+    def with_versions(*days, **more):
+        opened = [each for at, removed, day in days for each in entry(at, removed, data=day)]
+        debts = [{"wszczecieEgzekucji": opened}]
+        return extract(postepowanieRestrukturyzacyjne=[{"otwarcie": opened}], zaleglosci=debts, **more)
+
+    curator = [{"dataPowolania": entry(3, dataPowolania="01.06.2025")}]
+    (old,) = saved(with_versions((2, None, "06.05.2024"), entries=3, kurator=curator))
+    (new,) = saved(with_versions((2, 4, "06.05.2024"), (4, None, day)))
+    right = "-".join(reversed(day.split(".")))
+    for sources in ([new, old], [old, new]):
+        gathered = gather(sources, DEFAULT_OPTIONS)
+        assert (gathered.events["date"].tolist(), sorted(gathered.signals["date"])) == (
+            [right],
+            [right, "2025-06-01"],
+        )
+    assert [ingest(engine, [each]).warnings for each in (new, old)] == [[], []]
+    assert export_table(engine, "events")["date"].tolist() == [right]
+    assert sorted(export_table(engine, "signals")["date"]) == [right, "2025-06-01"]
+    assert "already loaded" in ingest(engine, [new]).files[0].outcomes[0]
+    unload(engine, 1, "ann")
+    assert len(export_table(engine, "events")) == 1  # the older extract still tells of it
+
+
+def test_a_desks_extract_and_a_future_day_keep_no_correction_out(engine):
+    def opened_on(day, **header):
+        document = extract(postepowanieRestrukturyzacyjne=[{"otwarcie": entry(2, data=day)}])
+        document["odpis"]["naglowekP"] |= header
+        return saved(document)
+
+    ingest(engine, opened_on("06.05.2024", stanZDnia="01.07.2026"), who="ann", portfolios=["north"])
+    ingest(engine, opened_on("07.05.2024"))
+    assert export_table(engine, "events")["date"].tolist() == ["2024-05-07"]
+    ingest(engine, opened_on("08.05.2024", stanZDnia="01.07.2080"))
+    ingest(engine, opened_on("09.05.2024", stanZDnia=str(clock.today())))
+    assert export_table(engine, "events")["date"].tolist() == ["2024-05-09"]
 
 
 def test_training_on_events_from_krs_alone_warns(engine):

@@ -12,20 +12,19 @@ from ews.core.legal_forms import legal_forms, proceedings_in
 from ews.core.messages import message
 from ews.core.pkd import sector_of
 from ews.core.quarters import first_day, parse_quarter
-from ews.core.signals import DISSOLVED, KRS, MERGED
+from ews.core.signals import KRS
 from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.sameness import events_named
 from ews.intake.layouts import FROM_REGISTER, KEYS, PKD_COLUMNS
 from ews.intake.registers.extract import Extract
+from ews.intake.registers.succession import TABLES, Facts, Row, as_rows, as_told_later, facts_in, successors
 from ews.intake.values.pkd_codes import overlap
 from ews.store.database import Connection
 from ews.store.known import inputs, registers, signals
 from ews.store.known.twins import events_with_twins
 from ews.store.loads import loading
 from ews.store.transfer.shards import Shard
-
-Row = dict[str, Any]
 
 
 def rows_of(
@@ -45,6 +44,8 @@ def rows_of(
     if "events" in frames and len(frames["events"]):
         frames["events"] = _events(connection, frames["events"], extract, remarks)
     frames["signals"] = _signals(frames["signals"], signals.current_signals(connection, ids[:1]), extract)
+    if later := _given_later(connection, ids, extract):
+        frames = as_told_later(frames, later, {key: fact for key, fact in later.items() if fact["in_full"]})
     return {"companies": pd.DataFrame(companies).reindex(columns=["company_id", *stored]), **frames}, remarks
 
 
@@ -53,48 +54,47 @@ def withdraw_unsupported(
 ) -> list[str]:
     """Withdraws the facts of earlier extracts that a full one tells otherwise, and gives the remarks.
 
-    `frames` are from `rows_of`, and not yet stored. What was entered after the extract's day stays. So does
-    a fact with nothing in its place: a full extract loses no history, so it is more likely to be cut short.
+    `frames` are from `rows_of`, and not yet stored. What was entered or given after the extract's day stays.
+    So does a fact with nothing in its place: a full extract loses no history, so it may be cut short.
     """
     ids, remarks = frames["companies"]["company_id"].tolist(), []
-    given = {kind: _facts(frames[kind], kind) for kind in ("events", "signals")}
-    told = [fact for facts in given.values() for fact in facts.values()]
-    for kind, new in given.items():
-        table = loading.VERSIONED[kind]
-        stored = registers.given_by_extracts(connection, table, ids)
-        old = _facts(stored[stored["source"] == KRS] if kind == "signals" else stored, kind)
-        new_kinds = {new[key]["kind"] for key in new.keys() - old.keys()}
-        for key, fact in old.items():
-            if key in new or (fact["known"] or fact["date"]) > str(extract.day):
-                continue
-            if fact["kind"] in new_kinds or any(_stands_for(other, fact) for other in told):
-                registers.supersede(connection, table, fact, load_id)
-                remark = message(
-                    "KRS no longer supports {kind} of {day}, so it is withdrawn",
-                    kind=fact["kind"],
-                    day=fact["date"],
-                )
-            else:
-                remark = message(
-                    "this full extract lacks {kind} of {day}, which KRS gave before, and has nothing in its "
-                    "place; it is kept",
-                    kind=fact["kind"],
-                    day=fact["date"],
-                )
-            remarks.append(remark)
+    stored = {name: registers.given_by_extracts(connection, loading.VERSIONED[name], ids) for name in TABLES}
+    stored["signals"] = stored["signals"][stored["signals"]["source"] == KRS]
+    old, new, later = facts_in(stored), facts_in(frames), _given_later(connection, ids, extract)
+    for key, fact in old.items():
+        if key in new or key in later or (fact["known"] or fact["date"]) > str(extract.day):
+            continue
+        if successors(fact, old, new):
+            registers.supersede(connection, loading.VERSIONED[key[0]], fact, load_id)
+            remark = message(
+                "KRS no longer supports {kind} of {day}, so it is withdrawn",
+                kind=fact["kind"],
+                day=fact["date"],
+            )
+        else:
+            remark = message(
+                "this full extract lacks {kind} of {day}, which KRS gave before, and has nothing in its "
+                "place; it is kept",
+                kind=fact["kind"],
+                day=fact["date"],
+            )
+        remarks.append(remark)
     return remarks
 
 
-def _facts(frame: pd.DataFrame, kind: str) -> dict[tuple[str, ...], Row]:
-    """One company's events or signals by their key less its id. A signal gets a `kind`, as an event has."""
-    key = itemgetter(*KEYS[kind][1:])
-    return {key(row): {"kind": row.get("signal")} | row for row in _rows(frame)}
+def record_of(extract: Extract) -> dict[str, Any]:
+    """What a load keeps of its extract, to tell it from an older one. A day in the future is a slip."""
+    return {loading.EXTRACT: {"day": str(min(extract.day, clock.today())), "is_full": extract.is_full}}
 
 
-def _stands_for(new: Row, old: Row) -> bool:
-    """Whether a fact is another reading of an old one: of its day or entry, or the merger behind it."""
-    is_of_its_time = new["date"] == old["date"] or new["known"] == old["known"]
-    return is_of_its_time or (old["kind"], new["kind"]) == (DISSOLVED, MERGED)
+def _given_later(connection: Connection, ids: list[str], extract: Extract) -> Facts:
+    """The stored facts that an extract of a later day gave. Each says whether that was `in_full`."""
+    return facts_in(
+        {
+            name: registers.given_by_later_extracts(connection, loading.VERSIONED[name], ids, extract.day)
+            for name in TABLES
+        }
+    )
 
 
 def _company(
@@ -248,9 +248,5 @@ def _corrects(extract: Extract, old_end: str, entered: str, new_end: str | None)
 def _paired(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> Iterator[tuple[Row, Row | None]]:
     """Each new row, with the stored one of its key."""
     key = itemgetter(*KEYS[kind])
-    known = {key(row): row for row in _rows(stored)}
-    return ((row, known.get(key(row))) for row in _rows(new))
-
-
-def _rows(frame: pd.DataFrame) -> list[Row]:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+    known = {key(row): row for row in as_rows(stored)}
+    return ((row, known.get(key(row))) for row in as_rows(new))
