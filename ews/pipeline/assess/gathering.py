@@ -25,6 +25,7 @@ from ews.intake.derived import doubts, not_yet_known, proceedings_named
 from ews.intake.layouts import FROM_REGISTER, FROM_STATEMENTS, KEYS, of_the_company
 from ews.intake.options import ReadOptions
 from ews.intake.reading import Reading, read_source
+from ews.intake.registers.succession import up_to_date
 from ews.pipeline.assess.folding import versions_in
 from ews.pipeline.assess.twins import events_with_twins, signals_with_twins
 from ews.scoring.proceedings import with_named
@@ -122,9 +123,9 @@ class _Files:
         names = new.reindex(columns=["name"])["name"].astype("str").fillna(new["company_id"])
         self.directory.add(new.assign(name=names, known_from=known_from))
 
-    def add_extract(self, reading: Reading) -> None:
-        """Takes in the company, signals and events of a KRS extract, if the file is one."""
-        if extract := reading.extract:
+    def add_extracts(self, readings: list[Reading]) -> None:
+        """Takes in the company, signals and events of each file that is a KRS extract."""
+        for extract in up_to_date(reading.extract for reading in readings if reading.extract):
             known_ids = self.directory.registered_as(extract.krs, extract.facts.get("nip"))
             company_id = known_ids[0] if known_ids else extract.krs
             facts = pd.DataFrame([{"company_id": company_id, "krs": extract.krs, **extract.facts}])
@@ -189,8 +190,8 @@ def gather(sources: Iterable[Source], options: ReadOptions, assumptions: bool = 
     for kind in KEYS:
         for reading in readings:
             files.add(kind, reading, options.currency)
+    files.add_extracts(readings)
     for reading in readings:
-        files.add_extract(reading)
         reading.problems.raise_if_any(options.skip_bad_rows)
     if refusals := settle_flags([reading.problems for reading in readings]):
         raise EwsError(joined("\n", refusals))

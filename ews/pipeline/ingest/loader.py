@@ -240,6 +240,7 @@ class Loader:
 
     def load_extract(self, extract: Extract, about: dict[str, Any], report: FileReport) -> int:
         """Stores a register's extract as a load of its own, and gives the load's id."""
+        about = about | {"options": about["options"] | extracts.record_of(extract)}
         load_id = loading.open_load(self.connection, "extracts", rows=1, **about)
         self.store_extract(load_id, extract, report)
         return load_id
