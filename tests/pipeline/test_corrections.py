@@ -55,6 +55,16 @@ def test_what_a_corrected_file_repeated_is_still_assessed(desk):
     assert assessed.tolist() == ["2022Q4", "critical", "going_concern_doubt"]
 
 
+def test_a_gap_that_another_file_repeated_keeps_its_figure_and_a_withdrawn_one_does_not(desk):
+    blank = year("2023Q4", FAILING, equity=None, total_liabilities=None)
+    desk.load(year("2023Q4", FAILING), blank, blank)
+    desk.load(year("2023Q4", FAILING, "b"), "company_id,period,months,revenue\nb,2023Q4,12,400\n")
+    withdraw(desk, 1)
+    withdraw(desk, 3)
+    desk.update(DAY)
+    assert (desk.standing("a"), desk.standing("b")) == ("scored critical", "incomplete")
+
+
 def test_rows_that_moved_to_another_id_are_withdrawn_there(desk):
     desk.load("krs,period,total_assets\n0000000001,2022Q4,5\n")
     desk.load("krs,period,total_assets\n0000000001,2023Q4,6\n")

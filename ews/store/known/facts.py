@@ -13,6 +13,7 @@ from ews.core.items import ITEMS
 from ews.core.operation import load_operation
 from ews.core.quarters import format_quarter
 from ews.scoring.proceedings import with_named
+from ews.store.database import AnyRow
 from ews.store.known import inputs
 from ews.store.known.exposures import read_exposures
 from ews.store.known.inputs import DESCRIBING, WITHDRAWAL, stands
@@ -67,8 +68,23 @@ def statement_versions(
     if not rows["is_valid"].all():
         rows = versions.in_order(rows[rows.groupby(versions.KEY)["is_valid"].transform("any").astype(bool)])
     day_of, used = load_operation().day_of, loads.c.id.in_(rows["load_id"].unique().tolist())
-    made = connection.execute(select(*loads.c["id", "loaded_at", "kind"]).where(used)).all()
+    made = connection.execute(select(*loads.c["id", "loaded_at", "kind", "columns"]).where(used)).all()
     return rows.assign(
         loaded_on=rows["load_id"].map({load.id: str(day_of(load.loaded_at)) for load in made}).astype("str"),
-        is_rebuilt=rows["load_id"].isin([load.id for load in made if load.kind == WITHDRAWAL]),
+        is_rebuilt=_is_rebuilt(rows, made, items),
     )
+
+
+def _is_rebuilt(rows: Statements, made: Sequence[AnyRow], items: Sequence[str]) -> pd.Series:
+    """The versions from which a withdrawal took a figure that no standing load gave.
+
+    If one did give it, the gap is a correction's, and so the figure still counts.
+    """
+    of_withdrawals = rows["load_id"].isin([load.id for load in made if load.kind == WITHDRAWAL])
+    if not of_withdrawals.any():
+        return of_withdrawals
+    figures, key = rows[list(items)].notna(), [rows[name] for name in versions.KEY]
+    lost = figures.groupby(key).shift(fill_value=False) & ~figures
+    for item in items:
+        figures[item] &= rows["load_id"].isin([load.id for load in made if item in (load.columns or ())])
+    return of_withdrawals & (lost & ~figures.groupby(key).cummax()).any(axis=1)
