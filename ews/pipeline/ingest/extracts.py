@@ -44,7 +44,8 @@ def rows_of(
     if "events" in frames and len(frames["events"]):
         frames["events"] = _events(connection, frames["events"], extract, remarks)
     frames["signals"] = _signals(frames["signals"], signals.current_signals(connection, ids[:1]), extract)
-    if later := _given_later(connection, ids, extract):
+    has_facts = any(len(frames.get(name, ())) for name in TABLES)
+    if has_facts and (later := _given_later(connection, ids, extract)):
         frames = as_told_later(frames, later, {key: fact for key, fact in later.items() if fact["in_full"]})
     return {"companies": pd.DataFrame(companies).reindex(columns=["company_id", *stored]), **frames}, remarks
 
@@ -60,7 +61,9 @@ def withdraw_unsupported(
     ids, remarks = frames["companies"]["company_id"].tolist(), []
     stored = {name: registers.given_by_extracts(connection, loading.VERSIONED[name], ids) for name in TABLES}
     stored["signals"] = stored["signals"][stored["signals"]["source"] == KRS]
-    old, new, later = facts_in(stored), facts_in(frames), _given_later(connection, ids, extract)
+    if not (old := facts_in(stored)):
+        return []
+    new, later = facts_in(frames), _given_later(connection, ids, extract)
     for key, fact in old.items():
         if key in new or key in later or (fact["known"] or fact["date"]) > str(extract.day):
             continue
