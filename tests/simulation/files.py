@@ -1,6 +1,7 @@
 """The model's rows as the files that a user would load."""
 
-from datetime import timedelta
+import json
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -29,25 +30,26 @@ NOTICES = {
     "dissolved": "Rozwiązanie bez przeprowadzania likwidacji",
 }
 EMPTIED = dict.fromkeys(("equity", "total_liabilities"))
+_BLANKS = {"blank": FIGURES["sound"] | EMPTIED, "half blank": FIGURES["failing"] | EMPTIED}
 
 
 def krs_of(company):
     return f"{ord(company):010}"
 
 
-def as_table(rows, known_by_number=(), blanked="sound"):
-    """The rows are of one kind. A blank statement has the other figures of a `blanked` one."""
-    records = [record for row in rows for record in _records(row, blanked)]
+def as_table(rows, known_by_number=()):
+    """The rows are of one kind."""
+    records = [record for row in rows for record in _records(row)]
     for record in records:
         if record["company_id"] in known_by_number:
             record["krs"], record["company_id"] = krs_of(record["company_id"]), None
     return pd.DataFrame(records).dropna(axis=1, how="all") if known_by_number else pd.DataFrame(records)
 
 
-def _records(row, blanked):
+def _records(row):
     match row:
         case Statement():
-            figures = FIGURES.get(row.kind) or FIGURES[blanked] | EMPTIED
+            figures = (FIGURES | _BLANKS)[row.kind]
             about = {"period": f"{row.year}Q4", "months": 12, "published": row.published}
             return [{"company_id": row.company, **about, **figures}]
         case Signal():
@@ -80,3 +82,30 @@ def _ledger_rows(invoice, day):
         old | {"Typ": "Faktura", "Zapłacono": 70_000},
         old | {"Typ": "Zobowiązanie", "Zapłacono": 0},
     ]
+
+
+def as_json(extract):
+    """A full extract, in which each version of a field names the entries that added and removed it."""
+    days = {day for case in extract.cases for day in (*dict(case.versions), case.crossed_out) if day}
+    numbers = {day: str(number) for number, day in enumerate([date(2001, 1, 2), *sorted(days)], 1)}
+    debts, liquidations = [], []
+    for case in extract.cases:
+        removals = [*(entered for entered, _ in case.versions[1:]), case.crossed_out]
+        versions = [
+            {"data": f"{day:%d.%m.%Y}", "nrWpisuWprow": numbers[entered], "nrWpisuWykr": numbers.get(removed)}
+            for (entered, day), removed in zip(case.versions, removals, strict=True)
+        ]
+        if case.amount:
+            owed = {"wartosc": f"{case.amount * 1000:.0f},00", "nrWpisuWprow": versions[0]["nrWpisuWprow"]}
+            debts.append({"wszczecieEgzekucji": versions, "wysokosc": [owed]})
+        else:
+            liquidations.append({"otwarcie": versions})
+    entries = [{"numerWpisu": number, "dataWpisu": f"{day:%d.%m.%Y}"} for day, number in numbers.items()]
+    parts = {
+        "dzial1": {"danePodmiotu": {"nazwa": [{"nazwa": extract.company, "nrWpisuWprow": "1"}]}},
+        "dzial4": {"zaleglosci": debts},
+        "dzial5": {},
+        "dzial6": {"likwidacja": liquidations},
+    }
+    header = {"numerKRS": krs_of(extract.company), "wpis": entries}
+    return json.dumps({"odpis": {"naglowekP": header, "dane": parts}})

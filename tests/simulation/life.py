@@ -1,6 +1,7 @@
 """Invents what happens to a few companies and their desks, and does it to a real installation."""
 
 import random
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -20,8 +21,20 @@ from ews.store.running import runs
 from tests.databases import sql
 from tests.mail import mail_url
 from tests.simulation import model
-from tests.simulation.files import as_table, krs_of
-from tests.simulation.model import AgeingList, Entry, Event, Facility, Invoice, Signal, Statement, World
+from tests.simulation.files import as_json, as_table, krs_of
+from tests.simulation.model import (
+    KRS,
+    AgeingList,
+    Case,
+    Entry,
+    Event,
+    Extract,
+    Facility,
+    Invoice,
+    Signal,
+    Statement,
+    World,
+)
 
 DESKS = ("north", "south")
 COMPANIES, STRANGER = "abcd", "x"  # the stranger is at first known only by its KRS number
@@ -64,6 +77,7 @@ class Life:
     chance: random.Random
     day: date = FIRST_DAY
     loads: list = field(default_factory=list)
+    extracts: dict = field(default_factory=lambda: defaultdict(list))  # all that the register has issued
     overrides: dict = field(default_factory=dict)
     thresholds: str = "usual"
     names: dict = field(default_factory=lambda: {desk: desk for desk in DESKS})
@@ -90,12 +104,12 @@ class Life:
             *(Statement(name, year, date(year + 1, 7, 1), "sound") for name in COMPANIES for year in years)
         )
 
-    def load(self, *rows, **how):
+    def load(self, *rows):
         file = self.folder / f"{next(self.numbers)}.csv"
         unnamed = [STRANGER] if getattr(rows[0], "company", "") == STRANGER else []
         if isinstance(rows[0], Entry) or self.world.entry(STRANGER):
             unnamed = []
-        as_table(rows, unnamed, **how).to_csv(file, index=False)
+        as_table(rows, unnamed).to_csv(file, index=False)
         ingest(self.engine, [file], again=True)
         self.loads.append(Load(file, list(rows)))
         return "; ".join(map(str, rows))
@@ -164,14 +178,16 @@ class Life:
 
     @action(4)
     def sends_blanks(self, company):
-        if (last := self._last_statement(company)) and last[1] in SCORED[1:]:
-            return self.load(Statement(company, last[0], self.day, "blank"), blanked=last[1])
+        if last := self._last_statement(company):
+            return self.load(Statement(company, last[0], self.day, "half blank"))
+
+    def _open_signals(self, company):
+        """Those that a user's file may correct or end."""
+        return [row for row in self.world.signals(company) if row.is_open(self.day) and row.source != KRS]
 
     @action(7)
     def owes(self, company):
-        earlier = self._pick(
-            row for row in self.world.signals(company) if row.amount and row.is_open(self.day)
-        )
+        earlier = self._pick(row for row in self._open_signals(company) if row.amount)
         kind, day = self.chance.choice(["enforcement", "tax_arrears"]), self._days_ago(0, 20, 100)
         if earlier and self.chance.random() < 0.8:
             kind, day = earlier.kind, earlier.date - timedelta(self.chance.choice([0, 0, 9]))
@@ -199,14 +215,12 @@ class Life:
 
     @action(5)
     def corrects_an_amount(self, company):
-        if signal := self._pick(
-            row for row in self.world.signals(company) if row.amount and row.is_open(self.day)
-        ):
+        if signal := self._pick(row for row in self._open_signals(company) if row.amount):
             return self.load(replace(signal, amount=self._amount(0, 3, 3000)))
 
     @action(3)
     def settles(self, company):
-        if signal := self._pick(row for row in self.world.signals(company) if row.is_open(self.day)):
+        if signal := self._pick(self._open_signals(company)):
             return self.load(replace(signal, ended=self.day))
 
     @action(1)
@@ -245,27 +259,63 @@ class Life:
 
     @action(8)
     def ends_proceedings(self, company):
-        if event := self._pick(row for row in self.world.events(company) if not row.ended):
+        events = self.world.events(company)
+        if event := self._pick(row for row in events if row.kind == "bankruptcy" and not row.ended):
             ended = self.load(replace(event, ended=max(event.date, self._days_ago(1))))
             return ended + "; " + ((self.chance.random() < 0.5 and self.opens_proceedings(company)) or "")
 
-    def _lent_its_figures(self, load):
-        """A later blank statement repeats most of them, and the model does not follow those."""
-        row, later = load.rows[0], (each.rows[0] for each in self.loads[self.loads.index(load) + 1 :])
-        return isinstance(row, Statement) and any(
-            isinstance(each, Statement)
-            and (each.company, each.year, each.kind) == (row.company, row.year, "blank")
-            for each in later
-        )
+    def _load_extract(self, extract):
+        file = self.folder / f"{next(self.numbers)}.json"
+        file.write_text(as_json(extract))
+        ingest(self.engine, [file], again=True)
+        self.loads.append(Load(file, [extract]))
+        return str(extract)
+
+    def _cases(self, company):
+        """What the register holds, or None if it can enter nothing more today."""
+        issued = self.extracts[company]
+        if company != STRANGER and not (issued and issued[-1].day == self.day):
+            return issued[-1].cases if issued else ()
+
+    def _enter(self, company, case, instead_of=None):
+        others = (each for each in self._cases(company) if each != instead_of)
+        self.extracts[company].append(Extract(company, self.day, (*others, case)))
+        return self._load_extract(self.extracts[company][-1])
+
+    def _standing_case(self, company):
+        return self._pick(case for case in self._cases(company) or () if not case.crossed_out)
+
+    @action(3)
+    def is_entered_in_krs(self, company):
+        """It is liquidated only once."""
+        if (cases := self._cases(company)) is not None:
+            is_liquidated = all(case.amount for case in cases) and self.chance.random() < 0.5
+            amount = None if is_liquidated else self._amount(3, 900)
+            return self._enter(company, Case(((self.day, self._days_ago(0, 20)),), amount))
+
+    @action(8)
+    def is_corrected_in_krs(self, company):
+        """The register withdraws the day that it gave, for an earlier one."""
+        if case := self._standing_case(company):
+            version = self.day, case.versions[-1][1] - timedelta(self.chance.choice([2, 100]))
+            return self._enter(company, replace(case, versions=(*case.versions, version)), case)
+
+    @action(4)
+    def is_crossed_out_in_krs(self, company):
+        if case := self._standing_case(company):
+            return self._enter(company, replace(case, crossed_out=self.day), case)
+
+    @action(8)
+    def sends_an_old_extract(self, company):
+        if extract := self._pick(self.extracts[company][:-1]):
+            return self._load_extract(extract)
 
     @action(4)
     def unloads(self, company):
-        """Not the companies file: without it a company has no desk."""
-        theirs = (
-            load
-            for load in self.loads[2:]
-            if getattr(load.rows[0], "company", company) == company and not self._lent_its_figures(load)
-        )
+        """Not the companies file, which gives the desks; and of extracts only the last to be loaded."""
+        theirs = [load for load in self.loads[2:] if getattr(load.rows[0], "company", company) == company]
+        earlier_extracts = [load for load in theirs if isinstance(load.rows[0], Extract)][:-1]
+        theirs = [load for load in theirs if load not in earlier_extracts]
         if load := self._pick([load for load in theirs if not isinstance(load.rows[0], Entry)][-3:]):
             numbers = self.export("loads").set_index("file")["load_id"]
             unload(self.engine, int(numbers[str(load.file)]), "ann")
@@ -278,6 +328,7 @@ class Life:
         if (
             model.HIGH <= (level := world.level(company, self.day)) < model.PROCEEDINGS
             and company != STRANGER
+            and world.is_monitored(company, self.day)
         ):
             with suppress(EwsError), self.engine.begin() as connection:
                 run = runs.present_run(connection)
@@ -292,7 +343,7 @@ class Life:
     @action(8)
     def asks_to_end_the_override(self, company):
         """It stands until a second person agrees, which they may never do."""
-        if company not in self.overrides:
+        if company not in self.overrides or self.overrides[company].expires < self.day:
             return None
         with suppress(EwsError), self.engine.begin() as connection:
             run, override = runs.present_run(connection), judgement.overrides_of(connection, company)[0]

@@ -13,6 +13,7 @@ NO_LEVEL = -1
 YEAR = timedelta(365)
 LEAST_AMOUNT = 2  # thousand
 RATE_OF_EURO = 4
+KRS = "KRS"
 FLOORS = {"enforcement": HIGH, "tax_arrears": HIGH, "insolvency_petition": CRITICAL, "merged": LOW}
 FLOORS |= {"proceedings_failed": CRITICAL, "dissolved": CRITICAL, "register_entry": ELEVATED}
 YEARS_OPEN = {"merged": 10, "dissolved": 10, "proceedings_failed": 2}
@@ -20,11 +21,14 @@ YEARS_OPEN = {"merged": 10, "dissolved": 10, "proceedings_failed": 2}
 # A weak statement after a missing year has a risk just under the default of 0.7.
 THRESHOLDS = {"usual": (0.66, 0.8), "strict": (0.55, 0.6), "lenient": (0.99, 0.999)}
 SCORED_AS = {
-    "usual": {"sound": LOW, "weak": HIGH, "failing": CRITICAL},
-    "strict": {"sound": LOW, "weak": CRITICAL, "failing": CRITICAL},
-    "lenient": {"sound": LOW, "weak": ELEVATED, "failing": ELEVATED},
+    "usual": {"sound": LOW, "weak": HIGH, "losing": CRITICAL, "failing": CRITICAL},
+    "strict": {"sound": LOW, "weak": CRITICAL, "losing": CRITICAL, "failing": CRITICAL},
+    "lenient": {"sound": LOW, "weak": ELEVATED, "losing": ELEVATED, "failing": ELEVATED},
 }
 NEGATIVE_EQUITY = ("failing", "balance only")
+# A correction with a failing company's figures, but no equity or liabilities, keeps those of the version
+# before. By that version's kind, the kind that the two make together.
+HALF_BLANK_OVER = {"sound": "weak", "weak": "losing", "failing": "failing", "balance only": "failing"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Statement:
     company: str
     year: int
     published: date
-    kind: str  # one that is scored, "balance only", or "blank" for one with no equity or liabilities
+    kind: str  # one that is scored, "balance only", or with no equity or liabilities "blank" or "half blank"
 
 
 @dataclass(frozen=True)
@@ -43,14 +47,15 @@ class Signal:
     source: str
     amount: float | None = None
     ended: date | None = None
+    known: date | None = None
 
     @property
     def identity(self):
         return self.company, self.kind, self.date, self.source
 
     def is_open(self, day):
-        lifetime = YEARS_OPEN.get(self.kind, 1) * YEAR
-        return self.date <= day < min(self.ended or date.max, self.date + lifetime)
+        start, lifetime = self.known or self.date, YEARS_OPEN.get(self.kind, 1) * YEAR
+        return start <= day < min(self.ended or date.max, start + lifetime)
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,30 @@ class Event:
 
     def is_open(self, day):
         return self.date <= day and (not self.ended or quarter(day) <= quarter(self.ended))
+
+
+@dataclass(frozen=True)
+class Case:
+    """In the court register: tax arrears, or with no amount a liquidation."""
+
+    versions: tuple  # of each entry, its day and the day that it gives the case. The last corrects the others
+    amount: float | None
+    crossed_out: date | None = None
+
+    def as_fact(self, company):
+        (known, _), (_, day) = self.versions[0], self.versions[-1]
+        if self.amount:
+            return Signal(company, "tax_arrears", day, KRS, self.amount, self.crossed_out, known)
+        return Event(company, "liquidation", day, self.crossed_out)
+
+
+@dataclass(frozen=True)
+class Extract:
+    """A full extract: all that the register had entered by its day."""
+
+    company: str
+    day: date
+    cases: tuple
 
 
 @dataclass(frozen=True)
@@ -135,6 +164,16 @@ class World:
     def _latest(self, kind, key):
         return list({key(row): row for row in self.rows if isinstance(row, kind)}.values())
 
+    def registered(self, company):
+        """The facts of its latest extract, in whatever order the extracts were loaded."""
+        extracts = [row for row in self.rows if isinstance(row, Extract) and row.company == company]
+        cases = max(extracts, key=lambda row: row.day).cases if extracts else ()
+        return [case.as_fact(company) for case in cases]
+
+    def _facts(self, kind, company):
+        facts = [*self._latest(kind, lambda row: row.identity), *self.registered(company)]
+        return [row for row in facts if isinstance(row, kind) and row.company == company]
+
     def entry(self, company):
         return next(
             (row for row in self._latest(Entry, lambda row: row.company) if row.company == company), None
@@ -145,21 +184,23 @@ class World:
         return not (entry and entry.until and entry.until < day)
 
     def signals(self, company):
-        return [row for row in self._latest(Signal, lambda row: row.identity) if row.company == company]
+        return self._facts(Signal, company)
 
     def events(self, company):
-        return [row for row in self._latest(Event, lambda row: row.identity) if row.company == company]
+        return self._facts(Event, company)
 
     def lists(self):
         return sorted(self._latest(AgeingList, lambda row: row.date), key=lambda row: row.date)
 
     def statements(self, company, day):
-        """By year, the kind that counts. A correction that empties cells changes nothing."""
+        """By year, the kind that counts. An emptied cell keeps its earlier figure."""
         own = [row for row in self.rows if isinstance(row, Statement) and row.company == company]
-        kinds = {}
+        kinds, whole = {}, {}
         for row in sorted((row for row in own if row.published <= day), key=lambda row: row.published):
-            if row.kind != "blank" or row.year not in kinds:
-                kinds[row.year] = row.kind
+            if row.kind == "half blank":
+                kinds[row.year] = HALF_BLANK_OVER.get(whole.get(row.year), "blank")
+            else:
+                kinds[row.year] = whole[row.year] = row.kind
         return kinds
 
     def level_of_statement(self, kind):
@@ -173,6 +214,11 @@ class World:
         last = max(kinds, default=0)
         return kinds.get(last) in SCORED_AS["usual"] and date(last + 1, 7, 1) <= day <= due_after(last)
 
+    def has_negative_equity(self, company, day):
+        kinds = self.statements(company, day)
+        with_equity = [year for year in kinds if kinds[year] != "blank"]
+        return bool(with_equity) and kinds[max(with_equity)] in NEGATIVE_EQUITY
+
     def own_level(self, company, day):
         """From the statements and the calendar alone."""
         kinds = self.statements(company, day)
@@ -180,10 +226,8 @@ class World:
             return NO_LEVEL
         scored = [year for year in kinds if kinds[year] in SCORED_AS["usual"] and day <= due_after(year + 1)]
         level = self.level_of_statement(kinds[max(scored)]) if scored else NO_LEVEL
-        with_equity = [year for year in kinds if kinds[year] != "blank"]
-        has_sign = with_equity and kinds[max(with_equity)] in NEGATIVE_EQUITY
         is_overdue = day > due_after(max(kinds)) and not self.is_merged(company, day)
-        return max(level, ELEVATED) if has_sign or is_overdue else level
+        return max(level, ELEVATED) if self.has_negative_equity(company, day) or is_overdue else level
 
     def level(self, company, day):
         """Without any override."""
@@ -194,8 +238,11 @@ class World:
         return max([self.own_level(company, day), *filter(None, floors)])
 
     def default(self, company, day):
-        if kinds := [event.kind for event in self.events(company) if event.is_open(day)]:
-            return kinds[0]
+        kinds = {event.kind for event in self.events(company) if event.is_open(day)}
+        if "bankruptcy" in kinds:
+            return "bankruptcy"
+        if "liquidation" in kinds and self.has_negative_equity(company, day):
+            return "insolvent_liquidation"
         if any(row.kind == "proceedings_failed" and row.is_open(day) for row in self.signals(company)):
             return "proceedings_failed"
         return "payment_arrears" if any(each.floor(company) == CRITICAL for each in self.lists()[-1:]) else ""

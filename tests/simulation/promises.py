@@ -23,6 +23,7 @@ from tests.simulation.model import HIGH, LEVELS, NO_LEVEL, PROCEEDINGS, YEAR, Ag
 ANSWER = ["status", "level", "model_level", "risk", "statement_period", "signs", "signals", "proceedings"]
 ANSWER += ["default"]
 CORRECTIONS = {"restates", "sends_blanks", "corrects_an_amount", "sends_a_list", "unloads"}
+CORRECTIONS |= {"is_corrected_in_krs"}
 
 
 def rank(level, status=""):
@@ -72,6 +73,7 @@ class Promises:
             self.stopped = health.stopped(connection, life.settings, load_operation())
         earlier, self.alerts = self.alerts, life.export("alerts").query("outcome != 'history'")
         yield from self.nothing_is_repeated()
+        yield from self.the_latest_extract_counts()
         for company in self.watched:
             for check in (
                 self.the_level_is_right,
@@ -98,6 +100,16 @@ class Promises:
             for company, news in mailbox.read(mail.get_content().replace("\r", ""), self.life.company_of):
                 if company not in self.corrected:
                     yield company, f"told twice: {news}"
+
+    def the_latest_extract_counts(self):
+        signals, events = self.life.export("signals"), self.life.export("events")
+        stored = pd.concat([signals[signals["source"] == model.KRS], events[events["kind"] == "liquidation"]])
+        for company in COMPANIES:
+            rows = stored[stored["company_id"] == company]
+            found = sorted(zip(rows["date"], rows["ended"].notna(), strict=True))
+            expected = sorted((str(fact.date), bool(fact.ended)) for fact in self.world.registered(company))
+            if found != expected:
+                yield company, f"the register's facts are wrong: {found} for {expected}"
 
     def _row(self, company):
         ids = [each for each in self.present.index if self.life.company_of(each) == company]
@@ -192,6 +204,9 @@ class Promises:
             self.seen.add(fact.identity)
             is_owed = (fact.is_open(self.day) and not fact.ended) or self.owed.get(fact, "nobody") == desk
             heard = as_heard(fact) & mailbox.facts[company]
+            if fact.kind == "liquidation":  # a day that is corrected within its quarter is no news
+                days = (day for kind, day, _ in mailbox.facts[company] if kind == fact.kind)
+                heard = {day for day in days if model.quarter(day) == model.quarter(fact.date)}
             is_second = any(
                 isinstance(other, Event) and other.date < fact.date and as_heard(other) & heard
                 for other in self.world.events(company)

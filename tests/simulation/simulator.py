@@ -13,7 +13,7 @@ from collections import Counter
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 from unittest import mock
 
@@ -29,11 +29,11 @@ from ews.store.server.embedded import embedded_url
 from tests.databases import sql
 from tests.mail import free_port, mail_server
 from tests.simulation.life import COMPANIES, LAST_DAY, STRANGER, WEIGHTS, Life
-from tests.simulation.model import RATE_OF_EURO, Statement
+from tests.simulation.model import RATE_OF_EURO, Extract, Statement
 from tests.simulation.promises import Promises, answers
 from tests.simulation.walls import leaks
 
-UPDATES, ROUNDS_OF_TWO_DESKS = 16, 3
+UPDATES = 16
 
 
 @dataclass
@@ -73,16 +73,25 @@ def surroundings():
         yield port, mails, dead
 
 
-def live(seed, *installation):
+def live(seed, *installation, wanted=frozenset()):
+    """With `wanted` kinds of action, the life hurries through those, and ends when it has seen them all."""
     outcome = Outcome()
     try:
-        _live(random.Random(seed), outcome, *installation)
+        _live(random.Random(seed), outcome, wanted, *installation)
     except Exception:
         outcome.note([(None, f"a crash: {traceback.format_exc()}")])
     return outcome
 
 
-def _live(chance, outcome, new_engine, folder, port, mails, dead):
+def _attempts(chance, weights, missing):
+    """Endless actions to try, each with a company. The `missing` kinds come first."""
+    first = list(product(sorted(missing & weights.keys()), COMPANIES + STRANGER))
+    yield from chance.sample(first, len(first))
+    while True:
+        yield *chance.choices(list(weights), list(weights.values())), chance.choice(COMPANIES + STRANGER)
+
+
+def _live(chance, outcome, wanted, new_engine, folder, port, mails, dead):
     life = Life(new_engine(), folder, port, dead, chance)
     promises, deeds = Promises(life, mails), []
     # Each life leaves some kinds of action out, so that the others meet more often.
@@ -107,7 +116,7 @@ def _live(chance, outcome, new_engine, folder, port, mails, dead):
         deeds.clear()
         if chance.random() < 0.15:
             outcome.note(promises.all_engines_agree())
-        if chance.random() < 0.3:
+        if chance.random() < 0.3 or "asks_to_end_the_override" in wanted - outcome.deeds.keys():
             do("overrides_to_low", chance.choice(COMPANIES))
         elif chance.random() < 0.05:
             outcome.story.append((None, "update as of next year"))
@@ -115,13 +124,12 @@ def _live(chance, outcome, new_engine, folder, port, mails, dead):
         if life.day > LAST_DAY - timedelta(2 * 380):
             break
         life.day += timedelta(chance.choice([1, 9, 30, 70, 150]))
-        for _ in range(chance.choice([1, 3, 5, 6])):
-            while not do(
-                *chance.choices(list(weights), list(weights.values())), chance.choice(COMPANIES + STRANGER)
-            ):
-                pass
+        for _ in range(6 if wanted else chance.choice([1, 3, 5, 6])):
+            any(do(*each) for each in _attempts(chance, weights, wanted - outcome.deeds.keys()))
             if deeds[-1][0] == "stays_down":
                 break
+        if wanted and wanted <= outcome.deeds.keys():
+            break
     outcome.note(promises.broken(life.update(), deeds))
     outcome.note(promises.all_engines_agree())
     outcome.note(
@@ -130,9 +138,12 @@ def _live(chance, outcome, new_engine, folder, port, mails, dead):
 
 
 def in_another_order(life, engine):
-    """The present from the same files, shuffled and split. A correction stays after its fact."""
-    queues = {}
-    for number, load in enumerate(life.loads):
+    """The present from the same files, shuffled and split. A correction stays after its fact.
+
+    Extracts come last, when their companies have ids, and in any order.
+    """
+    queues, extracts = {}, [load for load in life.loads if isinstance(load.rows[0], Extract)]
+    for number, load in enumerate(load for load in life.loads if load not in extracts):
         table, first = pd.read_csv(load.file, dtype=str), load.rows[0]
         parts = [table[at : at + 1] for at in table.index] if isinstance(first, Statement) else [table]
         for at, part in enumerate(parts):
@@ -147,13 +158,15 @@ def in_another_order(life, engine):
         size = 1 if ",due," in "".join(file.read_text() for file in files[:4]) else 4
         ingest(engine, files[:size], again=True)
         del files[:size]
+    if extracts:
+        ingest(engine, [load.file for load in life.chance.sample(extracts, len(extracts))], again=True)
     update(engine, life.settings, life.day, notify=False, quarters=False)
     return answers(export_table(engine, "current").set_index("company_id"))
 
 
 def two_desks(seed, new_engine, folder, port, mails, _dead):
-    found = list(leaks(seed, ROUNDS_OF_TWO_DESKS, new_engine, folder, port, mails))
-    return Outcome(faults=[(None, text, 0) for text in found[:3]], deeds=Counter(round=ROUNDS_OF_TWO_DESKS))
+    found = leaks(seed, 2, new_engine, folder, port, mails)
+    return Outcome(faults=[(None, text, 0) for text in found[:3]], deeds=Counter(round=4))
 
 
 def main(simulate, seconds, first_seed=0):
@@ -167,8 +180,8 @@ def main(simulate, seconds, first_seed=0):
     ).dispose()
     engines, deeds, faults, end = [], Counter(), 0, time.monotonic() + seconds
 
-    def new_engine():
-        sql(admin, f"CREATE DATABASE {(name := f'life_{len(engines)}')}")
+    def new_engine(template="template1"):
+        sql(admin, f"CREATE DATABASE {(name := f'life_{len(engines)}')} TEMPLATE {template}")
         engines.append(
             open_database(Settings(database_url=admin.url.set(database=name).render_as_string(False)))
         )
