@@ -95,7 +95,7 @@ class Installation:
     def reverse_rows(self):
         """Autovacuum changes rows' places and plans by chance. Here, a missing ORDER BY shows every time."""
         commands = (
-            f'CREATE TEMP TABLE kept AS SELECT * FROM ews."{table}" ORDER BY ctid DESC;'
+            f'CREATE TEMP TABLE kept AS SELECT * FROM ews."{table}" t ORDER BY t::text DESC;'
             f'DELETE FROM ews."{table}"; INSERT INTO ews."{table}" TABLE kept; DROP TABLE kept;'
             f'ANALYZE ews."{table}";'
             for table in relations(self.engine, "r")
