@@ -23,11 +23,12 @@ def as_rows(frame: pd.DataFrame) -> list[Row]:
 
 def facts_in(tables: Mapping[str, pd.DataFrame]) -> Facts:
     """One company's events and signals, by their table and key. A signal gets a `kind`, as an event has."""
-    return {
-        (table, *(row.get(name, "") for name in KEYS[table][1:])): {"kind": row.get("signal")} | row
-        for table in TABLES
-        for row in as_rows(tables[table])
-    }
+    facts = Facts()
+    for table in TABLES:
+        for row in as_rows(tables[table]):
+            key = table, *(row.get(name, "") for name in KEYS[table][1:])
+            facts.setdefault(key, {"kind": row.get("signal")} | row)  # of a quarter's cases, the open one
+    return facts
 
 
 def successors(fact: Row, old: Facts, new: Facts) -> Facts:
