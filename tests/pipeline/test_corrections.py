@@ -10,6 +10,8 @@ from ews.intake.options import Flows, ReadOptions, Unit
 from ews.pipeline.ingest.corrections import confirm, unload
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.schedule.summary import summarise
+from ews.store.known.inputs import last_load
+from ews.store.known.signals import read_signals
 from tests.intake.filings import filing
 from tests.support import FAILING, HEALTHY, filings, together
 
@@ -121,6 +123,15 @@ def test_withdrawing_everything_leaves_a_working_installation(desk):
     desk.update(DAY, quarters=True)
     assert desk.export("current").empty
     assert desk.export("scores").empty
+
+
+def test_signals_are_read_in_the_order_of_their_keys_and_not_of_their_storing(desk):
+    header, invoice = "company_id,as_of,due,amount_open\n", ",2024-07-01,2024-03-01,9000\n"
+    desk.load("company_id,date,signal\na,2024-07-01,tax_arrears", f"{header}b{invoice}a{invoice}")
+    with desk.engine.connect() as connection:
+        kinds = read_signals(connection, last_load(connection))["signal"].tolist()
+    assert kinds == ["payment_arrears", "tax_arrears", "payment_arrears"]
+    assert "overdue invoices of a, b;" in " ".join(desk.load(f"{header}c{invoice}").warnings)
 
 
 def test_a_withdrawn_ageing_list_pays_no_invoice(desk):

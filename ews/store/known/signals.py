@@ -53,7 +53,8 @@ def signals_like(connection: Connection, rows: Signals, portfolios: Sequence[str
             members.c.portfolio == any_(loads.c.portfolios),
         )
     query = select(*signals.c[*key_of(signals), "days", "amount"], is_anothers.label("is_anothers"))
-    found = read_frame(connection, query.where(_CURRENT, is_among(signals.c.date, rows["date"].unique())))
+    query = query.where(_CURRENT, is_among(signals.c.date, rows["date"].unique()))
+    found = read_frame(connection, query.order_by(*signals.c[*key_of(signals)]))
     return found.astype({"is_anothers": bool})
 
 

@@ -43,9 +43,9 @@ def with_twins(
         parts.append(shared.where(chosen, *valid, may_cross, shard.of(twin)))
     rows = union_all(*parts).subquery()
     own_first = rows.c.company_id != rows.c.filed_under, rows.c.filed_under
-    found = read_within(None, connection, select(rows).order_by(*own_first))
-    usable = found.pop("nip").map(is_usable_nip, na_action="ignore").ne(False)
     key = ["company_id", *(name for name in columns if table.c[name].primary_key)]
+    found = read_within(None, connection, select(rows).order_by(*own_first, *rows.c[*key]))
+    usable = found.pop("nip").map(is_usable_nip, na_action="ignore").ne(False)
     found = found[usable].drop_duplicates(key, ignore_index=True)
     limit = limit_of(connection)
     return _as_seen(connection, found, limit) if limit and len(found) else found
