@@ -214,8 +214,10 @@ def test_an_older_extract_moves_nothing_back_and_adds_what_the_later_lacks(engin
     assert export_table(engine, "events")["date"].tolist() == [right]
     assert sorted(export_table(engine, "signals")["date"]) == [right, "2025-06-01"]
     assert "already loaded" in ingest(engine, [new]).files[0].outcomes[0]
-    unload(engine, 1, "ann")
+    assert unload(engine, 1, "ann").warnings[0].endswith(f"with --again: {old.name}")
     assert len(export_table(engine, "events")) == 1  # the older extract still tells of it
+    ingest(engine, [old], again=True)
+    assert export_table(engine, "events")["date"].tolist() == ["2024-05-06"]
 
 
 def test_a_desks_extract_and_a_future_day_keep_no_correction_out(engine):

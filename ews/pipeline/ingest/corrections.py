@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ews.core.errors import EwsError
 from ews.core.messages import joined, message
-from ews.pipeline.ingest import ownership
+from ews.pipeline.ingest import extracts, ownership
 from ews.pipeline.ingest.files import FileReport, IngestReport, follow_up
 from ews.pipeline.ingest.national import withdraw_national
 from ews.store.corrections import aliases, withdrawal
@@ -32,6 +32,7 @@ def unload(engine: Engine, load_id: int, who: str, portfolios: Sequence[str] = (
         else:
             changes = withdrawal.withdraw(connection, ids, number)
         report = IngestReport([FileReport(loads[0].file, [_withdrawn(changes)])])
+        report.findings += extracts.fitted_to(connection, loads)
         follow_up(connection, number, report)
         changed = changed_companies(connection, number - 1, inputs.last_load(connection), twins=False)
         report.companies = changed.index.tolist()

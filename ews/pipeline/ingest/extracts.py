@@ -1,6 +1,6 @@
 """Fits a KRS extract to what is stored. It fills gaps, and replaces only what the register itself gave."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -17,10 +17,11 @@ from ews.core.vocabulary import PKD_VERSIONS
 from ews.intake.checks.identity import Directory
 from ews.intake.checks.sameness import events_named
 from ews.intake.layouts import FROM_REGISTER, KEYS, PKD_COLUMNS
+from ews.intake.problems import some_of
 from ews.intake.registers.extract import Extract
 from ews.intake.registers.succession import TABLES, Facts, Row, as_rows, as_told_later, facts_in, successors
 from ews.intake.values.pkd_codes import overlap
-from ews.store.database import Connection
+from ews.store.database import AnyRow, Connection
 from ews.store.known import inputs, registers, signals
 from ews.store.known.twins import events_with_twins
 from ews.store.loads import loading
@@ -87,7 +88,26 @@ def withdraw_unsupported(
 
 def record_of(extract: Extract) -> dict[str, Any]:
     """What a load keeps of its extract, to tell it from an older one. A day in the future is a slip."""
-    return {loading.EXTRACT: {"day": str(min(extract.day, clock.today())), "is_full": extract.is_full}}
+    day = min(extract.day, clock.today())
+    return {loading.EXTRACT: {"krs": extract.krs, "day": str(day), "is_full": extract.is_full}}
+
+
+def fitted_to(connection: Connection, withdrawn: Sequence[AnyRow]) -> list[str]:
+    """The warning that extracts were fitted to the `withdrawn` loads, and so may still repeat them."""
+    files = [
+        file
+        for load in withdrawn
+        if (extract := load.options.get(loading.EXTRACT))
+        for file in registers.extracts_loaded_after(connection, load, extract["krs"])
+    ]
+    if not files:
+        return []
+    cause = message(
+        "other extracts of the company were read in the light of this one, and may keep its dates and ends; "
+        "load the latest with --again: {names}",
+        names=some_of(files),
+    )
+    return [cause]
 
 
 def _given_later(connection: Connection, ids: list[str], extract: Extract) -> Facts:

@@ -30,6 +30,8 @@ from ews.store.tables.inputs import companies, events, loads
 from ews.store.tables.registers import lookups, registers, retired_sources
 from ews.store.transfer.bulk import read_frame
 
+_BY_A_USER = loads.c.kind.not_in(("extracts", WITHDRAWAL))
+
 
 def state_of(connection: Connection, register: str) -> AnyRow | None:
     """A register's row: its last try, how far its bulletin is read, and the day's requests."""
@@ -130,12 +132,16 @@ def last_answer(connection: Connection, register: str) -> date | None:
 
 
 def event_history(connection: Connection, ids: Collection[str] | None = None) -> pd.DataFrame:
-    """Every version of these companies' events, oldest first, and whether it came `from_register`."""
+    """Every version of these companies' events, oldest first, and whether it came `from_register`.
+
+    A version that a withdrawal rebuilt did, unless a user's file also gave the event.
+    """
+    is_rebuilt_from_extracts = (loads.c.kind == WITHDRAWAL) & ~_was_given(events, _BY_A_USER)
     query = select(
         *events.c[
             "company_id", "period", "kind", "source", "reference", "date", "known", "ended", "ended_on"
         ],
-        (loads.c.kind == "extracts").label("from_register"),
+        ((loads.c.kind == "extracts") | is_rebuilt_from_extracts).label("from_register"),
     ).join_from(events, loads, events.c.load_id == loads.c.id)
     chosen = true() if ids is None else is_among(events.c.company_id, list(ids))
     found = read_frame(connection, query.where(chosen, loads.c.withdrawn_by.is_(None)).order_by(loads.c.id))
@@ -144,8 +150,7 @@ def event_history(connection: Connection, ids: Collection[str] | None = None) ->
 
 def given_by_extracts(connection: Connection, table: Table, ids: Collection[str]) -> pd.DataFrame:
     """These companies' valid events or signals that extracts gave, and no user's file gave or repeated."""
-    is_users = _was_given(table, loads.c.kind.not_in(("extracts", WITHDRAWAL)))
-    return read_frame(connection, _valid_rows(table, ids).where(~is_users))
+    return read_frame(connection, _valid_rows(table, ids).where(~_was_given(table, _BY_A_USER)))
 
 
 def given_by_later_extracts(
@@ -162,6 +167,14 @@ def given_by_later_extracts(
     return read_frame(connection, query)
 
 
+def extracts_loaded_after(connection: Connection, load: AnyRow, krs: str) -> list[str]:
+    """The files of a company's standing extracts that were loaded after a load, by the same desk."""
+    is_its = loads.c.options[EXTRACT]["krs"].as_string() == krs
+    stands = loads.c.withdrawn_by.is_(None), loads.c.portfolios.is_not_distinct_from(load.portfolios)
+    query = select(loads.c.file).where(loads.c.id > load.id, is_its, *stands)
+    return list(connection.scalars(query.order_by(loads.c.id)))
+
+
 def _valid_rows(table: Table, ids: Collection[str]) -> Select[Any]:
     valid = table.c.superseded_by.is_(None), is_among(table.c.company_id, list(ids))
     return select(*table.c[*values_of(table)]).where(*valid).order_by(*table.c[*key_of(table)])
@@ -169,7 +182,8 @@ def _valid_rows(table: Table, ids: Collection[str]) -> Select[Any]:
 
 def _was_given(table: Table, by: ColumnElement[bool]) -> ColumnElement[bool]:
     """Whether such a load, which is not withdrawn, gave or repeated any version of a row."""
-    other, chosen = table.alias("other"), select(loads.c.id).where(by, loads.c.withdrawn_by.is_(None))
+    other = table.alias("other")
+    chosen = select(loads.c.id).where(by, loads.c.withdrawn_by.is_(None)).correlate(None)
     return exists().where(
         *(other.c[name] == table.c[name] for name in key_of(table)),
         other.c.load_id.in_(chosen) | other.c.repeated_by.overlap(func.array(chosen.scalar_subquery())),
