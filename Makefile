@@ -1,17 +1,24 @@
 PYTHON ?= python3
 DATA ?= $(or $(EWS_TEST_DATA),../shared)/data
 BIN = .venv/bin
+PIP_INSTALL = $(BIN)/python -m pip install $(PIP_FLAGS) --constraint constraints.txt
+EVERYTHING = --editable '.[airflow,celery,dev]'
 
 .PHONY: install demo bytecode test quick coverage lint models benchmark
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
-ifdef TORCH_INDEX
-	$(BIN)/python -m pip install $(PIP_FLAGS) --constraint constraints.txt --index-url '$(TORCH_INDEX)' --no-deps torch
+# Making it again with another Python would mix the two.
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+# uv is much quicker, but ignores pip's settings, which may offer a build of PyTorch without CUDA.
+	$(PIP_INSTALL) --no-deps $(if $(TORCH_INDEX),--index-url '$(TORCH_INDEX)') torch
+ifdef USE_UV
+	$(PIP_INSTALL) uv
+	$(BIN)/uv pip install --python $(BIN)/python --constraint constraints.txt $(EVERYTHING)
+else
+	$(PIP_INSTALL) $(EVERYTHING)
 endif
-	$(BIN)/python -m pip install $(PIP_FLAGS) --constraint constraints.txt --editable '.[airflow,celery,dev]'
 # An earlier install may leave an empty folder that would hide the package.
 	find .venv -path '*/site-packages/ews' -empty -delete
 	touch $@
