@@ -8,6 +8,7 @@ from ews.dashboard.uploads.upload import LARGEST_UPLOAD
 from playwright.sync_api import expect
 
 from ews.core.roles import own_name
+from ews.store.database import Lock, hold
 from tests.dashboard.site import BOLD_NAME, ODD_ID, ODD_NAME
 from tests.dashboard.steps import at_rest, click, click_in_chart, follow, press, redrawing, reload, visit
 from tests.support import serving
@@ -191,28 +192,6 @@ def test_ticked_alerts_are_handled_at_once_and_the_ticks_go_with_them(page, site
     expect(mine).to_have_count(0)
 
 
-def test_a_file_is_previewed_and_then_loaded(page, site, write):
-    visit(page, f"{site}/data")
-    chooser, reading = page.locator("input[type=file]"), page.locator("#reading")
-    large = write(b"", "large.csv")
-    with large.open("r+b") as file:
-        file.truncate(LARGEST_UPLOAD + 1)
-    chooser.set_input_files(large)
-    expect(reading).to_contain_text("too large")
-
-    chooser.set_input_files(write("company_id,period,cash\n<i>new</i>,2023Q3,2500\n", "księgi 2023.csv"))
-    expect(reading.locator("tbody td").nth(1)).to_have_text("<i>new</i>A2")
-    page.get_by_text("Correct how the files are read").click()
-    page.locator(".options button").first.click()
-    click(page.get_by_role("option", name="millions"), "reading")
-    expect(reading.locator("tbody")).to_contain_text("2,500,000")
-    expect(page.locator(".loads")).not_to_contain_text("księgi")
-    page.get_by_role("button", name="Load these files").click()
-    expect(reading).to_contain_text("Loaded.")
-    expect(reading).to_contain_text("księgi 2023.csv: statements, 1 new")
-    expect(page.locator(".loads")).to_contain_text("księgi 2023.csv")
-
-
 def test_the_browser_is_told_to_ask_no_other_host(page, site):
     policy = visit(page, site).headers["content-security-policy"]
     sources = {source for rule in policy.split("; ") for source in rule.split()[1:] if "sha256" not in source}
@@ -232,3 +211,28 @@ def test_the_browsers_language_is_the_default_and_a_choice_is_remembered(browser
     visit(page, f"{site}/")
     expect(page.locator("h1")).to_contain_text("Overview")
     page.context.close()
+
+
+def test_a_file_is_previewed_and_then_loaded(page, site, site_engine, write):
+    """Comes last, since the update that it starts would change the pages under later tests."""
+    visit(page, f"{site}/data")
+    chooser, reading = page.locator("input[type=file]"), page.locator("#reading")
+    large = write(b"", "large.csv")
+    with large.open("r+b") as file:
+        file.truncate(LARGEST_UPLOAD + 1)
+    chooser.set_input_files(large)
+    expect(reading).to_contain_text("too large")
+
+    chooser.set_input_files(write("company_id,period,cash\n<i>new</i>,2023Q3,2500\n", "księgi 2023.csv"))
+    expect(reading.locator("tbody td").nth(1)).to_have_text("<i>new</i>A2")
+    page.get_by_text("Correct how the files are read").click()
+    page.locator(".options button").first.click()
+    click(page.get_by_role("option", name="millions"), "reading")
+    expect(reading.locator("tbody")).to_contain_text("2,500,000")
+    expect(page.locator(".loads")).not_to_contain_text("księgi")
+    with site_engine.begin() as connection:
+        hold(connection, Lock.UPDATE)  # or the update's result could replace this page before it is read
+        page.get_by_role("button", name="Load these files").click()
+        expect(reading).to_contain_text("Loaded.")
+        expect(reading).to_contain_text("księgi 2023.csv: statements, 1 new")
+        expect(page.locator(".loads")).to_contain_text("księgi 2023.csv")
