@@ -1,5 +1,6 @@
 """What the DAGs share: some tasks, the retries, and the way to the operator."""
 
+import gc
 import logging
 import re
 from collections.abc import Iterator
@@ -29,6 +30,7 @@ def pipeline() -> Iterator[ModuleType]:
 
     It is imported here, so that parsing a DAG loads no model and opens no database.
     """
+    gc.set_threshold(100_000)  # as the command does: importing the libraries would set off many searches
     from ews.pipeline.schedule import tasks
 
     try:
