@@ -11,8 +11,13 @@ from pathlib import Path
 
 import pytest
 
-# Every fixture with a database builds on `_admin`.
-MARKS_OF_FIXTURES = {"_admin": "slow", "browser": "slow", "registers": "slow", "data": "real_data"}
+MARKS_OF_FIXTURES = {
+    "_admin": "slow",  # every fixture with a database builds on it
+    "browser": "slow",
+    "registers": "slow",
+    "quick_fits": "slow",  # even shortened, training takes seconds
+    "data": "real_data",
+}
 
 
 def pytest_itemcollected(item):

@@ -84,6 +84,7 @@ def test_two_ids_of_one_company_count_once_and_the_worse_decides():
     assert by_standing(now).loc["failed", ["companies", "exposure"]].tolist() == [1, 7]
 
 
+@pytest.mark.slow
 def test_the_verdict_is_never_good_while_anyone_failed_or_rose_to_a_serious_level():
     random, tones = np.random.default_rng(0), []
     for _ in range(150):

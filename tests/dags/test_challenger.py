@@ -1,7 +1,9 @@
 import re
+from functools import partial
 
 import pytest
 
+from ews.estimators import SyukurLSTM
 from ews.pipeline.ingest.files import ingest
 from ews.pipeline.models.registry import activate, find_models
 from ews.pipeline.schedule import tasks
@@ -12,6 +14,7 @@ from tests.training.economy import economy
 def test_a_challenger_is_validated_and_left_to_a_person(engine, write, tmp_path, monkeypatch):
     monkeypatch.setattr("ews.models.lstm.fitting.STEPS", 10)
     monkeypatch.setattr("ews.models.boosting.fitting.TREES", 10)
+    monkeypatch.setattr("ews.papers.benchmarks.SyukurLSTM", partial(SyukurLSTM, steps=10))
     monkeypatch.setenv("EWS_DATABASE_URL", url_of(engine))
     monkeypatch.setenv("EWS_FILES", str(tmp_path))
     companies, statements, events = economy(250)

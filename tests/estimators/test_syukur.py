@@ -32,6 +32,7 @@ def test_it_selects_the_variables_of_z_and_flags_class_a_repeatably():
     assert torch.equal(state, torch.get_rng_state())
 
 
+@pytest.mark.slow
 def test_on_the_taiwanese_data_it_learns_z_and_misses_many_bankruptcies(data):
     result = taiwan_lstm.trial(*taiwan_lstm.read(data), seed=0)
     assert result["Two classes, test"] > 0.95

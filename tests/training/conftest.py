@@ -1,5 +1,8 @@
+from functools import partial
+
 import pytest
 
+from ews.estimators import SyukurLSTM
 from ews.training.samples import labelled_sample
 from tests.training.economy import economy
 
@@ -9,6 +12,7 @@ def quick_fits():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("ews.models.lstm.fitting.STEPS", 60)
         patch.setattr("ews.models.boosting.fitting.TREES", 60)
+        patch.setattr("ews.papers.benchmarks.SyukurLSTM", partial(SyukurLSTM, steps=40))
         yield
 
 

@@ -88,7 +88,6 @@ def test_stored_trees_give_what_lightgbm_gives_and_are_monotone():
     assert free.mean() < -0.1
 
 
-@pytest.mark.slow
 def test_no_outcome_of_the_test_period_reaches_its_models(sample):
     start = parse_quarter("2019Q1")
     (fold,) = walk_forward.walk_forward(sample, start, OPTIONS, lambda _: None)

@@ -58,7 +58,6 @@ def test_each_fate_gets_its_label_and_each_event_its_use():
     assert "15.38% of statements; it would be 13.33% if they all survived, and 26.67%" in text
 
 
-@pytest.mark.slow
 def test_skipped_statements_neither_hide_events_nor_lower_the_rate(quick_fits):
     _, statements, events = economy(700)
     statements = statements.reset_index(drop=True)

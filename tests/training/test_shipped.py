@@ -31,6 +31,7 @@ def test_the_recipe_rebuilds_the_shipped_models(public):
     assert abs(ours.risk - theirs.risk).mean() < 0.02
 
 
+@pytest.mark.slow
 def test_the_recorded_validation_is_what_the_models_do(public):
     later, recorded = public.later_us, RECORDED["us", "year 1"]
     assert (len(later), later.failed.sum()) == (recorded.statements, recorded.failures) == (12_064, 116)
