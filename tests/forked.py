@@ -15,7 +15,7 @@ from tests.databases import url_of
 from tests.support import environment_with
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(["ews.cli.actions.running", "numba", "tests.forked"])
+_FORKS.set_forkserver_preload(["ews.cli.actions.running", "numba", "scipy.linalg", "tests.forked"])
 
 
 def _become_ews(arguments, environment, folder):

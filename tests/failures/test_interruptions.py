@@ -21,19 +21,23 @@ CORRECTION = together(filings("a", QUARTER, QUARTER), filings("b", QUARTER, QUAR
 UPDATE = "update", "--as-of", "2023-10-25"
 
 
-@pytest.fixture
-def correction(write):
-    return write(CORRECTION)
+@pytest.fixture(scope="module")
+def correction(tmp_path_factory):
+    file = tmp_path_factory.mktemp("correction") / "statements.csv"
+    CORRECTION.to_csv(file, index=False)
+    return file
 
 
-@pytest.fixture
-def undisturbed(used, new_engine, correction):
-    used.dispose()
-    twin = new_engine(used.url.database)
+@pytest.fixture(scope="module")
+def undisturbed(_three_runs, new_database_url, correction):
+    """What `used` shows after the correction and a run."""
+    twin = open_database(Settings(database_url=new_database_url(_three_runs)))
+    before = shown(twin)
     ingest(twin, [correction])
     run_quarters(twin, RunSettings(), [QUARTER], notify=True, backfill=False)
     expected = shown(twin)
-    assert all(expected[view] != shown(used)[view] for view in ("bi_scores", "bi_alerts", "bi_statements"))
+    twin.dispose()
+    assert all(expected[view] != before[view] for view in ("bi_scores", "bi_alerts", "bi_statements"))
     return expected
 
 
