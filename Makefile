@@ -41,8 +41,6 @@ bytecode: install
 # Idle threads of OpenBLAS and OpenMP would spin on the other worker's core.
 test quick coverage: export OPENBLAS_THREAD_TIMEOUT = 4
 test quick coverage: export OMP_WAIT_POLICY = passive
-# PyTorch follows this, and trains these small networks quicker in one thread.
-test quick coverage: export MKL_NUM_THREADS = 1
 TWO_WORKERS = --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test: bytecode
