@@ -53,6 +53,19 @@ def test_good_files_are_archived_and_bad_ones_quarantined_with_the_reason(engine
     assert "b.csv, row 2, column total_assets: '12a' is not a number" in told[0][1]
 
 
+def test_a_file_that_crashes_the_reader_is_quarantined_and_stops_no_other(engine, inbox, drop, monkeypatch):
+    def crashing(engine, paths, *others, load=inbox_module.ingest, **options):
+        if any(path.name == "a.csv" for path in paths):
+            raise RecursionError
+        return load(engine, paths, *others, **options)
+
+    monkeypatch.setattr(inbox_module, "ingest", crashing)
+    for company in "ab":
+        drop(f"{company}.csv", f"{HEADER}{company},2023Q3,1\n")
+    inbox.load(engine, 0)
+    assert (assets(engine), names(inbox.quarantine)) == ({"b": 1}, ["a.csv", "a.csv.reason.txt"])
+
+
 def test_the_file_written_last_wins_and_none_is_overwritten(engine, inbox, drop):
     os.utime(drop("z.csv", f"{HEADER}a,2023Q3,1\n"), (1e9, 1e9))
     drop("a.csv", f"{HEADER}a,2023Q3,2\n")

@@ -102,12 +102,10 @@ def fitted_to(connection: Connection, withdrawn: Sequence[AnyRow]) -> list[str]:
     ]
     if not files:
         return []
-    cause = message(
+    return [
         "other extracts of the company were read in the light of this one, and may keep its dates and ends; "
-        "load the latest with --again: {names}",
-        names=some_of(files),
-    )
-    return [cause]
+        f"load the latest with --again: {some_of(files)}"
+    ]
 
 
 def _given_later(connection: Connection, ids: list[str], extract: Extract) -> Facts:
